@@ -1,0 +1,3 @@
+//! The `rtcdsl` program.
+
+fn main() {}
