@@ -1,0 +1,17 @@
+//! General mathematics for the natives, which knows no modulation, unit or interpreter.
+
+mod cast;
+mod error;
+mod piece;
+mod quadrature;
+mod root;
+mod special;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use error::MathError;
+pub(crate) use quadrature::integrate;
+pub(crate) use root::find_root;
+pub(crate) use special::{erfc, erfc_inverse, gaussian_between, gaussian_tail, sine_integral};
+pub(crate) use spectrum::{Resolution, Spectrum};

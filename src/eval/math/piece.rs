@@ -1,0 +1,148 @@
+//! A short stretch of a function, held as the polynomial through eight samples.
+
+use std::array;
+use std::f64::consts::PI;
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+
+use gauss_quad::GaussLegendre;
+
+use super::cast::real;
+
+/// The number of samples in a piece.
+pub(super) const SAMPLES: usize = 8;
+
+/// The Chebyshev polynomials, by ascending power.
+const CHEBYSHEV: [[f64; SAMPLES]; SAMPLES] = [
+    [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    [-1.0, 0.0, 2.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    [0.0, -3.0, 0.0, 4.0, 0.0, 0.0, 0.0, 0.0],
+    [1.0, 0.0, -8.0, 0.0, 8.0, 0.0, 0.0, 0.0],
+    [0.0, 5.0, 0.0, -20.0, 0.0, 16.0, 0.0, 0.0],
+    [-1.0, 0.0, 18.0, 0.0, -48.0, 0.0, 32.0, 0.0],
+    [0.0, -7.0, 0.0, 56.0, 0.0, -112.0, 0.0, 64.0],
+];
+
+/// Each Chebyshev polynomial at each sample; the second row is where the samples lie in -1 to 1.
+static COSINES: LazyLock<[[f64; SAMPLES]; SAMPLES]> = LazyLock::new(|| {
+    let angle = |sample| PI * real(SAMPLES - 1 - sample) / real(SAMPLES - 1);
+    array::from_fn(|degree| array::from_fn(|sample| libm::cos(real(degree) * angle(sample))))
+});
+
+/// Gauss-Legendre nodes and weights, exact for the product of two pieces.
+pub(super) static PRODUCT_RULE: LazyLock<[(f64, f64); SAMPLES]> = LazyLock::new(gauss_rule);
+
+/// Gauss-Legendre nodes and weights, exact for one piece.
+pub(super) static AREA_RULE: LazyLock<[(f64, f64); SAMPLES / 2]> = LazyLock::new(gauss_rule);
+
+fn gauss_rule<const N: usize>() -> [(f64, f64); N] {
+    let rule = GaussLegendre::new(NonZeroUsize::MIN.saturating_add(N - 1));
+    array::from_fn(|node| rule.as_node_weight_pairs()[node])
+}
+
+/// A polynomial that stands for a function from `low` to `high`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Piece {
+    pub(super) low: f64,
+    pub(super) high: f64,
+    centre: f64,
+    /// Turns a distance from the centre into the polynomial's variable.
+    stretch: f64,
+    coefficients: [f64; SAMPLES],
+}
+
+impl Piece {
+    pub(super) fn constant(low: f64, high: f64, value: f64) -> Self {
+        let mut coefficients = [0.0; SAMPLES];
+        coefficients[0] = value;
+        Self {
+            low,
+            high,
+            centre: low,
+            stretch: 0.0,
+            coefficients,
+        }
+    }
+
+    /// Where to sample: both ends are included, so that no step can hide between two pieces.
+    pub(super) fn positions(low: f64, high: f64) -> [f64; SAMPLES] {
+        let (centre, half) = (low.midpoint(high), 0.5 * (high - low));
+        let mut positions = COSINES[1].map(|node| (centre + half * node).clamp(low, high));
+        (positions[0], positions[SAMPLES - 1]) = (low, high);
+        positions
+    }
+
+    /// The piece through the values at [`Piece::positions`], and a cautious estimate of its error.
+    pub(super) fn through(low: f64, high: f64, values: &[f64; SAMPLES]) -> (Self, f64) {
+        let halved_at_ends = |index| if index % (SAMPLES - 1) == 0 { 0.5 } else { 1.0 };
+        // Working from the first value keeps a constant exact.
+        let rises: [f64; SAMPLES] =
+            array::from_fn(|at| (values[at] - values[0]) * halved_at_ends(at));
+        let mut piece = Self::constant(low, high, values[0]);
+        (piece.centre, piece.stretch) = (low.midpoint(high), 2.0 / (high - low));
+        let mut error = 0.0;
+        for (degree, (cosines, powers)) in COSINES.iter().zip(&CHEBYSHEV).enumerate() {
+            let sum: f64 = cosines
+                .iter()
+                .zip(&rises)
+                .map(|(cosine, rise)| cosine * rise)
+                .sum();
+            let amount = sum * halved_at_ends(degree) * 2.0 / real(SAMPLES - 1);
+            for (coefficient, power) in piece.coefficients.iter_mut().zip(powers) {
+                *coefficient += amount * power;
+            }
+            if degree >= SAMPLES - 2 {
+                error += amount.abs();
+            }
+        }
+        (piece, error)
+    }
+
+    #[inline]
+    pub(super) fn value(&self, x: f64) -> f64 {
+        let c = &self.coefficients;
+        let t = (x - self.centre) * self.stretch;
+        let square = t * t;
+        let lower = c[0] + c[1] * t + square * (c[2] + c[3] * t);
+        let upper = c[4] + c[5] * t + square * (c[6] + c[7] * t);
+        lower + square * square * upper
+    }
+
+    pub(super) fn middle(&self) -> f64 {
+        self.low.midpoint(self.high)
+    }
+
+    /// About the greatest size that the piece reaches.
+    pub(super) fn peak(&self) -> f64 {
+        let size = |x| self.value(x).abs();
+        size(self.low).max(size(self.middle())).max(size(self.high))
+    }
+
+    pub(super) fn area(&self) -> f64 {
+        let (middle, half) = (self.middle(), 0.5 * (self.high - self.low));
+        let term = |&(node, weight): &(f64, f64)| weight * self.value(middle + half * node);
+        half * AREA_RULE.iter().map(term).sum::<f64>()
+    }
+
+    /// The part from `low` to `high`, if it has any width.
+    pub(super) fn clipped(&self, low: f64, high: f64) -> Option<Self> {
+        let (low, high) = (self.low.max(low), self.high.min(high));
+        (low < high).then_some(Self { low, high, ..*self })
+    }
+
+    /// The piece with each `x` moved to `origin + direction * x` and each value multiplied by `gain`.
+    pub(super) fn placed(&self, origin: f64, direction: f64, gain: f64) -> Self {
+        let (one, other) = (
+            origin + direction * self.low,
+            origin + direction * self.high,
+        );
+        Self {
+            low: one.min(other),
+            high: one.max(other),
+            centre: origin + direction * self.centre,
+            stretch: direction * self.stretch,
+            coefficients: self.coefficients.map(|coefficient| gain * coefficient),
+        }
+    }
+}

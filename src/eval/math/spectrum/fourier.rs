@@ -1,0 +1,97 @@
+//! Real FFTs with plans kept for each thread, and the even grids that they work on.
+
+use std::cell::RefCell;
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex;
+
+use super::table::Table;
+use crate::eval::math::cast::{real, whole};
+use crate::eval::math::piece::AREA_RULE;
+
+/// Plans for longer transforms are large and seldom used again.
+const LONGEST_KEPT_PLAN: usize = 1 << 15;
+
+thread_local! {
+    static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
+}
+
+fn with_planner<T>(length: usize, plan: impl FnOnce(&mut RealFftPlanner<f64>) -> T) -> T {
+    if length <= LONGEST_KEPT_PLAN {
+        PLANNER.with_borrow_mut(plan)
+    } else {
+        plan(&mut RealFftPlanner::new())
+    }
+}
+
+/// The first half of the transform of an even number of values.
+pub(super) fn forward(mut values: Vec<f64>) -> Vec<Complex<f64>> {
+    let plan = with_planner(values.len(), |planner| {
+        planner.plan_fft_forward(values.len())
+    });
+    let mut transform = plan.make_output_vec();
+    plan.process(&mut values, &mut transform)
+        .expect("the buffers have the plan's lengths");
+    transform
+}
+
+/// The values behind a transform, multiplied by their number.
+pub(super) fn inverse(mut transform: Vec<Complex<f64>>) -> Vec<f64> {
+    let last = transform.len() - 1;
+    (transform[0].im, transform[last].im) = (0.0, 0.0);
+    let plan = with_planner(2 * last, |planner| planner.plan_fft_inverse(2 * last));
+    let mut values = plan.make_output_vec();
+    plan.process(&mut transform, &mut values)
+        .expect("the buffers have the plan's lengths and real ends");
+    values
+}
+
+/// Shares a table's area among the points `origin + index * step`, which must reach two steps past it.
+///
+/// The sharing is by a quadratic spline. However narrow a feature is, that keeps its area and its
+/// position, and adds exactly a quarter of a step squared to its variance, which can be taken off again.
+pub(super) fn deposit(table: &Table, origin: f64, step: f64, length: usize) -> Vec<f64> {
+    let rule = &*AREA_RULE;
+    let per_step = step.recip();
+    let mut masses = vec![0.0; length];
+    for piece in &table.pieces {
+        let mut low = piece.low;
+        let mut index = whole((low - origin) * per_step + 0.5).clamp(1, length - 2);
+        while low < piece.high && index < length - 1 {
+            let point = origin + real(index) * step;
+            let high = piece.high.min(point + 0.5 * step).max(low);
+            let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
+            let (mut area, mut first_moment, mut second_moment) = (0.0, 0.0, 0.0);
+            for &(node, weight) in rule {
+                let x = middle + half * node;
+                let (mass, offset) = (half * weight * piece.value(x), (x - point) * per_step);
+                area += mass;
+                first_moment += mass * offset;
+                second_moment += mass * offset * offset;
+            }
+            let outer = 0.125 * area + 0.5 * second_moment;
+            masses[index - 1] += outer - 0.5 * first_moment;
+            masses[index] += area - 2.0 * outer;
+            masses[index + 1] += outer + 0.5 * first_moment;
+            (low, index) = (high, index + 1);
+        }
+    }
+    masses
+}
+
+/// Takes `variance`, in steps squared, off the blur in evenly spaced values.
+pub(super) fn sharpen(values: &mut [f64], variance: f64) {
+    let mut before = 0.0;
+    for index in 0..values.len() {
+        let (here, after) = (values[index], values.get(index + 1).copied().unwrap_or(0.0));
+        values[index] -= 0.5 * variance * (before - 2.0 * here + after);
+        before = here;
+    }
+}
+
+/// The cubic through four evenly spaced values, a fraction `t` of the way from the second to the third.
+#[inline]
+pub(super) fn interpolate([before, from, to, after]: [f64; 4], t: f64) -> f64 {
+    let (bend_from, bend_to) = (before - 2.0 * from + to, from - 2.0 * to + after);
+    from + t * (to - from + (t - 1.0) * (1.0 / 6.0) * ((2.0 - t) * bend_from + (1.0 + t) * bend_to))
+}
