@@ -190,6 +190,10 @@ pub struct Alias {
 
 /// `columns Type cites "…" { … }`.
 #[derive(Clone, Debug)]
+#[expect(
+    clippy::struct_field_names,
+    reason = "both are the language's own word"
+)]
 pub struct Columns {
     pub ty: Name,
     pub cites: Option<Citation>,
@@ -307,9 +311,15 @@ pub enum Comparison {
 pub enum Statement {
     Bind(Binding),
     /// `note text if condition`.
-    Note { text: Expr, condition: Option<Expr> },
+    Note {
+        text: Expr,
+        condition: Option<Expr>,
+    },
     /// `require condition, message`.
-    Require { condition: Expr, message: Expr },
+    Require {
+        condition: Expr,
+        message: Expr,
+    },
 }
 
 /// `name: Type = value`.

@@ -1,0 +1,149 @@
+//! Blocks, their steps and their tables, and the fields of records.
+
+use super::{Builder, Parts};
+use crate::syntax::Span;
+use crate::syntax::ast::{Assignment, Binding, Expr, ExprKind, Statement, WhenArm};
+use crate::syntax::grammar::{Pair, Rule, is_blank};
+
+impl Builder<'_> {
+    pub(super) fn block(&mut self, pair: Pair) -> Expr {
+        let span = self.span(&pair);
+        let mut parts = Parts::of(pair);
+        let mut steps = Vec::new();
+        let mut last_step = None;
+        let result = loop {
+            let Some(part) = parts.next() else {
+                break self.missing_result(span, last_step);
+            };
+            match part.as_rule() {
+                Rule::expression => break self.expression(part),
+                Rule::arm => break self.table(part, &mut parts),
+                _ => {
+                    last_step = Some(self.span(&part));
+                    steps.push(self.statement(part));
+                }
+            }
+        };
+        if let Some(extra) = parts.next() {
+            let hint = match (&result.kind, extra.as_rule()) {
+                (ExprKind::When(_), Rule::arm) => "`otherwise` is the last line of its table",
+                (ExprKind::When(_), Rule::expression) => {
+                    "write `otherwise =>` before it, if it is the result in all other cases"
+                }
+                _ => {
+                    "the result comes last: move this line up, or name the value above it with `name = …`"
+                }
+            };
+            self.fault(
+                self.span(&extra),
+                "this line comes after the result, so it is never reached",
+                hint,
+            );
+        }
+        Expr {
+            kind: ExprKind::Block(steps, Box::new(result)),
+            span,
+        }
+    }
+
+    fn missing_result(&mut self, block: Span, last_step: Option<Span>) -> Expr {
+        let span = last_step.unwrap_or(block);
+        let wrapped = self.window.text[span.range()]
+            .rsplit_once('\n')
+            .map(|(_, line)| line.trim_start_matches(is_blank));
+        if let Some(line) = wrapped.filter(|line| line.starts_with(['-', '\u{2212}', '+'])) {
+            let message =
+                "this line continues the one above it, which leaves the block without a result";
+            self.fault(
+                Span {
+                    start: span.end - line.len(),
+                    ..span
+                },
+                message,
+                "put a result that begins with a sign in parentheses",
+            );
+        } else {
+            let brace = Span {
+                start: block.end - 1,
+                ..block
+            };
+            self.fault(
+                brace,
+                "this block ends without a result",
+                "put the value that it gives alone on its last line",
+            );
+        }
+        Expr {
+            kind: ExprKind::None,
+            span,
+        }
+    }
+
+    fn table(&mut self, first: Pair, parts: &mut Parts) -> Expr {
+        let mut arms = vec![self.arm(first)];
+        while arms[arms.len() - 1].condition.is_some()
+            && let Some(arm) = parts.optional(Rule::arm)
+        {
+            arms.push(self.arm(arm));
+        }
+        Expr {
+            span: arms[0].span.to(arms[arms.len() - 1].span),
+            kind: ExprKind::When(arms),
+        }
+    }
+
+    fn arm(&mut self, pair: Pair) -> WhenArm {
+        let span = self.span(&pair);
+        let has_condition = pair.as_str().starts_with("when");
+        let mut parts = Parts::of(pair);
+        let condition = has_condition.then(|| self.expression(parts.required()));
+        WhenArm {
+            condition,
+            result: self.expression(parts.required()),
+            span,
+        }
+    }
+
+    pub(super) fn statement(&mut self, pair: Pair) -> Statement {
+        let rule = pair.as_rule();
+        if rule == Rule::binding {
+            return Statement::Bind(self.binding(pair));
+        }
+        let mut parts = Parts::of(pair);
+        let first = self.expression(parts.required());
+        match rule {
+            Rule::note => Statement::Note {
+                text: first,
+                condition: parts.next().map(|condition| self.expression(condition)),
+            },
+            _ => Statement::Require {
+                condition: first,
+                message: self.expression(parts.required()),
+            },
+        }
+    }
+
+    pub(super) fn binding(&mut self, pair: Pair) -> Binding {
+        let doc = self.doc(&pair);
+        let mut parts = Parts::of(pair);
+        Binding {
+            doc,
+            name: self.new_name(&parts.required()),
+            ty: parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)),
+            value: self.expression(parts.required()),
+        }
+    }
+
+    pub(super) fn fields(&mut self, pair: Pair) -> Vec<Assignment> {
+        Parts::of(pair)
+            .map(|field| self.assignment(Parts::of(field)))
+            .collect()
+    }
+
+    pub(super) fn assignment(&mut self, mut parts: Parts) -> Assignment {
+        Assignment {
+            name: self.name(&parts.required()),
+            value: self.expression(parts.required()),
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The operands of expressions.
+
+use super::{Builder, Parts};
+use crate::syntax::ast::{Expr, ExprKind, Shown, TextPart};
+use crate::syntax::canonical;
+use crate::syntax::grammar::{Pair, Rule};
+
+impl Builder<'_> {
+    pub fn shown(&mut self, pair: Pair) -> Shown {
+        let mut parts = Parts::of(pair);
+        Shown {
+            value: self.expression(parts.required()),
+            unit: parts.next().map(|unit| self.name(&unit)),
+        }
+    }
+
+    /// A value, with the unit, arguments or fields that follow it.
+    pub(super) fn primary(&mut self, parts: &mut Parts) -> Expr {
+        let pair = parts.required();
+        let mut span = self.span(&pair);
+        let kind = match pair.as_rule() {
+            Rule::number => {
+                let unit = parts.optional(Rule::unit).map(|unit| self.name(&unit));
+                span = unit.as_ref().map_or(span, |unit| span.to(unit.span));
+                ExprKind::Number(self.number(&pair), unit)
+            }
+            Rule::word => {
+                let name = self.name(&pair);
+                if let Some(arguments) = parts.optional(Rule::arguments) {
+                    span = span.to(self.span(&arguments));
+                    ExprKind::Call(
+                        name,
+                        Parts::of(arguments)
+                            .map(|argument| self.argument(argument))
+                            .collect(),
+                    )
+                } else if let Some(fields) = parts.optional(Rule::fields) {
+                    span = span.to(self.span(&fields));
+                    ExprKind::Record(name, self.fields(fields))
+                } else {
+                    ExprKind::Name(name.text)
+                }
+            }
+            Rule::literal if pair.as_str() == "none" => ExprKind::None,
+            Rule::literal => ExprKind::Truth(pair.as_str() == "true"),
+            Rule::group => ExprKind::Group(Box::new(self.expression(Parts::of(pair).required()))),
+            Rule::list => {
+                ExprKind::List(Parts::of(pair).map(|item| self.expression(item)).collect())
+            }
+            Rule::text => {
+                ExprKind::Text(Parts::of(pair).map(|part| self.text_part(part)).collect())
+            }
+            _ => self.block(pair).kind,
+        };
+        let mut value = Expr { kind, span };
+        while let Some(member) = parts.optional(Rule::member) {
+            let field = self.name(&member);
+            value = Expr {
+                span: span.to(field.span),
+                kind: ExprKind::Field(Box::new(value), field),
+            };
+        }
+        value
+    }
+
+    fn number(&mut self, pair: &Pair) -> f64 {
+        let written = canonical(pair.as_str());
+        let value: f64 = written.parse().unwrap_or(f64::INFINITY);
+        let is_zero = || {
+            written
+                .chars()
+                .take_while(|c| !matches!(c, 'e' | 'E'))
+                .all(|c| matches!(c, '0' | '.'))
+        };
+        if value.is_infinite() {
+            self.fault(
+                self.span(pair),
+                "this number is too large",
+                "numbers reach up to about 1e308",
+            );
+        } else if value == 0.0 && !is_zero() {
+            self.fault(
+                self.span(pair),
+                "this number is too small to tell from zero",
+                "numbers reach down to about 1e-308",
+            );
+        }
+        value
+    }
+
+    fn argument(&mut self, pair: Pair) -> Expr {
+        if pair.as_rule() == Rule::expression {
+            return self.expression(pair);
+        }
+        let span = self.span(&pair);
+        let mut parts = Parts::of(pair);
+        let names = std::iter::from_fn(|| parts.optional(Rule::word))
+            .map(|word| self.new_name(&word))
+            .collect();
+        Expr {
+            kind: ExprKind::Function(names, Box::new(self.expression(parts.required()))),
+            span,
+        }
+    }
+
+    fn text_part(&mut self, pair: Pair) -> TextPart {
+        match pair.as_rule() {
+            Rule::characters => TextPart::Literal(self.unescape(&pair)),
+            _ => TextPart::Value(self.shown(pair)),
+        }
+    }
+}

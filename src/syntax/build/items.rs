@@ -1,0 +1,235 @@
+//! Top-level items.
+
+use super::{Builder, Parts};
+use crate::syntax::ast::{
+    self, Alias, Choice, ChoiceValue, Citation, Column, Columns, Declaration, Definition, Expect,
+    Field, Generic, Item, ItemKind, Manner, Name, Param, RecordType, Test, TestStep, Unit,
+};
+use crate::syntax::grammar::{Pair, Rule, is_blank, leading_word};
+
+impl Builder<'_> {
+    pub fn item(&mut self, pair: Pair) -> Item {
+        let doc = self.doc(&pair);
+        let mut parts = Parts::of(pair);
+        let amend = parts.optional(Rule::amend).map(|word| self.span(&word));
+        let body = parts.required();
+        let span = amend.map_or(self.span(&body), |amend| amend.to(self.span(&body)));
+        let rule = body.as_rule();
+        let mut parts = Parts::of(body);
+        let kind = match rule {
+            Rule::unit_item => ItemKind::Unit(Unit {
+                name: self.new_name(&parts.required()),
+                value: parts.next().map(|value| self.expression(value)),
+            }),
+            Rule::setting => ItemKind::Setting(self.definition(parts)),
+            Rule::constant => ItemKind::Constant(self.definition(parts)),
+            Rule::choice => ItemKind::Choice(self.choice(parts)),
+            Rule::record_type => ItemKind::Type(self.record_type(parts)),
+            Rule::rule_item => ItemKind::Rule(self.rule(parts)),
+            Rule::test => ItemKind::Test(Test {
+                title: self.name(&parts.required()),
+                steps: parts.map(|step| self.test_step(step)).collect(),
+            }),
+            Rule::set => ItemKind::Set(self.assignment(parts)),
+            Rule::alias => ItemKind::Alias(Alias {
+                name: self.name(&parts.required()),
+                ty: self.name(&parts.required()),
+                fields: parts
+                    .next()
+                    .map(|fields| self.fields(fields))
+                    .unwrap_or_default(),
+            }),
+            Rule::columns => ItemKind::Columns(self.columns(parts)),
+            _ => ItemKind::Declaration(Declaration {
+                kind: self.name(&parts.required()),
+                name: self.new_name(&parts.required()),
+                ty: self.optional_name(&mut parts),
+                fields: self.fields(parts.required()),
+            }),
+        };
+        Item {
+            doc,
+            amend,
+            kind,
+            span,
+        }
+    }
+
+    /// The names that an item with a fault was meant to define.
+    pub fn defined_names(&mut self, item: Pair) -> Vec<Name> {
+        let Some(body) = Parts::of(item).find(|part| part.as_rule() != Rule::amend) else {
+            return Vec::new();
+        };
+        let rule = body.as_rule();
+        if rule == Rule::no_item {
+            // Its first word may be a slip for the one that would have defined the second.
+            let rest =
+                body.as_str()[leading_word(body.as_str()).len()..].trim_start_matches(is_blank);
+            return vec![Name {
+                text: leading_word(rest).to_owned(),
+                span: self.span(&body),
+            }];
+        }
+        let mut names = Parts::of(body)
+            .filter(|part| {
+                matches!(
+                    part.as_rule(),
+                    Rule::word | Rule::unit | Rule::quoted | Rule::choice_value
+                )
+            })
+            .map(|name| self.name(&name));
+        match rule {
+            Rule::choice => names.collect(),
+            Rule::declaration => names.nth(1).into_iter().collect(),
+            Rule::set | Rule::columns => Vec::new(),
+            _ => names.take(1).collect(),
+        }
+    }
+
+    fn optional_name(&mut self, parts: &mut Parts) -> Option<Name> {
+        parts.optional(Rule::word).map(|word| self.name(&word))
+    }
+
+    fn citation(&mut self, parts: &mut Parts) -> Option<Citation> {
+        let mut parts = Parts::of(parts.optional(Rule::citation)?);
+        let Name { text, span } = self.name(&parts.required());
+        Some(Citation {
+            text,
+            as_source: parts.next().is_some(),
+            span,
+        })
+    }
+
+    fn definition(&mut self, mut parts: Parts) -> Definition {
+        Definition {
+            name: self.new_name(&parts.required()),
+            ty: parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)),
+            value: self.expression(parts.required()),
+            cites: self.citation(&mut parts),
+        }
+    }
+
+    fn choice(&mut self, mut parts: Parts) -> Choice {
+        Choice {
+            name: self.new_name(&parts.required()),
+            cites: self.citation(&mut parts),
+            values: parts
+                .map(|value| ChoiceValue {
+                    doc: self.doc(&value),
+                    name: self.new_name(&value),
+                })
+                .collect(),
+        }
+    }
+
+    fn record_type(&mut self, mut parts: Parts) -> RecordType {
+        let mut record = RecordType {
+            is_abstract: parts.optional(Rule::is_abstract).is_some(),
+            name: self.new_name(&parts.required()),
+            parent: self.optional_name(&mut parts),
+            cites: self.citation(&mut parts),
+            fields: Vec::new(),
+            checks: Vec::new(),
+        };
+        for entry in parts {
+            match entry.as_rule() {
+                Rule::field => record.fields.push(self.field(entry)),
+                _ => record.checks.push(self.statement(entry)),
+            }
+        }
+        record
+    }
+
+    fn field(&mut self, pair: Pair) -> Field {
+        let doc = self.doc(&pair);
+        let mut parts = Parts::of(pair);
+        Field {
+            doc,
+            name: self.new_name(&parts.required()),
+            ty: self.type_expr(parts.required()),
+            reader: self.optional_name(&mut parts),
+            default: parts.next().map(|value| self.expression(value)),
+        }
+    }
+
+    fn rule(&mut self, mut parts: Parts) -> ast::Rule {
+        let name = self.new_name(&parts.required());
+        let generics = parts
+            .optional(Rule::generics)
+            .into_iter()
+            .flat_map(Parts::of)
+            .map(Parts::of);
+        let generics = generics
+            .map(|mut parts| Generic {
+                name: self.new_name(&parts.required()),
+                bound: self.optional_name(&mut parts),
+            })
+            .collect();
+        let params = Parts::of(parts.required())
+            .map(Parts::of)
+            .map(|mut parts| Param {
+                name: self.new_name(&parts.required()),
+                ty: self.type_expr(parts.required()),
+            })
+            .collect();
+        let returns = self.type_expr(parts.required());
+        let signature = name.span.to(returns.span);
+        let cites = self.citation(&mut parts);
+        let body = parts.next().map(|block| self.block(block));
+        ast::Rule {
+            name,
+            generics,
+            params,
+            returns,
+            cites,
+            body,
+            signature,
+        }
+    }
+
+    fn test_step(&mut self, pair: Pair) -> TestStep {
+        match pair.as_rule() {
+            Rule::set => TestStep::Set(self.assignment(Parts::of(pair))),
+            Rule::binding => TestStep::Bind(self.binding(pair)),
+            _ => {
+                let span = self.span(&pair);
+                let mut parts = Parts::of(pair);
+                let subject = self.expression(parts.required());
+                let manner = parts
+                    .next()
+                    .map_or(Manner::Holds, |manner| self.manner(manner));
+                TestStep::Expect(Expect {
+                    subject,
+                    manner,
+                    span,
+                })
+            }
+        }
+    }
+
+    fn manner(&mut self, pair: Pair) -> Manner {
+        let rule = pair.as_rule();
+        let detail = Parts::of(pair).required();
+        match rule {
+            Rule::within => Manner::Within(self.expression(detail)),
+            Rule::refuses => Manner::Refuses(self.name(&detail).text),
+            Rule::notes => Manner::Notes(self.name(&detail).text),
+            _ => Manner::Cites(self.name(&detail).text),
+        }
+    }
+
+    fn columns(&mut self, mut parts: Parts) -> Columns {
+        let ty = self.name(&parts.required());
+        let cites = self.citation(&mut parts);
+        let column = |mut parts: Parts| Column {
+            heading: self.name(&parts.required()),
+            field: self.name(&parts.required()),
+            reader: self.optional_name(&mut parts),
+        };
+        Columns {
+            ty,
+            cites,
+            columns: parts.map(Parts::of).map(column).collect(),
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Giving a flat run of operands and operators its shape, by precedence climbing.
+
+use super::{Builder, Parts};
+use crate::syntax::ast::{BinaryOp, Comparison, Expr, ExprKind, UnaryOp};
+use crate::syntax::grammar::{Pair, Rule};
+
+const LONGEST_CHAIN: usize = 200;
+
+/// Chains inside chains add up to the height of the tree, over which every later stage recurses.
+const LONGEST_NESTED_CHAIN: usize = 3 * LONGEST_CHAIN;
+
+/// How tightly an operator binds, from the loosest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Whole,
+    Range,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Else,
+    Sum,
+    Product,
+    Sign,
+    Power,
+}
+
+/// An operator's level, and its meaning unless it is a word of a range.
+fn infix(sign: &str) -> (Level, Option<BinaryOp>) {
+    let compare = |comparison| (Level::Comparison, BinaryOp::Compare(comparison));
+    let (level, operator) = match sign {
+        "to" | "step" => return (Level::Range, None),
+        "or" => (Level::Or, BinaryOp::Or),
+        "and" => (Level::And, BinaryOp::And),
+        "==" => compare(Comparison::Equal),
+        "!=" => compare(Comparison::NotEqual),
+        "<" => compare(Comparison::Less),
+        "<=" => compare(Comparison::AtMost),
+        ">" => compare(Comparison::Greater),
+        ">=" => compare(Comparison::AtLeast),
+        "else" => (Level::Else, BinaryOp::Else),
+        "+" => (Level::Sum, BinaryOp::Add),
+        "*" => (Level::Product, BinaryOp::Multiply),
+        "/" => (Level::Product, BinaryOp::Divide),
+        "^" => (Level::Power, BinaryOp::Power),
+        _ => (Level::Sum, BinaryOp::Subtract),
+    };
+    (level, Some(operator))
+}
+
+impl Builder<'_> {
+    pub(super) fn expression(&mut self, pair: Pair) -> Expr {
+        let is_operator =
+            |part: &Pair| matches!(part.as_rule(), Rule::operator | Rule::prefix | Rule::member);
+        let operators = pair.clone().into_inner().filter(is_operator).count();
+        if operators > LONGEST_CHAIN || self.enclosing_operators + operators > LONGEST_NESTED_CHAIN
+        {
+            let span = self.span(&pair);
+            let message = format!("this is over the limit of {LONGEST_CHAIN} chained operators");
+            self.fault(
+                span,
+                message,
+                "give its parts names, one a line, or use `sum` over a list",
+            );
+            return Expr {
+                kind: ExprKind::None,
+                span,
+            };
+        }
+        self.enclosing_operators += operators;
+        let expression = self.above(Level::Whole, &mut Parts::of(pair));
+        self.enclosing_operators -= operators;
+        expression
+    }
+
+    /// An operand, and all that operators tighter than `floor` join to it.
+    fn above(&mut self, floor: Level, parts: &mut Parts) -> Expr {
+        let mut left = self.operand(floor, parts);
+        while let Some((level, operator)) = parts.next.as_ref().map(|sign| infix(sign.as_str()))
+            && level > floor
+        {
+            let sign = parts.required();
+            let Some(operator) = operator else {
+                left = self.range(left, &sign, parts);
+                continue;
+            };
+            // A power groups to the right, so it takes in the powers that follow it.
+            let right = self.above(level.min(Level::Sign), parts);
+            let span = left.span.to(right.span);
+            left = Expr {
+                kind: ExprKind::Binary(operator, Box::new(left), Box::new(right)),
+                span,
+            };
+        }
+        left
+    }
+
+    fn operand(&mut self, floor: Level, parts: &mut Parts) -> Expr {
+        let Some(prefix) = parts.optional(Rule::prefix) else {
+            return self.primary(parts);
+        };
+        let (level, operator) = match prefix.as_str() {
+            "refuse" => (Level::Sign, None),
+            "not" => (Level::Not, Some(UnaryOp::Not)),
+            "+" => (Level::Sign, Some(UnaryOp::Plus)),
+            _ => (Level::Sign, Some(UnaryOp::Minus)),
+        };
+        let inner = Box::new(self.above(level.max(floor), parts));
+        let span = self.span(&prefix).to(inner.span);
+        let kind = match operator {
+            Some(operator) => ExprKind::Unary(operator, inner),
+            None => ExprKind::Refuse(inner),
+        };
+        Expr { kind, span }
+    }
+
+    fn range(&mut self, low: Expr, word: &Pair, parts: &mut Parts) -> Expr {
+        if word.as_str() == "step" || matches!(low.kind, ExprKind::Range(..)) {
+            let message = format!("`{}` is out of place", word.as_str());
+            self.fault(
+                self.span(word),
+                message,
+                "write a range as in `0 MHz to 18 MHz step 2 MHz`",
+            );
+        }
+        let high = self.above(Level::Range, parts);
+        let has_step = parts
+            .next
+            .as_ref()
+            .is_some_and(|word| word.as_str() == "step");
+        let step = has_step.then(|| {
+            parts.next();
+            Box::new(self.above(Level::Range, parts))
+        });
+        let span = low.span.to(step.as_deref().unwrap_or(&high).span);
+        Expr {
+            kind: ExprKind::Range(Box::new(low), Box::new(high), step),
+            span,
+        }
+    }
+}

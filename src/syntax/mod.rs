@@ -1,0 +1,21 @@
+//! The first stage: from the bytes of a file to its syntax tree, and the diagnostics that all stages share.
+
+pub mod ast;
+mod build;
+mod diagnostic;
+mod encoding;
+mod faults;
+mod grammar;
+mod look_alikes;
+mod parse;
+mod render;
+mod source;
+mod tokens;
+mod words;
+
+pub use diagnostic::{Diagnostic, Diagnostics};
+pub use encoding::{decode, read_source};
+pub use parse::{parse_file, parse_shown};
+pub use source::{FileId, Sources, Span};
+pub use tokens::fingerprint;
+pub use words::{RESERVED, canonical, printable, suggest};

@@ -1,0 +1,63 @@
+//! From text to a syntax tree.
+
+use super::build::Builder;
+use super::grammar::{Rule, Window, with_room};
+use super::{Diagnostic, FileId, ast, faults};
+
+/// Past this many, a file is hardly a rule file, and more messages would help nobody.
+const MOST_FAULTS: usize = 100;
+
+/// The items of a file that parse, and the faults of those that do not.
+pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
+    let mut tree = ast::File::default();
+    let mut found = Vec::new();
+    with_room(|| {
+        for (window, pair) in Window::new(file, text).items() {
+            let mut builder = Builder::new(window);
+            let mut faults = faults::find(window, &pair, MOST_FAULTS + 1);
+            if faults.is_empty() {
+                let item = builder.item(pair.clone());
+                faults.append(&mut builder.faults);
+                if faults.is_empty() {
+                    tree.items.push(item);
+                    continue;
+                }
+            }
+            tree.broken.extend(builder.defined_names(pair));
+            found.append(&mut faults);
+            if found.len() > MOST_FAULTS {
+                found.truncate(MOST_FAULTS);
+                let stop = Diagnostic::error(format!(
+                    "stopped reading this file after {MOST_FAULTS} faults"
+                ));
+                found.push(stop.at(
+                    found[MOST_FAULTS - 1].span().unwrap_or_default(),
+                    "the last one shown",
+                ));
+                break;
+            }
+        }
+    });
+    (tree, found)
+}
+
+/// A whole text as `EXPR` or `EXPR in UNIT`.
+pub fn parse_shown(file: FileId, text: &str) -> Result<ast::Shown, Diagnostic> {
+    with_room(|| {
+        let window = Window::new(file, text);
+        let mut pairs = window
+            .parse(Rule::lone_shown)
+            .filter(|pair| pair.as_rule() != Rule::comment)
+            .peekable();
+        let shown = pairs
+            .peek()
+            .cloned()
+            .expect("the grammar always gives `shown`");
+        if let Some(fault) = pairs.find_map(|pair| faults::find(window, &pair, 1).pop()) {
+            return Err(fault);
+        }
+        let mut builder = Builder::new(window);
+        let shown = builder.shown(shown);
+        builder.faults.into_iter().next().map_or(Ok(shown), Err)
+    })
+}
