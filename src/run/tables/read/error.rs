@@ -1,0 +1,63 @@
+//! Why a file cannot be read as rows of cells.
+
+use std::io;
+
+use thiserror::Error;
+
+/// A fault of a whole file, as opposed to one of its cells.
+#[derive(Debug, Error)]
+pub(crate) enum ReadError {
+    #[error("{0}")]
+    Io(io::Error),
+    #[error("it is not an ordinary file")]
+    NotAFile,
+    #[error("it is an old-style or password-protected workbook")]
+    OldWorkbook,
+    #[error("it is not an .xlsx workbook, or it is damaged ({0})")]
+    Damaged(String),
+    #[error("it unpacks to more than the limit of {0} MiB")]
+    Unpacked(u64),
+    #[error("line {0} is not UTF-8, although other lines are")]
+    MixedEncodings(u64),
+    #[error("it holds bytes that are not {0} text")]
+    Malformed(&'static str),
+    #[error("a quote that opens in row {0} is never closed")]
+    OpenQuote(u64),
+    #[error("row {0} is longer than the limit of 1 MiB")]
+    LongRow(u64),
+}
+
+impl ReadError {
+    /// How to mend the file.
+    pub(crate) fn hint(&self) -> Option<&'static str> {
+        match self {
+            Self::Io(_) | Self::LongRow(_) => None,
+            Self::NotAFile => Some("a table is read twice, so save it as a file first"),
+            Self::OldWorkbook => Some("save it as .xlsx, without a password"),
+            Self::Damaged(_) => Some("open it in a spreadsheet program and save it as .xlsx"),
+            Self::Unpacked(_) => Some("save its tables as CSV, which may have any size"),
+            Self::MixedEncodings(_) | Self::Malformed(_) => Some("save it as CSV in UTF-8"),
+            Self::OpenQuote(_) => Some("close the quote; inside quotes, a quote is written twice"),
+        }
+    }
+
+    pub(super) fn damaged(cause: impl std::fmt::Display) -> Self {
+        Self::Damaged(cause.to_string())
+    }
+}
+
+/// Recovers a fault that travelled through a reader.
+impl From<io::Error> for ReadError {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
+}
+
+impl From<csv::Error> for ReadError {
+    fn from(error: csv::Error) -> Self {
+        match error.into_kind() {
+            csv::ErrorKind::Io(error) => error.into(),
+            _ => Self::Malformed("UTF-8"),
+        }
+    }
+}
