@@ -1,3 +1,5 @@
 //! The `rtcdsl` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    rtcdsl::main()
+}

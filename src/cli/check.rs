@@ -1,0 +1,36 @@
+//! `rtcdsl check`: finds faults without working anything out.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use super::inputs::RuleArgs;
+use super::{Exit, Failure, console};
+use crate::output::figures::count;
+
+/// Check a rule book or a scenario, and evaluate no case
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  rtcdsl check rules/
+  rtcdsl check rules/ scenario.rtc --with our_limits.rtc")]
+pub(super) struct Check {
+    /// A rule book (a folder; else the built-in one), then .rtc, .csv, .tsv or .xlsx files
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+
+    #[command(flatten)]
+    rules: RuleArgs,
+}
+
+impl Check {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let warnings = crate::run::check(&self.rules.inputs(&self.paths))?;
+        console::report(&warnings);
+        console::print(&match warnings.iter().count() as u64 {
+            0 => "no errors\n".to_owned(),
+            warnings => format!("no errors, {}\n", count(warnings, "warning")),
+        })?;
+        Ok(Exit::Done)
+    }
+}

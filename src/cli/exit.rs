@@ -1,0 +1,80 @@
+//! How a command ends.
+
+use std::io;
+use std::process::ExitCode;
+
+use super::console;
+use crate::output::OutputError;
+use crate::syntax::{Diagnostic, Diagnostics};
+
+/// What the exit code says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// Done, whatever the margins.
+    Done = 0,
+    /// A test failed, something differs, or a limit tripped.
+    Tripped = 1,
+    BadInput = 2,
+    /// The reader left before a verdict that was asked for; shells give this code to a broken pipe.
+    Unfinished = 141,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}
+
+/// Why a command stopped early.
+#[derive(Debug)]
+pub(super) enum Failure {
+    Explained(Diagnostics),
+    /// The reader of standard output went away.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(super) fn new(message: impl Into<String>) -> Self {
+        Diagnostic::error(message.into()).into()
+    }
+
+    /// Tells the user, and gives the exit code.
+    pub(super) fn report(self) -> Exit {
+        match self {
+            Self::Explained(diagnostics) => {
+                console::report(&diagnostics);
+                Exit::BadInput
+            }
+            Self::ClosedPipe => Exit::Done,
+        }
+    }
+}
+
+impl From<Diagnostics> for Failure {
+    fn from(diagnostics: Diagnostics) -> Self {
+        Self::Explained(diagnostics)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Explained(diagnostic.into())
+    }
+}
+
+impl From<OutputError> for Failure {
+    fn from(error: OutputError) -> Self {
+        if error.is_closed_pipe() {
+            return Self::ClosedPipe;
+        }
+        let diagnostic = Diagnostic::error(error.to_string());
+        error.hint().into_iter().fold(diagnostic, Diagnostic::hint).into()
+    }
+}
+
+/// For a failure to write results; a failure to read needs the name of its file.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        OutputError::from(error).into()
+    }
+}

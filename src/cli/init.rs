@@ -1,0 +1,76 @@
+//! `rtcdsl init`: a folder to start a study in.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+
+use super::{Exit, Failure, console};
+use crate::output::figures::count;
+use crate::run::built_in;
+use crate::syntax::{Diagnostic, printable};
+
+/// Write the rule book, the amendments and an example scenario into a folder
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Nothing is overwritten: if any of the files exists, none is written.
+
+Example:
+  rtcdsl init study && cd study && rtcdsl eval rules/ scenario.rtc")]
+pub(super) struct Init {
+    /// The folder, which is made if need be
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    folder: PathBuf,
+}
+
+impl Init {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let mut files = vec![(self.folder.join("scenario.rtc"), built_in::SCENARIO.as_bytes())];
+        for (folder, built_in) in [("rules", built_in::RULES), ("amendments", built_in::AMENDMENTS)] {
+            files.extend(built_in.iter().map(|(path, text)| {
+                let path = Path::new(path);
+                let inside = path.strip_prefix(folder).unwrap_or(path);
+                (self.folder.join(folder).join(inside), text.as_bytes())
+            }));
+        }
+        refuse_existing(&files)?;
+        for (done, (path, bytes)) in files.iter().enumerate() {
+            if let Err(cause) = create(path, bytes) {
+                // Half a rule book would only stand in the way of the next try.
+                for (written, _) in &files[..done] {
+                    let _ = fs::remove_file(written);
+                }
+                return Err(Failure::new(format!("cannot write `{}`: {cause}", path.display())));
+            }
+        }
+        console::print(&format!(
+            "wrote {} to `{}`; in that folder, run:\n  rtcdsl eval rules/ scenario.rtc\n",
+            count(files.len() as u64, "file"),
+            printable(&self.folder.to_string_lossy()),
+        ))?;
+        Ok(Exit::Done)
+    }
+}
+
+fn refuse_existing(files: &[(PathBuf, &[u8])]) -> Result<(), Diagnostic> {
+    let mut existing = files.iter().filter(|(path, _)| path.symlink_metadata().is_ok());
+    let Some((first, _)) = existing.next() else {
+        return Ok(());
+    };
+    let others = match existing.count() as u64 {
+        0 => String::new(),
+        others => format!(" (and {})", count(others, "other file")),
+    };
+    let message = format!("`{}`{others} already exists, so nothing was written", first.display());
+    Err(Diagnostic::error(message).hint("name a new folder"))
+}
+
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder)?;
+    }
+    fs::File::create_new(path)?.write_all(bytes).inspect_err(|_| {
+        let _ = fs::remove_file(path);
+    })
+}

@@ -1,0 +1,96 @@
+//! The arguments that the commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+
+use super::{Failure, console};
+use crate::run::{Inputs, Mode, Study};
+
+/// More threads than this only cost memory.
+const MOST_JOBS: usize = 256;
+
+/// Changes to the rule book.
+#[derive(Clone, Debug, Args)]
+pub(super) struct RuleArgs {
+    /// Change a setting, as in --set 'ber_limit=1e-4'; repeatable
+    #[arg(long = "set", value_name = "NAME=VALUE", allow_hyphen_values = true)]
+    settings: Vec<String>,
+
+    /// Apply an amendment, built in or a file; repeatable
+    #[arg(long = "with", value_name = "NAME_OR_PATH", value_hint = ValueHint::FilePath)]
+    amendments: Vec<String>,
+}
+
+impl RuleArgs {
+    /// These paths, with the changes.
+    pub(super) fn inputs(&self, paths: &[PathBuf]) -> Inputs {
+        let mut inputs = Inputs::from_paths(paths.to_vec());
+        inputs.settings.clone_from(&self.settings);
+        inputs.amendments.clone_from(&self.amendments);
+        inputs
+    }
+}
+
+/// A study: its files, and changes to the rule book.
+#[derive(Clone, Debug, Args)]
+pub(super) struct StudyArgs {
+    /// A rule book (a folder; else the built-in one), then .rtc, .csv, .tsv or .xlsx files
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    pub(super) paths: Vec<PathBuf>,
+
+    /// Override the mode of every case
+    #[arg(long, value_parser = mode_parser(), ignore_case = true)]
+    pub(super) mode: Option<Mode>,
+
+    #[command(flatten)]
+    pub(super) rules: RuleArgs,
+}
+
+impl StudyArgs {
+    pub(super) fn inputs(&self) -> Inputs {
+        let mut inputs = self.rules.inputs(&self.paths);
+        inputs.mode = self.mode;
+        inputs
+    }
+
+    /// Loads the study and shows its warnings.
+    pub(super) fn load(&self) -> Result<Study, Failure> {
+        let study = Study::load(&self.inputs())?;
+        console::report(study.warnings());
+        Ok(study)
+    }
+}
+
+/// Reads the value of `--mode`.
+pub(super) fn mode_parser() -> impl TypedValueParser<Value = Mode> {
+    let names = [Mode::Compact, Mode::Detailed].map(|mode| PossibleValue::new(mode.name()));
+    PossibleValuesParser::new(names).map(|name| {
+        if name.eq_ignore_ascii_case(Mode::Detailed.name()) { Mode::Detailed } else { Mode::Compact }
+    })
+}
+
+/// The number of threads.
+#[derive(Clone, Copy, Debug, Args)]
+pub(super) struct JobArgs {
+    /// The number of threads, which never changes the output [default: one for each core]
+    #[arg(short, long, value_name = "N", allow_hyphen_values = true, value_parser = parse_jobs)]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl JobArgs {
+    pub(super) fn count(self) -> usize {
+        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
+        jobs.map_or(1, NonZeroUsize::get).min(MOST_JOBS)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("expected a whole number of threads, 1 or more")]
+struct NotJobs;
+
+fn parse_jobs(text: &str) -> Result<NonZeroUsize, NotJobs> {
+    text.parse().map_err(|_| NotJobs)
+}

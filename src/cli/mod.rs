@@ -1,0 +1,81 @@
+//! The command line: a thin shell with one file for each command.
+
+mod check;
+mod completions;
+mod console;
+mod eval;
+mod exit;
+mod init;
+mod inputs;
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::exit::{Exit, Failure};
+
+/// Room for the deepest nesting and calls that the language allows.
+const STACK_BYTES: usize = 64 << 20;
+
+/// Interference between satellite carriers, from rule files that follow NTIA Report 86-198.
+#[derive(Debug, Parser)]
+#[command(name = "rtcdsl", version, max_term_width = 100)]
+#[command(after_help = "\
+Example:
+  rtcdsl init study && cd study
+  rtcdsl eval rules/ scenario.rtc
+
+Exit codes: 0 done, whatever the margins; 1 a test or a limit failed; 2 bad input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Init(init::Init),
+    Eval(eval::Eval),
+    Check(check::Check),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    fn run(self) -> Result<Exit, Failure> {
+        match self {
+            Self::Init(command) => command.run(),
+            Self::Eval(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}
+
+/// Runs the `rtcdsl` program on the arguments of the process.
+#[doc(hidden)]
+#[must_use]
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| command.run());
+    let outcome = match worker {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(cause) => Err(Failure::new(format!("cannot start a thread: {cause}"))),
+    };
+    outcome.unwrap_or_else(Failure::report).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_command_shows_an_example_of_itself() {
+        let cli = super::Cli::command();
+        for command in cli.get_subcommands() {
+            let example = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let name = command.get_name();
+            assert!(example.contains(&format!("rtcdsl {name}")), "`{name} --help` has no example");
+        }
+        cli.debug_assert();
+    }
+}

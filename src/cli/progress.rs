@@ -1,0 +1,75 @@
+//! A progress bar for long runs, and what is said when one ends.
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+
+use super::{Exit, console};
+use crate::output::Tally;
+use crate::output::figures::count;
+use crate::run::Status;
+use crate::syntax::Diagnostic;
+
+/// A shorter run shows no bar.
+const DELAY: Duration = Duration::from_secs(1);
+const TEMPLATE: &str = "{bar:40} {human_pos} of {human_len} rows, {eta} left";
+
+/// A bar on standard error, if that is a terminal. It clears itself at the last row.
+pub(super) struct Progress {
+    bar: ProgressBar,
+    rows: u64,
+    /// When the bar appears, if it may.
+    due: Option<Instant>,
+}
+
+impl Progress {
+    /// A bar for so many rows; none while results are `scrolling` on the terminal.
+    pub(super) fn new(rows: u64, scrolling: bool) -> Self {
+        let style = ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::with_draw_target(Some(rows), ProgressDrawTarget::hidden());
+        Self {
+            bar: bar.with_style(style).with_finish(ProgressFinish::AndClear),
+            rows,
+            due: (io::stderr().is_terminal() && !scrolling).then(|| Instant::now() + DELAY),
+        }
+    }
+
+    /// Shows that so many rows are done.
+    pub(super) fn reach(&self, done: u64) {
+        let Some(due) = self.due else {
+            return;
+        };
+        if done >= self.rows {
+            self.bar.finish_and_clear();
+            return;
+        }
+        if self.bar.is_hidden() && Instant::now() >= due {
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        self.bar.set_position(done);
+    }
+}
+
+/// Gives the causes of the rows that could not be worked out, and the exit code that follows.
+pub(super) fn report_faults(tally: &Tally) -> Exit {
+    let mut unexplained = tally.count(Status::Error);
+    if unexplained == 0 {
+        return Exit::Done;
+    }
+    for fault in tally.faults() {
+        unexplained -= fault.rows;
+        let others = match fault.rows - 1 {
+            0 => String::new(),
+            others => format!(" and {}", count(others, "other")),
+        };
+        let message = format!("result {} (case \"{}\"){others}: {}", fault.row, fault.case, fault.cause);
+        console::report(&Diagnostic::error(message).into());
+    }
+    if unexplained > 0 {
+        let message = format!("{} could not be worked out", count(unexplained, "more row"));
+        let hint = "in CSV, the column `notes` gives each cause";
+        console::report(&Diagnostic::error(message).hint(hint).into());
+    }
+    Exit::BadInput
+}

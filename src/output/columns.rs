@@ -1,0 +1,99 @@
+//! The columns of results, shared by every format that has them all.
+
+use crate::run::{Cell, Row};
+
+/// The columns that every study has.
+pub(super) const COLUMNS: [&str; 15] = [
+    "case",
+    "desired",
+    "interferer",
+    "mode",
+    "offset_hz",
+    "c_i_db",
+    "c_n_db",
+    "measure",
+    "value",
+    "unit",
+    "threshold_db",
+    "margin_db",
+    "status",
+    "source",
+    "notes",
+];
+
+/// One cell of a row.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Field<'a> {
+    Empty,
+    Number(f64),
+    /// One of the program's own words, which needs no escaping.
+    Word(&'static str),
+    Text(&'a str),
+}
+
+impl<'a> Field<'a> {
+    fn number(number: Option<f64>) -> Self {
+        number
+            .filter(|number| number.is_finite())
+            .map_or(Self::Empty, Self::Number)
+    }
+
+    pub(super) fn of_cell(cell: &'a Cell<'_>) -> Self {
+        match cell {
+            Cell::Empty => Self::Empty,
+            Cell::Number(number) => Self::number(Some(*number)),
+            Cell::Text(text) => Self::Text(text),
+        }
+    }
+}
+
+/// The name of each column, with a study's further ones last.
+pub(super) fn names(extra: &[String]) -> impl Iterator<Item = &str> {
+    COLUMNS.into_iter().chain(extra.iter().map(String::as_str))
+}
+
+/// The cells of a row, in the order of [`names`].
+#[inline]
+pub(super) fn fields<'a>(row: &'a Row<'_>) -> impl Iterator<Item = Field<'a>> {
+    let common: [Field<'a>; COLUMNS.len()] = [
+        Field::Text(&row.case),
+        Field::Text(&row.desired),
+        Field::Text(&row.interferer),
+        Field::Word(row.mode.name()),
+        Field::number(row.offset_hz),
+        Field::number(row.c_i_db),
+        Field::number(row.c_n_db),
+        row.measure.as_deref().map_or(Field::Empty, Field::Text),
+        Field::number(row.value),
+        row.unit.as_deref().map_or(Field::Empty, Field::Text),
+        Field::number(row.threshold_db),
+        Field::number(row.margin_db),
+        Field::Word(row.status.name()),
+        Field::Text(&row.source),
+        Field::Text(&row.notes),
+    ];
+    common
+        .into_iter()
+        .chain(row.extra.iter().map(Field::of_cell))
+}
+
+/// Appends the shortest digits that read back as the same number.
+#[inline]
+pub(super) fn push_number(bytes: &mut Vec<u8>, number: f64) {
+    let mut buffer = zmij::Buffer::new();
+    // Adding zero turns -0 into 0.
+    let digits = buffer.format_finite(number + 0.0).as_bytes();
+    bytes.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
+}
+
+/// Whether any byte passes the test. It has no early exit, so that it compiles to vector instructions.
+#[inline]
+pub(super) fn any_byte(text: &str, test: impl Fn(u8) -> bool) -> bool {
+    text.bytes().fold(false, |found, byte| found | test(byte))
+}
+
+/// Whether a byte may begin a control character: C0, delete, or the lead byte of C1.
+#[inline]
+pub(super) fn may_be_control(byte: u8) -> bool {
+    (byte < 0x20) | (byte == 0x7f) | (byte == 0xc2)
+}

@@ -1,0 +1,106 @@
+//! Results as CSV.
+//!
+//! Rows are encoded straight into bytes on the worker threads: in a large sweep this is most of the work.
+
+use std::io::Write;
+
+use super::columns::{self, Field, any_byte, may_be_control, push_number};
+use super::{Feed, OutputError};
+use crate::syntax::printable;
+
+/// Writes a header and every row.
+pub(crate) fn write_csv(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result<(), OutputError> {
+    let mut header = Vec::new();
+    let names = columns::names(feed.study().extra_columns());
+    push_record(&mut header, names.map(Field::Text));
+    out.write_all(&header)?;
+    feed.run(
+        |bytes: &mut Vec<u8>, row| push_record(bytes, columns::fields(row)),
+        |bytes| Ok(out.write_all(&bytes)?),
+    )
+}
+
+fn push_record<'a>(bytes: &mut Vec<u8>, fields: impl Iterator<Item = Field<'a>>) {
+    fields.for_each(|field| {
+        match field {
+            Field::Empty => {}
+            Field::Number(number) => push_number(bytes, number),
+            Field::Word(word) => bytes.extend_from_slice(word.as_bytes()),
+            Field::Text(text) => push_text(bytes, text),
+        }
+        bytes.push(b',');
+    });
+    bytes.pop();
+    bytes.push(b'\n');
+}
+
+#[inline]
+fn push_text(bytes: &mut Vec<u8>, text: &str) {
+    if looks_like_formula(text) || any_byte(text, |byte| may_be_control(byte) | (byte == b'"')) {
+        push_escaped(bytes, text);
+    } else if text.bytes().any(|byte| matches!(byte, b',' | b';')) {
+        bytes.push(b'"');
+        bytes.extend_from_slice(text.as_bytes());
+        bytes.push(b'"');
+    } else {
+        bytes.extend_from_slice(text.as_bytes());
+    }
+}
+
+/// Whether a spreadsheet could run the text. Apostrophes are skipped so that a reader can take exactly one off again.
+#[inline]
+fn looks_like_formula(text: &str) -> bool {
+    text.bytes()
+        .find(|byte| *byte != b'\'' && !byte.is_ascii_whitespace())
+        .is_some_and(|byte| matches!(byte, b'=' | b'+' | b'-' | b'@'))
+}
+
+fn push_escaped(bytes: &mut Vec<u8>, text: &str) {
+    bytes.push(b'"');
+    if looks_like_formula(text) {
+        bytes.push(b'\'');
+    }
+    for (index, line) in text.split('\n').enumerate() {
+        if index > 0 {
+            bytes.push(b'\n');
+        }
+        bytes.extend_from_slice(printable(line).replace('"', "\"\"").as_bytes());
+    }
+    bytes.push(b'"');
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Field, push_record};
+
+    fn encoded(fields: &[Field<'_>]) -> String {
+        let mut bytes = Vec::new();
+        push_record(&mut bytes, fields.iter().copied());
+        String::from_utf8(bytes).unwrap()
+    }
+
+    #[test]
+    fn numbers_are_exact_and_plain() {
+        let numbers = [2e6, -0.0, 33.4, 9.44e-8, 0.1 + 0.2].map(Field::Number);
+        assert_eq!(encoded(&numbers), "2000000,0,33.4,9.44e-8,0.30000000000000004\n");
+    }
+
+    #[test]
+    fn text_is_quoted_only_when_it_must_be() {
+        let texts = ["plain σ", "a, b", "a;b", "say \"x\"", "two\nlines", ""].map(Field::Text);
+        assert_eq!(encoded(&texts), "plain σ,\"a, b\",\"a;b\",\"say \"\"x\"\"\",\"two\nlines\",\n");
+    }
+
+    #[test]
+    fn formulas_are_guarded() {
+        for text in ["=1+1", "+1", "-3 dB case", "@SUM(A1)", " =1", "'=1"] {
+            assert_eq!(encoded(&[Field::Text(text)]), format!("\"'{text}\"\n"));
+        }
+    }
+
+    #[test]
+    fn control_characters_do_not_pass() {
+        let line = encoded(&[Field::Text("a\u{1b}[2J\u{9b}\u{7f}\rb")]);
+        assert!(!line.trim_end().contains(char::is_control), "{line:?}");
+    }
+}

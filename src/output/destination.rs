@@ -1,0 +1,147 @@
+//! Where results go: standard output, a device, or a file that is written whole or not at all.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+
+use super::OutputError;
+
+/// The exit code that shells give to an interrupted program.
+const INTERRUPTED: i32 = 130;
+const MOST_LINKS: usize = 40;
+
+/// The unfinished file, which an interrupt removes.
+static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+/// A place to write to, checked before the work starts.
+#[derive(Debug)]
+pub(crate) enum Destination {
+    Standard,
+    /// Something that cannot be replaced, such as `/dev/null` or a named pipe.
+    Device(PathBuf),
+    File {
+        /// As the user wrote it.
+        named: PathBuf,
+        /// Where its symbolic links lead.
+        target: PathBuf,
+    },
+}
+
+impl Destination {
+    /// The place that `-o` names, which must be none of the `inputs`. No path, or `-`, is standard output.
+    pub(crate) fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self, OutputError> {
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            return Ok(Self::Standard);
+        };
+        let refusal = |kind, reason: &str| OutputError::File {
+            path: path.to_owned(),
+            cause: io::Error::new(kind, reason),
+        };
+        if let Ok(real) = path.canonicalize()
+            && inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real))
+        {
+            return Err(OutputError::OverInput(path.to_owned()));
+        }
+        let mut target = path.to_owned();
+        for _ in 0..MOST_LINKS {
+            // These name a stream that is already open, whatever file lies behind it.
+            if target.starts_with("/proc") || target.starts_with("/dev/fd") {
+                return Ok(Self::Device(path.to_owned()));
+            }
+            if let Ok(link) = fs::read_link(&target) {
+                target = folder_of(&target).join(link);
+                continue;
+            }
+            return match fs::metadata(&target) {
+                Ok(found) if found.is_dir() => Err(refusal(io::ErrorKind::IsADirectory, "it is a folder")),
+                Ok(found) if !found.is_file() => Ok(Self::Device(path.to_owned())),
+                Ok(found) if found.permissions().readonly() => {
+                    Err(refusal(io::ErrorKind::PermissionDenied, "it is read-only"))
+                }
+                _ => Ok(Self::File { named: path.to_owned(), target }),
+            };
+        }
+        Err(refusal(io::ErrorKind::InvalidInput, "its symbolic links form a loop"))
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        matches!(self, Self::Standard) && io::stdout().is_terminal()
+    }
+
+    /// Lets `fill` write. A file appears, or replaces an older one, only if all goes well.
+    pub(crate) fn write(
+        &self,
+        fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
+    ) -> Result<(), OutputError> {
+        let (path, result) = match self {
+            Self::Standard => return buffered(io::stdout().lock(), fill),
+            Self::Device(path) => {
+                let device = OpenOptions::new().append(true).open(path);
+                (path, device.map_err(OutputError::from).and_then(|device| buffered(device, fill)))
+            }
+            Self::File { named, target } => (named, replace(target, fill)),
+        };
+        result.map_err(|error| match error {
+            OutputError::Io(cause) => OutputError::File { path: path.clone(), cause },
+            other => other,
+        })
+    }
+}
+
+fn buffered(
+    out: impl Write,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
+) -> Result<(), OutputError> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    fill(&mut out)?;
+    Ok(out.flush()?)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Fills a hidden file beside `target`, then renames it.
+fn replace(
+    target: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
+) -> Result<(), OutputError> {
+    remove_unfinished_on_interrupt();
+    let draft = {
+        let mut unfinished = unfinished();
+        let draft = tempfile::Builder::new()
+            .prefix(".rtcdsl-")
+            .suffix(".part")
+            .make_in(folder_of(target), |path| fs::File::create_new(path))?;
+        *unfinished = Some(draft.path().to_owned());
+        draft
+    };
+    if let Ok(older) = fs::metadata(target) {
+        // Some file systems keep no permissions, which is no reason to lose the results.
+        let _ = draft.as_file().set_permissions(older.permissions());
+    }
+    buffered(draft.as_file(), fill)?;
+    let mut unfinished = unfinished();
+    *unfinished = None;
+    draft.persist(target).map_err(io::Error::from)?;
+    Ok(())
+}
+
+fn remove_unfinished_on_interrupt() {
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(|| {
+        // This declines where signals are ignored on purpose, as under `nohup`.
+        let _ = ctrlc::try_set_handler(|| {
+            let unfinished = unfinished();
+            if let Some(path) = &*unfinished {
+                let _ = fs::remove_file(path);
+            }
+            std::process::exit(INTERRUPTED);
+        });
+    });
+}

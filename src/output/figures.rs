@@ -1,0 +1,180 @@
+//! Figures rounded and worded for people.
+
+use super::columns::Field;
+use crate::run::{Row, Status};
+
+/// Names of measures whose usual symbol does not follow from their spelling.
+const SYMBOLS: [(&str, &str); 4] = [
+    ("ber", "BER"),
+    ("effective_c_i", "C/I'"),
+    ("protection_ratio", "PR"),
+    ("es_n0", "Es/N0"),
+];
+
+/// Endings of column names that give their unit.
+const UNIT_ENDINGS: [(&str, &str); 7] = [
+    ("_db", "dB"),
+    ("_dbw", "dBW"),
+    ("_dbi", "dBi"),
+    ("_dbw_hz", "dBW/Hz"),
+    ("_hz", "Hz"),
+    ("_deg", "deg"),
+    ("_km", "km"),
+];
+
+/// A whole number with commas between its thousands.
+pub(crate) fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+/// Such as `1 row` or `1,200 rows`.
+pub(crate) fn count(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// A number to at most `digits` significant digits, with an exponent if it is very large or small.
+pub(crate) fn significant(number: f64, digits: usize) -> String {
+    let scientific = format!("{number:.*e}", digits - 1);
+    let rounded = scientific.parse().unwrap_or(number) + 0.0;
+    if rounded == 0.0 || (1e-3..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// Decibels to a tenth. A figure just under zero keeps its sign, and gains a digit so as not to read `-0.0`.
+pub(crate) fn decibels(level: f64) -> String {
+    match level {
+        _ if level.abs() >= 1e6 => significant(level, 2),
+        _ if -0.05 < level && level < 0.0 => significant(level, 1),
+        _ => format!("{:.1}", level + 0.0),
+    }
+}
+
+/// The multiple of the hertz that suits a frequency, and its size.
+pub(crate) fn frequency_unit(hertz: f64) -> (&'static str, f64) {
+    [("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)]
+        .into_iter()
+        .find(|(_, size)| hertz.abs() >= *size)
+        .unwrap_or(("Hz", 1.0))
+}
+
+/// A frequency in the unit that suits it, with enough digits to tell the steps of a sweep apart.
+pub(crate) fn frequency(hertz: f64) -> String {
+    let (unit, size) = frequency_unit(hertz);
+    format!("{} {unit}", significant(hertz / size, 7))
+}
+
+/// A measure as engineers write it, such as `BER` or `video S/I`.
+pub(crate) fn measure_name(measure: &str) -> String {
+    match SYMBOLS.iter().find(|(name, _)| *name == measure) {
+        Some((_, symbol)) => (*symbol).to_owned(),
+        None => words(measure),
+    }
+}
+
+/// A name in snake case as words, where two single letters make a ratio: `uplink_c_i` is `uplink C/I`.
+fn words(name: &str) -> String {
+    let mut text = String::new();
+    let mut parts = name.split('_').peekable();
+    while let Some(part) = parts.next() {
+        text.push_str(if text.is_empty() { "" } else { " " });
+        match parts.next_if(|next| part.len() == 1 && next.len() == 1) {
+            Some(below) => text.push_str(&[part, below].join("/").to_uppercase()),
+            None => text.push_str(part),
+        }
+    }
+    text
+}
+
+/// The name of a column as words, and the unit that its ending gives.
+pub(crate) fn heading(column: &str) -> (String, Option<&'static str>) {
+    UNIT_ENDINGS
+        .iter()
+        .find_map(|(ending, unit)| Some((words(column.strip_suffix(ending)?), Some(*unit))))
+        .unwrap_or_else(|| (words(column), None))
+}
+
+/// The cell of a further column with its unit, unless it is empty.
+pub(super) fn cell(column: &str, field: Field<'_>) -> Option<String> {
+    match field {
+        Field::Empty | Field::Text("") => None,
+        Field::Word(text) | Field::Text(text) => Some(text.to_owned()),
+        Field::Number(number) => Some(match heading(column).1 {
+            Some("Hz") => frequency(number),
+            Some(unit) if unit.starts_with("dB") => format!("{} {unit}", decibels(number)),
+            Some(unit) => format!("{} {unit}", significant(number, 4)),
+            None => significant(number, 6),
+        }),
+    }
+}
+
+/// The degradation as in the report's Table 4-4, such as `145 pW0p`, `9.4e-8 BER` or `26.2 dB PR`.
+pub(crate) fn degradation(row: &Row<'_>) -> Option<String> {
+    let value = row.value?;
+    let name = measure_name(row.measure.as_deref().unwrap_or_default());
+    Some(match row.unit.as_deref() {
+        None | Some("") if value == 0.0 => format!("0 {name}"),
+        None | Some("") => format!("{value:.1e} {name}"),
+        Some(unit) if unit.starts_with("dB") => {
+            let symbol = name.rsplit(' ').next().unwrap_or_default();
+            format!("{} {unit} {symbol}", decibels(value))
+        }
+        Some(unit) if (100.0..1e6).contains(&value.abs()) => format!("{value:.0} {unit}"),
+        Some(unit) if value.abs() >= 1e6 => format!("{value:.1e} {unit}"),
+        Some(unit) => format!("{} {unit}", significant(value, 3)),
+    })
+}
+
+/// The margin with its unit, or the reason why there is none.
+pub(crate) fn margin(row: &Row<'_>) -> String {
+    match (row.margin_db, row.status) {
+        (Some(margin), Status::Pass | Status::Fail) => format!("{} dB", decibels(margin)),
+        (_, status) => status.name().replace('_', " "),
+    }
+}
+
+/// What sets a row apart, such as `B1 into A1, offset 2 MHz, C/I 30.0 dB`.
+pub(crate) fn identity(row: &Row<'_>) -> String {
+    let pair = format!("{} into {}", row.interferer, row.desired);
+    let parts = [
+        (row.case != pair && !row.case.is_empty()).then(|| format!("case \"{}\"", row.case)),
+        Some(pair),
+        row.offset_hz.map(|offset| format!("offset {}", frequency(offset))),
+        row.c_i_db.map(|c_i| format!("C/I {} dB", decibels(c_i))),
+        row.c_n_db.map(|c_n| format!("C/N {} dB", decibels(c_n))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{decibels, frequency, heading, measure_name, significant};
+
+    #[test]
+    fn a_small_negative_margin_never_reads_as_zero() {
+        let shown = [-0.004, -0.049, -0.06, -0.0, 0.04, 6.17].map(decibels);
+        assert_eq!(shown, ["-0.004", "-0.05", "-0.1", "0.0", "0.0", "6.2"]);
+    }
+
+    #[test]
+    fn frequencies_take_the_unit_that_suits_them() {
+        let shown = [0.0, 10.0, -2.5e6, 20_010.0, 4.0025e9].map(frequency);
+        assert_eq!(shown, ["0 Hz", "10 Hz", "-2.5 MHz", "20.01 kHz", "4.0025 GHz"]);
+    }
+
+    #[test]
+    fn extreme_numbers_stay_short() {
+        assert_eq!(significant(1.234_56e300, 3), "1.23e300");
+        assert_eq!(significant(4e-7, 3), "4e-7");
+        assert_eq!(decibels(-3e200), "-3e200");
+    }
+
+    #[test]
+    fn names_become_words() {
+        assert_eq!(heading("uplink_c_i_db"), ("uplink C/I".to_owned(), Some("dB")));
+        assert_eq!(heading("desired_site"), ("desired site".to_owned(), None));
+        assert_eq!(measure_name("video_s_i"), "video S/I");
+    }
+}

@@ -1,0 +1,28 @@
+//! Results as people and other programs take them: text, files, plots and the report.
+
+mod columns;
+mod csv;
+mod destination;
+mod error;
+mod feed;
+pub(crate) mod figures;
+mod json;
+mod matrix;
+mod pairs;
+mod table;
+mod tally;
+pub(crate) mod terminal;
+mod workbook;
+
+pub(crate) use self::csv::write_csv;
+pub(crate) use self::destination::Destination;
+pub(crate) use self::error::OutputError;
+pub(crate) use self::feed::Feed;
+pub(crate) use self::json::write_json;
+pub(crate) use self::matrix::write_matrix;
+pub(crate) use self::table::write_table;
+pub(crate) use self::tally::Tally;
+pub(crate) use self::workbook::write_workbook;
+
+/// The number of the layout of results, which rises when a column changes its meaning.
+const FORMAT_NUMBER: u32 = 1;

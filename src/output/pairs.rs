@@ -1,0 +1,92 @@
+//! The worst row of each pair of names, from which every matrix is drawn.
+
+use rustc_hash::FxHashMap;
+
+use super::feed::Kept;
+
+/// The names along one side of a matrix, in the order of their first row.
+#[derive(Debug, Default)]
+pub(super) struct Side {
+    pub(super) names: Vec<String>,
+    places: FxHashMap<String, usize>,
+}
+
+impl Side {
+    fn place(&mut self, name: &str, most: usize) -> Option<usize> {
+        if let Some(place) = self.places.get(name) {
+            return Some(*place);
+        }
+        (self.names.len() < most).then(|| {
+            self.places.insert(name.to_owned(), self.names.len());
+            self.names.push(name.to_owned());
+            self.names.len() - 1
+        })
+    }
+}
+
+/// A matrix of worst rows, with a bound on its size.
+#[derive(Debug)]
+pub(super) struct Pairs {
+    pub(super) desired: Side,
+    pub(super) interferers: Side,
+    /// The rows whose names found no place.
+    pub(super) left_out: u64,
+    /// Whether any cell stands for more than one row.
+    pub(super) has_shared_cells: bool,
+    most_names: usize,
+    cells: FxHashMap<(usize, usize), Kept>,
+}
+
+impl Pairs {
+    pub(super) fn new(most_names: usize) -> Self {
+        Self {
+            desired: Side::default(),
+            interferers: Side::default(),
+            left_out: 0,
+            has_shared_cells: false,
+            most_names,
+            cells: FxHashMap::default(),
+        }
+    }
+
+    /// Counts a row under its carriers.
+    pub(super) fn add(&mut self, kept: &Kept) {
+        self.add_under(&kept.row.desired, &kept.row.interferer, kept);
+    }
+
+    /// Counts a row under any two names.
+    pub(super) fn add_under(&mut self, desired: &str, interferer: &str, kept: &Kept) {
+        // A bad row of a table may name no carriers.
+        let place = (!desired.is_empty() && !interferer.is_empty())
+            .then(|| {
+                let column = self.desired.place(desired, self.most_names)?;
+                Some((column, self.interferers.place(interferer, self.most_names)?))
+            })
+            .flatten();
+        let Some(place) = place else {
+            self.left_out += 1;
+            return;
+        };
+        let known = self.cells.get(&place);
+        self.has_shared_cells |= known.is_some();
+        if known.is_none_or(|known| kept.row.severity() < known.row.severity()) {
+            self.cells.insert(place, kept.clone());
+        }
+    }
+
+    /// The worst row of a desired carrier and an interferer, by their places.
+    pub(super) fn cell(&self, desired: usize, interferer: usize) -> Option<&Kept> {
+        self.cells.get(&(desired, interferer))
+    }
+
+    /// Says what the matrix leaves out, if anything.
+    pub(super) fn omission(&self) -> Option<String> {
+        (self.left_out > 0).then(|| {
+            format!(
+                "not in the matrix: {}; it holds the first {} names each way, and only rows that name both",
+                super::figures::count(self.left_out, "row"),
+                self.most_names,
+            )
+        })
+    }
+}

@@ -1,0 +1,124 @@
+//! Text laid out for a terminal.
+
+use std::io::{self, Write};
+
+use comfy_table::{ContentArrangement, LineStyle, Table, TableStyle};
+
+use super::feed::Kept;
+use super::{Feed, figures};
+use crate::run::Status;
+use crate::syntax::printable;
+
+/// The columns that text output keeps within.
+pub(crate) const WIDTH: u16 = 100;
+const RULE: char = '─';
+
+/// A way to set text off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ink {
+    Plain,
+    Bold,
+    Faint,
+    Red,
+}
+
+impl Ink {
+    /// Red for a row that needs attention.
+    pub(crate) fn of(status: Status) -> Self {
+        match status {
+            Status::Pass => Self::Plain,
+            Status::NoOverlap => Self::Faint,
+            Status::Fail | Status::NoiseLimited | Status::Error => Self::Red,
+        }
+    }
+
+    /// The text in this ink, or as it is without `colour`.
+    pub(crate) fn paint(self, text: &str, colour: bool) -> String {
+        let code = match self {
+            Self::Bold if colour => 1,
+            Self::Faint if colour => 2,
+            Self::Red if colour => 31,
+            _ => return text.to_owned(),
+        };
+        format!("\u{1b}[{code}m{text}\u{1b}[0m")
+    }
+}
+
+/// A table without borders, whose cells wrap to fit [`WIDTH`].
+pub(crate) fn grid() -> Table {
+    let rule = LineStyle::none().fill(RULE);
+    let mut table = Table::new();
+    table
+        .load_style(TableStyle::new().header_separator(rule).row_separator(rule))
+        .set_content_arrangement(ContentArrangement::Dynamic)
+        .set_width(WIDTH);
+    table
+}
+
+/// A [`grid`] as text.
+pub(crate) struct Lines {
+    pub(crate) header: Vec<String>,
+    pub(crate) rule: String,
+    /// The lines of each row.
+    pub(crate) rows: Vec<Vec<String>>,
+}
+
+impl Lines {
+    /// Lays the table out with `gap` spaces between columns.
+    pub(crate) fn of(mut table: Table, gap: u16) -> Self {
+        for (index, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((if index == 0 { 0 } else { gap }, 0));
+        }
+        let lines: Vec<String> = table.lines().collect();
+        let is_rule = |line: &String| line.chars().all(|character| character == RULE);
+        let mut groups = lines
+            .split(is_rule)
+            .map(|group| group.iter().map(|line| line.trim_end().to_owned()).collect());
+        Self {
+            header: groups.next().unwrap_or_default(),
+            rule: lines.iter().find(|line| is_rule(line)).cloned().unwrap_or_default(),
+            rows: groups.collect(),
+        }
+    }
+
+    /// Writes the header and the rule under it.
+    pub(crate) fn write_header(&self, out: &mut dyn Write, colour: bool) -> io::Result<()> {
+        for line in &self.header {
+            writeln!(out, "{}", Ink::Bold.paint(line, colour))?;
+        }
+        writeln!(out, "{}", self.rule)
+    }
+}
+
+/// Any text as lines that fit [`WIDTH`], the first after `lead` and the others under it.
+pub(crate) fn wrapped(lead: &str, text: &str) -> String {
+    let indent = " ".repeat(lead.chars().count());
+    let options = textwrap::Options::new(usize::from(WIDTH))
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .initial_indent(lead)
+        .subsequent_indent(&indent);
+    textwrap::fill(&printable(text), options)
+}
+
+/// Ends a table or matrix: the amendments, the count by status and the worst margin.
+pub(super) fn write_verdict(
+    out: &mut dyn Write,
+    feed: &Feed<'_>,
+    worst: Option<&Kept>,
+    colour: bool,
+) -> io::Result<()> {
+    writeln!(out)?;
+    let amendments = &feed.study().provenance().amendments;
+    if !amendments.is_empty() {
+        writeln!(out, "{}", wrapped("amended by ", &amendments.join(", ")))?;
+    }
+    let counts = wrapped("", &feed.tally().describe());
+    writeln!(out, "{}", Ink::Bold.paint(&counts, colour))?;
+    if let Some(Kept { number, row }) = worst {
+        let text = format!("{} in row {number}: {}", figures::margin(row), figures::identity(row));
+        let line = wrapped("worst margin: ", &text);
+        writeln!(out, "{}", Ink::of(row.status).paint(&line, colour))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,216 @@
+//! Results as a workbook: the rows, the matrix of margins, and what they were computed with.
+
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use rust_xlsxwriter::{
+    ColNum, Format, FormatAlign, FormatBorder, RowNum, Workbook, Worksheet, XlsxError,
+};
+
+use super::columns::{self, Field};
+use super::pairs::Pairs;
+use super::{FORMAT_NUMBER, Feed, OutputError, figures};
+use crate::run::{Row, Status};
+
+/// The rows of a sheet, less the header.
+const MOST_ROWS: u64 = 1_048_575;
+const MOST_NAMES: usize = 250;
+const LONGEST_TEXT: usize = 32_767;
+/// How the workbook library begins its panic when a temporary file cannot be written.
+const WRITE_PANIC: &str = "Couldn't write to xml file";
+
+/// Writes the three sheets. Rows pass through a temporary file, so memory stays flat.
+pub(crate) fn write_workbook(
+    feed: &mut Feed<'_>,
+    out: &mut dyn Write,
+) -> Result<(), OutputError> {
+    let study = feed.study();
+    if study.row_count() > MOST_ROWS {
+        return Err(OutputError::TooManyRows {
+            rows: study.row_count(),
+            most: MOST_ROWS,
+        });
+    }
+    let styles = Styles::new();
+    let names: Vec<&str> = columns::names(study.extra_columns()).collect();
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet_with_constant_memory()?.set_name("results")?;
+    for (column, name) in (0..).zip(&names) {
+        sheet.set_column_width(column, column_width(name))?;
+        sheet.write_string_with_format(0, column, *name, &styles.header)?;
+    }
+    sheet.set_freeze_panes(1, 1)?.set_repeat_rows(0, 0)?.set_landscape().set_print_fit_to_pages(1, 0);
+
+    let mut pairs = Pairs::new(MOST_NAMES);
+    let mut line: RowNum = 0;
+    feed.each(|kept| {
+        pairs.add(&kept);
+        line += 1;
+        guarded(|| write_row(sheet, line, &kept.row, &names, &styles))
+    })?;
+    sheet.autofilter(0, 0, line, ColNum::try_from(names.len() - 1).unwrap_or(ColNum::MAX))?;
+    write_margins(workbook.add_worksheet(), &pairs, &styles)?;
+    write_provenance(workbook.add_worksheet(), feed, &styles)?;
+
+    // The archive is finished in a file of its own, because its writer cannot stop quietly at a closed pipe.
+    let mut archive = tempfile::tempfile()?;
+    guarded(|| workbook.save_to_writer(&mut archive))?;
+    io::Seek::rewind(&mut archive)?;
+    io::copy(&mut archive, out)?;
+    Ok(())
+}
+
+/// Turns the library's panic at a full disk into an error.
+fn guarded(work: impl FnOnce() -> Result<(), XlsxError>) -> Result<(), OutputError> {
+    static QUIET: Once = Once::new();
+    let cause = |payload: &(dyn std::any::Any + Send)| {
+        payload.downcast_ref::<String>().is_some_and(|message| message.starts_with(WRITE_PANIC))
+    };
+    QUIET.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !cause(info.payload()) {
+                report(info);
+            }
+        }));
+    });
+    match panic::catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => Ok(result?),
+        Err(payload) if cause(&*payload) => {
+            let message = format!("no room in the temporary folder `{}`", std::env::temp_dir().display());
+            Err(io::Error::new(io::ErrorKind::StorageFull, message).into())
+        }
+        Err(payload) => panic::resume_unwind(payload),
+    }
+}
+
+struct Styles {
+    plain: Format,
+    header: Format,
+    decimal: Format,
+    scientific: Format,
+    good: Format,
+    bad: Format,
+    neutral: Format,
+}
+
+impl Styles {
+    fn new() -> Self {
+        let decimal = Format::new().set_num_format("0.00");
+        let verdict = |ink: u32, paper: u32| {
+            decimal.clone().set_font_color(ink).set_background_color(paper).set_align(FormatAlign::Right)
+        };
+        Self {
+            plain: Format::new(),
+            header: Format::new().set_bold().set_background_color(0x00E8_ECF0).set_border_bottom(FormatBorder::Thin),
+            scientific: Format::new().set_num_format("0.00E+00"),
+            good: verdict(0x000B_3D66, 0x00D9_EAF7),
+            bad: verdict(0x008A_2500, 0x00FB_D9C6).set_bold(),
+            neutral: verdict(0x0055_5555, 0x00F2_F2F2),
+            decimal,
+        }
+    }
+
+    fn of(&self, status: Status) -> &Format {
+        match status {
+            Status::Pass => &self.good,
+            Status::NoOverlap => &self.neutral,
+            Status::Fail | Status::NoiseLimited | Status::Error => &self.bad,
+        }
+    }
+}
+
+fn column_width(name: &str) -> f64 {
+    match name {
+        "case" => 24.0,
+        "source" | "notes" => 60.0,
+        "desired" | "interferer" | "measure" | "status" => 16.0,
+        _ => f64::from(u8::try_from(name.len()).unwrap_or(u8::MAX).clamp(8, 40)) + 4.0,
+    }
+}
+
+/// As much of a text as a cell holds.
+fn fitted(text: &str) -> &str {
+    text.char_indices().nth(LONGEST_TEXT).map_or(text, |(end, _)| &text[..end])
+}
+
+fn write_row(
+    sheet: &mut Worksheet,
+    line: RowNum,
+    row: &Row<'_>,
+    names: &[&str],
+    styles: &Styles,
+) -> Result<(), XlsxError> {
+    for ((column, name), field) in (0..).zip(names).zip(columns::fields(row)) {
+        let style = match (*name, field) {
+            ("margin_db" | "status", _) => styles.of(row.status),
+            ("value", Field::Number(value)) if value != 0.0 && value.abs() < 0.1 => &styles.scientific,
+            (name, Field::Number(_)) if !name.ends_with("_hz") => &styles.decimal,
+            _ => &styles.plain,
+        };
+        match field {
+            Field::Empty | Field::Text("") => continue,
+            Field::Number(number) => sheet.write_number_with_format(line, column, number, style)?,
+            Field::Word(text) | Field::Text(text) => {
+                sheet.write_string_with_format(line, column, fitted(text), style)?
+            }
+        };
+    }
+    Ok(())
+}
+
+fn write_margins(sheet: &mut Worksheet, pairs: &Pairs, styles: &Styles) -> Result<(), XlsxError> {
+    sheet.set_name("matrix")?.set_freeze_panes(2, 1)?.set_column_width(0, 24)?;
+    sheet.set_landscape().set_print_fit_to_pages(1, 0);
+    let omission = pairs.omission().map(|text| format!(" ({text})")).unwrap_or_default();
+    sheet.write_string(0, 0, format!("The worst C/I margin of each pair, in dB{omission}"))?;
+    sheet.write_string_with_format(1, 0, "interferer \\ desired", &styles.header)?;
+    let heading = styles.header.clone().set_align(FormatAlign::Right).set_text_wrap();
+    for (column, name) in (1..).zip(&pairs.desired.names) {
+        sheet.set_column_width(column, 14)?;
+        sheet.write_string_with_format(1, column, fitted(name), &heading)?;
+    }
+    for (line, (interferer, name)) in (2..).zip(pairs.interferers.names.iter().enumerate()) {
+        sheet.write_string_with_format(line, 0, fitted(name), &styles.header)?;
+        for (column, desired) in (1..).zip(0..pairs.desired.names.len()) {
+            let Some(kept) = pairs.cell(desired, interferer) else {
+                continue;
+            };
+            let style = styles.of(kept.row.status);
+            match kept.row.margin_db {
+                Some(margin) => sheet.write_number_with_format(line, column, margin, style)?,
+                None => sheet.write_string_with_format(line, column, figures::margin(&kept.row), style)?,
+            };
+        }
+    }
+    Ok(())
+}
+
+fn write_provenance(sheet: &mut Worksheet, feed: &Feed<'_>, styles: &Styles) -> Result<(), XlsxError> {
+    let provenance = feed.study().provenance();
+    sheet.set_name("provenance")?.set_column_width(0, 28)?.set_column_width(1, 70)?;
+    sheet.set_print_fit_to_pages(1, 0);
+    let amendments = match provenance.amendments.as_slice() {
+        [] => "none".to_owned(),
+        names => names.join(", "),
+    };
+    let facts = [
+        ("format", &FORMAT_NUMBER.to_string()),
+        ("version", &provenance.version),
+        ("rules_digest", &provenance.rules_digest),
+        ("amendments", &amendments),
+        ("verdict", &feed.tally().describe()),
+    ];
+    let mut line = 0;
+    for (name, value) in facts {
+        sheet.write_string_with_format(line, 0, name, &styles.header)?;
+        sheet.write_string(line, 1, fitted(value))?;
+        line += 1;
+    }
+    sheet.write_row_with_format(line + 1, 0, ["setting", "value"], &styles.header)?;
+    for (line, (name, value)) in (line + 2..).zip(&provenance.settings) {
+        sheet.write_row(line, 0, [fitted(name), fitted(value)])?;
+    }
+    Ok(())
+}

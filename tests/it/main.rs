@@ -1,0 +1,3 @@
+//! The program, end to end: one file for each feature.
+
+mod support;
