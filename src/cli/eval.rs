@@ -53,7 +53,10 @@ impl Eval {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let format = match self.format {
             Some(format) => format,
-            None => self.output.as_deref().map_or(Ok(Format::Table), format_of)?,
+            None => self
+                .output
+                .as_deref()
+                .map_or(Ok(Format::Table), format_of)?,
         };
         let study = self.study.load()?;
         let destination = Destination::new(self.output.as_deref(), study.paths_read())?;
@@ -103,7 +106,11 @@ impl Eval {
 
 /// The format that a file's ending asks for. An ending that promises something else is refused.
 fn format_of(path: &Path) -> Result<Format, Diagnostic> {
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let ending = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     let hint = match ending.as_str() {
         "csv" => return Ok(Format::Csv),
         "json" => return Ok(Format::Json),
@@ -118,11 +125,19 @@ fn format_of(path: &Path) -> Result<Format, Diagnostic> {
 
 /// Why `--fail-below` trips, if it does.
 fn breach(tally: &Tally, limit: f64) -> Option<String> {
-    let low = tally.lowest_margin().filter(|lowest| *lowest < limit).map(|lowest| {
-        format!("the worst margin, {} dB, is below {} dB", significant(lowest, 4), significant(limit, 9))
-    });
+    let low = tally
+        .lowest_margin()
+        .filter(|lowest| *lowest < limit)
+        .map(|lowest| {
+            format!(
+                "the worst margin, {} dB, is below {} dB",
+                significant(lowest, 4),
+                significant(limit, 9)
+            )
+        });
     let limited = tally.count(Status::NoiseLimited);
-    let limited = (limited > 0).then(|| format!("noise alone breaks the limit in {}", count(limited, "row")));
+    let limited =
+        (limited > 0).then(|| format!("noise alone breaks the limit in {}", count(limited, "row")));
     let reasons: Vec<String> = low.into_iter().chain(limited).collect();
     (!reasons.is_empty()).then(|| format!("--fail-below: {}", reasons.join(", and ")))
 }
@@ -133,6 +148,10 @@ struct NotMargin;
 
 fn parse_margin(text: &str) -> Result<f64, NotMargin> {
     let number = text.trim().strip_suffix("dB").ok_or(NotMargin)?;
-    let margin: f64 = number.trim().replace('\u{2212}', "-").parse().map_err(|_| NotMargin)?;
+    let margin: f64 = number
+        .trim()
+        .replace('\u{2212}', "-")
+        .parse()
+        .map_err(|_| NotMargin)?;
     margin.is_finite().then_some(margin).ok_or(NotMargin)
 }

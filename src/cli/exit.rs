@@ -68,7 +68,11 @@ impl From<OutputError> for Failure {
             return Self::ClosedPipe;
         }
         let diagnostic = Diagnostic::error(error.to_string());
-        error.hint().into_iter().fold(diagnostic, Diagnostic::hint).into()
+        error
+            .hint()
+            .into_iter()
+            .fold(diagnostic, Diagnostic::hint)
+            .into()
     }
 }
 

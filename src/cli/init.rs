@@ -26,8 +26,14 @@ pub(super) struct Init {
 
 impl Init {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let mut files = vec![(self.folder.join("scenario.rtc"), built_in::SCENARIO.as_bytes())];
-        for (folder, built_in) in [("rules", built_in::RULES), ("amendments", built_in::AMENDMENTS)] {
+        let mut files = vec![(
+            self.folder.join("scenario.rtc"),
+            built_in::SCENARIO.as_bytes(),
+        )];
+        for (folder, built_in) in [
+            ("rules", built_in::RULES),
+            ("amendments", built_in::AMENDMENTS),
+        ] {
             files.extend(built_in.iter().map(|(path, text)| {
                 let path = Path::new(path);
                 let inside = path.strip_prefix(folder).unwrap_or(path);
@@ -41,7 +47,10 @@ impl Init {
                 for (written, _) in &files[..done] {
                     let _ = fs::remove_file(written);
                 }
-                return Err(Failure::new(format!("cannot write `{}`: {cause}", path.display())));
+                return Err(Failure::new(format!(
+                    "cannot write `{}`: {cause}",
+                    path.display()
+                )));
             }
         }
         console::print(&format!(
@@ -54,7 +63,9 @@ impl Init {
 }
 
 fn refuse_existing(files: &[(PathBuf, &[u8])]) -> Result<(), Diagnostic> {
-    let mut existing = files.iter().filter(|(path, _)| path.symlink_metadata().is_ok());
+    let mut existing = files
+        .iter()
+        .filter(|(path, _)| path.symlink_metadata().is_ok());
     let Some((first, _)) = existing.next() else {
         return Ok(());
     };
@@ -62,7 +73,10 @@ fn refuse_existing(files: &[(PathBuf, &[u8])]) -> Result<(), Diagnostic> {
         0 => String::new(),
         others => format!(" (and {})", count(others, "other file")),
     };
-    let message = format!("`{}`{others} already exists, so nothing was written", first.display());
+    let message = format!(
+        "`{}`{others} already exists, so nothing was written",
+        first.display()
+    );
     Err(Diagnostic::error(message).hint("name a new folder"))
 }
 
@@ -70,7 +84,9 @@ fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder)?;
     }
-    fs::File::create_new(path)?.write_all(bytes).inspect_err(|_| {
-        let _ = fs::remove_file(path);
-    })
+    fs::File::create_new(path)?
+        .write_all(bytes)
+        .inspect_err(|_| {
+            let _ = fs::remove_file(path);
+        })
 }

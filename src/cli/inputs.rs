@@ -68,7 +68,11 @@ impl StudyArgs {
 pub(super) fn mode_parser() -> impl TypedValueParser<Value = Mode> {
     let names = [Mode::Compact, Mode::Detailed].map(|mode| PossibleValue::new(mode.name()));
     PossibleValuesParser::new(names).map(|name| {
-        if name.eq_ignore_ascii_case(Mode::Detailed.name()) { Mode::Detailed } else { Mode::Compact }
+        if name.eq_ignore_ascii_case(Mode::Detailed.name()) {
+            Mode::Detailed
+        } else {
+            Mode::Compact
+        }
     })
 }
 
@@ -82,7 +86,9 @@ pub(super) struct JobArgs {
 
 impl JobArgs {
     pub(super) fn count(self) -> usize {
-        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
+        let jobs = self
+            .jobs
+            .or_else(|| std::thread::available_parallelism().ok());
         jobs.map_or(1, NonZeroUsize::get).min(MOST_JOBS)
     }
 }

@@ -56,9 +56,13 @@ impl Command {
 #[must_use]
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| command.run());
+    let worker = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(|| command.run());
     let outcome = match worker {
-        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Ok(worker) => worker
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(cause) => Err(Failure::new(format!("cannot start a thread: {cause}"))),
     };
     outcome.unwrap_or_else(Failure::report).into()
@@ -72,9 +76,15 @@ mod tests {
     fn every_command_shows_an_example_of_itself() {
         let cli = super::Cli::command();
         for command in cli.get_subcommands() {
-            let example = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let example = command
+                .get_after_help()
+                .map(ToString::to_string)
+                .unwrap_or_default();
             let name = command.get_name();
-            assert!(example.contains(&format!("rtcdsl {name}")), "`{name} --help` has no example");
+            assert!(
+                example.contains(&format!("rtcdsl {name}")),
+                "`{name} --help` has no example"
+            );
         }
         cli.debug_assert();
     }

@@ -26,7 +26,8 @@ pub(super) struct Progress {
 impl Progress {
     /// A bar for so many rows; none while results are `scrolling` on the terminal.
     pub(super) fn new(rows: u64, scrolling: bool) -> Self {
-        let style = ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style =
+            ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::with_draw_target(Some(rows), ProgressDrawTarget::hidden());
         Self {
             bar: bar.with_style(style).with_finish(ProgressFinish::AndClear),
@@ -63,7 +64,10 @@ pub(super) fn report_faults(tally: &Tally) -> Exit {
             0 => String::new(),
             others => format!(" and {}", count(others, "other")),
         };
-        let message = format!("result {} (case \"{}\"){others}: {}", fault.row, fault.case, fault.cause);
+        let message = format!(
+            "result {} (case \"{}\"){others}: {}",
+            fault.row, fault.case, fault.cause
+        );
         console::report(&Diagnostic::error(message).into());
     }
     if unexplained > 0 {

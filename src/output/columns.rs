@@ -86,14 +86,14 @@ pub(super) fn push_number(bytes: &mut Vec<u8>, number: f64) {
     bytes.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
 }
 
-/// Whether any byte passes the test. It has no early exit, so that it compiles to vector instructions.
+/// Whether any byte is wanted. It has no early exit, so that it compiles to vector instructions.
 #[inline]
-pub(super) fn any_byte(text: &str, test: impl Fn(u8) -> bool) -> bool {
-    text.bytes().fold(false, |found, byte| found | test(byte))
+pub(super) fn any_byte(text: &str, wanted: impl Fn(u8) -> bool) -> bool {
+    text.bytes().fold(false, |found, byte| found | wanted(byte))
 }
 
 /// Whether a byte may begin a control character: C0, delete, or the lead byte of C1.
 #[inline]
 pub(super) fn may_be_control(byte: u8) -> bool {
-    (byte < 0x20) | (byte == 0x7f) | (byte == 0xc2)
+    matches!(byte, ..0x20 | 0x7f | 0xc2)
 }

@@ -36,7 +36,7 @@ fn push_record<'a>(bytes: &mut Vec<u8>, fields: impl Iterator<Item = Field<'a>>)
 
 #[inline]
 fn push_text(bytes: &mut Vec<u8>, text: &str) {
-    if looks_like_formula(text) || any_byte(text, |byte| may_be_control(byte) | (byte == b'"')) {
+    if looks_like_formula(text) || any_byte(text, |byte| may_be_control(byte) || byte == b'"') {
         push_escaped(bytes, text);
     } else if text.bytes().any(|byte| matches!(byte, b',' | b';')) {
         bytes.push(b'"');
@@ -82,13 +82,19 @@ mod tests {
     #[test]
     fn numbers_are_exact_and_plain() {
         let numbers = [2e6, -0.0, 33.4, 9.44e-8, 0.1 + 0.2].map(Field::Number);
-        assert_eq!(encoded(&numbers), "2000000,0,33.4,9.44e-8,0.30000000000000004\n");
+        assert_eq!(
+            encoded(&numbers),
+            "2000000,0,33.4,9.44e-8,0.30000000000000004\n"
+        );
     }
 
     #[test]
     fn text_is_quoted_only_when_it_must_be() {
         let texts = ["plain σ", "a, b", "a;b", "say \"x\"", "two\nlines", ""].map(Field::Text);
-        assert_eq!(encoded(&texts), "plain σ,\"a, b\",\"a;b\",\"say \"\"x\"\"\",\"two\nlines\",\n");
+        assert_eq!(
+            encoded(&texts),
+            "plain σ,\"a, b\",\"a;b\",\"say \"\"x\"\"\",\"two\nlines\",\n"
+        );
     }
 
     #[test]

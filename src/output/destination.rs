@@ -39,7 +39,9 @@ impl Destination {
             cause: io::Error::new(kind, reason),
         };
         if let Ok(real) = path.canonicalize()
-            && inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real))
+            && inputs
+                .iter()
+                .any(|input| input.canonicalize().is_ok_and(|input| input == real))
         {
             return Err(OutputError::OverInput(path.to_owned()));
         }
@@ -54,15 +56,23 @@ impl Destination {
                 continue;
             }
             return match fs::metadata(&target) {
-                Ok(found) if found.is_dir() => Err(refusal(io::ErrorKind::IsADirectory, "it is a folder")),
+                Ok(found) if found.is_dir() => {
+                    Err(refusal(io::ErrorKind::IsADirectory, "it is a folder"))
+                }
                 Ok(found) if !found.is_file() => Ok(Self::Device(path.to_owned())),
                 Ok(found) if found.permissions().readonly() => {
                     Err(refusal(io::ErrorKind::PermissionDenied, "it is read-only"))
                 }
-                _ => Ok(Self::File { named: path.to_owned(), target }),
+                _ => Ok(Self::File {
+                    named: path.to_owned(),
+                    target,
+                }),
             };
         }
-        Err(refusal(io::ErrorKind::InvalidInput, "its symbolic links form a loop"))
+        Err(refusal(
+            io::ErrorKind::InvalidInput,
+            "its symbolic links form a loop",
+        ))
     }
 
     pub(crate) fn is_terminal(&self) -> bool {
@@ -78,12 +88,20 @@ impl Destination {
             Self::Standard => return buffered(io::stdout().lock(), fill),
             Self::Device(path) => {
                 let device = OpenOptions::new().append(true).open(path);
-                (path, device.map_err(OutputError::from).and_then(|device| buffered(device, fill)))
+                (
+                    path,
+                    device
+                        .map_err(OutputError::from)
+                        .and_then(|device| buffered(device, fill)),
+                )
             }
             Self::File { named, target } => (named, replace(target, fill)),
         };
         result.map_err(|error| match error {
-            OutputError::Io(cause) => OutputError::File { path: path.clone(), cause },
+            OutputError::Io(cause) => OutputError::File {
+                path: path.clone(),
+                cause,
+            },
             other => other,
         })
     }
@@ -99,7 +117,9 @@ fn buffered(
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {

@@ -76,7 +76,11 @@ impl<'a> Feed<'a> {
                         row: row.to_static(),
                     });
                 }
-                batch.lowest_margin = batch.lowest_margin.into_iter().chain(row.margin_db).reduce(f64::min);
+                batch.lowest_margin = batch
+                    .lowest_margin
+                    .into_iter()
+                    .chain(row.margin_db)
+                    .reduce(f64::min);
             },
             |batch| {
                 for mut kept in batch.kept {

@@ -29,7 +29,11 @@ pub(crate) fn grouped(number: u64) -> String {
 
 /// Such as `1 row` or `1,200 rows`.
 pub(crate) fn count(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        grouped(number),
+        if number == 1 { "" } else { "s" }
+    )
 }
 
 /// A number to at most `digits` significant digits, with an exponent if it is very large or small.
@@ -141,7 +145,8 @@ pub(crate) fn identity(row: &Row<'_>) -> String {
     let parts = [
         (row.case != pair && !row.case.is_empty()).then(|| format!("case \"{}\"", row.case)),
         Some(pair),
-        row.offset_hz.map(|offset| format!("offset {}", frequency(offset))),
+        row.offset_hz
+            .map(|offset| format!("offset {}", frequency(offset))),
         row.c_i_db.map(|c_i| format!("C/I {} dB", decibels(c_i))),
         row.c_n_db.map(|c_n| format!("C/N {} dB", decibels(c_n))),
     ];
@@ -161,7 +166,10 @@ mod tests {
     #[test]
     fn frequencies_take_the_unit_that_suits_them() {
         let shown = [0.0, 10.0, -2.5e6, 20_010.0, 4.0025e9].map(frequency);
-        assert_eq!(shown, ["0 Hz", "10 Hz", "-2.5 MHz", "20.01 kHz", "4.0025 GHz"]);
+        assert_eq!(
+            shown,
+            ["0 Hz", "10 Hz", "-2.5 MHz", "20.01 kHz", "4.0025 GHz"]
+        );
     }
 
     #[test]
@@ -173,7 +181,10 @@ mod tests {
 
     #[test]
     fn names_become_words() {
-        assert_eq!(heading("uplink_c_i_db"), ("uplink C/I".to_owned(), Some("dB")));
+        assert_eq!(
+            heading("uplink_c_i_db"),
+            ("uplink C/I".to_owned(), Some("dB"))
+        );
         assert_eq!(heading("desired_site"), ("desired site".to_owned(), None));
         assert_eq!(measure_name("video_s_i"), "video S/I");
     }

@@ -63,7 +63,9 @@ pub(crate) fn write_json(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result<(),
 /// Appends a JSON string. Delete and the C1 controls are escaped too, since terminals obey them.
 fn push_string(bytes: &mut Vec<u8>, text: &str) {
     bytes.push(b'"');
-    if any_byte(text, |byte| may_be_control(byte) | (byte == b'"') | (byte == b'\\')) {
+    if any_byte(text, |byte| {
+        may_be_control(byte) || matches!(byte, b'"' | b'\\')
+    }) {
         for character in text.chars() {
             if character.is_control() {
                 bytes.extend_from_slice(format!("\\u{:04x}", u32::from(character)).as_bytes());

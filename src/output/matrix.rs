@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use comfy_table::{CellAlignment, ColumnConstraint, Width};
 use unicode_width::UnicodeWidthStr;
 
+use super::networks::NetworkColumns;
 use super::pairs::Pairs;
 use super::terminal::{Ink, Lines, WIDTH, grid, wrapped, write_verdict};
 use super::{Feed, OutputError, figures};
@@ -22,17 +23,24 @@ pub(crate) fn write_matrix(
     out: &mut dyn Write,
     colour: bool,
 ) -> Result<(), OutputError> {
+    let networks = NetworkColumns::find(feed.study().extra_columns());
     let mut pairs = Pairs::new(MOST_NAMES);
     let mut worst = None;
     feed.each(|kept| {
-        pairs.add(&kept);
+        pairs.add(&kept, &networks);
         kept.challenge(&mut worst);
         Ok(())
     })?;
 
-    let names = pairs.interferers.names.iter().map(|name| printable(name).into_owned());
+    let names = pairs
+        .interferers
+        .names
+        .iter()
+        .map(|name| printable(name).into_owned());
     let stub = Strip::new(CORNER.to_owned(), names.collect());
-    let strips: Vec<Strip> = (0..pairs.desired.names.len()).map(|place| Strip::of(&pairs, place)).collect();
+    let strips: Vec<Strip> = (0..pairs.desired.names.len())
+        .map(|place| Strip::of(&pairs, place))
+        .collect();
     let mut rest = strips.as_slice();
     while !rest.is_empty() {
         let mut width = stub.width;
@@ -45,10 +53,21 @@ pub(crate) fn write_matrix(
         write_panel(out, &stub, panel, colour)?;
         writeln!(out)?;
     }
-    let choice = if pairs.has_shared_cells { ", of the pair's worst row" } else { "" };
-    writeln!(out, "each cell gives the degradation and (the C/I margin){choice}")?;
+    let choice = if pairs.has_shared_cells {
+        ", of the pair's worst row"
+    } else {
+        ""
+    };
+    writeln!(
+        out,
+        "each cell gives the degradation and (the C/I margin){choice}"
+    )?;
     if let Some(omission) = pairs.omission() {
-        writeln!(out, "{}", wrapped("", &format!("{omission}; `-o results.csv` gives every row")))?;
+        writeln!(
+            out,
+            "{}",
+            wrapped("", &format!("{omission}; `-o results.csv` gives every row"))
+        )?;
     }
     Ok(write_verdict(out, feed, worst.as_ref(), colour)?)
 }
@@ -66,7 +85,11 @@ impl Strip {
     fn new(heading: String, cells: Vec<String>) -> Self {
         let lines = cells.iter().chain([&heading]).flat_map(|text| text.lines());
         Self {
-            width: lines.map(UnicodeWidthStr::width).max().unwrap_or(1).clamp(1, WIDEST_NAME),
+            width: lines
+                .map(UnicodeWidthStr::width)
+                .max()
+                .unwrap_or(1)
+                .clamp(1, WIDEST_NAME),
             heading,
             cells,
             alarms: Vec::new(),
@@ -87,7 +110,10 @@ impl Strip {
             }
             cell
         });
-        let strip = Self::new(printable(&pairs.desired.names[desired]).into_owned(), cells.collect());
+        let strip = Self::new(
+            printable(&pairs.desired.names[desired]).into_owned(),
+            cells.collect(),
+        );
         Self { alarms, ..strip }
     }
 }
@@ -114,7 +140,10 @@ fn write_panel(out: &mut dyn Write, stub: &Strip, panel: &[Strip], colour: bool)
     let lines = Lines::of(table, GAP);
     lines.write_header(out, colour)?;
     for (place, lines) in places.iter().zip(&lines.rows) {
-        let alarms = panel.iter().flat_map(|strip| &strip.alarms).filter(|(row, _)| row == place);
+        let alarms = panel
+            .iter()
+            .flat_map(|strip| &strip.alarms)
+            .filter(|(row, _)| row == place);
         for line in lines {
             let painted = alarms.clone().fold(line.clone(), |line, (_, margin)| {
                 line.replace(margin, &Ink::Red.paint(margin, colour))

@@ -8,6 +8,7 @@ mod feed;
 pub(crate) mod figures;
 mod json;
 mod matrix;
+mod networks;
 mod pairs;
 mod table;
 mod tally;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::feed::Kept;
+use super::networks::NetworkColumns;
 
 /// The names along one side of a matrix, in the order of their first row.
 #[derive(Debug, Default)]
@@ -49,9 +50,10 @@ impl Pairs {
         }
     }
 
-    /// Counts a row under its carriers.
-    pub(super) fn add(&mut self, kept: &Kept) {
-        self.add_under(&kept.row.desired, &kept.row.interferer, kept);
+    /// Counts a row under its carriers, or in a network study under its links.
+    pub(super) fn add(&mut self, kept: &Kept, networks: &NetworkColumns) {
+        let (desired, interferer) = networks.names(&kept.row);
+        self.add_under(&desired, &interferer, kept);
     }
 
     /// Counts a row under any two names.

@@ -15,7 +15,8 @@ use crate::syntax::printable;
 
 const MOST_ROWS: u64 = 1000;
 /// The least room for a column of names, before figures are made to wrap as well.
-const NARROWEST_NAME: usize = 8;
+const NARROWEST_NAME: usize = 5;
+const CASE: &str = "case";
 
 /// Writes the first rows, their notes, and a verdict on all of them.
 pub(crate) fn write_table(
@@ -29,7 +30,9 @@ pub(crate) fn write_table(
     feed.select(
         |row, lowest| {
             shown.load(Ordering::Relaxed) < MOST_ROWS
-                || row.margin_db.is_some_and(|margin| lowest.is_none_or(|lowest| margin < lowest))
+                || row
+                    .margin_db
+                    .is_some_and(|margin| lowest.is_none_or(|lowest| margin < lowest))
         },
         |kept| {
             kept.challenge(&mut worst);
@@ -77,7 +80,9 @@ impl Column {
             name: name.to_owned(),
             unit,
             kind,
-            cells: cells.map(|cell| printable(&cell.unwrap_or_default()).into_owned()).collect(),
+            cells: cells
+                .map(|cell| printable(&cell.unwrap_or_default()).into_owned())
+                .collect(),
         }
     }
 
@@ -90,13 +95,20 @@ impl Column {
     }
 
     fn width(&self) -> usize {
-        self.cells.iter().map(|cell| cell.width()).fold(self.name.width(), usize::max)
+        self.cells
+            .iter()
+            .map(|cell| cell.width())
+            .fold(self.name.width(), usize::max)
     }
 
     /// One cell in words, such as `C/I 30.0 dB`.
     fn phrase(&self, row: usize) -> Option<String> {
         let cell = &self.cells[row];
-        (!cell.is_empty()).then(|| format!("{} {cell} {}", self.name, self.unit).trim_end().to_owned())
+        (!cell.is_empty()).then(|| {
+            format!("{} {cell} {}", self.name, self.unit)
+                .trim_end()
+                .to_owned()
+        })
     }
 }
 
@@ -109,24 +121,49 @@ fn write_rows(
     let mut notes = Vec::new();
     let (names, conditions, results) = (names(rows), conditions(rows), results(rows, &mut notes));
     // What is the same in every row is said once, above the table.
-    let (mut common, conditions): (Vec<_>, Vec<_>) = conditions.into_iter().partition(Column::is_constant);
-    let (common_extras, extras): (Vec<_>, Vec<_>) = extras(rows, extra_names).partition(Column::is_constant);
+    let (mut common, conditions): (Vec<_>, Vec<_>) =
+        conditions.into_iter().partition(Column::is_constant);
+    let (common_extras, extras): (Vec<_>, Vec<_>) =
+        extras(rows, extra_names).partition(Column::is_constant);
     common.extend(common_extras);
-    let caption: Vec<String> = common.iter().filter_map(|column| column.phrase(0)).collect();
+    let caption: Vec<String> = common
+        .iter()
+        .filter_map(|column| column.phrase(0))
+        .collect();
     if !caption.is_empty() {
         writeln!(out, "{}\n", wrapped("", &caption.join(", ")))?;
     }
 
     let columns = [names, conditions, results].into_iter().flatten();
-    let lines = lay_out(&columns.filter(|column| !column.is_empty()).collect::<Vec<_>>());
+    let mut columns: Vec<Column> = columns.filter(|column| !column.is_empty()).collect();
+    // Where room is short, each case is named on a line above its rows.
+    let cases = (columns[0].name == CASE && !fits(&columns, 2, usize::MAX))
+        .then(|| columns.remove(0).cells);
+    let lines = lay_out(&columns);
     lines.write_header(out, colour)?;
     for (index, (row, lines)) in rows.iter().zip(&lines.rows).enumerate() {
+        if let Some(cases) = &cases
+            && (index == 0 || cases[index] != cases[index - 1])
+        {
+            writeln!(
+                out,
+                "{}",
+                Ink::Bold.paint(&wrapped("", &format!("{}:", cases[index])), colour)
+            )?;
+        }
         for line in lines {
             writeln!(out, "{}", Ink::of(row.status).paint(line, colour))?;
         }
-        let details: Vec<String> = extras.iter().filter_map(|column| column.phrase(index)).collect();
+        let details: Vec<String> = extras
+            .iter()
+            .filter_map(|column| column.phrase(index))
+            .collect();
         if !details.is_empty() {
-            writeln!(out, "{}", Ink::Faint.paint(&wrapped("    ", &details.join(", ")), colour))?;
+            writeln!(
+                out,
+                "{}",
+                Ink::Faint.paint(&wrapped("    ", &details.join(", ")), colour)
+            )?;
         }
     }
     for (number, note) in (1..).zip(notes) {
@@ -140,13 +177,11 @@ fn names(rows: &[Row<'_>]) -> Vec<Column> {
     let column = |name, text: fn(&Row<'_>) -> String| {
         Column::new(name, "", Kind::Name, rows.iter().map(text).map(Some))
     };
-    let mut columns = vec![column("case", |row| row.case.to_string())];
-    // A case named after its pair needs no columns to repeat it.
-    if rows.iter().any(|row| row.case != format!("{} into {}", row.interferer, row.desired)) {
-        columns.push(column("desired", |row| row.desired.to_string()));
-        columns.push(column("interferer", |row| row.interferer.to_string()));
-    }
-    columns
+    vec![
+        column(CASE, |row| row.case.to_string()),
+        column("desired", |row| row.desired.to_string()),
+        column("interferer", |row| row.interferer.to_string()),
+    ]
 }
 
 fn conditions(rows: &[Row<'_>]) -> Vec<Column> {
@@ -174,7 +209,12 @@ fn results<'a>(rows: &'a [Row<'_>], notes: &mut Vec<&'a str>) -> Vec<Column> {
         Some(numbers.collect::<Vec<_>>().join(" "))
     });
     vec![
-        Column::new("result", "", Kind::Figure, rows.iter().map(figures::degradation)),
+        Column::new(
+            "result",
+            "",
+            Kind::Figure,
+            rows.iter().map(figures::degradation),
+        ),
         levels("threshold", rows, |row| row.threshold_db),
         levels("margin", rows, |row| row.margin_db),
         Column::new("status", "", Kind::Word, statuses),
@@ -189,25 +229,33 @@ fn levels(name: &str, rows: &[Row<'_>], level: fn(&Row<'_>) -> Option<f64>) -> C
 
 fn extras(rows: &[Row<'_>], names: &[String]) -> impl Iterator<Item = Column> {
     names.iter().enumerate().map(|(index, name)| {
-        let cells = rows.iter().map(|row| figures::cell(name, Field::of_cell(row.extra.get(index)?)));
+        let cells = rows
+            .iter()
+            .map(|row| figures::cell(name, Field::of_cell(row.extra.get(index)?)));
         Column::new(&figures::heading(name).0, "", Kind::Word, cells)
     })
 }
 
+/// Whether the columns fit, with names wrapped at `name_width`.
+fn fits(columns: &[Column], gap: usize, name_width: usize) -> bool {
+    let widths = columns.iter().map(|column| match column.kind {
+        Kind::Name => column.width().min(name_width),
+        Kind::Word | Kind::Figure => column.width(),
+    });
+    widths.sum::<usize>() + gap * (columns.len() - 1) <= usize::from(WIDTH)
+}
+
 fn lay_out(columns: &[Column]) -> Lines {
-    let room = |gap: usize, name_width: usize| {
-        let widths = columns.iter().map(|column| match column.kind {
-            Kind::Name => column.width().min(name_width),
-            Kind::Word | Kind::Figure => column.width(),
-        });
-        widths.sum::<usize>() + gap * (columns.len() - 1) <= usize::from(WIDTH)
-    };
     let mut table = grid();
-    table.set_header(columns.iter().map(|column| [&column.name, column.unit].join("\n").trim_end().to_owned()));
+    table.set_header(
+        columns
+            .iter()
+            .map(|column| [&column.name, column.unit].join("\n").trim_end().to_owned()),
+    );
     for row in 0..columns[0].cells.len() {
         table.add_row(columns.iter().map(|column| &column.cells[row]));
     }
-    let keeps_figures_whole = room(1, NARROWEST_NAME / 2);
+    let keeps_figures_whole = fits(columns, 1, NARROWEST_NAME);
     for (shown, column) in table.column_iter_mut().zip(columns) {
         if column.kind == Kind::Figure {
             shown.set_cell_alignment(CellAlignment::Right);
@@ -216,5 +264,5 @@ fn lay_out(columns: &[Column]) -> Lines {
             shown.set_constraint(ColumnConstraint::ContentWidth);
         }
     }
-    Lines::of(table, if room(2, 2 * NARROWEST_NAME) { 2 } else { 1 })
+    Lines::of(table, if fits(columns, 2, usize::MAX) { 2 } else { 1 })
 }

@@ -55,7 +55,11 @@ impl Tally {
     pub(super) fn append(&mut self, later: Self) {
         let earlier_rows = self.rows();
         for mut fault in later.faults {
-            if let Some(known) = self.faults.iter_mut().find(|known| known.cause == fault.cause) {
+            if let Some(known) = self
+                .faults
+                .iter_mut()
+                .find(|known| known.cause == fault.cause)
+            {
                 known.rows += fault.rows;
             } else if self.faults.len() < MOST_CAUSES {
                 fault.row += earlier_rows;
@@ -85,7 +89,9 @@ impl Tally {
 
     /// Each status that occurs, with its number of rows.
     pub(super) fn counts(&self) -> impl Iterator<Item = (Status, u64)> {
-        let counts = STATUSES.into_iter().map(|status| (status, self.count(status)));
+        let counts = STATUSES
+            .into_iter()
+            .map(|status| (status, self.count(status)));
         counts.filter(|(_, rows)| *rows > 0)
     }
 
@@ -105,6 +111,10 @@ impl Tally {
             .map(|(status, rows)| format!("{} {}", grouped(rows), status.name()))
             .collect();
         let rows = count(self.rows(), "row");
-        if parts.is_empty() { rows } else { format!("{rows}: {}", parts.join(", ")) }
+        if parts.is_empty() {
+            rows
+        } else {
+            format!("{rows}: {}", parts.join(", "))
+        }
     }
 }

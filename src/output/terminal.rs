@@ -71,12 +71,19 @@ impl Lines {
         }
         let lines: Vec<String> = table.lines().collect();
         let is_rule = |line: &String| line.chars().all(|character| character == RULE);
-        let mut groups = lines
-            .split(is_rule)
-            .map(|group| group.iter().map(|line| line.trim_end().to_owned()).collect());
+        let mut groups = lines.split(is_rule).map(|group| {
+            group
+                .iter()
+                .map(|line| line.trim_end().to_owned())
+                .collect()
+        });
         Self {
             header: groups.next().unwrap_or_default(),
-            rule: lines.iter().find(|line| is_rule(line)).cloned().unwrap_or_default(),
+            rule: lines
+                .iter()
+                .find(|line| is_rule(line))
+                .cloned()
+                .unwrap_or_default(),
             rows: groups.collect(),
         }
     }
@@ -116,7 +123,11 @@ pub(super) fn write_verdict(
     let counts = wrapped("", &feed.tally().describe());
     writeln!(out, "{}", Ink::Bold.paint(&counts, colour))?;
     if let Some(Kept { number, row }) = worst {
-        let text = format!("{} in row {number}: {}", figures::margin(row), figures::identity(row));
+        let text = format!(
+            "{} in row {number}: {}",
+            figures::margin(row),
+            figures::identity(row)
+        );
         let line = wrapped("worst margin: ", &text);
         writeln!(out, "{}", Ink::of(row.status).paint(&line, colour))?;
     }

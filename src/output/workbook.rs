@@ -9,6 +9,7 @@ use rust_xlsxwriter::{
 };
 
 use super::columns::{self, Field};
+use super::networks::NetworkColumns;
 use super::pairs::Pairs;
 use super::{FORMAT_NUMBER, Feed, OutputError, figures};
 use crate::run::{Row, Status};
@@ -21,10 +22,7 @@ const LONGEST_TEXT: usize = 32_767;
 const WRITE_PANIC: &str = "Couldn't write to xml file";
 
 /// Writes the three sheets. Rows pass through a temporary file, so memory stays flat.
-pub(crate) fn write_workbook(
-    feed: &mut Feed<'_>,
-    out: &mut dyn Write,
-) -> Result<(), OutputError> {
+pub(crate) fn write_workbook(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result<(), OutputError> {
     let study = feed.study();
     if study.row_count() > MOST_ROWS {
         return Err(OutputError::TooManyRows {
@@ -35,21 +33,33 @@ pub(crate) fn write_workbook(
     let styles = Styles::new();
     let names: Vec<&str> = columns::names(study.extra_columns()).collect();
     let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet_with_constant_memory()?.set_name("results")?;
+    let sheet = workbook
+        .add_worksheet_with_constant_memory()?
+        .set_name("results")?;
     for (column, name) in (0..).zip(&names) {
         sheet.set_column_width(column, column_width(name))?;
         sheet.write_string_with_format(0, column, *name, &styles.header)?;
     }
-    sheet.set_freeze_panes(1, 1)?.set_repeat_rows(0, 0)?.set_landscape().set_print_fit_to_pages(1, 0);
+    sheet
+        .set_freeze_panes(1, 1)?
+        .set_repeat_rows(0, 0)?
+        .set_landscape()
+        .set_print_fit_to_pages(1, 0);
 
+    let networks = NetworkColumns::find(feed.study().extra_columns());
     let mut pairs = Pairs::new(MOST_NAMES);
     let mut line: RowNum = 0;
     feed.each(|kept| {
-        pairs.add(&kept);
+        pairs.add(&kept, &networks);
         line += 1;
         guarded(|| write_row(sheet, line, &kept.row, &names, &styles))
     })?;
-    sheet.autofilter(0, 0, line, ColNum::try_from(names.len() - 1).unwrap_or(ColNum::MAX))?;
+    sheet.autofilter(
+        0,
+        0,
+        line,
+        ColNum::try_from(names.len() - 1).unwrap_or(ColNum::MAX),
+    )?;
     write_margins(workbook.add_worksheet(), &pairs, &styles)?;
     write_provenance(workbook.add_worksheet(), feed, &styles)?;
 
@@ -65,7 +75,9 @@ pub(crate) fn write_workbook(
 fn guarded(work: impl FnOnce() -> Result<(), XlsxError>) -> Result<(), OutputError> {
     static QUIET: Once = Once::new();
     let cause = |payload: &(dyn std::any::Any + Send)| {
-        payload.downcast_ref::<String>().is_some_and(|message| message.starts_with(WRITE_PANIC))
+        payload
+            .downcast_ref::<String>()
+            .is_some_and(|message| message.starts_with(WRITE_PANIC))
     };
     QUIET.call_once(|| {
         let report = panic::take_hook();
@@ -78,7 +90,10 @@ fn guarded(work: impl FnOnce() -> Result<(), XlsxError>) -> Result<(), OutputErr
     match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => Ok(result?),
         Err(payload) if cause(&*payload) => {
-            let message = format!("no room in the temporary folder `{}`", std::env::temp_dir().display());
+            let message = format!(
+                "no room in the temporary folder `{}`",
+                std::env::temp_dir().display()
+            );
             Err(io::Error::new(io::ErrorKind::StorageFull, message).into())
         }
         Err(payload) => panic::resume_unwind(payload),
@@ -99,11 +114,18 @@ impl Styles {
     fn new() -> Self {
         let decimal = Format::new().set_num_format("0.00");
         let verdict = |ink: u32, paper: u32| {
-            decimal.clone().set_font_color(ink).set_background_color(paper).set_align(FormatAlign::Right)
+            decimal
+                .clone()
+                .set_font_color(ink)
+                .set_background_color(paper)
+                .set_align(FormatAlign::Right)
         };
         Self {
             plain: Format::new(),
-            header: Format::new().set_bold().set_background_color(0x00E8_ECF0).set_border_bottom(FormatBorder::Thin),
+            header: Format::new()
+                .set_bold()
+                .set_background_color(0x00E8_ECF0)
+                .set_border_bottom(FormatBorder::Thin),
             scientific: Format::new().set_num_format("0.00E+00"),
             good: verdict(0x000B_3D66, 0x00D9_EAF7),
             bad: verdict(0x008A_2500, 0x00FB_D9C6).set_bold(),
@@ -132,7 +154,9 @@ fn column_width(name: &str) -> f64 {
 
 /// As much of a text as a cell holds.
 fn fitted(text: &str) -> &str {
-    text.char_indices().nth(LONGEST_TEXT).map_or(text, |(end, _)| &text[..end])
+    text.char_indices()
+        .nth(LONGEST_TEXT)
+        .map_or(text, |(end, _)| &text[..end])
 }
 
 fn write_row(
@@ -145,7 +169,9 @@ fn write_row(
     for ((column, name), field) in (0..).zip(names).zip(columns::fields(row)) {
         let style = match (*name, field) {
             ("margin_db" | "status", _) => styles.of(row.status),
-            ("value", Field::Number(value)) if value != 0.0 && value.abs() < 0.1 => &styles.scientific,
+            ("value", Field::Number(value)) if value != 0.0 && value.abs() < 0.1 => {
+                &styles.scientific
+            }
             (name, Field::Number(_)) if !name.ends_with("_hz") => &styles.decimal,
             _ => &styles.plain,
         };
@@ -161,12 +187,26 @@ fn write_row(
 }
 
 fn write_margins(sheet: &mut Worksheet, pairs: &Pairs, styles: &Styles) -> Result<(), XlsxError> {
-    sheet.set_name("matrix")?.set_freeze_panes(2, 1)?.set_column_width(0, 24)?;
+    sheet
+        .set_name("matrix")?
+        .set_freeze_panes(2, 1)?
+        .set_column_width(0, 24)?;
     sheet.set_landscape().set_print_fit_to_pages(1, 0);
-    let omission = pairs.omission().map(|text| format!(" ({text})")).unwrap_or_default();
-    sheet.write_string(0, 0, format!("The worst C/I margin of each pair, in dB{omission}"))?;
+    let omission = pairs
+        .omission()
+        .map(|text| format!(" ({text})"))
+        .unwrap_or_default();
+    sheet.write_string(
+        0,
+        0,
+        format!("The worst C/I margin of each pair, in dB{omission}"),
+    )?;
     sheet.write_string_with_format(1, 0, "interferer \\ desired", &styles.header)?;
-    let heading = styles.header.clone().set_align(FormatAlign::Right).set_text_wrap();
+    let heading = styles
+        .header
+        .clone()
+        .set_align(FormatAlign::Right)
+        .set_text_wrap();
     for (column, name) in (1..).zip(&pairs.desired.names) {
         sheet.set_column_width(column, 14)?;
         sheet.write_string_with_format(1, column, fitted(name), &heading)?;
@@ -180,16 +220,28 @@ fn write_margins(sheet: &mut Worksheet, pairs: &Pairs, styles: &Styles) -> Resul
             let style = styles.of(kept.row.status);
             match kept.row.margin_db {
                 Some(margin) => sheet.write_number_with_format(line, column, margin, style)?,
-                None => sheet.write_string_with_format(line, column, figures::margin(&kept.row), style)?,
+                None => sheet.write_string_with_format(
+                    line,
+                    column,
+                    figures::margin(&kept.row),
+                    style,
+                )?,
             };
         }
     }
     Ok(())
 }
 
-fn write_provenance(sheet: &mut Worksheet, feed: &Feed<'_>, styles: &Styles) -> Result<(), XlsxError> {
+fn write_provenance(
+    sheet: &mut Worksheet,
+    feed: &Feed<'_>,
+    styles: &Styles,
+) -> Result<(), XlsxError> {
     let provenance = feed.study().provenance();
-    sheet.set_name("provenance")?.set_column_width(0, 28)?.set_column_width(1, 70)?;
+    sheet
+        .set_name("provenance")?
+        .set_column_width(0, 28)?
+        .set_column_width(1, 70)?;
     sheet.set_print_fit_to_pages(1, 0);
     let amendments = match provenance.amendments.as_slice() {
         [] => "none".to_owned(),

@@ -20,19 +20,27 @@ pub fn rtcdsl(arguments: &[&str]) -> Run {
 
 fn command(folder: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rtcdsl"));
-    command.current_dir(folder).args(arguments).stdin(Stdio::null());
+    command
+        .current_dir(folder)
+        .args(arguments)
+        .stdin(Stdio::null());
     command
 }
 
 /// The rows of a CSV text.
 pub fn records(text: &str) -> Vec<Record> {
-    csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_reader(text.as_bytes())
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 /// The number in a column.
 #[track_caller]
 pub fn number(record: &Record, column: &str) -> f64 {
-    record[column].parse().unwrap_or_else(|_| panic!("no number under `{column}` in {record:?}"))
+    record[column]
+        .parse()
+        .unwrap_or_else(|_| panic!("no number under `{column}` in {record:?}"))
 }
 
 /// A temporary folder to work in.
@@ -98,8 +106,16 @@ impl Run {
     /// Asserts that standard error holds these words, however its lines are wrapped.
     #[track_caller]
     pub fn complains(self, words: &str) -> Self {
-        let flowing: Vec<&str> = self.stderr.split_whitespace().filter(|word| *word != "│").collect();
-        assert!(flowing.join(" ").contains(words), "no {words:?} in:\n{}", self.stderr);
+        let flowing: Vec<&str> = self
+            .stderr
+            .split_whitespace()
+            .filter(|word| *word != "│")
+            .collect();
+        assert!(
+            flowing.join(" ").contains(words),
+            "no {words:?} in:\n{}",
+            self.stderr
+        );
         self
     }
 
