@@ -1,0 +1,123 @@
+//! The bodies of rules, settings, constants and declared records, and the names that tables may use.
+
+use super::Frame;
+use crate::check::book::{Alias, ArmId, Column, GlobalId, GlobalKind, Target, TypeId};
+use crate::check::checker::{Checker, Placed};
+use crate::check::declare::{Progress, ValueSyntax};
+use crate::check::types::Type;
+use crate::syntax::ast::{self, ItemKind};
+use crate::syntax::{Diagnostic, Span};
+
+/// The longest chain of constants that each take their type from the next.
+const MOST_INFERRED: usize = 200;
+
+impl<'a> Checker<'a> {
+    pub fn check_definitions(&mut self) {
+        for global in (0..self.globals.len()).map(GlobalId) {
+            if self.book[global].kind != GlobalKind::Record {
+                self.check_global(global);
+            }
+        }
+        (0..self.types.len()).for_each(|ty| self.check_record_steps(TypeId(ty)));
+        (0..self.arms.len()).for_each(|arm| self.check_arm(ArmId(arm)));
+        for placed in self.items() {
+            match &placed.item.kind {
+                ItemKind::Alias(alias) => self.check_alias(placed, alias),
+                ItemKind::Columns(columns) => self.check_columns(placed, columns),
+                _ => {}
+            }
+        }
+    }
+
+    /// The type of a global, which is taken from its value if none is written.
+    pub fn global_type(&mut self, global: GlobalId, used_at: Span) -> Type {
+        let syntax = self.globals[global.0];
+        if !syntax.has_type && syntax.progress != Progress::Done {
+            if syntax.progress == Progress::Checking || self.frame.depth == MOST_INFERRED {
+                let name = &self.book[global].name;
+                self.report(
+                    Diagnostic::error(format!("`{name}` is defined through itself, or through more than {MOST_INFERRED} other constants"))
+                        .at(used_at, "used here")
+                        .hint("give one of them a fixed value"),
+                );
+                return Type::Unknown;
+            }
+            self.check_global(global);
+        }
+        self.book[global].ty.clone()
+    }
+
+    pub(super) fn check_global(&mut self, global: GlobalId) {
+        let syntax = self.globals[global.0];
+        if syntax.progress != Progress::Waiting {
+            return;
+        }
+        self.globals[global.0].progress = Progress::Checking;
+        let is_record = matches!(syntax.value, ValueSyntax::Record(_));
+        let mut frame = Frame::new(if is_record { syntax.placed.inner_view() } else { syntax.placed.view() });
+        frame.depth = self.frame.depth + 1;
+        let ty = self.book[global].ty.clone();
+        self.book[global].body = self.body(frame, |checker| match (syntax.value, &ty) {
+            (ValueSyntax::Expression(value), _) if syntax.has_type => checker.expect(value, &ty),
+            (ValueSyntax::Expression(value), _) => {
+                let found = checker.expr(value, None);
+                checker.book[global].ty = match found.ty {
+                    Type::Choice(choice, _) => Type::Choice(choice, Vec::new()),
+                    other => other,
+                };
+                found.node
+            }
+            (ValueSyntax::Record(record), Type::Record(types)) => checker.record(types[0], &record.name, &record.fields, record.name.span).node,
+            (ValueSyntax::Record(_), _) => checker.book[global].body.node.clone(),
+        });
+        self.globals[global.0].progress = Progress::Done;
+    }
+
+    fn check_arm(&mut self, arm: ArmId) {
+        let (placed, syntax) = self.arms[arm.0];
+        let Some(body) = &syntax.body else { return };
+        let mut frame = Frame::new(placed.view());
+        frame.generics.clone_from(&self.book[arm].generics);
+        frame.replaces = self.book[arm].replaces;
+        if placed.amends() && frame.replaces.is_none() {
+            // The amendment's own fault is reported; `unamended` should not add another.
+            frame.replaces = Some(arm);
+        }
+        self.book[arm].body = self.body(frame, |checker| {
+            for (index, param) in syntax.params.iter().enumerate() {
+                checker.name_local(&param.name, checker.book[arm].params[index].ty.clone());
+            }
+            checker.expect(body, &checker.book[arm].returns.clone())
+        });
+    }
+
+    fn check_alias(&mut self, placed: Placed<'a>, syntax: &ast::Alias) {
+        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else { return };
+        let fields = self.assigned(ty, &syntax.fields, |checker, value, field| checker.body(Frame::new(placed.view()), |checker| checker.field_value(value, field)));
+        let root = |ty| self.book.lineage(ty).last();
+        match self.book.aliases.iter().find(|alias| alias.name == syntax.name.text && root(alias.ty) == root(ty)) {
+            Some(first) => self.report_repeat("alias", &syntax.name, first.span),
+            None => self.book.aliases.push(Alias { name: syntax.name.text.clone(), span: syntax.name.span, ty, fields }),
+        }
+    }
+
+    fn check_columns(&mut self, placed: Placed<'a>, syntax: &ast::Columns) {
+        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else { return };
+        for ast::Column { heading, field, reader } in &syntax.columns {
+            let record = &self.book[ty];
+            let wanted = if let Some(index) = record.field(&field.text) {
+                let wanted = record.fields[index].ty.clone();
+                self.mention(field.span, || Target::Field(ty, index));
+                wanted
+            } else if ["name", "type"].contains(&field.text.as_str()) {
+                Type::Text
+            } else {
+                let known = || record.fields.iter().map(|field| field.name.as_str()).chain(["name", "type"]).collect();
+                self.fault(self.unknown(&format!("`{}` field", record.name), field, known));
+                continue;
+            };
+            let reader = reader.as_ref().and_then(|reader| self.reader(reader, &wanted, placed.view()));
+            self.book.columns.push(Column { ty, heading: heading.text.clone(), target: field.text.clone(), reader });
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Expressions in general, and literals.
+
+use super::Typed;
+use crate::check::book::Target;
+use crate::check::checker::Checker;
+use crate::check::tree::{Node, Op, Piece};
+use crate::check::types::Type;
+use crate::check::units::Unit;
+use crate::syntax::ast::{self, BinaryOp, Expr, ExprKind, TextPart, UnaryOp};
+use crate::syntax::{Diagnostic, Span};
+
+/// The most lists that may lie inside one another.
+const MOST_DEPTH: usize = 200;
+
+impl Checker<'_> {
+    /// Checks an expression. The hint only settles which choice a bare value belongs to.
+    pub(super) fn expr(&mut self, expr: &Expr, hint: Option<&Type>) -> Typed {
+        self.frame.steps += 1;
+        let typed = stacker::maybe_grow(256 << 10, 4 << 20, || self.expr_by_kind(expr, hint));
+        if typed.ty.depth() > MOST_DEPTH {
+            let error = Diagnostic::error(format!("lists are nested more than {MOST_DEPTH} levels deep, which is the limit"));
+            return self.fail(expr.span, error.at(expr.span, "this list"));
+        }
+        typed
+    }
+
+    fn expr_by_kind(&mut self, expr: &Expr, hint: Option<&Type>) -> Typed {
+        let span = expr.span;
+        match &expr.kind {
+            ExprKind::Number(number, unit) => self.number(*number, unit.as_ref(), span),
+            ExprKind::Truth(truth) => Typed::new(Op::Truth(*truth), span, Type::Bool),
+            ExprKind::None => Typed::new(Op::None, span, Type::Never.optional()),
+            ExprKind::Text(parts) => self.text(parts, span),
+            ExprKind::Name(name) => self.name(name, span, hint),
+            ExprKind::Group(inner) => self.expr(inner, hint),
+            ExprKind::Unary(UnaryOp::Not, operand) => Typed::new(Op::Not(Box::new(self.expect(operand, &Type::Bool))), span, Type::Bool),
+            ExprKind::Unary(sign, operand) => self.signed(*sign == UnaryOp::Minus, operand, span),
+            ExprKind::Binary(BinaryOp::Compare(_), ..) => self.comparison(expr),
+            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => self.connective(*op == BinaryOp::And, left, right),
+            ExprKind::Binary(BinaryOp::Else, left, right) => self.fallback(left, right, hint),
+            ExprKind::Binary(BinaryOp::Power, base, exponent) => self.power(base, exponent),
+            ExprKind::Binary(op, left, right) => self.arithmetic(*op, left, right),
+            ExprKind::Range(low, high, step) => self.range(low, high, step.as_deref(), span),
+            ExprKind::Field(record, name) => self.field(expr, record, name),
+            ExprKind::Call(name, arguments) => self.call(name, arguments, span),
+            ExprKind::Function(..) => self.fail(
+                span,
+                Diagnostic::error("a function cannot stand here")
+                    .at(span, "this function")
+                    .hint("give it as the last argument of `max`, `sum`, `map` or their like, or write a rule"),
+            ),
+            ExprKind::List(items) => self.list(items, span, hint),
+            ExprKind::Record(name, fields) => self.record_literal(name, fields, span),
+            ExprKind::Block(steps, result) => self.block(steps, span, |checker| checker.expr(result, hint)),
+            ExprKind::When(arms) => self.table(arms, span, |checker, result| checker.expr(result, hint)),
+            ExprKind::Refuse(message) => Typed::new(Op::Refuse(Box::new(self.expect(message, &Type::Text))), span, Type::Never),
+        }
+    }
+
+    /// Checks an expression that must be of one type.
+    pub(super) fn expect(&mut self, expr: &Expr, wanted: &Type) -> Node {
+        // Going into blocks and tables puts an error on the line that has it.
+        let inner = |checker: &mut Self, result: &Expr| Typed { node: checker.expect(result, wanted), ty: wanted.clone() };
+        stacker::maybe_grow(256 << 10, 4 << 20, || match &expr.kind {
+            ExprKind::Block(steps, result) => self.block(steps, expr.span, |checker| inner(checker, result)).node,
+            ExprKind::When(arms) => self.table(arms, expr.span, inner).node,
+            _ => {
+                let found = self.expr(expr, Some(wanted));
+                self.require_fit(expr, &found.ty, wanted);
+                found.node
+            }
+        })
+    }
+
+    pub(super) fn require_fit(&mut self, expr: &Expr, found: &Type, wanted: &Type) {
+        if !self.book.fits(found, wanted) {
+            self.report(self.mismatch(expr, found, wanted));
+        }
+    }
+
+    pub(super) fn mismatch(&self, expr: &Expr, found: &Type, wanted: &Type) -> Diagnostic {
+        let error = Diagnostic::error(format!("expected {}, but found {}", self.words(wanted.present()), self.words(found)))
+            .at(expr.span, format!("this is {}", self.words(found)));
+        match self.remedy(expr, found, wanted.present()) {
+            Some(hint) => error.hint(hint),
+            None => error,
+        }
+    }
+
+    /// The likely way to turn an expression into the wanted type.
+    pub(super) fn remedy(&self, expr: &Expr, found: &Type, wanted: &Type) -> Option<String> {
+        let text = Some(self.sources.slice(expr.span)).filter(|text| text.len() <= 40 && !text.contains('\n')).unwrap_or("…");
+        let unit = self.book.type_name(wanted, &self.frame.generics);
+        let is_literal = literal(expr).is_some();
+        Some(match (found, wanted) {
+            (Type::Optional(inner), _) if **inner != Type::Never && self.book.fits(inner, wanted) => {
+                format!("give it a default with `{text} else …`, or test it first with `given({text})`")
+            }
+            (Type::List(item), _) if self.book.fits(item, wanted) => "give one value, not a list".into(),
+            (_, Type::List(item)) if self.book.fits(found, item) => format!("write a list: `[{text}]`"),
+            (_, Type::Quantity(_) | Type::Level(_)) if is_literal && *found == Type::NUMBER => {
+                let units = self.book.units.of_type(wanted).take(3).map(|unit| format!("`{text} {}`", unit.name)).collect::<Vec<_>>();
+                let examples = if units.is_empty() { format!("`{text} {unit}`") } else { units.join(" or ") };
+                format!("write its unit, such as {examples}")
+            }
+            (Type::Quantity(_) | Type::Level(_), _) if is_literal && *wanted == Type::NUMBER => "leave out the unit".into(),
+            (Type::Quantity(_) | Type::Level(_), Type::Quantity(_) | Type::Level(_)) if is_literal => format!("write it in a unit such as `{unit}`"),
+            (Type::Quantity(found), Type::Level(wanted)) if found == wanted => format!("`db({text})` turns it into decibels"),
+            (Type::Level(found), Type::Quantity(wanted)) if found == wanted => format!("`linear({text})` takes it out of decibels"),
+            (Type::Quantity(_) | Type::Level(_), Type::Quantity(_) | Type::Level(_)) => {
+                "check the units of its terms; multiply or divide by a quantity such as `1 MHz` to give or take a unit".into()
+            }
+            (Type::Text, Type::Choice(..) | Type::Record(_) | Type::Quantity(_) | Type::Level(_) | Type::Bool) => "leave out the quotes".into(),
+            (_, Type::Bool) => "write `true`, `false` or a comparison".into(),
+            (_, Type::Text) => "put text in double quotes".into(),
+            (_, Type::Choice(..)) => {
+                let values = self.book.members(wanted).into_iter().map(|value| self.book.values[value].name.as_str());
+                format!("use one of {}", crate::check::checker::quoted(values))
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn unit(&mut self, word: &ast::Name) -> Option<Unit> {
+        match self.book.units.read(&word.text, self.frame.view, &[]) {
+            Ok(unit) => {
+                self.mention(word.span, || Target::Unit(unit.clone()));
+                Some(unit)
+            }
+            Err(error) => {
+                let follows = error.unknown.as_deref().is_some_and(|name| self.broken.contains(name));
+                let is_value = self.frame.locals.contains_key(&word.text) || self.book.global_names.find(&word.text, self.frame.view).is_some();
+                let mut error = error;
+                if is_value {
+                    error.hint = format!("to multiply by `{}`, write `*` before it", word.text);
+                }
+                self.fault(Some(error.at(word.span)).filter(|_| !follows));
+                None
+            }
+        }
+    }
+
+    pub(super) fn number(&mut self, number: f64, word: Option<&ast::Name>, span: Span) -> Typed {
+        let Some(word) = word else { return Typed::new(Op::Number(number), span, Type::NUMBER) };
+        let Some(unit) = self.unit(word) else { return Typed::broken(span) };
+        match unit.to_stored(number) {
+            value if value.is_finite() => Typed::new(Op::Number(value), span, unit.ty()),
+            _ => self.fail(span, Diagnostic::error("this quantity is too large").at(span, "beyond 1e308").hint("check its exponent and its unit")),
+        }
+    }
+
+    /// A value to print, with the unit that is asked for.
+    pub(super) fn shown(&mut self, shown: &ast::Shown) -> (Typed, Option<Unit>) {
+        let value = self.expr(&shown.value, None);
+        let unit = shown.unit.as_ref().and_then(|word| {
+            let unit = self.unit(word)?;
+            let mut item = value.ty.present();
+            while let Type::List(inner) = item {
+                item = inner.present();
+            }
+            if !self.book.fits(item, &unit.ty()) {
+                let error = Diagnostic::error(format!("{} cannot be shown in {}", self.words(item), word.text)).at(word.span, "this unit");
+                let hint = self.remedy(&shown.value, item, &unit.ty()).filter(|_| literal(&shown.value).is_none() || item.difference() != unit.ty().difference());
+                self.report(error.hint(hint.unwrap_or_else(|| "choose a unit of the same dimension".into())));
+            }
+            Some(unit)
+        });
+        (value, unit)
+    }
+
+    fn text(&mut self, parts: &[TextPart], span: Span) -> Typed {
+        let op = match parts {
+            [] => Op::Text(self.text_number("")),
+            [TextPart::Literal(text)] => Op::Text(self.text_number(text)),
+            _ => Op::Format(parts.iter().map(|part| self.piece(part)).collect()),
+        };
+        Typed::new(op, span, Type::Text)
+    }
+
+    fn piece(&mut self, part: &TextPart) -> Piece {
+        match part {
+            TextPart::Literal(text) => Piece::Literal(text.clone()),
+            TextPart::Value(shown) => {
+                let (value, unit) = self.shown(shown);
+                Piece::Value(value.node, value.ty, unit)
+            }
+        }
+    }
+
+    fn list(&mut self, items: &[Expr], span: Span, hint: Option<&Type>) -> Typed {
+        let hint = match hint.map(Type::present) {
+            Some(Type::List(item)) => Some(&**item),
+            other => other,
+        };
+        let mut ty = Type::Never;
+        let mut nodes = Vec::with_capacity(items.len());
+        for item in items {
+            let found = self.expr(item, hint);
+            ty = self.joined(item, &found.ty, &ty);
+            nodes.push(found.node);
+        }
+        Typed::new(Op::List(nodes), span, if ty == Type::Unknown { ty } else { ty.list() })
+    }
+
+    /// The type that covers an expression and those before it.
+    pub(super) fn joined(&mut self, expr: &Expr, found: &Type, before: &Type) -> Type {
+        self.book.join(before, found).unwrap_or_else(|| {
+            self.report(self.mismatch(expr, found, before));
+            Type::Unknown
+        })
+    }
+}
+
+/// The value and unit of a number that is written out, perhaps with a sign.
+pub(super) fn literal(expr: &Expr) -> Option<(f64, Option<&ast::Name>)> {
+    match &expr.kind {
+        ExprKind::Number(number, unit) => Some((*number, unit.as_ref())),
+        ExprKind::Unary(UnaryOp::Plus, inner) => literal(inner),
+        ExprKind::Unary(UnaryOp::Minus, inner) => literal(inner).map(|(number, unit)| (-number, unit)),
+        _ => None,
+    }
+}

@@ -1,0 +1,138 @@
+//! What is known inside the body being checked.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::check::book::{ArmId, Generic, Target, TypeId};
+use crate::check::checker::Checker;
+use crate::check::names::View;
+use crate::check::tree::{Body, Local, Node, Op};
+use crate::check::types::Type;
+use crate::syntax::{Diagnostic, Span, ast};
+
+pub struct Frame {
+    pub view: View,
+    pub generics: Vec<Generic>,
+    /// The arm that `unamended` calls.
+    pub replaces: Option<ArmId>,
+    /// The type whose fields are the first slots.
+    pub record: Option<TypeId>,
+    /// The fields that have been named.
+    pub reads: Vec<usize>,
+    pub locals: FxHashMap<String, Arc<Local>>,
+    /// The paths, such as `d.loss`, that are known to be given.
+    pub given: FxHashSet<String>,
+    /// The names and paths in the order in which they came, so that a scope can take its own away.
+    history: Vec<Entry>,
+    pub slots: usize,
+    /// How many nodes have been built.
+    pub steps: usize,
+    /// How many constants wait for this body's type.
+    pub depth: usize,
+}
+
+enum Entry {
+    Local(String),
+    Given(String),
+}
+
+impl Frame {
+    pub fn new(view: View) -> Self {
+        Self {
+            view,
+            generics: Vec::new(),
+            replaces: None,
+            record: None,
+            reads: Vec::new(),
+            locals: FxHashMap::default(),
+            given: FxHashSet::default(),
+            history: Vec::new(),
+            slots: 0,
+            steps: 0,
+            depth: 0,
+        }
+    }
+
+    pub fn new_slot(&mut self) -> usize {
+        self.slots += 1;
+        self.slots - 1
+    }
+
+    pub fn add_local(&mut self, name: &str, ty: Type, span: Span) -> Arc<Local> {
+        let local = Arc::new(Local { name: name.to_owned(), ty, span, slot: self.new_slot() });
+        self.locals.insert(name.to_owned(), Arc::clone(&local));
+        self.history.push(Entry::Local(name.to_owned()));
+        local
+    }
+
+    pub fn know_given(&mut self, path: String) {
+        if self.given.insert(path.clone()) {
+            self.history.push(Entry::Given(path));
+        }
+    }
+}
+
+/// A checked expression.
+pub struct Typed {
+    pub node: Node,
+    pub ty: Type,
+}
+
+impl Typed {
+    pub fn new(op: Op, span: Span, ty: Type) -> Self {
+        Self { node: Node { op, span }, ty }
+    }
+
+    pub fn broken(span: Span) -> Self {
+        Self::new(Op::Broken, span, Type::Unknown)
+    }
+}
+
+impl Checker<'_> {
+    /// Checks one body in a frame of its own. A body with a fault can never run.
+    pub(super) fn body(&mut self, frame: Frame, build: impl FnOnce(&mut Self) -> Node) -> Body {
+        let faults = self.faults;
+        let outer = std::mem::replace(&mut self.frame, frame);
+        let node = build(self);
+        let frame = std::mem::replace(&mut self.frame, outer);
+        if self.faults == faults { Body { node, slots: frame.slots, steps: frame.steps } } else { Body::broken(node.span) }
+    }
+
+    /// Forgets afterwards what `inside` names or learns.
+    pub(super) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.frame.history.len();
+        let result = inside(self);
+        for entry in self.frame.history.split_off(start) {
+            match entry {
+                Entry::Local(name) => drop(self.frame.locals.remove(&name)),
+                Entry::Given(path) => drop(self.frame.given.remove(&path)),
+            }
+        }
+        result
+    }
+
+    pub(super) fn name_local(&mut self, name: &ast::Name, ty: Type) -> Arc<Local> {
+        if let Some(first) = self.frame.locals.get(&name.text) {
+            self.report(
+                Diagnostic::error(format!("`{}` already has a value", name.text))
+                    .at(name.span, "named again here")
+                    .at(first.span, "first named here")
+                    .hint(format!("a name keeps its value; use another, such as `{}'`", name.text)),
+            );
+        }
+        let local = self.frame.add_local(&name.text, ty, name.span);
+        self.mention(name.span, || Target::Local(Arc::clone(&local)));
+        local
+    }
+
+    /// A type in words.
+    pub(super) fn words(&self, ty: &Type) -> String {
+        self.book.describe(ty, &self.frame.generics)
+    }
+
+    pub(super) fn fail(&mut self, span: Span, error: Diagnostic) -> Typed {
+        self.report(error);
+        Typed::broken(span)
+    }
+}

@@ -1,0 +1,18 @@
+//! The later passes, which check expressions and build their trees: one file for each kind of construct.
+
+mod arithmetic;
+mod block;
+mod call;
+mod definitions;
+mod expr;
+mod frame;
+mod generics;
+mod logic;
+mod name;
+mod record;
+mod record_steps;
+mod scenario;
+mod test_block;
+
+pub use frame::Frame;
+use frame::Typed;

@@ -1,0 +1,210 @@
+//! The checker's state, and what all of its passes share.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::body::Frame;
+use super::book::{About, Book, CitationId, Target, TypeId};
+use super::declare::{ArmSyntax, GlobalSyntax, TypeSyntax};
+use super::names::{Layer, View};
+use super::{Options, Part, Role};
+use crate::syntax::{Diagnostic, Sources, Span, ast, suggest};
+
+/// After this many faults, no more time is spent on looking for similar names.
+const MOST_SUGGESTIONS: usize = 200;
+
+pub struct Checker<'a> {
+    pub sources: &'a Sources,
+    pub parts: &'a [Part],
+    pub options: Options<'a>,
+    pub book: Book,
+    /// The syntax of each type, arm and global, by its number.
+    pub types: Vec<TypeSyntax<'a>>,
+    pub arms: Vec<ArmSyntax<'a>>,
+    pub globals: Vec<GlobalSyntax<'a>>,
+    pub cases: Vec<(Placed<'a>, &'a ast::Declaration, TypeId)>,
+    pub frame: Frame,
+    /// How many faults were met, those that follow from others included.
+    pub faults: usize,
+    /// The names of items with a fault of their own, whose uses are not reported.
+    pub broken: FxHashSet<&'a str>,
+    texts: FxHashMap<String, usize>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// An item, with the file that it stands in.
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub part: &'a Part,
+    pub item: &'a ast::Item,
+}
+
+impl Placed<'_> {
+    /// What its definitions see.
+    pub fn view(self) -> View {
+        match self.part.role {
+            Role::Standard => View::STANDARD,
+            Role::Book | Role::Amendment(_) => View::BOOK,
+            Role::Scenario | Role::Flag => View::SCENARIO,
+        }
+    }
+
+    /// What its tests, declarations and `set` lines see.
+    pub fn inner_view(self) -> View {
+        View { file: Some(self.part.file), ..self.view() }
+    }
+
+    pub fn layer(self) -> Layer {
+        self.view().layer
+    }
+
+    pub fn amends(self) -> bool {
+        self.item.amend.is_some()
+    }
+
+    pub fn about(self, name: &ast::Name, cites: Option<&ast::Citation>) -> About {
+        About { span: name.span, whole: self.item.span, doc: self.item.doc.clone(), cites: cites.map(|cites| cites.text.clone()) }
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(sources: &'a Sources, parts: &'a [Part], options: Options<'a>) -> Self {
+        let roles = parts.iter().map(|part| (part.file, part.role.clone())).collect();
+        let mut checker = Self {
+            sources,
+            parts,
+            options,
+            book: Book { roles, ..Book::default() },
+            types: Vec::new(),
+            arms: Vec::new(),
+            globals: Vec::new(),
+            cases: Vec::new(),
+            frame: Frame::new(View::STANDARD),
+            faults: 0,
+            broken: parts.iter().flat_map(|part| &part.syntax.broken).map(|name| name.text.as_str()).collect(),
+            texts: FxHashMap::default(),
+            diagnostics: Vec::new(),
+        };
+        checker.check_amend_words();
+        checker
+    }
+
+    pub fn finish(mut self) -> (Book, Vec<Diagnostic>) {
+        // An inherited default is checked for each type that has it, and reports the same fault each time.
+        let mut seen = FxHashSet::default();
+        self.diagnostics.retain(|diagnostic| seen.insert(diagnostic.clone()));
+        self.diagnostics.sort_by_key(Diagnostic::span);
+        (self.book, self.diagnostics)
+    }
+
+    /// Every item, with those that amend after all others, so that the order of amendments does not matter.
+    pub fn items(&self) -> impl Iterator<Item = Placed<'a>> + use<'a> {
+        let all = self.parts.iter().flat_map(|part| part.syntax.items.iter().map(move |item| Placed { part, item }));
+        let amending = all.clone().filter(|placed| placed.amends() && matches!(placed.part.role, Role::Amendment(_)));
+        all.filter(|placed| !placed.amends()).chain(amending)
+    }
+
+    fn check_amend_words(&mut self) {
+        use ast::ItemKind::{Choice, Constant, Rule, Setting, Type};
+        for part in self.parts {
+            for item in &part.syntax.items {
+                let Some(word) = item.amend else { continue };
+                if !matches!(part.role, Role::Amendment(_)) {
+                    self.report(
+                        Diagnostic::error("only an amendment can amend")
+                            .at(word, "this file is not given as an amendment")
+                            .hint("keep the item in a file outside the rule book, and name that file with `--with`"),
+                    );
+                } else if !matches!(item.kind, Setting(_) | Constant(_) | Rule(_) | Choice(_) | Type(_)) {
+                    self.report(
+                        Diagnostic::error("only a setting, constant, rule, choice or type can be amended")
+                            .at(word, "remove this word"),
+                    );
+                }
+            }
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.faults += usize::from(diagnostic.is_error());
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// The error for a name that is none of those known, unless its own item has a fault.
+    pub fn unknown<'n>(&self, what: &str, name: &ast::Name, known: impl FnOnce() -> Vec<&'n str>) -> Option<Diagnostic> {
+        if self.broken.contains(name.text.as_str()) {
+            return None;
+        }
+        let error = Diagnostic::error(format!("unknown {what} `{}`", name.text)).at(name.span, "not defined");
+        if self.faults > MOST_SUGGESTIONS {
+            return Some(error);
+        }
+        let known = known();
+        Some(match suggest(&name.text, known.iter().copied()) {
+            Some(similar) => error.hint(format!("did you mean `{similar}`?")),
+            None if (1..=24).contains(&known.len()) => error.hint(format!("use one of {}", quoted(known))),
+            None => error.hint("check its spelling, or define it"),
+        })
+    }
+
+    /// Counts a fault, and reports it unless it follows from another.
+    pub fn fault(&mut self, error: Option<Diagnostic>) {
+        match error {
+            Some(error) => self.report(error),
+            None => self.faults += 1,
+        }
+    }
+
+    pub fn report_repeat(&mut self, what: &str, name: &ast::Name, first: Span) {
+        self.report(
+            Diagnostic::error(format!("the {what} `{}` is given twice", name.text))
+                .at(name.span, "again here")
+                .at(first, "first here")
+                .hint("remove or rename one of them"),
+        );
+    }
+
+    pub fn report_second_amendment(&mut self, name: &ast::Name, first: Span) {
+        self.report(
+            Diagnostic::error(format!("`{}` is amended twice", name.text))
+                .at(name.span, "again here")
+                .at(first, "first here")
+                .hint("merge the two into one amendment, or apply only one of them"),
+        );
+    }
+
+    pub fn mention(&mut self, span: Span, target: impl FnOnce() -> Target) {
+        if self.options.mentions {
+            self.book.mentions.push((span, target()));
+        }
+    }
+
+    /// The number of a fixed text.
+    pub fn text_number(&mut self, text: &str) -> usize {
+        *self.texts.entry(text.to_owned()).or_insert_with(|| {
+            self.book.texts.push(text.into());
+            self.book.texts.len() - 1
+        })
+    }
+
+    /// What results name as their source for an item, if it asks for that or changes the rule book.
+    pub fn source(&mut self, placed: Placed<'_>, cites: Option<&ast::Citation>, changes_book: bool) -> Option<CitationId> {
+        let is_source = cites.is_some_and(|cites| cites.as_source);
+        let text = match (&placed.part.role, cites) {
+            (Role::Amendment(name), Some(cites)) if is_source || changes_book => format!("{} (amendment {name})", cites.text),
+            (Role::Amendment(name), None) if changes_book => format!("amendment {name}"),
+            (_, Some(cites)) if is_source => cites.text.clone(),
+            _ => return None,
+        };
+        let citations = &mut self.book.citations;
+        let index = citations.iter().position(|known| *known == text).unwrap_or_else(|| {
+            citations.push(text);
+            citations.len() - 1
+        });
+        Some(CitationId(index))
+    }
+}
+
+/// Names in backquotes, with commas between them.
+pub fn quoted<'n>(names: impl IntoIterator<Item = &'n str>) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,12 @@
+//! The first passes, which give every item its name and signature before any body is checked.
+
+mod fields;
+mod rules;
+mod type_expr;
+mod types;
+mod units;
+mod values;
+
+pub use rules::ArmSyntax;
+pub use types::TypeSyntax;
+pub use values::{GlobalSyntax, Progress, ValueSyntax};

@@ -1,0 +1,59 @@
+//! The checker: from syntax trees to a [`Book`] whose names, units and dispatch are settled.
+
+mod body;
+mod checker;
+mod declare;
+mod model;
+
+pub use model::{book, dimension, dispatch, names, natives, tree, types, units};
+
+use crate::syntax::{Diagnostic, FileId, Sources, ast};
+use book::Book;
+use checker::Checker;
+
+/// What a file is for, which decides what it may hold and who sees its names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    Standard,
+    Book,
+    /// An amendment, with the name under which results cite it.
+    Amendment(String),
+    Scenario,
+    /// A `set` line from the command line, which wins over those in files.
+    Flag,
+}
+
+/// One parsed file of a program.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub file: FileId,
+    pub role: Role,
+    pub syntax: ast::File,
+}
+
+/// What to check besides the rules and the scenario.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'a> {
+    /// The tests, and the declarations that only tests see.
+    pub tests: bool,
+    /// Whether to record what each name refers to.
+    pub mentions: bool,
+    /// Expressions that see what a scenario sees; they become [`Book::queries`].
+    pub queries: &'a [ast::Shown],
+}
+
+/// Checks a whole program, and returns all of it that makes sense beside every fault.
+pub fn check(sources: &Sources, parts: &[Part], options: Options<'_>) -> (Book, Vec<Diagnostic>) {
+    let mut checker = Checker::new(sources, parts, options);
+    checker.declare_units();
+    checker.declare_types();
+    checker.declare_rules();
+    checker.declare_fields();
+    checker.declare_values();
+    checker.check_definitions();
+    checker.book.is_sound = checker.faults == 0;
+    checker.check_scenario();
+    checker.check_tests();
+    checker.check_queries();
+    checker.finish()
+}

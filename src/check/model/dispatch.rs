@@ -1,0 +1,169 @@
+//! Which arm of a rule each combination of record types and choice values reaches.
+
+use super::book::{ArmId, Book, RuleId};
+use super::tree::Callee;
+use super::types::Type;
+use crate::syntax::Diagnostic;
+
+/// The most combinations that the arms of one rule may tell apart.
+const MOST_COMBINATIONS: usize = 100_000;
+
+/// The most missing arms that one message spells out.
+const MOST_SHOWN: usize = 6;
+
+#[derive(Clone, Debug, Default)]
+pub struct Dispatch {
+    /// The parameters in which the arms differ.
+    pub axes: Vec<Axis>,
+    /// The arm for each combination, the last axis varying fastest.
+    pub table: Vec<Option<ArmId>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub param: usize,
+    /// All that some arm takes there.
+    pub ty: Type,
+    /// Each member's place on the axis, by its number.
+    places: Vec<Option<usize>>,
+    length: usize,
+}
+
+impl Dispatch {
+    /// The arm for the members that `member` gives for each parameter.
+    #[inline]
+    pub fn arm(&self, member: impl Fn(usize) -> usize) -> Option<ArmId> {
+        let mut at = 0;
+        for axis in &self.axes {
+            at = at * axis.length + (*axis.places.get(member(axis.param))?)?;
+        }
+        *self.table.get(at)?
+    }
+
+    pub fn axis(&self, param: usize) -> Option<&Axis> {
+        self.axes.iter().find(|axis| axis.param == param)
+    }
+}
+
+/// The arms that a call can reach.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    pub callee: Callee,
+    pub arms: Vec<ArmId>,
+}
+
+impl Book {
+    /// Proves that arguments of these types always reach an arm; the error lacks only the place of the call.
+    pub fn reach(&self, rule: RuleId, arguments: &[Type]) -> Result<Reach, Diagnostic> {
+        let dispatch = &self[rule].dispatch;
+        let model = self[rule].arms[0];
+        let members: Vec<_> = dispatch.axes.iter().map(|axis| self.members(&arguments[axis.param])).collect();
+        let (mut arms, mut missing) = (Vec::new(), Vec::new());
+        for combination in self.combinations(model, &members)? {
+            let member = |param| dispatch.axes.iter().position(|axis| axis.param == param).map_or(0, |at| combination[at]);
+            match dispatch.arm(member) {
+                Some(arm) if arms.contains(&arm) => {}
+                Some(arm) => arms.push(arm),
+                None => missing.push(self.types_of(model, &dispatch.axes, &combination)),
+            }
+        }
+        if !missing.is_empty() {
+            return Err(self.missing_arms(model, &missing));
+        }
+        let callee = if let [arm] = arms[..] { Callee::Arm(arm) } else { Callee::Dispatch(rule) };
+        Ok(Reach { callee, arms })
+    }
+
+    /// The error for a rule that lacks arms with these parameter types.
+    pub fn missing_arms(&self, model: ArmId, missing: &[Vec<Type>]) -> Diagnostic {
+        let arm = &self[model];
+        let mut error = Diagnostic::error(format!("the rule `{}` does not cover every case that can reach it", arm.name));
+        for types in missing.iter().take(MOST_SHOWN) {
+            error = error.hint(format!("add `{}`", self.signature(arm, Some(types))));
+        }
+        match missing.len().saturating_sub(MOST_SHOWN) {
+            0 => error,
+            more => error.hint(format!("{more} more are missing; an arm that takes a parent type covers several")),
+        }
+    }
+
+    /// The table for arms that agree in all but their record and choice types.
+    pub(in crate::check) fn dispatch(&self, arms: &[ArmId]) -> Result<Dispatch, Diagnostic> {
+        let model = arms[0];
+        let axes: Vec<_> = (0..self[model].params.len()).filter_map(|param| self.axis(arms, param)).collect();
+        let members: Vec<_> = axes.iter().map(|axis| self.members(&axis.ty)).collect();
+        let taken = |arm: ArmId| axes.iter().map(|axis| self.members(&self[arm].params[axis.param].ty)).collect::<Vec<_>>();
+        let taken: Vec<_> = arms.iter().map(|&arm| (arm, taken(arm))).collect();
+        let is_as_specific = |first: &Taken, second: &Taken| {
+            axes.iter().enumerate().all(|(at, axis)| {
+                let types = (&self[first.0].params[axis.param].ty, &self[second.0].params[axis.param].ty);
+                match types {
+                    (Type::Record(first_types), Type::Record(second_types)) if first.1[at] == second.1[at] => {
+                        self.all_descend(first_types, second_types)
+                    }
+                    _ => first.1[at].iter().all(|member| second.1[at].binary_search(member).is_ok()),
+                }
+            })
+        };
+        let mut table = Vec::new();
+        for combination in self.combinations(model, &members)? {
+            let applies = |arm: &&Taken| arm.1.iter().zip(&combination).all(|(taken, member)| taken.binary_search(member).is_ok());
+            let candidates: Vec<_> = taken.iter().filter(applies).collect();
+            let best = candidates.iter().copied().reduce(|best, arm| if is_as_specific(arm, best) { arm } else { best });
+            if let Some(best) = best
+                && let Some(rival) = candidates.iter().find(|arm| arm.0 != best.0 && (!is_as_specific(best, arm) || is_as_specific(arm, best)))
+            {
+                return Err(self.tie(best.0, rival.0, &self.types_of(model, &axes, &combination)));
+            }
+            table.push(best.map(|best| best.0));
+        }
+        Ok(Dispatch { axes, table })
+    }
+
+    fn axis(&self, arms: &[ArmId], param: usize) -> Option<Axis> {
+        let mut types = arms.iter().map(|&arm| &self[arm].params[param].ty);
+        let first = types.next()?;
+        if types.clone().all(|ty| ty == first) {
+            return None;
+        }
+        let ty = types.try_fold(first.clone(), |all, ty| self.join(&all, ty))?;
+        let members = self.members(&ty);
+        let mut places = vec![None; members.last().map_or(0, |last| last + 1)];
+        for (place, &member) in members.iter().enumerate() {
+            places[member] = Some(place);
+        }
+        Some(Axis { param, ty, places, length: members.len() })
+    }
+
+    fn combinations(&self, model: ArmId, members: &[Vec<usize>]) -> Result<Vec<Vec<usize>>, Diagnostic> {
+        let mut all = vec![Vec::new()];
+        for axis in members {
+            if all.len() * axis.len() > MOST_COMBINATIONS {
+                return Err(Diagnostic::error(format!("the arms of `{}` tell apart more than {MOST_COMBINATIONS} combinations", self[model].name))
+                    .at(self[model].about.span, "this rule")
+                    .hint("split it into rules that each look at fewer parameters"));
+            }
+            all = all.iter().flat_map(|head| axis.iter().map(move |&member| [head, &[member][..]].concat())).collect();
+        }
+        Ok(all)
+    }
+
+    /// The parameter types of an arm for exactly one combination.
+    fn types_of(&self, model: ArmId, axes: &[Axis], combination: &[usize]) -> Vec<Type> {
+        let mut types: Vec<_> = self[model].params.iter().map(|param| param.ty.clone()).collect();
+        for (axis, &member) in axes.iter().zip(combination) {
+            types[axis.param] = Self::member_type(&axis.ty, member);
+        }
+        types
+    }
+
+    fn tie(&self, first: ArmId, second: ArmId, types: &[Type]) -> Diagnostic {
+        Diagnostic::error(format!("two arms of `{}` apply to the same case, and neither is the more specific", self[first].name))
+            .at(self[first].about.span, "this arm applies")
+            .at(self[second].about.span, "and so does this one")
+            .hint(format!("narrow one of them, or settle it with `{}`", self.signature(&self[first], Some(types))))
+    }
+}
+
+/// An arm, with the members that it takes on each axis.
+type Taken = (ArmId, Vec<Vec<usize>>);

@@ -1,0 +1,119 @@
+//! The rules of the standard library that have no body, because the evaluator carries them out.
+
+/// A function of one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate, Db, Linear, Abs, Floor, Ceil, Round, Sqrt, Exp, Expm1, Ln, Log10, Log2, Sin, Cos, Asin, Acos, Sinc,
+    SineIntegral, Erf, Erfc, ErfcInverse, GaussianTail,
+}
+
+/// A function of two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add, Subtract, Multiply, Divide, Power, Min, Max, Atan2, GaussianBetween,
+}
+
+/// An operation on lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnLists {
+    Count, Item, Flatten, Distinct, Contains, Join,
+}
+
+/// An operation on spectra.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnSpectra {
+    Rectangle, Line, Shift, Cut, Scale, Mirror, Continuous, Combine, Envelope, Convolve, Density, Floor, Lines, Power,
+    PowerBetween,
+}
+
+/// An operation that calls a function for each item of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OverItems {
+    Map, Filter, Any, All, Sum, Max, Min, Largest, Smallest,
+}
+
+/// An operation that calls a function at points of its own choosing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OverPoints {
+    Integrate, FindRoot, Sampled, Transform, Weigh,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Native {
+    Unary(Unary),
+    Binary(Binary),
+    OnLists(OnLists),
+    OnSpectra(OnSpectra),
+    OverItems(OverItems),
+    OverPoints(OverPoints),
+}
+
+impl Native {
+    /// The native with this name and number of parameters, the last of which may be a function.
+    pub fn find(name: &str, params: usize, takes_function: bool) -> Option<Self> {
+        Some(match (name, params) {
+            ("db", 1) => Self::Unary(Unary::Db),
+            ("linear", 1) => Self::Unary(Unary::Linear),
+            ("abs", 1) => Self::Unary(Unary::Abs),
+            ("floor", 1) => Self::Unary(Unary::Floor),
+            ("ceil", 1) => Self::Unary(Unary::Ceil),
+            ("round", 1) => Self::Unary(Unary::Round),
+            ("sqrt", 1) => Self::Unary(Unary::Sqrt),
+            ("exp", 1) => Self::Unary(Unary::Exp),
+            ("expm1", 1) => Self::Unary(Unary::Expm1),
+            ("ln", 1) => Self::Unary(Unary::Ln),
+            ("log10", 1) => Self::Unary(Unary::Log10),
+            ("log2", 1) => Self::Unary(Unary::Log2),
+            ("sin", 1) => Self::Unary(Unary::Sin),
+            ("cos", 1) => Self::Unary(Unary::Cos),
+            ("asin", 1) => Self::Unary(Unary::Asin),
+            ("acos", 1) => Self::Unary(Unary::Acos),
+            ("sinc", 1) => Self::Unary(Unary::Sinc),
+            ("sine_integral", 1) => Self::Unary(Unary::SineIntegral),
+            ("erf", 1) => Self::Unary(Unary::Erf),
+            ("erfc", 1) => Self::Unary(Unary::Erfc),
+            ("erfc_inverse", 1) => Self::Unary(Unary::ErfcInverse),
+            ("gaussian_tail", 1) => Self::Unary(Unary::GaussianTail),
+            ("min", 2) if !takes_function => Self::Binary(Binary::Min),
+            ("max", 2) if !takes_function => Self::Binary(Binary::Max),
+            ("atan2", 2) => Self::Binary(Binary::Atan2),
+            ("gaussian_between", 2) => Self::Binary(Binary::GaussianBetween),
+            ("count", 1) => Self::OnLists(OnLists::Count),
+            ("item", 2) => Self::OnLists(OnLists::Item),
+            ("flatten", 1) => Self::OnLists(OnLists::Flatten),
+            ("distinct", 1) => Self::OnLists(OnLists::Distinct),
+            ("contains", 2) => Self::OnLists(OnLists::Contains),
+            ("join", 2) => Self::OnLists(OnLists::Join),
+            ("rectangle", 3) => Self::OnSpectra(OnSpectra::Rectangle),
+            ("spectral_line", 2) => Self::OnSpectra(OnSpectra::Line),
+            ("shift", 2) => Self::OnSpectra(OnSpectra::Shift),
+            ("cut", 3) => Self::OnSpectra(OnSpectra::Cut),
+            ("scale", 2) => Self::OnSpectra(OnSpectra::Scale),
+            ("mirror", 1) => Self::OnSpectra(OnSpectra::Mirror),
+            ("continuous", 1) => Self::OnSpectra(OnSpectra::Continuous),
+            ("combine", 2) => Self::OnSpectra(OnSpectra::Combine),
+            ("envelope", 2) => Self::OnSpectra(OnSpectra::Envelope),
+            ("convolve", 2) => Self::OnSpectra(OnSpectra::Convolve),
+            ("density", 2) => Self::OnSpectra(OnSpectra::Density),
+            ("numerical_floor", 1) => Self::OnSpectra(OnSpectra::Floor),
+            ("lines", 1) => Self::OnSpectra(OnSpectra::Lines),
+            ("power", 1) => Self::OnSpectra(OnSpectra::Power),
+            ("power", 3) => Self::OnSpectra(OnSpectra::PowerBetween),
+            ("map", 2) => Self::OverItems(OverItems::Map),
+            ("filter", 2) => Self::OverItems(OverItems::Filter),
+            ("any", 2) => Self::OverItems(OverItems::Any),
+            ("all", 2) => Self::OverItems(OverItems::All),
+            ("sum", 2) => Self::OverItems(OverItems::Sum),
+            ("max", 2) => Self::OverItems(OverItems::Max),
+            ("min", 2) => Self::OverItems(OverItems::Min),
+            ("largest", 2) => Self::OverItems(OverItems::Largest),
+            ("smallest", 2) => Self::OverItems(OverItems::Smallest),
+            ("integrate", 3) => Self::OverPoints(OverPoints::Integrate),
+            ("find_root", 3) => Self::OverPoints(OverPoints::FindRoot),
+            ("sampled", 3) => Self::OverPoints(OverPoints::Sampled),
+            ("transform", 2) => Self::OverPoints(OverPoints::Transform),
+            ("integrate", 2) => Self::OverPoints(OverPoints::Weigh),
+            _ => return None,
+        })
+    }
+}

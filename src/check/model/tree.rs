@@ -1,0 +1,150 @@
+//! The checked tree: names are slots, units are folded into numbers, and every call knows its arms.
+
+use std::sync::Arc;
+
+use super::book::{ArmId, GlobalId, RuleId, TypeId, ValueId};
+use super::natives::{Binary, OnLists, OnSpectra, OverItems, OverPoints, Unary};
+use super::types::Type;
+use super::units::Unit;
+use crate::syntax::Span;
+use crate::syntax::ast::Comparison;
+
+/// A tree with the frame that it runs in.
+#[derive(Clone, Debug)]
+pub struct Body {
+    pub node: Node,
+    /// The size of its frame. Parameters come first, and no slot is used twice.
+    pub slots: usize,
+    /// What one run costs of a row's budget of steps.
+    pub steps: usize,
+}
+
+impl Body {
+    pub fn broken(span: Span) -> Self {
+        Self { node: Node { op: Op::Broken, span }, slots: 0, steps: 1 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub op: Op,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Op {
+    Number(f64),
+    Truth(bool),
+    None,
+    Choice(ValueId),
+    /// One of the book's fixed texts.
+    Text(usize),
+    Format(Vec<Piece>),
+    Local(usize),
+    Global(GlobalId),
+    Field(Box<Node>, usize),
+    /// A field whose place, or presence, depends on the record's type, by the type's number.
+    FieldByType(Box<Node>, Vec<Option<usize>>),
+    Unary(Unary, Box<Node>),
+    Binary(Binary, Box<[Node; 2]>),
+    /// A comparison of two numbers.
+    Compare(Comparison, Box<[Node; 2]>),
+    /// Whether two values of any type are the same.
+    Same(Box<[Node; 2]>),
+    Not(Box<Node>),
+    And(Box<[Node; 2]>),
+    Or(Box<[Node; 2]>),
+    Given(Box<Node>),
+    Else(Box<[Node; 2]>),
+    List(Vec<Node>),
+    /// The first value, the last and the step.
+    Range(Box<[Node; 3]>),
+    Record(TypeId, Vec<(usize, Node)>),
+    Call(Callee, Vec<Node>),
+    OnLists(OnLists, Vec<Node>),
+    OnSpectra(OnSpectra, Vec<Node>),
+    OverItems(OverItems, Box<Node>, Box<Function>),
+    OverPoints(OverPoints, Vec<Node>, Box<Function>),
+    Block(Vec<Step>, Box<Node>),
+    When(Vec<Branch>),
+    Refuse(Box<Node>),
+    /// What stands for code with a fault that has been reported.
+    Broken,
+}
+
+/// What a call runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Arm(ArmId),
+    /// The arm that the rule's table gives for the arguments.
+    Dispatch(RuleId),
+}
+
+/// A part of a text.
+#[derive(Clone, Debug)]
+pub enum Piece {
+    Literal(String),
+    Value(Node, Type, Option<Unit>),
+}
+
+/// A name for a slot.
+#[derive(Clone, Debug)]
+pub struct Local {
+    pub name: String,
+    pub ty: Type,
+    pub span: Span,
+    pub slot: usize,
+}
+
+/// `x => …`, which runs in the frame around it.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub param: Arc<Local>,
+    pub body: Node,
+    pub ty: Type,
+    pub steps: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Fills a slot, which has no name if the checker made it.
+    Bind { slot: usize, value: Node, local: Option<Arc<Local>> },
+    Note { text: Node, condition: Option<Node> },
+    Require { condition: Node, message: Node },
+}
+
+/// One line of a `when` table.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub condition: Option<Node>,
+    pub result: Node,
+    pub span: Span,
+}
+
+/// One step in making a record, whose fields are the first slots of the frame.
+#[derive(Clone, Debug)]
+pub struct RecordStep {
+    /// The field whose default this is; otherwise the step is a requirement or a note.
+    pub fills: Option<usize>,
+    pub body: Body,
+    /// The fields that it names.
+    pub reads: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum TestStep {
+    Bind(Step),
+    Expect(Box<Expectation>, Span),
+}
+
+#[derive(Clone, Debug)]
+pub enum Expectation {
+    Holds(Node),
+    /// A single comparison, whose sides can be shown when it fails.
+    Compares { comparison: Comparison, sides: [Node; 2], ty: Type },
+    /// `a == b within tolerance`, where a relative tolerance is a share of `b`.
+    Near { sides: [Node; 2], ty: Type, tolerance: Node, is_relative: bool },
+    Refuses(Node, String),
+    Notes(Node, String),
+    Cites(Node, String),
+}
