@@ -6,7 +6,8 @@
     reason = "grids are far smaller than 2^53"
 )]
 pub(super) fn real(count: usize) -> f64 {
-    count as f64
+    // A signed conversion is one instruction, and an unsigned one is several.
+    count.cast_signed() as f64
 }
 
 /// The whole part of a position, or 0 where it is negative.

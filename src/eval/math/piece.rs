@@ -30,15 +30,33 @@ static COSINES: LazyLock<[[f64; SAMPLES]; SAMPLES]> = LazyLock::new(|| {
     array::from_fn(|degree| array::from_fn(|sample| libm::cos(real(degree) * angle(sample))))
 });
 
-/// Gauss-Legendre nodes and weights, exact for the product of two pieces.
-pub(super) static PRODUCT_RULE: LazyLock<[(f64, f64); SAMPLES]> = LazyLock::new(gauss_rule);
+/// The rule that is exact for the product of two pieces.
+pub(super) static PRODUCT_RULE: LazyLock<GaussRule<SAMPLES>> = LazyLock::new(GaussRule::new);
 
-/// Gauss-Legendre nodes and weights, exact for one piece.
-pub(super) static AREA_RULE: LazyLock<[(f64, f64); SAMPLES / 2]> = LazyLock::new(gauss_rule);
+/// The rule that is exact for one piece.
+pub(super) static AREA_RULE: LazyLock<GaussRule<{ SAMPLES / 2 }>> = LazyLock::new(GaussRule::new);
 
-fn gauss_rule<const N: usize>() -> [(f64, f64); N] {
-    let rule = GaussLegendre::new(NonZeroUsize::MIN.saturating_add(N - 1));
-    array::from_fn(|node| rule.as_node_weight_pairs()[node])
+/// Gauss-Legendre quadrature from -1 to 1, in separate arrays so that loops over it are vectorised.
+pub(super) struct GaussRule<const N: usize> {
+    pub(super) nodes: [f64; N],
+    pub(super) weights: [f64; N],
+}
+
+impl<const N: usize> GaussRule<N> {
+    fn new() -> Self {
+        let rule = GaussLegendre::new(NonZeroUsize::MIN.saturating_add(N - 1));
+        let pairs = rule.as_node_weight_pairs();
+        Self {
+            nodes: array::from_fn(|at| pairs[at].0),
+            weights: array::from_fn(|at| pairs[at].1),
+        }
+    }
+}
+
+/// The sum of the products of two arrays' items.
+#[inline]
+pub(super) fn dot<const N: usize>(one: &[f64; N], other: &[f64; N]) -> f64 {
+    one.iter().zip(other).map(|(a, b)| a * b).sum()
 }
 
 /// A polynomial that stands for a function from `low` to `high`.
@@ -83,12 +101,7 @@ impl Piece {
         (piece.centre, piece.stretch) = (low.midpoint(high), 2.0 / (high - low));
         let mut error = 0.0;
         for (degree, (cosines, powers)) in COSINES.iter().zip(&CHEBYSHEV).enumerate() {
-            let sum: f64 = cosines
-                .iter()
-                .zip(&rises)
-                .map(|(cosine, rise)| cosine * rise)
-                .sum();
-            let amount = sum * halved_at_ends(degree) * 2.0 / real(SAMPLES - 1);
+            let amount = dot(cosines, &rises) * halved_at_ends(degree) * 2.0 / real(SAMPLES - 1);
             for (coefficient, power) in piece.coefficients.iter_mut().zip(powers) {
                 *coefficient += amount * power;
             }
@@ -101,8 +114,28 @@ impl Piece {
 
     #[inline]
     pub(super) fn value(&self, x: f64) -> f64 {
+        self.polynomial((x - self.centre) * self.stretch)
+    }
+
+    /// The values at `middle + half * node` for each node.
+    #[inline]
+    pub(super) fn values<const N: usize>(
+        &self,
+        middle: f64,
+        half: f64,
+        nodes: &[f64; N],
+    ) -> [f64; N] {
+        let (middle, half) = ((middle - self.centre) * self.stretch, half * self.stretch);
+        let mut values = *nodes;
+        for value in &mut values {
+            *value = self.polynomial(middle + half * *value);
+        }
+        values
+    }
+
+    #[inline]
+    fn polynomial(&self, t: f64) -> f64 {
         let c = &self.coefficients;
-        let t = (x - self.centre) * self.stretch;
         let square = t * t;
         let lower = c[0] + c[1] * t + square * (c[2] + c[3] * t);
         let upper = c[4] + c[5] * t + square * (c[6] + c[7] * t);
@@ -120,9 +153,11 @@ impl Piece {
     }
 
     pub(super) fn area(&self) -> f64 {
-        let (middle, half) = (self.middle(), 0.5 * (self.high - self.low));
-        let term = |&(node, weight): &(f64, f64)| weight * self.value(middle + half * node);
-        half * AREA_RULE.iter().map(term).sum::<f64>()
+        let (rule, half) = (&*AREA_RULE, 0.5 * (self.high - self.low));
+        half * dot(
+            &rule.weights,
+            &self.values(self.middle(), half, &rule.nodes),
+        )
     }
 
     /// The part from `low` to `high`, if it has any width.

@@ -5,10 +5,6 @@ use std::cell::RefCell;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
-use super::table::Table;
-use crate::eval::math::cast::{real, whole};
-use crate::eval::math::piece::AREA_RULE;
-
 /// Plans for longer transforms are large and seldom used again.
 const LONGEST_KEPT_PLAN: usize = 1 << 15;
 
@@ -44,39 +40,6 @@ pub(super) fn inverse(mut transform: Vec<Complex<f64>>) -> Vec<f64> {
     plan.process(&mut transform, &mut values)
         .expect("the buffers have the plan's lengths and real ends");
     values
-}
-
-/// Shares a table's area among the points `origin + index * step`, which must reach two steps past it.
-///
-/// The sharing is by a quadratic spline. However narrow a feature is, that keeps its area and its
-/// position, and adds exactly a quarter of a step squared to its variance, which can be taken off again.
-pub(super) fn deposit(table: &Table, origin: f64, step: f64, length: usize) -> Vec<f64> {
-    let rule = &*AREA_RULE;
-    let per_step = step.recip();
-    let mut masses = vec![0.0; length];
-    for piece in &table.pieces {
-        let mut low = piece.low;
-        let mut index = whole((low - origin) * per_step + 0.5).clamp(1, length - 2);
-        while low < piece.high && index < length - 1 {
-            let point = origin + real(index) * step;
-            let high = piece.high.min(point + 0.5 * step).max(low);
-            let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
-            let (mut area, mut first_moment, mut second_moment) = (0.0, 0.0, 0.0);
-            for &(node, weight) in rule {
-                let x = middle + half * node;
-                let (mass, offset) = (half * weight * piece.value(x), (x - point) * per_step);
-                area += mass;
-                first_moment += mass * offset;
-                second_moment += mass * offset * offset;
-            }
-            let outer = 0.125 * area + 0.5 * second_moment;
-            masses[index - 1] += outer - 0.5 * first_moment;
-            masses[index] += area - 2.0 * outer;
-            masses[index + 1] += outer + 0.5 * first_moment;
-            (low, index) = (high, index + 1);
-        }
-    }
-    masses
 }
 
 /// Takes `variance`, in steps squared, off the blur in evenly spaced values.

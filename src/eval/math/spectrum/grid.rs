@@ -1,6 +1,7 @@
 //! The convolution of two tables by FFT, on an even grid that knows where it is accurate.
 
-use super::fourier::{deposit, forward, interpolate, inverse, sharpen};
+use super::deposit::deposit;
+use super::fourier::{forward, interpolate, inverse, sharpen};
 use super::table::Table;
 use crate::eval::math::cast::{real, whole};
 

@@ -5,6 +5,7 @@
 
 mod combine;
 mod convolution;
+mod deposit;
 mod fit;
 mod fourier;
 mod grid;

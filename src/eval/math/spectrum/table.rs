@@ -1,6 +1,6 @@
 //! A function held as polynomial pieces laid end to end.
 
-use crate::eval::math::piece::{PRODUCT_RULE, Piece};
+use crate::eval::math::piece::{PRODUCT_RULE, Piece, dot};
 
 /// Pieces in ascending order, each beginning where the last one ends.
 #[derive(Clone, Debug)]
@@ -106,11 +106,12 @@ impl Table {
             let high = first.high.min(x - second.low);
             if low < high {
                 let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
-                let terms = rule.map(|(node, weight)| {
-                    let u = middle + half * node;
-                    weight * first.value(u) * second.value(x - u)
-                });
-                sum += half * terms.iter().sum::<f64>();
+                let mut products = first.values(middle, half, &rule.nodes);
+                let mirrored = second.values(x - middle, -half, &rule.nodes);
+                for (product, factor) in products.iter_mut().zip(&mirrored) {
+                    *product *= factor;
+                }
+                sum += half * dot(&rule.weights, &products);
             }
             if first.high <= high {
                 own.next();

@@ -6,8 +6,9 @@
 use realfft::num_complex::Complex;
 
 use super::combine::SLACK;
+use super::deposit::deposit;
 use super::fit::{Fit, spread};
-use super::fourier::{deposit, forward, interpolate, inverse, sharpen};
+use super::fourier::{forward, interpolate, inverse, sharpen};
 use super::table::Table;
 use super::{Spectrum, rationed};
 use crate::eval::math::cast::{real, whole};
