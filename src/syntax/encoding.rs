@@ -21,40 +21,75 @@ pub enum NotText {
 
 /// The text of a `.rtc` file.
 pub fn read_source(path: &Path) -> Result<String, Diagnostic> {
-    decode(&read_bytes(path)?).map_err(|cause| not_text(path, &cause))
+    Saved::read(path).map(|saved| saved.text)
 }
 
-fn not_text(path: &Path, cause: &NotText) -> Diagnostic {
-    Diagnostic::error(format!("cannot read {}: {cause}", path.display()))
-        .hint("save it as plain text, in UTF-8")
+/// A source text, and the way in which it was saved.
+pub struct Saved {
+    text: String,
+    encoding: &'static Encoding,
+    mark: Vec<u8>,
+    /// Whether its lines end in CR alone.
+    has_bare_returns: bool,
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let unreadable = |error: io::Error| {
-        let cause = match error.kind() {
-            io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
-            io::ErrorKind::PermissionDenied => "permission is denied".to_owned(),
-            _ => error.to_string(),
-        };
-        Diagnostic::error(format!("cannot read {}: {cause}", path.display()))
-    };
-    let file = File::open(path).map_err(unreadable)?;
-    let mut bytes = Vec::new();
-    if file.metadata().map_err(unreadable)?.len() <= LARGEST_SOURCE {
-        // A pipe states no size, so the reading is bounded too.
-        file.take(LARGEST_SOURCE + 1)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
-        if bytes.len() as u64 <= LARGEST_SOURCE {
-            return Ok(bytes);
+impl Saved {
+    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
+        if file.metadata().is_ok_and(|found| found.len() > LARGEST_SOURCE) {
+            return Err(too_large(&name));
         }
+        Self::from_reader(&name, file)
     }
-    Err(Diagnostic::error(format!(
-        "{} is over the limit of 64 MiB for a source file",
-        path.display()
-    ))
-    .hint("split it, or give long lists of carriers and cases as a CSV table"))
+
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self, Diagnostic> {
+        let mut bytes = Vec::new();
+        reader.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(name, &cause))?;
+        if bytes.len() as u64 > LARGEST_SOURCE {
+            return Err(too_large(name));
+        }
+        let text = decode(&bytes).map_err(|cause| {
+            Diagnostic::error(format!("cannot read {name}: {cause}")).hint("save it as plain text, in UTF-8")
+        })?;
+        let (encoding, mark) = detect(&bytes);
+        let has_bare_returns = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
+        Ok(Self { text, encoding, mark: bytes[..mark].to_vec(), has_bare_returns })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Another text of the same characters, saved in the same way.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let text = if self.has_bare_returns { &text.replace('\n', "\r") } else { text };
+        let mut bytes = self.mark.clone();
+        // encoding_rs reads UTF-16 but does not write it.
+        if self.encoding == UTF_16LE {
+            bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+        } else if self.encoding == UTF_16BE {
+            bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+        } else {
+            bytes.extend_from_slice(&self.encoding.encode(text).0);
+        }
+        bytes
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        io::ErrorKind::PermissionDenied => "permission is denied".to_owned(),
+        _ => error.to_string(),
+    };
+    Diagnostic::error(format!("cannot read {name}: {cause}"))
+}
+
+fn too_large(name: &str) -> Diagnostic {
+    Diagnostic::error(format!("{name} is over the limit of 64 MiB for a source file"))
+        .hint("split it, or give long lists of carriers and cases as a CSV table")
 }
 
 /// UTF-8, UTF-16 or Windows-1252 as text, without a byte-order mark. Lines end in LF or CRLF.

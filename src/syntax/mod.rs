@@ -10,12 +10,15 @@ mod look_alikes;
 mod parse;
 mod render;
 mod source;
-mod tokens;
+mod fingerprint;
+mod format;
+mod limits;
 mod words;
 
 pub use diagnostic::{Diagnostic, Diagnostics};
-pub use encoding::{decode, read_source};
+pub use encoding::{Saved, decode, read_source};
 pub use parse::{parse_file, parse_shown};
 pub use source::{FileId, Sources, Span};
-pub use tokens::fingerprint;
+pub use fingerprint::fingerprint;
+pub use format::format_source;
 pub use words::{RESERVED, canonical, printable, suggest};

@@ -2,7 +2,7 @@
 
 use super::build::Builder;
 use super::grammar::{Rule, Window, with_room};
-use super::{Diagnostic, FileId, ast, faults};
+use super::{Diagnostic, FileId, ast, faults, limits};
 
 /// Past this many, a file is hardly a rule file, and more messages would help nobody.
 const MOST_FAULTS: usize = 100;
@@ -10,6 +10,9 @@ const MOST_FAULTS: usize = 100;
 /// The items of a file that parse, and the faults of those that do not.
 pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let mut tree = ast::File::default();
+    if let Err(fault) = limits::skim(file, text) {
+        return (tree, vec![fault]);
+    }
     let mut found = Vec::new();
     with_room(|| {
         for (window, pair) in Window::new(file, text).items() {
@@ -43,6 +46,7 @@ pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
 
 /// A whole text as `EXPR` or `EXPR in UNIT`.
 pub fn parse_shown(file: FileId, text: &str) -> Result<ast::Shown, Diagnostic> {
+    limits::skim(file, text)?;
     with_room(|| {
         let window = Window::new(file, text);
         let mut pairs = window

@@ -3,8 +3,7 @@
 use super::{Builder, Parts};
 use crate::syntax::ast::{BinaryOp, Comparison, Expr, ExprKind, UnaryOp};
 use crate::syntax::grammar::{Pair, Rule};
-
-const LONGEST_CHAIN: usize = 200;
+use crate::syntax::limits::{LONGEST_CHAIN, chain_too_long};
 
 /// Chains inside chains add up to the height of the tree, over which every later stage recurses.
 const LONGEST_NESTED_CHAIN: usize = 3 * LONGEST_CHAIN;
@@ -56,12 +55,7 @@ impl Builder<'_> {
         if operators > LONGEST_CHAIN || self.enclosing_operators + operators > LONGEST_NESTED_CHAIN
         {
             let span = self.span(&pair);
-            let message = format!("this is over the limit of {LONGEST_CHAIN} chained operators");
-            self.fault(
-                span,
-                message,
-                "give its parts names, one a line, or use `sum` over a list",
-            );
+            self.faults.push(chain_too_long(span));
             return Expr {
                 kind: ExprKind::None,
                 span,

@@ -1,0 +1,36 @@
+//! What a text says, apart from how it is laid out.
+
+use super::grammar::{Rule, Window, with_room};
+use super::{FileId, canonical};
+
+/// A string that is the same for texts that differ only in comments and layout.
+pub fn fingerprint(text: &str) -> String {
+    let mut print = String::with_capacity(text.len());
+    let mut window = Window::new(FileId::default(), text);
+    let mut brackets = Vec::new();
+    let mut after_comma = false;
+    with_room(|| {
+        while let Some(line) = window.parse(Rule::token_line).next().filter(|line| !line.as_str().is_empty()) {
+            window.offset = window.span(&line).end;
+            for token in line.into_inner().filter(|token| token.as_rule() != Rule::comment) {
+                let written = token.as_str();
+                match written {
+                    "(" | "[" | "{" => brackets.push(written),
+                    ")" | "]" | "}" => drop(brackets.pop()),
+                    _ => {}
+                }
+                // In braces a comma stands for a line end, and before a closing bracket for nothing.
+                if after_comma && !matches!(written, ")" | "]") {
+                    print.push_str(", ");
+                }
+                after_comma = written == "," && brackets.last() != Some(&"{");
+                match token.as_rule() {
+                    Rule::text => print.extend([written, " "]),
+                    _ if written == "," => {}
+                    _ => print.extend([&canonical(written), " "]),
+                }
+            }
+        }
+    });
+    print
+}
