@@ -37,7 +37,10 @@ impl Saved {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
-        if file.metadata().is_ok_and(|found| found.len() > LARGEST_SOURCE) {
+        if file
+            .metadata()
+            .is_ok_and(|found| found.len() > LARGEST_SOURCE)
+        {
             return Err(too_large(&name));
         }
         Self::from_reader(&name, file)
@@ -45,16 +48,25 @@ impl Saved {
 
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self, Diagnostic> {
         let mut bytes = Vec::new();
-        reader.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(name, &cause))?;
+        reader
+            .take(LARGEST_SOURCE + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|cause| unreadable(name, &cause))?;
         if bytes.len() as u64 > LARGEST_SOURCE {
             return Err(too_large(name));
         }
         let text = decode(&bytes).map_err(|cause| {
-            Diagnostic::error(format!("cannot read {name}: {cause}")).hint("save it as plain text, in UTF-8")
+            Diagnostic::error(format!("cannot read {name}: {cause}"))
+                .hint("save it as plain text, in UTF-8")
         })?;
         let (encoding, mark) = detect(&bytes);
         let has_bare_returns = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
-        Ok(Self { text, encoding, mark: bytes[..mark].to_vec(), has_bare_returns })
+        Ok(Self {
+            text,
+            encoding,
+            mark: bytes[..mark].to_vec(),
+            has_bare_returns,
+        })
     }
 
     pub fn text(&self) -> &str {
@@ -63,7 +75,11 @@ impl Saved {
 
     /// Another text of the same characters, saved in the same way.
     pub fn encode(&self, text: &str) -> Vec<u8> {
-        let text = if self.has_bare_returns { &text.replace('\n', "\r") } else { text };
+        let text = if self.has_bare_returns {
+            &text.replace('\n', "\r")
+        } else {
+            text
+        };
         let mut bytes = self.mark.clone();
         // encoding_rs reads UTF-16 but does not write it.
         if self.encoding == UTF_16LE {
@@ -88,8 +104,10 @@ fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
 }
 
 fn too_large(name: &str) -> Diagnostic {
-    Diagnostic::error(format!("{name} is over the limit of 64 MiB for a source file"))
-        .hint("split it, or give long lists of carriers and cases as a CSV table")
+    Diagnostic::error(format!(
+        "{name} is over the limit of 64 MiB for a source file"
+    ))
+    .hint("split it, or give long lists of carriers and cases as a CSV table")
 }
 
 /// UTF-8, UTF-16 or Windows-1252 as text, without a byte-order mark. Lines end in LF or CRLF.

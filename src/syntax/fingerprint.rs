@@ -10,9 +10,16 @@ pub fn fingerprint(text: &str) -> String {
     let mut brackets = Vec::new();
     let mut after_comma = false;
     with_room(|| {
-        while let Some(line) = window.parse(Rule::token_line).next().filter(|line| !line.as_str().is_empty()) {
+        while let Some(line) = window
+            .parse(Rule::token_line)
+            .next()
+            .filter(|line| !line.as_str().is_empty())
+        {
             window.offset = window.span(&line).end;
-            for token in line.into_inner().filter(|token| token.as_rule() != Rule::comment) {
+            for token in line
+                .into_inner()
+                .filter(|token| token.as_rule() != Rule::comment)
+            {
                 let written = token.as_str();
                 match written {
                     "(" | "[" | "{" => brackets.push(written),

@@ -15,9 +15,11 @@ const SMALL_TEXT: usize = 256 << 10;
 const MOST_SIGNS: usize = 100 * LONGEST_CHAIN;
 
 pub fn chain_too_long(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("this is over the limit of {LONGEST_CHAIN} chained operators"))
-        .at(span, "")
-        .hint("give its parts names, one a line, or use `sum` over a list")
+    Diagnostic::error(format!(
+        "this is over the limit of {LONGEST_CHAIN} chained operators"
+    ))
+    .at(span, "")
+    .hint("give its parts names, one a line, or use `sum` over a list")
 }
 
 #[derive(Default)]
@@ -33,7 +35,11 @@ pub fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
     if text.len() <= SMALL_TEXT {
         return Ok(());
     }
-    let place = |start: usize| Span { file, start, end: start + 1 };
+    let place = |start: usize| Span {
+        file,
+        start,
+        end: start + 1,
+    };
     let mut outer = Vec::new();
     let mut inner = Bracket::default();
     let mut bytes = text.bytes().enumerate();
@@ -48,7 +54,13 @@ pub fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
             }
             // The grammar itself stops at deep nesting.
             b'(' | b'[' | b'{' if outer.len() > MOST_SIGNS => return Ok(()),
-            b'(' | b'[' | b'{' => outer.push(std::mem::replace(&mut inner, Bracket { start: at, ..Bracket::default() })),
+            b'(' | b'[' | b'{' => outer.push(std::mem::replace(
+                &mut inner,
+                Bracket {
+                    start: at,
+                    ..Bracket::default()
+                },
+            )),
             b')' | b']' | b'}' => inner = outer.pop().unwrap_or_default(),
             b',' => (inner.commas, inner.signs) = (inner.commas + 1, 0),
             b'=' => inner.signs = 0,
@@ -61,9 +73,11 @@ pub fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
             return Err(chain_too_long(place(at)));
         }
         if inner.commas >= LONGEST_LIST {
-            return Err(Diagnostic::error("this list is over the limit of 10 million items")
-                .at(place(inner.start), "")
-                .hint("give long lists of cases as a CSV table"));
+            return Err(
+                Diagnostic::error("this list is over the limit of 10 million items")
+                    .at(place(inner.start), "")
+                    .hint("give long lists of cases as a CSV table"),
+            );
         }
     }
     Ok(())

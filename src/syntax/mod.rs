@@ -5,20 +5,22 @@ mod build;
 mod diagnostic;
 mod encoding;
 mod faults;
+mod fingerprint;
+mod format;
 mod grammar;
+mod limits;
 mod look_alikes;
 mod parse;
 mod render;
 mod source;
-mod fingerprint;
-mod format;
-mod limits;
+#[cfg(test)]
+mod tests;
 mod words;
 
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use encoding::{Saved, decode, read_source};
-pub use parse::{parse_file, parse_shown};
-pub use source::{FileId, Sources, Span};
 pub use fingerprint::fingerprint;
 pub use format::format_source;
+pub use parse::{parse_file, parse_shown};
+pub use source::{FileId, Sources, Span};
 pub use words::{RESERVED, canonical, printable, suggest};

@@ -34,7 +34,12 @@ pub fn tables(lines: &mut [Line]) {
             };
             let (left, right) = line.code.split_at(offset);
             if right != " =>" && left.len() > indent {
-                stops.push(Stop { line: at, offset, left: left.width(), right: right.width() });
+                stops.push(Stop {
+                    line: at,
+                    offset,
+                    left: left.width(),
+                    right: right.width(),
+                });
             }
         }
         line_up(lines, &stops);
@@ -47,7 +52,12 @@ pub fn comments(lines: &mut [Line]) {
         let line = &mut lines[at];
         if let Some(comment) = line.comment.filter(|_| line.has_code()) {
             line.code.push_str(&" ".repeat(BEFORE_COMMENT));
-            stops.push(Stop { line: at, offset: line.code.len(), left: line.code.width(), right: comment.width() });
+            stops.push(Stop {
+                line: at,
+                offset: line.code.len(),
+                left: line.code.width(),
+                right: comment.width(),
+            });
         } else {
             line_up(lines, &std::mem::take(&mut stops));
         }
@@ -68,6 +78,8 @@ fn line_up(lines: &mut [Line], stops: &[Stop]) {
         longest_tail = longest_tail.max(stop.right);
     }
     for stop in stops {
-        lines[stop.line].code.insert_str(stop.offset, &" ".repeat(column.saturating_sub(stop.left)));
+        lines[stop.line]
+            .code
+            .insert_str(stop.offset, &" ".repeat(column.saturating_sub(stop.left)));
     }
 }

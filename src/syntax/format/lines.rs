@@ -45,7 +45,12 @@ struct Page<'a> {
 
 pub fn lay_out<'a>(tokens: &[Token<'a>]) -> Vec<Line<'a>> {
     let is_tall = tall_braces(tokens);
-    let mut page = Page { lines: Vec::new(), level: Level::default(), outer: Vec::new(), waiting_from: None };
+    let mut page = Page {
+        lines: Vec::new(),
+        level: Level::default(),
+        outer: Vec::new(),
+        waiting_from: None,
+    };
     for (at, token) in tokens.iter().enumerate() {
         let breaks = match at.checked_sub(1) {
             None => 1,
@@ -59,7 +64,11 @@ pub fn lay_out<'a>(tokens: &[Token<'a>]) -> Vec<Line<'a>> {
         if breaks > 0 {
             page.indent(token);
         }
-        let space = if breaks > 0 { "" } else { spacing::before_last(&tokens[..=at]) };
+        let space = if breaks > 0 {
+            ""
+        } else {
+            spacing::before_last(&tokens[..=at])
+        };
         page.add(space, token, is_tall[at]);
     }
     page.lines
@@ -76,7 +85,9 @@ fn tall_braces(tokens: &[Token]) -> Vec<bool> {
         }
         if token.text == "{" {
             open.push((at, line));
-        } else if token.text == "}" && let Some((start, first_line)) = open.pop() {
+        } else if token.text == "}"
+            && let Some((start, first_line)) = open.pop()
+        {
             is_tall[start] = line > first_line;
             is_tall[at] = line > first_line;
         }
@@ -96,7 +107,10 @@ impl<'a> Page<'a> {
             0
         } else if left_is_tall && left.opens() || self.level.is_tall && right.closes() {
             1
-        } else if left_is_tall && self.outer.is_empty() && (right.begins_entry || right.is_comment()) {
+        } else if left_is_tall
+            && self.outer.is_empty()
+            && (right.begins_entry || right.is_comment())
+        {
             2
         } else if left.opens() || right.closes() {
             right.breaks.min(1)
@@ -122,10 +136,17 @@ impl<'a> Page<'a> {
             self.lines[self.level.entry_line].indent + INDENT
         };
         let comments = self.waiting_from.take().unwrap_or(last);
-        for line in self.lines[comments..last].iter_mut().filter(|line| line.comment.is_some()) {
+        for line in self.lines[comments..last]
+            .iter_mut()
+            .filter(|line| line.comment.is_some())
+        {
             (line.indent, line.code) = (indent, " ".repeat(indent));
         }
-        let indent = if token.closes() { self.level.outside } else { indent };
+        let indent = if token.closes() {
+            self.level.outside
+        } else {
+            indent
+        };
         (self.lines[last].indent, self.lines[last].code) = (indent, " ".repeat(indent));
     }
 
@@ -135,7 +156,10 @@ impl<'a> Page<'a> {
             self.level.entry_line = last;
         }
         let line = &mut self.lines[last];
-        if token.text == "=>" && matches!(token.rule, Rule::arm | Rule::column) && self.level.entry_line == last {
+        if token.text == "=>"
+            && matches!(token.rule, Rule::arm | Rule::column)
+            && self.level.entry_line == last
+        {
             line.arrow.get_or_insert(line.code.len());
         }
         line.code.extend([space, token.text]);
@@ -144,7 +168,12 @@ impl<'a> Page<'a> {
             // An item's body does not follow the indent of a wrapped heading.
             let is_body = token.text == "{" && self.outer.is_empty();
             let outside = if is_body { 0 } else { line.indent };
-            let level = Level { outside, inside: outside + INDENT, entry_line: last, is_tall };
+            let level = Level {
+                outside,
+                inside: outside + INDENT,
+                entry_line: last,
+                is_tall,
+            };
             self.outer.push(std::mem::replace(&mut self.level, level));
         } else if token.closes() {
             self.level = self.outer.pop().unwrap_or_default();

@@ -20,9 +20,21 @@ pub fn format_source(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>
     align::tables(&mut lines);
     align::comments(&mut lines);
 
-    let is_crlf = text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'));
+    let is_crlf = text
+        .split_once('\n')
+        .is_some_and(|(first, _)| first.ends_with('\r'));
     let line_end = if is_crlf { "\r\n" } else { "\n" };
-    let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
-    let body = lines.iter().flat_map(|line| [line.code.as_str(), line.comment.unwrap_or_default(), line_end]);
+    let mark = if text.starts_with('\u{feff}') {
+        "\u{feff}"
+    } else {
+        ""
+    };
+    let body = lines.iter().flat_map(|line| {
+        [
+            line.code.as_str(),
+            line.comment.unwrap_or_default(),
+            line_end,
+        ]
+    });
     Ok(std::iter::once(mark).chain(body).collect())
 }

@@ -14,7 +14,11 @@ pub fn before_last(tokens: &[Token]) -> &'static str {
         (_, "cites") if right.rule == Rule::citation => return "  ",
         // Without its spaces, `3 m ^ 2` would turn from nine square metres into three.
         (_, "^") => left.rule != Rule::unit,
-        ("^", _) => earlier.last().is_none_or(|base| base.rule != Rule::unit) && right.text != "not" && right.text != "refuse",
+        ("^", _) => {
+            earlier.last().is_none_or(|base| base.rule != Rule::unit)
+                && right.text != "not"
+                && right.text != "refuse"
+        }
         (_, "(") if matches!(right.rule, Rule::arguments | Rule::parameters) => true,
         (_, "°") => left.rule == Rule::number,
         ("+" | "-" | "\u{2212}", _) if left.rule == Rule::prefix => true,

@@ -29,7 +29,13 @@ impl Token<'_> {
 }
 
 pub fn read(window: Window<'_>) -> Vec<Token<'_>> {
-    let mut reader = Reader { text: window.text, at: 0, breaks: 0, begins_entry: false, tokens: Vec::new() };
+    let mut reader = Reader {
+        text: window.text,
+        at: 0,
+        breaks: 0,
+        begins_entry: false,
+        tokens: Vec::new(),
+    };
     for (window, item) in window.items() {
         reader.read_to(window.span(&item).start, Rule::item);
         reader.begins_entry = true;
@@ -55,7 +61,10 @@ impl Reader<'_> {
             return self.push(end - self.at, rule);
         }
         let first = self.tokens.len();
-        for part in pair.into_inner().filter(|part| part.as_rule() != Rule::comment) {
+        for part in pair
+            .into_inner()
+            .filter(|part| part.as_rule() != Rule::comment)
+        {
             self.read_to(window.span(&part).start, rule);
             self.begins_entry |= is_entry(rule, part.as_rule());
             self.visit(window, part);
@@ -76,7 +85,14 @@ impl Reader<'_> {
                 self.breaks += usize::from(first == '\n');
                 self.at += first.len_utf8();
             } else if first == '#' {
-                self.push(rest.lines().next().unwrap_or(rest).trim_end_matches(is_blank).len(), Rule::comment);
+                self.push(
+                    rest.lines()
+                        .next()
+                        .unwrap_or(rest)
+                        .trim_end_matches(is_blank)
+                        .len(),
+                    Rule::comment,
+                );
             } else if rest.starts_with("=>") || rest.starts_with("->") {
                 self.push(2, owner);
             } else {
@@ -99,12 +115,20 @@ impl Reader<'_> {
 
 fn is_leaf(rule: Rule) -> bool {
     use Rule::{literal, member, number, operator, prefix, quoted, text, type_name, unit, word};
-    [literal, member, number, operator, prefix, quoted, text, type_name, unit, word].contains(&rule)
+    [
+        literal, member, number, operator, prefix, quoted, text, type_name, unit, word,
+    ]
+    .contains(&rule)
 }
 
 fn is_entry(parent: Rule, part: Rule) -> bool {
     match parent {
-        Rule::fields | Rule::block | Rule::list | Rule::group | Rule::arguments | Rule::parameters => true,
+        Rule::fields
+        | Rule::block
+        | Rule::list
+        | Rule::group
+        | Rule::arguments
+        | Rule::parameters => true,
         Rule::test | Rule::record_type | Rule::choice | Rule::columns => {
             !matches!(part, Rule::word | Rule::quoted | Rule::citation)
         }
