@@ -71,10 +71,7 @@ pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
 
 /// Whether the grammar takes a character for a space.
 pub fn is_blank(c: char) -> bool {
-    matches!(
-        c,
-        ' ' | '\t' | '\r' | '\u{a0}' | '\u{2009}' | '\u{202f}' | '\u{feff}'
-    )
+    matches!(c, '\t' | '\r' | '\u{feff}') || pest::unicode::SPACE_SEPARATOR(c)
 }
 
 /// Whether a character can stand inside a name.

@@ -33,7 +33,8 @@ pub fn tables(lines: &mut [Line]) {
                 break;
             };
             let (left, right) = line.code.split_at(offset);
-            if right != " =>" && left.len() > indent {
+            // A result that starts below, or in a block, has nothing to line up with.
+            if !matches!(right, " =>" | " => {") && left.len() > indent {
                 stops.push(Stop {
                     line: at,
                     offset,
