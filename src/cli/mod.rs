@@ -5,6 +5,7 @@ mod completions;
 mod console;
 mod eval;
 mod exit;
+mod fmt;
 mod init;
 mod inputs;
 mod progress;
@@ -37,6 +38,7 @@ enum Command {
     Init(init::Init),
     Eval(eval::Eval),
     Check(check::Check),
+    Fmt(fmt::Fmt),
     Completions(completions::Completions),
 }
 
@@ -46,6 +48,7 @@ impl Command {
             Self::Init(command) => command.run(),
             Self::Eval(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Fmt(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }
