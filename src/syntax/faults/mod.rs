@@ -1,6 +1,7 @@
 //! Turning the grammar's `no_…` rules into messages.
 
 mod expected;
+mod outline;
 mod slips;
 
 use super::grammar::{Pair, Rule, Window, is_blank, leading_word};
@@ -23,7 +24,7 @@ pub fn find(window: Window, pair: &Pair, most: usize) -> Vec<Diagnostic> {
         window,
         most,
         found: Vec::new(),
-        muted: false,
+        current: None,
     };
     search.visit(pair, pair);
     search.found
@@ -33,8 +34,8 @@ struct Search<'a> {
     window: Window<'a>,
     most: usize,
     found: Vec<Diagnostic>,
-    /// Whether the current field or step already has its fault.
-    muted: bool,
+    /// The fault of the current field or step, once it has one.
+    current: Option<Rule>,
 }
 
 impl Search<'_> {
@@ -49,8 +50,14 @@ impl Search<'_> {
                 | Rule::choice
                 | Rule::columns
         );
-        if holds_entries && begins_entry(rule) {
-            self.muted = false;
+        // After an open bracket, a line without a keyword or a name of its own may be the rest of it.
+        let in_bracket = matches!(
+            self.current,
+            Some(Rule::no_close_paren | Rule::no_close_bracket | Rule::no_value)
+        );
+        let is_bare_line = matches!(rule, Rule::expression | Rule::no_step | Rule::no_test_step);
+        if holds_entries && (begins_entry(rule) || (is_bare_line && !in_bracket)) {
+            self.current = None;
         }
         let Some(expected) = expected::of(rule) else {
             return pair
@@ -59,12 +66,12 @@ impl Search<'_> {
                 .for_each(|inner| self.visit(&inner, pair));
         };
         // An earlier fault may have swallowed the brace.
-        let follows = self.muted || (rule == Rule::no_close && !self.found.is_empty());
+        let follows = self.current.is_some() || (rule == Rule::no_close && !self.found.is_empty());
         if !follows && self.found.len() < self.most {
             self.found
                 .push(Site::new(self.window, pair, parent).explain(&expected));
         }
-        self.muted = true;
+        self.current.get_or_insert(rule);
         if matches!(rule, Rule::no_open | Rule::too_deep) {
             self.most = self.found.len();
         }
@@ -100,6 +107,8 @@ struct Site<'a> {
     opening: Span,
     /// The word or sign found, or the last one of the line if the line ends here.
     span: Span,
+    /// The offset of the fault, between `before` and `after`.
+    at: usize,
     /// The line up to the fault.
     before: &'a str,
     /// The line from the fault on; empty if only a comment is left.
@@ -118,7 +127,9 @@ impl<'a> Site<'a> {
             .filter(|line| !line.starts_with('#'))
             .unwrap_or_default();
         let span = if let Some(first) = after.chars().next() {
-            window.between(at, at + leading_word(after).len().max(first.len_utf8()))
+            let is_arrow = after.starts_with("->") || after.starts_with("=>");
+            let sign = if is_arrow { 2 } else { first.len_utf8() };
+            window.between(at, at + leading_word(after).len().max(sign))
         } else {
             let kept = text[..at].trim_end_matches(is_blank);
             window.between(
@@ -139,6 +150,7 @@ impl<'a> Site<'a> {
             parent: parent.as_rule(),
             opening,
             span,
+            at,
             before,
             after,
         }

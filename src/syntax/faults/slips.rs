@@ -1,13 +1,8 @@
 //! Slips that people often make, each with its own advice.
 
-use super::Site;
+use super::{Site, outline};
 use crate::syntax::grammar::{Rule, is_blank, is_word_part, leading_word};
-use crate::syntax::{Diagnostic, RESERVED, Span, suggest};
-
-const ITEM_WORDS: [&str; 13] = [
-    "abstract", "alias", "amend", "carrier", "case", "choice", "columns", "constant", "rule",
-    "set", "setting", "test", "type",
-];
+use crate::syntax::{Diagnostic, RESERVED, Span};
 
 /// Habits from other languages: what was typed, what is wrong with it, and the fix.
 const HABITS: &[(&str, &str, &str)] = &[
@@ -39,18 +34,18 @@ const HABITS: &[(&str, &str, &str)] = &[
         "`..` does not make a range",
         "write it as in `0 MHz to 18 MHz step 2 MHz`",
     ),
-    ("'", "text goes in double quotes", "write `\"` at both ends"),
 ];
 
 pub fn recognise(site: &Site) -> Option<Diagnostic> {
     habit(site)
         .or_else(|| number(site))
         .or_else(|| misplaced_sign(site))
-        .or_else(|| item(site))
+        .or_else(|| outline::item(site))
+        .or_else(|| outline::entry(site))
         .or_else(|| word(site))
 }
 
-fn slip(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Diagnostic {
+pub fn slip(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Diagnostic {
     Diagnostic::error(message).at(span, "").hint(hint)
 }
 
@@ -106,9 +101,7 @@ fn number(site: &Site) -> Option<Diagnostic> {
             3 => format!(
                 "write `{whole}.{fraction}` if it marks decimals, or `{digits}` if it marks thousands"
             ),
-            _ => format!(
-                "write `{whole}.{fraction}`; several values go in a list, `[{whole}, {fraction}]`"
-            ),
+            _ => format!("write `{whole}.{fraction}`; several values go in a list, `[a, b]`"),
         };
         ("a number cannot hold a comma", hint)
     } else if typed.matches('.').count() > 1 {
@@ -154,6 +147,9 @@ fn misplaced_sign(site: &Site) -> Option<Diagnostic> {
         }
         Rule::no_value if begins("!") => ("`!` is not an operator", "write `not`"),
         Rule::no_value if begins("|") => ("bars do not give the size of a value", "write `abs(x)`"),
+        Rule::no_value | Rule::no_title | Rule::no_name if begins("'") => {
+            ("text goes in double quotes", "write `\"` at both ends")
+        }
         Rule::no_equals if begins(":") => {
             ("a value is given with `=`, not `:`", "write `name = value`")
         }
@@ -213,54 +209,6 @@ fn misplaced_sign(site: &Site) -> Option<Diagnostic> {
         _ => return None,
     };
     Some(slip(site.span, message, hint))
-}
-
-fn item(site: &Site) -> Option<Diagnostic> {
-    if site.rule == Rule::no_item {
-        let word = leading_word(site.after);
-        if !word.is_empty()
-            && site.after[word.len()..]
-                .trim_start_matches(is_blank)
-                .starts_with(['=', ':'])
-        {
-            let hint = format!(
-                "write `set {word} = …` for a setting, or `constant {word} = …`; a field goes inside braces"
-            );
-            return Some(slip(
-                site.span,
-                format!("`{word}` is given a value outside any item"),
-                hint,
-            ));
-        }
-        let meant = suggest(word, ITEM_WORDS).filter(|_| !ITEM_WORDS.contains(&word))?;
-        return Some(slip(
-            site.span,
-            format!("no item begins with `{word}`"),
-            format!("did you mean `{meant}`?"),
-        ));
-    }
-    let heading: Vec<_> = site
-        .before
-        .split(is_blank)
-        .filter(|word| !word.is_empty())
-        .take(3)
-        .collect();
-    match heading[..] {
-        [kind, name]
-            if site.rule == Rule::no_open
-                && !site.after.is_empty()
-                && !name.contains(['"', ':']) =>
-        {
-            let hint =
-                format!("write `{kind} {name}: Type {{ … }}`, or put a longer name in quotes");
-            Some(slip(
-                site.span,
-                format!("expected `:` or `{{` after the name `{name}`"),
-                hint,
-            ))
-        }
-        _ => None,
-    }
 }
 
 fn word(site: &Site) -> Option<Diagnostic> {
