@@ -10,7 +10,7 @@ use crate::syntax::ast::Statement;
 
 impl Checker<'_> {
     pub(super) fn check_record_steps(&mut self, ty: TypeId) {
-        let (mut defaults, mut checks) = (Vec::new(), Vec::new());
+        let (mut defaults, mut checks, mut notes) = (Vec::new(), Vec::new(), Vec::new());
         let lineage: Vec<_> = self.book.lineage(ty).collect();
         for &owner in lineage.iter().rev() {
             for (placed, syntax) in self.types[owner.0].clone() {
@@ -24,11 +24,13 @@ impl Checker<'_> {
                     }
                 }
                 for check in &syntax.checks {
-                    checks.push(self.record_step((ty, owner), placed.view(), None, |checker| checker.record_check(check)));
+                    let steps = if matches!(check, Statement::Note { .. }) { &mut notes } else { &mut checks };
+                    steps.push(self.record_step((ty, owner), placed.view(), None, |checker| checker.record_check(check)));
                 }
             }
         }
         self.book[ty].steps = self.in_order(ty, defaults, checks);
+        self.book[ty].steps.append(&mut notes);
     }
 
     /// Checks a step for `ty`, seeing only the fields of the `owner` in which it is written.

@@ -6,8 +6,8 @@ use crate::check::names::View;
 use crate::syntax::Diagnostic;
 use crate::syntax::ast::{self, ItemKind};
 
-/// The most record types of a program, and the most values of a choice.
-const MOST_MEMBERS: usize = 2000;
+/// The most record types of a program, and the most values of all its choices.
+const MOST_MEMBERS: usize = 5000;
 
 /// The most ancestors of a record type.
 const MOST_ANCESTORS: usize = 200;
@@ -71,8 +71,8 @@ impl<'a> Checker<'a> {
             choice
         };
         for ast::ChoiceValue { doc, name } in &syntax.values {
-            if self.book[choice].values.len() == MOST_MEMBERS {
-                return self.report_too_many("values in one choice", name);
+            if self.book.values.len() == MOST_MEMBERS {
+                return self.report_too_many("choice values", name);
             }
             if let Some(first) = self.book.choice_value(choice, &name.text) {
                 self.report_repeat("value", name, self.book[first].about.span);

@@ -1,0 +1,172 @@
+//! Calls and globals, and the cache that purity allows.
+
+use std::sync::Arc;
+
+use super::failure::{Failure, Outcome};
+use super::machine::Machine;
+use super::marks::Mark;
+use super::value::Value;
+use super::watch::Event;
+use crate::check::book::{ArmId, GlobalId, GlobalKind};
+use crate::check::tree::{Body, Callee};
+use crate::syntax::Span;
+
+const MOST_DEPTH: usize = 200;
+
+/// A call on records that die with the row is worth keeping only if it took this many steps.
+const COSTLY: usize = 2000;
+
+/// Repeats among a call's marks are dropped once it has this many.
+const UNSETTLED: usize = 32;
+
+#[derive(Clone, Debug)]
+pub struct Cached {
+    value: Value,
+    marks: Box<[Mark]>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Slot {
+    Waiting,
+    Running,
+    Done(Cached),
+    Failed(Box<Failure>),
+}
+
+impl Machine<'_> {
+    /// Calls a rule from outside any tree.
+    pub fn call(&mut self, callee: Callee, arguments: &[Value]) -> Outcome {
+        let start = self.stack.len();
+        self.stack.extend_from_slice(arguments);
+        let arm = self.arm_for(callee, start)?;
+        self.enter(arm, start, self.book[arm].about.span)
+    }
+
+    /// The arm for the arguments that lie on the stack from `start`.
+    #[inline]
+    pub(super) fn arm_for(&self, callee: Callee, start: usize) -> Outcome<ArmId> {
+        match callee {
+            Callee::Arm(arm) => Ok(arm),
+            Callee::Dispatch(rule) => {
+                let arm = self.book[rule].dispatch.arm(|param| self.stack[start + param].member());
+                arm.ok_or_else(|| Failure::fault("no arm of the rule takes these arguments"))
+            }
+        }
+    }
+
+    /// Runs an arm on the arguments that lie on the stack from `start`, and takes them off.
+    pub(super) fn enter(&mut self, id: ArmId, start: usize, call: Span) -> Outcome {
+        let arm = &self.book[id];
+        if arm.is_cached
+            && let Some(cached) = self.state.cache[id.0].get(&self.stack[start..])
+        {
+            let value = cached.value;
+            self.marks.extend_from_slice(&cached.marks);
+            if let Some(watcher) = &mut self.watcher {
+                watcher.see(Event::Reuse { arm: id, arguments: &self.stack[start..], call, value }, &self.state.heap);
+            }
+            self.stack.truncate(start);
+            return Ok(value);
+        }
+        if let Some(watcher) = &mut self.watcher {
+            watcher.see(Event::Enter { arm: id, arguments: &self.stack[start..], call }, &self.state.heap);
+        }
+        let (first_mark, steps) = (self.marks.len(), self.steps);
+        let key = arm.is_cached.then(|| Box::<[Value]>::from(&self.stack[start..]));
+        self.marks.extend(arm.source.map(Mark::Source));
+        let value = self.in_frame(start, &arm.body)?;
+        if let Some(key) = key
+            && (self.steps - steps > COSTLY || key.iter().all(|&argument| self.heap().is_kept(argument)))
+        {
+            let cached = self.remember(value, &key, first_mark)?;
+            self.state.cache[id.0].insert(key, cached);
+        } else if self.marks.len() > first_mark + UNSETTLED {
+            self.settle_marks(first_mark)?;
+        }
+        self.tell(Event::Leave(value));
+        Ok(value)
+    }
+
+    /// Runs a body whose first slots lie on the stack from `start`, and takes them off.
+    #[inline]
+    pub(super) fn in_frame(&mut self, start: usize, body: &Body) -> Outcome {
+        let value = self.above(start, body);
+        self.stack.truncate(start);
+        value
+    }
+
+    /// Runs a body whose first slots lie on the stack from `start`, and leaves its frame there.
+    #[inline]
+    pub(super) fn above(&mut self, start: usize, body: &Body) -> Outcome {
+        if self.depth == MOST_DEPTH {
+            return Err(Failure::fault(format!("rules call one another more than {MOST_DEPTH} levels deep, which is the limit"))
+                .hint("look for a rule that calls itself without end"));
+        }
+        self.charge(body.steps)?;
+        self.stack.resize(self.stack.len().max(start + body.slots), Value::NONE);
+        let outer = std::mem::replace(&mut self.base, start);
+        self.depth += 1;
+        // The room left must hold the tallest tree that the parser lets through.
+        let value = stacker::maybe_grow(if cfg!(debug_assertions) { 8 << 20 } else { 1 << 20 }, 32 << 20, || self.eval(&body.node));
+        self.depth -= 1;
+        self.base = outer;
+        value
+    }
+
+    fn remember(&mut self, value: Value, key: &[Value], first_mark: usize) -> Outcome<Cached> {
+        if !key.iter().chain([&value]).all(|&value| self.heap().is_kept(value)) {
+            self.keep();
+        }
+        self.settle_marks(first_mark)?;
+        let marks = &self.marks[first_mark..];
+        // A hash table keeps about as much room again as it fills.
+        self.state.cache_bytes += 2 * size_of::<(Box<[Value]>, Cached)>() + size_of_val(key) + size_of_val(marks);
+        self.check_room(0)?;
+        Ok(Cached { value, marks: marks.into() })
+    }
+
+    /// The value of a setting, a constant or a declared record, which is worked out once.
+    #[inline]
+    pub fn global(&mut self, id: GlobalId) -> Outcome {
+        let value = match &self.state.globals[id.0] {
+            Slot::Done(cached) => {
+                self.marks.extend_from_slice(&cached.marks);
+                cached.value
+            }
+            _ => self.first_read(id)?,
+        };
+        self.tell(Event::Read(id, value));
+        Ok(value)
+    }
+
+    #[cold]
+    fn first_read(&mut self, id: GlobalId) -> Outcome {
+        let global = &self.book[id];
+        match &self.state.globals[id.0] {
+            Slot::Failed(failure) => return Err(failure.clone()),
+            Slot::Running => return Err(Failure::fault(format!("`{}` is defined through itself", global.name)).hint("give it a fixed value")),
+            Slot::Waiting | Slot::Done(_) => self.state.globals[id.0] = Slot::Running,
+        }
+        let overrides = Arc::clone(&self.state.overrides);
+        let (body, source) = overrides.get(&id).map_or((&global.body, global.source), |body| (body, None));
+        let (first_mark, is_outermost) = (self.marks.len(), self.depth == 0);
+        self.marks.extend(source.map(Mark::Source));
+        let cached = self.run(body).and_then(|value| {
+            if global.kind != GlobalKind::Record {
+                return self.remember(value, &[], first_mark);
+            }
+            // A declared record's notes are warnings about it, and belong to no result.
+            self.state.heap.name_record(value, &global.name);
+            let notes = self.marks.split_off(first_mark);
+            self.state.warnings.push((id, notes));
+            self.remember(value, &[], first_mark)
+        });
+        self.state.globals[id.0] = match &cached {
+            Ok(cached) => Slot::Done(cached.clone()),
+            Err(failure) if is_outermost => Slot::Failed(failure.clone()),
+            // The failure may be that of the row around it, which ran out of steps.
+            Err(_) => Slot::Waiting,
+        };
+        cached.map(|cached| cached.value)
+    }
+}

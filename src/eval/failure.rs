@@ -1,0 +1,132 @@
+//! Why a calculation stopped.
+
+use super::math::MathError;
+use super::value::Value;
+use crate::check::Role;
+use crate::check::book::Book;
+use crate::syntax::{Diagnostic, Sources, Span};
+
+/// The most calls that a diagnostic traces.
+const MOST_TRACED: usize = 3;
+
+pub type Outcome<T = Value> = Result<T, Box<Failure>>;
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    cause: Cause,
+    pub message: String,
+    hint: Option<&'static str>,
+    /// Where it happened, then each call that led there.
+    pub places: Vec<Span>,
+    /// The fields of a record that the failed step reads.
+    pub fields: Vec<usize>,
+    /// The written values that are to blame.
+    pub blamed: Vec<Span>,
+    /// Further, unrelated failures of the same record.
+    pub others: Vec<Failure>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Cause {
+    /// A rule said no, in its own words.
+    Refusal,
+    Fault,
+    /// It met code whose fault the checker has reported.
+    Reported,
+}
+
+impl Failure {
+    fn new(cause: Cause, message: String) -> Box<Self> {
+        Box::new(Self { cause, message, hint: None, places: Vec::new(), fields: Vec::new(), blamed: Vec::new(), others: Vec::new() })
+    }
+
+    #[cold]
+    pub fn fault(message: impl Into<String>) -> Box<Self> {
+        Self::new(Cause::Fault, message.into())
+    }
+
+    #[cold]
+    pub(super) fn refusal(message: &str) -> Box<Self> {
+        Self::new(Cause::Refusal, message.to_owned())
+    }
+
+    #[cold]
+    pub(super) fn reported() -> Box<Self> {
+        Self::new(Cause::Reported, "this has a fault of its own".into())
+    }
+
+    pub fn hint(mut self: Box<Self>, hint: &'static str) -> Box<Self> {
+        self.hint = Some(hint);
+        self
+    }
+
+    /// The failure with its place, unless it has one.
+    #[cold]
+    pub(super) fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
+        if self.places.is_empty() {
+            self.places.push(span);
+        }
+        self
+    }
+
+    #[cold]
+    pub(super) fn called_from(mut self: Box<Self>, span: Span) -> Box<Self> {
+        self.places.push(span);
+        self
+    }
+
+    /// Blames the places in which the fields that it reads were given, or else the whole record.
+    pub fn blame(&mut self, given: &[(usize, Span)], record: Span) {
+        self.blamed = given.iter().filter(|field| self.fields.contains(&field.0)).map(|field| field.1).collect();
+        if self.blamed.is_empty() {
+            self.blamed.push(record);
+        }
+        self.others.iter_mut().for_each(|other| other.blame(given, record));
+    }
+
+    /// The places outside the standard library, which are those that a user can mend.
+    fn own_places(&self, book: &Book) -> impl Iterator<Item = Span> {
+        self.places.iter().copied().filter(|span| book.role(span.file) != Some(&Role::Standard))
+    }
+
+    /// One line for a result's notes.
+    pub fn summary(&self, book: &Book, sources: &Sources) -> String {
+        match self.own_places(book).next() {
+            Some(span) if self.cause == Cause::Fault => format!("{} (at {})", self.message, sources.place(span)),
+            _ => self.message.clone(),
+        }
+    }
+
+    /// A diagnostic for it and for each of the others; none for what is reported already.
+    pub fn diagnostics(&self, book: &Book) -> Vec<Diagnostic> {
+        let all = std::iter::once(self).chain(&self.others);
+        all.filter(|failure| failure.cause != Cause::Reported).map(|failure| failure.diagnostic(book)).collect()
+    }
+
+    fn diagnostic(&self, book: &Book) -> Diagnostic {
+        let mut error = Diagnostic::error(&self.message);
+        for &span in &self.blamed {
+            error = error.at(span, "check this");
+        }
+        let mut places: Vec<_> = self.own_places(book).collect();
+        places.dedup();
+        if places.len() > MOST_TRACED {
+            places.drain(MOST_TRACED - 1..places.len() - 1);
+        }
+        for (index, span) in places.into_iter().enumerate() {
+            let label = match (index, self.cause) {
+                (0, Cause::Refusal) => "refused here",
+                (0, _) => "it happened here",
+                _ => "reached from here",
+            };
+            error = error.at(span, label);
+        }
+        self.hint.into_iter().fold(error, Diagnostic::hint)
+    }
+}
+
+impl From<MathError> for Box<Failure> {
+    fn from(error: MathError) -> Self {
+        Failure::fault(error.to_string())
+    }
+}

@@ -1,0 +1,173 @@
+//! Where records, lists, texts and spectra live. It only grows, and is cut back in one stroke.
+
+use std::sync::Arc;
+
+use super::math::Spectrum;
+use super::range::Range;
+use super::value::{Kind, Value};
+use crate::check::book::TypeId;
+
+#[derive(Clone, Debug, Default)]
+pub struct Heap {
+    /// A record is its name, then its fields; a list is its length, then its items.
+    cells: Vec<Value>,
+    ranges: Vec<Range>,
+    texts: Vec<Arc<str>>,
+    spectra: Vec<Spectrum>,
+    /// The bytes that are held outside the cells.
+    bulk: usize,
+    /// What is kept whatever happens, because a cache or a caller holds it.
+    floor: Extent,
+}
+
+/// How far a heap had grown at some moment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Extent {
+    cells: usize,
+    ranges: usize,
+    texts: usize,
+    spectra: usize,
+    bulk: usize,
+}
+
+/// The items of a list or a range.
+#[derive(Clone, Copy, Debug)]
+pub enum Items {
+    Stored { first: usize, length: usize },
+    Range(Range),
+}
+
+impl Items {
+    pub fn len(self) -> usize {
+        match self {
+            Self::Stored { length, .. } => length,
+            Self::Range(range) => range.length,
+        }
+    }
+
+    #[inline]
+    pub fn get(self, heap: &Heap, index: usize) -> Value {
+        match self {
+            Self::Stored { first, .. } => heap.cells[first + index],
+            Self::Range(range) => Value::number(range.item(index)),
+        }
+    }
+}
+
+impl Heap {
+    /// A heap whose first texts are a book's fixed ones.
+    pub(super) fn new(texts: &[Arc<str>]) -> Self {
+        let mut heap = Self { texts: texts.to_vec(), ..Self::default() };
+        heap.keep();
+        heap
+    }
+
+    #[inline]
+    pub(super) fn extent(&self) -> Extent {
+        Extent { cells: self.cells.len(), ranges: self.ranges.len(), texts: self.texts.len(), spectra: self.spectra.len(), bulk: self.bulk }
+    }
+
+    /// Frees what was added since then, unless it is kept.
+    #[inline]
+    pub(super) fn release(&mut self, since: Extent) {
+        self.cells.truncate(since.cells.max(self.floor.cells));
+        if self.bulk != since.bulk {
+            self.ranges.truncate(since.ranges.max(self.floor.ranges));
+            self.texts.truncate(since.texts.max(self.floor.texts));
+            self.spectra.truncate(since.spectra.max(self.floor.spectra));
+            self.bulk = since.bulk.max(self.floor.bulk);
+        }
+    }
+
+    /// Keeps all that it holds now.
+    pub(super) fn keep(&mut self) {
+        self.floor = self.extent();
+    }
+
+    /// Whether a value outlives every release.
+    pub(super) fn is_kept(&self, value: Value) -> bool {
+        match value.kind() {
+            Kind::Record | Kind::List => value.place() < self.floor.cells,
+            Kind::Range => value.place() < self.floor.ranges,
+            Kind::Text => value.place() < self.floor.texts,
+            Kind::Spectrum => value.place() < self.floor.spectra,
+            Kind::Number | Kind::None | Kind::Truth | Kind::Choice => true,
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.cells.len() * size_of::<Value>() + self.bulk
+    }
+
+    pub(super) fn add_record(&mut self, ty: TypeId, fields: &[Value]) -> Value {
+        let record = Value::record(ty, self.cells.len());
+        self.cells.push(Value::NONE);
+        self.cells.extend_from_slice(fields);
+        record
+    }
+
+    pub(super) fn name_record(&mut self, record: Value, name: &str) {
+        self.cells[record.place()] = self.add_text(name);
+    }
+
+    /// The name under which a record was declared.
+    pub fn name(&self, record: Value) -> Option<&str> {
+        let name = self.cells[record.place()];
+        name.is_given().then(|| self.text(name))
+    }
+
+    #[inline]
+    pub fn field(&self, record: Value, index: usize) -> Value {
+        self.cells[record.place() + 1 + index]
+    }
+
+    pub fn add_list(&mut self, items: &[Value]) -> Value {
+        let list = Value::stored(Kind::List, self.cells.len());
+        self.cells.push(Value::stored(Kind::List, items.len()));
+        self.cells.extend_from_slice(items);
+        list
+    }
+
+    pub(super) fn add_range(&mut self, range: Range) -> Value {
+        self.bulk += size_of::<Range>();
+        self.ranges.push(range);
+        Value::stored(Kind::Range, self.ranges.len() - 1)
+    }
+
+    #[inline]
+    pub fn items(&self, list: Value) -> Items {
+        match list.kind() {
+            Kind::Range => Items::Range(self.ranges[list.place()]),
+            _ => Items::Stored { first: list.place() + 1, length: self.cells[list.place()].place() },
+        }
+    }
+
+    pub fn each(&self, list: Value) -> impl ExactSizeIterator<Item = Value> {
+        let items = self.items(list);
+        (0..items.len()).map(move |index| items.get(self, index))
+    }
+
+    pub fn add_text(&mut self, text: &str) -> Value {
+        self.bulk += size_of::<Arc<str>>() * 2 + text.len();
+        self.texts.push(text.into());
+        Value::stored(Kind::Text, self.texts.len() - 1)
+    }
+
+    pub fn text(&self, text: Value) -> &str {
+        self.shared_text(text)
+    }
+
+    pub(super) fn shared_text(&self, text: Value) -> &Arc<str> {
+        &self.texts[text.place()]
+    }
+
+    pub(super) fn add_spectrum(&mut self, spectrum: Spectrum) -> Value {
+        self.bulk += size_of::<Spectrum>() + spectrum.size() * size_of::<f64>();
+        self.spectra.push(spectrum);
+        Value::stored(Kind::Spectrum, self.spectra.len() - 1)
+    }
+
+    pub fn spectrum(&self, spectrum: Value) -> &Spectrum {
+        &self.spectra[spectrum.place()]
+    }
+}

@@ -1,0 +1,172 @@
+//! One thread's evaluator, with its limits.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::call::{Cached, Slot};
+use super::failure::{Failure, Outcome};
+use super::heap::{Extent, Heap};
+use super::marks::Mark;
+use super::value::Value;
+use super::watch::{Event, Watcher};
+use crate::check::book::{Book, GlobalId, Override};
+use crate::check::tree::Body;
+
+/// The steps that one row may take; a step is about one operation.
+const BUDGET: usize = 300_000_000;
+
+/// The memory that one row may take.
+const MOST_ROW_BYTES: usize = 512 << 20;
+
+/// The memory that one thread's cache may hold between rows.
+const MOST_CACHED_BYTES: usize = 32 << 20;
+
+/// What outlasts a row: the heap, and the results worked out so far. Each thread starts from a copy.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub(super) heap: Heap,
+    pub(super) globals: Vec<Slot>,
+    /// The results of each arm, by its arguments.
+    pub(super) cache: Vec<FxHashMap<Box<[Value]>, Cached>>,
+    pub(super) cache_bytes: usize,
+    /// What the types of declared records note about them.
+    pub(super) warnings: Vec<(GlobalId, Vec<Mark>)>,
+    pub(super) overrides: Arc<FxHashMap<GlobalId, Body>>,
+}
+
+impl State {
+    /// The state before anything is worked out. Of two `set` lines for one setting, the later wins.
+    pub fn new<'a>(book: &Book, overrides: impl IntoIterator<Item = &'a Override>) -> Self {
+        Self {
+            heap: Heap::new(&book.texts),
+            globals: vec![Slot::Waiting; book.globals.len()],
+            cache: vec![FxHashMap::default(); book.arms.len()],
+            cache_bytes: 0,
+            warnings: Vec::new(),
+            overrides: Arc::new(overrides.into_iter().map(|line| (line.setting, line.body.clone())).collect()),
+        }
+    }
+
+    pub fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
+    fn bytes(&self) -> usize {
+        self.heap.bytes() + self.cache_bytes
+    }
+}
+
+pub struct Machine<'a> {
+    pub(super) book: &'a Book,
+    origin: &'a State,
+    pub(super) state: State,
+    /// The frames of the calls in progress.
+    pub(super) stack: Vec<Value>,
+    /// Where the innermost frame begins.
+    pub(super) base: usize,
+    pub(super) depth: usize,
+    pub(super) steps: usize,
+    pub(super) marks: Vec<Mark>,
+    pub(super) watcher: Option<&'a mut dyn Watcher>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(book: &'a Book, origin: &'a State) -> Self {
+        Self { book, origin, state: origin.clone(), stack: Vec::new(), base: 0, depth: 0, steps: 0, marks: Vec::new(), watcher: None }
+    }
+
+    /// A machine that shows its work. It starts with an empty cache, so that the watcher sees each result made.
+    pub fn watched(book: &'a Book, origin: &'a State, watcher: &'a mut dyn Watcher) -> Self {
+        let mut machine = Self { watcher: Some(watcher), ..Self::new(book, origin) };
+        machine.state.cache.iter_mut().for_each(FxHashMap::clear);
+        machine
+    }
+
+    /// Starts afresh. Values from before are lost, unless they are the origin's or were kept.
+    pub fn begin_row(&mut self) {
+        self.stack.clear();
+        self.marks.clear();
+        (self.base, self.depth, self.steps) = (0, 0, 0);
+        self.state.heap.release(Extent::default());
+    }
+
+    /// Goes back to the origin if the cache has outgrown its bound, which loses even the kept values.
+    pub fn trim_cache(&mut self) {
+        if self.state.bytes() > self.origin.bytes() + MOST_CACHED_BYTES {
+            self.state = self.origin.clone();
+        }
+    }
+
+    /// Keeps every value so far beyond this row.
+    pub fn keep(&mut self) {
+        self.state.heap.keep();
+    }
+
+    /// The state for other machines to start from.
+    pub fn into_state(mut self) -> State {
+        self.begin_row();
+        self.state
+    }
+
+    pub fn book(&self) -> &'a Book {
+        self.book
+    }
+
+    #[inline]
+    pub fn heap(&self) -> &Heap {
+        &self.state.heap
+    }
+
+    pub fn heap_mut(&mut self) -> &mut Heap {
+        &mut self.state.heap
+    }
+
+    /// Works out a body that takes no arguments.
+    pub fn run(&mut self, body: &Body) -> Outcome {
+        self.in_frame(self.stack.len(), body)
+    }
+
+    /// Opens a frame that lasts, in which steps and nodes can be run one by one.
+    pub fn open_frame(&mut self, slots: usize) {
+        self.base = self.stack.len();
+        self.stack.resize(self.base + slots, Value::NONE);
+    }
+
+    /// Forgets the notes, the sources and the steps taken, but no value.
+    pub fn clear_marks(&mut self) {
+        self.marks.clear();
+        self.steps = 0;
+    }
+
+    #[inline]
+    pub(super) fn charge(&mut self, steps: usize) -> Outcome<()> {
+        self.steps += steps;
+        if self.steps > BUDGET {
+            return Err(Failure::fault("the calculation takes more than 300 million steps, which is the limit for one row")
+                .hint("look for a very long list, or a rule that calls itself more than once"));
+        }
+        Ok(())
+    }
+
+    /// A value that was just added to the heap, if there was room for it.
+    #[inline]
+    pub(super) fn stored(&self, value: Value) -> Outcome {
+        self.check_room(0).map(|()| value)
+    }
+
+    #[inline]
+    pub(super) fn check_room(&self, bytes: usize) -> Outcome<()> {
+        if self.state.bytes() + self.stack.len() * size_of::<Value>() + bytes > self.origin.bytes() + MOST_ROW_BYTES {
+            return Err(Failure::fault("the calculation needs more than 512 MiB, which is the limit for one row").hint("use shorter lists and texts"));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn tell(&mut self, event: Event<'_>) {
+        if let Some(watcher) = &mut self.watcher {
+            watcher.see(event, &self.state.heap);
+        }
+    }
+}

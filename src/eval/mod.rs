@@ -1,0 +1,23 @@
+//! The evaluator: a walker of the checked tree, with general mathematics as natives.
+
+mod call;
+mod failure;
+mod heap;
+mod machine;
+mod marks;
+mod math;
+mod natives;
+mod range;
+mod record;
+mod show;
+mod value;
+mod walk;
+mod watch;
+
+pub use failure::{Failure, Outcome};
+pub use heap::{Heap, Items};
+pub use machine::{Machine, State};
+pub use math::Spectrum;
+pub use show::Printer;
+pub use value::Value;
+pub use watch::{Event, Watcher};

@@ -1,0 +1,117 @@
+//! Natives that call a function.
+
+use crate::check::names::View;
+use crate::check::natives::{Binary, OverItems, OverPoints};
+use crate::check::tree::Function;
+use crate::eval::failure::{Failure, Outcome};
+use crate::eval::math::{self, Resolution, Spectrum};
+use crate::eval::natives::binary;
+use crate::eval::{Event, Items, Machine, Value};
+
+impl Machine<'_> {
+    #[inline]
+    fn apply(&mut self, function: &Function, argument: Value) -> Outcome {
+        self.charge(function.steps)?;
+        self.tell(Event::Turn(argument));
+        self.stack[self.base + function.param.slot] = argument;
+        self.eval(&function.body)
+    }
+
+    /// Calls a function whose result lives outside the heap, and frees what it made.
+    #[inline]
+    fn apply_briefly(&mut self, function: &Function, argument: Value) -> Outcome {
+        let extent = self.heap().extent();
+        let value = self.apply(function, argument)?;
+        self.state.heap.release(extent);
+        Ok(value)
+    }
+
+    /// Runs one turn of a loop, whose marks begin at `first_mark`, and keeps those free of repeats.
+    #[inline]
+    fn turn(&mut self, first_mark: usize, turn: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let before = self.marks.len();
+        let value = turn(self)?;
+        if self.marks.len() > before {
+            self.settle_marks(first_mark)?;
+        }
+        Ok(value)
+    }
+
+    /// The result, and the index of the item that decided it if one did.
+    pub(in crate::eval) fn over_items(&mut self, op: OverItems, list: Value, function: &Function) -> Outcome<(Value, Option<usize>)> {
+        let items = self.heap().items(list);
+        if matches!(op, OverItems::Max | OverItems::Min | OverItems::Largest | OverItems::Smallest) {
+            let (index, best) = self.select(items, function, matches!(op, OverItems::Max | OverItems::Largest))?;
+            let value = if matches!(op, OverItems::Max | OverItems::Min) { best } else { items.get(self.heap(), index) };
+            return Ok((value, Some(index)));
+        }
+        let (start, first_mark) = (self.stack.len(), self.marks.len());
+        let mut sum = Value::number(0.0);
+        for index in 0..items.len() {
+            let item = items.get(self.heap(), index);
+            let value = self.turn(first_mark, |machine| match op {
+                OverItems::Map if function.ty.bound() == crate::check::types::Bound::Any => machine.apply(function, item),
+                _ => machine.apply_briefly(function, item),
+            })?;
+            match op {
+                OverItems::Map => self.stack.push(value),
+                OverItems::Filter if value.is_true() => self.stack.push(item),
+                OverItems::Any | OverItems::All if value.is_true() == (op == OverItems::Any) => return Ok((value, Some(index))),
+                OverItems::Sum => sum = binary(Binary::Add, sum.as_number(), value.as_number())?,
+                _ => {}
+            }
+        }
+        let value = match op {
+            OverItems::Map | OverItems::Filter => self.list_from_stack(start)?,
+            OverItems::Sum => sum,
+            _ => Value::truth(op == OverItems::All),
+        };
+        Ok((value, None))
+    }
+
+    /// The first item with the extreme value, whose marks alone are kept.
+    fn select(&mut self, items: Items, function: &Function, wants_largest: bool) -> Outcome<(usize, Value)> {
+        let first_mark = self.marks.len();
+        let mut best: Option<(usize, Value)> = None;
+        for index in 0..items.len() {
+            let kept = self.marks.len();
+            let value = self.apply_briefly(function, items.get(self.heap(), index))?;
+            let beats = |best: f64| if wants_largest { value.as_number() > best } else { value.as_number() < best };
+            if best.is_none_or(|best| beats(best.1.as_number())) {
+                best = Some((index, value));
+                if kept > first_mark {
+                    self.marks.drain(first_mark..kept);
+                }
+            } else {
+                self.marks.truncate(kept);
+            }
+        }
+        best.ok_or_else(|| Failure::fault("an empty list has no largest or smallest item").hint("test `count(…) > 0` first"))
+    }
+
+    pub(in crate::eval) fn over_points(&mut self, op: OverPoints, [first, second, _]: [Value; 3], function: &Function) -> Outcome {
+        let (low, high) = (first.as_number(), second.as_number());
+        let spectrum = matches!(op, OverPoints::Transform | OverPoints::Weigh).then(|| self.heap().spectrum(first).clone()).unwrap_or_default();
+        let resolution = if op == OverPoints::Sampled { self.resolution()? } else { Resolution::default() };
+        let first_mark = self.marks.len();
+        let at = |x: f64| -> Outcome<f64> {
+            let x = binary(Binary::Add, x, 0.0)?;
+            self.turn(first_mark, |machine| machine.apply_briefly(function, x)).map(Value::as_number)
+        };
+        let number = match op {
+            OverPoints::Integrate => math::integrate(low, high, at)?,
+            OverPoints::FindRoot => math::find_root(low, high, at)?,
+            OverPoints::Weigh => spectrum.integrate(at)?,
+            OverPoints::Sampled => return Spectrum::sample(low, high, resolution, at).and_then(|made| self.store_spectrum(made)),
+            OverPoints::Transform => return spectrum.transform(at).and_then(|made| self.store_spectrum(made)),
+        };
+        binary(Binary::Add, number, 0.0)
+    }
+
+    fn resolution(&mut self) -> Outcome<Resolution> {
+        match self.book.global_names.find("spectrum_fineness", View::STANDARD) {
+            Some(setting) => Ok(Resolution::new(self.global(setting)?.as_number())),
+            None => Ok(Resolution::default()),
+        }
+    }
+}

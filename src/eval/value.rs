@@ -1,0 +1,105 @@
+//! A value in eight bytes.
+
+use crate::check::book::{TypeId, ValueId};
+
+/// A finite number, or something else in the bits of a NaN. It means something only beside its [`Heap`](super::Heap).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Value(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    None,
+    Truth,
+    Choice,
+    Text,
+    Record,
+    List,
+    Range,
+    Spectrum,
+}
+
+/// The top bits of an infinity, to which a kind is added.
+const TAG: u64 = 0x7FF0;
+const KINDS: [Kind; 9] = [Kind::Number, Kind::None, Kind::Truth, Kind::Choice, Kind::Text, Kind::Record, Kind::List, Kind::Range, Kind::Spectrum];
+
+impl Value {
+    pub const NONE: Self = Self::tagged(Kind::None, 0, 0);
+
+    /// Under the tag come 16 bits for a record's type or a choice's value, and 32 for a place in the heap.
+    const fn tagged(kind: Kind, member: usize, place: usize) -> Self {
+        Self((TAG + kind as u64) << 48 | (member as u64) << 32 | place as u64)
+    }
+
+    #[inline]
+    pub fn number(number: f64) -> Self {
+        debug_assert!(number.is_finite());
+        Self(number.to_bits())
+    }
+
+    #[expect(clippy::cast_precision_loss, reason = "lists are far shorter than 2^53")]
+    pub fn count(count: usize) -> Self {
+        Self::number(count as f64)
+    }
+
+    #[inline]
+    pub fn truth(truth: bool) -> Self {
+        Self::tagged(Kind::Truth, 0, usize::from(truth))
+    }
+
+    #[inline]
+    pub fn choice(value: ValueId) -> Self {
+        Self::tagged(Kind::Choice, value.0, 0)
+    }
+
+    pub(super) fn record(ty: TypeId, place: usize) -> Self {
+        Self::tagged(Kind::Record, ty.0, place)
+    }
+
+    pub(super) fn stored(kind: Kind, place: usize) -> Self {
+        Self::tagged(kind, 0, place)
+    }
+
+    #[inline]
+    pub fn kind(self) -> Kind {
+        let index = usize::try_from((self.0 >> 48).wrapping_sub(TAG)).ok();
+        index.and_then(|index| KINDS.get(index).copied()).unwrap_or(Kind::Number)
+    }
+
+    #[inline]
+    pub fn as_number(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+
+    /// The number, unless the value is absent or something else.
+    #[inline]
+    pub fn figure(self) -> Option<f64> {
+        Some(self.as_number()).filter(|number| number.is_finite())
+    }
+
+    #[inline]
+    pub fn is_true(self) -> bool {
+        self == Self::truth(true)
+    }
+
+    #[inline]
+    pub fn is_given(self) -> bool {
+        self != Self::NONE
+    }
+
+    /// The number of a record's type, or of a choice's value.
+    #[inline]
+    pub fn member(self) -> usize {
+        (self.0 >> 32 & 0xFFFF) as usize
+    }
+
+    #[inline]
+    pub fn record_type(self) -> TypeId {
+        TypeId(self.member())
+    }
+
+    #[inline]
+    pub(super) fn place(self) -> usize {
+        (self.0 & 0xFFFF_FFFF) as usize
+    }
+}
