@@ -92,6 +92,16 @@ impl Marks {
         }
     }
 
+    /// Text such as `45,5 N` with a decimal point, in a table that writes decimal commas.
+    pub(super) fn with_points(self, text: &str) -> String {
+        let has_commas = self.is_decimal(',') == Some(true);
+        let is_decimal = |at: usize| {
+            let is_digit = |c: char| c.is_ascii_digit();
+            has_commas && text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit)
+        };
+        text.char_indices().map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c }).collect()
+    }
+
     /// The number at the start of a cell, and what follows it. The text must be [`plain`].
     pub(super) fn read(self, text: &str) -> Result<(f64, &str), NumberError> {
         let not_a_number = || NumberError::NotANumber(text.to_owned());

@@ -1,0 +1,138 @@
+//! What rows of records and rows of cases share: their type, their fields, and the faults of their cells.
+
+use thiserror::Error;
+
+use super::cell::{CellError, CellReader};
+use super::header::Header;
+use super::heading::key;
+use super::number::Marks;
+use super::read::{Cell, Line, column_letters};
+use crate::check::book::{Alias, Book, TypeId};
+use crate::check::tree::Node;
+use crate::syntax::Span;
+
+/// Why a row gives no record.
+#[derive(Debug, Error)]
+pub(super) enum Problem {
+    #[error(transparent)]
+    Cell(#[from] CellError),
+    #[error("the cell is empty, but `{0}` has no default")]
+    Empty(String),
+    #[error("a `{ty}` needs `{field}`, but the table has no column for it")]
+    NoColumn { ty: String, field: String },
+    #[error("a `{0}` has no such field; leave the cell empty")]
+    NotOfType(String),
+    #[error("the row has more cells than the header; put a number with a comma in quotes")]
+    TooWide,
+    #[error("the row needs a {0}")]
+    Lacks(&'static str),
+    #[error("`{0}` is declared in a file, so rows cannot be added to it; list them there")]
+    OwnerInFile(String),
+    #[error("`{0}` has no list for this row to join")]
+    OwnerWithoutList(String),
+}
+
+/// A problem, with its column if it has one.
+pub(super) struct RowFault {
+    pub(super) column: Option<usize>,
+    pub(super) problem: Problem,
+}
+
+impl Problem {
+    pub(super) fn at(self, column: impl Into<Option<usize>>) -> RowFault {
+        RowFault { column: column.into(), problem: self }
+    }
+}
+
+/// One row under its header.
+#[derive(Clone, Copy)]
+pub(super) struct TableRow<'a> {
+    /// The file, and the sheet if it has several.
+    pub(super) sheet: &'a str,
+    pub(super) marks: Marks,
+    pub(super) header: &'a Header,
+    pub(super) line: &'a Line,
+}
+
+impl TableRow<'_> {
+    /// Where a cell is, or else the row, in words.
+    pub(super) fn place(&self, column: Option<usize>) -> String {
+        let row = format!("{}, row {}", self.sheet, self.line.number);
+        match column.map(|column| (column_letters(column), self.header.line.cell(column).text())) {
+            None => row,
+            Some((letters, heading)) if heading.is_empty() => format!("{row}, column {letters}"),
+            Some((letters, heading)) => format!("{row}, column {letters} `{}`", heading.replace('\n', " ")),
+        }
+    }
+
+    pub(super) fn describe(&self, fault: &RowFault) -> String {
+        format!("{}: {}", self.place(fault.column), fault.problem)
+    }
+
+    /// The text of a cell; none if it is empty or there is no such column.
+    pub(super) fn text(&self, column: Option<usize>) -> Result<Option<String>, RowFault> {
+        match column.map_or(Cell::Empty, |column| self.line.cell(column)) {
+            Cell::Empty => Ok(None),
+            Cell::Unreadable(reason) => Err(Problem::from(CellError::Unreadable(reason.to_owned())).at(column)),
+            cell => Ok(Some(cell.text().into_owned())),
+        }
+    }
+
+    /// Its type, with the alias that named it.
+    pub(super) fn record_type<'b>(&self, book: &'b Book) -> Result<(TypeId, Option<&'b Alias>), RowFault> {
+        let Header { root, kind, .. } = *self.header;
+        let Some(text) = self.text(kind)? else {
+            return self.header.only_type(book).map(|ty| (ty, None)).ok_or(Problem::Lacks("type").at(kind));
+        };
+        let types = book[root].concrete.iter().map(|&ty| (book[ty].name.as_str(), (ty, None)));
+        let aliases = book.aliases.iter().filter(|alias| book[root].concrete.contains(&alias.ty));
+        let known = types.chain(aliases.map(|alias| (alias.name.as_str(), (alias.ty, Some(alias)))));
+        let wanted = key(&text);
+        let found = known.clone().find(|(name, _)| *name == text).or_else(|| known.clone().find(|(name, _)| key(name) == wanted));
+        let unknown = || Problem::from(CellError::unknown("type", &text, known.map(|(name, _)| name))).at(kind);
+        found.map(|(_, ty)| ty).ok_or_else(unknown)
+    }
+
+    /// Adds the fields that its cells give, each as `read` makes it.
+    pub(super) fn read_fields<T>(
+        &self,
+        book: &Book,
+        ty: TypeId,
+        span: impl Fn(usize) -> Span,
+        read: impl Fn(&CellReader<'_>, Cell<'_>) -> Result<Option<T>, CellError>,
+        fields: &mut Vec<(usize, T)>,
+    ) -> Result<(), RowFault> {
+        let written = self.header.line.written;
+        if written > 0 && self.line.width() > written {
+            return Err(Problem::TooWide.at(self.line.width() - 1));
+        }
+        for column in &self.header.columns {
+            let cell = self.line.cell(column.at);
+            if cell == Cell::Empty {
+                continue;
+            }
+            let Some((slot, unit)) = column.slots.iter().find(|(slot, _)| slot.ty == ty) else {
+                return Err(Problem::NotOfType(book[ty].name.clone()).at(column.at));
+            };
+            let reader = CellReader { book, marks: self.marks, slot, unit: unit.as_ref(), span: span(column.at) };
+            let value = read(&reader, cell).map_err(|error| Problem::from(error).at(column.at))?;
+            fields.extend(value.map(|value| (slot.field, value)));
+        }
+        Ok(())
+    }
+
+    /// The fault of a required field that has no value.
+    pub(super) fn lacks(&self, book: &Book, ty: TypeId, field: usize) -> RowFault {
+        let name = book[ty].fields[field].name.clone();
+        match self.header.column_of_field(ty, field) {
+            Some(column) => Problem::Empty(name).at(column),
+            None => Problem::NoColumn { ty: book[ty].name.clone(), field: name }.at(None),
+        }
+    }
+}
+
+/// The first required field that is not among those given.
+pub(super) fn first_lacking(book: &Book, ty: TypeId, fields: &[(usize, Node)]) -> Option<usize> {
+    let is_given = |index| fields.iter().any(|field| field.0 == index);
+    book[ty].fields.iter().enumerate().position(|(index, field)| field.is_required() && !is_given(index))
+}
