@@ -4,15 +4,13 @@ use super::convolution::Convolution;
 use super::fit::Fit;
 use super::layer::Layer;
 use super::table::Table;
-use super::{Spectrum, TOLERANCE, rationed};
+use super::{SLACK, Spectrum, TOLERANCE, rationed};
 use crate::eval::math::error::{MathError, finite};
 
 /// More layers than this are merged into one, which keeps reading fast.
 const MOST_LAYERS: usize = 16;
 /// The most lines in a spectrum, and the most terms in one convolution.
 const MOST_PARTS: usize = 10_000;
-/// The error that does not matter, as a share of the floor.
-pub(super) const SLACK: f64 = 0.01;
 
 impl Spectrum {
     /// The sum of two spectra.

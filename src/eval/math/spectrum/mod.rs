@@ -27,6 +27,8 @@ const TOLERANCE: f64 = 1e-5;
 /// Evenly spread checks, which find any feature a thousandth of the band wide.
 const PROBES: usize = 1024;
 const MOST_CALLS: usize = 400_000;
+/// The error that does not matter, as a share of the floor, so that a density above it has three good digits.
+const SLACK: f64 = 1e-3;
 
 /// A density over frequency, plus lines.
 #[derive(Clone, Debug, Default)]
@@ -96,7 +98,10 @@ impl Spectrum {
 
     fn of_table(table: Table, floor: f64, resolution: Resolution) -> Result<Self, MathError> {
         finite("the power of the spectrum", table.area())?;
-        let layers = Layer::of_table(table.trimmed(floor)).into_iter().collect();
+        // What lies a little under the floor is kept, since a convolution may add it to what lies above.
+        let layers = Layer::of_table(table.trimmed(SLACK * floor))
+            .into_iter()
+            .collect();
         Ok(Self {
             layers,
             lines: Vec::new(),

@@ -5,12 +5,11 @@
 
 use realfft::num_complex::Complex;
 
-use super::combine::SLACK;
 use super::deposit::deposit;
 use super::fit::{Fit, spread};
 use super::fourier::{forward, interpolate, inverse, sharpen};
 use super::table::Table;
-use super::{Spectrum, rationed};
+use super::{SLACK, Spectrum, rationed};
 use crate::eval::math::cast::{real, whole};
 use crate::eval::math::error::{MathError, checked, not_negative};
 use crate::eval::math::piece::Piece;
@@ -19,11 +18,13 @@ use crate::eval::math::piece::Piece;
 const STEPS_PER_DETAIL: usize = 64;
 /// The fewest grid steps from zero to the input's highest frequency.
 const STEPS_PER_REACH: usize = 512;
+/// The fewest grid steps across the input's bands, whose repeats have steep skirts where they stand apart.
+const STEPS_PER_BANDS: usize = 256;
 const MOST_POINTS: usize = 1 << 22;
 const MOST_PIECES: usize = 1024;
 const TOLERANCE: f64 = 1e-4;
-/// The floor as a multiple of the round-off, so that a density above it has about three good digits.
-const HEADROOM: f64 = 1e3;
+/// The floor as a multiple of the round-off, which leaves even the slack clear of it.
+const HEADROOM: f64 = 10.0 / SLACK;
 
 impl Spectrum {
     /// The spectrum whose correlation is `function` of this one's, with `function(0)` as a line at zero.
@@ -65,7 +66,11 @@ impl Spectrum {
         let reach = input.high().max(-input.low());
         let detail = input.area() / input.peak();
         let steps = |default| real(self.resolution.points(default));
-        let step = (detail / steps(STEPS_PER_DETAIL)).min(reach / steps(STEPS_PER_REACH));
+        let filled = input.pieces.iter().filter(|piece| piece.peak() > 0.0);
+        let bands: f64 = filled.map(|piece| piece.high - piece.low).sum();
+        let step = (detail / steps(STEPS_PER_DETAIL))
+            .min(reach / steps(STEPS_PER_REACH))
+            .min(bands / steps(STEPS_PER_BANDS));
         let mut length = whole((8.0 * reach / step).min(real(2 * MOST_POINTS))).next_power_of_two();
         while length <= MOST_POINTS {
             let rest = Rest::new(input, step, length, series, function)?;
@@ -166,7 +171,8 @@ impl Series {
         power: f64,
         function: &mut impl FnMut(f64) -> Result<f64, E>,
     ) -> Result<Self, E> {
-        let step = 1e-3 * power;
+        // A thousandth of a weak correlation would change the function by little more than its round-off.
+        let step = (1e-3 * power.max(1.0)).min(0.25 * power);
         let (above, below) = (function(step)?, function(-step)?);
         let (far_above, far_below) = (function(2.0 * step)?, function(-2.0 * step)?);
         let odd = 8.0 * (above - below) - (far_above - far_below);
@@ -246,7 +252,7 @@ impl Rest {
         let last = self
             .values
             .iter()
-            .rposition(|value| value.abs() > 0.1 * self.floor);
+            .rposition(|value| value.abs() > SLACK * self.floor);
         real(last.map_or(0, |last| last + 1)) * self.step
     }
 

@@ -16,11 +16,43 @@ fn falling_bands(low: f64, high: f64, power: f64, fineness: f64) -> Spectrum {
     band.add(&band.mirror().unwrap()).unwrap()
 }
 
-/// The series for a gaussian of unit deviation, whose n-th term is a gaussian of variance n.
-fn gaussian_series(power: f64, f: f64) -> f64 {
-    let term =
-        |n: f64| (n * power.ln() - power - libm::lgamma(n + 1.0)).exp() * gaussian(f, n.sqrt());
+/// The series for a gaussian of unit deviation, whose n-th term has the variance n, plus any added.
+fn gaussian_series(power: f64, added_variance: f64, f: f64) -> f64 {
+    let term = |n: f64| {
+        (n * power.ln() - power - libm::lgamma(n + 1.0)).exp()
+            * gaussian(f, (n + added_variance).sqrt())
+    };
     (1..400).map(f64::from).map(term).sum()
+}
+
+/// The density of a sum of `count` values that are each uniform from -0.5 to 0.5.
+fn uniform_sum(count: u32, x: f64) -> f64 {
+    if count == 1 {
+        return f64::from(x.abs() < 0.5);
+    }
+    let half = 0.5 * f64::from(count);
+    let side = |sign: f64| (half + sign * x) * uniform_sum(count - 1, x + 0.5 * sign);
+    (side(1.0) + side(-1.0)) / f64::from(count - 1)
+}
+
+#[test]
+fn the_repeats_of_a_narrow_band_have_the_right_skirts() {
+    let (width, power) = (0.04, 0.1);
+    let band = block(width).scale(0.5 * power).unwrap().shift(1.0).unwrap();
+    let result = exponential(&band.add(&band.mirror().unwrap()).unwrap()).unwrap();
+    // The third repeat gathers the terms with three more steps up than down.
+    for x in points(-1.5, 1.5, 30) {
+        let term = |(down, orders): (u32, f64)| {
+            let count = 3 + 2 * down;
+            (0.5 * power).powf(count.into()) / orders * uniform_sum(count, x) / width
+        };
+        let series: f64 = [(0, 6.0), (1, 24.0), (2, 240.0)].map(term).iter().sum();
+        assert_close(
+            result.density(3.0 + x * width),
+            (-power).exp() * series,
+            HUNDREDTH_DB,
+        );
+    }
 }
 
 #[test]
@@ -29,7 +61,7 @@ fn every_density_shown_is_right_and_the_rest_is_under_the_floor() {
         let result = exponential(&bell(1.0, 10.0).scale(power).unwrap()).unwrap();
         assert!(result.floor() < 1e-4 * result.density(0.0));
         for f in points(0.0, 80.0, 400) {
-            let (found, expected) = (result.density(f), gaussian_series(power, f));
+            let (found, expected) = (result.density(f), gaussian_series(power, 0.0, f));
             if found == 0.0 {
                 assert!(
                     expected < 1.01 * result.floor(),
@@ -126,15 +158,21 @@ fn a_grid_four_times_finer_moves_nothing_by_a_hundredth_of_a_decibel() {
 }
 
 #[test]
-fn the_floor_passes_through_a_convolution() {
-    let result = exponential(&bell(1.0, 10.0)).unwrap();
-    let smeared = result.convolve(&block(1.0).scale(3.0).unwrap()).unwrap();
-    assert_close(smeared.floor(), 3.0 * result.floor(), 1e-12);
-    for f in points(0.0, 60.0, 600) {
-        let density = smeared.density(f);
-        assert!(density == 0.0 || density > smeared.floor());
+fn a_convolution_is_right_down_to_the_floor_that_it_inherits() {
+    let result = exponential(&bell(1.0, 10.0)).unwrap().continuous().unwrap();
+    let smeared = result
+        .convolve(&bell(3.0, 40.0).scale(2.0).unwrap())
+        .unwrap();
+    assert_close(smeared.floor(), 2.0 * result.floor(), 1e-6);
+    for f in points(0.0, 60.0, 300) {
+        let expected = 2.0 * gaussian_series(1.0, 9.0, f);
+        let shown = if expected > smeared.floor() {
+            expected
+        } else {
+            0.0
+        };
+        assert_close(smeared.density(f), shown, HUNDREDTH_DB);
     }
-    assert_close(smeared.density(50.0), 0.0, 0.0);
 }
 
 #[test]
