@@ -1,13 +1,15 @@
 //! The arguments that the commands share.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::{Failure, console};
+use crate::output::Destination;
 use crate::run::{Inputs, Mode, Study};
+use crate::syntax::Diagnostic;
 
 /// More threads than this only cost memory.
 const MOST_JOBS: usize = 256;
@@ -99,4 +101,29 @@ struct NotJobs;
 
 fn parse_jobs(text: &str) -> Result<NonZeroUsize, NotJobs> {
     text.parse().map_err(|_| NotJobs)
+}
+
+/// Where a page or a drawing goes: not to a terminal, nor to a file whose ending promises another kind.
+pub(super) fn document_destination(
+    path: Option<&Path>,
+    inputs: &[PathBuf],
+    ending: &str,
+) -> Result<Destination, Failure> {
+    let destination = Destination::new(path, inputs)?;
+    let asked = path
+        .and_then(Path::extension)
+        .map(|asked| asked.to_string_lossy().to_lowercase());
+    let refusal = match asked.as_deref() {
+        Some(
+            asked @ ("html" | "svg" | "png" | "jpg" | "pdf" | "csv" | "json" | "xlsx" | "docx"
+            | "rtc"),
+        ) if asked != ending => {
+            format!("this command writes .{ending} files, not .{asked}")
+        }
+        _ if destination.is_terminal() => format!("a .{ending} file cannot be shown on a terminal"),
+        _ => return Ok(destination),
+    };
+    Err(Diagnostic::error(refusal)
+        .hint(format!("use `-o study.{ending}`"))
+        .into())
 }

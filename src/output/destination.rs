@@ -3,16 +3,11 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use super::OutputError;
+use super::interrupt::unfinished;
 
-/// The exit code that shells give to an interrupted program.
-const INTERRUPTED: i32 = 130;
 const MOST_LINKS: usize = 40;
-
-/// The unfinished file, which an interrupt removes.
-static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
 
 /// A place to write to, checked before the work starts.
 #[derive(Debug)]
@@ -122,16 +117,11 @@ fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
-fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Fills a hidden file beside `target`, then renames it.
 fn replace(
     target: &Path,
     fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
 ) -> Result<(), OutputError> {
-    remove_unfinished_on_interrupt();
     let draft = {
         let mut unfinished = unfinished();
         let draft = tempfile::Builder::new()
@@ -150,18 +140,4 @@ fn replace(
     *unfinished = None;
     draft.persist(target).map_err(io::Error::from)?;
     Ok(())
-}
-
-fn remove_unfinished_on_interrupt() {
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| {
-        // This declines where signals are ignored on purpose, as under `nohup`.
-        let _ = ctrlc::try_set_handler(|| {
-            let unfinished = unfinished();
-            if let Some(path) = &*unfinished {
-                let _ = fs::remove_file(path);
-            }
-            std::process::exit(INTERRUPTED);
-        });
-    });
 }

@@ -18,6 +18,8 @@ pub(crate) enum OutputError {
     TooManyRows { rows: u64, most: u64 },
     #[error("cannot write the workbook: {0}")]
     Workbook(rust_xlsxwriter::XlsxError),
+    #[error("cannot lay out the report: {0}")]
+    Page(#[from] minijinja::Error),
 }
 
 impl OutputError {

@@ -6,6 +6,7 @@ mod destination;
 mod error;
 mod feed;
 pub(crate) mod figures;
+mod interrupt;
 mod json;
 mod matrix;
 mod networks;

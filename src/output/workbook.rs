@@ -5,7 +5,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use rust_xlsxwriter::{
-    ColNum, Format, FormatAlign, FormatBorder, RowNum, Workbook, Worksheet, XlsxError,
+    ColNum, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, RowNum, Workbook,
+    Worksheet, XlsxError,
 };
 
 use super::columns::{self, Field};
@@ -33,6 +34,10 @@ pub(crate) fn write_workbook(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result
     let styles = Styles::new();
     let names: Vec<&str> = columns::names(study.extra_columns()).collect();
     let mut workbook = Workbook::new();
+    // A fixed date keeps the bytes of a workbook the same from run to run.
+    workbook.set_properties(
+        &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
+    );
     let sheet = workbook
         .add_worksheet_with_constant_memory()?
         .set_name("results")?;

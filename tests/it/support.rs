@@ -5,6 +5,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+/// A carrier named `phone`: 972 channels of FDM/FM in 36 MHz.
+pub const TELEPHONY: &str = "carrier phone: FdmFm {
+  channels = 972
+  baseband_low = 12 kHz
+  baseband_high = 4028 kHz
+  rms_deviation = 4.445 MHz
+  occupied_bandwidth = 36 MHz
+}
+";
+
 /// One row of CSV, by column.
 pub type Record = BTreeMap<String, String>;
 
@@ -49,6 +59,23 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder whose `study.rtc` holds [`TELEPHONY`] and this text.
+    pub fn with_cases(text: &str) -> Self {
+        let folder = Self::new();
+        folder.write("study.rtc", format!("{TELEPHONY}{text}\n"));
+        folder
+    }
+
+    /// What the folder holds, hidden files included, in order.
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -94,6 +94,11 @@ impl Spectrum {
         bands.reduce(|all, band| (all.0.min(band.0), all.1.max(band.1)))
     }
 
+    /// The frequencies at which the density may step.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = f64> {
+        self.layers.iter().flat_map(|layer| [layer.low, layer.high])
+    }
+
     /// About how many samples the spectrum holds.
     pub(crate) fn size(&self) -> usize {
         self.lines.len() + self.layers.iter().map(super::Layer::size).sum::<usize>()

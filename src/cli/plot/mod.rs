@@ -1,0 +1,238 @@
+//! `rtcdsl plot`: results, spectra and rules as SVG.
+
+mod look;
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, ValueHint};
+
+use self::look::Look;
+use super::inputs::{JobArgs, RuleArgs, document_destination, mode_parser};
+use super::progress::{Progress, report_faults};
+use super::{Exit, Failure, console};
+use crate::output::plot::{self, Chart, Choice, Filter, Sweep, SweepError};
+use crate::output::{Feed, OutputError};
+use crate::run::{Emission, Graph, Inputs, Mode, Study};
+use crate::syntax::Diagnostic;
+
+/// A figure with more charts than this is no longer one picture.
+const MOST_CHARTS: usize = 24;
+
+/// Draw results against a swept field, spectra, or any rule of one variable, as SVG
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("kind").args(["y", "spectrum", "pair", "rule"]))]
+#[command(after_help = "\
+Examples:
+  rtcdsl plot scenario.rtc -o margin.svg
+  rtcdsl plot scenario.rtc --y value,margin --only desired=phone -o phone.svg
+  rtcdsl plot scenario.rtc --spectrum phone --mode detailed -o spectrum.svg
+  rtcdsl plot scenario.rtc --pair --case 'into telephony' -o pair.svg
+  rtcdsl plot --rule 'ap8_gain(53.7 dBi, φ)' --over 'φ = 0 deg to 10 deg' -o dish.svg")]
+pub(super) struct Plot {
+    /// A rule book (a folder; else the built-in one), then .rtc, .csv, .tsv or .xlsx files
+    #[arg(value_name = "PATH", required_unless_present = "rule", value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+
+    /// Override the mode of every case, and choose that of --spectrum
+    #[arg(long, value_parser = mode_parser(), ignore_case = true)]
+    mode: Option<Mode>,
+
+    #[command(flatten)]
+    rules: RuleArgs,
+
+    /// Write to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    jobs: JobArgs,
+
+    /// The columns of results to draw, each in its own chart [default: margin]
+    #[arg(
+        long,
+        value_name = "COLUMN",
+        value_delimiter = ',',
+        help_heading = "Results"
+    )]
+    y: Vec<String>,
+
+    #[arg(
+        help = "The field to draw against: offset, c_i, c_n or spacing [default: the one with the most values]"
+    )]
+    #[arg(long, value_name = "FIELD", conflicts_with_all = ["spectrum", "pair", "rule"], help_heading = "Results")]
+    x: Option<String>,
+
+    /// Keep only this case; repeatable
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, conflicts_with_all = ["spectrum", "rule"], help_heading = "Results")]
+    case: Vec<String>,
+
+    /// Keep only rows with this cell, as in --only desired=phone or --only 'offset=2 MHz'; repeatable
+    #[arg(long, value_name = "COLUMN=CELL", value_parser = parse_cell, conflicts_with_all = ["spectrum", "rule"], help_heading = "Results")]
+    only: Vec<(String, String)>,
+
+    /// Draw the study once with each such setting; repeatable
+    #[arg(long, value_name = "NAME=VALUE", conflicts_with_all = ["spectrum", "pair", "rule"], help_heading = "Results")]
+    compare: Vec<String>,
+
+    /// Draw the spectrum of this carrier; repeatable
+    #[arg(
+        long,
+        value_name = "CARRIER",
+        allow_hyphen_values = true,
+        help_heading = "Spectra"
+    )]
+    spectrum: Vec<String>,
+
+    /// Draw both spectra and the passband, for the worst of the rows kept
+    #[arg(long, help_heading = "Spectra")]
+    pair: bool,
+
+    /// Draw this expression, which may end in 'in UNIT'; repeatable
+    #[arg(
+        long,
+        value_name = "EXPR",
+        allow_hyphen_values = true,
+        requires = "over",
+        help_heading = "Rules"
+    )]
+    rule: Vec<String>,
+
+    /// The variable of --rule and its range, as in 'f = 0 MHz to 5 MHz'
+    #[arg(
+        long,
+        value_name = "NAME = LOW to HIGH",
+        requires = "rule",
+        help_heading = "Rules"
+    )]
+    over: Option<String>,
+
+    #[command(flatten)]
+    look: Look,
+}
+
+impl Plot {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let mut inputs = self.rules.inputs(&self.paths);
+        inputs.mode = self.mode;
+        let mut exit = Exit::Done;
+        let (charts, paths_read) = if let Some(over) = &self.over {
+            let graph = Graph::trace(&inputs, &self.rule, over, self.look.log_x)?;
+            console::report(&graph.warnings);
+            (plot::rule_charts(&graph), graph.paths_read)
+        } else if self.spectrum.is_empty() {
+            let study = Study::load(&inputs)?;
+            console::report(study.warnings());
+            // A bad `-o` is refused before the rows are worked out.
+            document_destination(self.output.as_deref(), study.paths_read(), "svg")?;
+            let charts = if self.pair {
+                self.draw_pair(&study)?
+            } else {
+                self.draw_sweeps(&study, &inputs, &mut exit)?
+            };
+            (charts, study.paths_read().to_vec())
+        } else {
+            let (carriers, paths_read) = Emission::of_carriers(&inputs, &self.spectrum)?;
+            (vec![plot::carrier_chart(&carriers)], paths_read)
+        };
+        let svg = self.look.apply(charts)?.to_svg()?;
+        let destination = document_destination(self.output.as_deref(), &paths_read, "svg")?;
+        destination.write(|out| Ok(out.write_all(svg.as_bytes())?))?;
+        Ok(exit)
+    }
+
+    /// Runs the study for `work`, with the filter that the flags ask for.
+    fn with_rows<T>(
+        &self,
+        study: &Study,
+        work: impl FnOnce(&mut Feed<'_>, &Filter) -> Result<T, OutputError>,
+    ) -> Result<T, Failure> {
+        let mut filter = Filter::default();
+        let cases = self.case.iter().map(|case| ("case", case));
+        for (column, cell) in cases.chain(
+            self.only
+                .iter()
+                .map(|(column, cell)| (column.as_str(), cell)),
+        ) {
+            filter.require(column, cell, study.extra_columns())?;
+        }
+        let progress = Progress::new(study.row_count(), false);
+        let reach = |done| progress.reach(done);
+        Ok(work(
+            &mut Feed::new(study, self.jobs.count(), &reach),
+            &filter,
+        )?)
+    }
+
+    fn draw_pair(&self, study: &Study) -> Result<Vec<Chart>, Failure> {
+        let worst = self.with_rows(study, |feed, filter| filter.worst_row(feed))?;
+        let (number, row) = worst.ok_or(SweepError::NoRows)?;
+        let [desired, interferer] = study.emissions(number)?;
+        Ok(vec![plot::pair_chart(&desired, &interferer, &row)])
+    }
+
+    fn draw_sweeps(
+        &self,
+        study: &Study,
+        inputs: &Inputs,
+        exit: &mut Exit,
+    ) -> Result<Vec<Chart>, Failure> {
+        let columns = self
+            .y
+            .iter()
+            .map(|column| column.trim())
+            .chain(self.y.is_empty().then_some("margin"));
+        let sweeps = columns.map(|column| Sweep::new(column, study.extra_columns()));
+        let mut sweeps = sweeps.collect::<Result<Vec<_>, _>>()?;
+        let mut gather = |study: &Study, variant: &str| {
+            self.with_rows(study, |feed, filter| {
+                Sweep::gather(&mut sweeps, feed, filter, variant)?;
+                if report_faults(feed.tally()) != Exit::Done {
+                    *exit = Exit::BadInput;
+                }
+                Ok(())
+            })
+        };
+        if self.compare.is_empty() {
+            gather(study, "")?;
+        }
+        for setting in &self.compare {
+            let mut inputs = inputs.clone();
+            inputs.settings.push(setting.clone());
+            let sides: Vec<&str> = setting.splitn(2, '=').map(str::trim).collect();
+            gather(&Study::load(&inputs)?, &sides.join(" = "))?;
+        }
+        let mut charts = Vec::new();
+        for sweep in &sweeps {
+            charts.extend(sweep.charts(Choice {
+                across: self.x.as_deref(),
+                lowest_only: false,
+            })?);
+        }
+        if charts.len() > MOST_CHARTS {
+            let message = format!(
+                "the curves fill {} charts, and a figure holds {MOST_CHARTS}",
+                charts.len()
+            );
+            let hint = "choose some with `--case` or `--only`, as in `--only 'c_i=30 dB'`";
+            return Err(Diagnostic::error(message).hint(hint).into());
+        }
+        Ok(charts)
+    }
+}
+
+impl From<SweepError> for Failure {
+    fn from(error: SweepError) -> Self {
+        Diagnostic::error(error.to_string())
+            .hint(error.hint())
+            .into()
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("expected a column, `=` and a cell, as in desired=phone")]
+struct NotCell;
+
+fn parse_cell(text: &str) -> Result<(String, String), NotCell> {
+    let (column, cell) = text.split_once('=').ok_or(NotCell)?;
+    Ok((column.trim().to_owned(), cell.trim().to_owned()))
+}
