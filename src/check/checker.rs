@@ -50,7 +50,10 @@ impl Placed<'_> {
 
     /// What its tests, declarations and `set` lines see.
     pub fn inner_view(self) -> View {
-        View { file: Some(self.part.file), ..self.view() }
+        View {
+            file: Some(self.part.file),
+            ..self.view()
+        }
     }
 
     pub fn layer(self) -> Layer {
@@ -62,25 +65,40 @@ impl Placed<'_> {
     }
 
     pub fn about(self, name: &ast::Name, cites: Option<&ast::Citation>) -> About {
-        About { span: name.span, whole: self.item.span, doc: self.item.doc.clone(), cites: cites.map(|cites| cites.text.clone()) }
+        About {
+            span: name.span,
+            whole: self.item.span,
+            doc: self.item.doc.clone(),
+            cites: cites.map(|cites| cites.text.clone()),
+        }
     }
 }
 
 impl<'a> Checker<'a> {
     pub fn new(sources: &'a Sources, parts: &'a [Part], options: Options<'a>) -> Self {
-        let roles = parts.iter().map(|part| (part.file, part.role.clone())).collect();
+        let roles = parts
+            .iter()
+            .map(|part| (part.file, part.role.clone()))
+            .collect();
         let mut checker = Self {
             sources,
             parts,
             options,
-            book: Book { roles, ..Book::default() },
+            book: Book {
+                roles,
+                ..Book::default()
+            },
             types: Vec::new(),
             arms: Vec::new(),
             globals: Vec::new(),
             cases: Vec::new(),
             frame: Frame::new(View::STANDARD),
             faults: 0,
-            broken: parts.iter().flat_map(|part| &part.syntax.broken).map(|name| name.text.as_str()).collect(),
+            broken: parts
+                .iter()
+                .flat_map(|part| &part.syntax.broken)
+                .map(|name| name.text.as_str())
+                .collect(),
             texts: FxHashMap::default(),
             diagnostics: Vec::new(),
         };
@@ -91,15 +109,23 @@ impl<'a> Checker<'a> {
     pub fn finish(mut self) -> (Book, Vec<Diagnostic>) {
         // An inherited default is checked for each type that has it, and reports the same fault each time.
         let mut seen = FxHashSet::default();
-        self.diagnostics.retain(|diagnostic| seen.insert(diagnostic.clone()));
+        self.diagnostics
+            .retain(|diagnostic| seen.insert(diagnostic.clone()));
         self.diagnostics.sort_by_key(Diagnostic::span);
         (self.book, self.diagnostics)
     }
 
     /// Every item, with those that amend after all others, so that the order of amendments does not matter.
     pub fn items(&self) -> impl Iterator<Item = Placed<'a>> + use<'a> {
-        let all = self.parts.iter().flat_map(|part| part.syntax.items.iter().map(move |item| Placed { part, item }));
-        let amending = all.clone().filter(|placed| placed.amends() && matches!(placed.part.role, Role::Amendment(_)));
+        let all = self.parts.iter().flat_map(|part| {
+            part.syntax
+                .items
+                .iter()
+                .map(move |item| Placed { part, item })
+        });
+        let amending = all
+            .clone()
+            .filter(|placed| placed.amends() && matches!(placed.part.role, Role::Amendment(_)));
         all.filter(|placed| !placed.amends()).chain(amending)
     }
 
@@ -114,10 +140,15 @@ impl<'a> Checker<'a> {
                             .at(word, "this file is not given as an amendment")
                             .hint("keep the item in a file outside the rule book, and name that file with `--with`"),
                     );
-                } else if !matches!(item.kind, Setting(_) | Constant(_) | Rule(_) | Choice(_) | Type(_)) {
+                } else if !matches!(
+                    item.kind,
+                    Setting(_) | Constant(_) | Rule(_) | Choice(_) | Type(_)
+                ) {
                     self.report(
-                        Diagnostic::error("only a setting, constant, rule, choice or type can be amended")
-                            .at(word, "remove this word"),
+                        Diagnostic::error(
+                            "only a setting, constant, rule, choice or type can be amended",
+                        )
+                        .at(word, "remove this word"),
                     );
                 }
             }
@@ -130,18 +161,26 @@ impl<'a> Checker<'a> {
     }
 
     /// The error for a name that is none of those known, unless its own item has a fault.
-    pub fn unknown<'n>(&self, what: &str, name: &ast::Name, known: impl FnOnce() -> Vec<&'n str>) -> Option<Diagnostic> {
+    pub fn unknown<'n>(
+        &self,
+        what: &str,
+        name: &ast::Name,
+        known: impl FnOnce() -> Vec<&'n str>,
+    ) -> Option<Diagnostic> {
         if self.broken.contains(name.text.as_str()) {
             return None;
         }
-        let error = Diagnostic::error(format!("unknown {what} `{}`", name.text)).at(name.span, "not defined");
+        let error = Diagnostic::error(format!("unknown {what} `{}`", name.text))
+            .at(name.span, "not defined");
         if self.faults > MOST_SUGGESTIONS {
             return Some(error);
         }
         let known = known();
         Some(match suggest(&name.text, known.iter().copied()) {
             Some(similar) => error.hint(format!("did you mean `{similar}`?")),
-            None if (1..=24).contains(&known.len()) => error.hint(format!("use one of {}", quoted(known))),
+            None if (1..=24).contains(&known.len()) => {
+                error.hint(format!("use one of {}", quoted(known)))
+            }
             None => error.hint("check its spelling, or define it"),
         })
     }
@@ -187,24 +226,38 @@ impl<'a> Checker<'a> {
     }
 
     /// What results name as their source for an item, if it asks for that or changes the rule book.
-    pub fn source(&mut self, placed: Placed<'_>, cites: Option<&ast::Citation>, changes_book: bool) -> Option<CitationId> {
+    pub fn source(
+        &mut self,
+        placed: Placed<'_>,
+        cites: Option<&ast::Citation>,
+        changes_book: bool,
+    ) -> Option<CitationId> {
         let is_source = cites.is_some_and(|cites| cites.as_source);
         let text = match (&placed.part.role, cites) {
-            (Role::Amendment(name), Some(cites)) if is_source || changes_book => format!("{} (amendment {name})", cites.text),
+            (Role::Amendment(name), Some(cites)) if is_source || changes_book => {
+                format!("{} (amendment {name})", cites.text)
+            }
             (Role::Amendment(name), None) if changes_book => format!("amendment {name}"),
             (_, Some(cites)) if is_source => cites.text.clone(),
             _ => return None,
         };
         let citations = &mut self.book.citations;
-        let index = citations.iter().position(|known| *known == text).unwrap_or_else(|| {
-            citations.push(text);
-            citations.len() - 1
-        });
+        let index = citations
+            .iter()
+            .position(|known| *known == text)
+            .unwrap_or_else(|| {
+                citations.push(text);
+                citations.len() - 1
+            });
         Some(CitationId(index))
     }
 }
 
 /// Names in backquotes, with commas between them.
 pub fn quoted<'n>(names: impl IntoIterator<Item = &'n str>) -> String {
-    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+    names
+        .into_iter()
+        .map(|name| format!("`{name}`"))
+        .collect::<Vec<_>>()
+        .join(", ")
 }

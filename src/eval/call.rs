@@ -48,7 +48,9 @@ impl Machine<'_> {
         match callee {
             Callee::Arm(arm) => Ok(arm),
             Callee::Dispatch(rule) => {
-                let arm = self.book[rule].dispatch.arm(|param| self.stack[start + param].member());
+                let arm = self.book[rule]
+                    .dispatch
+                    .arm(|param| self.stack[start + param].member());
                 arm.ok_or_else(|| Failure::fault("no arm of the rule takes these arguments"))
             }
         }
@@ -63,20 +65,38 @@ impl Machine<'_> {
             let value = cached.value;
             self.marks.extend_from_slice(&cached.marks);
             if let Some(watcher) = &mut self.watcher {
-                watcher.see(Event::Reuse { arm: id, arguments: &self.stack[start..], call, value }, &self.state.heap);
+                watcher.see(
+                    Event::Reuse {
+                        arm: id,
+                        arguments: &self.stack[start..],
+                        call,
+                        value,
+                    },
+                    &self.state.heap,
+                );
             }
             self.stack.truncate(start);
             return Ok(value);
         }
         if let Some(watcher) = &mut self.watcher {
-            watcher.see(Event::Enter { arm: id, arguments: &self.stack[start..], call }, &self.state.heap);
+            watcher.see(
+                Event::Enter {
+                    arm: id,
+                    arguments: &self.stack[start..],
+                    call,
+                },
+                &self.state.heap,
+            );
         }
         let (first_mark, steps) = (self.marks.len(), self.steps);
-        let key = arm.is_cached.then(|| Box::<[Value]>::from(&self.stack[start..]));
+        let key = arm
+            .is_cached
+            .then(|| Box::<[Value]>::from(&self.stack[start..]));
         self.marks.extend(arm.source.map(Mark::Source));
         let value = self.in_frame(start, &arm.body)?;
         if let Some(key) = key
-            && (self.steps - steps > COSTLY || key.iter().all(|&argument| self.heap().is_kept(argument)))
+            && (self.steps - steps > COSTLY
+                || key.iter().all(|&argument| self.heap().is_kept(argument)))
         {
             let cached = self.remember(value, &key, first_mark)?;
             self.state.cache[id.0].insert(key, cached);
@@ -99,30 +119,49 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn above(&mut self, start: usize, body: &Body) -> Outcome {
         if self.depth == MOST_DEPTH {
-            return Err(Failure::fault(format!("rules call one another more than {MOST_DEPTH} levels deep, which is the limit"))
-                .hint("look for a rule that calls itself without end"));
+            return Err(Failure::fault(format!(
+                "rules call one another more than {MOST_DEPTH} levels deep, which is the limit"
+            ))
+            .hint("look for a rule that calls itself without end"));
         }
         self.charge(body.steps)?;
-        self.stack.resize(self.stack.len().max(start + body.slots), Value::NONE);
+        self.stack
+            .resize(self.stack.len().max(start + body.slots), Value::NONE);
         let outer = std::mem::replace(&mut self.base, start);
         self.depth += 1;
         // The room left must hold the tallest tree that the parser lets through.
-        let value = stacker::maybe_grow(if cfg!(debug_assertions) { 8 << 20 } else { 1 << 20 }, 32 << 20, || self.eval(&body.node));
+        let value = stacker::maybe_grow(
+            if cfg!(debug_assertions) {
+                8 << 20
+            } else {
+                1 << 20
+            },
+            32 << 20,
+            || self.eval(&body.node),
+        );
         self.depth -= 1;
         self.base = outer;
         value
     }
 
     fn remember(&mut self, value: Value, key: &[Value], first_mark: usize) -> Outcome<Cached> {
-        if !key.iter().chain([&value]).all(|&value| self.heap().is_kept(value)) {
+        if !key
+            .iter()
+            .chain([&value])
+            .all(|&value| self.heap().is_kept(value))
+        {
             self.keep();
         }
         self.settle_marks(first_mark)?;
         let marks = &self.marks[first_mark..];
         // A hash table keeps about as much room again as it fills.
-        self.state.cache_bytes += 2 * size_of::<(Box<[Value]>, Cached)>() + size_of_val(key) + size_of_val(marks);
+        self.state.cache_bytes +=
+            2 * size_of::<(Box<[Value]>, Cached)>() + size_of_val(key) + size_of_val(marks);
         self.check_room(0)?;
-        Ok(Cached { value, marks: marks.into() })
+        Ok(Cached {
+            value,
+            marks: marks.into(),
+        })
     }
 
     /// The value of a setting, a constant or a declared record, which is worked out once.
@@ -144,11 +183,18 @@ impl Machine<'_> {
         let global = &self.book[id];
         match &self.state.globals[id.0] {
             Slot::Failed(failure) => return Err(failure.clone()),
-            Slot::Running => return Err(Failure::fault(format!("`{}` is defined through itself", global.name)).hint("give it a fixed value")),
+            Slot::Running => {
+                return Err(
+                    Failure::fault(format!("`{}` is defined through itself", global.name))
+                        .hint("give it a fixed value"),
+                );
+            }
             Slot::Waiting | Slot::Done(_) => self.state.globals[id.0] = Slot::Running,
         }
         let overrides = Arc::clone(&self.state.overrides);
-        let (body, source) = overrides.get(&id).map_or((&global.body, global.source), |body| (body, None));
+        let (body, source) = overrides
+            .get(&id)
+            .map_or((&global.body, global.source), |body| (body, None));
         let (first_mark, is_outermost) = (self.marks.len(), self.depth == 0);
         self.marks.extend(source.map(Mark::Source));
         let cached = self.run(body).and_then(|value| {

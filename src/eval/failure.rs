@@ -37,7 +37,15 @@ enum Cause {
 
 impl Failure {
     fn new(cause: Cause, message: String) -> Box<Self> {
-        Box::new(Self { cause, message, hint: None, places: Vec::new(), fields: Vec::new(), blamed: Vec::new(), others: Vec::new() })
+        Box::new(Self {
+            cause,
+            message,
+            hint: None,
+            places: Vec::new(),
+            fields: Vec::new(),
+            blamed: Vec::new(),
+            others: Vec::new(),
+        })
     }
 
     #[cold]
@@ -77,22 +85,33 @@ impl Failure {
 
     /// Blames the places in which the fields that it reads were given, or else the whole record.
     pub fn blame(&mut self, given: &[(usize, Span)], record: Span) {
-        self.blamed = given.iter().filter(|field| self.fields.contains(&field.0)).map(|field| field.1).collect();
+        self.blamed = given
+            .iter()
+            .filter(|field| self.fields.contains(&field.0))
+            .map(|field| field.1)
+            .collect();
         if self.blamed.is_empty() {
             self.blamed.push(record);
         }
-        self.others.iter_mut().for_each(|other| other.blame(given, record));
+        self.others
+            .iter_mut()
+            .for_each(|other| other.blame(given, record));
     }
 
     /// The places outside the standard library, which are those that a user can mend.
     fn own_places(&self, book: &Book) -> impl Iterator<Item = Span> {
-        self.places.iter().copied().filter(|span| book.role(span.file) != Some(&Role::Standard))
+        self.places
+            .iter()
+            .copied()
+            .filter(|span| book.role(span.file) != Some(&Role::Standard))
     }
 
     /// One line for a result's notes.
     pub fn summary(&self, book: &Book, sources: &Sources) -> String {
         match self.own_places(book).next() {
-            Some(span) if self.cause == Cause::Fault => format!("{} (at {})", self.message, sources.place(span)),
+            Some(span) if self.cause == Cause::Fault => {
+                format!("{} (at {})", self.message, sources.place(span))
+            }
             _ => self.message.clone(),
         }
     }
@@ -100,7 +119,9 @@ impl Failure {
     /// A diagnostic for it and for each of the others; none for what is reported already.
     pub fn diagnostics(&self, book: &Book) -> Vec<Diagnostic> {
         let all = std::iter::once(self).chain(&self.others);
-        all.filter(|failure| failure.cause != Cause::Reported).map(|failure| failure.diagnostic(book)).collect()
+        all.filter(|failure| failure.cause != Cause::Reported)
+            .map(|failure| failure.diagnostic(book))
+            .collect()
     }
 
     fn diagnostic(&self, book: &Book) -> Diagnostic {

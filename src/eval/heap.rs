@@ -57,14 +57,23 @@ impl Items {
 impl Heap {
     /// A heap whose first texts are a book's fixed ones.
     pub(super) fn new(texts: &[Arc<str>]) -> Self {
-        let mut heap = Self { texts: texts.to_vec(), ..Self::default() };
+        let mut heap = Self {
+            texts: texts.to_vec(),
+            ..Self::default()
+        };
         heap.keep();
         heap
     }
 
     #[inline]
     pub(super) fn extent(&self) -> Extent {
-        Extent { cells: self.cells.len(), ranges: self.ranges.len(), texts: self.texts.len(), spectra: self.spectra.len(), bulk: self.bulk }
+        Extent {
+            cells: self.cells.len(),
+            ranges: self.ranges.len(),
+            texts: self.texts.len(),
+            spectra: self.spectra.len(),
+            bulk: self.bulk,
+        }
     }
 
     /// Frees what was added since then, unless it is kept.
@@ -138,7 +147,10 @@ impl Heap {
     pub fn items(&self, list: Value) -> Items {
         match list.kind() {
             Kind::Range => Items::Range(self.ranges[list.place()]),
-            _ => Items::Stored { first: list.place() + 1, length: self.cells[list.place()].place() },
+            _ => Items::Stored {
+                first: list.place() + 1,
+                length: self.cells[list.place()].place(),
+            },
         }
     }
 

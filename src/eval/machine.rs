@@ -44,7 +44,12 @@ impl State {
             cache: vec![FxHashMap::default(); book.arms.len()],
             cache_bytes: 0,
             warnings: Vec::new(),
-            overrides: Arc::new(overrides.into_iter().map(|line| (line.setting, line.body.clone())).collect()),
+            overrides: Arc::new(
+                overrides
+                    .into_iter()
+                    .map(|line| (line.setting, line.body.clone()))
+                    .collect(),
+            ),
         }
     }
 
@@ -73,12 +78,25 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(book: &'a Book, origin: &'a State) -> Self {
-        Self { book, origin, state: origin.clone(), stack: Vec::new(), base: 0, depth: 0, steps: 0, marks: Vec::new(), watcher: None }
+        Self {
+            book,
+            origin,
+            state: origin.clone(),
+            stack: Vec::new(),
+            base: 0,
+            depth: 0,
+            steps: 0,
+            marks: Vec::new(),
+            watcher: None,
+        }
     }
 
     /// A machine that shows its work. It starts with an empty cache, so that the watcher sees each result made.
     pub fn watched(book: &'a Book, origin: &'a State, watcher: &'a mut dyn Watcher) -> Self {
-        let mut machine = Self { watcher: Some(watcher), ..Self::new(book, origin) };
+        let mut machine = Self {
+            watcher: Some(watcher),
+            ..Self::new(book, origin)
+        };
         machine.state.cache.iter_mut().for_each(FxHashMap::clear);
         machine
     }
@@ -143,8 +161,10 @@ impl<'a> Machine<'a> {
     pub(super) fn charge(&mut self, steps: usize) -> Outcome<()> {
         self.steps += steps;
         if self.steps > BUDGET {
-            return Err(Failure::fault("the calculation takes more than 300 million steps, which is the limit for one row")
-                .hint("look for a very long list, or a rule that calls itself more than once"));
+            return Err(Failure::fault(
+                "the calculation takes more than 300 million steps, which is the limit for one row",
+            )
+            .hint("look for a very long list, or a rule that calls itself more than once"));
         }
         Ok(())
     }
@@ -157,8 +177,13 @@ impl<'a> Machine<'a> {
 
     #[inline]
     pub(super) fn check_room(&self, bytes: usize) -> Outcome<()> {
-        if self.state.bytes() + self.stack.len() * size_of::<Value>() + bytes > self.origin.bytes() + MOST_ROW_BYTES {
-            return Err(Failure::fault("the calculation needs more than 512 MiB, which is the limit for one row").hint("use shorter lists and texts"));
+        if self.state.bytes() + self.stack.len() * size_of::<Value>() + bytes
+            > self.origin.bytes() + MOST_ROW_BYTES
+        {
+            return Err(Failure::fault(
+                "the calculation needs more than 512 MiB, which is the limit for one row",
+            )
+            .hint("use shorter lists and texts"));
         }
         Ok(())
     }

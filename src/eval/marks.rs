@@ -31,7 +31,11 @@ impl Mark {
 impl Machine<'_> {
     pub(super) fn add_note(&mut self, text: Value) {
         let is_fixed = text.place() < self.book.texts.len();
-        self.marks.push(if is_fixed { Mark::Fixed(text.place()) } else { Mark::Note(Arc::clone(self.heap().shared_text(text))) });
+        self.marks.push(if is_fixed {
+            Mark::Fixed(text.place())
+        } else {
+            Mark::Note(Arc::clone(self.heap().shared_text(text)))
+        });
     }
 
     /// Drops the repeats among the marks from `start` on.
@@ -61,18 +65,27 @@ impl Machine<'_> {
 
     /// The notes gathered since the row began, each once.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
-        self.distinct_marks().filter_map(|mark| mark.note(self.book))
+        self.distinct_marks()
+            .filter_map(|mark| mark.note(self.book))
     }
 
     /// Hands over the notes on the declared records that have been worked out.
     pub fn take_warnings(&mut self) -> Vec<(GlobalId, String)> {
         let all = std::mem::take(&mut self.state.warnings);
-        let notes = all.iter().flat_map(|(global, marks)| marks.iter().map(move |mark| (*global, mark)));
-        notes.filter_map(|(global, mark)| Some((global, mark.note(self.book)?.to_owned()))).collect()
+        let notes = all
+            .iter()
+            .flat_map(|(global, marks)| marks.iter().map(move |mark| (*global, mark)));
+        notes
+            .filter_map(|(global, mark)| Some((global, mark.note(self.book)?.to_owned())))
+            .collect()
     }
 
     fn distinct_marks(&self) -> impl Iterator<Item = &Mark> {
         let is_first = |&(index, mark): &(usize, &Mark)| !self.marks[..index].contains(mark);
-        self.marks.iter().enumerate().filter(is_first).map(|(_, mark)| mark)
+        self.marks
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(|(_, mark)| mark)
     }
 }

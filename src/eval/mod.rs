@@ -17,7 +17,7 @@ mod watch;
 pub use failure::{Failure, Outcome};
 pub use heap::{Heap, Items};
 pub use machine::{Machine, State};
-pub use math::Spectrum;
+pub(crate) use math::Spectrum;
 pub use show::Printer;
 pub use value::Value;
 pub use watch::{Event, Watcher};

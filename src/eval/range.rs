@@ -17,18 +17,37 @@ pub struct Range {
 
 impl Range {
     /// The range with both ends included, which is empty if the step leads away from the last.
-    #[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "the cast saturates, and negative means empty")]
+    #[expect(
+        clippy::cast_possible_truncation,
+        clippy::cast_sign_loss,
+        reason = "the cast saturates, and negative means empty"
+    )]
     pub fn new(first: f64, last: f64, step: f64) -> Result<Self, Box<Failure>> {
         if step == 0.0 {
-            return Err(Failure::fault("the step of a range cannot be zero").hint("give the distance between two values"));
+            return Err(Failure::fault("the step of a range cannot be zero")
+                .hint("give the distance between two values"));
         }
-        let is_whole = |number: f64| number.abs() < 1e15 && (number - number.round()).abs() <= number.abs() * 4.0 * f64::EPSILON;
-        let scale = (0..=15).map(|places| 10_f64.powi(places)).find(|scale| is_whole(first * scale) && is_whole(step * scale));
-        let (first, step, scale) = scale.map_or((first, step, 1.0), |scale| ((first * scale).round(), (step * scale).round(), scale));
+        let is_whole = |number: f64| {
+            number.abs() < 1e15
+                && (number - number.round()).abs() <= number.abs() * 4.0 * f64::EPSILON
+        };
+        let scale = (0..=15)
+            .map(|places| 10_f64.powi(places))
+            .find(|scale| is_whole(first * scale) && is_whole(step * scale));
+        let (first, step, scale) = scale.map_or((first, step, 1.0), |scale| {
+            ((first * scale).round(), (step * scale).round(), scale)
+        });
         let steps = (last * scale - first) / step;
         // The last value counts even if rounding leaves it a hair short.
-        let slack = 1e-9_f64.max(4.0 * f64::EPSILON * (first / step).abs()).min(0.5);
-        let range = Self { first, step, scale, length: ((steps + slack).floor() + 1.0) as usize };
+        let slack = 1e-9_f64
+            .max(4.0 * f64::EPSILON * (first / step).abs())
+            .min(0.5);
+        let range = Self {
+            first,
+            step,
+            scale,
+            length: ((steps + slack).floor() + 1.0) as usize,
+        };
         if range.length > MOST_ITEMS || !range.item(range.length).is_finite() {
             return Err(too_long().hint("use a larger step, or a narrower range"));
         }

@@ -18,12 +18,19 @@ impl Machine<'_> {
 
     pub(super) fn record(&mut self, ty: TypeId, fields: &[(usize, Node)], span: Span) -> Outcome {
         let start = self.stack.len();
-        self.stack.resize(start + self.book[ty].fields.len(), Value::NONE);
+        self.stack
+            .resize(start + self.book[ty].fields.len(), Value::NONE);
         for (index, node) in fields {
             self.stack[start + index] = self.eval(node)?;
         }
         self.complete(ty, start).map_err(|mut failure| {
-            failure.blame(&fields.iter().map(|(index, node)| (*index, node.span)).collect::<Vec<_>>(), span);
+            failure.blame(
+                &fields
+                    .iter()
+                    .map(|(index, node)| (*index, node.span))
+                    .collect::<Vec<_>>(),
+                span,
+            );
             failure
         })
     }
@@ -36,7 +43,10 @@ impl Machine<'_> {
         let mut failures: Vec<Failure> = Vec::new();
         let mut doubtful = Vec::new();
         for step in &record.steps {
-            if step.fills.is_some_and(|field| self.stack[start + field].is_given()) {
+            if step
+                .fills
+                .is_some_and(|field| self.stack[start + field].is_given())
+            {
                 continue;
             }
             if !doubtful.is_empty() && step.reads.iter().any(|field| doubtful.contains(field)) {

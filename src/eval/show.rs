@@ -27,7 +27,14 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(book: &'a Book, heap: &'a Heap) -> Self {
-        Self { book, heap, digits: 12, quotes: true, opens_records: false, level: 0 }
+        Self {
+            book,
+            heap,
+            digits: 12,
+            quotes: true,
+            opens_records: false,
+            level: 0,
+        }
     }
 
     /// Rounds fractions to this many significant digits.
@@ -36,12 +43,18 @@ impl<'a> Printer<'a> {
     }
 
     pub fn bare_text(self) -> Self {
-        Self { quotes: false, ..self }
+        Self {
+            quotes: false,
+            ..self
+        }
     }
 
     /// Shows the fields of the outermost record even if it has a name.
     pub fn open_records(self) -> Self {
-        Self { opens_records: true, ..self }
+        Self {
+            opens_records: true,
+            ..self
+        }
     }
 
     /// A value in the given unit, or else in one that suits it.
@@ -66,7 +79,11 @@ impl<'a> Printer<'a> {
     }
 
     fn inner(self) -> Self {
-        Self { level: self.level + 1, opens_records: false, ..self }
+        Self {
+            level: self.level + 1,
+            opens_records: false,
+            ..self
+        }
     }
 
     fn quantity(self, out: &mut String, value: f64, ty: &Type, unit: Option<&Unit>) {
@@ -78,25 +95,48 @@ impl<'a> Printer<'a> {
             suited.as_ref()
         };
         let number = unit.map_or(value, |unit| unit.to_written(value));
-        let number = if number.fract() == 0.0 && number.abs() < 1e9 { number } else { rounded(number, self.digits) };
+        let number = if number.fract() == 0.0 && number.abs() < 1e9 {
+            number
+        } else {
+            rounded(number, self.digits)
+        };
         // Adding zero turns a negative zero into a plain one.
-        let _ = if number == 0.0 || (1e-3..1e9).contains(&number.abs()) { write!(out, "{}", number + 0.0) } else { write!(out, "{number:e}") };
+        let _ = if number == 0.0 || (1e-3..1e9).contains(&number.abs()) {
+            write!(out, "{}", number + 0.0)
+        } else {
+            write!(out, "{number:e}")
+        };
         if let Some(unit) = unit {
             let _ = write!(out, " {}", unit.name);
         }
     }
 
     fn list(self, out: &mut String, list: Value, ty: &Type, unit: Option<&Unit>) {
-        let item = if let Type::List(item) = ty.present() { item } else { &Type::Unknown };
+        let item = if let Type::List(item) = ty.present() {
+            item
+        } else {
+            &Type::Unknown
+        };
         let items = self.heap.each(list);
-        let (length, shown) = (items.len(), if self.level < MOST_LEVELS { MOST_ITEMS } else { 0 });
+        let (length, shown) = (
+            items.len(),
+            if self.level < MOST_LEVELS {
+                MOST_ITEMS
+            } else {
+                0
+            },
+        );
         out.push('[');
         for (index, value) in items.take(shown).enumerate() {
             out.push_str(if index > 0 { ", " } else { "" });
             self.inner().write(out, value, item, unit);
         }
         if length > shown {
-            let _ = write!(out, "{}… {length} in all", if shown > 0 { ", " } else { "" });
+            let _ = write!(
+                out,
+                "{}… {length} in all",
+                if shown > 0 { ", " } else { "" }
+            );
         }
         out.push(']');
     }
@@ -110,13 +150,24 @@ impl<'a> Printer<'a> {
         if self.level >= MOST_LEVELS {
             return out.push_str(" … }");
         }
-        let fields = ty.fields.iter().enumerate().map(|(index, field)| (field, self.heap.field(record, index)));
+        let fields = ty
+            .fields
+            .iter()
+            .enumerate()
+            .map(|(index, field)| (field, self.heap.field(record, index)));
         let mut separator = "";
         for (field, value) in fields.filter(|field| field.1.is_given()) {
             let _ = write!(out, "{separator} {} = ", field.name);
             // A field in a unit such as `bit/s` keeps it; one in a base unit takes the multiple that suits.
-            let unit = field.unit.as_ref().filter(|unit| self.book.type_name(&unit.ty(), &[]) != unit.name);
-            Self { quotes: true, ..self.inner() }.write(out, value, &field.ty, unit);
+            let unit = field
+                .unit
+                .as_ref()
+                .filter(|unit| self.book.type_name(&unit.ty(), &[]) != unit.name);
+            Self {
+                quotes: true,
+                ..self.inner()
+            }
+            .write(out, value, &field.ty, unit);
             separator = ",";
         }
         out.push_str(if separator.is_empty() { "}" } else { " }" });
@@ -124,7 +175,11 @@ impl<'a> Printer<'a> {
 
     fn spectrum(self, out: &mut String, spectrum: Value) {
         let spectrum = self.heap.spectrum(spectrum);
-        let hertz = self.book.units.read("Hz", crate::check::names::View::STANDARD, &[]).map_or(Type::Unknown, |unit| unit.ty());
+        let hertz = self
+            .book
+            .units
+            .read("Hz", crate::check::names::View::STANDARD, &[])
+            .map_or(Type::Unknown, |unit| unit.ty());
         let short = self.digits(self.digits.min(6));
         out.push_str("a spectrum of power ");
         short.quantity(out, spectrum.power(), &Type::NUMBER, None);
@@ -144,5 +199,9 @@ impl<'a> Printer<'a> {
 
 fn rounded(number: f64, digits: usize) -> f64 {
     let places = digits.saturating_sub(1);
-    format!("{number:.places$e}").parse().ok().filter(|near: &f64| near.is_finite()).unwrap_or(number)
+    format!("{number:.places$e}")
+        .parse()
+        .ok()
+        .filter(|near: &f64| near.is_finite())
+        .unwrap_or(number)
 }

@@ -21,7 +21,17 @@ pub enum Kind {
 
 /// The top bits of an infinity, to which a kind is added.
 const TAG: u64 = 0x7FF0;
-const KINDS: [Kind; 9] = [Kind::Number, Kind::None, Kind::Truth, Kind::Choice, Kind::Text, Kind::Record, Kind::List, Kind::Range, Kind::Spectrum];
+const KINDS: [Kind; 9] = [
+    Kind::Number,
+    Kind::None,
+    Kind::Truth,
+    Kind::Choice,
+    Kind::Text,
+    Kind::Record,
+    Kind::List,
+    Kind::Range,
+    Kind::Spectrum,
+];
 
 impl Value {
     pub const NONE: Self = Self::tagged(Kind::None, 0, 0);
@@ -37,7 +47,10 @@ impl Value {
         Self(number.to_bits())
     }
 
-    #[expect(clippy::cast_precision_loss, reason = "lists are far shorter than 2^53")]
+    #[expect(
+        clippy::cast_precision_loss,
+        reason = "lists are far shorter than 2^53"
+    )]
     pub fn count(count: usize) -> Self {
         Self::number(count as f64)
     }
@@ -63,7 +76,9 @@ impl Value {
     #[inline]
     pub fn kind(self) -> Kind {
         let index = usize::try_from((self.0 >> 48).wrapping_sub(TAG)).ok();
-        index.and_then(|index| KINDS.get(index).copied()).unwrap_or(Kind::Number)
+        index
+            .and_then(|index| KINDS.get(index).copied())
+            .unwrap_or(Kind::Number)
     }
 
     #[inline]

@@ -23,14 +23,23 @@ impl Machine<'_> {
             Op::Choice(value) => Value::choice(*value),
             Op::Text(text) => Value::stored(Kind::Text, *text),
             Op::Local(slot) => self.stack[self.base + slot],
-            Op::Global(global) => self.global(*global).map_err(|failure| failure.at(node.span))?,
+            Op::Global(global) => self
+                .global(*global)
+                .map_err(|failure| failure.at(node.span))?,
             Op::Field(record, index) => {
                 let record = self.leaf(record)?;
                 self.heap().field(record, *index)
             }
-            Op::Unary(op, operand) => unary(*op, self.number(operand)?).map_err(|failure| failure.at(node.span))?,
-            Op::Binary(op, sides) => binary(*op, self.number(&sides[0])?, self.number(&sides[1])?).map_err(|failure| failure.at(node.span))?,
-            Op::Compare(comparison, sides) => Value::truth(holds(*comparison, self.number(&sides[0])?, self.number(&sides[1])?)),
+            Op::Unary(op, operand) => {
+                unary(*op, self.number(operand)?).map_err(|failure| failure.at(node.span))?
+            }
+            Op::Binary(op, sides) => binary(*op, self.number(&sides[0])?, self.number(&sides[1])?)
+                .map_err(|failure| failure.at(node.span))?,
+            Op::Compare(comparison, sides) => Value::truth(holds(
+                *comparison,
+                self.number(&sides[0])?,
+                self.number(&sides[1])?,
+            )),
             Op::Not(condition) => Value::truth(!self.test(condition)?),
             Op::And(sides) => Value::truth(self.test(&sides[0])? && self.test(&sides[1])?),
             Op::Or(sides) => Value::truth(self.test(&sides[0])? || self.test(&sides[1])?),
@@ -42,7 +51,8 @@ impl Machine<'_> {
             Op::Call(callee, arguments) => {
                 let start = self.push_all(arguments)?;
                 let arm = self.arm_for(*callee, start);
-                arm.and_then(|arm| self.enter(arm, start, node.span)).map_err(|failure| failure.called_from(node.span))?
+                arm.and_then(|arm| self.enter(arm, start, node.span))
+                    .map_err(|failure| failure.called_from(node.span))?
             }
             Op::Block(steps, result) => {
                 for step in steps {
@@ -51,7 +61,9 @@ impl Machine<'_> {
                 self.eval(result)?
             }
             Op::When(table) => self.choose(table)?,
-            _ => self.compound(node).map_err(|failure| failure.at(node.span))?,
+            _ => self
+                .compound(node)
+                .map_err(|failure| failure.at(node.span))?,
         })
     }
 
@@ -62,7 +74,8 @@ impl Machine<'_> {
             Op::Format(pieces) => self.format(pieces),
             Op::FieldByType(record, places) => {
                 let record = self.leaf(record)?;
-                Ok(places[record.member()].map_or(Value::NONE, |index| self.heap().field(record, index)))
+                Ok(places[record.member()]
+                    .map_or(Value::NONE, |index| self.heap().field(record, index)))
             }
             Op::Same(sides) => {
                 let (first, second) = (self.leaf(&sides[0])?, self.leaf(&sides[1])?);
@@ -73,13 +86,21 @@ impl Machine<'_> {
                 self.list_from_stack(start)
             }
             Op::Range(parts) => {
-                let range = Range::new(self.number(&parts[0])?, self.number(&parts[1])?, self.number(&parts[2])?)?;
+                let range = Range::new(
+                    self.number(&parts[0])?,
+                    self.number(&parts[1])?,
+                    self.number(&parts[2])?,
+                )?;
                 let range = self.state.heap.add_range(range);
                 self.stored(range)
             }
             Op::Record(ty, fields) => self.record(*ty, fields, node.span),
-            Op::OnLists(op, arguments) => self.arguments(arguments).and_then(|arguments| self.on_lists(*op, arguments)),
-            Op::OnSpectra(op, arguments) => self.arguments(arguments).and_then(|arguments| self.on_spectra(*op, arguments)),
+            Op::OnLists(op, arguments) => self
+                .arguments(arguments)
+                .and_then(|arguments| self.on_lists(*op, arguments)),
+            Op::OnSpectra(op, arguments) => self
+                .arguments(arguments)
+                .and_then(|arguments| self.on_spectra(*op, arguments)),
             Op::OverItems(op, list, function) => {
                 let list = self.leaf(list)?;
                 self.tell(Event::EnterLoop(node, function));
@@ -91,7 +112,10 @@ impl Machine<'_> {
                 let arguments = self.arguments(arguments)?;
                 self.tell(Event::EnterLoop(node, function));
                 let value = self.over_points(*op, arguments, function)?;
-                self.tell(Event::LeaveLoop { value, deciding: None });
+                self.tell(Event::LeaveLoop {
+                    value,
+                    deciding: None,
+                });
                 Ok(value)
             }
             Op::Refuse(message) => Err(self.refusal(message)),
@@ -150,7 +174,10 @@ impl Machine<'_> {
                 }
             }
             Step::Note { text, condition } => {
-                if condition.as_ref().map_or(Ok(true), |condition| self.test(condition))? {
+                if condition
+                    .as_ref()
+                    .map_or(Ok(true), |condition| self.test(condition))?
+                {
                     let text = self.eval(text)?;
                     self.add_note(text);
                 }
@@ -167,19 +194,30 @@ impl Machine<'_> {
     #[inline]
     fn choose(&mut self, table: &[Branch]) -> Outcome {
         for (taken, branch) in table.iter().enumerate() {
-            if branch.condition.as_ref().map_or(Ok(true), |condition| self.test(condition))? {
+            if branch
+                .condition
+                .as_ref()
+                .map_or(Ok(true), |condition| self.test(condition))?
+            {
                 self.tell(Event::Branch { table, taken });
                 return self.leaf(&branch.result);
             }
         }
         // A table may cover a choice whose value turns out to be absent.
-        let failure = Failure::fault("no line of this table applies").hint("end it with `otherwise => …`");
-        Err(table.last().into_iter().fold(failure, |failure, last| failure.at(last.span)))
+        let failure =
+            Failure::fault("no line of this table applies").hint("end it with `otherwise => …`");
+        Err(table
+            .last()
+            .into_iter()
+            .fold(failure, |failure, last| failure.at(last.span)))
     }
 
     #[cold]
     fn refusal(&mut self, message: &Node) -> Box<Failure> {
-        self.eval(message).map_or_else(|failure| failure, |text| Failure::refusal(self.heap().text(text)))
+        self.eval(message).map_or_else(
+            |failure| failure,
+            |text| Failure::refusal(self.heap().text(text)),
+        )
     }
 
     fn format(&mut self, pieces: &[Piece]) -> Outcome {
@@ -189,7 +227,10 @@ impl Machine<'_> {
                 Piece::Literal(literal) => text.push_str(literal),
                 Piece::Value(node, ty, unit) => {
                     let value = self.eval(node)?;
-                    Printer::new(self.book, self.heap()).digits(TEXT_DIGITS).bare_text().write(&mut text, value, ty, unit.as_ref());
+                    Printer::new(self.book, self.heap())
+                        .digits(TEXT_DIGITS)
+                        .bare_text()
+                        .write(&mut text, value, ty, unit.as_ref());
                 }
             }
             self.check_room(text.len())?;

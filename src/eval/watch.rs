@@ -15,20 +15,39 @@ pub trait Watcher {
 /// One moment of an evaluation. After a failure, what was entered is not left.
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {
-    Enter { arm: ArmId, arguments: &'a [Value], call: Span },
+    Enter {
+        arm: ArmId,
+        arguments: &'a [Value],
+        call: Span,
+    },
     Leave(Value),
     /// A call whose result was in the cache.
-    Reuse { arm: ArmId, arguments: &'a [Value], call: Span, value: Value },
+    Reuse {
+        arm: ArmId,
+        arguments: &'a [Value],
+        call: Span,
+        value: Value,
+    },
     Bind(&'a Local, Value),
     /// A line of a `when` table is chosen.
-    Branch { table: &'a [Branch], taken: usize },
+    Branch {
+        table: &'a [Branch],
+        taken: usize,
+    },
     /// A setting, a constant or a declared record is read.
     Read(GlobalId, Value),
-    Default { ty: TypeId, field: usize, value: Value },
+    Default {
+        ty: TypeId,
+        field: usize,
+        value: Value,
+    },
     /// A native begins to call a function.
     EnterLoop(&'a Node, &'a Function),
     /// The function is called with this value.
     Turn(Value),
     /// The native is done, with the turn that decided it if one did, counted from 0.
-    LeaveLoop { value: Value, deciding: Option<usize> },
+    LeaveLoop {
+        value: Value,
+        deciding: Option<usize>,
+    },
 }

@@ -112,7 +112,9 @@ pub(crate) enum Cell<'a> {
 impl Row<'_> {
     /// The notes, one by one.
     pub fn each_note(&self) -> impl Iterator<Item = &str> {
-        self.notes.split(NOTE_SEPARATOR).filter(|note| !note.is_empty())
+        self.notes
+            .split(NOTE_SEPARATOR)
+            .filter(|note| !note.is_empty())
     }
 
     /// Orders rows from the worst: errors, then noise-limited rows, then by margin, then rows without interference.

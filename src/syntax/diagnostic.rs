@@ -87,7 +87,7 @@ impl Diagnostics {
         Self { sources, list }
     }
 
-    pub(crate) fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
         self.list.iter()
     }
 

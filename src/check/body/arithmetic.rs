@@ -17,11 +17,16 @@ impl Checker<'_> {
         if found.ty.bound() <= Bound::Ordered {
             return found;
         }
-        let error = Diagnostic::error(format!("expected a number or a quantity, but found {}", self.words(&found.ty)))
-            .at(expr.span, format!("this is {}", self.words(&found.ty)));
+        let error = Diagnostic::error(format!(
+            "expected a number or a quantity, but found {}",
+            self.words(&found.ty)
+        ))
+        .at(expr.span, format!("this is {}", self.words(&found.ty)));
         let hint = match &found.ty {
             Type::Optional(inner) => self.remedy(expr, &found.ty, inner),
-            Type::List(_) => Some("use `map`, `sum` or `max` to work on the items of a list".into()),
+            Type::List(_) => {
+                Some("use `map`, `sum` or `max` to work on the items of a list".into())
+            }
             Type::Text => Some("to put a value into text, write it in braces: \"at {f}\"".into()),
             Type::Spectrum => Some("use `scale`, `shift` or `combine` on a spectrum".into()),
             _ => None,
@@ -31,7 +36,11 @@ impl Checker<'_> {
 
     pub(super) fn signed(&mut self, is_negative: bool, operand: &Expr, span: Span) -> Typed {
         if let ExprKind::Number(number, unit) = &operand.kind {
-            return self.number(if is_negative { -number } else { *number }, unit.as_ref(), span);
+            return self.number(
+                if is_negative { -number } else { *number },
+                unit.as_ref(),
+                span,
+            );
         }
         let value = self.operand(operand);
         if !is_negative {
@@ -43,7 +52,11 @@ impl Checker<'_> {
                 .hint("subtract it from another level, as in `0 dBW - P`");
             return self.fail(span, error);
         }
-        Typed::new(Op::Unary(Unary::Negate, Box::new(value.node)), span, value.ty)
+        Typed::new(
+            Op::Unary(Unary::Negate, Box::new(value.node)),
+            span,
+            value.ty,
+        )
     }
 
     pub(super) fn arithmetic(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Typed {
@@ -54,21 +67,38 @@ impl Checker<'_> {
             BinaryOp::Multiply => Binary::Multiply,
             _ => Binary::Divide,
         };
-        if let (Binary::Divide, Some((above, None)), ExprKind::Number(below, Some(unit))) = (op, literal(left), &right.kind) {
+        if let (Binary::Divide, Some((above, None)), ExprKind::Number(below, Some(unit))) =
+            (op, literal(left), &right.kind)
+        {
             let unit = &unit.text;
-            let error = Diagnostic::error(format!("`{above}/{below} {unit}` can be read in two ways"))
-                .at(span, "is the unit above or below the line?")
-                .hint(format!("write `{above} {unit} / {below}` or `{above} / ({below} {unit})`"));
+            let error =
+                Diagnostic::error(format!("`{above}/{below} {unit}` can be read in two ways"))
+                    .at(span, "is the unit above or below the line?")
+                    .hint(format!(
+                        "write `{above} {unit} / {below}` or `{above} / ({below} {unit})`"
+                    ));
             return self.fail(span, error);
         }
         let (first, second) = (self.operand(left), self.operand(right));
         let Some(ty) = result_type(op, &first.ty, &second.ty) else {
-            return self.fail(span, self.arithmetic_error(op, (left, &first.ty), (right, &second.ty)));
+            return self.fail(
+                span,
+                self.arithmetic_error(op, (left, &first.ty), (right, &second.ty)),
+            );
         };
-        Typed::new(Op::Binary(op, Box::new([first.node, second.node])), span, ty)
+        Typed::new(
+            Op::Binary(op, Box::new([first.node, second.node])),
+            span,
+            ty,
+        )
     }
 
-    fn arithmetic_error(&self, op: Binary, left: (&Expr, &Type), right: (&Expr, &Type)) -> Diagnostic {
+    fn arithmetic_error(
+        &self,
+        op: Binary,
+        left: (&Expr, &Type),
+        right: (&Expr, &Type),
+    ) -> Diagnostic {
         let (first, second) = (self.words(left.1), self.words(right.1));
         let message = match op {
             Binary::Add => format!("cannot add {first} and {second}"),
@@ -83,13 +113,23 @@ impl Checker<'_> {
             (Type::Level(_), Type::Level(_)) => Some("decibels add where powers multiply; or take one out of decibels with `linear`".into()),
             _ => Some("only plain dB can be scaled, and only by a plain number; divide a quantity by its unit, as in `f / 1 MHz`".into()),
         };
-        let error = Diagnostic::error(message).at(left.0.span, first).at(right.0.span, second);
+        let error = Diagnostic::error(message)
+            .at(left.0.span, first)
+            .at(right.0.span, second);
         hint.into_iter().fold(error, Diagnostic::hint)
     }
 
     /// How to make two sides agree, mending the one that is a plain number if there is one.
-    pub(super) fn remedy_either(&self, left: (&Expr, &Type), right: (&Expr, &Type)) -> Option<String> {
-        let (odd, other) = if *left.1 == Type::NUMBER { (left, right) } else { (right, left) };
+    pub(super) fn remedy_either(
+        &self,
+        left: (&Expr, &Type),
+        right: (&Expr, &Type),
+    ) -> Option<String> {
+        let (odd, other) = if *left.1 == Type::NUMBER {
+            (left, right)
+        } else {
+            (right, left)
+        };
         self.remedy(odd.0, odd.1, other.1)
     }
 
@@ -99,46 +139,79 @@ impl Checker<'_> {
         let power = self.expect(exponent, &Type::NUMBER);
         let ty = match &value.ty {
             Type::Quantity(dimension) if !dimension.is_none() => {
-                let raised = written_fraction(exponent).and_then(Exponent::new).and_then(|exponent| dimension.power(exponent));
+                let raised = written_fraction(exponent)
+                    .and_then(Exponent::new)
+                    .and_then(|exponent| dimension.power(exponent));
                 let Some(raised) = raised else {
-                    let error = Diagnostic::error(format!("the exponent of {} must be a written number or a simple fraction", self.words(&value.ty)))
-                        .at(exponent.span, "the unit of the result depends on this")
-                        .hint("divide the quantity by its unit first, as in `(f / 1 MHz)^n`");
+                    let error = Diagnostic::error(format!(
+                        "the exponent of {} must be a written number or a simple fraction",
+                        self.words(&value.ty)
+                    ))
+                    .at(exponent.span, "the unit of the result depends on this")
+                    .hint("divide the quantity by its unit first, as in `(f / 1 MHz)^n`");
                     return self.fail(span, error);
                 };
                 Type::Quantity(raised)
             }
             Type::Level(_) | Type::Generic(..) => {
-                let error = Diagnostic::error(format!("{} cannot be raised to a power", self.words(&value.ty)))
-                    .at(base.span, self.words(&value.ty))
-                    .hint("take it out of decibels with `linear`, or divide it by `1 dB`");
+                let error = Diagnostic::error(format!(
+                    "{} cannot be raised to a power",
+                    self.words(&value.ty)
+                ))
+                .at(base.span, self.words(&value.ty))
+                .hint("take it out of decibels with `linear`, or divide it by `1 dB`");
                 return self.fail(span, error);
             }
             other => other.clone(),
         };
-        Typed::new(Op::Binary(Binary::Power, Box::new([value.node, power])), span, ty)
+        Typed::new(
+            Op::Binary(Binary::Power, Box::new([value.node, power])),
+            span,
+            ty,
+        )
     }
 
-    pub(super) fn range(&mut self, low: &Expr, high: &Expr, step: Option<&Expr>, span: Span) -> Typed {
+    pub(super) fn range(
+        &mut self,
+        low: &Expr,
+        high: &Expr,
+        step: Option<&Expr>,
+        span: Span,
+    ) -> Typed {
         let (first, last) = (self.operand(low), self.operand(high));
         let Some(ty) = self.book.join(&first.ty, &last.ty) else {
-            let error = Diagnostic::error("the two ends of a range must have the same kind of unit")
-                .at(low.span, self.words(&first.ty))
-                .at(high.span, self.words(&last.ty));
+            let error =
+                Diagnostic::error("the two ends of a range must have the same kind of unit")
+                    .at(low.span, self.words(&first.ty))
+                    .at(high.span, self.words(&last.ty));
             let hint = self.remedy_either((low, &first.ty), (high, &last.ty));
             return self.fail(span, hint.into_iter().fold(error, Diagnostic::hint));
         };
         let step = match step {
             Some(step) => self.expect(step, &ty.difference()),
-            None if self.book.fits(&ty, &Type::NUMBER) => Node { op: Op::Number(1.0), span },
+            None if self.book.fits(&ty, &Type::NUMBER) => Node {
+                op: Op::Number(1.0),
+                span,
+            },
             None => {
-                let unit = literal(high).and_then(|(_, unit)| unit).filter(|_| ty == ty.difference());
-                let unit = unit.map_or_else(|| self.book.type_name(&ty.difference(), &self.frame.generics), |unit| unit.text.clone());
-                let error = Diagnostic::error("this range needs a step").at(span, "no step").hint(format!("add one, such as `step 1 {unit}`"));
+                let unit = literal(high)
+                    .and_then(|(_, unit)| unit)
+                    .filter(|_| ty == ty.difference());
+                let unit = unit.map_or_else(
+                    || self.book.type_name(&ty.difference(), &self.frame.generics),
+                    |unit| unit.text.clone(),
+                );
+                let error = Diagnostic::error("this range needs a step")
+                    .at(span, "no step")
+                    .hint(format!("add one, such as `step 1 {unit}`"));
                 return self.fail(span, error);
             }
         };
-        Typed::new(Op::Range(Box::new([first.node, last.node, step])), span, if ty == Type::Unknown { ty } else { ty.list() })
+        Typed::new(
+            Op::Range(Box::new([first.node, last.node, step])),
+            span,
+            if ty == Type::Unknown { ty } else { ty.list() },
+        )
     }
 }
 
@@ -148,13 +221,23 @@ fn result_type(op: Binary, left: &Type, right: &Type) -> Option<Type> {
     match (op, left, right) {
         (_, Unknown, _) | (_, _, Unknown) => Some(Unknown),
         (_, Never, _) | (_, _, Never) => Some(Never),
-        (Binary::Add | Binary::Subtract, ..) if left == right && is_additive(left) => Some(left.clone()),
-        (Binary::Add, Level(first), Level(second)) if first != second => Some(Level(first.times(second))),
+        (Binary::Add | Binary::Subtract, ..) if left == right && is_additive(left) => {
+            Some(left.clone())
+        }
+        (Binary::Add, Level(first), Level(second)) if first != second => {
+            Some(Level(first.times(second)))
+        }
         (Binary::Subtract, Level(first), Level(second)) => Some(Level(first.over(second))),
-        (Binary::Multiply, Quantity(first), Quantity(second)) => Some(Quantity(first.times(second))),
+        (Binary::Multiply, Quantity(first), Quantity(second)) => {
+            Some(Quantity(first.times(second)))
+        }
         (Binary::Divide, Quantity(first), Quantity(second)) => Some(Quantity(first.over(second))),
-        (Binary::Multiply | Binary::Divide, ..) if is_additive(left) && *right == Type::NUMBER => Some(left.clone()),
-        (Binary::Multiply, ..) if *left == Type::NUMBER && is_additive(right) => Some(right.clone()),
+        (Binary::Multiply | Binary::Divide, ..) if is_additive(left) && *right == Type::NUMBER => {
+            Some(left.clone())
+        }
+        (Binary::Multiply, ..) if *left == Type::NUMBER && is_additive(right) => {
+            Some(right.clone())
+        }
         (Binary::Divide, ..) if left == right && is_additive(left) => Some(Type::NUMBER),
         _ => None,
     }
@@ -166,7 +249,9 @@ fn written_fraction(expr: &Expr) -> Option<f64> {
         ExprKind::Number(number, None) => Some(*number),
         ExprKind::Group(inner) | ExprKind::Unary(UnaryOp::Plus, inner) => written_fraction(inner),
         ExprKind::Unary(UnaryOp::Minus, inner) => written_fraction(inner).map(|number| -number),
-        ExprKind::Binary(BinaryOp::Divide, above, below) => Some(written_fraction(above)? / written_fraction(below)?),
+        ExprKind::Binary(BinaryOp::Divide, above, below) => {
+            Some(written_fraction(above)? / written_fraction(below)?)
+        }
         _ => None,
     }
 }

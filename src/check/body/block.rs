@@ -9,11 +9,23 @@ use crate::syntax::ast::{Binding, Expr, Statement, WhenArm};
 use crate::syntax::{Diagnostic, Span};
 
 impl Checker<'_> {
-    pub(super) fn block(&mut self, statements: &[Statement], span: Span, result: impl FnOnce(&mut Self) -> Typed) -> Typed {
+    pub(super) fn block(
+        &mut self,
+        statements: &[Statement],
+        span: Span,
+        result: impl FnOnce(&mut Self) -> Typed,
+    ) -> Typed {
         self.scoped(|checker| {
-            let steps: Vec<_> = statements.iter().map(|statement| checker.statement(statement)).collect();
+            let steps: Vec<_> = statements
+                .iter()
+                .map(|statement| checker.statement(statement))
+                .collect();
             let result = result(checker);
-            if steps.is_empty() { result } else { Typed::new(Op::Block(steps, Box::new(result.node)), span, result.ty) }
+            if steps.is_empty() {
+                result
+            } else {
+                Typed::new(Op::Block(steps, Box::new(result.node)), span, result.ty)
+            }
         })
     }
 
@@ -21,13 +33,26 @@ impl Checker<'_> {
         match statement {
             Statement::Bind(binding) => self.binding(binding),
             Statement::Note { text, condition } => self.scoped(|checker| {
-                let checked = condition.as_ref().map(|condition| checker.condition(condition, true));
-                Step::Note { text: checker.expect(text, &Type::Text), condition: checked }
+                let checked = condition
+                    .as_ref()
+                    .map(|condition| checker.condition(condition, true));
+                Step::Note {
+                    text: checker.expect(text, &Type::Text),
+                    condition: checked,
+                }
             }),
             Statement::Require { condition, message } => {
-                let checked = self.scoped(|checker| (checker.condition(condition, false), checker.expect(message, &Type::Text)));
+                let checked = self.scoped(|checker| {
+                    (
+                        checker.condition(condition, false),
+                        checker.expect(message, &Type::Text),
+                    )
+                });
                 self.assume(condition, true);
-                Step::Require { condition: checked.0, message: checked.1 }
+                Step::Require {
+                    condition: checked.0,
+                    message: checked.1,
+                }
             }
         }
     }
@@ -42,28 +67,49 @@ impl Checker<'_> {
     pub(super) fn binding(&mut self, binding: &Binding) -> Step {
         let value = if let Some(ty) = &binding.ty {
             let ty = self.resolve_type(ty, self.frame.view, &self.frame.generics.clone());
-            Typed { node: self.expect(&binding.value, &ty), ty }
+            Typed {
+                node: self.expect(&binding.value, &ty),
+                ty,
+            }
         } else {
             self.expr(&binding.value, None)
         };
         let local = self.name_local(&binding.name, value.ty);
-        Step::Bind { slot: local.slot, value: value.node, local: Some(local) }
+        Step::Bind {
+            slot: local.slot,
+            value: value.node,
+            local: Some(local),
+        }
     }
 
-    pub(super) fn table(&mut self, arms: &[WhenArm], span: Span, mut result: impl FnMut(&mut Self, &Expr) -> Typed) -> Typed {
+    pub(super) fn table(
+        &mut self,
+        arms: &[WhenArm],
+        span: Span,
+        mut result: impl FnMut(&mut Self, &Expr) -> Typed,
+    ) -> Typed {
         let faults = self.faults;
         let mut ty = Type::Never;
         let mut branches = Vec::new();
         self.scoped(|checker| {
             for arm in arms {
                 let (condition, found) = checker.scoped(|checker| {
-                    (arm.condition.as_ref().map(|condition| checker.condition(condition, true)), result(checker, &arm.result))
+                    (
+                        arm.condition
+                            .as_ref()
+                            .map(|condition| checker.condition(condition, true)),
+                        result(checker, &arm.result),
+                    )
                 });
                 if let Some(condition) = &arm.condition {
                     checker.assume(condition, false);
                 }
                 ty = checker.joined(&arm.result, &found.ty, &ty);
-                branches.push(Branch { condition, result: found.node, span: arm.span });
+                branches.push(Branch {
+                    condition,
+                    result: found.node,
+                    span: arm.span,
+                });
             }
         });
         if self.faults == faults {
@@ -74,23 +120,42 @@ impl Checker<'_> {
 
     /// Reports a table that can end without a result.
     fn check_coverage(&mut self, branches: &[Branch]) {
-        let Some(last) = branches.last().filter(|last| last.condition.is_some()) else { return };
+        let Some(last) = branches.last().filter(|last| last.condition.is_some()) else {
+            return;
+        };
         let mut cases = Vec::new();
-        for condition in branches.iter().filter_map(|branch| branch.condition.as_ref()) {
+        for condition in branches
+            .iter()
+            .filter_map(|branch| branch.condition.as_ref())
+        {
             choice_cases(condition, &mut cases);
         }
         let subject = |case: &(Span, ValueId)| self.sources.slice(case.0);
         let lacking = cases.last().map(|last| {
-            let is_covered = |value| cases.iter().any(|case| case.1 == value && subject(case) == subject(last));
+            let is_covered = |value| {
+                cases
+                    .iter()
+                    .any(|case| case.1 == value && subject(case) == subject(last))
+            };
             let values = self.book[self.book[last.1].choice].values.iter().copied();
-            values.filter(|&value| !is_covered(value)).map(|value| self.book[value].name.as_str()).collect::<Vec<_>>()
+            values
+                .filter(|&value| !is_covered(value))
+                .map(|value| self.book[value].name.as_str())
+                .collect::<Vec<_>>()
         });
         let hint = match lacking {
             Some(lacking) if lacking.is_empty() => return,
-            Some(lacking) => format!("add a line for {}, or end it with `otherwise => …`", quoted(lacking)),
+            Some(lacking) => format!(
+                "add a line for {}, or end it with `otherwise => …`",
+                quoted(lacking)
+            ),
             None => "end it with `otherwise => …`, which may be `refuse \"…\"`".into(),
         };
-        self.report(Diagnostic::error("this table has no result when none of its conditions holds").at(last.span, "its last line").hint(hint));
+        self.report(
+            Diagnostic::error("this table has no result when none of its conditions holds")
+                .at(last.span, "its last line")
+                .hint(hint),
+        );
     }
 }
 

@@ -22,12 +22,25 @@ struct Arguments {
 impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Typed {
         if let ("given", [value]) = (name.text.as_str(), arguments) {
-            return Typed::new(Op::Given(Box::new(self.expr(value, None).node)), span, Type::Bool);
+            return Typed::new(
+                Op::Given(Box::new(self.expr(value, None).node)),
+                span,
+                Type::Bool,
+            );
         }
-        let replaced = self.frame.replaces.filter(|&arm| name.text == "unamended" && self.book[arm].params.len() == arguments.len());
-        let rule = if replaced.is_some() { None } else { self.rule_called(name, arguments) };
+        let replaced = self.frame.replaces.filter(|&arm| {
+            name.text == "unamended" && self.book[arm].params.len() == arguments.len()
+        });
+        let rule = if replaced.is_some() {
+            None
+        } else {
+            self.rule_called(name, arguments)
+        };
         let Some(model) = replaced.or(rule.map(|rule| self.book[rule].arms[0])) else {
-            for argument in arguments.iter().filter(|argument| !matches!(argument.kind, ExprKind::Function(..))) {
+            for argument in arguments
+                .iter()
+                .filter(|argument| !matches!(argument.kind, ExprKind::Function(..)))
+            {
                 self.expr(argument, Some(&Type::Unknown));
             }
             return Typed::broken(span);
@@ -39,39 +52,80 @@ impl Checker<'_> {
             self.mention(name.span, || Target::Arms(vec![model]));
             return Typed::broken(span);
         }
-        let reach = rule.map_or(Ok(Reach { callee: Callee::Arm(model), arms: vec![model] }), |rule| self.book.reach(rule, &checked.types));
+        let reach = rule.map_or(
+            Ok(Reach {
+                callee: Callee::Arm(model),
+                arms: vec![model],
+            }),
+            |rule| self.book.reach(rule, &checked.types),
+        );
         let reach = match reach {
             Ok(reach) => reach,
             Err(error) => return self.fail(span, error.at(span, "called here")),
         };
-        let returns = reach.arms.iter().try_fold(Type::Never, |all, &arm| self.book.join(&all, &self.book[arm].returns));
+        let returns = reach.arms.iter().try_fold(Type::Never, |all, &arm| {
+            self.book.join(&all, &self.book[arm].returns)
+        });
         let Some(ty) = returns.and_then(|returns| checked.bindings.apply(&returns)) else {
-            let error = Diagnostic::error(format!("the arguments do not settle the unit that `{}` gives", name.text)).at(span, "called here");
-            return self.fail(span, error.hint("give it values that have a unit, rather than `none` or an empty list"));
+            let error = Diagnostic::error(format!(
+                "the arguments do not settle the unit that `{}` gives",
+                name.text
+            ))
+            .at(span, "called here");
+            return self.fail(
+                span,
+                error.hint("give it values that have a unit, rather than `none` or an empty list"),
+            );
         };
         self.faults += usize::from(ty == Type::Unknown);
         self.mention(name.span, || Target::Arms(reach.arms));
-        Typed::new(call_op(self.book[model].native, reach.callee, checked), span, ty)
+        Typed::new(
+            call_op(self.book[model].native, reach.callee, checked),
+            span,
+            ty,
+        )
     }
 
     fn rule_called(&mut self, name: &Name, arguments: &[Expr]) -> Option<RuleId> {
         let (book, view) = (&self.book, self.frame.view);
         let takes_function = arguments.last().is_some_and(|last| match &last.kind {
-            ExprKind::Name(name) => !self.is_value_name(name) && book.rule(name, 1, view).is_some() && book.value_names.find(name, view).is_none(),
+            ExprKind::Name(name) => {
+                !self.is_value_name(name)
+                    && book.rule(name, 1, view).is_some()
+                    && book.value_names.find(name, view).is_none()
+            }
             kind => matches!(kind, ExprKind::Function(..)),
         });
         let namesakes = || book.rule_names.visible(&name.text, view);
         let same_count = || namesakes().filter(|&rule| book[rule].shape.0 == arguments.len());
-        if let Some(rule) = same_count().find(|&rule| book[rule].shape.1 == takes_function).or_else(|| same_count().next()) {
+        if let Some(rule) = same_count()
+            .find(|&rule| book[rule].shape.1 == takes_function)
+            .or_else(|| same_count().next())
+        {
             return Some(rule);
         }
         let error = if namesakes().next().is_some() {
             let plural = if arguments.len() == 1 { "" } else { "s" };
-            let error = Diagnostic::error(format!("`{}` does not take {} argument{plural}", name.text, arguments.len())).at(name.span, "called here");
-            let forms = namesakes().map(|rule| format!("it is `{}`", book.signature(&book[book[rule].arms[0]], None)));
-            Some(forms.fold(error, Diagnostic::hint)).filter(|_| !self.broken.contains(name.text.as_str()))
+            let error = Diagnostic::error(format!(
+                "`{}` does not take {} argument{plural}",
+                name.text,
+                arguments.len()
+            ))
+            .at(name.span, "called here");
+            let forms = namesakes().map(|rule| {
+                format!(
+                    "it is `{}`",
+                    book.signature(&book[book[rule].arms[0]], None)
+                )
+            });
+            Some(forms.fold(error, Diagnostic::hint))
+                .filter(|_| !self.broken.contains(name.text.as_str()))
         } else if let Some(hint) = self.misuse(&name.text) {
-            Some(Diagnostic::error(format!("`{}` cannot be called like this", name.text)).at(name.span, "not a rule").hint(hint))
+            Some(
+                Diagnostic::error(format!("`{}` cannot be called like this", name.text))
+                    .at(name.span, "not a rule")
+                    .hint(hint),
+            )
         } else {
             self.unknown("rule", name, || book.rule_names.all(view))
         };
@@ -82,33 +136,61 @@ impl Checker<'_> {
     /// The advice for a name that people take for a rule.
     fn misuse(&self, name: &str) -> Option<&'static str> {
         match name {
-            "log" => Some("say which logarithm: `log10` is to base 10, and `ln` is the natural one"),
+            "log" => {
+                Some("say which logarithm: `log10` is to base 10, and `ln` is the natural one")
+            }
             "given" => Some("`given` takes one value, as in `given(d.loss)`"),
-            "unamended" => Some("it serves inside `amend rule`, with the same arguments as that rule"),
-            _ if self.is_value_name(name) => Some("it is a value; to multiply, write `*` before the parenthesis"),
-            _ if self.book.record_type(name, self.frame.view).is_some() => Some("a record's fields go in braces, as in `{ name = value }`"),
+            "unamended" => {
+                Some("it serves inside `amend rule`, with the same arguments as that rule")
+            }
+            _ if self.is_value_name(name) => {
+                Some("it is a value; to multiply, write `*` before the parenthesis")
+            }
+            _ if self.book.record_type(name, self.frame.view).is_some() => {
+                Some("a record's fields go in braces, as in `{ name = value }`")
+            }
             _ => None,
         }
     }
 
     fn arguments(&mut self, rule: Option<RuleId>, model: ArmId, arguments: &[Expr]) -> Arguments {
         let bindings = Bindings::new(self.book[model].generics.len());
-        let mut checked = Arguments { nodes: Vec::new(), types: Vec::new(), function: None, bindings };
+        let mut checked = Arguments {
+            nodes: Vec::new(),
+            types: Vec::new(),
+            function: None,
+            bindings,
+        };
         let faults = self.faults;
         for (index, argument) in arguments.iter().enumerate() {
             let axis = rule.and_then(|rule| self.book[rule].dispatch.axis(index));
             let is_axis = axis.is_some();
-            let param = axis.map_or(&self.book[model].params[index].ty, |axis| &axis.ty).clone();
+            let param = axis
+                .map_or(&self.book[model].params[index].ty, |axis| &axis.ty)
+                .clone();
             if let Type::Function(takes, gives) = &param {
-                let takes = checked.bindings.apply(&takes[0]).filter(|_| self.faults == faults).unwrap_or(Type::Unknown);
-                checked.function = self.function(argument, takes, gives, model, &mut checked.bindings);
+                let takes = checked
+                    .bindings
+                    .apply(&takes[0])
+                    .filter(|_| self.faults == faults)
+                    .unwrap_or(Type::Unknown);
+                checked.function =
+                    self.function(argument, takes, gives, model, &mut checked.bindings);
                 continue;
             }
             let found = self.expr(argument, checked.bindings.apply(&param).as_ref());
             // On an axis, the rule's table says which members lack an arm.
-            let is_kin = is_axis && !found.ty.is_optional() && self.book.join(&found.ty, &param).is_some() && self.overlap(&found.ty, &param);
+            let is_kin = is_axis
+                && !found.ty.is_optional()
+                && self.book.join(&found.ty, &param).is_some()
+                && self.overlap(&found.ty, &param);
             if !is_kin && !checked.bindings.unify(&self.book, &param, &found.ty) {
-                self.report(self.argument_error(argument, &found.ty, (model, index, &param), &checked.bindings));
+                self.report(self.argument_error(
+                    argument,
+                    &found.ty,
+                    (model, index, &param),
+                    &checked.bindings,
+                ));
             }
             checked.nodes.push(found.node);
             checked.types.push(found.ty);
@@ -118,26 +200,58 @@ impl Checker<'_> {
 
     fn overlap(&self, first: &Type, second: &Type) -> bool {
         let members = self.book.members(second);
-        self.book.members(first).iter().any(|member| members.contains(member))
+        self.book
+            .members(first)
+            .iter()
+            .any(|member| members.contains(member))
     }
 
-    fn argument_error(&self, argument: &Expr, found: &Type, (model, index, param): (ArmId, usize, &Type), bindings: &Bindings) -> Diagnostic {
+    fn argument_error(
+        &self,
+        argument: &Expr,
+        found: &Type,
+        (model, index, param): (ArmId, usize, &Type),
+        bindings: &Bindings,
+    ) -> Diagnostic {
         let arm = &self.book[model];
-        if !found.is_optional() && self.book.join(found, param).is_some() && self.overlap(found, param) {
-            let lacking = self.book.members(found).into_iter().map(|member| Book::member_type(found, member));
+        if !found.is_optional()
+            && self.book.join(found, param).is_some()
+            && self.overlap(found, param)
+        {
+            let lacking = self
+                .book
+                .members(found)
+                .into_iter()
+                .map(|member| Book::member_type(found, member));
             let signature = |member| {
                 let mut types: Vec<_> = arm.params.iter().map(|param| param.ty.clone()).collect();
                 types[index] = member;
                 types
             };
-            let missing: Vec<_> = lacking.filter(|member| !self.book.fits(member, param)).map(signature).collect();
-            return self.book.missing_arms(model, &missing).at(argument.span, format!("this can be any `{}`", self.book.type_name(found, &[])));
+            let missing: Vec<_> = lacking
+                .filter(|member| !self.book.fits(member, param))
+                .map(signature)
+                .collect();
+            return self.book.missing_arms(model, &missing).at(
+                argument.span,
+                format!("this can be any `{}`", self.book.type_name(found, &[])),
+            );
         }
         let error = self.generic_mismatch(argument, found, param, bindings);
-        error.hint(format!("it goes to `{}` of `{}`", arm.params[index].name, self.book.signature(arm, None)))
+        error.hint(format!(
+            "it goes to `{}` of `{}`",
+            arm.params[index].name,
+            self.book.signature(arm, None)
+        ))
     }
 
-    fn generic_mismatch(&self, expr: &Expr, found: &Type, param: &Type, bindings: &Bindings) -> Diagnostic {
+    fn generic_mismatch(
+        &self,
+        expr: &Expr,
+        found: &Type,
+        param: &Type,
+        bindings: &Bindings,
+    ) -> Diagnostic {
         if let Some(wanted) = bindings.apply(param).filter(|_| !bindings.is_open(param)) {
             return self.mismatch(expr, found, &wanted);
         }
@@ -149,10 +263,16 @@ impl Checker<'_> {
             Type::Generic(..) => "a quantity or a level",
             _ => "a number or a quantity",
         };
-        let error = Diagnostic::error(format!("expected {wanted}, but found {}", self.words(found))).at(expr.span, format!("this is {}", self.words(found)));
+        let error = Diagnostic::error(format!(
+            "expected {wanted}, but found {}",
+            self.words(found)
+        ))
+        .at(expr.span, format!("this is {}", self.words(found)));
         let hint = match (found, param) {
             (Type::Optional(inner), _) => self.remedy(expr, found, inner),
-            (Type::Level(_), Type::Quantity(_)) => Some("it is in decibels already; `linear` takes it out of them".into()),
+            (Type::Level(_), Type::Quantity(_)) => {
+                Some("it is in decibels already; `linear` takes it out of them".into())
+            }
             (Type::Level(_), Type::Generic(..)) => Some("to add levels, use `power_sum`".into()),
             _ => None,
         };
@@ -160,42 +280,83 @@ impl Checker<'_> {
     }
 
     /// Checks `x => …`, or the name of a rule that stands for `x => rule(x)`.
-    fn function(&mut self, argument: &Expr, takes: Type, gives: &Type, model: ArmId, bindings: &mut Bindings) -> Option<Box<Function>> {
+    fn function(
+        &mut self,
+        argument: &Expr,
+        takes: Type,
+        gives: &Type,
+        model: ArmId,
+        bindings: &mut Bindings,
+    ) -> Option<Box<Function>> {
         let span = argument.span;
         let implied;
         let (param, body) = match &argument.kind {
             ExprKind::Function(params, body) if params.len() == 1 => (&params[0], &**body),
             ExprKind::Name(rule) => {
-                let param = Name { text: format!("item of {rule}"), span };
-                let call = ExprKind::Call(Name { text: rule.clone(), span }, vec![Expr { kind: ExprKind::Name(param.text.clone()), span }]);
+                let param = Name {
+                    text: format!("item of {rule}"),
+                    span,
+                };
+                let call = ExprKind::Call(
+                    Name {
+                        text: rule.clone(),
+                        span,
+                    },
+                    vec![Expr {
+                        kind: ExprKind::Name(param.text.clone()),
+                        span,
+                    }],
+                );
                 implied = (param, Expr { kind: call, span });
                 (&implied.0, &implied.1)
             }
             _ => {
-                let error = Diagnostic::error(format!("`{}` needs a function of one value here", self.book[model].name)).at(span, "not such a function");
+                let error = Diagnostic::error(format!(
+                    "`{}` needs a function of one value here",
+                    self.book[model].name
+                ))
+                .at(span, "not such a function");
                 self.report(error.hint("write it as `x => …`"));
                 return None;
             }
         };
         let steps = self.frame.steps;
         let hint = bindings.apply(gives);
-        let (param, result) = self.scoped(|checker| (checker.name_local(param, takes), checker.expr(body, hint.as_ref())));
+        let (param, result) = self.scoped(|checker| {
+            (
+                checker.name_local(param, takes),
+                checker.expr(body, hint.as_ref()),
+            )
+        });
         if !bindings.unify(&self.book, gives, &result.ty) {
             self.report(self.generic_mismatch(body, &result.ty, gives, bindings));
         }
-        Some(Box::new(Function { param, body: result.node, ty: result.ty, steps: self.frame.steps - steps }))
+        Some(Box::new(Function {
+            param,
+            body: result.node,
+            ty: result.ty,
+            steps: self.frame.steps - steps,
+        }))
     }
 }
 
 fn call_op(native: Option<Native>, callee: Callee, arguments: Arguments) -> Op {
-    let Arguments { mut nodes, function, .. } = arguments;
+    let Arguments {
+        mut nodes,
+        function,
+        ..
+    } = arguments;
     match (native, function) {
         (None, _) => Op::Call(callee, nodes),
         (Some(Native::Unary(op)), _) => Op::Unary(op, Box::new(nodes.remove(0))),
-        (Some(Native::Binary(op)), _) => nodes.try_into().map_or(Op::Broken, |pair| Op::Binary(op, pair)),
+        (Some(Native::Binary(op)), _) => nodes
+            .try_into()
+            .map_or(Op::Broken, |pair| Op::Binary(op, pair)),
         (Some(Native::OnLists(op)), _) => Op::OnLists(op, nodes),
         (Some(Native::OnSpectra(op)), _) => Op::OnSpectra(op, nodes),
-        (Some(Native::OverItems(op)), Some(function)) => Op::OverItems(op, Box::new(nodes.remove(0)), function),
+        (Some(Native::OverItems(op)), Some(function)) => {
+            Op::OverItems(op, Box::new(nodes.remove(0)), function)
+        }
         (Some(Native::OverPoints(op)), Some(function)) => Op::OverPoints(op, nodes, function),
         (Some(_), None) => Op::Broken,
     }

@@ -54,7 +54,11 @@ impl<'a> Checker<'a> {
         }
         self.globals[global.0].progress = Progress::Checking;
         let is_record = matches!(syntax.value, ValueSyntax::Record(_));
-        let mut frame = Frame::new(if is_record { syntax.placed.inner_view() } else { syntax.placed.view() });
+        let mut frame = Frame::new(if is_record {
+            syntax.placed.inner_view()
+        } else {
+            syntax.placed.view()
+        });
         frame.depth = self.frame.depth + 1;
         let ty = self.book[global].ty.clone();
         self.book[global].body = self.body(frame, |checker| match (syntax.value, &ty) {
@@ -67,7 +71,11 @@ impl<'a> Checker<'a> {
                 };
                 found.node
             }
-            (ValueSyntax::Record(record), Type::Record(types)) => checker.record(types[0], &record.name, &record.fields, record.name.span).node,
+            (ValueSyntax::Record(record), Type::Record(types)) => {
+                checker
+                    .record(types[0], &record.name, &record.fields, record.name.span)
+                    .node
+            }
             (ValueSyntax::Record(_), _) => checker.book[global].body.node.clone(),
         });
         self.globals[global.0].progress = Progress::Done;
@@ -92,18 +100,41 @@ impl<'a> Checker<'a> {
     }
 
     fn check_alias(&mut self, placed: Placed<'a>, syntax: &ast::Alias) {
-        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else { return };
-        let fields = self.assigned(ty, &syntax.fields, |checker, value, field| checker.body(Frame::new(placed.view()), |checker| checker.field_value(value, field)));
+        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else {
+            return;
+        };
+        let fields = self.assigned(ty, &syntax.fields, |checker, value, field| {
+            checker.body(Frame::new(placed.view()), |checker| {
+                checker.field_value(value, field)
+            })
+        });
         let root = |ty| self.book.lineage(ty).last();
-        match self.book.aliases.iter().find(|alias| alias.name == syntax.name.text && root(alias.ty) == root(ty)) {
+        match self
+            .book
+            .aliases
+            .iter()
+            .find(|alias| alias.name == syntax.name.text && root(alias.ty) == root(ty))
+        {
             Some(first) => self.report_repeat("alias", &syntax.name, first.span),
-            None => self.book.aliases.push(Alias { name: syntax.name.text.clone(), span: syntax.name.span, ty, fields }),
+            None => self.book.aliases.push(Alias {
+                name: syntax.name.text.clone(),
+                span: syntax.name.span,
+                ty,
+                fields,
+            }),
         }
     }
 
     fn check_columns(&mut self, placed: Placed<'a>, syntax: &ast::Columns) {
-        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else { return };
-        for ast::Column { heading, field, reader } in &syntax.columns {
+        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else {
+            return;
+        };
+        for ast::Column {
+            heading,
+            field,
+            reader,
+        } in &syntax.columns
+        {
             let record = &self.book[ty];
             let wanted = if let Some(index) = record.field(&field.text) {
                 let wanted = record.fields[index].ty.clone();
@@ -112,12 +143,26 @@ impl<'a> Checker<'a> {
             } else if ["name", "type"].contains(&field.text.as_str()) {
                 Type::Text
             } else {
-                let known = || record.fields.iter().map(|field| field.name.as_str()).chain(["name", "type"]).collect();
+                let known = || {
+                    record
+                        .fields
+                        .iter()
+                        .map(|field| field.name.as_str())
+                        .chain(["name", "type"])
+                        .collect()
+                };
                 self.fault(self.unknown(&format!("`{}` field", record.name), field, known));
                 continue;
             };
-            let reader = reader.as_ref().and_then(|reader| self.reader(reader, &wanted, placed.view()));
-            self.book.columns.push(Column { ty, heading: heading.text.clone(), target: field.text.clone(), reader });
+            let reader = reader
+                .as_ref()
+                .and_then(|reader| self.reader(reader, &wanted, placed.view()));
+            self.book.columns.push(Column {
+                ty,
+                heading: heading.text.clone(),
+                target: field.text.clone(),
+                reader,
+            });
         }
     }
 }

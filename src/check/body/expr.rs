@@ -18,7 +18,9 @@ impl Checker<'_> {
         self.frame.steps += 1;
         let typed = stacker::maybe_grow(256 << 10, 4 << 20, || self.expr_by_kind(expr, hint));
         if typed.ty.depth() > MOST_DEPTH {
-            let error = Diagnostic::error(format!("lists are nested more than {MOST_DEPTH} levels deep, which is the limit"));
+            let error = Diagnostic::error(format!(
+                "lists are nested more than {MOST_DEPTH} levels deep, which is the limit"
+            ));
             return self.fail(expr.span, error.at(expr.span, "this list"));
         }
         typed
@@ -60,9 +62,15 @@ impl Checker<'_> {
     /// Checks an expression that must be of one type.
     pub(super) fn expect(&mut self, expr: &Expr, wanted: &Type) -> Node {
         // Going into blocks and tables puts an error on the line that has it.
-        let inner = |checker: &mut Self, result: &Expr| Typed { node: checker.expect(result, wanted), ty: wanted.clone() };
+        let inner = |checker: &mut Self, result: &Expr| Typed {
+            node: checker.expect(result, wanted),
+            ty: wanted.clone(),
+        };
         stacker::maybe_grow(256 << 10, 4 << 20, || match &expr.kind {
-            ExprKind::Block(steps, result) => self.block(steps, expr.span, |checker| inner(checker, result)).node,
+            ExprKind::Block(steps, result) => {
+                self.block(steps, expr.span, |checker| inner(checker, result))
+                    .node
+            }
             ExprKind::When(arms) => self.table(arms, expr.span, inner).node,
             _ => {
                 let found = self.expr(expr, Some(wanted));
@@ -79,8 +87,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn mismatch(&self, expr: &Expr, found: &Type, wanted: &Type) -> Diagnostic {
-        let error = Diagnostic::error(format!("expected {}, but found {}", self.words(wanted.present()), self.words(found)))
-            .at(expr.span, format!("this is {}", self.words(found)));
+        let error = Diagnostic::error(format!(
+            "expected {}, but found {}",
+            self.words(wanted.present()),
+            self.words(found)
+        ))
+        .at(expr.span, format!("this is {}", self.words(found)));
         match self.remedy(expr, found, wanted.present()) {
             Some(hint) => error.hint(hint),
             None => error,
@@ -89,7 +101,9 @@ impl Checker<'_> {
 
     /// The likely way to turn an expression into the wanted type.
     pub(super) fn remedy(&self, expr: &Expr, found: &Type, wanted: &Type) -> Option<String> {
-        let text = Some(self.sources.slice(expr.span)).filter(|text| text.len() <= 40 && !text.contains('\n')).unwrap_or("…");
+        let text = Some(self.sources.slice(expr.span))
+            .filter(|text| text.len() <= 40 && !text.contains('\n'))
+            .unwrap_or("…");
         let unit = self.book.type_name(wanted, &self.frame.generics);
         let is_literal = literal(expr).is_some();
         Some(match (found, wanted) {
@@ -128,8 +142,16 @@ impl Checker<'_> {
                 Some(unit)
             }
             Err(error) => {
-                let follows = error.unknown.as_deref().is_some_and(|name| self.broken.contains(name));
-                let is_value = self.frame.locals.contains_key(&word.text) || self.book.global_names.find(&word.text, self.frame.view).is_some();
+                let follows = error
+                    .unknown
+                    .as_deref()
+                    .is_some_and(|name| self.broken.contains(name));
+                let is_value = self.frame.locals.contains_key(&word.text)
+                    || self
+                        .book
+                        .global_names
+                        .find(&word.text, self.frame.view)
+                        .is_some();
                 let mut error = error;
                 if is_value {
                     error.hint = format!("to multiply by `{}`, write `*` before it", word.text);
@@ -141,11 +163,20 @@ impl Checker<'_> {
     }
 
     pub(super) fn number(&mut self, number: f64, word: Option<&ast::Name>, span: Span) -> Typed {
-        let Some(word) = word else { return Typed::new(Op::Number(number), span, Type::NUMBER) };
-        let Some(unit) = self.unit(word) else { return Typed::broken(span) };
+        let Some(word) = word else {
+            return Typed::new(Op::Number(number), span, Type::NUMBER);
+        };
+        let Some(unit) = self.unit(word) else {
+            return Typed::broken(span);
+        };
         match unit.to_stored(number) {
             value if value.is_finite() => Typed::new(Op::Number(value), span, unit.ty()),
-            _ => self.fail(span, Diagnostic::error("this quantity is too large").at(span, "beyond 1e308").hint("check its exponent and its unit")),
+            _ => self.fail(
+                span,
+                Diagnostic::error("this quantity is too large")
+                    .at(span, "beyond 1e308")
+                    .hint("check its exponent and its unit"),
+            ),
         }
     }
 
@@ -159,9 +190,19 @@ impl Checker<'_> {
                 item = inner.present();
             }
             if !self.book.fits(item, &unit.ty()) {
-                let error = Diagnostic::error(format!("{} cannot be shown in {}", self.words(item), word.text)).at(word.span, "this unit");
-                let hint = self.remedy(&shown.value, item, &unit.ty()).filter(|_| literal(&shown.value).is_none() || item.difference() != unit.ty().difference());
-                self.report(error.hint(hint.unwrap_or_else(|| "choose a unit of the same dimension".into())));
+                let error = Diagnostic::error(format!(
+                    "{} cannot be shown in {}",
+                    self.words(item),
+                    word.text
+                ))
+                .at(word.span, "this unit");
+                let hint = self.remedy(&shown.value, item, &unit.ty()).filter(|_| {
+                    literal(&shown.value).is_none() || item.difference() != unit.ty().difference()
+                });
+                self.report(
+                    error
+                        .hint(hint.unwrap_or_else(|| "choose a unit of the same dimension".into())),
+                );
             }
             Some(unit)
         });
@@ -199,7 +240,11 @@ impl Checker<'_> {
             ty = self.joined(item, &found.ty, &ty);
             nodes.push(found.node);
         }
-        Typed::new(Op::List(nodes), span, if ty == Type::Unknown { ty } else { ty.list() })
+        Typed::new(
+            Op::List(nodes),
+            span,
+            if ty == Type::Unknown { ty } else { ty.list() },
+        )
     }
 
     /// The type that covers an expression and those before it.
@@ -216,7 +261,9 @@ pub(super) fn literal(expr: &Expr) -> Option<(f64, Option<&ast::Name>)> {
     match &expr.kind {
         ExprKind::Number(number, unit) => Some((*number, unit.as_ref())),
         ExprKind::Unary(UnaryOp::Plus, inner) => literal(inner),
-        ExprKind::Unary(UnaryOp::Minus, inner) => literal(inner).map(|(number, unit)| (-number, unit)),
+        ExprKind::Unary(UnaryOp::Minus, inner) => {
+            literal(inner).map(|(number, unit)| (-number, unit))
+        }
         _ => None,
     }
 }

@@ -60,7 +60,12 @@ impl Frame {
     }
 
     pub fn add_local(&mut self, name: &str, ty: Type, span: Span) -> Arc<Local> {
-        let local = Arc::new(Local { name: name.to_owned(), ty, span, slot: self.new_slot() });
+        let local = Arc::new(Local {
+            name: name.to_owned(),
+            ty,
+            span,
+            slot: self.new_slot(),
+        });
         self.locals.insert(name.to_owned(), Arc::clone(&local));
         self.history.push(Entry::Local(name.to_owned()));
         local
@@ -81,7 +86,10 @@ pub struct Typed {
 
 impl Typed {
     pub fn new(op: Op, span: Span, ty: Type) -> Self {
-        Self { node: Node { op, span }, ty }
+        Self {
+            node: Node { op, span },
+            ty,
+        }
     }
 
     pub fn broken(span: Span) -> Self {
@@ -96,7 +104,15 @@ impl Checker<'_> {
         let outer = std::mem::replace(&mut self.frame, frame);
         let node = build(self);
         let frame = std::mem::replace(&mut self.frame, outer);
-        if self.faults == faults { Body { node, slots: frame.slots, steps: frame.steps } } else { Body::broken(node.span) }
+        if self.faults == faults {
+            Body {
+                node,
+                slots: frame.slots,
+                steps: frame.steps,
+            }
+        } else {
+            Body::broken(node.span)
+        }
     }
 
     /// Forgets afterwards what `inside` names or learns.
@@ -118,7 +134,10 @@ impl Checker<'_> {
                 Diagnostic::error(format!("`{}` already has a value", name.text))
                     .at(name.span, "named again here")
                     .at(first.span, "first named here")
-                    .hint(format!("a name keeps its value; use another, such as `{}'`", name.text)),
+                    .hint(format!(
+                        "a name keeps its value; use another, such as `{}'`",
+                        name.text
+                    )),
             );
         }
         let local = self.frame.add_local(&name.text, ty, name.span);

@@ -18,11 +18,14 @@ impl Bindings {
             (_, Type::Never | Type::Unknown) => true,
             (Type::Generic(index, bound), _) => {
                 let known = self.0[*index].as_ref().unwrap_or(&Type::Never);
-                let Some(both) = book.join(known, found).filter(|_| found.bound() <= *bound) else { return false };
+                let Some(both) = book.join(known, found).filter(|_| found.bound() <= *bound) else {
+                    return false;
+                };
                 self.0[*index] = Some(both);
                 true
             }
-            (Type::Quantity(pattern), Type::Quantity(found)) | (Type::Level(pattern), Type::Level(found)) => self.solve(pattern, found),
+            (Type::Quantity(pattern), Type::Quantity(found))
+            | (Type::Level(pattern), Type::Level(found)) => self.solve(pattern, found),
             (Type::List(param), Type::List(found)) => self.unify(book, param, found),
             (Type::Optional(param), _) => self.unify(book, param, found.present()),
             _ => book.fits(found, param),
@@ -31,31 +34,49 @@ impl Bindings {
 
     fn solve(&mut self, pattern: &Dimension, found: &Dimension) -> bool {
         let is_open = |base: Base| matches!(base, Base::Generic(index) if self.0[index].is_none());
-        let open = pattern.factors().iter().copied().find(|factor| is_open(factor.0));
-        let Some((Base::Generic(index), exponent)) = open else { return self.dimension(pattern).as_ref() == Some(found) };
+        let open = pattern
+            .factors()
+            .iter()
+            .copied()
+            .find(|factor| is_open(factor.0));
+        let Some((Base::Generic(index), exponent)) = open else {
+            return self.dimension(pattern).as_ref() == Some(found);
+        };
         self.0[index] = Some(Type::NUMBER);
-        self.0[index] = self.dimension(pattern).and_then(|rest| found.over(&rest).root(exponent)).map(Type::Quantity);
+        self.0[index] = self
+            .dimension(pattern)
+            .and_then(|rest| found.over(&rest).root(exponent))
+            .map(Type::Quantity);
         self.dimension(pattern).as_ref() == Some(found)
     }
 
     fn dimension(&self, pattern: &Dimension) -> Option<Dimension> {
-        pattern.factors().iter().try_fold(Dimension::NONE, |product, &(base, exponent)| {
-            let factor = match base {
-                Base::Unit(_) => Dimension::of(base),
-                Base::Generic(index) => match &self.0[index] {
-                    Some(Type::Quantity(dimension)) => dimension.clone(),
-                    _ => return None,
-                },
-            };
-            Some(product.times(&factor.power(exponent)?))
-        })
+        pattern
+            .factors()
+            .iter()
+            .try_fold(Dimension::NONE, |product, &(base, exponent)| {
+                let factor = match base {
+                    Base::Unit(_) => Dimension::of(base),
+                    Base::Generic(index) => match &self.0[index] {
+                        Some(Type::Quantity(dimension)) => dimension.clone(),
+                        _ => return None,
+                    },
+                };
+                Some(product.times(&factor.power(exponent)?))
+            })
     }
 
     /// A type with what is known put in for its generic parameters, if that is enough.
     pub fn apply(&self, ty: &Type) -> Option<Type> {
         Some(match ty {
             // Only an empty list leaves a type open, and the sum of none is the number zero.
-            Type::Generic(index, bound) => self.0[*index].clone().unwrap_or(if *bound == Bound::Any { Type::Never } else { Type::NUMBER }),
+            Type::Generic(index, bound) => {
+                self.0[*index].clone().unwrap_or(if *bound == Bound::Any {
+                    Type::Never
+                } else {
+                    Type::NUMBER
+                })
+            }
             Type::Quantity(pattern) => Type::Quantity(self.dimension(pattern)?),
             Type::Level(pattern) => Type::Level(self.dimension(pattern)?),
             Type::List(item) => self.apply(item)?.list(),

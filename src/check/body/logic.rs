@@ -18,7 +18,10 @@ impl Checker<'_> {
         }
         if let [(comparison, second)] = links[..] {
             let (sides, ty) = self.sides(comparison, first, second);
-            return Typed { node: compare(comparison, sides, &ty), ty: Type::Bool };
+            return Typed {
+                node: compare(comparison, sides, &ty),
+                ty: Type::Bool,
+            };
         }
         let mut steps = Vec::new();
         let mut whole: Option<Node> = None;
@@ -27,26 +30,47 @@ impl Checker<'_> {
             let mut right = self.operand(operand);
             if !links.is_empty() && !matches!(right.node.op, Op::Number(_) | Op::Local(_)) {
                 let slot = self.frame.new_slot();
-                let value = std::mem::replace(&mut right.node, Node { op: Op::Local(slot), span: operand.span });
-                steps.push(Step::Bind { slot, value, local: None });
+                let value = std::mem::replace(
+                    &mut right.node,
+                    Node {
+                        op: Op::Local(slot),
+                        span: operand.span,
+                    },
+                );
+                steps.push(Step::Bind {
+                    slot,
+                    value,
+                    local: None,
+                });
             }
             let ty = self.common_type((left.0, &left.1.ty), (operand, &right.ty));
             let link = compare(comparison, [left.1.node, right.node.clone()], &ty);
             whole = Some(match whole {
-                Some(before) => Node { op: Op::And(Box::new([before, link])), span: expr.span },
+                Some(before) => Node {
+                    op: Op::And(Box::new([before, link])),
+                    span: expr.span,
+                },
                 None => link,
             });
             left = (operand, right);
         }
         match whole {
-            Some(whole) if steps.is_empty() => Typed { node: whole, ty: Type::Bool },
+            Some(whole) if steps.is_empty() => Typed {
+                node: whole,
+                ty: Type::Bool,
+            },
             Some(whole) => Typed::new(Op::Block(steps, Box::new(whole)), expr.span, Type::Bool),
             None => Typed::broken(expr.span),
         }
     }
 
     /// The two sides of a comparison, and the type that covers both.
-    pub(super) fn sides(&mut self, comparison: Comparison, left: &Expr, right: &Expr) -> ([Node; 2], Type) {
+    pub(super) fn sides(
+        &mut self,
+        comparison: Comparison,
+        left: &Expr,
+        right: &Expr,
+    ) -> ([Node; 2], Type) {
         let (first, second) = if !matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
             (self.operand(left), self.operand(right))
         } else if matches!(&left.kind, ExprKind::Name(name) if !self.is_value_name(name)) {
@@ -64,7 +88,9 @@ impl Checker<'_> {
     fn common_type(&mut self, left: (&Expr, &Type), right: (&Expr, &Type)) -> Type {
         self.book.join(left.1, right.1).unwrap_or_else(|| {
             let (first, second) = (self.words(left.1), self.words(right.1));
-            let error = Diagnostic::error(format!("cannot compare {first} with {second}")).at(left.0.span, first).at(right.0.span, second);
+            let error = Diagnostic::error(format!("cannot compare {first} with {second}"))
+                .at(left.0.span, first)
+                .at(right.0.span, second);
             let hint = self.remedy_either((left.0, left.1.present()), (right.0, right.1.present()));
             self.report(hint.into_iter().fold(error, Diagnostic::hint));
             Type::Unknown
@@ -78,14 +104,26 @@ impl Checker<'_> {
             checker.expect(right, &Type::Bool)
         });
         let sides = Box::new([first, second]);
-        Typed::new(if is_and { Op::And(sides) } else { Op::Or(sides) }, left.span.to(right.span), Type::Bool)
+        Typed::new(
+            if is_and {
+                Op::And(sides)
+            } else {
+                Op::Or(sides)
+            },
+            left.span.to(right.span),
+            Type::Bool,
+        )
     }
 
     pub(super) fn fallback(&mut self, left: &Expr, right: &Expr, hint: Option<&Type>) -> Typed {
         let first = self.expr(left, hint);
         let second = self.expr(right, Some(&first.ty));
         let ty = self.joined(right, &second.ty, first.ty.present());
-        Typed::new(Op::Else(Box::new([first.node, second.node])), left.span.to(right.span), ty)
+        Typed::new(
+            Op::Else(Box::new([first.node, second.node])),
+            left.span.to(right.span),
+            ty,
+        )
     }
 
     /// Learns which values are given, from a condition that is known to hold or to fail.
@@ -93,13 +131,23 @@ impl Checker<'_> {
         let given = match &condition.kind {
             ExprKind::Group(inner) => return self.assume(inner, holds),
             ExprKind::Unary(UnaryOp::Not, inner) => return self.assume(inner, !holds),
-            ExprKind::Binary(op, left, right) if *op == if holds { BinaryOp::And } else { BinaryOp::Or } => {
+            ExprKind::Binary(op, left, right)
+                if *op == if holds { BinaryOp::And } else { BinaryOp::Or } =>
+            {
                 self.assume(left, holds);
                 return self.assume(right, holds);
             }
             ExprKind::Call(name, arguments) if holds && name.text == "given" => arguments.first(),
-            ExprKind::Binary(BinaryOp::Compare(comparison), left, right) if matches!(right.kind, ExprKind::None) => {
-                (*comparison == if holds { Comparison::NotEqual } else { Comparison::Equal }).then_some(&**left)
+            ExprKind::Binary(BinaryOp::Compare(comparison), left, right)
+                if matches!(right.kind, ExprKind::None) =>
+            {
+                (*comparison
+                    == if holds {
+                        Comparison::NotEqual
+                    } else {
+                        Comparison::Equal
+                    })
+                .then_some(&**left)
             }
             _ => None,
         };
@@ -115,7 +163,10 @@ fn compare(comparison: Comparison, sides: [Node; 2], ty: &Type) -> Node {
     let sides = Box::new(sides);
     let op = match comparison {
         _ if ty.bound() <= Bound::Ordered => Op::Compare(comparison, sides),
-        Comparison::NotEqual => Op::Not(Box::new(Node { op: Op::Same(sides), span })),
+        Comparison::NotEqual => Op::Not(Box::new(Node {
+            op: Op::Same(sides),
+            span,
+        })),
         _ => Op::Same(sides),
     };
     Node { op, span }

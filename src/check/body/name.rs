@@ -14,7 +14,8 @@ use crate::syntax::{Diagnostic, Span};
 impl Checker<'_> {
     /// Whether a name stands for a step, a parameter, a setting, a constant or a record.
     pub(super) fn is_value_name(&self, name: &str) -> bool {
-        self.frame.locals.contains_key(name) || self.book.global_names.find(name, self.frame.view).is_some()
+        self.frame.locals.contains_key(name)
+            || self.book.global_names.find(name, self.frame.view).is_some()
     }
 
     pub(super) fn name(&mut self, name: &str, span: Span, hint: Option<&Type>) -> Typed {
@@ -24,11 +25,30 @@ impl Checker<'_> {
         };
         let expected = choice.and_then(|choice| self.book.choice_value(choice, name));
         // A value of the expected choice wins over a name of another type.
-        let serves = |ty: &Type| expected.is_none() || matches!(ty.present(), Type::Choice(other, _) if Some(*other) == choice);
-        let found = if let Some(local) = self.frame.locals.get(name).filter(|local| serves(&local.ty)).map(Arc::clone) {
-            let record = self.frame.record.filter(|&ty| self.book[ty].fields.get(local.slot).is_some_and(|field| field.name == name));
+        let serves = |ty: &Type| {
+            expected.is_none()
+                || matches!(ty.present(), Type::Choice(other, _) if Some(*other) == choice)
+        };
+        let found = if let Some(local) = self
+            .frame
+            .locals
+            .get(name)
+            .filter(|local| serves(&local.ty))
+            .map(Arc::clone)
+        {
+            let record = self.frame.record.filter(|&ty| {
+                self.book[ty]
+                    .fields
+                    .get(local.slot)
+                    .is_some_and(|field| field.name == name)
+            });
             self.frame.reads.extend(record.map(|_| local.slot));
-            self.mention(span, || record.map_or_else(|| Target::Local(Arc::clone(&local)), |ty| Target::Field(ty, local.slot)));
+            self.mention(span, || {
+                record.map_or_else(
+                    || Target::Local(Arc::clone(&local)),
+                    |ty| Target::Field(ty, local.slot),
+                )
+            });
             Typed::new(Op::Local(local.slot), span, local.ty.clone())
         } else if let Some(value) = expected {
             return self.choice_value(value, span);
@@ -36,7 +56,14 @@ impl Checker<'_> {
             self.mention(span, || Target::Global(global));
             Typed::new(Op::Global(global), span, self.global_type(global, span))
         } else {
-            return self.bare_value(&Name { text: name.to_owned(), span }, choice, hint);
+            return self.bare_value(
+                &Name {
+                    text: name.to_owned(),
+                    span,
+                },
+                choice,
+                hint,
+            );
         };
         self.narrowed(found, || Some(name.to_owned()))
     }
@@ -52,11 +79,20 @@ impl Checker<'_> {
 
     fn choice_value(&mut self, value: ValueId, span: Span) -> Typed {
         self.mention(span, || Target::Value(value));
-        Typed::new(Op::Choice(value), span, Type::Choice(self.book[value].choice, vec![value]))
+        Typed::new(
+            Op::Choice(value),
+            span,
+            Type::Choice(self.book[value].choice, vec![value]),
+        )
     }
 
     /// A name that can only be a choice's value.
-    fn bare_value(&mut self, name: &Name, expected: Option<ChoiceId>, hint: Option<&Type>) -> Typed {
+    fn bare_value(
+        &mut self,
+        name: &Name,
+        expected: Option<ChoiceId>,
+        hint: Option<&Type>,
+    ) -> Typed {
         let (book, view) = (&self.book, self.frame.view);
         if let Some(choice) = expected {
             self.value_named(choice, name);
@@ -67,9 +103,17 @@ impl Checker<'_> {
             [value] => return self.choice_value(value, name.span),
             [_, _, ..] if hint == Some(&Type::Unknown) => None,
             [_, _, ..] => {
-                let spelt: Vec<_> = values.iter().map(|&value| format!("{}.{}", book[book[value].choice].name, name.text)).collect();
-                let error = Diagnostic::error(format!("`{}` is a value of several choices", name.text)).at(name.span, "which one?");
-                Some(error.hint(format!("write one of {}", quoted(spelt.iter().map(String::as_str)))))
+                let spelt: Vec<_> = values
+                    .iter()
+                    .map(|&value| format!("{}.{}", book[book[value].choice].name, name.text))
+                    .collect();
+                let error =
+                    Diagnostic::error(format!("`{}` is a value of several choices", name.text))
+                        .at(name.span, "which one?");
+                Some(error.hint(format!(
+                    "write one of {}",
+                    quoted(spelt.iter().map(String::as_str))
+                )))
             }
             [] => self.not_a_value(name, hint),
         };
@@ -79,18 +123,39 @@ impl Checker<'_> {
 
     fn not_a_value(&self, name: &Name, hint: Option<&Type>) -> Option<Diagnostic> {
         let (book, view) = (&self.book, self.frame.view);
-        let is = |what: &str| Diagnostic::error(format!("`{}` is {what}, not a value", name.text)).at(name.span, "a value is needed here");
+        let is = |what: &str| {
+            Diagnostic::error(format!("`{}` is {what}, not a value", name.text))
+                .at(name.span, "a value is needed here")
+        };
         if let Some(rule) = book.rule_names.find(&name.text, view) {
-            return Some(is("a rule").hint(format!("call it with its arguments: `{}`", book.signature(&book[book[rule].arms[0]], None))));
+            return Some(is("a rule").hint(format!(
+                "call it with its arguments: `{}`",
+                book.signature(&book[book[rule].arms[0]], None)
+            )));
         }
         if book.record_type(&name.text, view).is_some() {
-            return Some(is("a type").hint(format!("give its fields in braces: `{} {{ … }}`", name.text)));
+            return Some(is("a type").hint(format!(
+                "give its fields in braces: `{} {{ … }}`",
+                name.text
+            )));
         }
-        let wanted = hint.map(Type::present).filter(|ty| matches!(ty, Type::Record(_)));
-        let globals = || book.global_names.all(view).into_iter().filter(move |global| {
-            let ty = book.global_names.find(global, view).map(|global| &book[global].ty);
-            wanted.zip(ty).is_none_or(|(wanted, ty)| book.fits(ty, wanted))
-        });
+        let wanted = hint
+            .map(Type::present)
+            .filter(|ty| matches!(ty, Type::Record(_)));
+        let globals = || {
+            book.global_names
+                .all(view)
+                .into_iter()
+                .filter(move |global| {
+                    let ty = book
+                        .global_names
+                        .find(global, view)
+                        .map(|global| &book[global].ty);
+                    wanted
+                        .zip(ty)
+                        .is_none_or(|(wanted, ty)| book.fits(ty, wanted))
+                })
+        };
         let known = || {
             let mut locals: Vec<_> = self.frame.locals.keys().map(String::as_str).collect();
             locals.sort_unstable();
@@ -98,7 +163,9 @@ impl Checker<'_> {
         };
         let error = self.unknown("name", name, known)?;
         Some(match hint.map(Type::present) {
-            _ if name.text.len() > 1 && book.units.names.find(&name.text, view).is_some() => is("a unit").hint(format!("write a number before it: `1 {}`", name.text)),
+            _ if name.text.len() > 1 && book.units.names.find(&name.text, view).is_some() => {
+                is("a unit").hint(format!("write a number before it: `1 {}`", name.text))
+            }
             Some(Type::Bool) => error.hint("a yes or no is written `true` or `false`"),
             Some(Type::Text) => error.hint("text goes in double quotes"),
             _ => error,
@@ -109,27 +176,64 @@ impl Checker<'_> {
         let span = whole.span;
         if let ExprKind::Name(choice) = &record.kind
             && !self.is_value_name(choice)
-            && let Some(named @ Named::Choice(choice)) = self.book.type_names.find(choice, self.frame.view)
+            && let Some(named @ Named::Choice(choice)) =
+                self.book.type_names.find(choice, self.frame.view)
         {
             self.mention(record.span, || Target::Type(named));
-            return self.value_named(choice, name).map_or(Typed::broken(span), |value| Typed::new(Op::Choice(value), span, Type::Choice(choice, vec![value])));
+            return self
+                .value_named(choice, name)
+                .map_or(Typed::broken(span), |value| {
+                    Typed::new(Op::Choice(value), span, Type::Choice(choice, vec![value]))
+                });
         }
         let owner = self.expr(record, None);
         let types = match &owner.ty {
             Type::Record(types) => types,
             Type::Unknown | Type::Never => return owner,
             other => {
-                let error = Diagnostic::error(format!("{} has no field `{}`", self.words(other), name.text)).at(record.span, self.words(other));
-                let hint = other.is_optional().then(|| self.remedy(record, other, other.present())).flatten();
-                return self.fail(span, error.hint(hint.unwrap_or_else(|| "only records have fields".into())));
+                let error = Diagnostic::error(format!(
+                    "{} has no field `{}`",
+                    self.words(other),
+                    name.text
+                ))
+                .at(record.span, self.words(other));
+                let hint = other
+                    .is_optional()
+                    .then(|| self.remedy(record, other, other.present()))
+                    .flatten();
+                return self.fail(
+                    span,
+                    error.hint(hint.unwrap_or_else(|| "only records have fields".into())),
+                );
             }
         };
-        let shared = self.book[types[0]].field(&name.text).filter(|&index| types.iter().all(|&ty| self.book[ty].field(&name.text) == Some(index)));
-        let owners = if shared.is_some() { types.clone() } else { self.book.members(&owner.ty).into_iter().map(TypeId).collect() };
-        let Some(ty) = self.field_type(&owners, &owner.ty, name) else { return Typed::broken(span) };
+        let shared = self.book[types[0]].field(&name.text).filter(|&index| {
+            types
+                .iter()
+                .all(|&ty| self.book[ty].field(&name.text) == Some(index))
+        });
+        let owners = if shared.is_some() {
+            types.clone()
+        } else {
+            self.book
+                .members(&owner.ty)
+                .into_iter()
+                .map(TypeId)
+                .collect()
+        };
+        let Some(ty) = self.field_type(&owners, &owner.ty, name) else {
+            return Typed::broken(span);
+        };
         let op = match shared {
             Some(index) => Op::Field(Box::new(owner.node), index),
-            None => Op::FieldByType(Box::new(owner.node), self.book.types.iter().map(|ty| ty.field(&name.text)).collect()),
+            None => Op::FieldByType(
+                Box::new(owner.node),
+                self.book
+                    .types
+                    .iter()
+                    .map(|ty| ty.field(&name.text))
+                    .collect(),
+            ),
         };
         self.narrowed(Typed::new(op, span, ty), || path(whole))
     }
@@ -137,24 +241,40 @@ impl Checker<'_> {
     /// The type of a field across record types; it may be absent if only some of them have it.
     fn field_type(&mut self, owners: &[TypeId], written: &Type, name: &Name) -> Option<Type> {
         let book = &self.book;
-        let places: Vec<_> = owners.iter().filter_map(|&ty| Some((ty, book[ty].field(&name.text)?))).collect();
+        let places: Vec<_> = owners
+            .iter()
+            .filter_map(|&ty| Some((ty, book[ty].field(&name.text)?)))
+            .collect();
         let owner = book.type_name(written, &[]);
         let Some(&(first, index)) = places.first() else {
-            let mut known: Vec<_> = owners.iter().flat_map(|&ty| &book[ty].fields).map(|field| field.name.as_str()).collect();
+            let mut known: Vec<_> = owners
+                .iter()
+                .flat_map(|&ty| &book[ty].fields)
+                .map(|field| field.name.as_str())
+                .collect();
             known.sort_unstable();
             known.dedup();
             self.fault(self.unknown(&format!("`{owner}` field"), name, || known));
             return None;
         };
-        let ty = places.iter().try_fold(Type::Never, |all, &(ty, index)| book.join(&all, &book[ty].fields[index].ty));
+        let ty = places.iter().try_fold(Type::Never, |all, &(ty, index)| {
+            book.join(&all, &book[ty].fields[index].ty)
+        });
         if ty.is_none() {
             self.report(
-                Diagnostic::error(format!("the field `{}` has different types among the kinds of `{owner}`", name.text))
-                    .at(name.span, "its type is not known here")
-                    .hint("read it in a rule with an arm for each type"),
+                Diagnostic::error(format!(
+                    "the field `{}` has different types among the kinds of `{owner}`",
+                    name.text
+                ))
+                .at(name.span, "its type is not known here")
+                .hint("read it in a rule with an arm for each type"),
             );
         }
         self.mention(name.span, || Target::Field(first, index));
-        if places.len() < owners.len() { ty.map(Type::optional) } else { ty }
+        if places.len() < owners.len() {
+            ty.map(Type::optional)
+        } else {
+            ty
+        }
     }
 }

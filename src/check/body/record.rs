@@ -9,7 +9,12 @@ use crate::syntax::ast::{Assignment, Expr, Name};
 use crate::syntax::{Diagnostic, Span};
 
 impl Checker<'_> {
-    pub(super) fn record_literal(&mut self, name: &Name, fields: &[Assignment], span: Span) -> Typed {
+    pub(super) fn record_literal(
+        &mut self,
+        name: &Name,
+        fields: &[Assignment],
+        span: Span,
+    ) -> Typed {
         match self.record_type_named(name, self.frame.view) {
             Some(ty) => self.record(ty, name, fields, span),
             None => Typed::broken(span),
@@ -17,23 +22,49 @@ impl Checker<'_> {
     }
 
     /// A record that goes by a name: that of its declaration, or else of its type.
-    pub(super) fn record(&mut self, ty: TypeId, name: &Name, assignments: &[Assignment], span: Span) -> Typed {
+    pub(super) fn record(
+        &mut self,
+        ty: TypeId,
+        name: &Name,
+        assignments: &[Assignment],
+        span: Span,
+    ) -> Typed {
         let mut fields = self.assigned(ty, assignments, Self::field_value);
-        if let Some(index) = self.book[ty].name_field().filter(|&index| fields.iter().all(|field| field.0 != index)) {
-            fields.push((index, Node { op: Op::Text(self.text_number(&name.text)), span: name.span }));
+        if let Some(index) = self.book[ty]
+            .name_field()
+            .filter(|&index| fields.iter().all(|field| field.0 != index))
+        {
+            fields.push((
+                index,
+                Node {
+                    op: Op::Text(self.text_number(&name.text)),
+                    span: name.span,
+                },
+            ));
         }
         self.check_complete(ty, name, assignments);
         Typed::new(Op::Record(ty, fields), span, Type::Record(vec![ty]))
     }
 
     /// Finds the field of each assignment, and has its value checked.
-    pub(super) fn assigned<T>(&mut self, ty: TypeId, assignments: &[Assignment], mut check: impl FnMut(&mut Self, &Expr, &Field) -> T) -> Vec<(usize, T)> {
+    pub(super) fn assigned<T>(
+        &mut self,
+        ty: TypeId,
+        assignments: &[Assignment],
+        mut check: impl FnMut(&mut Self, &Expr, &Field) -> T,
+    ) -> Vec<(usize, T)> {
         let mut first_places = vec![None; self.book[ty].fields.len()];
         let mut fields = Vec::new();
         for Assignment { name, value } in assignments {
             let record = &self.book[ty];
             let Some(index) = record.field(&name.text) else {
-                let known = || record.fields.iter().map(|field| field.name.as_str()).collect();
+                let known = || {
+                    record
+                        .fields
+                        .iter()
+                        .map(|field| field.name.as_str())
+                        .collect()
+                };
                 self.fault(self.unknown(&format!("`{}` field", record.name), name, known));
                 continue;
             };
@@ -51,26 +82,56 @@ impl Checker<'_> {
     pub(super) fn check_complete(&mut self, ty: TypeId, name: &Name, assignments: &[Assignment]) {
         let record = &self.book[ty];
         if record.is_abstract {
-            let kinds = quoted(record.concrete.iter().map(|&ty| self.book[ty].name.as_str()));
-            let error = Diagnostic::error(format!("`{}` is a family of types, so say which one this is", record.name)).at(name.span, "this needs a type");
-            return self.report(error.hint(format!("use one of {kinds}; in a declaration it follows the name, after `:`")));
+            let kinds = quoted(
+                record
+                    .concrete
+                    .iter()
+                    .map(|&ty| self.book[ty].name.as_str()),
+            );
+            let error = Diagnostic::error(format!(
+                "`{}` is a family of types, so say which one this is",
+                record.name
+            ))
+            .at(name.span, "this needs a type");
+            return self.report(error.hint(format!(
+                "use one of {kinds}; in a declaration it follows the name, after `:`"
+            )));
         }
-        let misspelt = assignments.iter().filter(|assignment| record.field(&assignment.name.text).is_none());
+        let misspelt = assignments
+            .iter()
+            .filter(|assignment| record.field(&assignment.name.text).is_none());
         let names = || record.fields.iter().map(|field| field.name.as_str());
-        let meant: Vec<_> = misspelt.take(20).filter_map(|assignment| crate::syntax::suggest(&assignment.name.text, names())).collect();
+        let meant: Vec<_> = misspelt
+            .take(20)
+            .filter_map(|assignment| crate::syntax::suggest(&assignment.name.text, names()))
+            .collect();
         let is_lacking = |(index, field): &(usize, &Field)| {
             field.is_required()
                 && record.name_field() != Some(*index)
                 && !meant.contains(&field.name.as_str())
-                && assignments.iter().all(|assignment| assignment.name.text != field.name)
+                && assignments
+                    .iter()
+                    .all(|assignment| assignment.name.text != field.name)
         };
-        let lacking: Vec<_> = record.fields.iter().enumerate().filter(is_lacking).map(|(_, field)| field).collect();
+        let lacking: Vec<_> = record
+            .fields
+            .iter()
+            .enumerate()
+            .filter(is_lacking)
+            .map(|(_, field)| field)
+            .collect();
         if lacking.is_empty() {
             return;
         }
-        let error = Diagnostic::error(format!("`{}` lacks {}", name.text, quoted(lacking.iter().map(|field| field.name.as_str()))))
-            .at(name.span, format!("a `{}` cannot do without", record.name));
-        let hints = lacking.iter().map(|field| format!("add `{} = …`, {}", field.name, self.words(&field.ty)));
+        let error = Diagnostic::error(format!(
+            "`{}` lacks {}",
+            name.text,
+            quoted(lacking.iter().map(|field| field.name.as_str()))
+        ))
+        .at(name.span, format!("a `{}` cannot do without", record.name));
+        let hints = lacking
+            .iter()
+            .map(|field| format!("add `{} = …`, {}", field.name, self.words(&field.ty)));
         self.report(hints.fold(error, Diagnostic::hint));
     }
 
@@ -81,10 +142,20 @@ impl Checker<'_> {
     }
 
     pub(super) fn fitted(&mut self, value: &Expr, found: Typed, field: &Field) -> Node {
-        let wanted = if field.is_required() { field.ty.clone() } else { field.ty.clone().optional() };
+        let wanted = if field.is_required() {
+            field.ty.clone()
+        } else {
+            field.ty.clone().optional()
+        };
         match &field.reader {
-            Some(reader) if !self.book.fits(&found.ty, &wanted) && self.book.fits(&found.ty, &reader.takes) => {
-                Node { op: Op::Call(reader.callee, vec![found.node]), span: value.span }
+            Some(reader)
+                if !self.book.fits(&found.ty, &wanted)
+                    && self.book.fits(&found.ty, &reader.takes) =>
+            {
+                Node {
+                    op: Op::Call(reader.callee, vec![found.node]),
+                    span: value.span,
+                }
             }
             _ => {
                 self.require_fit(value, &found.ty, &wanted);

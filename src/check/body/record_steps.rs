@@ -15,17 +15,38 @@ impl Checker<'_> {
         for &owner in lineage.iter().rev() {
             for (placed, syntax) in self.types[owner.0].clone() {
                 for field in &syntax.fields {
-                    let Some((index, default)) = self.book[ty].field(&field.name.text).zip(field.default.as_ref()) else { continue };
+                    let Some((index, default)) = self.book[ty]
+                        .field(&field.name.text)
+                        .zip(field.default.as_ref())
+                    else {
+                        continue;
+                    };
                     let in_force = &self.book[ty].fields[index];
                     if in_force.default == Some(default.span) {
                         // Unlike a given value, a default cannot fall back on another.
-                        let field = Field { default: None, ..in_force.clone() };
-                        defaults.push(self.record_step((ty, owner), placed.view(), Some(index), |checker| checker.field_value(default, &field)));
+                        let field = Field {
+                            default: None,
+                            ..in_force.clone()
+                        };
+                        defaults.push(self.record_step(
+                            (ty, owner),
+                            placed.view(),
+                            Some(index),
+                            |checker| checker.field_value(default, &field),
+                        ));
                     }
                 }
                 for check in &syntax.checks {
-                    let steps = if matches!(check, Statement::Note { .. }) { &mut notes } else { &mut checks };
-                    steps.push(self.record_step((ty, owner), placed.view(), None, |checker| checker.record_check(check)));
+                    let steps = if matches!(check, Statement::Note { .. }) {
+                        &mut notes
+                    } else {
+                        &mut checks
+                    };
+                    steps.push(
+                        self.record_step((ty, owner), placed.view(), None, |checker| {
+                            checker.record_check(check)
+                        }),
+                    );
                 }
             }
         }
@@ -34,7 +55,13 @@ impl Checker<'_> {
     }
 
     /// Checks a step for `ty`, seeing only the fields of the `owner` in which it is written.
-    fn record_step(&mut self, (ty, owner): (TypeId, TypeId), view: View, fills: Option<usize>, build: impl FnOnce(&mut Self) -> Node) -> RecordStep {
+    fn record_step(
+        &mut self,
+        (ty, owner): (TypeId, TypeId),
+        view: View,
+        fills: Option<usize>,
+        build: impl FnOnce(&mut Self) -> Node,
+    ) -> RecordStep {
         let mut frame = Frame::new(view);
         let fields = &self.book[ty].fields;
         for field in fields.iter().take(self.book[owner].fields.len()) {
@@ -56,11 +83,22 @@ impl Checker<'_> {
             Statement::Note { text, .. } => text.span,
             Statement::Require { condition, .. } => condition.span,
         };
-        Node { op: Op::Block(vec![self.statement(check)], Box::new(Node { op: Op::None, span })), span }
+        Node {
+            op: Op::Block(
+                vec![self.statement(check)],
+                Box::new(Node { op: Op::None, span }),
+            ),
+            span,
+        }
     }
 
     /// Checks come as early as they can, so that a bad field is named before a default trips over it.
-    fn in_order(&mut self, ty: TypeId, mut defaults: Vec<RecordStep>, mut checks: Vec<RecordStep>) -> Vec<RecordStep> {
+    fn in_order(
+        &mut self,
+        ty: TypeId,
+        mut defaults: Vec<RecordStep>,
+        mut checks: Vec<RecordStep>,
+    ) -> Vec<RecordStep> {
         let mut steps = Vec::new();
         loop {
             let open: Vec<_> = defaults.iter().filter_map(|step| step.fills).collect();
@@ -70,9 +108,18 @@ impl Checker<'_> {
                 Some(next) => steps.push(defaults.remove(next)),
                 None if defaults.is_empty() => return steps,
                 None => {
-                    let names = quoted(open.iter().map(|&field| self.book[ty].fields[field].name.as_str()));
-                    let error = Diagnostic::error(format!("the defaults of {names} depend on one another in a circle"));
-                    self.report(error.at(defaults[0].body.node.span, "this default").hint("make one of them a required field, or a fixed value"));
+                    let names = quoted(
+                        open.iter()
+                            .map(|&field| self.book[ty].fields[field].name.as_str()),
+                    );
+                    let error = Diagnostic::error(format!(
+                        "the defaults of {names} depend on one another in a circle"
+                    ));
+                    self.report(
+                        error
+                            .at(defaults[0].body.node.span, "this default")
+                            .hint("make one of them a required field, or a fixed value"),
+                    );
                     return steps;
                 }
             }

@@ -22,24 +22,50 @@ impl<'a> Checker<'a> {
         let mut titles = FxHashMap::default();
         for (placed, syntax, ty) in self.cases.clone() {
             let is_shared = placed.layer() == Layer::Scenario;
-            if let Some(first) = titles.insert((&syntax.name.text, (!is_shared).then_some(placed.part.file)), syntax.name.span) {
+            if let Some(first) = titles.insert(
+                (&syntax.name.text, (!is_shared).then_some(placed.part.file)),
+                syntax.name.span,
+            ) {
                 self.report_repeat("case", &syntax.name, first);
             }
             let faults = self.faults;
             let fields = self.assigned(ty, &syntax.fields, |checker, value, field| {
-                checker.body(Frame::new(placed.inner_view()), |checker| checker.swept_value(value, field))
+                checker.body(Frame::new(placed.inner_view()), |checker| {
+                    checker.swept_value(value, field)
+                })
             });
             self.check_complete(ty, &syntax.name, &syntax.fields);
             if is_shared {
                 let (name, span) = (syntax.name.text.clone(), syntax.name.span);
-                self.book.sweeps.push(Sweep { name, span, ty, fields, is_sound: self.faults == faults });
+                self.book.sweeps.push(Sweep {
+                    name,
+                    span,
+                    ty,
+                    fields,
+                    is_sound: self.faults == faults,
+                });
             }
         }
     }
 
-    pub(super) fn set_lines(&self, wanted: impl Fn(&crate::check::Part) -> bool) -> Vec<&'a Assignment> {
-        let items = self.parts.iter().filter(|part| wanted(part)).flat_map(|part| &part.syntax.items);
-        items.filter_map(|item| if let ItemKind::Set(line) = &item.kind { Some(line) } else { None }).collect()
+    pub(super) fn set_lines(
+        &self,
+        wanted: impl Fn(&crate::check::Part) -> bool,
+    ) -> Vec<&'a Assignment> {
+        let items = self
+            .parts
+            .iter()
+            .filter(|part| wanted(part))
+            .flat_map(|part| &part.syntax.items);
+        items
+            .filter_map(|item| {
+                if let ItemKind::Set(line) = &item.kind {
+                    Some(line)
+                } else {
+                    None
+                }
+            })
+            .collect()
     }
 
     /// Checks `set` lines, no two of which may name one setting.
@@ -47,12 +73,17 @@ impl<'a> Checker<'a> {
         let mut first_places = FxHashMap::default();
         let mut overrides = Vec::new();
         for Assignment { name, value } in lines {
-            let Some(setting) = self.global_named(name, GlobalKind::Setting, view) else { continue };
+            let Some(setting) = self.global_named(name, GlobalKind::Setting, view) else {
+                continue;
+            };
             if let Some(first) = first_places.insert(setting, name.span) {
                 self.report_repeat("setting", name, first);
             }
             let ty = self.global_type(setting, name.span);
-            overrides.push(Override { setting, body: self.body(Frame::new(view), |checker| checker.expect(value, &ty)) });
+            overrides.push(Override {
+                setting,
+                body: self.body(Frame::new(view), |checker| checker.expect(value, &ty)),
+            });
         }
         overrides
     }
@@ -63,17 +94,35 @@ impl<'a> Checker<'a> {
         if let ExprKind::List(items) = &value.kind
             && !matches!(field.ty.present(), Type::List(_))
         {
-            let lists = Node { op: Op::List(items.iter().map(|item| self.swept_value(item, field)).collect()), span };
-            return Node { op: Op::OnLists(crate::check::natives::OnLists::Flatten, vec![lists]), span };
+            let lists = Node {
+                op: Op::List(
+                    items
+                        .iter()
+                        .map(|item| self.swept_value(item, field))
+                        .collect(),
+                ),
+                span,
+            };
+            return Node {
+                op: Op::OnLists(crate::check::natives::OnLists::Flatten, vec![lists]),
+                span,
+            };
         }
         let found = self.expr(value, Some(&field.ty));
         match &found.ty {
             Type::List(item) if !self.book.fits(&found.ty, &field.ty) => {
-                let sample = if let ExprKind::Range(first, ..) = &value.kind { first } else { value };
+                let sample = if let ExprKind::Range(first, ..) = &value.kind {
+                    first
+                } else {
+                    value
+                };
                 self.require_fit(sample, item, &field.ty);
                 found.node
             }
-            _ => Node { op: Op::List(vec![self.fitted(value, found, field)]), span },
+            _ => Node {
+                op: Op::List(vec![self.fitted(value, found, field)]),
+                span,
+            },
         }
     }
 

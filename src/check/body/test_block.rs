@@ -16,11 +16,16 @@ impl<'a> Checker<'a> {
             return;
         }
         for part in self.parts {
-            let Some(item) = part.syntax.items.first() else { continue };
+            let Some(item) = part.syntax.items.first() else {
+                continue;
+            };
             let placed = Placed { part, item };
             let shared = match placed.layer() {
                 Layer::Scenario => Vec::new(),
-                _ => self.overrides(self.set_lines(|other| other.file == part.file), placed.inner_view()),
+                _ => self.overrides(
+                    self.set_lines(|other| other.file == part.file),
+                    placed.inner_view(),
+                ),
             };
             for item in &part.syntax.items {
                 if let ItemKind::Test(syntax) = &item.kind {
@@ -33,7 +38,13 @@ impl<'a> Checker<'a> {
     }
 
     fn test(&mut self, placed: Placed<'a>, syntax: &ast::Test) -> Test {
-        let lines = syntax.steps.iter().filter_map(|step| if let ast::TestStep::Set(line) = step { Some(line) } else { None });
+        let lines = syntax.steps.iter().filter_map(|step| {
+            if let ast::TestStep::Set(line) = step {
+                Some(line)
+            } else {
+                None
+            }
+        });
         let overrides = self.overrides(lines.collect(), placed.inner_view());
         let outer = std::mem::replace(&mut self.frame, Frame::new(placed.inner_view()));
         let mut steps = Vec::new();
@@ -41,31 +52,66 @@ impl<'a> Checker<'a> {
             match step {
                 ast::TestStep::Set(_) => {}
                 ast::TestStep::Bind(binding) => steps.push(TestStep::Bind(self.binding(binding))),
-                ast::TestStep::Expect(expect) => steps.push(TestStep::Expect(Box::new(self.expectation(expect)), expect.span)),
+                ast::TestStep::Expect(expect) => steps.push(TestStep::Expect(
+                    Box::new(self.expectation(expect)),
+                    expect.span,
+                )),
             }
         }
-        if !steps.iter().any(|step| matches!(step, TestStep::Expect(..))) {
-            self.report(Diagnostic::error("this test expects nothing").at(syntax.title.span, "it cannot fail").hint("add a line `expect … == … within …`"));
+        if !steps
+            .iter()
+            .any(|step| matches!(step, TestStep::Expect(..)))
+        {
+            self.report(
+                Diagnostic::error("this test expects nothing")
+                    .at(syntax.title.span, "it cannot fail")
+                    .hint("add a line `expect … == … within …`"),
+            );
         }
         let slots = std::mem::replace(&mut self.frame, outer).slots;
-        Test { title: syntax.title.text.clone(), span: syntax.title.span, overrides, steps, slots }
+        Test {
+            title: syntax.title.text.clone(),
+            span: syntax.title.span,
+            overrides,
+            steps,
+            slots,
+        }
     }
 
     fn expectation(&mut self, expect: &ast::Expect) -> Expectation {
         let subject = &expect.subject;
         match (&expect.manner, single_comparison(subject)) {
-            (Manner::Refuses(words), _) => Expectation::Refuses(self.expr(subject, None).node, words.clone()),
-            (Manner::Notes(words), _) => Expectation::Notes(self.expr(subject, None).node, words.clone()),
-            (Manner::Cites(words), _) => Expectation::Cites(self.expr(subject, None).node, words.clone()),
-            (Manner::Within(tolerance), Some((Comparison::Equal, left, right))) => self.nearness(left, right, tolerance),
+            (Manner::Refuses(words), _) => {
+                Expectation::Refuses(self.expr(subject, None).node, words.clone())
+            }
+            (Manner::Notes(words), _) => {
+                Expectation::Notes(self.expr(subject, None).node, words.clone())
+            }
+            (Manner::Cites(words), _) => {
+                Expectation::Cites(self.expr(subject, None).node, words.clone())
+            }
+            (Manner::Within(tolerance), Some((Comparison::Equal, left, right))) => {
+                self.nearness(left, right, tolerance)
+            }
             (Manner::Within(tolerance), _) => {
-                let error = Diagnostic::error("`within` needs two values with `==` between them").at(tolerance.span, "this tolerance");
-                Expectation::Holds(self.fail(subject.span, error.hint("write `expect a == b within 0.01 dB`")).node)
+                let error = Diagnostic::error("`within` needs two values with `==` between them")
+                    .at(tolerance.span, "this tolerance");
+                Expectation::Holds(
+                    self.fail(
+                        subject.span,
+                        error.hint("write `expect a == b within 0.01 dB`"),
+                    )
+                    .node,
+                )
             }
             (Manner::Holds, Some((comparison, left, right))) => {
                 let (sides, ty) = self.sides(comparison, left, right);
                 self.assume(subject, true);
-                Expectation::Compares { comparison, sides, ty }
+                Expectation::Compares {
+                    comparison,
+                    sides,
+                    ty,
+                }
             }
             (Manner::Holds, None) => {
                 let condition = self.expect(subject, &Type::Bool);
@@ -82,19 +128,39 @@ impl<'a> Checker<'a> {
             item = inner.present();
         }
         if item.bound() > Bound::Ordered {
-            let error = Diagnostic::error(format!("{} has no tolerance", self.words(item))).at(tolerance.span, "this tolerance");
-            return Expectation::Holds(self.fail(tolerance.span, error.hint("leave out `within`")).node);
+            let error = Diagnostic::error(format!("{} has no tolerance", self.words(item)))
+                .at(tolerance.span, "this tolerance");
+            return Expectation::Holds(
+                self.fail(tolerance.span, error.hint("leave out `within`"))
+                    .node,
+            );
         }
-        let is_relative = literal(tolerance).and_then(|(_, unit)| unit).is_some_and(|unit| unit.text == "%");
-        let tolerance = self.expect(tolerance, &if is_relative { Type::NUMBER } else { item.difference() });
-        Expectation::Near { sides, ty, tolerance, is_relative }
+        let is_relative = literal(tolerance)
+            .and_then(|(_, unit)| unit)
+            .is_some_and(|unit| unit.text == "%");
+        let tolerance = self.expect(
+            tolerance,
+            &if is_relative {
+                Type::NUMBER
+            } else {
+                item.difference()
+            },
+        );
+        Expectation::Near {
+            sides,
+            ty,
+            tolerance,
+            is_relative,
+        }
     }
 }
 
 /// The parts of a comparison that is not a chain.
 fn single_comparison(expr: &Expr) -> Option<(Comparison, &Expr, &Expr)> {
     match &expr.kind {
-        ExprKind::Binary(BinaryOp::Compare(comparison), left, right) if !matches!(left.kind, ExprKind::Binary(BinaryOp::Compare(_), ..)) => {
+        ExprKind::Binary(BinaryOp::Compare(comparison), left, right)
+            if !matches!(left.kind, ExprKind::Binary(BinaryOp::Compare(_), ..)) =>
+        {
             Some((*comparison, left, right))
         }
         _ => None,

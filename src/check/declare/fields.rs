@@ -14,17 +14,29 @@ impl<'a> Checker<'a> {
         let mut parents_first: Vec<_> = (0..self.types.len()).map(TypeId).collect();
         parents_first.sort_by_cached_key(|&ty| self.book.lineage(ty).count());
         for ty in parents_first {
-            self.book[ty].fields = self.book[ty].parent.map(|parent| self.book[parent].fields.clone()).unwrap_or_default();
+            self.book[ty].fields = self.book[ty]
+                .parent
+                .map(|parent| self.book[parent].fields.clone())
+                .unwrap_or_default();
             let mut seen: Vec<(Placed<'a>, &ast::Name)> = Vec::new();
             for (placed, syntax) in self.types[ty.0].clone() {
                 for field in &syntax.fields {
                     if self.book[ty].fields.len() > MOST_FIELDS {
-                        self.report(Diagnostic::error(format!("a type has more than {MOST_FIELDS} fields, which is the limit")).at(syntax.name.span, "this type"));
+                        self.report(
+                            Diagnostic::error(format!(
+                                "a type has more than {MOST_FIELDS} fields, which is the limit"
+                            ))
+                            .at(syntax.name.span, "this type"),
+                        );
                         break;
                     }
                     match seen.iter().rfind(|(_, name)| name.text == field.name.text) {
-                        Some((other, first)) if std::ptr::eq(other.item, placed.item) => self.report_repeat("field", &field.name, first.span),
-                        Some((other, first)) if other.amends() => self.report_second_amendment(&field.name, first.span),
+                        Some((other, first)) if std::ptr::eq(other.item, placed.item) => {
+                            self.report_repeat("field", &field.name, first.span)
+                        }
+                        Some((other, first)) if other.amends() => {
+                            self.report_second_amendment(&field.name, first.span)
+                        }
                         _ => {
                             self.declare_field(ty, field, placed.view());
                             seen.push((placed, &field.name));
@@ -38,22 +50,41 @@ impl<'a> Checker<'a> {
     fn declare_field(&mut self, ty: TypeId, syntax: &ast::Field, view: View) {
         let name = &syntax.name;
         let field_type = self.resolve_type(&syntax.ty, view, &[]);
-        let end = syntax.default.as_ref().map_or(syntax.ty.span, |default| default.span);
+        let end = syntax
+            .default
+            .as_ref()
+            .map_or(syntax.ty.span, |default| default.span);
         let mut field = Field {
             name: name.text.clone(),
-            about: About { span: name.span, whole: name.span.to(end), doc: syntax.doc.clone(), cites: None },
+            about: About {
+                span: name.span,
+                whole: name.span.to(end),
+                doc: syntax.doc.clone(),
+                cites: None,
+            },
             unit: self.written_unit(&syntax.ty, view),
-            reader: syntax.reader.as_ref().and_then(|reader| self.reader(reader, &field_type, view)),
+            reader: syntax
+                .reader
+                .as_ref()
+                .and_then(|reader| self.reader(reader, &field_type, view)),
             default: syntax.default.as_ref().map(|default| default.span),
             ty: field_type,
         };
-        let Some(index) = self.book[ty].field(&name.text) else { return self.book[ty].fields.push(field) };
+        let Some(index) = self.book[ty].field(&name.text) else {
+            return self.book[ty].fields.push(field);
+        };
         let old = self.book[ty].fields[index].clone();
         if !self.book.fits(&field.ty, &old.ty) {
             return self.report(
                 Diagnostic::error(format!("the field `{}` cannot change its type", name.text))
-                    .at(syntax.ty.span, format!("this is {}", self.book.describe(&field.ty, &[])))
-                    .at(old.about.span, format!("but it is {} here", self.book.describe(&old.ty, &[])))
+                    .at(
+                        syntax.ty.span,
+                        format!("this is {}", self.book.describe(&field.ty, &[])),
+                    )
+                    .at(
+                        old.about.span,
+                        format!("but it is {} here", self.book.describe(&old.ty, &[])),
+                    )
                     .hint("repeat a field only to give it another default"),
             );
         }
@@ -70,26 +101,51 @@ impl<'a> Checker<'a> {
     /// The rule named after `from`, which must give a value of the wanted type, or none.
     pub fn reader(&mut self, name: &ast::Name, wanted: &Type, view: View) -> Option<Reader> {
         let Some(rule) = self.book.rule(&name.text, 1, view) else {
-            let known = || self.book.rule_names.all(view).into_iter().filter(|name| self.book.rule(name, 1, view).is_some()).collect();
+            let known = || {
+                self.book
+                    .rule_names
+                    .all(view)
+                    .into_iter()
+                    .filter(|name| self.book.rule(name, 1, view).is_some())
+                    .collect()
+            };
             self.fault(self.unknown("rule of one parameter", name, known));
             return None;
         };
         let model = &self.book[self.book[rule].arms[0]];
-        let takes = self.book[rule].dispatch.axis(0).map_or(&model.params[0].ty, |axis| &axis.ty).clone();
+        let takes = self.book[rule]
+            .dispatch
+            .axis(0)
+            .map_or(&model.params[0].ty, |axis| &axis.ty)
+            .clone();
         let reach = self.book.reach(rule, std::slice::from_ref(&takes)).ok()?;
         let unfit = reach.arms.iter().map(|&arm| &self.book[arm]).find(|arm| {
-            arm.native.is_some() || !arm.generics.is_empty() || !self.book.fits(arm.returns.present(), wanted)
+            arm.native.is_some()
+                || !arm.generics.is_empty()
+                || !self.book.fits(arm.returns.present(), wanted)
         });
         if let Some(arm) = unfit {
             self.report(
                 Diagnostic::error(format!("`{}` cannot read this field", name.text))
-                    .at(name.span, format!("the field takes {}", self.book.describe(wanted.present(), &[])))
-                    .at(arm.about.span, format!("this gives `{}`", arm.returns_written))
+                    .at(
+                        name.span,
+                        format!(
+                            "the field takes {}",
+                            self.book.describe(wanted.present(), &[])
+                        ),
+                    )
+                    .at(
+                        arm.about.span,
+                        format!("this gives `{}`", arm.returns_written),
+                    )
                     .hint("name a rule of your own that gives the field's type"),
             );
             return None;
         }
         self.mention(name.span, || Target::Arms(reach.arms));
-        Some(Reader { callee: reach.callee, takes })
+        Some(Reader {
+            callee: reach.callee,
+            takes,
+        })
     }
 }

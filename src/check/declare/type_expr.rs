@@ -8,58 +8,100 @@ use crate::check::units::Unit;
 use crate::syntax::ast::{Name, TypeExpr, TypeKind};
 use crate::syntax::{Diagnostic, Span};
 
-const PLAIN: [(&str, Type); 4] = [("Number", Type::NUMBER), ("Bool", Type::Bool), ("Text", Type::Text), ("Spectrum", Type::Spectrum)];
+const PLAIN: [(&str, Type); 4] = [
+    ("Number", Type::NUMBER),
+    ("Bool", Type::Bool),
+    ("Text", Type::Text),
+    ("Spectrum", Type::Spectrum),
+];
 
 impl Checker<'_> {
     pub fn resolve_type(&mut self, syntax: &TypeExpr, view: View, generics: &[Generic]) -> Type {
         match &syntax.kind {
             TypeKind::Named(word) => self.named_type(word, syntax.span, view, generics),
             TypeKind::ChoiceValue(choice, value) => {
-                let Some(choice) = self.choice_named(choice, view) else { return Type::Unknown };
-                self.value_named(choice, value).map_or(Type::Unknown, |value| Type::Choice(choice, vec![value]))
+                let Some(choice) = self.choice_named(choice, view) else {
+                    return Type::Unknown;
+                };
+                self.value_named(choice, value)
+                    .map_or(Type::Unknown, |value| Type::Choice(choice, vec![value]))
             }
-            TypeKind::Applied(name, inner) => match (name.text.as_str(), self.resolve_type(inner, view, generics)) {
-                ("List", item) => item.list(),
-                ("Level", Type::Quantity(dimension)) => Type::Level(dimension),
-                (_, Type::Unknown) => Type::Unknown,
-                _ => self.bad_type(syntax.span, "only `List<type>` and `Level<unit>` take a type in angle brackets"),
-            },
+            TypeKind::Applied(name, inner) => {
+                match (name.text.as_str(), self.resolve_type(inner, view, generics)) {
+                    ("List", item) => item.list(),
+                    ("Level", Type::Quantity(dimension)) => Type::Level(dimension),
+                    (_, Type::Unknown) => Type::Unknown,
+                    _ => self.bad_type(
+                        syntax.span,
+                        "only `List<type>` and `Level<unit>` take a type in angle brackets",
+                    ),
+                }
+            }
             TypeKind::Union(members) => {
                 let mut union = Type::Never;
                 for member in members {
                     let ty = self.resolve_type(member, view, generics);
                     match self.book.join(&union, &ty) {
-                        Some(both) if matches!(ty.present(), Type::Record(_) | Type::Choice(..) | Type::Unknown) => union = both,
-                        _ => return self.bad_type(member.span, "`|` joins record types, or values of one choice"),
+                        Some(both)
+                            if matches!(
+                                ty.present(),
+                                Type::Record(_) | Type::Choice(..) | Type::Unknown
+                            ) =>
+                        {
+                            union = both
+                        }
+                        _ => {
+                            return self.bad_type(
+                                member.span,
+                                "`|` joins record types, or values of one choice",
+                            );
+                        }
                     }
                 }
                 union
             }
             TypeKind::Optional(inner) => self.resolve_type(inner, view, generics).optional(),
             TypeKind::Function(params, result) if view == View::STANDARD => {
-                let params = params.iter().map(|param| self.resolve_type(param, view, generics)).collect();
+                let params = params
+                    .iter()
+                    .map(|param| self.resolve_type(param, view, generics))
+                    .collect();
                 Type::Function(params, Box::new(self.resolve_type(result, view, generics)))
             }
-            TypeKind::Function(..) => self.bad_type(syntax.span, "only rules of the standard library take a function; pass a list or a choice"),
+            TypeKind::Function(..) => self.bad_type(
+                syntax.span,
+                "only rules of the standard library take a function; pass a list or a choice",
+            ),
         }
     }
 
     /// The unit that a type is written as.
     pub fn written_unit(&self, syntax: &TypeExpr, view: View) -> Option<Unit> {
         match &syntax.kind {
-            TypeKind::Named(word) if self.book.type_names.find(word, view).is_none() => self.book.units.read(word, view, &[]).ok(),
-            TypeKind::Optional(inner) | TypeKind::Applied(_, inner) => self.written_unit(inner, view),
+            TypeKind::Named(word) if self.book.type_names.find(word, view).is_none() => {
+                self.book.units.read(word, view, &[]).ok()
+            }
+            TypeKind::Optional(inner) | TypeKind::Applied(_, inner) => {
+                self.written_unit(inner, view)
+            }
             _ => None,
         }
     }
 
     fn bad_type(&mut self, span: Span, hint: &str) -> Type {
-        self.report(Diagnostic::error("this cannot be a type here").at(span, "this type").hint(hint));
+        self.report(
+            Diagnostic::error("this cannot be a type here")
+                .at(span, "this type")
+                .hint(hint),
+        );
         Type::Unknown
     }
 
     fn named_type(&mut self, word: &str, span: Span, view: View, generics: &[Generic]) -> Type {
-        if let Some(index) = generics.iter().position(|generic| generic.name == word && generic.bound != Bound::Dimension) {
+        if let Some(index) = generics
+            .iter()
+            .position(|generic| generic.name == word && generic.bound != Bound::Dimension)
+        {
             return Type::Generic(index, generics[index].bound);
         }
         if let Some((_, ty)) = PLAIN.into_iter().find(|plain| plain.0 == word) {
@@ -72,8 +114,13 @@ impl Checker<'_> {
                 Named::Choice(choice) => Type::Choice(choice, Vec::new()),
             };
         }
-        let dimensions = generics.iter().enumerate().filter(|(_, generic)| generic.bound == Bound::Dimension);
-        let dimensions: Vec<_> = dimensions.map(|(index, generic)| (index, generic.name.as_str())).collect();
+        let dimensions = generics
+            .iter()
+            .enumerate()
+            .filter(|(_, generic)| generic.bound == Bound::Dimension);
+        let dimensions: Vec<_> = dimensions
+            .map(|(index, generic)| (index, generic.name.as_str()))
+            .collect();
         match self.book.units.read(word, view, &dimensions) {
             Ok(unit) => {
                 let ty = unit.ty();
@@ -81,8 +128,22 @@ impl Checker<'_> {
                 return ty;
             }
             Err(error) if error.unknown.as_deref() == Some(word) => {
-                let known = || [PLAIN.map(|plain| plain.0).to_vec(), self.book.type_names.all(view), self.book.units.names.all(view)].concat();
-                self.fault(self.unknown("type or unit", &Name { text: word.to_owned(), span }, known));
+                let known = || {
+                    [
+                        PLAIN.map(|plain| plain.0).to_vec(),
+                        self.book.type_names.all(view),
+                        self.book.units.names.all(view),
+                    ]
+                    .concat()
+                };
+                self.fault(self.unknown(
+                    "type or unit",
+                    &Name {
+                        text: word.to_owned(),
+                        span,
+                    },
+                    known,
+                ));
             }
             Err(error) => self.report(error.at(span)),
         }

@@ -1,6 +1,8 @@
 //! The names of choices and record types, and who descends from whom.
 
-use crate::check::book::{About, Choice, ChoiceId, ChoiceValue, Named, RecordType, Target, TypeId, ValueId};
+use crate::check::book::{
+    About, Choice, ChoiceId, ChoiceValue, Named, RecordType, Target, TypeId, ValueId,
+};
 use crate::check::checker::{Checker, Placed};
 use crate::check::names::View;
 use crate::syntax::Diagnostic;
@@ -40,13 +42,24 @@ impl<'a> Checker<'a> {
     /// Gives a type its name, unless that is taken.
     fn name_type(&mut self, placed: Placed<'a>, name: &ast::Name, named: Named) -> bool {
         if ["Number", "Bool", "Text", "Spectrum", "List", "Level"].contains(&name.text.as_str()) {
-            self.report(Diagnostic::error(format!("`{}` is a type of the language", name.text)).at(name.span, "choose another name"));
+            self.report(
+                Diagnostic::error(format!("`{}` is a type of the language", name.text))
+                    .at(name.span, "choose another name"),
+            );
             return false;
         }
-        let first = self.book.type_names.in_layer(&name.text, placed.layer()).next();
+        let first = self
+            .book
+            .type_names
+            .in_layer(&name.text, placed.layer())
+            .next();
         match first {
-            Some(Named::Record(first)) => self.report_repeat("type", name, self.book[first].about.span),
-            Some(Named::Choice(first)) => self.report_repeat("type", name, self.book[first].about.span),
+            Some(Named::Record(first)) => {
+                self.report_repeat("type", name, self.book[first].about.span)
+            }
+            Some(Named::Choice(first)) => {
+                self.report_repeat("type", name, self.book[first].about.span)
+            }
             None => self.book.type_names.add(&name.text, placed.layer(), named),
         }
         first.is_none()
@@ -54,12 +67,19 @@ impl<'a> Checker<'a> {
 
     fn report_too_many(&mut self, what: &str, name: &'a ast::Name) {
         self.broken.insert(&name.text);
-        self.report(Diagnostic::error(format!("there are more than {MOST_MEMBERS} {what}, which is the limit")).at(name.span, "one too many"));
+        self.report(
+            Diagnostic::error(format!(
+                "there are more than {MOST_MEMBERS} {what}, which is the limit"
+            ))
+            .at(name.span, "one too many"),
+        );
     }
 
     fn declare_choice(&mut self, placed: Placed<'a>, syntax: &'a ast::Choice) {
         let choice = if placed.amends() {
-            let Some(choice) = self.choice_named(&syntax.name, placed.view()) else { return };
+            let Some(choice) = self.choice_named(&syntax.name, placed.view()) else {
+                return;
+            };
             choice
         } else {
             let choice = ChoiceId(self.book.choices.len());
@@ -67,7 +87,11 @@ impl<'a> Checker<'a> {
                 return;
             }
             let about = placed.about(&syntax.name, syntax.cites.as_ref());
-            self.book.choices.push(Choice { name: syntax.name.text.clone(), about, values: Vec::new() });
+            self.book.choices.push(Choice {
+                name: syntax.name.text.clone(),
+                about,
+                values: Vec::new(),
+            });
             choice
         };
         for ast::ChoiceValue { doc, name } in &syntax.values {
@@ -79,8 +103,17 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let value = ValueId(self.book.values.len());
-            let about = About { span: name.span, whole: name.span, doc: doc.clone(), cites: None };
-            self.book.values.push(ChoiceValue { name: name.text.clone(), about, choice });
+            let about = About {
+                span: name.span,
+                whole: name.span,
+                doc: doc.clone(),
+                cites: None,
+            };
+            self.book.values.push(ChoiceValue {
+                name: name.text.clone(),
+                about,
+                choice,
+            });
             self.book.value_names.add(&name.text, placed.layer(), value);
             self.book[choice].values.push(value);
         }
@@ -90,7 +123,11 @@ impl<'a> Checker<'a> {
         if self.types.len() == MOST_MEMBERS {
             return self.report_too_many("record types", &syntax.name);
         }
-        if self.name_type(placed, &syntax.name, Named::Record(TypeId(self.types.len()))) {
+        if self.name_type(
+            placed,
+            &syntax.name,
+            Named::Record(TypeId(self.types.len())),
+        ) {
             self.types.push(vec![(placed, syntax)]);
             self.book.types.push(RecordType {
                 name: syntax.name.text.clone(),
@@ -105,10 +142,19 @@ impl<'a> Checker<'a> {
     }
 
     fn amend_record_type(&mut self, placed: Placed<'a>, syntax: &'a ast::RecordType) {
-        let Some(ty) = self.record_type_named(&syntax.name, placed.view()) else { return };
+        let Some(ty) = self.record_type_named(&syntax.name, placed.view()) else {
+            return;
+        };
         let (original_place, original) = self.types[ty.0][0];
-        let changes_parent = |parent: &ast::Name| original.parent.as_ref().is_none_or(|old| old.text != parent.text);
-        if original_place.view() == View::STANDARD || syntax.parent.as_ref().is_some_and(changes_parent) {
+        let changes_parent = |parent: &ast::Name| {
+            original
+                .parent
+                .as_ref()
+                .is_none_or(|old| old.text != parent.text)
+        };
+        if original_place.view() == View::STANDARD
+            || syntax.parent.as_ref().is_some_and(changes_parent)
+        {
             return self.report(
                 Diagnostic::error("an amendment can neither change a type's parent nor amend the standard library")
                     .at(syntax.name.span, "amended here")
@@ -122,12 +168,17 @@ impl<'a> Checker<'a> {
     fn link_parent(&mut self, ty: TypeId) {
         let (placed, syntax) = self.types[ty.0][0];
         let Some(name) = &syntax.parent else { return };
-        let Some(parent) = self.record_type_named(name, placed.view()) else { return };
+        let Some(parent) = self.record_type_named(name, placed.view()) else {
+            return;
+        };
         if self.book.descends(parent, ty) || self.book.lineage(parent).count() > MOST_ANCESTORS {
             return self.report(
-                Diagnostic::error(format!("`{}` descends from itself, or from more than {MOST_ANCESTORS} types", syntax.name.text))
-                    .at(name.span, "through this parent")
-                    .hint("give it another parent, or none"),
+                Diagnostic::error(format!(
+                    "`{}` descends from itself, or from more than {MOST_ANCESTORS} types",
+                    syntax.name.text
+                ))
+                .at(name.span, "through this parent")
+                .hint("give it another parent, or none"),
             );
         }
         self.book[ty].parent = Some(parent);
@@ -139,7 +190,14 @@ impl<'a> Checker<'a> {
             self.mention(name.span, || Target::Type(Named::Record(ty)));
         } else {
             let is_record = |name: &&str| self.book.record_type(name, view).is_some();
-            let known = || self.book.type_names.all(view).into_iter().filter(is_record).collect();
+            let known = || {
+                self.book
+                    .type_names
+                    .all(view)
+                    .into_iter()
+                    .filter(is_record)
+                    .collect()
+            };
             self.fault(self.unknown("type", name, known));
         }
         ty
@@ -151,7 +209,14 @@ impl<'a> Checker<'a> {
             return Some(choice);
         }
         let is_choice = |name: &&str| self.book.record_type(name, view).is_none();
-        let known = || self.book.type_names.all(view).into_iter().filter(is_choice).collect();
+        let known = || {
+            self.book
+                .type_names
+                .all(view)
+                .into_iter()
+                .filter(is_choice)
+                .collect()
+        };
         self.fault(self.unknown("choice", name, known));
         None
     }
@@ -161,7 +226,13 @@ impl<'a> Checker<'a> {
         if let Some(value) = value {
             self.mention(name.span, || Target::Value(value));
         } else {
-            let known = || self.book[choice].values.iter().map(|&value| self.book[value].name.as_str()).collect();
+            let known = || {
+                self.book[choice]
+                    .values
+                    .iter()
+                    .map(|&value| self.book[value].name.as_str())
+                    .collect()
+            };
             self.fault(self.unknown(&format!("`{}` value", self.book[choice].name), name, known));
         }
         value

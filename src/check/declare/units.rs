@@ -34,7 +34,12 @@ impl<'a> Checker<'a> {
 
     fn declare_unit(&mut self, placed: Placed<'a>, syntax: &ast::Unit) -> Result<(), Diagnostic> {
         let name = &syntax.name;
-        let first = self.book.units.names.in_layer(&name.text, placed.layer()).next();
+        let first = self
+            .book
+            .units
+            .names
+            .in_layer(&name.text, placed.layer())
+            .next();
         if let Some(first) = first {
             self.report_repeat("unit", name, self.book.units.declared[first].span);
             return Ok(());
@@ -44,30 +49,52 @@ impl<'a> Checker<'a> {
         } else {
             let bases = &mut self.book.units.bases;
             bases.push(name.text.clone());
-            (Unit::base(String::new(), Dimension::of(Base::Unit(bases.len() - 1))), false)
+            (
+                Unit::base(String::new(), Dimension::of(Base::Unit(bases.len() - 1))),
+                false,
+            )
         };
         unit.name.clone_from(&name.text);
         let units = &mut self.book.units;
-        units.names.add(&name.text, placed.layer(), units.declared.len());
-        units.declared.push(Declared { unit, doc: placed.item.doc.clone(), span: name.span, names_levels });
+        units
+            .names
+            .add(&name.text, placed.layer(), units.declared.len());
+        units.declared.push(Declared {
+            unit,
+            doc: placed.item.doc.clone(),
+            span: name.span,
+            names_levels,
+        });
         Ok(())
     }
 
     /// The unit that a value defines, and whether it is written with `db`.
-    fn unit_value(&self, placed: Placed<'a>, value: &ast::Expr) -> Result<(Unit, bool), Diagnostic> {
+    fn unit_value(
+        &self,
+        placed: Placed<'a>,
+        value: &ast::Expr,
+    ) -> Result<(Unit, bool), Diagnostic> {
         let malformed = || {
             Diagnostic::error("a unit is defined as a positive number of another unit")
                 .at(value.span, "not such a number")
                 .hint("write `unit mile = 1609.344 m`, or `unit dBW = db(1 W)` for a decibel unit")
         };
         let (literal, sign, is_db) = match &value.kind {
-            ExprKind::Call(name, arguments) if name.text == "db" && arguments.len() == 1 => (&arguments[0], 1.0, true),
+            ExprKind::Call(name, arguments) if name.text == "db" && arguments.len() == 1 => {
+                (&arguments[0], 1.0, true)
+            }
             ExprKind::Unary(UnaryOp::Minus, literal) => (&**literal, -1.0, false),
             _ => (value, 1.0, false),
         };
-        let ExprKind::Number(number, word) = &literal.kind else { return Err(malformed()) };
+        let ExprKind::Number(number, word) = &literal.kind else {
+            return Err(malformed());
+        };
         let unit = match word {
-            Some(word) => self.book.units.read(&word.text, placed.view(), &[]).map_err(|error| error.at(word.span))?,
+            Some(word) => self
+                .book
+                .units
+                .read(&word.text, placed.view(), &[])
+                .map_err(|error| error.at(word.span))?,
             None => Unit::base(String::new(), Dimension::NONE),
         };
         let mut unit = unit.scaled(sign * number);

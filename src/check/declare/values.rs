@@ -34,9 +34,15 @@ impl<'a> Checker<'a> {
     pub fn declare_values(&mut self) {
         for placed in self.items() {
             match &placed.item.kind {
-                ItemKind::Setting(syntax) => self.declare_definition(placed, syntax, GlobalKind::Setting),
-                ItemKind::Constant(syntax) => self.declare_definition(placed, syntax, GlobalKind::Constant),
-                ItemKind::Declaration(syntax) if placed.layer() == Layer::Scenario || self.options.tests => {
+                ItemKind::Setting(syntax) => {
+                    self.declare_definition(placed, syntax, GlobalKind::Setting)
+                }
+                ItemKind::Constant(syntax) => {
+                    self.declare_definition(placed, syntax, GlobalKind::Constant)
+                }
+                ItemKind::Declaration(syntax)
+                    if placed.layer() == Layer::Scenario || self.options.tests =>
+                {
                     self.declare_record(placed, syntax);
                 }
                 _ => {}
@@ -44,10 +50,23 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn declare_definition(&mut self, placed: Placed<'a>, syntax: &'a ast::Definition, kind: GlobalKind) {
-        let ty = syntax.ty.as_ref().map(|ty| self.resolve_type(ty, placed.view(), &[]));
+    fn declare_definition(
+        &mut self,
+        placed: Placed<'a>,
+        syntax: &'a ast::Definition,
+        kind: GlobalKind,
+    ) {
+        let ty = syntax
+            .ty
+            .as_ref()
+            .map(|ty| self.resolve_type(ty, placed.view(), &[]));
         let value = ValueSyntax::Expression(&syntax.value);
-        let mut progress = GlobalSyntax { placed, value, has_type: ty.is_some(), progress: Progress::Waiting };
+        let mut progress = GlobalSyntax {
+            placed,
+            value,
+            has_type: ty.is_some(),
+            progress: Progress::Waiting,
+        };
         let mut global = Global {
             name: syntax.name.text.clone(),
             about: placed.about(&syntax.name, syntax.cites.as_ref()),
@@ -59,7 +78,9 @@ impl<'a> Checker<'a> {
         if !placed.amends() {
             return self.add_global(&syntax.name, placed.layer(), global, progress);
         }
-        let Some(old) = self.global_named(&syntax.name, kind, View::BOOK) else { return };
+        let Some(old) = self.global_named(&syntax.name, kind, View::BOOK) else {
+            return;
+        };
         let first = self.book[old].about.span;
         if self.globals[old.0].placed.amends() {
             return self.report_second_amendment(&syntax.name, first);
@@ -67,10 +88,19 @@ impl<'a> Checker<'a> {
         let old_type = self.global_type(old, syntax.name.span);
         if progress.has_type && !self.book.fits(&global.ty, &old_type) {
             return self.report(
-                Diagnostic::error(format!("the amendment changes the type of `{}`", global.name))
-                    .at(syntax.name.span, format!("this is {}", self.book.describe(&global.ty, &[])))
-                    .at(first, format!("but it is {} here", self.book.describe(&old_type, &[])))
-                    .hint("keep the type, or leave it out"),
+                Diagnostic::error(format!(
+                    "the amendment changes the type of `{}`",
+                    global.name
+                ))
+                .at(
+                    syntax.name.span,
+                    format!("this is {}", self.book.describe(&global.ty, &[])),
+                )
+                .at(
+                    first,
+                    format!("but it is {} here", self.book.describe(&old_type, &[])),
+                )
+                .hint("keep the type, or leave it out"),
             );
         }
         if global.about.doc.is_empty() {
@@ -80,7 +110,13 @@ impl<'a> Checker<'a> {
         (self.book[old], self.globals[old.0]) = (global, progress);
     }
 
-    fn add_global(&mut self, name: &ast::Name, layer: Layer, global: Global, syntax: GlobalSyntax<'a>) {
+    fn add_global(
+        &mut self,
+        name: &ast::Name,
+        layer: Layer,
+        global: Global,
+        syntax: GlobalSyntax<'a>,
+    ) {
         let first = self.book.global_names.in_layer(&name.text, layer).next();
         if let Some(first) = first {
             self.report_repeat("name", name, self.book[first].about.span);
@@ -91,27 +127,51 @@ impl<'a> Checker<'a> {
                 && self.book[hidden].kind == GlobalKind::Setting
             {
                 self.report(
-                    Diagnostic::warning(format!("this `{}` serves the scenario alone; the rule book keeps its setting", name.text))
-                        .at(name.span, "the same name as a setting")
-                        .hint(format!("to change results, write `set {} = …`", name.text)),
+                    Diagnostic::warning(format!(
+                        "this `{}` serves the scenario alone; the rule book keeps its setting",
+                        name.text
+                    ))
+                    .at(name.span, "the same name as a setting")
+                    .hint(format!("to change results, write `set {} = …`", name.text)),
                 );
             }
-            self.book.global_names.add(&name.text, layer, GlobalId(self.globals.len()));
+            self.book
+                .global_names
+                .add(&name.text, layer, GlobalId(self.globals.len()));
         }
         self.book.globals.push(global);
         self.globals.push(syntax);
     }
 
     /// The setting or constant that a `set` or an `amend` names.
-    pub fn global_named(&mut self, name: &ast::Name, kind: GlobalKind, view: View) -> Option<GlobalId> {
+    pub fn global_named(
+        &mut self,
+        name: &ast::Name,
+        kind: GlobalKind,
+        view: View,
+    ) -> Option<GlobalId> {
         let book = &self.book;
-        let find = |name: &str| book.global_names.visible(name, view).find(|&global| book[global].kind == kind);
+        let find = |name: &str| {
+            book.global_names
+                .visible(name, view)
+                .find(|&global| book[global].kind == kind)
+        };
         if let Some(global) = find(&name.text) {
             self.mention(name.span, || Target::Global(global));
             return Some(global);
         }
-        let what = if kind == GlobalKind::Setting { "setting" } else { "constant" };
-        let known = || book.global_names.all(view).into_iter().filter(|name| find(name).is_some()).collect();
+        let what = if kind == GlobalKind::Setting {
+            "setting"
+        } else {
+            "constant"
+        };
+        let known = || {
+            book.global_names
+                .all(view)
+                .into_iter()
+                .filter(|name| find(name).is_some())
+                .collect()
+        };
         let error = match book.global_names.find(&name.text, view) {
             Some(other) => Some(
                 Diagnostic::error(format!("`{}` is not a {what}", name.text))
@@ -129,7 +189,9 @@ impl<'a> Checker<'a> {
         // A fault in a scenario's record spoils that record alone.
         let faults = self.faults;
         let ty = self.declared_type(syntax, placed.view());
-        let is_case = ty.zip(self.book.record_type("Case", View::BOOK)).is_some_and(|(ty, case)| self.book.descends(ty, case));
+        let is_case = ty
+            .zip(self.book.record_type("Case", View::BOOK))
+            .is_some_and(|(ty, case)| self.book.descends(ty, case));
         if let Some(ty) = ty.filter(|_| is_case) {
             self.cases.push((placed, syntax, ty));
         } else {
@@ -141,8 +203,17 @@ impl<'a> Checker<'a> {
                 body: Body::broken(placed.item.span),
                 source: None,
             };
-            let layer = if placed.layer() == Layer::Scenario { Layer::Scenario } else { Layer::File(placed.part.file) };
-            let progress = GlobalSyntax { placed, value: ValueSyntax::Record(syntax), has_type: true, progress: Progress::Waiting };
+            let layer = if placed.layer() == Layer::Scenario {
+                Layer::Scenario
+            } else {
+                Layer::File(placed.part.file)
+            };
+            let progress = GlobalSyntax {
+                placed,
+                value: ValueSyntax::Record(syntax),
+                has_type: true,
+                progress: Progress::Waiting,
+            };
             self.add_global(&syntax.name, layer, global, progress);
         }
         self.faults = faults;
@@ -153,15 +224,29 @@ impl<'a> Checker<'a> {
         let word = &syntax.kind;
         if let Some(name) = &syntax.ty
             && let Some(ty) = self.book.record_type(&name.text, view)
-            && self.book.lineage(ty).any(|each| snake_case(&self.book[each].name) == word.text)
+            && self
+                .book
+                .lineage(ty)
+                .any(|each| snake_case(&self.book[each].name) == word.text)
         {
             return self.record_type_named(name, view);
         }
-        let types = self.book.type_names.all(view).into_iter().filter_map(|name| self.book.record_type(name, view));
-        let words: Vec<_> = types.map(|ty| (snake_case(&self.book[ty].name), ty)).collect();
+        let types = self
+            .book
+            .type_names
+            .all(view)
+            .into_iter()
+            .filter_map(|name| self.book.record_type(name, view));
+        let words: Vec<_> = types
+            .map(|ty| (snake_case(&self.book[ty].name), ty))
+            .collect();
         let Some(&(_, family)) = words.iter().find(|known| known.0 == word.text) else {
-            let roots = words.iter().filter(|known| self.book[known.1].parent.is_none());
-            let error = self.unknown("kind of record", word, || roots.map(|known| known.0.as_str()).collect());
+            let roots = words
+                .iter()
+                .filter(|known| self.book[known.1].parent.is_none());
+            let error = self.unknown("kind of record", word, || {
+                roots.map(|known| known.0.as_str()).collect()
+            });
             // The type that the word stands for may be the one that did not parse.
             let follows = self.broken.iter().any(|name| snake_case(name) == word.text);
             self.fault(error.filter(|_| !follows));
@@ -171,7 +256,13 @@ impl<'a> Checker<'a> {
             self.mention(word.span, || Target::Type(Named::Record(family)));
             return Some(family);
         };
-        let members = || self.book[family].concrete.iter().map(|&ty| self.book[ty].name.as_str()).collect();
+        let members = || {
+            self.book[family]
+                .concrete
+                .iter()
+                .map(|&ty| self.book[ty].name.as_str())
+                .collect()
+        };
         self.fault(self.unknown(&format!("type of {}", word.text), name, members));
         None
     }

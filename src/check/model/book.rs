@@ -74,7 +74,10 @@ ids! {
 
 impl Book {
     pub fn role(&self, file: FileId) -> Option<&Role> {
-        self.roles.iter().find(|entry| entry.0 == file).map(|entry| &entry.1)
+        self.roles
+            .iter()
+            .find(|entry| entry.0 == file)
+            .map(|entry| &entry.1)
     }
 
     pub fn record_type(&self, name: &str, view: View) -> Option<TypeId> {
@@ -85,12 +88,18 @@ impl Book {
     }
 
     pub fn choice_value(&self, choice: ChoiceId, name: &str) -> Option<ValueId> {
-        self[choice].values.iter().copied().find(|&value| self[value].name == name)
+        self[choice]
+            .values
+            .iter()
+            .copied()
+            .find(|&value| self[value].name == name)
     }
 
     /// The nearest rule of that name and number of parameters that takes no function.
     pub fn rule(&self, name: &str, params: usize, view: View) -> Option<RuleId> {
-        self.rule_names.visible(name, view).find(|&rule| self[rule].shape == (params, false))
+        self.rule_names
+            .visible(name, view)
+            .find(|&rule| self[rule].shape == (params, false))
     }
 }
 
@@ -147,7 +156,8 @@ impl RecordType {
 
     /// The field that takes a declared record's name.
     pub fn name_field(&self) -> Option<usize> {
-        self.field("name").filter(|&index| self.fields[index].ty == Type::Text)
+        self.field("name")
+            .filter(|&index| self.fields[index].ty == Type::Text)
     }
 }
 

@@ -12,7 +12,12 @@ impl Book {
         match ty {
             Type::Quantity(dimension) if dimension.is_none() => "Number".into(),
             Type::Quantity(dimension) => self.dimension_name("", dimension, generics),
-            Type::Level(dimension) if dimension.factors().iter().any(|factor| matches!(factor.0, Base::Generic(_))) => {
+            Type::Level(dimension)
+                if dimension
+                    .factors()
+                    .iter()
+                    .any(|factor| matches!(factor.0, Base::Generic(_))) =>
+            {
                 format!("Level<{}>", self.dimension_name("", dimension, generics))
             }
             Type::Level(dimension) => self.level_unit(dimension).name,
@@ -21,14 +26,24 @@ impl Book {
             Type::Spectrum => "Spectrum".into(),
             Type::Choice(choice, values) if values.is_empty() => self[*choice].name.clone(),
             Type::Choice(choice, values) => {
-                let values = values.iter().map(|&value| format!("{}.{}", self[*choice].name, self[value].name));
+                let values = values
+                    .iter()
+                    .map(|&value| format!("{}.{}", self[*choice].name, self[value].name));
                 values.collect::<Vec<_>>().join(" | ")
             }
-            Type::Record(types) => types.iter().map(|&ty| self[ty].name.as_str()).collect::<Vec<_>>().join(" | "),
+            Type::Record(types) => types
+                .iter()
+                .map(|&ty| self[ty].name.as_str())
+                .collect::<Vec<_>>()
+                .join(" | "),
             Type::List(item) => format!("List<{}>", name(item)),
             Type::Optional(inner) => format!("{}?", name(inner)),
             Type::Function(params, result) => {
-                format!("({}) -> {}", params.iter().map(name).collect::<Vec<_>>().join(", "), name(result))
+                format!(
+                    "({}) -> {}",
+                    params.iter().map(name).collect::<Vec<_>>().join(", "),
+                    name(result)
+                )
             }
             Type::Generic(index, _) => generic_name(*index, generics).into(),
             Type::Never | Type::Unknown => "…".into(),
@@ -52,7 +67,9 @@ impl Book {
             Type::List(item) if **item == Type::Never => "an empty list".into(),
             Type::List(item) => format!("a list of `{}`", self.type_name(item, generics)),
             Type::Optional(inner) if **inner == Type::Never => "`none`".into(),
-            Type::Optional(inner) => format!("{} that may be absent", self.describe(inner, generics)),
+            Type::Optional(inner) => {
+                format!("{} that may be absent", self.describe(inner, generics))
+            }
             Type::Function(..) => "a function such as `x => …`".into(),
             Type::Generic(..) | Type::Never | Type::Unknown => format!("a value of type `{name}`"),
         }
@@ -60,11 +77,20 @@ impl Book {
 
     /// The first line of an arm, or of its twin with other parameter types.
     pub fn signature(&self, arm: &Arm, types: Option<&[Type]>) -> String {
-        let params = arm.params.iter().enumerate().map(|(index, param)| match types.map(|types| &types[index]) {
-            Some(ty) if *ty != param.ty => format!("{}: {}", param.name, self.type_name(ty, &arm.generics)),
-            _ => format!("{}: {}", param.name, param.written),
+        let params = arm.params.iter().enumerate().map(|(index, param)| {
+            match types.map(|types| &types[index]) {
+                Some(ty) if *ty != param.ty => {
+                    format!("{}: {}", param.name, self.type_name(ty, &arm.generics))
+                }
+                _ => format!("{}: {}", param.name, param.written),
+            }
         });
-        format!("rule {}({}) -> {}", arm.name, params.collect::<Vec<_>>().join(", "), arm.returns_written)
+        format!(
+            "rule {}({}) -> {}",
+            arm.name,
+            params.collect::<Vec<_>>().join(", "),
+            arm.returns_written
+        )
     }
 
     /// The unit in which a value of a type reads best; none for a plain number.
@@ -78,8 +104,16 @@ impl Book {
                 if value == 0.0 || !matches!(dimension.factors(), [(_, Exponent::ONE)]) {
                     return Some(base);
                 }
-                let reads_well = |unit: &&Unit| size(unit).is_some() && (1.0..1000.0).contains(&unit.to_written(value).abs());
-                Some(self.units.of_type(quantity).find(reads_well).cloned().unwrap_or(base))
+                let reads_well = |unit: &&Unit| {
+                    size(unit).is_some() && (1.0..1000.0).contains(&unit.to_written(value).abs())
+                };
+                Some(
+                    self.units
+                        .of_type(quantity)
+                        .find(reads_well)
+                        .cloned()
+                        .unwrap_or(base),
+                )
             }
             _ => None,
         }
@@ -87,7 +121,12 @@ impl Book {
 
     /// The decibel unit of a dimension, such as `dBW/Hz`.
     fn level_unit(&self, dimension: &Dimension) -> Unit {
-        let heads = self.units.declared.iter().filter(|declared| declared.names_levels).map(|declared| &declared.unit);
+        let heads = self
+            .units
+            .declared
+            .iter()
+            .filter(|declared| declared.names_levels)
+            .map(|declared| &declared.unit);
         let head = heads.filter(|unit| unit.power_of_ten() == Some(0)).find(|unit| {
             matches!(unit.dimension.factors(), [factor] if dimension.factors().contains(factor))
         });
@@ -102,7 +141,10 @@ impl Book {
 
     fn dimension_name(&self, head: &str, dimension: &Dimension, generics: &[Generic]) -> String {
         let mut word = head.to_owned();
-        let (above, below): (Vec<_>, Vec<_>) = dimension.factors().iter().partition(|factor| factor.1.value() > 0.0);
+        let (above, below): (Vec<_>, Vec<_>) = dimension
+            .factors()
+            .iter()
+            .partition(|factor| factor.1.value() > 0.0);
         for &(base, exponent) in above.into_iter().chain(below) {
             word += match (exponent.value() > 0.0, word.is_empty()) {
                 (true, true) => "",

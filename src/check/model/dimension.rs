@@ -21,7 +21,10 @@ impl Exponent {
     pub const MINUS_ONE: Self = Self(-PARTS);
 
     /// The exponent for a modest number that is a simple fraction.
-    #[expect(clippy::cast_possible_truncation, reason = "the number is small and whole")]
+    #[expect(
+        clippy::cast_possible_truncation,
+        reason = "the number is small and whole"
+    )]
     pub fn new(number: f64) -> Option<Self> {
         let parts = number * Self(PARTS).parts();
         (number.abs() <= 100.0 && (parts - parts.round()).abs() < 1e-9)
@@ -70,7 +73,10 @@ impl Dimension {
     }
 
     pub fn over(&self, other: &Self) -> Self {
-        let inverse = other.0.iter().map(|&(base, exponent)| (base, Exponent(exponent.0.saturating_neg())));
+        let inverse = other
+            .0
+            .iter()
+            .map(|&(base, exponent)| (base, Exponent(exponent.0.saturating_neg())));
         self.times(&Self(inverse.collect()))
     }
 

@@ -57,10 +57,20 @@ impl Book {
     pub fn reach(&self, rule: RuleId, arguments: &[Type]) -> Result<Reach, Diagnostic> {
         let dispatch = &self[rule].dispatch;
         let model = self[rule].arms[0];
-        let members: Vec<_> = dispatch.axes.iter().map(|axis| self.members(&arguments[axis.param])).collect();
+        let members: Vec<_> = dispatch
+            .axes
+            .iter()
+            .map(|axis| self.members(&arguments[axis.param]))
+            .collect();
         let (mut arms, mut missing) = (Vec::new(), Vec::new());
         for combination in self.combinations(model, &members)? {
-            let member = |param| dispatch.axes.iter().position(|axis| axis.param == param).map_or(0, |at| combination[at]);
+            let member = |param| {
+                dispatch
+                    .axes
+                    .iter()
+                    .position(|axis| axis.param == param)
+                    .map_or(0, |at| combination[at])
+            };
             match dispatch.arm(member) {
                 Some(arm) if arms.contains(&arm) => {}
                 Some(arm) => arms.push(arm),
@@ -70,48 +80,80 @@ impl Book {
         if !missing.is_empty() {
             return Err(self.missing_arms(model, &missing));
         }
-        let callee = if let [arm] = arms[..] { Callee::Arm(arm) } else { Callee::Dispatch(rule) };
+        let callee = if let [arm] = arms[..] {
+            Callee::Arm(arm)
+        } else {
+            Callee::Dispatch(rule)
+        };
         Ok(Reach { callee, arms })
     }
 
     /// The error for a rule that lacks arms with these parameter types.
     pub fn missing_arms(&self, model: ArmId, missing: &[Vec<Type>]) -> Diagnostic {
         let arm = &self[model];
-        let mut error = Diagnostic::error(format!("the rule `{}` does not cover every case that can reach it", arm.name));
+        let mut error = Diagnostic::error(format!(
+            "the rule `{}` does not cover every case that can reach it",
+            arm.name
+        ));
         for types in missing.iter().take(MOST_SHOWN) {
             error = error.hint(format!("add `{}`", self.signature(arm, Some(types))));
         }
         match missing.len().saturating_sub(MOST_SHOWN) {
             0 => error,
-            more => error.hint(format!("{more} more are missing; an arm that takes a parent type covers several")),
+            more => error.hint(format!(
+                "{more} more are missing; an arm that takes a parent type covers several"
+            )),
         }
     }
 
     /// The table for arms that agree in all but their record and choice types.
     pub(in crate::check) fn dispatch(&self, arms: &[ArmId]) -> Result<Dispatch, Diagnostic> {
         let model = arms[0];
-        let axes: Vec<_> = (0..self[model].params.len()).filter_map(|param| self.axis(arms, param)).collect();
+        let axes: Vec<_> = (0..self[model].params.len())
+            .filter_map(|param| self.axis(arms, param))
+            .collect();
         let members: Vec<_> = axes.iter().map(|axis| self.members(&axis.ty)).collect();
-        let taken = |arm: ArmId| axes.iter().map(|axis| self.members(&self[arm].params[axis.param].ty)).collect::<Vec<_>>();
+        let taken = |arm: ArmId| {
+            axes.iter()
+                .map(|axis| self.members(&self[arm].params[axis.param].ty))
+                .collect::<Vec<_>>()
+        };
         let taken: Vec<_> = arms.iter().map(|&arm| (arm, taken(arm))).collect();
         let is_as_specific = |first: &Taken, second: &Taken| {
             axes.iter().enumerate().all(|(at, axis)| {
-                let types = (&self[first.0].params[axis.param].ty, &self[second.0].params[axis.param].ty);
+                let types = (
+                    &self[first.0].params[axis.param].ty,
+                    &self[second.0].params[axis.param].ty,
+                );
                 match types {
-                    (Type::Record(first_types), Type::Record(second_types)) if first.1[at] == second.1[at] => {
+                    (Type::Record(first_types), Type::Record(second_types))
+                        if first.1[at] == second.1[at] =>
+                    {
                         self.all_descend(first_types, second_types)
                     }
-                    _ => first.1[at].iter().all(|member| second.1[at].binary_search(member).is_ok()),
+                    _ => first.1[at]
+                        .iter()
+                        .all(|member| second.1[at].binary_search(member).is_ok()),
                 }
             })
         };
         let mut table = Vec::new();
         for combination in self.combinations(model, &members)? {
-            let applies = |arm: &&Taken| arm.1.iter().zip(&combination).all(|(taken, member)| taken.binary_search(member).is_ok());
+            let applies = |arm: &&Taken| {
+                arm.1
+                    .iter()
+                    .zip(&combination)
+                    .all(|(taken, member)| taken.binary_search(member).is_ok())
+            };
             let candidates: Vec<_> = taken.iter().filter(applies).collect();
-            let best = candidates.iter().copied().reduce(|best, arm| if is_as_specific(arm, best) { arm } else { best });
+            let best = candidates
+                .iter()
+                .copied()
+                .reduce(|best, arm| if is_as_specific(arm, best) { arm } else { best });
             if let Some(best) = best
-                && let Some(rival) = candidates.iter().find(|arm| arm.0 != best.0 && (!is_as_specific(best, arm) || is_as_specific(arm, best)))
+                && let Some(rival) = candidates.iter().find(|arm| {
+                    arm.0 != best.0 && (!is_as_specific(best, arm) || is_as_specific(arm, best))
+                })
             {
                 return Err(self.tie(best.0, rival.0, &self.types_of(model, &axes, &combination)));
             }
@@ -132,25 +174,47 @@ impl Book {
         for (place, &member) in members.iter().enumerate() {
             places[member] = Some(place);
         }
-        Some(Axis { param, ty, places, length: members.len() })
+        Some(Axis {
+            param,
+            ty,
+            places,
+            length: members.len(),
+        })
     }
 
-    fn combinations(&self, model: ArmId, members: &[Vec<usize>]) -> Result<Vec<Vec<usize>>, Diagnostic> {
+    fn combinations(
+        &self,
+        model: ArmId,
+        members: &[Vec<usize>],
+    ) -> Result<Vec<Vec<usize>>, Diagnostic> {
         let mut all = vec![Vec::new()];
         for axis in members {
             if all.len() * axis.len() > MOST_COMBINATIONS {
-                return Err(Diagnostic::error(format!("the arms of `{}` tell apart more than {MOST_COMBINATIONS} combinations", self[model].name))
-                    .at(self[model].about.span, "this rule")
-                    .hint("split it into rules that each look at fewer parameters"));
+                return Err(Diagnostic::error(format!(
+                    "the arms of `{}` tell apart more than {MOST_COMBINATIONS} combinations",
+                    self[model].name
+                ))
+                .at(self[model].about.span, "this rule")
+                .hint("split it into rules that each look at fewer parameters"));
             }
-            all = all.iter().flat_map(|head| axis.iter().map(move |&member| [head, &[member][..]].concat())).collect();
+            all = all
+                .iter()
+                .flat_map(|head| {
+                    axis.iter()
+                        .map(move |&member| [head, &[member][..]].concat())
+                })
+                .collect();
         }
         Ok(all)
     }
 
     /// The parameter types of an arm for exactly one combination.
     fn types_of(&self, model: ArmId, axes: &[Axis], combination: &[usize]) -> Vec<Type> {
-        let mut types: Vec<_> = self[model].params.iter().map(|param| param.ty.clone()).collect();
+        let mut types: Vec<_> = self[model]
+            .params
+            .iter()
+            .map(|param| param.ty.clone())
+            .collect();
         for (axis, &member) in axes.iter().zip(combination) {
             types[axis.param] = Self::member_type(&axis.ty, member);
         }
@@ -158,10 +222,16 @@ impl Book {
     }
 
     fn tie(&self, first: ArmId, second: ArmId, types: &[Type]) -> Diagnostic {
-        Diagnostic::error(format!("two arms of `{}` apply to the same case, and neither is the more specific", self[first].name))
-            .at(self[first].about.span, "this arm applies")
-            .at(self[second].about.span, "and so does this one")
-            .hint(format!("narrow one of them, or settle it with `{}`", self.signature(&self[first], Some(types))))
+        Diagnostic::error(format!(
+            "two arms of `{}` apply to the same case, and neither is the more specific",
+            self[first].name
+        ))
+        .at(self[first].about.span, "this arm applies")
+        .at(self[second].about.span, "and so does this one")
+        .hint(format!(
+            "narrow one of them, or settle it with `{}`",
+            self.signature(&self[first], Some(types))
+        ))
     }
 }
 

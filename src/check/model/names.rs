@@ -24,9 +24,18 @@ pub struct View {
 }
 
 impl View {
-    pub const STANDARD: Self = Self { layer: Layer::Standard, file: None };
-    pub const BOOK: Self = Self { layer: Layer::Book, file: None };
-    pub const SCENARIO: Self = Self { layer: Layer::Scenario, file: None };
+    pub const STANDARD: Self = Self {
+        layer: Layer::Standard,
+        file: None,
+    };
+    pub const BOOK: Self = Self {
+        layer: Layer::Book,
+        file: None,
+    };
+    pub const SCENARIO: Self = Self {
+        layer: Layer::Scenario,
+        file: None,
+    };
 
     fn sees(self, layer: Layer) -> bool {
         match layer {
@@ -49,7 +58,10 @@ impl<T> Default for Namespace<T> {
 impl<T: Copy> Namespace<T> {
     pub fn add(&mut self, name: &str, layer: Layer, thing: T) {
         let entries = self.0.entry(name.to_owned()).or_default();
-        entries.insert(entries.partition_point(|entry| entry.0 >= layer), (layer, thing));
+        entries.insert(
+            entries.partition_point(|entry| entry.0 >= layer),
+            (layer, thing),
+        );
     }
 
     fn entries(&self, name: &str) -> impl Iterator<Item = (Layer, T)> + use<'_, T> {
@@ -58,12 +70,16 @@ impl<T: Copy> Namespace<T> {
 
     /// What one layer defines under a name.
     pub fn in_layer(&self, name: &str, layer: Layer) -> impl Iterator<Item = T> + use<'_, T> {
-        self.entries(name).filter(move |entry| entry.0 == layer).map(|entry| entry.1)
+        self.entries(name)
+            .filter(move |entry| entry.0 == layer)
+            .map(|entry| entry.1)
     }
 
     /// Everything of that name that is in sight, the nearest first.
     pub fn visible(&self, name: &str, view: View) -> impl Iterator<Item = T> + use<'_, T> {
-        self.entries(name).filter(move |entry| view.sees(entry.0)).map(|entry| entry.1)
+        self.entries(name)
+            .filter(move |entry| view.sees(entry.0))
+            .map(|entry| entry.1)
     }
 
     pub fn find(&self, name: &str, view: View) -> Option<T> {
@@ -72,7 +88,10 @@ impl<T: Copy> Namespace<T> {
 
     /// The names in sight, sorted.
     pub fn all(&self, view: View) -> Vec<&str> {
-        let in_sight = self.0.iter().filter(|(_, entries)| entries.iter().any(|entry| view.sees(entry.0)));
+        let in_sight = self
+            .0
+            .iter()
+            .filter(|(_, entries)| entries.iter().any(|entry| view.sees(entry.0)));
         let mut names: Vec<_> = in_sight.map(|(name, _)| name.as_str()).collect();
         names.sort_unstable();
         names

@@ -3,39 +3,98 @@
 /// A function of one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
-    Negate, Db, Linear, Abs, Floor, Ceil, Round, Sqrt, Exp, Expm1, Ln, Log10, Log2, Sin, Cos, Asin, Acos, Sinc,
-    SineIntegral, Erf, Erfc, ErfcInverse, GaussianTail,
+    Negate,
+    Db,
+    Linear,
+    Abs,
+    Floor,
+    Ceil,
+    Round,
+    Sqrt,
+    Exp,
+    Expm1,
+    Ln,
+    Log10,
+    Log2,
+    Sin,
+    Cos,
+    Asin,
+    Acos,
+    Sinc,
+    SineIntegral,
+    Erf,
+    Erfc,
+    ErfcInverse,
+    GaussianTail,
 }
 
 /// A function of two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
-    Add, Subtract, Multiply, Divide, Power, Min, Max, Atan2, GaussianBetween,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Atan2,
+    GaussianBetween,
 }
 
 /// An operation on lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnLists {
-    Count, Item, Flatten, Distinct, Contains, Join,
+    Count,
+    Item,
+    Flatten,
+    Distinct,
+    Contains,
+    Join,
 }
 
 /// An operation on spectra.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnSpectra {
-    Rectangle, Line, Shift, Cut, Scale, Mirror, Continuous, Combine, Envelope, Convolve, Density, Floor, Lines, Power,
+    Rectangle,
+    Line,
+    Shift,
+    Cut,
+    Scale,
+    Mirror,
+    Continuous,
+    Combine,
+    Envelope,
+    Convolve,
+    Density,
+    Floor,
+    Lines,
+    Power,
     PowerBetween,
 }
 
 /// An operation that calls a function for each item of a list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OverItems {
-    Map, Filter, Any, All, Sum, Max, Min, Largest, Smallest,
+    Map,
+    Filter,
+    Any,
+    All,
+    Sum,
+    Max,
+    Min,
+    Largest,
+    Smallest,
 }
 
 /// An operation that calls a function at points of its own choosing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OverPoints {
-    Integrate, FindRoot, Sampled, Transform, Weigh,
+    Integrate,
+    FindRoot,
+    Sampled,
+    Transform,
+    Weigh,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -21,7 +21,14 @@ pub struct Body {
 
 impl Body {
     pub fn broken(span: Span) -> Self {
-        Self { node: Node { op: Op::Broken, span }, slots: 0, steps: 1 }
+        Self {
+            node: Node {
+                op: Op::Broken,
+                span,
+            },
+            slots: 0,
+            steps: 1,
+        }
     }
 }
 
@@ -108,9 +115,19 @@ pub struct Function {
 #[derive(Clone, Debug)]
 pub enum Step {
     /// Fills a slot, which has no name if the checker made it.
-    Bind { slot: usize, value: Node, local: Option<Arc<Local>> },
-    Note { text: Node, condition: Option<Node> },
-    Require { condition: Node, message: Node },
+    Bind {
+        slot: usize,
+        value: Node,
+        local: Option<Arc<Local>>,
+    },
+    Note {
+        text: Node,
+        condition: Option<Node>,
+    },
+    Require {
+        condition: Node,
+        message: Node,
+    },
 }
 
 /// One line of a `when` table.
@@ -141,9 +158,18 @@ pub enum TestStep {
 pub enum Expectation {
     Holds(Node),
     /// A single comparison, whose sides can be shown when it fails.
-    Compares { comparison: Comparison, sides: [Node; 2], ty: Type },
+    Compares {
+        comparison: Comparison,
+        sides: [Node; 2],
+        ty: Type,
+    },
     /// `a == b within tolerance`, where a relative tolerance is a share of `b`.
-    Near { sides: [Node; 2], ty: Type, tolerance: Node, is_relative: bool },
+    Near {
+        sides: [Node; 2],
+        ty: Type,
+        tolerance: Node,
+        is_relative: bool,
+    },
     Refuses(Node, String),
     Notes(Node, String),
     Cites(Node, String),

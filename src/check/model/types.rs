@@ -103,8 +103,14 @@ impl Book {
     /// The sorted numbers of the concrete record types, or of the choice values, that a type admits.
     pub fn members(&self, ty: &Type) -> Vec<usize> {
         let mut members: Vec<_> = match ty {
-            Type::Record(types) => types.iter().flat_map(|&ty| &self[ty].concrete).map(|ty| ty.0).collect(),
-            Type::Choice(choice, values) if values.is_empty() => self[*choice].values.iter().map(|value| value.0).collect(),
+            Type::Record(types) => types
+                .iter()
+                .flat_map(|&ty| &self[ty].concrete)
+                .map(|ty| ty.0)
+                .collect(),
+            Type::Choice(choice, values) if values.is_empty() => {
+                self[*choice].values.iter().map(|value| value.0).collect()
+            }
             Type::Choice(_, values) => values.iter().map(|value| value.0).collect(),
             _ => Vec::new(),
         };
@@ -123,22 +129,30 @@ impl Book {
 
     /// Whether each of the types is, or descends from, one of the others.
     pub fn all_descend(&self, types: &[TypeId], others: &[TypeId]) -> bool {
-        types.iter().all(|&ty| self.lineage(ty).any(|each| others.contains(&each)))
+        types
+            .iter()
+            .all(|&ty| self.lineage(ty).any(|each| others.contains(&each)))
     }
 
     /// Whether every value of one type is a value of another.
     pub fn fits(&self, found: &Type, wanted: &Type) -> bool {
         match (found, wanted) {
             (Type::Unknown | Type::Never, _) | (_, Type::Unknown) => true,
-            (Type::Optional(found), Type::Optional(wanted)) | (Type::List(found), Type::List(wanted)) => self.fits(found, wanted),
+            (Type::Optional(found), Type::Optional(wanted))
+            | (Type::List(found), Type::List(wanted)) => self.fits(found, wanted),
             (_, Type::Optional(wanted)) => self.fits(found, wanted),
             (Type::Record(types), Type::Record(others)) => types.iter().all(|&ty| {
                 let concrete = &self[ty].concrete;
-                self.all_descend(&[ty], others) || (!concrete.is_empty() && self.all_descend(concrete, others))
+                self.all_descend(&[ty], others)
+                    || (!concrete.is_empty() && self.all_descend(concrete, others))
             }),
             (Type::Choice(choice, _), Type::Choice(other, values)) => {
                 choice == other
-                    && (values.is_empty() || self.members(found).iter().all(|&value| values.contains(&ValueId(value))))
+                    && (values.is_empty()
+                        || self
+                            .members(found)
+                            .iter()
+                            .all(|&value| values.contains(&ValueId(value))))
             }
             _ => found == wanted,
         }
@@ -150,7 +164,9 @@ impl Book {
             (Type::Unknown, _) | (_, Type::Unknown) => Some(Type::Unknown),
             _ if self.fits(second, first) => Some(first.clone()),
             _ if self.fits(first, second) => Some(second.clone()),
-            (Type::Optional(_), _) | (_, Type::Optional(_)) => self.join(first.present(), second.present()).map(Type::optional),
+            (Type::Optional(_), _) | (_, Type::Optional(_)) => self
+                .join(first.present(), second.present())
+                .map(Type::optional),
             (Type::List(first), Type::List(second)) => self.join(first, second).map(Type::list),
             (Type::Record(first), Type::Record(second)) => Some(Type::Record(union(first, second))),
             (Type::Choice(choice, first), Type::Choice(other, second)) if choice == other => {

@@ -20,13 +20,26 @@ pub struct Unit {
 impl Unit {
     /// The unit in which quantities of a dimension are stored.
     pub fn base(name: String, dimension: Dimension) -> Self {
-        Self { name, dimension, is_level: false, factor: 1.0, ten: 0 }
+        Self {
+            name,
+            dimension,
+            is_level: false,
+            factor: 1.0,
+            ten: 0,
+        }
     }
 
     /// The unit whose one is `number` of this one; for a level, whose zero is.
     pub fn scaled(mut self, number: f64) -> Self {
-        let size = if self.is_level { 10_f64.powf(number / 10.0) } else { number };
-        match format!("{size:e}").strip_prefix("1e").and_then(|ten| ten.parse().ok()) {
+        let size = if self.is_level {
+            10_f64.powf(number / 10.0)
+        } else {
+            number
+        };
+        match format!("{size:e}")
+            .strip_prefix("1e")
+            .and_then(|ten| ten.parse().ok())
+        {
             Some(ten) => self.ten = self.ten.saturating_add(ten),
             None => self.factor *= size,
         }
@@ -58,7 +71,11 @@ impl Unit {
 
     /// The stored value of a number written in this unit.
     pub fn to_stored(&self, number: f64) -> f64 {
-        if self.is_level { number + self.decibels() } else { shift_point(number, self.ten) * self.factor }
+        if self.is_level {
+            number + self.decibels()
+        } else {
+            shift_point(number, self.ten) * self.factor
+        }
     }
 
     /// The number to write in this unit for a stored value.
@@ -78,7 +95,9 @@ pub fn shift_point(number: f64, places: i32) -> f64 {
     } else if number.fract() == 0.0 && (1..=15).contains(&places) {
         number * 10_f64.powi(places)
     } else {
-        format!("{number}e{places}").parse().unwrap_or(f64::INFINITY)
+        format!("{number}e{places}")
+            .parse()
+            .unwrap_or(f64::INFINITY)
     }
 }
 
@@ -112,43 +131,70 @@ pub struct NotAUnit {
 
 impl NotAUnit {
     fn malformed(word: &str, hint: &str) -> Self {
-        Self { message: format!("`{word}` cannot be read as a unit"), hint: hint.into(), unknown: None }
+        Self {
+            message: format!("`{word}` cannot be read as a unit"),
+            hint: hint.into(),
+            unknown: None,
+        }
     }
 
     pub fn at(self, span: Span) -> Diagnostic {
-        Diagnostic::error(self.message).at(span, "not a unit").hint(self.hint)
+        Diagnostic::error(self.message)
+            .at(span, "not a unit")
+            .hint(self.hint)
     }
 }
 
 impl Units {
     /// Reads a word such as `MHz`, `dB-Hz` or `1/Hz^2`, in which `generics` stand for dimensions.
-    pub fn read(&self, word: &str, view: View, generics: &[(usize, &str)]) -> Result<Unit, NotAUnit> {
+    pub fn read(
+        &self,
+        word: &str,
+        view: View,
+        generics: &[(usize, &str)],
+    ) -> Result<Unit, NotAUnit> {
         let mut whole = Unit::base(word.to_owned(), Dimension::NONE);
         let mut divided = false;
         for (position, (operator, term)) in terms(word).enumerate() {
             if divided && operator != '/' {
-                return Err(NotAUnit::malformed(word, "write the units that multiply first, then `/` before each one that divides"));
+                return Err(NotAUnit::malformed(
+                    word,
+                    "write the units that multiply first, then `/` before each one that divides",
+                ));
             }
             divided |= operator == '/';
             let (name, power) = term.split_once('^').unwrap_or((term, "1"));
-            let power = power.parse::<i8>().map_err(|_| NotAUnit::malformed(word, "write a small whole number after `^`"))?;
+            let power = power
+                .parse::<i8>()
+                .map_err(|_| NotAUnit::malformed(word, "write a small whole number after `^`"))?;
             let power = i32::from(power) * if divided { -1 } else { 1 };
             let unit = match generics.iter().find(|generic| generic.1 == name) {
-                Some(&(index, _)) => &Unit::base(String::new(), Dimension::of(Base::Generic(index))),
+                Some(&(index, _)) => {
+                    &Unit::base(String::new(), Dimension::of(Base::Generic(index)))
+                }
                 None if name == "1" && position == 0 => continue,
                 None => self.named(name, view)?,
             };
             if unit.is_level && (position > 0 || power != 1) {
-                return Err(NotAUnit::malformed(word, "a decibel unit comes first and has no power, as in `dBW/Hz`"));
+                return Err(NotAUnit::malformed(
+                    word,
+                    "a decibel unit comes first and has no power, as in `dBW/Hz`",
+                ));
             }
-            let dimension = Exponent::new(power.into()).and_then(|exponent| unit.dimension.power(exponent));
-            let dimension = dimension.ok_or_else(|| NotAUnit::malformed(word, "its power is too large"))?;
+            let dimension =
+                Exponent::new(power.into()).and_then(|exponent| unit.dimension.power(exponent));
+            let dimension =
+                dimension.ok_or_else(|| NotAUnit::malformed(word, "its power is too large"))?;
             whole.dimension = whole.dimension.times(&dimension);
             whole.is_level |= unit.is_level;
             whole.factor *= unit.factor.powi(power);
             whole.ten = whole.ten.saturating_add(unit.ten.saturating_mul(power));
         }
-        if whole.has_size() { Ok(whole) } else { Err(NotAUnit::malformed(word, "its size is out of range")) }
+        if whole.has_size() {
+            Ok(whole)
+        } else {
+            Err(NotAUnit::malformed(word, "its size is out of range"))
+        }
     }
 
     fn named(&self, name: &str, view: View) -> Result<&Unit, NotAUnit> {
@@ -156,18 +202,30 @@ impl Units {
             return Ok(&self.declared[index].unit);
         }
         let known = self.names.all(view);
-        let same_letters = known.iter().find(|known| known.to_lowercase() == name.to_lowercase());
+        let same_letters = known
+            .iter()
+            .find(|known| known.to_lowercase() == name.to_lowercase());
         let hint = match (same_letters, suggest(name, known.iter().copied())) {
             (Some(unit), _) => format!("letter case matters in units: did you mean `{unit}`?"),
             (None, Some(unit)) => format!("did you mean `{unit}`?"),
-            (None, None) => "use a unit such as `MHz`, `Mbit/s`, `dB` or `dBW`, or declare one with `unit`".into(),
+            (None, None) => {
+                "use a unit such as `MHz`, `Mbit/s`, `dB` or `dBW`, or declare one with `unit`"
+                    .into()
+            }
         };
-        Err(NotAUnit { message: format!("unknown unit `{name}`"), hint, unknown: Some(name.to_owned()) })
+        Err(NotAUnit {
+            message: format!("unknown unit `{name}`"),
+            hint,
+            unknown: Some(name.to_owned()),
+        })
     }
 
     /// The units that suit a type, in the order in which they were declared.
     pub fn of_type<'a>(&'a self, ty: &'a Type) -> impl Iterator<Item = &'a Unit> {
-        self.declared.iter().map(|declared| &declared.unit).filter(move |unit| unit.ty() == *ty)
+        self.declared
+            .iter()
+            .map(|declared| &declared.unit)
+            .filter(move |unit| unit.ty() == *ty)
     }
 }
 
@@ -176,7 +234,8 @@ fn terms(word: &str) -> impl Iterator<Item = (char, &str)> {
     let mut rest = Some(('*', word));
     std::iter::from_fn(move || {
         let (operator, text) = rest?;
-        let is_operator = |&(at, letter): &(usize, char)| "/*-".contains(letter) && !text[..at].ends_with('^');
+        let is_operator =
+            |&(at, letter): &(usize, char)| "/*-".contains(letter) && !text[..at].ends_with('^');
         let end = text.char_indices().find(is_operator);
         rest = end.map(|(at, letter)| (letter, &text[at + 1..]));
         Some((operator, end.map_or(text, |(at, _)| &text[..at])))

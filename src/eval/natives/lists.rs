@@ -9,11 +9,17 @@ use crate::eval::value::Kind;
 use crate::eval::{Machine, Value};
 
 impl Machine<'_> {
-    pub(in crate::eval) fn on_lists(&mut self, op: OnLists, [list, argument, _]: [Value; 3]) -> Outcome {
+    pub(in crate::eval) fn on_lists(
+        &mut self,
+        op: OnLists,
+        [list, argument, _]: [Value; 3],
+    ) -> Outcome {
         let items = self.heap().items(list);
         match op {
             OnLists::Count => Ok(Value::count(items.len())),
-            OnLists::Item => Ok(items.get(self.heap(), index_of(argument.as_number(), items.len())?)),
+            OnLists::Item => {
+                Ok(items.get(self.heap(), index_of(argument.as_number(), items.len())?))
+            }
             OnLists::Flatten => self.flatten(list),
             OnLists::Distinct => self.distinct(list),
             OnLists::Contains => {
@@ -26,11 +32,19 @@ impl Machine<'_> {
             }
             OnLists::Join => {
                 let separator = self.heap().text(argument).len();
-                let length = self.heap().each(list).map(|text| self.heap().text(text).len() + separator + 1).sum();
+                let length = self
+                    .heap()
+                    .each(list)
+                    .map(|text| self.heap().text(text).len() + separator + 1)
+                    .sum();
                 self.check_room(length)?;
                 self.charge(length)?;
                 let heap = self.heap();
-                let text = heap.each(list).map(|text| heap.text(text)).collect::<Vec<_>>().join(heap.text(argument));
+                let text = heap
+                    .each(list)
+                    .map(|text| heap.text(text))
+                    .collect::<Vec<_>>()
+                    .join(heap.text(argument));
                 Ok(self.state.heap.add_text(&text))
             }
         }
@@ -53,7 +67,8 @@ impl Machine<'_> {
             return Err(too_long());
         }
         let start = self.stack.len();
-        self.stack.extend(heap.each(lists).flat_map(|list| heap.each(list)));
+        self.stack
+            .extend(heap.each(lists).flat_map(|list| heap.each(list)));
         self.charge(length + self.heap().items(lists).len())?;
         self.list_from_stack(start)
     }
@@ -95,23 +110,42 @@ impl Machine<'_> {
         match (first.kind(), second.kind()) {
             (Kind::Number, Kind::Number) => Ok(first.as_number() - second.as_number() == 0.0),
             (Kind::Text, Kind::Text) => {
-                let (length, is_same) = (heap.text(first).len(), heap.text(first) == heap.text(second));
+                let (length, is_same) = (
+                    heap.text(first).len(),
+                    heap.text(first) == heap.text(second),
+                );
                 self.charge(length / 16).map(|()| is_same)
             }
-            (Kind::Record, Kind::Record) if first.record_type() == second.record_type() && heap.name(first) == heap.name(second) => {
+            (Kind::Record, Kind::Record)
+                if first.record_type() == second.record_type()
+                    && heap.name(first) == heap.name(second) =>
+            {
                 let count = self.book[first.record_type()].fields.len();
-                self.all_same(count, |heap, index| (heap.field(first, index), heap.field(second, index)))
+                self.all_same(count, |heap, index| {
+                    (heap.field(first, index), heap.field(second, index))
+                })
             }
-            (Kind::List | Kind::Range, Kind::List | Kind::Range) if heap.items(first).len() == heap.items(second).len() => {
+            (Kind::List | Kind::Range, Kind::List | Kind::Range)
+                if heap.items(first).len() == heap.items(second).len() =>
+            {
                 let (first, second) = (heap.items(first), heap.items(second));
-                self.all_same(first.len(), |heap, index| (first.get(heap, index), second.get(heap, index)))
+                self.all_same(first.len(), |heap, index| {
+                    (first.get(heap, index), second.get(heap, index))
+                })
             }
-            (Kind::Spectrum, Kind::Spectrum) => Err(Failure::fault("two spectra cannot be compared").hint("compare their `power` or `density`")),
+            (Kind::Spectrum, Kind::Spectrum) => {
+                Err(Failure::fault("two spectra cannot be compared")
+                    .hint("compare their `power` or `density`"))
+            }
             _ => Ok(false),
         }
     }
 
-    fn all_same(&mut self, count: usize, pair: impl Fn(&crate::eval::Heap, usize) -> (Value, Value)) -> Outcome<bool> {
+    fn all_same(
+        &mut self,
+        count: usize,
+        pair: impl Fn(&crate::eval::Heap, usize) -> (Value, Value),
+    ) -> Outcome<bool> {
         for index in 0..count {
             let (first, second) = pair(self.heap(), index);
             if !stacker::maybe_grow(64 << 10, 1 << 20, || self.same(first, second))? {
@@ -122,10 +156,17 @@ impl Machine<'_> {
     }
 }
 
-#[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "the cast saturates, and the number is checked")]
+#[expect(
+    clippy::cast_possible_truncation,
+    clippy::cast_sign_loss,
+    reason = "the cast saturates, and the number is checked"
+)]
 fn index_of(number: f64, length: usize) -> Outcome<usize> {
     match number as usize {
         whole if number.fract() == 0.0 && (1..=length).contains(&whole) => Ok(whole - 1),
-        _ => Err(Failure::fault(format!("a list of {length} has no item {number}")).hint("items are counted from 1")),
+        _ => Err(
+            Failure::fault(format!("a list of {length} has no item {number}"))
+                .hint("items are counted from 1"),
+        ),
     }
 }

@@ -38,11 +38,27 @@ impl Machine<'_> {
     }
 
     /// The result, and the index of the item that decided it if one did.
-    pub(in crate::eval) fn over_items(&mut self, op: OverItems, list: Value, function: &Function) -> Outcome<(Value, Option<usize>)> {
+    pub(in crate::eval) fn over_items(
+        &mut self,
+        op: OverItems,
+        list: Value,
+        function: &Function,
+    ) -> Outcome<(Value, Option<usize>)> {
         let items = self.heap().items(list);
-        if matches!(op, OverItems::Max | OverItems::Min | OverItems::Largest | OverItems::Smallest) {
-            let (index, best) = self.select(items, function, matches!(op, OverItems::Max | OverItems::Largest))?;
-            let value = if matches!(op, OverItems::Max | OverItems::Min) { best } else { items.get(self.heap(), index) };
+        if matches!(
+            op,
+            OverItems::Max | OverItems::Min | OverItems::Largest | OverItems::Smallest
+        ) {
+            let (index, best) = self.select(
+                items,
+                function,
+                matches!(op, OverItems::Max | OverItems::Largest),
+            )?;
+            let value = if matches!(op, OverItems::Max | OverItems::Min) {
+                best
+            } else {
+                items.get(self.heap(), index)
+            };
             return Ok((value, Some(index)));
         }
         let (start, first_mark) = (self.stack.len(), self.marks.len());
@@ -50,13 +66,17 @@ impl Machine<'_> {
         for index in 0..items.len() {
             let item = items.get(self.heap(), index);
             let value = self.turn(first_mark, |machine| match op {
-                OverItems::Map if function.ty.bound() == crate::check::types::Bound::Any => machine.apply(function, item),
+                OverItems::Map if function.ty.bound() == crate::check::types::Bound::Any => {
+                    machine.apply(function, item)
+                }
                 _ => machine.apply_briefly(function, item),
             })?;
             match op {
                 OverItems::Map => self.stack.push(value),
                 OverItems::Filter if value.is_true() => self.stack.push(item),
-                OverItems::Any | OverItems::All if value.is_true() == (op == OverItems::Any) => return Ok((value, Some(index))),
+                OverItems::Any | OverItems::All if value.is_true() == (op == OverItems::Any) => {
+                    return Ok((value, Some(index)));
+                }
                 OverItems::Sum => sum = binary(Binary::Add, sum.as_number(), value.as_number())?,
                 _ => {}
             }
@@ -70,13 +90,24 @@ impl Machine<'_> {
     }
 
     /// The first item with the extreme value, whose marks alone are kept.
-    fn select(&mut self, items: Items, function: &Function, wants_largest: bool) -> Outcome<(usize, Value)> {
+    fn select(
+        &mut self,
+        items: Items,
+        function: &Function,
+        wants_largest: bool,
+    ) -> Outcome<(usize, Value)> {
         let first_mark = self.marks.len();
         let mut best: Option<(usize, Value)> = None;
         for index in 0..items.len() {
             let kept = self.marks.len();
             let value = self.apply_briefly(function, items.get(self.heap(), index))?;
-            let beats = |best: f64| if wants_largest { value.as_number() > best } else { value.as_number() < best };
+            let beats = |best: f64| {
+                if wants_largest {
+                    value.as_number() > best
+                } else {
+                    value.as_number() < best
+                }
+            };
             if best.is_none_or(|best| beats(best.1.as_number())) {
                 best = Some((index, value));
                 if kept > first_mark {
@@ -86,30 +117,56 @@ impl Machine<'_> {
                 self.marks.truncate(kept);
             }
         }
-        best.ok_or_else(|| Failure::fault("an empty list has no largest or smallest item").hint("test `count(…) > 0` first"))
+        best.ok_or_else(|| {
+            Failure::fault("an empty list has no largest or smallest item")
+                .hint("test `count(…) > 0` first")
+        })
     }
 
-    pub(in crate::eval) fn over_points(&mut self, op: OverPoints, [first, second, _]: [Value; 3], function: &Function) -> Outcome {
+    pub(in crate::eval) fn over_points(
+        &mut self,
+        op: OverPoints,
+        [first, second, _]: [Value; 3],
+        function: &Function,
+    ) -> Outcome {
         let (low, high) = (first.as_number(), second.as_number());
-        let spectrum = matches!(op, OverPoints::Transform | OverPoints::Weigh).then(|| self.heap().spectrum(first).clone()).unwrap_or_default();
-        let resolution = if op == OverPoints::Sampled { self.resolution()? } else { Resolution::default() };
+        let spectrum = matches!(op, OverPoints::Transform | OverPoints::Weigh)
+            .then(|| self.heap().spectrum(first).clone())
+            .unwrap_or_default();
+        let resolution = if op == OverPoints::Sampled {
+            self.resolution()?
+        } else {
+            Resolution::default()
+        };
         let first_mark = self.marks.len();
         let at = |x: f64| -> Outcome<f64> {
             let x = binary(Binary::Add, x, 0.0)?;
-            self.turn(first_mark, |machine| machine.apply_briefly(function, x)).map(Value::as_number)
+            self.turn(first_mark, |machine| machine.apply_briefly(function, x))
+                .map(Value::as_number)
         };
         let number = match op {
             OverPoints::Integrate => math::integrate(low, high, at)?,
             OverPoints::FindRoot => math::find_root(low, high, at)?,
             OverPoints::Weigh => spectrum.integrate(at)?,
-            OverPoints::Sampled => return Spectrum::sample(low, high, resolution, at).and_then(|made| self.store_spectrum(made)),
-            OverPoints::Transform => return spectrum.transform(at).and_then(|made| self.store_spectrum(made)),
+            OverPoints::Sampled => {
+                return Spectrum::sample(low, high, resolution, at)
+                    .and_then(|made| self.store_spectrum(made));
+            }
+            OverPoints::Transform => {
+                return spectrum
+                    .transform(at)
+                    .and_then(|made| self.store_spectrum(made));
+            }
         };
         binary(Binary::Add, number, 0.0)
     }
 
     fn resolution(&mut self) -> Outcome<Resolution> {
-        match self.book.global_names.find("spectrum_fineness", View::STANDARD) {
+        match self
+            .book
+            .global_names
+            .find("spectrum_fineness", View::STANDARD)
+        {
             Some(setting) => Ok(Resolution::new(self.global(setting)?.as_number())),
             None => Ok(Resolution::default()),
         }

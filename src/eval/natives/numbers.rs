@@ -34,7 +34,11 @@ pub fn unary(op: Unary, x: f64) -> Outcome {
         Unary::ErfcInverse => math::erfc_inverse(x)?,
         Unary::GaussianTail => math::gaussian_tail(x),
     };
-    if y.is_finite() { Ok(Value::number(y)) } else { Err(unary_failure(op, x)) }
+    if y.is_finite() {
+        Ok(Value::number(y))
+    } else {
+        Err(unary_failure(op, x))
+    }
 }
 
 #[inline]
@@ -52,7 +56,11 @@ pub fn binary(op: Binary, x: f64, y: f64) -> Outcome {
         Binary::Atan2 => (x + 0.0).atan2(y + 0.0).to_degrees(),
         Binary::GaussianBetween => math::gaussian_between(x, y),
     };
-    if z.is_finite() { Ok(Value::number(z)) } else { Err(binary_failure(op, x, y)) }
+    if z.is_finite() {
+        Ok(Value::number(z))
+    } else {
+        Err(binary_failure(op, x, y))
+    }
 }
 
 /// The sine of an angle plus some quarter turns, exact at every right angle.
@@ -70,17 +78,32 @@ fn sine_by_quarters(degrees: f64, quarters: f64) -> f64 {
 
 /// A sine or cosine that rounding may have pushed just past one.
 fn within_one(x: f64) -> f64 {
-    if x.abs() < 1.0 + 1e-12 { x.clamp(-1.0, 1.0) } else { x }
+    if x.abs() < 1.0 + 1e-12 {
+        x.clamp(-1.0, 1.0)
+    } else {
+        x
+    }
 }
 
 #[cold]
 fn unary_failure(op: Unary, x: f64) -> Box<Failure> {
     const GUARD: &str = "handle that case first, with `when` or `require`";
     match op {
-        Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 if x == 0.0 => Failure::fault("the logarithm of zero has no value").hint(GUARD),
-        Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 => Failure::fault(format!("the logarithm of a negative number ({x:.4e}) has no value")).hint(GUARD),
-        Unary::Sqrt => Failure::fault(format!("the square root of a negative number ({x:.4e}) has no value")).hint(GUARD),
-        Unary::Asin | Unary::Acos => Failure::fault(format!("no angle has a sine or cosine of {x:.4e}")).hint("it must lie from -1 to 1"),
+        Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 if x == 0.0 => {
+            Failure::fault("the logarithm of zero has no value").hint(GUARD)
+        }
+        Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 => Failure::fault(format!(
+            "the logarithm of a negative number ({x:.4e}) has no value"
+        ))
+        .hint(GUARD),
+        Unary::Sqrt => Failure::fault(format!(
+            "the square root of a negative number ({x:.4e}) has no value"
+        ))
+        .hint(GUARD),
+        Unary::Asin | Unary::Acos => {
+            Failure::fault(format!("no angle has a sine or cosine of {x:.4e}"))
+                .hint("it must lie from -1 to 1")
+        }
         _ => overflow(),
     }
 }
@@ -88,14 +111,18 @@ fn unary_failure(op: Unary, x: f64) -> Box<Failure> {
 #[cold]
 fn binary_failure(op: Binary, x: f64, y: f64) -> Box<Failure> {
     match op {
-        Binary::Divide if y == 0.0 => Failure::fault("division by zero").hint("handle that case first, with `when` or `require`"),
+        Binary::Divide if y == 0.0 => Failure::fault("division by zero")
+            .hint("handle that case first, with `when` or `require`"),
         Binary::Power if x == 0.0 => Failure::fault("zero has no negative power"),
-        Binary::Power if x < 0.0 && y.fract() != 0.0 => Failure::fault(format!("a negative number ({x:.4e}) has no fractional power")),
+        Binary::Power if x < 0.0 && y.fract() != 0.0 => Failure::fault(format!(
+            "a negative number ({x:.4e}) has no fractional power"
+        )),
         _ => overflow(),
     }
 }
 
 #[cold]
 fn overflow() -> Box<Failure> {
-    Failure::fault("a figure is too large to hold (beyond 1e308)").hint("check the units and exponents of the inputs")
+    Failure::fault("a figure is too large to hold (beyond 1e308)")
+        .hint("check the units and exponents of the inputs")
 }

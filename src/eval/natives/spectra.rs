@@ -19,7 +19,11 @@ impl Machine<'_> {
             OnSpectra::Density => return figure(spectrum(0).density(number(1))),
             OnSpectra::Floor => return figure(spectrum(0).floor()),
             OnSpectra::Power | OnSpectra::PowerBetween => {
-                let power = if op == OnSpectra::Power { spectrum(0).power() } else { spectrum(0).power_between(number(1), number(2)) };
+                let power = if op == OnSpectra::Power {
+                    spectrum(0).power()
+                } else {
+                    spectrum(0).power_between(number(1), number(2))
+                };
                 self.charge(spectrum(0).size() / 4)?;
                 return figure(power);
             }
@@ -48,11 +52,17 @@ impl Machine<'_> {
     }
 
     fn lines(&mut self, lines: &[(f64, f64)]) -> Outcome {
-        let ty = self.book.record_type("Line", View::STANDARD).ok_or_else(Failure::reported)?;
+        let ty = self
+            .book
+            .record_type("Line", View::STANDARD)
+            .ok_or_else(Failure::reported)?;
         self.charge(lines.len())?;
         let start = self.stack.len();
         for &(frequency, power) in lines {
-            let line = self.state.heap.add_record(ty, &[Value::number(frequency), Value::number(power)]);
+            let line = self
+                .state
+                .heap
+                .add_record(ty, &[Value::number(frequency), Value::number(power)]);
             self.stack.push(line);
         }
         self.list_from_stack(start)

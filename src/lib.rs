@@ -1,0 +1,31 @@
+//! Interference between satellite networks, after NTIA Report 86-198, worked out from editable rule files.
+//!
+//! [`check`] finds the faults in a rule book or a scenario. [`Study::load`] does the same and prepares the cases,
+//! and [`Study::rows`] evaluates them.
+//!
+//! ```
+//! use rtcdsl::{Inputs, Status, Study};
+//!
+//! // With no folder among the paths, the built-in rule book serves.
+//! let mut inputs = Inputs::from_paths(["examples/example_1.rtc"]);
+//! inputs.settings.push("noise_limit = 800 pW0p".into());
+//!
+//! let study = Study::load(&inputs)?;
+//! for row in study.rows().filter(|row| row.status == Status::Fail) {
+//!     println!("{} into {}: {:?} dB", row.interferer, row.desired, row.margin_db);
+//! }
+//! assert_eq!(study.row_count(), 36);
+//! # Ok::<(), rtcdsl::Diagnostics>(())
+//! ```
+
+mod check;
+mod cli;
+mod eval;
+mod output;
+mod run;
+mod syntax;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use run::{Inputs, Mode, Provenance, Row, Status, Study, check};
+pub use syntax::Diagnostics;

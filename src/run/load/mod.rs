@@ -1,0 +1,10 @@
+//! Reading, parsing and checking all the files of a run.
+
+mod draft;
+mod files;
+mod inputs;
+mod program;
+
+pub use draft::Draft;
+pub use inputs::Inputs;
+pub use program::Program;

@@ -1,0 +1,16 @@
+//! From files to rows: loading, the contract with the rule book, and the evaluation of cases.
+
+mod assess;
+pub mod built_in;
+mod contract;
+mod load;
+mod provenance;
+mod row;
+mod stream;
+mod study;
+mod sweep;
+
+pub use load::{Draft, Inputs, Program};
+pub(crate) use row::{Cell, NOTE_SEPARATOR};
+pub use row::{Mode, Provenance, Row, Status};
+pub use study::{Study, check};

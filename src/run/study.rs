@@ -1,0 +1,214 @@
+//! A rule book and its cases, checked and ready to evaluate.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use super::assess::Assessor;
+use super::contract::Contract;
+use super::sweep::Grid;
+use super::{Draft, Inputs, Program, Provenance, Row, stream};
+use crate::check::Options;
+use crate::check::names::View;
+use crate::eval::{Machine, State};
+use crate::syntax::{Diagnostic, Diagnostics};
+
+const MOST_ROWS: u64 = 1_000_000_000;
+
+/// The most rows that a thread takes at once.
+const BATCH_ROWS: usize = 1024;
+
+/// Checks a rule book, its tests and any scenario, and evaluates no case. It gives the warnings.
+///
+/// # Errors
+///
+/// Every fault that was found, with the warnings.
+pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
+    let mut draft = Draft::gather(inputs)?;
+    draft.adopt_amendments();
+    let mut program = draft.check(Options {
+        tests: true,
+        ..Options::default()
+    });
+    let state = program.settle();
+    grids(&mut program, &state);
+    // A folder of other rules, for `calc` or `test`, need not be able to assess a case.
+    if program.book.is_sound
+        && (program.book.rule_names.find("assess", View::BOOK).is_some()
+            || !program.book.sweeps.is_empty())
+    {
+        program
+            .diagnostics
+            .extend(Contract::new(&program.book).err());
+    }
+    program.verdict()
+}
+
+/// A rule book and its cases, checked and ready to evaluate.
+#[derive(Debug)]
+pub struct Study {
+    pub(crate) program: Program,
+    pub(crate) contract: Contract,
+    /// The settings, the records and the values of the cases.
+    pub(crate) state: State,
+    pub(crate) grids: Vec<Grid>,
+    inputs: Inputs,
+    warnings: Diagnostics,
+    extra_columns: Vec<String>,
+    provenance: OnceLock<Provenance>,
+}
+
+/// Some rows of one case.
+struct Batch<'a> {
+    grid: &'a Grid,
+    rows: Range<usize>,
+}
+
+impl Study {
+    /// Reads and checks everything that the inputs name.
+    ///
+    /// # Errors
+    ///
+    /// Every fault that was found, with the warnings.
+    pub fn load(inputs: &Inputs) -> Result<Self, Diagnostics> {
+        Self::new(Draft::gather(inputs)?.check(Options::default()), inputs)
+    }
+
+    pub(crate) fn new(mut program: Program, inputs: &Inputs) -> Result<Self, Diagnostics> {
+        let state = program.settle();
+        let (grids, state) = grids(&mut program, &state);
+        let warnings = program.verdict()?;
+        let contract = Contract::new(&program.book).map_err(|error| program.report(vec![error]))?;
+        if grids.is_empty() {
+            return Err(Diagnostic::error("there is no case to evaluate")
+                .hint("name a scenario that has one, such as `case \"title\" { desired = A, interferer = B, c_i = 30 dB }`")
+                .into());
+        }
+        let (inputs, extra_columns, provenance) = (inputs.clone(), Vec::new(), OnceLock::new());
+        Ok(Self {
+            program,
+            contract,
+            state,
+            grids,
+            inputs,
+            warnings,
+            extra_columns,
+            provenance,
+        })
+    }
+
+    /// What is doubtful in the inputs, but no fault.
+    #[must_use]
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// What the results are computed with.
+    pub fn provenance(&self) -> &Provenance {
+        self.provenance
+            .get_or_init(|| Provenance::of(&self.program, &self.state, &self.inputs.amendments))
+    }
+
+    /// How many rows there are.
+    #[must_use]
+    pub fn row_count(&self) -> u64 {
+        self.grids.iter().map(Grid::row_count).sum()
+    }
+
+    /// Evaluates the rows in the order of the input, a few at a time, on this thread.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'static>> {
+        let mut assessor = self.assessor();
+        self.batches(BATCH_ROWS / 16).flat_map(move |batch| {
+            let mut rows = Vec::new();
+            self.run_batch(&mut assessor, batch, |row| rows.push(row.to_static()));
+            rows
+        })
+    }
+
+    /// The names of the columns that follow `notes`.
+    pub(crate) fn extra_columns(&self) -> &[String] {
+        &self.extra_columns
+    }
+
+    pub(crate) fn paths_read(&self) -> &[PathBuf] {
+        &self.program.paths_read
+    }
+
+    pub(crate) fn assessor(&self) -> Assessor<'_> {
+        self.assessor_on(Machine::new(&self.program.book, &self.state))
+    }
+
+    pub(crate) fn assessor_on<'a>(&'a self, machine: Machine<'a>) -> Assessor<'a> {
+        Assessor::new(&self.program, &self.contract, machine, self.inputs.mode)
+    }
+
+    /// Encodes the rows in batches on `jobs` threads, and accepts the batches in order on this one.
+    pub(crate) fn stream<B: Default + Send, E>(
+        &self,
+        jobs: usize,
+        encode: impl Fn(&mut B, &Row<'_>) + Sync,
+        accept: impl FnMut(B) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let rows = usize::try_from(self.row_count()).unwrap_or(usize::MAX);
+        let jobs = jobs.min(rows).max(1);
+        let new_worker = || {
+            let (mut assessor, encode) = (self.assessor(), &encode);
+            move |batch| {
+                let mut encoded = B::default();
+                self.run_batch(&mut assessor, batch, |row| encode(&mut encoded, row));
+                encoded
+            }
+        };
+        // Many batches for each thread even out rows of very different cost.
+        stream::in_order(
+            jobs,
+            self.batches((rows / jobs / 16).clamp(1, BATCH_ROWS)),
+            new_worker,
+            accept,
+        )
+    }
+
+    fn batches(&self, size: usize) -> impl Iterator<Item = Batch<'_>> + Send {
+        self.grids.iter().flat_map(move |grid| {
+            let count = usize::try_from(grid.row_count()).unwrap_or(usize::MAX);
+            (0..count).step_by(size).map(move |start| Batch {
+                grid,
+                rows: start..count.min(start + size),
+            })
+        })
+    }
+
+    fn run_batch(
+        &self,
+        assessor: &mut Assessor<'_>,
+        Batch { grid, rows }: Batch<'_>,
+        mut take: impl FnMut(&Row<'_>),
+    ) {
+        let mut fields = Vec::new();
+        for row in rows {
+            grid.fill(row, self.state.heap(), &mut fields);
+            take(&assessor.row(&grid.name, grid.ty, &fields));
+        }
+    }
+}
+
+/// The sound cases of a program, and the state that holds their values. Faults join the program's diagnostics.
+fn grids(program: &mut Program, state: &State) -> (Vec<Grid>, State) {
+    let mut machine = Machine::new(&program.book, state);
+    let (mut grids, mut rows) = (Vec::new(), 0_u64);
+    for sweep in program.book.sweeps.iter().filter(|_| program.book.is_sound) {
+        match Grid::new(sweep, &mut machine) {
+            Ok(grid) if rows.saturating_add(grid.row_count()) > MOST_ROWS => program.diagnostics.push(
+                Diagnostic::error("the run would have more than 1 billion rows, which is the limit")
+                    .at(grid.span, "this case passes it")
+                    .hint("the lengths of a case's lists and ranges multiply, so use larger steps or fewer values"),
+            ),
+            Ok(grid) => {
+                rows += grid.row_count();
+                grids.push(grid);
+            }
+            Err(errors) => program.diagnostics.extend(errors),
+        }
+    }
+    (grids, machine.into_state())
+}
