@@ -32,10 +32,10 @@ impl<'a> Checker<'a> {
                     }
                     match seen.iter().rfind(|(_, name)| name.text == field.name.text) {
                         Some((other, first)) if std::ptr::eq(other.item, placed.item) => {
-                            self.report_repeat("field", &field.name, first.span)
+                            self.report_repeat("field", &field.name, first.span);
                         }
                         Some((other, first)) if other.amends() => {
-                            self.report_second_amendment(&field.name, first.span)
+                            self.report_second_amendment(&field.name, first.span);
                         }
                         _ => {
                             self.declare_field(ty, field, placed.view());

@@ -22,9 +22,9 @@ impl<'a> Checker<'a> {
             if let ItemKind::Rule(syntax) = &placed.item.kind {
                 let arm = self.declare_arm(placed, syntax);
                 if placed.amends() {
-                    self.amend_arm(arm)
+                    self.amend_arm(arm);
                 } else {
-                    self.add_arm(arm)
+                    self.add_arm(arm);
                 }
             }
         }
@@ -270,7 +270,7 @@ impl<'a> Checker<'a> {
             .filter(|&old| self.book[old].returns == self.book[arm].returns && self.agree(old, arm))
         {
             Some(old) if self.book[old].replaces.is_some() => {
-                self.report_second_amendment(&syntax.name, self.book[old].about.span)
+                self.report_second_amendment(&syntax.name, self.book[old].about.span);
             }
             Some(old) => {
                 self.book[arm].replaces = Some(old);

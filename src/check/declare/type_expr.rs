@@ -48,7 +48,7 @@ impl Checker<'_> {
                                 Type::Record(_) | Type::Choice(..) | Type::Unknown
                             ) =>
                         {
-                            union = both
+                            union = both;
                         }
                         _ => {
                             return self.bad_type(

@@ -55,10 +55,10 @@ impl<'a> Checker<'a> {
             .next();
         match first {
             Some(Named::Record(first)) => {
-                self.report_repeat("type", name, self.book[first].about.span)
+                self.report_repeat("type", name, self.book[first].about.span);
             }
             Some(Named::Choice(first)) => {
-                self.report_repeat("type", name, self.book[first].about.span)
+                self.report_repeat("type", name, self.book[first].about.span);
             }
             None => self.book.type_names.add(&name.text, placed.layer(), named),
         }

@@ -35,10 +35,10 @@ impl<'a> Checker<'a> {
         for placed in self.items() {
             match &placed.item.kind {
                 ItemKind::Setting(syntax) => {
-                    self.declare_definition(placed, syntax, GlobalKind::Setting)
+                    self.declare_definition(placed, syntax, GlobalKind::Setting);
                 }
                 ItemKind::Constant(syntax) => {
-                    self.declare_definition(placed, syntax, GlobalKind::Constant)
+                    self.declare_definition(placed, syntax, GlobalKind::Constant);
                 }
                 ItemKind::Declaration(syntax)
                     if placed.layer() == Layer::Scenario || self.options.tests =>

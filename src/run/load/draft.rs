@@ -91,7 +91,7 @@ impl Draft {
                 &Role::Amendment(name.to_owned()),
             ),
             Ok(Amendment::File(path)) => {
-                self.queue_file(&path, Role::Amendment(files::stem(&path)))
+                self.queue_file(&path, Role::Amendment(files::stem(&path)));
             }
             Err(error) => self.diagnostics.push(error),
         }

@@ -39,7 +39,7 @@ pub fn sources_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     }) {
         match entry {
             Ok(entry) if !entry.file_type().is_dir() && is_source(entry.path()) => {
-                paths.push(entry.into_path())
+                paths.push(entry.into_path());
             }
             // An editor's lock file is a hidden link to nothing, which fails before the filter sees it.
             Err(error) if error.path().is_none_or(|path| !stem(path).starts_with('.')) => {
