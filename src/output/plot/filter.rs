@@ -32,7 +32,11 @@ pub(super) fn find_column<'a>(
 
 /// Cells that a row must have. Where a column is named more than once, any of its cells will do.
 #[derive(Debug, Default)]
-pub(crate) struct Filter(Vec<(usize, Vec<Wanted>)>);
+pub(crate) struct Filter {
+    columns: Vec<(usize, Vec<Wanted>)>,
+    /// Such as `B1 into A1`.
+    pairs: Vec<String>,
+}
 
 #[derive(Debug)]
 struct Wanted {
@@ -41,13 +45,17 @@ struct Wanted {
 }
 
 impl Filter {
-    /// Asks for a cell in a column. A number may end in its unit, as in `2 MHz` or `30 dB`.
+    /// Asks for a cell in a column, or for a `pair`. A number may end in its unit, as in `2 MHz` or `30 dB`.
     pub(crate) fn require(
         &mut self,
         column: &str,
         cell: &str,
         extra: &[String],
     ) -> Result<(), SweepError> {
+        if column == "pair" {
+ self.pairs.push(cell.to_owned());
+ return Ok(());
+}
         let (place, name) = find_column(column, extra)?;
         let number = match figures::heading(name).1 {
             Some(unit) => Some(quantity(cell, unit, column == name).ok_or_else(|| {
@@ -62,9 +70,9 @@ impl Filter {
             text: cell.to_owned(),
             number,
         };
-        match self.0.iter_mut().find(|(known, _)| *known == place) {
+        match self.columns.iter_mut().find(|(known, _)| *known == place) {
             Some((_, cells)) => cells.push(wanted),
-            None => self.0.push((place, vec![wanted])),
+            None => self.columns.push((place, vec![wanted])),
         }
         Ok(())
     }
@@ -91,7 +99,10 @@ impl Filter {
     }
 
     pub(super) fn admits(&self, row: &Row<'_>) -> bool {
-        self.0.iter().all(|(place, cells)| {
+        let is_pair = |pair: &String| {
+            pair.strip_prefix(&*row.interferer).and_then(|rest| rest.strip_prefix(" into ")) == Some(&row.desired)
+        };
+        (self.pairs.is_empty() || self.pairs.iter().any(is_pair)) && self.columns.iter().all(|(place, cells)| {
             let field = columns::fields(row).nth(*place).unwrap_or(Field::Empty);
             cells.iter().any(|wanted| match field {
                 Field::Empty => wanted.text.is_empty(),
