@@ -40,6 +40,8 @@ pub struct Options<'a> {
     pub mentions: bool,
     /// Expressions that see what a scenario sees; they become [`Book::queries`].
     pub queries: &'a [ast::Shown],
+    /// The one parameter of each query after the first, which must give a list of its values.
+    pub variable: Option<&'a ast::Name>,
 }
 
 /// Checks a whole program, and returns all of it that makes sense beside every fault.

@@ -8,7 +8,9 @@ mod exit;
 mod fmt;
 mod init;
 mod inputs;
+mod plot;
 mod progress;
+mod report;
 
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ enum Command {
     Eval(eval::Eval),
     Check(check::Check),
     Fmt(fmt::Fmt),
+    Plot(Box<plot::Plot>),
+    Report(report::Report),
     Completions(completions::Completions),
 }
 
@@ -49,6 +53,8 @@ impl Command {
             Self::Eval(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Fmt(command) => command.run(),
+            Self::Plot(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -145,6 +145,13 @@ impl<'a> Machine<'a> {
         self.in_frame(self.stack.len(), body)
     }
 
+    /// Works out a body whose first slots are its parameters.
+    pub fn run_with(&mut self, body: &Body, arguments: &[Value]) -> Outcome {
+        let start = self.stack.len();
+        self.stack.extend_from_slice(arguments);
+        self.in_frame(start, body)
+    }
+
     /// Opens a frame that lasts, in which steps and nodes can be run one by one.
     pub fn open_frame(&mut self, slots: usize) {
         self.base = self.stack.len();

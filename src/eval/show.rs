@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::heap::Heap;
 use super::value::{Kind, Value};
-use crate::check::book::Book;
+use crate::check::book::{Book, Field};
 use crate::check::types::Type;
 use crate::check::units::Unit;
 
@@ -158,11 +158,7 @@ impl<'a> Printer<'a> {
         let mut separator = "";
         for (field, value) in fields.filter(|field| field.1.is_given()) {
             let _ = write!(out, "{separator} {} = ", field.name);
-            // A field in a unit such as `bit/s` keeps it; one in a base unit takes the multiple that suits.
-            let unit = field
-                .unit
-                .as_ref()
-                .filter(|unit| self.book.type_name(&unit.ty(), &[]) != unit.name);
+            let unit = self.book.own_unit(field);
             Self {
                 quotes: true,
                 ..self.inner()
@@ -194,6 +190,16 @@ impl<'a> Printer<'a> {
             1 => write!(out, ", with 1 line"),
             lines => write!(out, ", with {lines} lines"),
         };
+    }
+}
+
+impl Book {
+    /// A field in a unit such as `bit/s` keeps it; one in a base unit has none, and takes the multiple that suits.
+    pub fn own_unit<'a>(&self, field: &'a Field) -> Option<&'a Unit> {
+        field
+            .unit
+            .as_ref()
+            .filter(|unit| self.type_name(&unit.ty(), &[]) != unit.name)
     }
 }
 

@@ -3,14 +3,18 @@
 mod assess;
 pub mod built_in;
 mod contract;
+mod graph;
 mod load;
 mod provenance;
+mod records;
 mod row;
 mod stream;
 mod study;
 mod sweep;
 
+pub use graph::Graph;
 pub use load::{Draft, Inputs, Program};
+pub use records::{Emission, Emitter};
 pub(crate) use row::{Cell, NOTE_SEPARATOR};
 pub use row::{Mode, Provenance, Row, Status};
 pub use study::{Study, check};

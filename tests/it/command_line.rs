@@ -15,8 +15,16 @@ const ENDLESS: &str = "case \"s\" { desired = phone, interferer = phone, offset 
 fn init_writes_a_study_that_runs() {
     let folder = Folder::new();
     folder.run(&["init", "study"]).exits(0);
-    assert_eq!(folder.run(&["check", "study/rules", "study/scenario.rtc"]).exits(0).stdout, "no errors\n");
-    let own = folder.run(&["eval", "study/rules", "study/scenario.rtc"]).exits(0);
+    assert_eq!(
+        folder
+            .run(&["check", "study/rules", "study/scenario.rtc"])
+            .exits(0)
+            .stdout,
+        "no errors\n"
+    );
+    let own = folder
+        .run(&["eval", "study/rules", "study/scenario.rtc"])
+        .exits(0);
     assert_eq!(own.stdout, rtcdsl(&["eval", EXAMPLE]).stdout);
     assert!(folder.path("study/amendments").is_dir());
 }
@@ -25,14 +33,28 @@ fn init_writes_a_study_that_runs() {
 fn init_overwrites_nothing() {
     let folder = Folder::new();
     folder.write("scenario.rtc", "mine");
-    folder.run(&["init", "."]).exits(2).complains("already exists");
-    assert_eq!((folder.names(), folder.read("scenario.rtc")), (vec!["scenario.rtc".into()], "mine".into()));
+    folder
+        .run(&["init", "."])
+        .exits(2)
+        .complains("already exists");
+    assert_eq!(
+        (folder.names(), folder.read("scenario.rtc")),
+        (vec!["scenario.rtc".into()], "mine".into())
+    );
 }
 
 #[test]
 fn fail_below_compares_the_worst_margin() {
     // The worst margin of Table 4-4 is -2.9 dB.
-    for (limit, code) in [("0dB", 1), ("+1 dB", 1), ("-2.8dB", 1), ("-3dB", 0), ("−3 dB", 0), ("0", 2), ("nan dB", 2)] {
+    for (limit, code) in [
+        ("0dB", 1),
+        ("+1 dB", 1),
+        ("-2.8dB", 1),
+        ("-3dB", 0),
+        ("−3 dB", 0),
+        ("0", 2),
+        ("nan dB", 2),
+    ] {
         let run = rtcdsl(&["eval", EXAMPLE, "--fail-below", limit]).exits(code);
         assert_eq!(run.stdout.contains("36 rows"), code != 2);
     }
@@ -45,13 +67,27 @@ fn fail_below_trips_on_a_noise_limited_case() {
          case \"weak\" { desired = data, interferer = phone, c_i = 60 dB, c_n = 3 dB }",
     );
     folder.run(&["eval", "study.rtc"]).exits(0);
-    folder.run(&["eval", "study.rtc", "--fail-below", "-99dB"]).exits(1).complains("noise alone");
+    folder
+        .run(&["eval", "study.rtc", "--fail-below", "-99dB"])
+        .exits(1)
+        .complains("noise alone");
 }
 
 #[test]
 fn a_row_in_error_gives_its_cause_and_the_other_rows() {
-    let folder = Folder::with_cases("case \"s\" { desired = phone, interferer = phone, c_i = [30 dB, -9000 dB, 31 dB] }");
-    let run = folder.run(&["eval", "study.rtc", "--format", "csv", "--fail-below", "99dB"]).exits(2);
+    let folder = Folder::with_cases(
+        "case \"s\" { desired = phone, interferer = phone, c_i = [30 dB, -9000 dB, 31 dB] }",
+    );
+    let run = folder
+        .run(&[
+            "eval",
+            "study.rtc",
+            "--format",
+            "csv",
+            "--fail-below",
+            "99dB",
+        ])
+        .exits(2);
     let rows = run.records();
     let is_error: Vec<bool> = rows.iter().map(|row| row["status"] == "error").collect();
     assert_eq!(is_error, [false, true, false]);
@@ -63,7 +99,10 @@ fn output_never_replaces_an_input() {
     let folder = Folder::with_cases(ONE_CASE);
     let before = folder.read("study.rtc");
     for command in ["eval", "report", "plot"] {
-        folder.run(&[command, "study.rtc", "-o", "./study.rtc"]).exits(2).complains("is one of the inputs");
+        folder
+            .run(&[command, "study.rtc", "-o", "./study.rtc"])
+            .exits(2)
+            .complains("is one of the inputs");
     }
     assert_eq!(folder.read("study.rtc"), before);
 }
@@ -71,10 +110,20 @@ fn output_never_replaces_an_input() {
 #[test]
 fn a_bad_output_is_named() {
     let folder = Folder::with_cases(ONE_CASE);
-    for (output, words) in [(".", "it is a folder"), ("no/r.csv", "make its folder"), ("r.html", "rtcdsl report")] {
-        folder.run(&["eval", "study.rtc", "-o", output]).exits(2).complains(words);
+    for (output, words) in [
+        (".", "it is a folder"),
+        ("no/r.csv", "make its folder"),
+        ("r.html", "rtcdsl report"),
+    ] {
+        folder
+            .run(&["eval", "study.rtc", "-o", output])
+            .exits(2)
+            .complains(words);
     }
-    folder.run(&["plot", "study.rtc", "-o", "r.png"]).exits(2).complains("writes .svg files");
+    folder
+        .run(&["plot", "study.rtc", "-o", "r.png"])
+        .exits(2)
+        .complains("writes .svg files");
     assert_eq!(folder.names(), ["study.rtc"]);
 }
 
@@ -90,19 +139,40 @@ fn bad_input_leaves_an_older_output_intact() {
 #[test]
 fn a_closed_pipe_ends_quietly_but_passes_no_check() {
     let folder = Folder::with_cases(ENDLESS);
-    for (flags, code) in [(&[][..], 0), (&["--fail-below", "0dB"], 141), (&["--fail-below", "99dB"], 1)] {
+    for (flags, code) in [
+        (&[][..], 0),
+        (&["--fail-below", "0dB"], 141),
+        (&["--fail-below", "99dB"], 1),
+    ] {
         let mut command = folder.command(&["eval", "study.rtc", "--format", "csv"]);
-        let mut child = command.args(flags).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        BufReader::new(child.stdout.take().unwrap()).lines().nth(1).unwrap().unwrap();
+        let mut child = command
+            .args(flags)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        BufReader::new(child.stdout.take().unwrap())
+            .lines()
+            .nth(1)
+            .unwrap()
+            .unwrap();
         let ended = child.wait_with_output().unwrap();
-        assert_eq!((ended.status.code(), ended.stderr), (Some(code), Vec::new()));
+        assert_eq!(
+            (ended.status.code(), ended.stderr),
+            (Some(code), Vec::new())
+        );
     }
 }
 
 #[test]
 fn completions_know_the_flags() {
     for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
-        assert!(rtcdsl(&["completions", shell]).exits(0).stdout.contains("fail-below"));
+        assert!(
+            rtcdsl(&["completions", shell])
+                .exits(0)
+                .stdout
+                .contains("fail-below")
+        );
     }
 }
 
@@ -116,10 +186,24 @@ fn output_follows_a_link_and_keeps_permissions() {
     fs::set_permissions(folder.path("real/r.csv"), fs::Permissions::from_mode(0o640)).unwrap();
     symlink("real/r.csv", folder.path("link.csv")).unwrap();
     symlink("study.rtc", folder.path("input.csv")).unwrap();
-    folder.run(&["eval", "study.rtc", "-o", "link.csv"]).exits(0);
+    folder
+        .run(&["eval", "study.rtc", "-o", "link.csv"])
+        .exits(0);
     assert!(folder.path("link.csv").is_symlink() && folder.read("real/r.csv").starts_with("case,"));
-    assert_eq!(folder.path("real/r.csv").metadata().unwrap().permissions().mode() & 0o777, 0o640);
-    folder.run(&["eval", "study.rtc", "-o", "input.csv"]).exits(2).complains("is one of the inputs");
+    assert_eq!(
+        folder
+            .path("real/r.csv")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777,
+        0o640
+    );
+    folder
+        .run(&["eval", "study.rtc", "-o", "input.csv"])
+        .exits(2)
+        .complains("is one of the inputs");
 }
 
 #[cfg(unix)]
@@ -127,9 +211,17 @@ fn output_follows_a_link_and_keeps_permissions() {
 fn a_named_pipe_is_written_and_not_replaced() {
     let folder = Folder::with_cases(ONE_CASE);
     let pipe = folder.path("pipe.csv");
-    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    assert!(
+        std::process::Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
     let reader = std::thread::spawn(move || fs::read_to_string(pipe).unwrap());
-    folder.run(&["eval", "study.rtc", "-o", "pipe.csv"]).exits(0);
+    folder
+        .run(&["eval", "study.rtc", "-o", "pipe.csv"])
+        .exits(0);
     assert!(!folder.path("pipe.csv").is_file());
     assert_eq!(reader.join().unwrap().lines().count(), 2);
 }
@@ -141,9 +233,18 @@ fn a_file_that_cannot_grow_leaves_the_older_one() {
     for name in ["r.csv", "r.xlsx"] {
         folder.write(name, "older");
         let mut command = std::process::Command::new("sh");
-        command.args(["-c", "ulimit -f 2; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_rtcdsl")]);
-        command.args(["eval", &project(EXAMPLE), "-o"]).arg(folder.path(name));
-        let run = crate::support::Run::of(command).exits(2).complains("cannot write");
+        command.args([
+            "-c",
+            "ulimit -f 2; exec \"$@\"",
+            "sh",
+            env!("CARGO_BIN_EXE_rtcdsl"),
+        ]);
+        command
+            .args(["eval", &project(EXAMPLE), "-o"])
+            .arg(folder.path(name));
+        let run = crate::support::Run::of(command)
+            .exits(2)
+            .complains("cannot write");
         assert_eq!(run.stderr.lines().count(), 1, "{}", run.stderr);
         assert_eq!(folder.read(name), "older");
     }
@@ -155,13 +256,25 @@ fn a_file_that_cannot_grow_leaves_the_older_one() {
 fn an_interrupt_leaves_the_older_file_and_no_other() {
     let folder = Folder::with_cases(ENDLESS);
     folder.write("r.csv", "older");
-    let mut child = folder.command(&["eval", "study.rtc", "--jobs", "1", "-o", "r.csv"]).spawn().unwrap();
+    let mut child = folder
+        .command(&["eval", "study.rtc", "--jobs", "1", "-o", "r.csv"])
+        .spawn()
+        .unwrap();
     while folder.names().len() < 3 {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
     let kill = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!((folder.names(), folder.read("r.csv")), (vec!["r.csv".into(), "study.rtc".into()], "older".into()));
+    assert_eq!(
+        (folder.names(), folder.read("r.csv")),
+        (vec!["r.csv".into(), "study.rtc".into()], "older".into())
+    );
 }

@@ -1,4 +1,8 @@
 //! The program, end to end: one file for each feature.
 
+mod command_line;
 mod fmt;
+mod formats;
+mod plot;
+mod report;
 mod support;

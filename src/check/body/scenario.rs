@@ -130,6 +130,13 @@ impl<'a> Checker<'a> {
         for shown in self.options.queries {
             let (mut ty, mut unit) = (Type::Unknown, None);
             let body = self.body(Frame::new(View::SCENARIO), |checker| {
+                if let (Some(name), Some(range)) =
+                    (checker.options.variable, checker.book.queries.first())
+                {
+                    checker
+                        .frame
+                        .add_local(&name.text, range.ty.item().clone(), name.span);
+                }
                 let (Typed { node, ty: found }, asked) = checker.shown(shown);
                 (ty, unit) = (found, asked);
                 node

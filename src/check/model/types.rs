@@ -58,6 +58,14 @@ impl Type {
         }
     }
 
+    /// The type of a list's items.
+    pub fn item(&self) -> &Self {
+        match self {
+            Self::List(item) => item,
+            _ => &Self::Unknown,
+        }
+    }
+
     pub fn is_optional(&self) -> bool {
         matches!(self, Self::Optional(_))
     }

@@ -165,8 +165,8 @@ impl Plot {
 
     fn draw_pair(&self, study: &Study) -> Result<Vec<Chart>, Failure> {
         let worst = self.with_rows(study, |feed, filter| filter.worst_row(feed))?;
-        let (number, row) = worst.ok_or(SweepError::NoRows)?;
-        let [desired, interferer] = study.emissions(number)?;
+        let row = worst.ok_or(SweepError::NoRows)?;
+        let [desired, interferer] = study.emitter().pair(&row)?;
         Ok(vec![plot::pair_chart(&desired, &interferer, &row)])
     }
 

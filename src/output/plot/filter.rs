@@ -53,9 +53,9 @@ impl Filter {
         extra: &[String],
     ) -> Result<(), SweepError> {
         if column == "pair" {
- self.pairs.push(cell.to_owned());
- return Ok(());
-}
+            self.pairs.push(cell.to_owned());
+            return Ok(());
+        }
         let (place, name) = find_column(column, extra)?;
         let number = match figures::heading(name).1 {
             Some(unit) => Some(quantity(cell, unit, column == name).ok_or_else(|| {
@@ -77,11 +77,11 @@ impl Filter {
         Ok(())
     }
 
-    /// The worst row that passes, and its number.
+    /// The worst row that passes.
     pub(crate) fn worst_row(
         &self,
         feed: &mut Feed<'_>,
-    ) -> Result<Option<(u64, Row<'static>)>, OutputError> {
+    ) -> Result<Option<Row<'static>>, OutputError> {
         let mut worst: Option<Kept> = None;
         feed.select(
             |row, _| self.admits(row),
@@ -95,23 +95,26 @@ impl Filter {
                 Ok(())
             },
         )?;
-        Ok(worst.map(|kept| (kept.number, kept.row)))
+        Ok(worst.map(|kept| kept.row))
     }
 
     pub(super) fn admits(&self, row: &Row<'_>) -> bool {
         let is_pair = |pair: &String| {
-            pair.strip_prefix(&*row.interferer).and_then(|rest| rest.strip_prefix(" into ")) == Some(&row.desired)
+            pair.strip_prefix(&*row.interferer)
+                .and_then(|rest| rest.strip_prefix(" into "))
+                == Some(&row.desired)
         };
-        (self.pairs.is_empty() || self.pairs.iter().any(is_pair)) && self.columns.iter().all(|(place, cells)| {
-            let field = columns::fields(row).nth(*place).unwrap_or(Field::Empty);
-            cells.iter().any(|wanted| match field {
-                Field::Empty => wanted.text.is_empty(),
-                Field::Word(text) | Field::Text(text) => wanted.text == text,
-                Field::Number(number) => wanted
-                    .number
-                    .is_some_and(|wanted| (number - wanted).abs() <= 1e-9 * wanted.abs()),
+        (self.pairs.is_empty() || self.pairs.iter().any(is_pair))
+            && self.columns.iter().all(|(place, cells)| {
+                let field = columns::fields(row).nth(*place).unwrap_or(Field::Empty);
+                cells.iter().any(|wanted| match field {
+                    Field::Empty => wanted.text.is_empty(),
+                    Field::Word(text) | Field::Text(text) => wanted.text == text,
+                    Field::Number(number) => wanted
+                        .number
+                        .is_some_and(|wanted| (number - wanted).abs() <= 1e-9 * wanted.abs()),
+                })
             })
-        })
     }
 }
 

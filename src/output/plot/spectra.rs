@@ -3,7 +3,7 @@
 //! As on a spectrum analyser, a density is shown as the power in a stated bandwidth, so that lines share its axis.
 
 use super::{Axis, Band, Chart, Curve, Point};
-use crate::eval::math::Spectrum;
+use crate::eval::Spectrum;
 use crate::output::figures::{decibels, frequency};
 use crate::run::{Emission, Row};
 

@@ -10,7 +10,7 @@ use crate::output::columns::Field;
 use crate::output::feed::Kept;
 use crate::output::figures;
 use crate::output::plot::{Figure, pair_chart};
-use crate::run::Study;
+use crate::run::{Emitter, Study};
 
 /// A figure as it is shown, and as it is sorted.
 #[derive(Debug, Serialize)]
@@ -84,11 +84,12 @@ impl Detail {
     /// The section of a row. It has spectra and a derivation only if it is `in_full`.
     pub(super) fn new(
         study: &Study,
+        emitter: &mut Emitter<'_>,
         kept: &Kept,
         notes: &mut Notes,
         in_full: bool,
     ) -> io::Result<Self> {
-        let Kept { number, row } = kept;
+        let row = &kept.row;
         let facts = study
             .extra_columns()
             .iter()
@@ -100,7 +101,7 @@ impl Detail {
                 ))
             });
         let emissions = (in_full && row.c_i_db.is_some())
-            .then(|| study.emissions(*number).ok())
+            .then(|| emitter.pair(row).ok())
             .flatten();
         let spectra = emissions.map(|[desired, interferer]| {
             Figure::from(pair_chart(&desired, &interferer, row)).to_svg()

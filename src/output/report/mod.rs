@@ -66,15 +66,22 @@ pub(crate) fn write_report(
         .iter()
         .map(|entry| Line::new(&entry.kept, &mut notes))
         .collect();
-    let details = (0..)
-        .zip(&cells)
-        .map(|(rank, entry)| Detail::new(study, &entry.kept, &mut notes, rank < MOST_DERIVATIONS));
+    let mut emitter = study.emitter();
+    let details = (0..).zip(&cells).map(|(rank, entry)| {
+        Detail::new(
+            study,
+            &mut emitter,
+            &entry.kept,
+            &mut notes,
+            rank < MOST_DERIVATIONS,
+        )
+    });
     let details = details.collect::<Result<Vec<_>, _>>()?;
     let (charts, charts_left_out) = match &sweep {
         Some(sweep) => draw_sweeps(sweep)?,
         None => (Vec::new(), None),
     };
-    let records = study.declared_records();
+    let (declared, records) = study.declared_records(MOST_RECORDS);
     let page = context! {
         title,
         files => Serde(files),
@@ -91,8 +98,8 @@ pub(crate) fn write_report(
         lines => Serde(lines),
         has_every_row,
         notes => Serde(notes.finish()),
-        records => Serde(&records[..records.len().min(MOST_RECORDS)]),
-        records_left_out => records.len().saturating_sub(MOST_RECORDS),
+        records => Serde(records),
+        records_left_out => declared.saturating_sub(MOST_RECORDS),
     };
     Ok(out.write_all(render(page)?.as_bytes())?)
 }
