@@ -2,65 +2,23 @@
 
 use std::borrow::Cow;
 
-use thiserror::Error;
-
+use super::fault::CellError;
 use super::heading::key;
 use super::number::{Marks, NumberError, plain};
 use super::read::Cell;
 use super::schema::{Slot, root_of};
 use crate::check::book::{Book, ChoiceId, GlobalId, GlobalKind, Reader};
 use crate::check::names::{View, snake_case};
-use crate::check::natives::OnLists;
 use crate::check::tree::{Node, Op, Piece};
 use crate::check::types::Type;
 use crate::check::units::Unit;
-use crate::syntax::{Span, suggest};
+use crate::eval::Range;
+use crate::syntax::Span;
 
-/// Among more names than this, a similar one is not looked for: a million rows may each need the search.
-const MOST_NAMES_SEARCHED: usize = 500;
-
-/// Why a cell gives no value.
-#[derive(Debug, Error)]
-pub(super) enum CellError {
-    #[error(transparent)]
-    Number(#[from] NumberError),
-    #[error("{0}")]
-    Unreadable(String),
-    #[error("`{text}` has no unit; write one such as `{example}` in the heading or in the cell")]
-    NoUnit { text: String, example: String },
-    #[error("{message}; {hint}")]
-    UnknownUnit { message: String, hint: String },
-    #[error("`{text}` is not {wanted}")]
-    Unfit { text: String, wanted: String },
-    #[error("{0} could mean {0} %, or a cell formatted as a percentage; take `%` out of the heading")]
-    Percentage(f64),
-    #[error("unknown {what} `{text}`{advice}")]
-    Unknown { what: String, text: String, advice: Advice },
-    #[error("the range `{0}` needs a step, as in `1 to 9 step 2`")]
-    NoStep(String),
-}
-
-/// What to write in place of an unknown word.
-#[derive(Debug, Error)]
-pub(super) enum Advice {
-    #[error("; did you mean `{0}`?")]
-    Similar(String),
-    #[error("; use one of `{}`", .0.join("`, `"))]
-    OneOf(Vec<String>),
-    #[error("")]
-    Nothing,
-}
-
-impl CellError {
-    pub(super) fn unknown<'a>(what: &str, text: &str, known: impl Iterator<Item = &'a str>) -> Self {
-        let known: Vec<_> = known.take(MOST_NAMES_SEARCHED).collect();
-        let advice = match suggest(text, known.iter().copied()) {
-            Some(similar) => Advice::Similar(similar.to_owned()),
-            None if (1..=12).contains(&known.len()) => Advice::OneOf(known.into_iter().map(str::to_owned).collect()),
-            None => Advice::Nothing,
-        };
-        Self::Unknown { what: what.replace('_', " "), text: text.to_owned(), advice }
-    }
+/// A part of the values that a cell sweeps.
+pub(super) enum Stretch {
+    One(Node),
+    Range(Range),
 }
 
 /// A fixed text.
@@ -103,32 +61,38 @@ impl CellReader<'_> {
         }
     }
 
-    /// The list of values that a case sweeps, if the cell holds a list or a range.
-    pub(super) fn swept(&self, cell: Cell<'_>) -> Option<Result<Node, CellError>> {
-        let Cell::Text(text) = cell else { return None };
+    /// The values that a case sweeps, if the cell holds a list or a range.
+    pub(super) fn swept(&self, cell: Cell<'_>) -> Option<Result<Vec<Stretch>, CellError>> {
         let ty = self.slot.takes(self.book);
-        let items = self.items(text, ty);
+        let text = match (cell, ty) {
+            (_, Type::Text | Type::List(_)) => return None,
+            (Cell::Text(text), _) => text,
+            _ => return None,
+        };
         let is_range = |item: &str| self.slot.reader.is_none() && is_numeric(ty) && item.contains(" to ");
-        if items.len() < 2 && !is_range(text) && !text.starts_with('[') {
+        let items = self.items(text, ty);
+        if items.is_empty() || (items == [text] && !is_range(text)) {
             return None;
         }
-        let lists = items.into_iter().map(|item| match item.split_once(" to ").filter(|_| is_range(item)) {
-            Some((first, rest)) => self.range(item, first, rest, ty),
-            None => Ok(self.node(Op::List(self.value(Cell::Text(item))?.into_iter().collect()))),
+        let stretches = items.into_iter().map(|item| match item.split_once(" to ").filter(|_| is_range(item)) {
+            Some((first, rest)) => self.range(item, first, rest, ty).map(Stretch::Range),
+            None => Ok(Stretch::One(self.value(Cell::Text(item))?.unwrap_or(self.node(Op::None)))),
         });
-        let flattened = |lists| self.node(Op::OnLists(OnLists::Flatten, vec![self.node(Op::List(lists))]));
-        Some(lists.collect::<Result<_, _>>().map(flattened))
+        Some(stretches.collect())
     }
 
-    fn range(&self, whole: &str, first: &str, rest: &str, ty: &Type) -> Result<Node, CellError> {
-        let (last, step) = rest.split_once(" step ").ok_or_else(|| CellError::NoStep(whole.to_owned()))?;
+    fn range(&self, whole: &str, first: &str, rest: &str, ty: &Type) -> Result<Range, CellError> {
+        let bad = |reason: &str| CellError::Range { text: whole.to_owned(), reason: reason.to_owned() };
+        let (last, step) = rest.split_once(" step ").ok_or_else(|| bad("it needs a step, as in `1 to 9 step 2`"))?;
+        let number = |text: &str, ty| self.number(Cell::Text(text.trim()), ty);
+        let difference = ty.difference();
         let step = match (ty, self.marks.read(&plain(step.trim()))?) {
             // A step between levels is in plain decibels, whatever the unit of the column.
-            (Type::Level(_), (number, "")) if self.unit.is_some() => self.node(Op::Number(number)),
-            _ => self.of_type(Cell::Text(step.trim()), &ty.difference())?,
+            (Type::Level(_), (number, "")) if self.unit.is_some() => number,
+            _ => number(step, &difference)?,
         };
-        let end = |text: &str| self.of_type(Cell::Text(text.trim()), ty);
-        Ok(self.node(Op::Range(Box::new([end(first)?, end(last)?, step]))))
+        let range = Range::new(number(first, ty)?, number(last, ty)?, step).map_err(|failure| bad(&failure.message))?;
+        if range.length == 0 { Err(bad("its step leads away from its end")) } else { Ok(range) }
     }
 
     fn node(&self, op: Op) -> Node {

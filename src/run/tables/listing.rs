@@ -1,7 +1,5 @@
 //! Rows of a sheet as a source text, so that diagnostics can show them and point at a cell.
 
-use rustc_hash::FxHashMap;
-
 use super::read::{Cell, Line};
 use crate::syntax::{FileId, Sources, Span};
 
@@ -10,7 +8,8 @@ const BETWEEN: &str = " | ";
 /// Some rows of a sheet, each on the line that has its number.
 pub(super) struct Listing {
     file: FileId,
-    starts: FxHashMap<u64, usize>,
+    /// From the top down, each row's number and the places of its cells.
+    rows: Vec<(u64, Vec<Span>)>,
 }
 
 impl Listing {
@@ -18,35 +17,42 @@ impl Listing {
         let mut lines: Vec<_> = lines.collect();
         lines.sort_by_key(|line| line.number);
         lines.dedup_by_key(|line| line.number);
-        let (mut text, mut starts, mut number) = (String::new(), FxHashMap::default(), 1);
+        let (mut text, mut rows, mut number) = (String::new(), Vec::new(), 1);
         for line in lines {
             text.extend((number..line.number).map(|_| '\n'));
             number = line.number;
-            starts.insert(number, text.len());
-            text += &(0..line.width()).map(|column| shown(line.cell(column))).collect::<Vec<_>>().join(BETWEEN);
+            let cells = (0..line.width().max(line.written)).map(|column| {
+                text += if column == 0 { "" } else { BETWEEN };
+                let start = text.len();
+                text += &shown(line.cell(column));
+                Span { start, end: text.len(), ..Span::default() }
+            });
+            rows.push((number, cells.collect::<Vec<_>>()));
         }
-        Self { file: sources.add(name, text), starts }
+        let file = sources.add(name, text);
+        rows.iter_mut().flat_map(|row| &mut row.1).for_each(|cell| cell.file = file);
+        Self { file, rows }
     }
 
     /// The place of a cell, or else of the whole row. A row that is not listed has the place of the sheet.
-    pub(super) fn span(&self, line: &Line, column: Option<usize>) -> Span {
-        let Some(&start) = self.starts.get(&line.number) else { return self.whole() };
-        let length = |column| shown(line.cell(column)).len();
-        let offset = |column| start + (0..column).map(|before| length(before) + BETWEEN.len()).sum::<usize>();
-        let (start, last) = match column.filter(|column| *column < line.width()) {
-            Some(column) => (offset(column), column),
-            None => (start, line.width().saturating_sub(1)),
-        };
-        Span { file: self.file, start, end: offset(last) + length(last) }
+    pub(super) fn span(&self, row: u64, column: Option<usize>) -> Span {
+        let cells = self.rows.binary_search_by_key(&row, |row| row.0).map_or(&[][..], |index| &self.rows[index].1);
+        let whole = || Some(cells.first()?.to(*cells.last()?));
+        column.and_then(|column| cells.get(column).copied()).or_else(whole).unwrap_or(Span { file: self.file, start: 0, end: 0 })
     }
 
-    pub(super) fn whole(&self) -> Span {
-        Span { file: self.file, start: 0, end: 0 }
+    /// The row of a place in this listing, and its column if it is one cell.
+    pub(super) fn locate(&self, span: Span) -> Option<(u64, Option<usize>)> {
+        let after = self.rows.partition_point(|row| row.1.first().is_some_and(|first| first.start <= span.start));
+        let (row, cells) = self.rows[..after].last().filter(|_| span.file == self.file)?;
+        Some((*row, cells.iter().position(|cell| *cell == span)))
     }
 }
 
+/// An empty cell takes one space, so that there is something to point at.
 fn shown(cell: Cell<'_>) -> String {
     match cell {
+        Cell::Empty => " ".to_owned(),
         Cell::Unreadable(_) => "?".to_owned(),
         _ => cell.text().replace(char::is_control, " "),
     }

@@ -1,74 +1,23 @@
 //! What rows of records and rows of cases share: their type, their fields, and the faults of their cells.
 
-use thiserror::Error;
-
-use super::cell::{CellError, CellReader};
+use super::cell::CellReader;
+use super::fault::{CellError, Problem, RowFault};
 use super::header::Header;
 use super::heading::key;
 use super::number::Marks;
-use super::read::{Cell, Line, column_letters};
+use super::read::{Cell, Line};
 use crate::check::book::{Alias, Book, TypeId};
-use crate::check::tree::Node;
 use crate::syntax::Span;
-
-/// Why a row gives no record.
-#[derive(Debug, Error)]
-pub(super) enum Problem {
-    #[error(transparent)]
-    Cell(#[from] CellError),
-    #[error("the cell is empty, but `{0}` has no default")]
-    Empty(String),
-    #[error("a `{ty}` needs `{field}`, but the table has no column for it")]
-    NoColumn { ty: String, field: String },
-    #[error("a `{0}` has no such field; leave the cell empty")]
-    NotOfType(String),
-    #[error("the row has more cells than the header; put a number with a comma in quotes")]
-    TooWide,
-    #[error("the row needs a {0}")]
-    Lacks(&'static str),
-    #[error("`{0}` is declared in a file, so rows cannot be added to it; list them there")]
-    OwnerInFile(String),
-    #[error("`{0}` has no list for this row to join")]
-    OwnerWithoutList(String),
-}
-
-/// A problem, with its column if it has one.
-pub(super) struct RowFault {
-    pub(super) column: Option<usize>,
-    pub(super) problem: Problem,
-}
-
-impl Problem {
-    pub(super) fn at(self, column: impl Into<Option<usize>>) -> RowFault {
-        RowFault { column: column.into(), problem: self }
-    }
-}
 
 /// One row under its header.
 #[derive(Clone, Copy)]
 pub(super) struct TableRow<'a> {
-    /// The file, and the sheet if it has several.
-    pub(super) sheet: &'a str,
     pub(super) marks: Marks,
     pub(super) header: &'a Header,
     pub(super) line: &'a Line,
 }
 
 impl TableRow<'_> {
-    /// Where a cell is, or else the row, in words.
-    pub(super) fn place(&self, column: Option<usize>) -> String {
-        let row = format!("{}, row {}", self.sheet, self.line.number);
-        match column.map(|column| (column_letters(column), self.header.line.cell(column).text())) {
-            None => row,
-            Some((letters, heading)) if heading.is_empty() => format!("{row}, column {letters}"),
-            Some((letters, heading)) => format!("{row}, column {letters} `{}`", heading.replace('\n', " ")),
-        }
-    }
-
-    pub(super) fn describe(&self, fault: &RowFault) -> String {
-        format!("{}: {}", self.place(fault.column), fault.problem)
-    }
-
     /// The text of a cell; none if it is empty or there is no such column.
     pub(super) fn text(&self, column: Option<usize>) -> Result<Option<String>, RowFault> {
         match column.map_or(Cell::Empty, |column| self.line.cell(column)) {
@@ -131,8 +80,3 @@ impl TableRow<'_> {
     }
 }
 
-/// The first required field that is not among those given.
-pub(super) fn first_lacking(book: &Book, ty: TypeId, fields: &[(usize, Node)]) -> Option<usize> {
-    let is_given = |index| fields.iter().any(|field| field.0 == index);
-    book[ty].fields.iter().enumerate().position(|(index, field)| field.is_required() && !is_given(index))
-}

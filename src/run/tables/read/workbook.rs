@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io::BufReader;
 use std::ops::ControlFlow;
-use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use calamine::{DataRef, Dimensions, Reader, SheetType, Xlsx};
 
@@ -12,15 +12,18 @@ use super::{Cell, Line, ReadError, archive};
 
 /// The columns of a sheet, A to XFD.
 const COLUMNS: usize = 16_384;
+const ROWS: u64 = 1 << 20;
 
 const NO_VALUE: &str = "the formula has no saved value; open the workbook in a spreadsheet program and save it";
 const DATE: &str = "the cell holds a date or a time, which is what a spreadsheet makes of entries such as 3/4; \
                     format it as text and type it again";
 
+type Workbook = Xlsx<BufReader<File>>;
+
 /// One sheet, which shares its open workbook with the others.
 #[derive(Clone)]
 pub(crate) struct Worksheet {
-    workbook: Arc<Mutex<Xlsx<BufReader<File>>>>,
+    workbook: Arc<(PathBuf, Mutex<Workbook>)>,
     pub(crate) name: String,
     /// The merged cells that span several rows, from the top down.
     merged: Vec<Dimensions>,
@@ -29,7 +32,7 @@ pub(crate) struct Worksheet {
 /// The sheets of a workbook that hold cells.
 pub(super) fn open(path: &Path) -> Result<Vec<Worksheet>, ReadError> {
     let has_merged = archive::inspect(path)?;
-    let mut workbook = Xlsx::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged)?;
+    let mut workbook = parse(path)?;
     let mut sheets = Vec::new();
     for sheet in workbook.sheets_metadata().to_owned() {
         if sheet.typ != SheetType::WorkSheet {
@@ -46,13 +49,25 @@ pub(super) fn open(path: &Path) -> Result<Vec<Worksheet>, ReadError> {
     if sheets.is_empty() {
         return Err(ReadError::damaged("it has no sheets"));
     }
-    let workbook = Arc::new(Mutex::new(workbook));
+    let workbook = Arc::new((path.to_owned(), Mutex::new(workbook)));
     Ok(sheets.into_iter().map(|(name, merged)| Worksheet { workbook: Arc::clone(&workbook), name, merged }).collect())
+}
+
+fn parse(path: &Path) -> Result<Workbook, ReadError> {
+    Xlsx::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged)
 }
 
 impl Worksheet {
     pub(super) fn read(&self, visit: &mut dyn FnMut(&Line) -> ControlFlow<()>) -> Result<(), ReadError> {
-        let mut workbook = self.workbook.lock().unwrap_or_else(PoisonError::into_inner);
+        let (path, shared) = &*self.workbook;
+        // Waiting for another reading could last for ever, since its consumer may be waiting for this one.
+        match shared.try_lock() {
+            Ok(mut workbook) => self.read_from(&mut workbook, visit),
+            Err(_) => self.read_from(&mut parse(path)?, visit),
+        }
+    }
+
+    fn read_from(&self, workbook: &mut Workbook, visit: &mut dyn FnMut(&Line) -> ControlFlow<()>) -> Result<(), ReadError> {
         let mut cells = workbook.worksheet_cells_reader(&self.name).map_err(ReadError::damaged)?;
         let mut merged = Merged { waiting: &self.merged, open: Vec::new() };
         let mut line = Line::default();
@@ -73,8 +88,8 @@ impl Worksheet {
             }
             let Some(cell) = cell else { return Ok(()) };
             let column = cell.pos.1 as usize;
-            if column >= COLUMNS {
-                return Err(ReadError::damaged("a cell lies past the last column"));
+            if column >= COLUMNS || number > ROWS {
+                return Err(ReadError::damaged("a cell lies past the end of its sheet"));
             }
             store(&mut line, column, &cell.value, cell.formula.is_some());
         }
