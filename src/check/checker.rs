@@ -27,6 +27,8 @@ pub struct Checker<'a> {
     pub faults: usize,
     /// The names of items with a fault of their own, whose uses are not reported.
     pub broken: FxHashSet<&'a str>,
+    /// Whether the records that come from outside the files could be declared.
+    pub has_all_records: bool,
     texts: FxHashMap<String, usize>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -94,6 +96,7 @@ impl<'a> Checker<'a> {
             cases: Vec::new(),
             frame: Frame::new(View::STANDARD),
             faults: 0,
+            has_all_records: true,
             broken: parts
                 .iter()
                 .flat_map(|part| &part.syntax.broken)

@@ -46,12 +46,26 @@ pub struct Options<'a> {
 
 /// Checks a whole program, and returns all of it that makes sense beside every fault.
 pub fn check(sources: &Sources, parts: &[Part], options: Options<'_>) -> (Book, Vec<Diagnostic>) {
+    check_with(sources, parts, options, |_| true)
+}
+
+/// Like [`check`], but `add_records` may declare records, with their values, once the types are known.
+/// It says whether it could; if not, names that are not found are not reported.
+pub fn check_with(
+    sources: &Sources,
+    parts: &[Part],
+    options: Options<'_>,
+    add_records: impl FnOnce(&mut Book) -> bool,
+) -> (Book, Vec<Diagnostic>) {
     let mut checker = Checker::new(sources, parts, options);
     checker.declare_units();
     checker.declare_types();
     checker.declare_rules();
     checker.declare_fields();
     checker.declare_values();
+    checker.check_table_names();
+    checker.book.is_sound = checker.faults == 0;
+    checker.has_all_records = add_records(&mut checker.book);
     checker.check_definitions();
     checker.book.is_sound = checker.faults == 0;
     checker.check_scenario();

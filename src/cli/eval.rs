@@ -98,6 +98,7 @@ impl Eval {
             console::tell(breach);
         }
         Ok(match report_faults(tally) {
+            Exit::Done if study.has_faulty_records() => Exit::BadInput,
             Exit::Done if breach.is_some() => Exit::Tripped,
             exit => exit,
         })

@@ -18,6 +18,7 @@ pub use failure::{Failure, Outcome};
 pub use heap::{Heap, Items};
 pub use machine::{Machine, State};
 pub(crate) use math::Spectrum;
+pub use range::Range;
 pub use show::Printer;
 pub use value::Value;
 pub use watch::{Event, Watcher};

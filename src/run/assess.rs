@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::cases::{Case, Fault};
 use super::contract::Contract;
 use super::{Mode, NOTE_SEPARATOR, Program, Row, Status};
 use crate::check::book::TypeId;
@@ -41,15 +42,60 @@ impl<'a> Assessor<'a> {
         }
     }
 
-    /// The row of a case of type `ty`, from a value for each field: a number, or one that the study holds.
-    pub fn row<'r>(&'r mut self, case: &'r str, ty: TypeId, fields: &[Value]) -> Row<'r> {
+    /// The row of a case.
+    pub fn case<'r>(&'r mut self, case: &'r Case<'_>) -> Row<'r> {
+        if let Err(fault) = self.take_fields(case) {
+            return Row {
+                case: Cow::Borrowed(&case.name),
+                desired: Cow::Owned(fault.desired),
+                interferer: Cow::Owned(fault.interferer),
+                notes: Cow::Owned(fault.message),
+                mode: self.mode.unwrap_or_default(),
+                ..Row::default()
+            };
+        }
+        let outcome = self.assess(case.ty);
+        self.gather_marks(&outcome);
+        if outcome.is_err() {
+            self.notes = case.with_place(&self.notes);
+        }
+        self.finish(&case.name, outcome.ok())
+    }
+
+    /// The values of the case last assessed, defaults included; they last until the next one.
+    pub fn fields(&self) -> &[Value] {
+        &self.fields
+    }
+
+    /// Why a case cannot be assessed, short of trying.
+    pub fn fault_of(&mut self, case: &Case<'_>) -> Option<String> {
+        if let Err(fault) = self.take_fields(case) {
+            return Some(fault.message);
+        }
+        let failure = self.machine.make_record(case.ty, &self.fields).err()?;
+        Some(case.with_place(&failure.summary(&self.program.book, &self.program.sources)))
+    }
+
+    /// Begins a row with the values and the cells of a case.
+    fn take_fields(&mut self, case: &Case<'_>) -> Result<(), Fault> {
         self.machine.begin_row();
         self.machine.trim_cache();
-        self.fields.clear();
-        self.fields.extend_from_slice(fields);
-        let outcome = self.assess(ty);
-        self.gather_marks(&outcome);
+        self.fields.clone_from(&case.values);
+        if let Some(fault) = &case.fault {
+            return Err(fault.clone());
+        }
+        let Program { book, sources, .. } = self.program;
+        for (field, cell) in &case.cells {
+            self.fields[*field] = self.machine.run(cell).map_err(|failure| Fault {
+                message: case.with_place(&failure.summary(book, sources)),
+                desired: case.name_in(self.contract.fields.desired, book),
+                interferer: case.name_in(self.contract.fields.interferer, book),
+            })?;
+        }
+        Ok(())
+    }
 
+    fn finish<'r>(&'r self, case: &'r str, outcome: Option<Value>) -> Row<'r> {
         let (places, heap) = (self.contract.fields, self.machine.heap());
         let name = |record: Value| match record {
             Value::NONE => "",
@@ -70,7 +116,7 @@ impl<'a> Assessor<'a> {
             notes: Cow::Borrowed(&self.notes),
             ..Row::default()
         };
-        if let Ok(outcome) = outcome {
+        if let Some(outcome) = outcome {
             self.contract.read_outcome(heap, outcome, &mut row);
         }
         row

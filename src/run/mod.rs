@@ -2,6 +2,7 @@
 
 mod assess;
 pub mod built_in;
+mod cases;
 mod contract;
 mod graph;
 mod load;
@@ -11,7 +12,9 @@ mod row;
 mod stream;
 mod study;
 mod sweep;
+mod tables;
 
+pub use cases::Case;
 pub use graph::Graph;
 pub use load::{Draft, Inputs, Program};
 pub use records::{Emission, Emitter};

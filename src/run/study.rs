@@ -1,19 +1,18 @@
 //! A rule book and its cases, checked and ready to evaluate.
 
-use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::assess::Assessor;
+use super::cases::{self, Cases, MOST_ROWS};
 use super::contract::Contract;
 use super::sweep::Grid;
+use super::tables::CaseSheet;
 use super::{Draft, Inputs, Program, Provenance, Row, stream};
 use crate::check::Options;
 use crate::check::names::View;
 use crate::eval::{Machine, State};
-use crate::syntax::{Diagnostic, Diagnostics};
-
-const MOST_ROWS: u64 = 1_000_000_000;
+use crate::syntax::{Diagnostic, Diagnostics, FileId};
 
 /// The most rows that a thread takes at once.
 const BATCH_ROWS: usize = 1024;
@@ -31,7 +30,8 @@ pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
         ..Options::default()
     });
     let state = program.settle();
-    grids(&mut program, &state);
+    let (grids, state) = grids(&mut program, &state);
+    cases::check_sheets(&mut program, &grids, &state);
     // A folder of other rules, for `calc` or `test`, need not be able to assess a case.
     if program.book.is_sound
         && (program.book.rule_names.find("assess", View::BOOK).is_some()
@@ -41,6 +41,7 @@ pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
             .diagnostics
             .extend(Contract::new(&program.book).err());
     }
+    program.diagnostics.append(&mut program.tables.row_faults);
     program.verdict()
 }
 
@@ -52,16 +53,12 @@ pub struct Study {
     /// The settings, the records and the values of the cases.
     pub(crate) state: State,
     pub(crate) grids: Vec<Grid>,
+    /// The sheets of cases, each with the last text that is named before it.
+    pub(super) sheets: Vec<(FileId, CaseSheet)>,
     inputs: Inputs,
     warnings: Diagnostics,
     extra_columns: Vec<String>,
     provenance: OnceLock<Provenance>,
-}
-
-/// Some rows of one case.
-struct Batch<'a> {
-    grid: &'a Grid,
-    rows: Range<usize>,
 }
 
 impl Study {
@@ -77,9 +74,10 @@ impl Study {
     pub(crate) fn new(mut program: Program, inputs: &Inputs) -> Result<Self, Diagnostics> {
         let state = program.settle();
         let (grids, state) = grids(&mut program, &state);
+        let sheets = cases::sheets(&mut program, &grids);
         let warnings = program.verdict()?;
         let contract = Contract::new(&program.book).map_err(|error| program.report(vec![error]))?;
-        if grids.is_empty() {
+        if grids.is_empty() && sheets.is_empty() {
             return Err(Diagnostic::error("there is no case to evaluate")
                 .hint("name a scenario that has one, such as `case \"title\" { desired = A, interferer = B, c_i = 30 dB }`")
                 .into());
@@ -90,6 +88,7 @@ impl Study {
             contract,
             state,
             grids,
+            sheets,
             inputs,
             warnings,
             extra_columns,
@@ -97,10 +96,16 @@ impl Study {
         })
     }
 
-    /// What is doubtful in the inputs, but no fault.
+    /// What is doubtful in the inputs, and the faults of any rows of records in tables, which spoil only the cases
+    /// that use them.
     #[must_use]
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
+    }
+
+    /// Whether a table has a faulty record, be it used or not.
+    pub(crate) fn has_faulty_records(&self) -> bool {
+        !self.program.tables.row_faults.is_empty()
     }
 
     /// What the results are computed with.
@@ -112,7 +117,7 @@ impl Study {
     /// How many rows there are.
     #[must_use]
     pub fn row_count(&self) -> u64 {
-        self.grids.iter().map(Grid::row_count).sum()
+        self.case_count()
     }
 
     /// Evaluates the rows in the order of the input, a few at a time, on this thread.
@@ -168,27 +173,17 @@ impl Study {
         )
     }
 
-    fn batches(&self, size: usize) -> impl Iterator<Item = Batch<'_>> + Send {
-        self.grids.iter().flat_map(move |grid| {
-            let count = usize::try_from(grid.row_count()).unwrap_or(usize::MAX);
-            (0..count).step_by(size).map(move |start| Batch {
-                grid,
-                rows: start..count.min(start + size),
-            })
-        })
+    fn batches(&self, size: usize) -> impl Iterator<Item = Cases<'_>> + Send {
+        self.case_batches(size)
     }
 
-    fn run_batch(
-        &self,
+    fn run_batch<'a>(
+        &'a self,
         assessor: &mut Assessor<'_>,
-        Batch { grid, rows }: Batch<'_>,
+        batch: Cases<'a>,
         mut take: impl FnMut(&Row<'_>),
     ) {
-        let mut fields = Vec::new();
-        for row in rows {
-            grid.fill(row, self.state.heap(), &mut fields);
-            take(&assessor.row(&grid.name, grid.ty, &fields));
-        }
+        self.each_case(batch, |case| take(&assessor.case(case)));
     }
 }
 

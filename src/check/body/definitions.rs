@@ -20,6 +20,9 @@ impl<'a> Checker<'a> {
         }
         (0..self.types.len()).for_each(|ty| self.check_record_steps(TypeId(ty)));
         (0..self.arms.len()).for_each(|arm| self.check_arm(ArmId(arm)));
+    }
+
+    pub fn check_table_names(&mut self) {
         for placed in self.items() {
             match &placed.item.kind {
                 ItemKind::Alias(alias) => self.check_alias(placed, alias),
@@ -31,8 +34,11 @@ impl<'a> Checker<'a> {
 
     /// The type of a global, which is taken from its value if none is written.
     pub fn global_type(&mut self, global: GlobalId, used_at: Span) -> Type {
-        let syntax = self.globals[global.0];
-        if !syntax.has_type && syntax.progress != Progress::Done {
+        // A record from a table has no syntax.
+        if let Some(&syntax) = self.globals.get(global.0)
+            && !syntax.has_type
+            && syntax.progress != Progress::Done
+        {
             if syntax.progress == Progress::Checking || self.frame.depth == MOST_INFERRED {
                 let name = &self.book[global].name;
                 self.report(

@@ -6,6 +6,7 @@ use super::Typed;
 use super::logic::path;
 use crate::check::book::{ChoiceId, Named, Target, TypeId, ValueId};
 use crate::check::checker::{Checker, quoted};
+use crate::check::names::Layer;
 use crate::check::tree::Op;
 use crate::check::types::Type;
 use crate::syntax::ast::{Expr, ExprKind, Name};
@@ -161,7 +162,9 @@ impl Checker<'_> {
             locals.sort_unstable();
             locals.into_iter().chain(globals()).collect()
         };
-        let error = self.unknown("name", name, known)?;
+        let error = self
+            .unknown("name", name, known)
+            .filter(|_| self.has_all_records || view.layer < Layer::Scenario)?;
         Some(match hint.map(Type::present) {
             _ if name.text.len() > 1 && book.units.names.find(&name.text, view).is_some() => {
                 is("a unit").hint(format!("write a number before it: `1 {}`", name.text))

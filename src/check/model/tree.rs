@@ -20,15 +20,20 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn broken(span: Span) -> Self {
+    /// The body of a node that names no value of its own.
+    pub fn of(node: Node) -> Self {
         Self {
-            node: Node {
-                op: Op::Broken,
-                span,
-            },
+            node,
             slots: 0,
             steps: 1,
         }
+    }
+
+    pub fn broken(span: Span) -> Self {
+        Self::of(Node {
+            op: Op::Broken,
+            span,
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use super::files::{self, Amendment};
 use super::{Inputs, Program};
 use crate::check::{self, Options, Part, Role};
 use crate::run::built_in;
+use crate::run::tables::{TableFile, Tables, is_table};
 use crate::syntax::ast::ItemKind;
 use crate::syntax::{Diagnostic, Diagnostics, FileId, Sources, parse_file, read_source};
 
@@ -19,6 +20,9 @@ pub struct Draft {
     /// The faults met in reading and parsing.
     pub diagnostics: Vec<Diagnostic>,
     pub paths_read: Vec<PathBuf>,
+    /// The fields of cases that tables need not give, and that are not read from them.
+    pub unread: &'static [&'static str],
+    tables: Vec<TableFile>,
     /// The files that are read but not parsed.
     waiting: Vec<(FileId, Role)>,
 }
@@ -44,6 +48,13 @@ impl Draft {
             if path.is_dir() {
                 let error = Diagnostic::error(format!("{} is a folder", path.display()));
                 draft.diagnostics.push(error.hint("only the first path can be a folder, which is the rule book; name the other files one by one"));
+            } else if is_table(path) {
+                let after = draft.sources.files().last().unwrap_or_default();
+                draft.tables.push(TableFile {
+                    path: path.clone(),
+                    after,
+                });
+                draft.paths_read.push(path.clone());
             } else {
                 draft.queue_file(path, Role::Scenario);
             }
@@ -160,12 +171,28 @@ impl Draft {
 
     /// Checks the program. Its faults are in [`Program::diagnostics`].
     pub fn check(mut self, options: Options<'_>) -> Program {
-        let (mut book, diagnostics) = check::check(&self.sources, &self.parts, options);
+        let (mut tables, mut said) = (Tables::default(), Vec::new());
+        let (mut book, diagnostics) =
+            check::check_with(&self.sources.clone(), &self.parts, options, |book| {
+                if book.is_sound && !self.tables.is_empty() {
+                    tables = Tables::read(
+                        &self.tables,
+                        self.unread,
+                        book,
+                        &mut self.sources,
+                        &mut said,
+                    );
+                }
+                self.tables.is_empty() || (book.is_sound && !said.iter().any(Diagnostic::is_error))
+            });
+        self.diagnostics.extend(said);
         self.diagnostics.extend(diagnostics);
         book.is_sound &= self.parts.iter().all(|part| {
             part.syntax.broken.is_empty() || matches!(part.role, Role::Scenario | Role::Flag)
         });
+        tables.try_records(&mut book);
         Program {
+            tables,
             sources: Arc::new(self.sources),
             parts: self.parts,
             book,

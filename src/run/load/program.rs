@@ -9,6 +9,7 @@ use crate::check::book::{Book, GlobalId, GlobalKind};
 use crate::check::names::View;
 use crate::check::{Part, Role};
 use crate::eval::{Machine, State};
+use crate::run::tables::Tables;
 use crate::syntax::{Diagnostic, Diagnostics, Sources};
 
 #[derive(Debug)]
@@ -16,18 +17,20 @@ pub struct Program {
     pub sources: Arc<Sources>,
     pub parts: Vec<Part>,
     pub book: Book,
+    pub tables: Tables,
     /// Every fault and warning so far.
     pub diagnostics: Vec<Diagnostic>,
     pub paths_read: Vec<PathBuf>,
 }
 
 impl Program {
-    /// The warnings, or every diagnostic if one is an error; each once, in the order of the files.
+    /// The warnings and the faults of single rows, or every diagnostic if the run cannot go on; each once, in the order of the files.
     pub fn verdict(&self) -> Result<Diagnostics, Diagnostics> {
         let mut seen = FxHashSet::default();
         let mut list: Vec<_> = self
             .diagnostics
             .iter()
+            .chain(&self.tables.row_faults)
             .filter(|&diagnostic| seen.insert(diagnostic))
             .cloned()
             .collect();
@@ -62,6 +65,11 @@ impl Program {
                     self.diagnostics.extend(failure.diagnostics(book));
                 }
             }
+        }
+        for &record in &self.tables.records {
+            machine.begin_row();
+            // A failure is among the faults of rows already.
+            let _ = machine.global(record);
         }
         for (record, note) in machine.take_warnings() {
             self.diagnostics

@@ -7,13 +7,15 @@ use std::thread;
 
 use super::cell::{CellReader, Stretch};
 use super::fault::{CellError, Problem, RowFault};
+use super::header::Column;
 use super::read::{Cell, Line};
 use super::row::TableRow;
 use super::source::Source;
 use crate::check::book::{Book, TypeId};
-use crate::check::tree::{Node, Op};
+use crate::check::tree::{Body, Node, Op};
 use crate::eval::Value;
 use crate::run::cases::{Case, Fault, MOST_ROWS};
+use crate::syntax::Span;
 
 /// How many lines the reading thread hands over at once, and how many such lots it may run ahead.
 const LOT: usize = 512;
@@ -34,7 +36,7 @@ pub(crate) struct Portion {
 
 /// The values of one field.
 enum Axis {
-    One(Node),
+    One(Body),
     Swept(Vec<Stretch>),
 }
 
@@ -46,16 +48,21 @@ impl Axis {
         }
     }
 
-    fn get(&self, mut index: usize) -> Option<Node> {
+    fn get(&self, mut index: usize) -> Option<Body> {
         let stretches = match self {
-            Self::One(node) => return Some(node.clone()),
+            Self::One(body) => return Some(body.clone()),
             Self::Swept(stretches) => stretches,
         };
         for stretch in stretches {
             match stretch {
                 _ if index >= stretch.len() => index -= stretch.len(),
-                Stretch::One(node) => return Some(node.clone()),
-                Stretch::Range(range) => return Some(Node { op: Op::Number(range.item(index)), span: crate::syntax::Span::default() }),
+                Stretch::One(node) => return Some(Body::of(node.clone())),
+                Stretch::Range(range) => {
+                    return Some(Body::of(Node {
+                        op: Op::Number(range.item(index)),
+                        span: Span::default(),
+                    }));
+                }
             }
         }
         None
@@ -73,11 +80,29 @@ impl Stretch {
 
 impl CaseSheet {
     /// The cases of a sheet, if it has any.
-    pub(super) fn new(source: Arc<Source>, unread: &'static [&'static str], book: &Book) -> Option<Self> {
-        let row_count = source.survey.tables.iter().filter(|table| table.header.holds_cases).map(|table| table.count).sum();
-        let mut sheet = Self { source, unread, row_count };
+    pub(super) fn new(
+        source: Arc<Source>,
+        unread: &'static [&'static str],
+        book: &Book,
+    ) -> Option<Self> {
+        let row_count = source
+            .survey
+            .tables
+            .iter()
+            .filter(|table| table.header.holds_cases)
+            .map(|table| table.count)
+            .sum();
+        let mut sheet = Self {
+            source,
+            unread,
+            row_count,
+        };
         if sheet.source.survey.may_sweep {
-            sheet.row_count = sheet.portions(book, usize::MAX).fold(0_u64, |count, portion| count.saturating_add(portion.rows.len() as u64));
+            sheet.row_count = sheet
+                .portions(book, usize::MAX)
+                .fold(0_u64, |count, portion| {
+                    count.saturating_add(portion.rows.len() as u64)
+                });
         }
         (row_count > 0).then_some(sheet)
     }
@@ -87,48 +112,137 @@ impl CaseSheet {
     }
 
     /// Its results in order, in portions of at most `size`.
-    pub(crate) fn portions<'a>(&'a self, book: &'a Book, size: usize) -> impl Iterator<Item = Portion> + Send + 'a {
+    pub(crate) fn portions<'a>(
+        &'a self,
+        book: &'a Book,
+        size: usize,
+    ) -> impl Iterator<Item = Portion> + Send + 'a {
         let (sender, lots) = sync_channel(LOTS_AHEAD);
         let source = Arc::clone(&self.source);
-        let unstarted = thread::Builder::new().spawn(move || read_lots(&source, &sender)).err();
-        let lines = unstarted.map(|error| Err(error.to_string())).into_iter().chain(lots.into_iter().flatten());
+        let unstarted = thread::Builder::new()
+            .spawn(move || read_lots(&source, &sender))
+            .err();
+        let lines = unstarted
+            .map(|error| Err(error.to_string()))
+            .into_iter()
+            .chain(lots.into_iter().flatten());
         lines.flat_map(move |line| {
             let swept = line.as_ref().ok().filter(|_| self.source.survey.may_sweep);
-            let count = swept.and_then(|line| self.axes(book, self.row(line)?).ok()).map_or(1, |(_, axes)| combinations(&axes));
+            let count = swept
+                .and_then(|line| self.axes(book, self.row(line)?).ok())
+                .map_or(1, |(_, axes)| combinations(&axes));
             let lines = std::iter::repeat_n(line, count.div_ceil(size));
-            (0..count).step_by(size).zip(lines).map(move |(start, line)| Portion { line, rows: start..count.min(start.saturating_add(size)) })
+            (0..count)
+                .step_by(size)
+                .zip(lines)
+                .map(move |(start, line)| Portion {
+                    line,
+                    rows: start..count.min(start.saturating_add(size)),
+                })
         })
     }
 
+    /// Its results in order, about `size` at a time.
+    pub(crate) fn lots<'a>(
+        &'a self,
+        book: &'a Book,
+        size: usize,
+    ) -> impl Iterator<Item = Vec<Portion>> + Send + 'a {
+        let mut portions = self.portions(book, size);
+        std::iter::from_fn(move || {
+            let (mut lot, mut rows) = (Vec::new(), 0);
+            while rows < size
+                && let Some(portion) = portions.next()
+            {
+                rows += portion.rows.len();
+                lot.push(portion);
+            }
+            (rows > 0).then_some(lot)
+        })
+    }
+
+    /// The results at these rising places, counted from 0.
+    pub(crate) fn pick(&self, book: &Book, places: impl Iterator<Item = usize>) -> Vec<Portion> {
+        let (mut places, mut picked, mut first) = (places.peekable(), Vec::new(), 0);
+        if places.peek().is_none() {
+            return picked;
+        }
+        for Portion { line, rows } in self.portions(book, usize::MAX) {
+            while let Some(place) = places.next_if(|place| *place < first + rows.len()) {
+                picked.push(Portion {
+                    line: line.clone(),
+                    rows: place - first..place - first + 1,
+                });
+            }
+            if places.peek().is_none() {
+                break;
+            }
+            first += rows.len();
+        }
+        picked
+    }
+
     fn row<'a>(&'a self, line: &'a Line) -> Option<TableRow<'a>> {
-        self.source.table_at(line.number).map(|table| self.source.row(table, line))
+        self.source
+            .table_at(line.number)
+            .map(|table| self.source.row(table, line))
     }
 
     /// Shows `take` each case of a portion, in the one `case` that it fills again and again.
-    pub(crate) fn each<'a>(&'a self, book: &Book, portion: &Portion, case: &mut Case<'a>, mut take: impl FnMut(&Case<'a>)) {
+    pub(crate) fn each<'a>(
+        &'a self,
+        book: &Book,
+        portion: &Portion,
+        case: &mut Case<'a>,
+        mut take: impl FnMut(&Case<'a>),
+    ) {
         case.name.clear();
         let row = match portion.line.as_ref().map(|line| self.row(line)) {
             Ok(Some(row)) => row,
             Ok(None) => return,
-            Err(cause) => {
-                case.fault = Some(Fault { message: format!("cannot read {} again: {cause}", self.source.name), ..Fault::default() });
+            Err(reason) => {
+                case.fault = Some(Fault {
+                    message: format!("cannot read {} again: {reason}", self.source.name),
+                    ..Fault::default()
+                });
                 return take(case);
             }
         };
         let cell_of = |field| {
-            let fills = |column: &&super::header::Column| column.slots.iter().any(|(slot, _)| book[slot.ty].fields[slot.field].name == field);
-            row.header.columns.iter().find(fills).map(|column| row.line.cell(column.at).text()).unwrap_or_default()
+            let fills = |column: &&Column| {
+                column
+                    .slots
+                    .iter()
+                    .any(|(slot, _)| book[slot.ty].fields[slot.field].name == field)
+            };
+            row.header
+                .columns
+                .iter()
+                .find(fills)
+                .map(|column| row.line.cell(column.at).text())
+                .unwrap_or_default()
         };
-        match row.header.name.map(|column| row.line.cell(column).text()).filter(|name| !name.is_empty()) {
+        match row
+            .header
+            .name
+            .map(|column| row.line.cell(column).text())
+            .filter(|name| !name.is_empty())
+        {
             Some(name) => case.name.push_str(&name),
-            None => case.name.extend([&cell_of("interferer"), " into ", &cell_of("desired")]),
+            None => case
+                .name
+                .extend([&cell_of("interferer"), " into ", &cell_of("desired")]),
         }
         case.place = Some((&self.source.name, row.line.number));
         let (ty, axes) = match self.axes(book, row) {
             Ok(read) => read,
             Err(RowFault { column, problem }) => {
                 let message = format!("{}: {problem}", self.source.place(row.line.number, column));
-                case.fault = Some(Fault { message, desired: cell_of("desired").into_owned(), interferer: cell_of("interferer").into_owned() });
+                case.fault = Some(Fault {
+                    message,
+                    desired: cell_of("desired").into_owned(),
+                    interferer: cell_of("interferer").into_owned(),
+                });
                 return take(case);
             }
         };
@@ -138,19 +252,30 @@ impl CaseSheet {
         for mut index in portion.rows.clone() {
             case.cells.clear();
             for (field, axis) in axes.iter().rev() {
-                case.cells.extend(axis.get(index % axis.len()).map(|node| (*field, node)));
+                case.cells
+                    .extend(axis.get(index % axis.len()).map(|body| (*field, body)));
                 index /= axis.len();
             }
             take(case);
         }
     }
 
-    fn axes(&self, book: &Book, row: TableRow<'_>) -> Result<(TypeId, Vec<(usize, Axis)>), RowFault> {
+    fn axes(
+        &self,
+        book: &Book,
+        row: TableRow<'_>,
+    ) -> Result<(TypeId, Vec<(usize, Axis)>), RowFault> {
         let (ty, alias) = row.record_type(book)?;
         let read = |reader: &CellReader<'_>, cell: Cell<'_>| -> Result<_, CellError> {
-            match self.source.survey.may_sweep.then(|| reader.swept(cell)).flatten() {
+            match self
+                .source
+                .survey
+                .may_sweep
+                .then(|| reader.swept(cell))
+                .flatten()
+            {
                 Some(stretches) => Ok(Some(Axis::Swept(stretches?))),
-                None => Ok(reader.value(cell)?.map(Axis::One)),
+                None => Ok(reader.value(cell)?.map(Body::of).map(Axis::One)),
             }
         };
         let mut axes = Vec::with_capacity(row.header.columns.len());
@@ -158,34 +283,56 @@ impl CaseSheet {
         row.read_fields(book, ty, |_| span, read, &mut axes)?;
         for (field, body) in alias.iter().flat_map(|alias| &alias.fields) {
             if axes.iter().all(|axis| axis.0 != *field) {
-                axes.push((*field, Axis::One(body.node.clone())));
+                axes.push((*field, Axis::One(body.clone())));
             }
         }
         for (index, field) in book[ty].fields.iter().enumerate() {
-            if field.is_required() && axes.iter().all(|axis| axis.0 != index) && !self.unread.contains(&field.name.as_str()) {
+            if field.is_required()
+                && axes.iter().all(|axis| axis.0 != index)
+                && !self.unread.contains(&field.name.as_str())
+            {
                 return Err(row.lacks(book, ty, index));
             }
         }
-        if combinations(&axes) as u64 > MOST_ROWS { Err(Problem::TooManyRows.at(None)) } else { Ok((ty, axes)) }
+        if combinations(&axes) as u64 > MOST_ROWS {
+            Err(Problem::TooManyRows.at(None))
+        } else {
+            Ok((ty, axes))
+        }
     }
 }
 
 fn combinations(axes: &[(usize, Axis)]) -> usize {
-    axes.iter().fold(1, |count, (_, axis)| count.saturating_mul(axis.len()))
+    axes.iter()
+        .fold(1, |count, (_, axis)| count.saturating_mul(axis.len()))
 }
 
 /// Sends the lines that are cases, until no one wants them. A file that has changed since its survey ends in an error.
 fn read_lots(source: &Source, sender: &SyncSender<Vec<Result<Line, String>>>) {
-    let tables = source.survey.tables.iter().filter(|table| table.header.holds_cases);
+    let tables = source
+        .survey
+        .tables
+        .iter()
+        .filter(|table| table.header.holds_cases);
     let (expected, mut seen) = (tables.map(|table| table.count).sum::<u64>(), 0);
     let mut lot = Vec::with_capacity(LOT);
     let outcome = source.sheet.read(|line| {
-        if source.table_at(line.number).is_some_and(|table| table.header.holds_cases && table.owns(line)) {
+        if source
+            .table_at(line.number)
+            .is_some_and(|table| table.header.holds_cases && table.owns(line))
+        {
             seen += 1;
             lot.push(Ok(line.clone()));
         }
-        let is_unwanted = lot.len() == LOT && sender.send(std::mem::replace(&mut lot, Vec::with_capacity(LOT))).is_err();
-        if is_unwanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        let is_unwanted = lot.len() == LOT
+            && sender
+                .send(std::mem::replace(&mut lot, Vec::with_capacity(LOT)))
+                .is_err();
+        if is_unwanted {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
     match outcome {
         Err(error) => lot.push(Err(error.to_string())),

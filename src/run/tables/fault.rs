@@ -21,10 +21,16 @@ pub(super) enum CellError {
     UnknownUnit { message: String, hint: String },
     #[error("`{text}` is not {wanted}")]
     Unfit { text: String, wanted: String },
-    #[error("{0} could mean {0} %, or a cell formatted as a percentage; take `%` out of the heading")]
+    #[error(
+        "{0} could mean {0} %, or a cell formatted as a percentage; take `%` out of the heading"
+    )]
     Percentage(f64),
     #[error("unknown {what} `{text}`{advice}")]
-    Unknown { what: String, text: String, advice: Advice },
+    Unknown {
+        what: String,
+        text: String,
+        advice: Advice,
+    },
     #[error("the range `{text}` gives no values: {reason}")]
     Range { text: String, reason: String },
 }
@@ -41,14 +47,24 @@ pub(super) enum Advice {
 }
 
 impl CellError {
-    pub(super) fn unknown<'a>(what: &str, text: &str, known: impl Iterator<Item = &'a str>) -> Self {
+    pub(super) fn unknown<'a>(
+        what: &str,
+        text: &str,
+        known: impl Iterator<Item = &'a str>,
+    ) -> Self {
         let known: Vec<_> = known.take(MOST_NAMES_SEARCHED).collect();
         let advice = match suggest(text, known.iter().copied()) {
             Some(similar) => Advice::Similar(similar.to_owned()),
-            None if (1..=12).contains(&known.len()) => Advice::OneOf(known.into_iter().map(str::to_owned).collect()),
+            None if (1..=12).contains(&known.len()) => {
+                Advice::OneOf(known.into_iter().map(str::to_owned).collect())
+            }
             None => Advice::Nothing,
         };
-        Self::Unknown { what: what.replace('_', " "), text: text.to_owned(), advice }
+        Self::Unknown {
+            what: what.replace('_', " "),
+            text: text.to_owned(),
+            advice,
+        }
     }
 }
 
@@ -73,7 +89,9 @@ pub(super) enum Problem {
     NothingToContinue(String),
     #[error("a row above already continues `{0}`")]
     ContinuedTwice(String),
-    #[error("the lengths of its lists and ranges multiply to more than 1 billion rows, which is the limit")]
+    #[error(
+        "the lengths of its lists and ranges multiply to more than 1 billion rows, which is the limit"
+    )]
     TooManyRows,
     #[error("`{0}` has no list for this row to join")]
     OwnerWithoutList(String),
@@ -87,7 +105,9 @@ pub(super) struct RowFault {
 
 impl Problem {
     pub(super) fn at(self, column: impl Into<Option<usize>>) -> RowFault {
-        RowFault { column: column.into(), problem: self }
+        RowFault {
+            column: column.into(),
+            problem: self,
+        }
     }
 }
-

@@ -38,7 +38,13 @@ pub(super) struct Column {
 
 impl Header {
     /// Reads a row of headings, with the row of units under it if there is one. The field `unread` is passed over.
-    pub(super) fn read(book: &Book, family: &Family, line: &Line, units: Option<&Line>, unread: &[&str]) -> Self {
+    pub(super) fn read(
+        book: &Book,
+        family: &Family,
+        line: &Line,
+        units: Option<&Line>,
+        unread: &[&str],
+    ) -> Self {
         let mut header = Self {
             line: line.clone(),
             root: family.root,
@@ -56,29 +62,55 @@ impl Header {
                 header.unknown.push(at);
                 continue;
             };
-            let below = units.map(|units| plain(bare_unit(&units.cell(at).text())).into_owned()).unwrap_or_default();
+            let below = units
+                .map(|units| plain(bare_unit(&units.cell(at).text())).into_owned())
+                .unwrap_or_default();
             if !unit.is_empty() && !below.is_empty() && !unit.eq_ignore_ascii_case(&below) {
-                header.fault(at, format!("the column `{text}` has another unit, `{below}`, under it"), "keep one of them");
+                header.fault(
+                    at,
+                    format!("the column `{text}` has another unit, `{below}`, under it"),
+                    "keep one of them",
+                );
             }
-            header.add(book, at, heading, if unit.is_empty() { &below } else { unit });
+            header.add(
+                book,
+                at,
+                heading,
+                if unit.is_empty() { &below } else { unit },
+            );
         }
-        let meant = if header.is_of_results() { Vec::new() } else { header.find_slips(book, family) };
+        let meant = if header.is_of_results() {
+            Vec::new()
+        } else {
+            header.find_slips(book, family)
+        };
         if family.holds_cases {
-            let is_unread = |slot: &Slot| unread.contains(&book[slot.ty].fields[slot.field].name.as_str());
-            header.columns.retain(|column| !column.slots.iter().any(|(slot, _)| is_unread(slot)));
+            let is_unread =
+                |slot: &Slot| unread.contains(&book[slot.ty].fields[slot.field].name.as_str());
+            header
+                .columns
+                .retain(|column| !column.slots.iter().any(|(slot, _)| is_unread(slot)));
         }
-        let excused: Vec<_> = meant.into_iter().chain(unread.iter().copied().filter(|_| family.holds_cases)).collect();
+        let excused: Vec<_> = meant
+            .into_iter()
+            .chain(unread.iter().copied().filter(|_| family.holds_cases))
+            .collect();
         header.require_columns(book, family, &excused);
         header
     }
 
     pub(super) fn is_of_results(&self) -> bool {
-        let has = |name| self.line.filled().any(|(_, cell)| cell.text().eq_ignore_ascii_case(name));
+        let has = |name| {
+            self.line
+                .filled()
+                .any(|(_, cell)| cell.text().eq_ignore_ascii_case(name))
+        };
         self.holds_cases && RESULT_COLUMNS.into_iter().all(has)
     }
 
     fn fault(&mut self, at: usize, message: String, hint: impl Into<String>) {
-        self.faults.push((Some(at), Diagnostic::error(message).hint(hint)));
+        self.faults
+            .push((Some(at), Diagnostic::error(message).hint(hint)));
     }
 
     fn add(&mut self, book: &Book, at: usize, heading: &Heading, unit: &str) {
@@ -99,30 +131,60 @@ impl Header {
         match meaning {
             Meaning::Name => self.name,
             Meaning::Type => self.kind,
-            Meaning::Owner(root) => self.owners.iter().find(|owner| owner.1 == *root).map(|owner| owner.0),
-            Meaning::Fields(slots) => slots.iter().find_map(|slot| self.column_of_field(slot.ty, slot.field)),
+            Meaning::Owner(root) => self
+                .owners
+                .iter()
+                .find(|owner| owner.1 == *root)
+                .map(|owner| owner.0),
+            Meaning::Fields(slots) => slots
+                .iter()
+                .find_map(|slot| self.column_of_field(slot.ty, slot.field)),
         }
     }
 
     pub(super) fn column_of_field(&self, ty: TypeId, field: usize) -> Option<usize> {
-        let fills = |column: &&Column| column.slots.iter().any(|(slot, _)| (slot.ty, slot.field) == (ty, field));
+        let fills = |column: &&Column| {
+            column
+                .slots
+                .iter()
+                .any(|(slot, _)| (slot.ty, slot.field) == (ty, field))
+        };
         self.columns.iter().find(fills).map(|column| column.at)
     }
 
     fn add_fields(&mut self, book: &Book, at: usize, slots: &[Slot], written: &str) {
         let meant = units_meant(&book.units, written);
-        let fitting = |slot: &Slot| meant.iter().find(|unit| slot.number_type(book) == Some(&unit.ty())).cloned();
-        let with_units: Vec<_> = slots.iter().map(|slot| (slot.clone(), fitting(slot))).collect();
+        let fitting = |slot: &Slot| {
+            meant
+                .iter()
+                .find(|unit| slot.number_type(book) == Some(&unit.ty()))
+                .cloned()
+        };
+        let with_units: Vec<_> = slots
+            .iter()
+            .map(|slot| (slot.clone(), fitting(slot)))
+            .collect();
         let wanted = slots.iter().find_map(|slot| slot.number_type(book));
         if let Some(wanted) = wanted.filter(|_| !written.chars().all(is_dash))
             && with_units.iter().all(|(_, unit)| unit.is_none())
         {
-            let problem = if meant.is_empty() { "is not a unit" } else { "does not suit it" };
-            let message = format!("in the column `{}`, `{written}` {problem}", self.line.cell(at).text());
+            let problem = if meant.is_empty() {
+                "is not a unit"
+            } else {
+                "does not suit it"
+            };
+            let message = format!(
+                "in the column `{}`, `{written}` {problem}",
+                self.line.cell(at).text()
+            );
             let hint = format!("the column takes {}", book.describe(wanted, &[]));
             self.fault(at, message, hint);
         }
-        self.columns.push(Column { at, slots: with_units, holds_numbers: wanted.is_some() });
+        self.columns.push(Column {
+            at,
+            slots: with_units,
+            holds_numbers: wanted.is_some(),
+        });
     }
 
     /// Refuses the headings that are nearly those of missing columns, and gives the ones meant.
@@ -131,16 +193,32 @@ impl Header {
         for at in self.unknown.clone() {
             let text = plain(&self.line.cell(at).text()).into_owned();
             let mut partings = partings(&text);
-            partings.retain(|parting| parting.unit.is_empty() || parting.bracketed || !units_meant(&book.units, parting.unit).is_empty());
-            let is_missing = |heading: &&Heading| self.column_of(&heading.meaning).is_none();
-            let slips = family.headings.iter().filter(is_missing).filter_map(|heading| {
-                let distances = partings.iter().filter_map(|parting| slip(parting.name, &heading.text, !parting.unit.is_empty()));
-                // Many a heading holds the word `name` or `type` and means something else.
-                let is_field = matches!(heading.meaning, Meaning::Fields(_));
-                distances.min().filter(|distance| *distance > 0 && (is_field || *distance <= 2)).map(|distance| (distance, heading))
+            partings.retain(|parting| {
+                parting.unit.is_empty()
+                    || parting.bracketed
+                    || !units_meant(&book.units, parting.unit).is_empty()
             });
+            let is_missing = |heading: &&Heading| self.column_of(&heading.meaning).is_none();
+            let slips = family
+                .headings
+                .iter()
+                .filter(is_missing)
+                .filter_map(|heading| {
+                    let distances = partings.iter().filter_map(|parting| {
+                        slip(parting.name, &heading.text, !parting.unit.is_empty())
+                    });
+                    // Many a heading holds the word `name` or `type` and means something else.
+                    let is_field = matches!(heading.meaning, Meaning::Fields(_));
+                    distances
+                        .min()
+                        .filter(|distance| *distance > 0 && (is_field || *distance <= 2))
+                        .map(|distance| (distance, heading))
+                });
             if let Some((_, heading)) = slips.min_by_key(|(distance, _)| *distance) {
-                let hint = format!("did you mean `{}`? If not, begin the heading with `#` to have it passed over", heading.text);
+                let hint = format!(
+                    "did you mean `{}`? If not, begin the heading with `#` to have it passed over",
+                    heading.text
+                );
                 if !text.starts_with('#') {
                     self.fault(at, format!("unknown column `{text}`"), hint);
                     meant.push(heading.text.as_str());
@@ -152,22 +230,34 @@ impl Header {
 
     fn require_columns(&mut self, book: &Book, family: &Family, excused: &[&str]) {
         let mut lacking = Vec::new();
-        if self.name.is_none() && self.owners.is_empty() && !self.holds_cases && !excused.contains(&family.word.as_str()) {
+        if self.name.is_none()
+            && self.owners.is_empty()
+            && !self.holds_cases
+            && !excused.contains(&family.word.as_str())
+        {
             lacking.push("name");
         }
         if self.kind.is_none() {
             match self.only_type(book) {
                 None => lacking.push("type"),
-                Some(ty) => lacking.extend(book[ty].fields.iter().enumerate().filter_map(|(index, field)| {
-                    let may_come_from_rows = matches!(field.ty, Type::List(_)) && matches!(item_type(&field.ty), Type::Record(_));
-                    let is_given = book[ty].name_field() == Some(index) || self.column_of_field(ty, index).is_some();
-                    (field.is_required() && !is_given && !may_come_from_rows).then_some(field.name.as_str())
-                })),
+                Some(ty) => lacking.extend(book[ty].fields.iter().enumerate().filter_map(
+                    |(index, field)| {
+                        let may_come_from_rows = matches!(field.ty, Type::List(_))
+                            && matches!(item_type(&field.ty), Type::Record(_));
+                        let is_given = book[ty].name_field() == Some(index)
+                            || self.column_of_field(ty, index).is_some();
+                        (field.is_required() && !is_given && !may_come_from_rows)
+                            .then_some(field.name.as_str())
+                    },
+                )),
             }
         }
         for name in lacking.into_iter().filter(|name| !excused.contains(name)) {
             let error = Diagnostic::error(format!("this table has no column `{name}`"));
-            self.faults.push((None, error.hint(format!("each {} needs one", family.word.replace('_', " ")))));
+            self.faults.push((
+                None,
+                error.hint(format!("each {} needs one", family.word.replace('_', " "))),
+            ));
         }
     }
 
@@ -181,9 +271,17 @@ impl Header {
 
     /// Whether a row holds nothing but the units of the columns.
     pub(super) fn is_units_row(&self, book: &Book, line: &Line) -> bool {
-        let is_unit = |at| !units_meant(&book.units, &plain(bare_unit(&line.cell(at).text()))).is_empty();
-        let numeric = || self.columns.iter().filter(|column| column.holds_numbers).map(|column| column.at);
-        numeric().any(is_unit) && numeric().all(|at| is_unit(at) || bare_unit(&line.cell(at).text()).chars().all(is_dash))
+        let is_unit =
+            |at| !units_meant(&book.units, &plain(bare_unit(&line.cell(at).text()))).is_empty();
+        let numeric = || {
+            self.columns
+                .iter()
+                .filter(|column| column.holds_numbers)
+                .map(|column| column.at)
+        };
+        numeric().any(is_unit)
+            && numeric()
+                .all(|at| is_unit(at) || bare_unit(&line.cell(at).text()).chars().all(is_dash))
     }
 }
 

@@ -13,7 +13,11 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    pub(super) fn new<'a>(sources: &mut Sources, name: &str, lines: impl Iterator<Item = &'a Line>) -> Self {
+    pub(super) fn new<'a>(
+        sources: &mut Sources,
+        name: &str,
+        lines: impl Iterator<Item = &'a Line>,
+    ) -> Self {
         let mut lines: Vec<_> = lines.collect();
         lines.sort_by_key(|line| line.number);
         lines.dedup_by_key(|line| line.number);
@@ -25,26 +29,46 @@ impl Listing {
                 text += if column == 0 { "" } else { BETWEEN };
                 let start = text.len();
                 text += &shown(line.cell(column));
-                Span { start, end: text.len(), ..Span::default() }
+                Span {
+                    start,
+                    end: text.len(),
+                    ..Span::default()
+                }
             });
             rows.push((number, cells.collect::<Vec<_>>()));
         }
         let file = sources.add(name, text);
-        rows.iter_mut().flat_map(|row| &mut row.1).for_each(|cell| cell.file = file);
+        rows.iter_mut()
+            .flat_map(|row| &mut row.1)
+            .for_each(|cell| cell.file = file);
         Self { file, rows }
     }
 
     /// The place of a cell, or else of the whole row. A row that is not listed has the place of the sheet.
     pub(super) fn span(&self, row: u64, column: Option<usize>) -> Span {
-        let cells = self.rows.binary_search_by_key(&row, |row| row.0).map_or(&[][..], |index| &self.rows[index].1);
+        let cells = self
+            .rows
+            .binary_search_by_key(&row, |row| row.0)
+            .map_or(&[][..], |index| &self.rows[index].1);
         let whole = || Some(cells.first()?.to(*cells.last()?));
-        column.and_then(|column| cells.get(column).copied()).or_else(whole).unwrap_or(Span { file: self.file, start: 0, end: 0 })
+        column
+            .and_then(|column| cells.get(column).copied())
+            .or_else(whole)
+            .unwrap_or(Span {
+                file: self.file,
+                start: 0,
+                end: 0,
+            })
     }
 
     /// The row of a place in this listing, and its column if it is one cell.
     pub(super) fn locate(&self, span: Span) -> Option<(u64, Option<usize>)> {
-        let after = self.rows.partition_point(|row| row.1.first().is_some_and(|first| first.start <= span.start));
-        let (row, cells) = self.rows[..after].last().filter(|_| span.file == self.file)?;
+        let after = self
+            .rows
+            .partition_point(|row| row.1.first().is_some_and(|first| first.start <= span.start));
+        let (row, cells) = self.rows[..after]
+            .last()
+            .filter(|_| span.file == self.file)?;
         Some((*row, cells.iter().position(|cell| *cell == span)))
     }
 }

@@ -14,8 +14,14 @@ pub(super) enum NumberError {
     NotANumber(String),
     #[error("`{0}` is too large")]
     TooLarge(String),
-    #[error("`{written}` could mean {decimal} or {grouped}; write `{grouped}`, or `{written}0` for the smaller")]
-    Ambiguous { written: String, decimal: f64, grouped: f64 },
+    #[error(
+        "`{written}` could mean {decimal} or {grouped}; write `{grouped}`, or `{written}0` for the smaller"
+    )]
+    Ambiguous {
+        written: String,
+        decimal: f64,
+        grouped: f64,
+    },
 }
 
 /// What the numbers of one table show about one mark, the point or the comma.
@@ -42,13 +48,19 @@ pub(super) struct Marks {
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
     Plain,
-    Marked { decimal: Option<char>, grouping: Option<char> },
+    Marked {
+        decimal: Option<char>,
+        grouping: Option<char>,
+    },
     Doubtful(char),
 }
 
 impl Marks {
     pub(super) fn new(semicolons: bool) -> Self {
-        Self { semicolons, ..Self::default() }
+        Self {
+            semicolons,
+            ..Self::default()
+        }
     }
 
     /// Learns from a cell, and says whether its number can be read two ways.
@@ -72,18 +84,32 @@ impl Marks {
     }
 
     fn usage(&mut self, mark: char) -> &mut Usage {
-        if mark == '.' { &mut self.point } else { &mut self.comma }
+        if mark == '.' {
+            &mut self.point
+        } else {
+            &mut self.comma
+        }
     }
 
     /// Whether numbers such as `1,234` are read as decimals with nothing but the separator to go by.
     pub(super) fn rests_on_assumption(self) -> bool {
-        self.semicolons && !self.point.decimal && !self.comma.decimal && self.point.doubtful != self.comma.doubtful
+        self.semicolons
+            && !self.point.decimal
+            && !self.comma.decimal
+            && self.point.doubtful != self.comma.doubtful
     }
 
     /// Whether the one mark of a number such as `1,234` is the decimal mark, if the table tells.
     fn is_decimal(self, mark: char) -> Option<bool> {
-        let (this, other) = if mark == '.' { (self.point, self.comma) } else { (self.comma, self.point) };
-        match (this.decimal || other.grouping, other.decimal || this.grouping) {
+        let (this, other) = if mark == '.' {
+            (self.point, self.comma)
+        } else {
+            (self.comma, self.point)
+        };
+        match (
+            this.decimal || other.grouping,
+            other.decimal || this.grouping,
+        ) {
             (true, false) => Some(true),
             (false, true) if this.grouping => Some(false),
             (false, false) if self.semicolons => (!other.doubtful).then_some(true),
@@ -99,7 +125,9 @@ impl Marks {
             let is_digit = |c: char| c.is_ascii_digit();
             has_commas && text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit)
         };
-        text.char_indices().map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c }).collect()
+        text.char_indices()
+            .map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c })
+            .collect()
     }
 
     /// The number at the start of a cell, and what follows it. The text must be [`plain`].
@@ -110,19 +138,37 @@ impl Marks {
         let mut number = match shape(parts.digits).ok_or_else(not_a_number)? {
             Shape::Plain => value(None)?,
             Shape::Marked { decimal, .. } => value(decimal)?,
-            Shape::Doubtful(mark) => match self.is_decimal(mark) {
-                Some(is_decimal) => value(is_decimal.then_some(mark))?,
-                None => {
-                    let written = parts.whole.to_owned();
-                    return Err(NumberError::Ambiguous { written, decimal: value(Some(mark))?, grouped: value(None)? });
+            Shape::Doubtful(mark) => {
+                let (decimal, grouped) = (value(Some(mark))?, value(None)?);
+                let ambiguous = || NumberError::Ambiguous {
+                    written: parts.whole.to_owned(),
+                    decimal,
+                    grouped,
+                };
+                if self.is_decimal(mark).ok_or_else(ambiguous)? {
+                    decimal
+                } else {
+                    grouped
                 }
-            },
+            }
         };
-        if let Some(denominator) = parts.rest.strip_prefix('/').and_then(|rest| rest.trim().parse::<u32>().ok()) {
+        if let Some(denominator) = parts
+            .rest
+            .strip_prefix('/')
+            .and_then(|rest| rest.trim().parse::<u32>().ok())
+        {
             number /= f64::from(denominator);
-            return if number.is_finite() { Ok((number, "")) } else { Err(not_a_number()) };
+            return if number.is_finite() {
+                Ok((number, ""))
+            } else {
+                Err(not_a_number())
+            };
         }
-        if number.is_finite() { Ok((number, parts.rest)) } else { Err(NumberError::TooLarge(text.to_owned())) }
+        if number.is_finite() {
+            Ok((number, parts.rest))
+        } else {
+            Err(NumberError::TooLarge(text.to_owned()))
+        }
     }
 }
 
@@ -143,7 +189,8 @@ pub(super) fn plain(text: &str) -> Cow<'_, str> {
 
 /// Whether some text begins as a number does.
 pub(super) fn starts_as_number(text: &str) -> bool {
-    text.trim_start_matches(|c| is_dash(c) || matches!(c, '+' | '.' | ',' | ' ')).starts_with(char::is_numeric)
+    text.trim_start_matches(|c| is_dash(c) || matches!(c, '+' | '.' | ',' | ' '))
+        .starts_with(char::is_numeric)
 }
 
 struct Parts<'a> {
@@ -184,30 +231,50 @@ fn split(text: &str) -> Parts<'_> {
     if matches!(bytes.get(end), Some(b'e' | b'E')) {
         let first = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
         if is_digit(first) {
-            end = (first..bytes.len()).find(|at| !is_digit(*at)).unwrap_or(bytes.len());
+            end = (first..bytes.len())
+                .find(|at| !is_digit(*at))
+                .unwrap_or(bytes.len());
         }
     }
     let (whole, rest) = text.split_at(text.len() - unsigned.len() + end);
-    Parts { whole, digits: &unsigned[..length], rest: rest.trim_start() }
+    Parts {
+        whole,
+        digits: &unsigned[..length],
+        rest: rest.trim_start(),
+    }
 }
 
 fn shape(digits: &str) -> Option<Shape> {
     let mut marks = digits.char_indices().filter(|(_, c)| !c.is_ascii_digit());
-    let Some((_, first)) = marks.next() else { return (!digits.is_empty()).then_some(Shape::Plain) };
+    let Some((_, first)) = marks.next() else {
+        return (!digits.is_empty()).then_some(Shape::Plain);
+    };
     let can_be_decimal = |mark| matches!(mark, '.' | ',');
     match marks.next_back() {
         None if can_be_decimal(first) && is_grouped(digits, first) => Some(Shape::Doubtful(first)),
-        None if can_be_decimal(first) => Some(Shape::Marked { decimal: Some(first), grouping: None }),
-        Some((at, last)) if last != first => (can_be_decimal(last) && is_grouped(&digits[..at], first))
-            .then_some(Shape::Marked { decimal: Some(last), grouping: Some(first) }),
-        _ => is_grouped(digits, first).then_some(Shape::Marked { decimal: None, grouping: Some(first) }),
+        None if can_be_decimal(first) => Some(Shape::Marked {
+            decimal: Some(first),
+            grouping: None,
+        }),
+        Some((at, last)) if last != first => {
+            (can_be_decimal(last) && is_grouped(&digits[..at], first)).then_some(Shape::Marked {
+                decimal: Some(last),
+                grouping: Some(first),
+            })
+        }
+        _ => is_grouped(digits, first).then_some(Shape::Marked {
+            decimal: None,
+            grouping: Some(first),
+        }),
     }
 }
 
 /// Whether a mark stands between thousands and nowhere else.
 fn is_grouped(digits: &str, mark: char) -> bool {
     let mut groups = digits.split(mark);
-    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
+    groups
+        .next()
+        .is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
         && groups.all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
@@ -220,7 +287,9 @@ mod tests {
         for cell in others.iter().chain([&text]) {
             marks.observe(cell);
         }
-        marks.read(&plain(text)).map(|(number, unit)| (number, unit.to_owned()))
+        marks
+            .read(&plain(text))
+            .map(|(number, unit)| (number, unit.to_owned()))
     }
 
     #[test]
@@ -243,20 +312,30 @@ mod tests {
             ("3/4", 0.75, ""),
             ("101 E", 101.0, "E"),
         ] {
-            assert_eq!(among(&[], false, text), Ok((number, unit.to_owned())), "{text}");
+            assert_eq!(
+                among(&[], false, text),
+                Ok((number, unit.to_owned())),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn text_that_is_no_number() {
-        for text in ["NaN", "inf", ".", "1,2,3", "1.2.3", "12,34.5", "(3)", "--3", "1/0", "1e999", "about 3"] {
+        for text in [
+            "NaN", "inf", ".", "1,2,3", "1.2.3", "12,34.5", "(3)", "--3", "1/0", "1e999", "about 3",
+        ] {
             assert!(among(&[], false, text).is_err(), "{text}");
         }
     }
 
     #[test]
     fn the_table_settles_three_digits_after_a_mark() {
-        let read = |others, semicolons, text| among(others, semicolons, text).ok().map(|(number, _)| number);
+        let read = |others, semicolons, text| {
+            among(others, semicolons, text)
+                .ok()
+                .map(|(number, _)| number)
+        };
         assert_eq!(read(&[], false, "4.445"), Some(4.445));
         assert_eq!(read(&["12,5"], false, "4,445"), Some(4.445));
         assert_eq!(read(&[], true, "4,445"), Some(4.445));

@@ -22,33 +22,59 @@ impl TableRow<'_> {
     pub(super) fn text(&self, column: Option<usize>) -> Result<Option<String>, RowFault> {
         match column.map_or(Cell::Empty, |column| self.line.cell(column)) {
             Cell::Empty => Ok(None),
-            Cell::Unreadable(reason) => Err(Problem::from(CellError::Unreadable(reason.to_owned())).at(column)),
+            Cell::Unreadable(reason) => {
+                Err(Problem::from(CellError::Unreadable(reason.to_owned())).at(column))
+            }
             cell => Ok(Some(cell.text().into_owned())),
         }
     }
 
     /// Its type, with the alias that named it.
-    pub(super) fn record_type<'b>(&self, book: &'b Book) -> Result<(TypeId, Option<&'b Alias>), RowFault> {
+    pub(super) fn record_type<'b>(
+        &self,
+        book: &'b Book,
+    ) -> Result<(TypeId, Option<&'b Alias>), RowFault> {
         let Header { root, kind, .. } = *self.header;
         let Some(text) = self.text(kind)? else {
-            return self.header.only_type(book).map(|ty| (ty, None)).ok_or(Problem::Lacks("type").at(kind));
+            return self
+                .header
+                .only_type(book)
+                .map(|ty| (ty, None))
+                .ok_or(Problem::Lacks("type").at(kind));
         };
-        let types = book[root].concrete.iter().map(|&ty| (book[ty].name.as_str(), (ty, None)));
-        let aliases = book.aliases.iter().filter(|alias| book[root].concrete.contains(&alias.ty));
-        let known = types.chain(aliases.map(|alias| (alias.name.as_str(), (alias.ty, Some(alias)))));
+        let types = book[root]
+            .concrete
+            .iter()
+            .map(|&ty| (book[ty].name.as_str(), (ty, None)));
+        let aliases = book
+            .aliases
+            .iter()
+            .filter(|alias| book[root].concrete.contains(&alias.ty));
+        let known =
+            types.chain(aliases.map(|alias| (alias.name.as_str(), (alias.ty, Some(alias)))));
         let wanted = key(&text);
-        let found = known.clone().find(|(name, _)| *name == text).or_else(|| known.clone().find(|(name, _)| key(name) == wanted));
-        let unknown = || Problem::from(CellError::unknown("type", &text, known.map(|(name, _)| name))).at(kind);
+        let found = known
+            .clone()
+            .find(|(name, _)| *name == text)
+            .or_else(|| known.clone().find(|(name, _)| key(name) == wanted));
+        let unknown = || {
+            Problem::from(CellError::unknown(
+                "type",
+                &text,
+                known.map(|(name, _)| name),
+            ))
+            .at(kind)
+        };
         found.map(|(_, ty)| ty).ok_or_else(unknown)
     }
 
     /// Adds the fields that its cells give, each as `read` makes it.
-    pub(super) fn read_fields<T>(
-        &self,
-        book: &Book,
+    pub(super) fn read_fields<'b, T>(
+        &'b self,
+        book: &'b Book,
         ty: TypeId,
         span: impl Fn(usize) -> Span,
-        read: impl Fn(&CellReader<'_>, Cell<'_>) -> Result<Option<T>, CellError>,
+        read: impl Fn(&CellReader<'b>, Cell<'_>) -> Result<Option<T>, CellError>,
         fields: &mut Vec<(usize, T)>,
     ) -> Result<(), RowFault> {
         let written = self.header.line.written;
@@ -63,7 +89,13 @@ impl TableRow<'_> {
             let Some((slot, unit)) = column.slots.iter().find(|(slot, _)| slot.ty == ty) else {
                 return Err(Problem::NotOfType(book[ty].name.clone()).at(column.at));
             };
-            let reader = CellReader { book, marks: self.marks, slot, unit: unit.as_ref(), span: span(column.at) };
+            let reader = CellReader {
+                book,
+                marks: self.marks,
+                slot,
+                unit: unit.as_ref(),
+                span: span(column.at),
+            };
             let value = read(&reader, cell).map_err(|error| Problem::from(error).at(column.at))?;
             fields.extend(value.map(|value| (slot.field, value)));
         }
@@ -75,8 +107,11 @@ impl TableRow<'_> {
         let name = book[ty].fields[field].name.clone();
         match self.header.column_of_field(ty, field) {
             Some(column) => Problem::Empty(name).at(column),
-            None => Problem::NoColumn { ty: book[ty].name.clone(), field: name }.at(None),
+            None => Problem::NoColumn {
+                ty: book[ty].name.clone(),
+                field: name,
+            }
+            .at(None),
         }
     }
 }
-

@@ -77,18 +77,39 @@ struct Surveyor<'a> {
 }
 
 impl Survey {
-    pub(super) fn of(sheet: &Sheet, name: &str, schema: &Schema<'_>, unread: &[&str]) -> Result<Self, ReadError> {
+    pub(super) fn of(
+        sheet: &Sheet,
+        name: &str,
+        schema: &Schema<'_>,
+        unread: &[&str],
+    ) -> Result<Self, ReadError> {
         let marks = Marks::new(matches!(sheet, Sheet::Text(text) if text.separator == b';'));
-        let survey = Self { marks, ..Self::default() };
-        let mut surveyor = Surveyor { schema, name, unread, survey, family: None, titles: 0, caption: None };
+        let survey = Self {
+            marks,
+            ..Self::default()
+        };
+        let mut surveyor = Surveyor {
+            schema,
+            name,
+            unread,
+            survey,
+            family: None,
+            titles: 0,
+            caption: None,
+        };
         sheet.read(|line| surveyor.take(line))?;
         let mut survey = surveyor.survey;
         if let Some(caption) = surveyor.caption {
             survey.stray(&caption);
         }
         // What looked like a header and has no data under it was a title, unless the sheet has nothing better.
-        let has_better = survey.tables.iter().any(|table| table.is_sound() || table.has_data);
-        survey.tables.retain(|table| table.is_sound() || table.has_data || !has_better);
+        let has_better = survey
+            .tables
+            .iter()
+            .any(|table| table.is_sound() || table.has_data);
+        survey
+            .tables
+            .retain(|table| table.is_sound() || table.has_data || !has_better);
         Ok(survey)
     }
 
@@ -102,7 +123,12 @@ impl Survey {
 
 impl<'a> Surveyor<'a> {
     fn take(&mut self, line: &Line) -> ControlFlow<()> {
-        if self.survey.tables.last().is_some_and(|table| table.is_repeated_by(line)) {
+        if self
+            .survey
+            .tables
+            .last()
+            .is_some_and(|table| table.is_repeated_by(line))
+        {
             self.caption = None;
         } else if let Some(family) = self.family_headed_by(line) {
             self.caption = None;
@@ -130,18 +156,29 @@ impl<'a> Surveyor<'a> {
         }
         let is_settled = current.is_some_and(Table::is_sound);
         let (family, known) = self.schema.best_family(line, self.name)?;
-        (known >= FEWEST_HEADINGS && (!is_settled || (2 * known > line.filled().count() && !has_figure(line)))).then_some(family)
+        (known >= FEWEST_HEADINGS
+            && (!is_settled || (2 * known > line.filled().count() && !has_figure(line))))
+        .then_some(family)
     }
 
     fn take_title(&mut self, line: &Line) -> ControlFlow<()> {
         if is_data(line) {
             self.survey.stray(line);
         }
-        if self.survey.widest_title.as_ref().is_none_or(|widest| widest.filled().count() < line.filled().count()) {
+        if self
+            .survey
+            .widest_title
+            .as_ref()
+            .is_none_or(|widest| widest.filled().count() < line.filled().count())
+        {
             self.survey.widest_title = Some(line.clone());
         }
         self.titles += 1;
-        if self.titles < MOST_TITLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if self.titles < MOST_TITLE_ROWS {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     }
 
     fn begin_table(&mut self, family: &'a Family, line: &Line) {
@@ -167,11 +204,28 @@ impl<'a> Surveyor<'a> {
     }
 
     fn take_row(&mut self, line: &Line) {
-        let Survey { tables, marks, doubtful, may_sweep, .. } = &mut self.survey;
-        let (Some(table), Some(family)) = (tables.last_mut(), self.family) else { return };
+        let Survey {
+            tables,
+            marks,
+            doubtful,
+            may_sweep,
+            ..
+        } = &mut self.survey;
+        let (Some(table), Some(family)) = (tables.last_mut(), self.family) else {
+            return;
+        };
         if table.count == 0 && table.header.is_units_row(self.schema.book, line) {
-            table.header = Header::read(self.schema.book, family, &table.header.line, Some(line), self.unread);
-            table.header.faults.retain(|(column, _)| column.is_some() || !table.continues);
+            table.header = Header::read(
+                self.schema.book,
+                family,
+                &table.header.line,
+                Some(line),
+                self.unread,
+            );
+            table
+                .header
+                .faults
+                .retain(|(column, _)| column.is_some() || !table.continues);
             table.rows.start = line.number + 1;
             return;
         }
@@ -179,16 +233,29 @@ impl<'a> Surveyor<'a> {
         table.has_data = table.has_data || is_data(line);
         let header = &table.header;
         for column in &header.columns {
-            let Cell::Text(text) = line.cell(column.at) else { continue };
-            if text.bytes().any(|byte| matches!(byte, b';' | b',' | b' ' | b'[')) {
-                *may_sweep |= header.holds_cases && (!column.holds_numbers || text.contains([';', '[']) || text.contains(", ") || text.contains("to"));
+            let Cell::Text(text) = line.cell(column.at) else {
+                continue;
+            };
+            if text
+                .bytes()
+                .any(|byte| matches!(byte, b';' | b',' | b' ' | b'['))
+            {
+                *may_sweep |= header.holds_cases
+                    && (!column.holds_numbers
+                        || text.contains([';', '['])
+                        || text.contains(", ")
+                        || text.contains("to"));
             }
             if column.holds_numbers && marks.observe(text) && doubtful.is_none() {
                 *doubtful = Some((line.clone(), column.at));
             }
         }
-        let is_unheaded = |at: &usize| header.line.cell(*at) == Cell::Empty && (line.written == 0 || *at < header.line.written);
-        table.unheaded.extend(line.filled().map(|(at, _)| at).filter(is_unheaded));
+        let is_unheaded = |at: &usize| {
+            header.line.cell(*at) == Cell::Empty && (line.written == 0 || *at < header.line.written)
+        };
+        table
+            .unheaded
+            .extend(line.filled().map(|(at, _)| at).filter(is_unheaded));
         if !header.holds_cases {
             table.lines.push(line.clone());
         }
@@ -197,16 +264,21 @@ impl<'a> Surveyor<'a> {
 
 /// Whether a header is the second half of a table that was too wide for the page: it shares just the first column.
 fn adds_columns(header: &Header, first: &Header) -> bool {
-    let shared = header.line.filled().filter(|(_, cell)| first.line.filled().any(|(_, other)| other == *cell));
+    let shared = header
+        .line
+        .filled()
+        .filter(|(_, cell)| first.line.filled().any(|(_, other)| other == *cell));
     !header.holds_cases
         && header.root == first.root
-        && header.line.filled().next().map(|(_, cell)| cell) == first.line.filled().next().map(|(_, cell)| cell)
+        && header.line.filled().next().map(|(_, cell)| cell)
+            == first.line.filled().next().map(|(_, cell)| cell)
         && shared.count() == 1
         && header.faults.iter().any(|(column, _)| column.is_none())
 }
 
 fn has_figure(line: &Line) -> bool {
-    line.filled().any(|(_, cell)| !matches!(cell, Cell::Text(text) if !starts_as_number(text)))
+    line.filled()
+        .any(|(_, cell)| !matches!(cell, Cell::Text(text) if !starts_as_number(text)))
 }
 
 fn is_data(line: &Line) -> bool {
@@ -216,7 +288,12 @@ fn is_data(line: &Line) -> bool {
 /// Whether a row is a title, a footnote or a code fence: some words in a single cell, or a note.
 fn is_caption(line: &Line) -> bool {
     let mut cells = line.filled();
-    let Some((_, Cell::Text(text))) = cells.next() else { return false };
-    let is_note = text.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("note:")) && !has_figure(line);
+    let Some((_, Cell::Text(text))) = cells.next() else {
+        return false;
+    };
+    let is_note = text
+        .get(..5)
+        .is_some_and(|start| start.eq_ignore_ascii_case("note:"))
+        && !has_figure(line);
     is_note || (cells.next().is_none() && (text.contains(' ') || text.starts_with(['`', '#'])))
 }

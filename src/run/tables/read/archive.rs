@@ -20,7 +20,8 @@ const MERGED: &[u8] = b"mergeCell";
 
 /// Refuses a workbook that unpacks past the limits, and says whether it may have merged cells.
 pub(super) fn inspect(path: &Path) -> Result<bool, ReadError> {
-    let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged)?;
+    let mut archive =
+        ZipArchive::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged)?;
     let mut total = 0_u64;
     for index in 0..archive.len() {
         let part = archive.by_index_raw(index).map_err(ReadError::damaged)?;
@@ -28,7 +29,9 @@ pub(super) fn inspect(path: &Path) -> Result<bool, ReadError> {
         if total > LARGEST_WORKBOOK << 20 {
             return Err(ReadError::Unpacked(LARGEST_WORKBOOK));
         }
-        if part.size() > LARGEST_HELD_PART << 20 && memmem::find(part.name_raw(), b"worksheets/").is_none() {
+        if part.size() > LARGEST_HELD_PART << 20
+            && memmem::find(part.name_raw(), b"worksheets/").is_none()
+        {
             return Err(ReadError::Unpacked(LARGEST_HELD_PART));
         }
     }
@@ -47,7 +50,11 @@ fn unpack(mut part: impl Read, size: u64) -> Result<bool, ReadError> {
     let mut window = Vec::new();
     loop {
         window.drain(..window.len().saturating_sub(MERGED.len()));
-        let count = part.by_ref().take(PIECE).read_to_end(&mut window).map_err(ReadError::damaged)?;
+        let count = part
+            .by_ref()
+            .take(PIECE)
+            .read_to_end(&mut window)
+            .map_err(ReadError::damaged)?;
         if count == 0 {
             return Ok(merged);
         }
@@ -57,7 +64,9 @@ fn unpack(mut part: impl Read, size: u64) -> Result<bool, ReadError> {
         }
         seen += count as u64;
         if seen > size {
-            return Err(ReadError::damaged("it unpacks to more than the size that it states"));
+            return Err(ReadError::damaged(
+                "it unpacks to more than the size that it states",
+            ));
         }
         merged = merged || memmem::find(&window, MERGED).is_some();
     }
@@ -66,6 +75,9 @@ fn unpack(mut part: impl Read, size: u64) -> Result<bool, ReadError> {
 fn announced_strings(start: &[u8]) -> Option<u64> {
     let attribute = b"uniqueCount=";
     let value = start.get(memmem::find(start, attribute)? + attribute.len() + 1..)?;
-    let digits = value.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let digits = value
+        .iter()
+        .take_while(|byte| byte.is_ascii_digit())
+        .count();
     std::str::from_utf8(&value[..digits]).ok()?.parse().ok()
 }

@@ -27,9 +27,17 @@ impl Delimited {
     /// Takes the separator from a `sep=` line, or else the one that gives a row the most known `headings`.
     pub(super) fn open(path: &Path, headings: impl Fn(&Line) -> usize) -> Result<Self, ReadError> {
         let encoding = encoding::detect(path)?;
-        let with = |separator| Self { path: path.to_owned(), encoding, separator };
-        let separator = stated_separator(Decoded::open(path, encoding)?.next_piece()?)
-            .or_else(|| SEPARATORS.into_iter().max_by_key(|separator| with(*separator).best_row(&headings)));
+        let with = |separator| Self {
+            path: path.to_owned(),
+            encoding,
+            separator,
+        };
+        let separator =
+            stated_separator(Decoded::open(path, encoding)?.next_piece()?).or_else(|| {
+                SEPARATORS
+                    .into_iter()
+                    .max_by_key(|separator| with(*separator).best_row(&headings))
+            });
         Ok(with(separator.unwrap_or(b',')))
     }
 
@@ -43,15 +51,25 @@ impl Delimited {
         // A fault ends the trial; the reading proper meets it again if this separator is chosen.
         let _ = self.read(&mut |line| {
             best = best.max((headings(line), line.width()));
-            if line.number < ROWS_SEARCHED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if line.number < ROWS_SEARCHED {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         });
         best
     }
 
-    pub(super) fn read(&self, visit: &mut dyn FnMut(&Line) -> ControlFlow<()>) -> Result<(), ReadError> {
+    pub(super) fn read(
+        &self,
+        visit: &mut dyn FnMut(&Line) -> ControlFlow<()>,
+    ) -> Result<(), ReadError> {
         let text = Tidy::new(Decoded::open(&self.path, self.encoding)?, self.separator);
-        let mut reader =
-            csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(self.separator).from_reader(text);
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(self.separator)
+            .from_reader(text);
         let mut record = csv::StringRecord::new();
         let mut line = Line::default();
         while reader.read_record(&mut record)? {
@@ -71,13 +89,16 @@ impl Delimited {
 fn stated_separator(start: &str) -> Option<u8> {
     let first = start.lines().next()?.trim_start_matches('"');
     let (word, rest) = first.split_once('=')?;
-    rest.bytes().next().filter(|byte| word.eq_ignore_ascii_case("sep") && (*byte == b'\t' || byte.is_ascii_punctuation()))
+    rest.bytes().next().filter(|byte| {
+        word.eq_ignore_ascii_case("sep") && (*byte == b'\t' || byte.is_ascii_punctuation())
+    })
 }
 
 /// Drops the apostrophe that keeps a spreadsheet from taking text for a formula.
 fn unguarded(text: &str) -> &str {
     let is_guarded = |rest: &&str| {
-        rest.trim_start_matches(|c: char| c == '\'' || c.is_whitespace()).starts_with(['=', '+', '-', '@'])
+        rest.trim_start_matches(|c: char| c == '\'' || c.is_whitespace())
+            .starts_with(['=', '+', '-', '@'])
     };
     text.strip_prefix('\'').filter(is_guarded).unwrap_or(text)
 }

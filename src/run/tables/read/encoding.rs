@@ -18,7 +18,10 @@ const SAMPLE: usize = 256 * 1024;
 pub(super) fn detect(path: &Path) -> Result<&'static Encoding, ReadError> {
     let mut file = BufReader::with_capacity(PIECE, File::open(path)?);
     let start = file.fill_buf()?;
-    if let Some(encoding) = Encoding::for_bom(start).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(start)) {
+    if let Some(encoding) = Encoding::for_bom(start)
+        .map(|(encoding, _)| encoding)
+        .or_else(|| unmarked_utf16(start))
+    {
         return Ok(encoding);
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -26,7 +29,13 @@ pub(super) fn detect(path: &Path) -> Result<&'static Encoding, ReadError> {
     let mut line = Vec::new();
     for number in 1.. {
         line.clear();
-        if sampled > SAMPLE || file.by_ref().take(LONGEST_ROW as u64).read_until(b'\n', &mut line)? == 0 {
+        if sampled > SAMPLE
+            || file
+                .by_ref()
+                .take(LONGEST_ROW as u64)
+                .read_until(b'\n', &mut line)?
+                == 0
+        {
             break;
         }
         if line.is_ascii() {
@@ -53,7 +62,14 @@ pub(super) fn detect(path: &Path) -> Result<&'static Encoding, ReadError> {
 
 /// Headings are mostly ASCII, which in UTF-16 leaves every other byte zero.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |parity: usize| {
+        start
+            .iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     match (zeros(0) > start.len() / 4, zeros(1) > start.len() / 4) {
         (false, true) => Some(UTF_16LE),
         (true, false) => Some(UTF_16BE),
@@ -85,8 +101,11 @@ impl Decoded {
         while self.piece.is_empty() && !self.finished {
             let bytes = self.file.fill_buf()?;
             self.finished = bytes.is_empty();
-            let (result, used) =
-                self.decoder.decode_to_string_without_replacement(bytes, &mut self.piece, self.finished);
+            let (result, used) = self.decoder.decode_to_string_without_replacement(
+                bytes,
+                &mut self.piece,
+                self.finished,
+            );
             if let DecoderResult::Malformed(..) = result {
                 return Err(ReadError::Malformed(self.decoder.encoding().name()));
             }

@@ -61,7 +61,9 @@ impl Line {
 
     /// The cells that hold something, with their columns.
     pub(crate) fn filled(&self) -> impl Iterator<Item = (usize, Cell<'_>)> {
-        (0..self.width()).map(|column| (column, self.cell(column))).filter(|(_, cell)| *cell != Cell::Empty)
+        (0..self.width())
+            .map(|column| (column, self.cell(column)))
+            .filter(|(_, cell)| *cell != Cell::Empty)
     }
 
     /// The number of columns up to the last filled one.
@@ -91,7 +93,13 @@ impl Line {
                 } else if text.is_ascii() {
                     self.text.push_str(text);
                 } else {
-                    self.text.extend(text.nfc().map(|c| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c }));
+                    self.text.extend(text.nfc().map(|c| {
+                        if c.is_whitespace() && !c.is_ascii() {
+                            ' '
+                        } else {
+                            c
+                        }
+                    }));
                 }
                 Slot::Text(start..self.text.len())
             }
@@ -104,7 +112,11 @@ impl Line {
 }
 
 fn is_invisible(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+    c.is_whitespace()
+        || matches!(
+            c,
+            '\0' | '\u{1a}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'
+        )
 }
 
 /// Whether a character is a hyphen, a dash or a minus sign.
@@ -115,7 +127,11 @@ pub(crate) fn is_dash(c: char) -> bool {
 /// The letters that a spreadsheet gives a column, counted from 0.
 pub(crate) fn column_letters(column: usize) -> String {
     let last = ('A'..='Z').nth(column % 26).unwrap_or_default();
-    let mut letters = if column < 26 { String::new() } else { column_letters(column / 26 - 1) };
+    let mut letters = if column < 26 {
+        String::new()
+    } else {
+        column_letters(column / 26 - 1)
+    };
     letters.push(last);
     letters
 }
@@ -126,7 +142,10 @@ mod tests {
 
     #[test]
     fn columns_are_lettered_as_in_a_spreadsheet() {
-        assert_eq!([0, 25, 26, 701, 702, 16_383].map(column_letters), ["A", "Z", "AA", "ZZ", "AAA", "XFD"]);
+        assert_eq!(
+            [0, 25, 26, 701, 702, 16_383].map(column_letters),
+            ["A", "Z", "AA", "ZZ", "AAA", "XFD"]
+        );
     }
 
     #[test]
@@ -134,6 +153,9 @@ mod tests {
         let mut line = Line::default();
         line.set(1, Cell::Text("\u{feff} Pe\u{301}rez\u{a0}1\0"));
         line.set(2, Cell::Text(" \u{2014} "));
-        assert_eq!(line.filled().collect::<Vec<_>>(), [(1, Cell::Text("Pérez 1"))]);
+        assert_eq!(
+            line.filled().collect::<Vec<_>>(),
+            [(1, Cell::Text("Pérez 1"))]
+        );
     }
 }

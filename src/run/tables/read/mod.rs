@@ -33,16 +33,25 @@ pub(crate) enum Sheet {
 
 impl Sheet {
     /// The sheets of a file, told by its content. `headings` counts the known headings in a row.
-    pub(crate) fn open_all(path: &Path, headings: impl Fn(&Line) -> usize) -> Result<Vec<Self>, ReadError> {
+    pub(crate) fn open_all(
+        path: &Path,
+        headings: impl Fn(&Line) -> usize,
+    ) -> Result<Vec<Self>, ReadError> {
         if !fs::metadata(path)?.is_file() {
             return Err(ReadError::NotAFile);
         }
         let mut magic = Vec::new();
         File::open(path)?.take(4).read_to_end(&mut magic)?;
         match magic.as_slice() {
-            ZIP_MAGIC => Ok(workbook::open(path)?.into_iter().map(Self::Workbook).collect()),
+            ZIP_MAGIC => Ok(workbook::open(path)?
+                .into_iter()
+                .map(Self::Workbook)
+                .collect()),
             COMPOUND_FILE_MAGIC => Err(ReadError::OldWorkbook),
-            _ if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx")) => {
+            _ if path
+                .extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx")) =>
+            {
                 Err(ReadError::damaged("it is no zip archive"))
             }
             _ => Ok(vec![Self::Text(Delimited::open(path, headings)?)]),
@@ -50,7 +59,10 @@ impl Sheet {
     }
 
     /// Shows `visit` each row that holds something, from the top, until it breaks.
-    pub(crate) fn read(&self, mut visit: impl FnMut(&Line) -> ControlFlow<()>) -> Result<(), ReadError> {
+    pub(crate) fn read(
+        &self,
+        mut visit: impl FnMut(&Line) -> ControlFlow<()>,
+    ) -> Result<(), ReadError> {
         match self {
             Self::Text(text) => text.read(&mut visit),
             Self::Workbook(sheet) => sheet.read(&mut visit),

@@ -45,7 +45,12 @@ impl Tidy {
             quotes_span_lines: false,
             bytes: Vec::new(),
         };
-        Self { source, rows, given: 0, fault: None }
+        Self {
+            source,
+            rows,
+            given: 0,
+            fault: None,
+        }
     }
 
     /// Tidies one more piece, and says whether there was one.
@@ -56,7 +61,10 @@ impl Tidy {
         if piece.is_empty() && self.rows.state == State::Quoted {
             return Err(ReadError::OpenQuote(self.rows.number));
         }
-        self.fault = piece.bytes().try_for_each(|byte| self.rows.take(byte)).err();
+        self.fault = piece
+            .bytes()
+            .try_for_each(|byte| self.rows.take(byte))
+            .err();
         Ok(!piece.is_empty())
     }
 }
@@ -85,7 +93,11 @@ impl Rows {
         let byte = if byte == b'\r' { b'\n' } else { byte };
         self.length += 1;
         if self.length > LONGEST_ROW {
-            let fault = if self.state == State::Quoted { ReadError::OpenQuote } else { ReadError::LongRow };
+            let fault = if self.state == State::Quoted {
+                ReadError::OpenQuote
+            } else {
+                ReadError::LongRow
+            };
             return Err(fault(self.number));
         }
         self.state = match (self.state, byte) {

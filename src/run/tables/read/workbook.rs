@@ -14,7 +14,8 @@ use super::{Cell, Line, ReadError, archive};
 const COLUMNS: usize = 16_384;
 const ROWS: u64 = 1 << 20;
 
-const NO_VALUE: &str = "the formula has no saved value; open the workbook in a spreadsheet program and save it";
+const NO_VALUE: &str =
+    "the formula has no saved value; open the workbook in a spreadsheet program and save it";
 const DATE: &str = "the cell holds a date or a time, which is what a spreadsheet makes of entries such as 3/4; \
                     format it as text and type it again";
 
@@ -40,7 +41,9 @@ pub(super) fn open(path: &Path) -> Result<Vec<Worksheet>, ReadError> {
         }
         let mut merged = Vec::new();
         if has_merged {
-            merged = workbook.merge_cells_by_sheet_name(&sheet.name).map_err(ReadError::damaged)?;
+            merged = workbook
+                .merge_cells_by_sheet_name(&sheet.name)
+                .map_err(ReadError::damaged)?;
             merged.retain(|area| area.end.0 > area.start.0);
             merged.sort_by_key(|area| area.start);
         }
@@ -50,7 +53,14 @@ pub(super) fn open(path: &Path) -> Result<Vec<Worksheet>, ReadError> {
         return Err(ReadError::damaged("it has no sheets"));
     }
     let workbook = Arc::new((path.to_owned(), Mutex::new(workbook)));
-    Ok(sheets.into_iter().map(|(name, merged)| Worksheet { workbook: Arc::clone(&workbook), name, merged }).collect())
+    Ok(sheets
+        .into_iter()
+        .map(|(name, merged)| Worksheet {
+            workbook: Arc::clone(&workbook),
+            name,
+            merged,
+        })
+        .collect())
 }
 
 fn parse(path: &Path) -> Result<Workbook, ReadError> {
@@ -58,7 +68,10 @@ fn parse(path: &Path) -> Result<Workbook, ReadError> {
 }
 
 impl Worksheet {
-    pub(super) fn read(&self, visit: &mut dyn FnMut(&Line) -> ControlFlow<()>) -> Result<(), ReadError> {
+    pub(super) fn read(
+        &self,
+        visit: &mut dyn FnMut(&Line) -> ControlFlow<()>,
+    ) -> Result<(), ReadError> {
         let (path, shared) = &*self.workbook;
         // Waiting for another reading could last for ever, since its consumer may be waiting for this one.
         match shared.try_lock() {
@@ -67,12 +80,23 @@ impl Worksheet {
         }
     }
 
-    fn read_from(&self, workbook: &mut Workbook, visit: &mut dyn FnMut(&Line) -> ControlFlow<()>) -> Result<(), ReadError> {
-        let mut cells = workbook.worksheet_cells_reader(&self.name).map_err(ReadError::damaged)?;
-        let mut merged = Merged { waiting: &self.merged, open: Vec::new() };
+    fn read_from(
+        &self,
+        workbook: &mut Workbook,
+        visit: &mut dyn FnMut(&Line) -> ControlFlow<()>,
+    ) -> Result<(), ReadError> {
+        let mut cells = workbook
+            .worksheet_cells_reader(&self.name)
+            .map_err(ReadError::damaged)?;
+        let mut merged = Merged {
+            waiting: &self.merged,
+            open: Vec::new(),
+        };
         let mut line = Line::default();
         loop {
-            let cell = cells.next_cell_with_formula_metadata().map_err(ReadError::damaged)?;
+            let cell = cells
+                .next_cell_with_formula_metadata()
+                .map_err(ReadError::damaged)?;
             let number = cell.as_ref().map_or(0, |cell| u64::from(cell.pos.0) + 1);
             if number != line.number {
                 if line.width() > 0 {
@@ -109,7 +133,10 @@ fn store(line: &mut Line, column: usize, value: &DataRef<'_>, is_formula: bool) 
         DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
             line.set(column, Cell::Unreadable(DATE));
         }
-        DataRef::Error(error) => line.set(column, Cell::Unreadable(&format!("the cell holds the error {error}"))),
+        DataRef::Error(error) => line.set(
+            column,
+            Cell::Unreadable(&format!("the cell holds the error {error}")),
+        ),
     }
 }
 
@@ -128,7 +155,11 @@ impl Merged<'_> {
             let column = area.start.1 as usize;
             line.set(column, first.cell(column));
         }
-        while let Some((area, rest)) = self.waiting.split_first().filter(|(area, _)| u64::from(area.start.0) <= row) {
+        while let Some((area, rest)) = self
+            .waiting
+            .split_first()
+            .filter(|(area, _)| u64::from(area.start.0) <= row)
+        {
             if u64::from(area.start.0) == row {
                 self.open.push((area, line.clone()));
             }

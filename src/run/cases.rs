@@ -1,0 +1,252 @@
+//! The cases of a study, one for each row, whether a scenario or a table gives them.
+
+use std::ops::Range;
+
+use super::assess::Assessor;
+use super::contract::Contract;
+use super::sweep::Grid;
+use super::tables::{CaseSheet, Portion};
+use super::{Program, Status, Study};
+use crate::check::book::{Book, TypeId};
+use crate::check::tree::{Body, Op};
+use crate::eval::{Machine, State, Value};
+use crate::syntax::{Diagnostic, FileId};
+
+pub const MOST_ROWS: u64 = 1_000_000_000;
+
+/// How many faulty rows of a sheet a check spells out.
+const MOST_REPORTED: usize = 20;
+
+/// What one row is worked out from.
+#[derive(Clone, Debug)]
+pub struct Case<'a> {
+    pub name: String,
+    pub ty: TypeId,
+    /// For each field, a number or a value that the study holds; `none` for a default or a cell.
+    pub values: Vec<Value>,
+    /// The fields that a table gives, which are yet to be worked out.
+    pub cells: Vec<(usize, Body)>,
+    /// Its sheet and row, if it comes from a table.
+    pub place: Option<(&'a str, u64)>,
+    pub fault: Option<Fault>,
+}
+
+/// Why a table's row cannot be read, with the names that it gives.
+#[derive(Clone, Debug, Default)]
+pub struct Fault {
+    pub message: String,
+    pub desired: String,
+    pub interferer: String,
+}
+
+/// Some rows that follow one another.
+pub enum Cases<'a> {
+    Grid(&'a Grid, Range<usize>),
+    Sheet(&'a CaseSheet, Vec<Portion>),
+}
+
+#[derive(Clone, Copy)]
+enum Supply<'a> {
+    Grid(&'a Grid),
+    Sheet(&'a CaseSheet),
+}
+
+impl Case<'_> {
+    fn blank(ty: TypeId) -> Self {
+        Self {
+            name: String::new(),
+            ty,
+            values: Vec::new(),
+            cells: Vec::new(),
+            place: None,
+            fault: None,
+        }
+    }
+
+    /// A message about it, which begins with its sheet and row if it has them.
+    pub(super) fn with_place(&self, message: &str) -> String {
+        self.place.map_or_else(
+            || message.to_owned(),
+            |(sheet, row)| format!("{sheet}, row {row}: {message}"),
+        )
+    }
+
+    /// The name of the record that a field's cell names.
+    pub(super) fn name_in(&self, field: usize, book: &Book) -> String {
+        match self
+            .cells
+            .iter()
+            .find(|cell| cell.0 == field)
+            .map(|cell| &cell.1.node.op)
+        {
+            Some(Op::Global(record)) => book[*record].name.clone(),
+            _ => String::new(),
+        }
+    }
+
+    fn of_grid(grid: &Grid) -> Self {
+        Self {
+            name: grid.name.clone(),
+            ..Self::blank(grid.ty)
+        }
+    }
+}
+
+impl Study {
+    /// The cases of scenarios and of sheets, in the order of the input.
+    fn supplies(&self) -> Vec<Supply<'_>> {
+        let grids = self
+            .grids
+            .iter()
+            .map(|grid| (grid.span.file, Supply::Grid(grid)));
+        let mut all: Vec<_> = grids
+            .chain(
+                self.sheets
+                    .iter()
+                    .map(|(after, sheet)| (*after, Supply::Sheet(sheet))),
+            )
+            .collect();
+        all.sort_by_key(|(file, _)| *file);
+        all.into_iter().map(|(_, supply)| supply).collect()
+    }
+
+    /// How many rows the cases have.
+    pub(crate) fn case_count(&self) -> u64 {
+        self.grids
+            .iter()
+            .map(Grid::row_count)
+            .chain(self.sheets.iter().map(|(_, sheet)| sheet.row_count()))
+            .sum()
+    }
+
+    /// Every case, about `size` at a time.
+    pub(super) fn case_batches(&self, size: usize) -> impl Iterator<Item = Cases<'_>> + Send {
+        self.supplies().into_iter().flat_map(
+            move |supply| -> Box<dyn Iterator<Item = Cases<'_>> + Send> {
+                match supply {
+                    Supply::Grid(grid) => {
+                        let count = usize::try_from(grid.row_count()).unwrap_or(usize::MAX);
+                        Box::new(
+                            (0..count).step_by(size).map(move |start| {
+                                Cases::Grid(grid, start..count.min(start + size))
+                            }),
+                        )
+                    }
+                    Supply::Sheet(sheet) => Box::new(
+                        sheet
+                            .lots(&self.program.book, size)
+                            .map(move |lot| Cases::Sheet(sheet, lot)),
+                    ),
+                }
+            },
+        )
+    }
+
+    pub(super) fn each_case<'a>(&'a self, cases: Cases<'a>, mut take: impl FnMut(&Case<'a>)) {
+        match cases {
+            Cases::Grid(grid, rows) => {
+                let mut case = Case::of_grid(grid);
+                for row in rows {
+                    grid.fill(row, self.state.heap(), &mut case.values);
+                    take(&case);
+                }
+            }
+            Cases::Sheet(sheet, portions) => {
+                let mut case = Case::blank(self.contract.case);
+                for portion in &portions {
+                    sheet.each(&self.program.book, portion, &mut case, &mut take);
+                }
+            }
+        }
+    }
+
+    /// The cases of the rows with these rising numbers, counted from 1. Numbers past the last case give none.
+    pub(crate) fn cases_at(&self, numbers: &[u64]) -> Vec<Case<'_>> {
+        let (mut found, mut first) = (Vec::new(), 1);
+        for supply in self.supplies() {
+            let count = match supply {
+                Supply::Grid(grid) => grid.row_count(),
+                Supply::Sheet(sheet) => sheet.row_count(),
+            };
+            let own = &numbers[numbers.partition_point(|number| *number < first)
+                ..numbers.partition_point(|number| *number < first + count)];
+            let rows = own
+                .iter()
+                .filter_map(|number| usize::try_from(number - first).ok());
+            let picked: Vec<_> = match supply {
+                Supply::Grid(grid) => rows.map(|row| Cases::Grid(grid, row..row + 1)).collect(),
+                Supply::Sheet(sheet) => {
+                    vec![Cases::Sheet(sheet, sheet.pick(&self.program.book, rows))]
+                }
+            };
+            for cases in picked {
+                self.each_case(cases, |case| found.push(case.clone()));
+            }
+            first += count;
+        }
+        found
+    }
+}
+
+/// The sheets of cases, if their rows and those of the grids keep to the limit.
+pub(super) fn sheets(program: &mut Program, grids: &[Grid]) -> Vec<(FileId, CaseSheet)> {
+    if !program.book.is_sound {
+        return Vec::new();
+    }
+    let sheets = program.tables.case_sheets(&program.book);
+    let counts = grids
+        .iter()
+        .map(Grid::row_count)
+        .chain(sheets.iter().map(|(_, sheet)| sheet.row_count()));
+    if counts.fold(0, u64::saturating_add) <= MOST_ROWS {
+        return sheets;
+    }
+    program.diagnostics.push(
+        Diagnostic::error(
+            "with its tables, the run would have more than 1 billion rows, which is the limit",
+        )
+        .hint(
+            "the lengths of a row's lists and ranges multiply, so use larger steps or fewer values",
+        ),
+    );
+    Vec::new()
+}
+
+/// Adds the faults of the cases in tables to the program's diagnostics, without assessing any.
+pub(super) fn check_sheets(program: &mut Program, grids: &[Grid], state: &State) {
+    let sheets = sheets(program, grids);
+    let Ok(contract) = Contract::new(&program.book) else {
+        return;
+    };
+    let mut assessor = Assessor::new(program, &contract, Machine::new(&program.book, state), None);
+    let faults: Vec<_> = sheets
+        .iter()
+        .flat_map(|(_, sheet)| faults_of(sheet, &mut assessor))
+        .collect();
+    program.diagnostics.extend(faults);
+}
+
+fn faults_of(sheet: &CaseSheet, assessor: &mut Assessor<'_>) -> Vec<Diagnostic> {
+    let program = assessor.program;
+    let (mut faults, mut more, mut case) = (Vec::new(), 0_u64, Case::blank(assessor.contract.case));
+    for mut portion in sheet.portions(&program.book, usize::MAX) {
+        portion.rows.end = 1;
+        sheet.each(&program.book, &portion, &mut case, |case| {
+            match assessor.fault_of(case) {
+                Some(fault) if faults.len() < MOST_REPORTED => {
+                    faults.push(Diagnostic::error(fault));
+                }
+                Some(_) => more += 1,
+                None => {}
+            }
+        });
+    }
+    let hint = format!(
+        "`rtcdsl eval` marks each such row `{}`, with its cause",
+        Status::Error.name()
+    );
+    faults.extend((more > 0).then(|| {
+        Diagnostic::error(format!("{more} more of the sheet's rows have faults")).hint(hint)
+    }));
+    faults
+}
