@@ -11,6 +11,7 @@ mod inputs;
 mod plot;
 mod progress;
 mod report;
+mod test;
 
 use std::process::ExitCode;
 
@@ -40,6 +41,7 @@ enum Command {
     Init(init::Init),
     Eval(eval::Eval),
     Check(check::Check),
+    Test(test::Test),
     Fmt(fmt::Fmt),
     Plot(Box<plot::Plot>),
     Report(report::Report),
@@ -52,6 +54,7 @@ impl Command {
             Self::Init(command) => command.run(),
             Self::Eval(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Test(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Plot(command) => command.run(),
             Self::Report(command) => command.run(),

@@ -13,7 +13,7 @@ use crate::syntax::Diagnostic;
 
 /// A shorter run shows no bar.
 const DELAY: Duration = Duration::from_secs(1);
-const TEMPLATE: &str = "{bar:40} {human_pos} of {human_len} rows, {eta} left";
+const TEMPLATE: &str = "{bar:40} {human_pos} of {human_len} {msg}, {eta} left";
 
 /// A bar on standard error, if that is a terminal. It clears itself at the last row.
 pub(super) struct Progress {
@@ -30,10 +30,20 @@ impl Progress {
             ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::with_draw_target(Some(rows), ProgressDrawTarget::hidden());
         Self {
-            bar: bar.with_style(style).with_finish(ProgressFinish::AndClear),
+            bar: bar
+                .with_style(style)
+                .with_message("rows")
+                .with_finish(ProgressFinish::AndClear),
             rows,
             due: (io::stderr().is_terminal() && !scrolling).then(|| Instant::now() + DELAY),
         }
+    }
+
+    /// A bar for so many things other than rows.
+    pub(super) fn counting(total: u64, things: &'static str) -> Self {
+        let progress = Self::new(total, false);
+        progress.bar.set_message(things);
+        progress
     }
 
     /// Shows that so many rows are done.

@@ -99,7 +99,7 @@ impl Failure {
     }
 
     /// The places outside the standard library, which are those that a user can mend.
-    fn own_places(&self, book: &Book) -> impl Iterator<Item = Span> {
+    pub fn own_places(&self, book: &Book) -> impl Iterator<Item = Span> {
         self.places
             .iter()
             .copied()

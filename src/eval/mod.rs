@@ -20,5 +20,6 @@ pub use machine::{Machine, State};
 pub(crate) use math::Spectrum;
 pub use range::Range;
 pub use show::Printer;
-pub use value::Value;
+pub use value::{Kind, Value};
+pub use walk::holds;
 pub use watch::{Event, Watcher};

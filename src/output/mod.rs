@@ -16,6 +16,7 @@ mod report;
 mod table;
 mod tally;
 pub(crate) mod terminal;
+pub(crate) mod testing;
 mod workbook;
 
 pub(crate) use self::csv::write_csv;

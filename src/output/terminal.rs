@@ -108,6 +108,11 @@ pub(crate) fn wrapped(lead: &str, text: &str) -> String {
     textwrap::fill(&printable(text), options)
 }
 
+/// Source text on one line, without its comments and alignment.
+pub(crate) fn one_line(text: &str) -> String {
+    printable(&crate::syntax::on_one_line(text)).into_owned()
+}
+
 /// Ends a table or matrix: the amendments, the count by status and the worst margin.
 pub(super) fn write_verdict(
     out: &mut dyn Write,

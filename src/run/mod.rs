@@ -13,6 +13,7 @@ mod stream;
 mod study;
 mod sweep;
 mod tables;
+pub mod testing;
 
 pub use cases::Case;
 pub use graph::Graph;

@@ -41,3 +41,50 @@ pub fn fingerprint(text: &str) -> String {
     });
     print
 }
+
+/// A piece of a file as one line, without its comments and with single spaces.
+pub fn on_one_line(text: &str) -> String {
+    let mut joined = String::with_capacity(text.len());
+    let mut window = Window::new(FileId::default(), text);
+    let (mut brackets, mut end) = (Vec::new(), 0);
+    with_room(|| {
+        while let Some(line) = window
+            .parse(Rule::token_line)
+            .next()
+            .filter(|line| !line.as_str().is_empty())
+        {
+            let next_line = window.span(&line).end;
+            for token in line
+                .into_inner()
+                .filter(|token| token.as_rule() != Rule::comment)
+            {
+                let (written, span) = (token.as_str(), window.span(&token));
+                let is_continued =
+                    |edge: Option<char>| edge.is_some_and(|edge| "{},+-*/^=<>".contains(edge));
+                let ends_step = text[end..span.start].contains('\n')
+                    && brackets.last() == Some(&"{")
+                    && !is_continued(joined.chars().last().filter(|&last| last != '}'))
+                    && !is_continued(written.chars().next());
+                if ends_step {
+                    joined.push(',');
+                }
+                if span.start > end
+                    && !joined.is_empty()
+                    && !joined.ends_with(['(', '['])
+                    && !matches!(written, ")" | "]")
+                {
+                    joined.push(' ');
+                }
+                match written {
+                    "(" | "[" | "{" => brackets.push(written),
+                    ")" | "]" | "}" => drop(brackets.pop()),
+                    _ => {}
+                }
+                joined.push_str(written);
+                end = span.end;
+            }
+            window.offset = next_line;
+        }
+    });
+    joined
+}

@@ -19,7 +19,7 @@ mod words;
 
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use encoding::{Saved, decode, read_source};
-pub use fingerprint::fingerprint;
+pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
 pub use parse::{parse_file, parse_shown};
 pub use source::{FileId, Sources, Span};

@@ -1,7 +1,7 @@
 //! Reading, parsing and checking all the files of a run.
 
 mod draft;
-mod files;
+pub(super) mod files;
 mod inputs;
 mod program;
 

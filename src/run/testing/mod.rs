@@ -1,0 +1,16 @@
+//! The tests and snapshots that are kept beside the rules, and how much of the rules they pin down.
+
+mod coverage;
+mod expect;
+mod mutation;
+mod snapshot;
+mod suite;
+mod survivors;
+mod visit;
+
+pub use coverage::{Coverage, Gap};
+pub use expect::Miss;
+pub use mutation::{Fate, Mutant};
+pub use snapshot::{Entry, Snapshot, Standing};
+pub use suite::{Suite, TestRun};
+pub use survivors::Reasons;
