@@ -33,14 +33,21 @@ impl Grid {
             let span = body.node.span;
             match machine.run(body).map(|list| machine.heap().items(list)) {
                 Ok(items) if items.len() > 0 => {
-                    axes.push(Axis { field: *field, items, span });
+                    axes.push(Axis {
+                        field: *field,
+                        items,
+                        span,
+                    });
                     machine.keep();
                     continue;
                 }
                 Ok(_) => errors.push(
-                    Diagnostic::error(format!("`{}` has no values, so the case has no rows", book[sweep.ty].fields[*field].name))
-                        .at(span, "this is empty")
-                        .hint("a range runs from its first value to its last, so a falling one needs a negative step"),
+                    Diagnostic::error(format!(
+                        "`{}` has no values, so the case has no rows",
+                        book[sweep.ty].fields[*field].name
+                    ))
+                    .at(span, "this is empty")
+                    .hint("give at least one value; a range that falls needs a negative step"),
                 ),
                 Err(failure) => errors.extend(failure.diagnostics(book)),
             }

@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 use super::{Sources, Span, printable, render};
 
+/// The most diagnostics that are drawn; the rest are counted.
+const MOST_SHOWN: usize = 500;
+
 /// An error or a warning, with its places and its likely fixes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
@@ -104,10 +107,22 @@ impl Diagnostics {
     /// Each diagnostic with its lines of source, as a terminal shows it.
     #[must_use]
     pub fn render(&self, colour: bool) -> String {
-        let reports: Vec<_> = self
+        // Warnings give way, so that no flood of them can hide an error.
+        let errors = self
             .iter()
+            .filter(|diagnostic| diagnostic.is_error())
+            .count();
+        let mut warnings = 0..MOST_SHOWN.saturating_sub(errors);
+        let shown = self
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error() || warnings.next().is_some());
+        let mut reports: Vec<_> = shown
+            .take(MOST_SHOWN)
             .map(|diagnostic| render::report(diagnostic, &self.sources, colour))
             .collect();
+        if let more @ 1.. = self.list.len().saturating_sub(MOST_SHOWN) {
+            reports.push(format!("  and {more} more\n"));
+        }
         reports.join("\n")
     }
 }

@@ -29,6 +29,7 @@ impl Checker<'_> {
             }
             Type::Text => Some("to put a value into text, write it in braces: \"at {f}\"".into()),
             Type::Spectrum => Some("use `scale`, `shift` or `combine` on a spectrum".into()),
+            Type::Bool => Some("use it in a table: `when condition => 1`".into()),
             _ => None,
         };
         self.fail(expr.span, hint.into_iter().fold(error, Diagnostic::hint))
@@ -79,6 +80,9 @@ impl Checker<'_> {
                     ));
             return self.fail(span, error);
         }
+        if let Some(error) = self.spaced_unit(op, left, right) {
+            return self.fail(span, error);
+        }
         let (first, second) = (self.operand(left), self.operand(right));
         let Some(ty) = result_type(op, &first.ty, &second.ty) else {
             return self.fail(
@@ -91,6 +95,21 @@ impl Checker<'_> {
             span,
             ty,
         )
+    }
+
+    /// The error for `60 Mbit / s`, where the second half of a unit reads as a name.
+    fn spaced_unit(&self, op: Binary, left: &Expr, right: &Expr) -> Option<Diagnostic> {
+        let (ExprKind::Name(rest), (_, Some(unit))) = (&right.kind, literal(left)?) else {
+            return None;
+        };
+        if op == Binary::Add || self.is_value_name(rest) {
+            return None;
+        }
+        self.book.units.names.find(rest, self.frame.view)?;
+        let sign = if op == Binary::Divide { '/' } else { '-' };
+        let error = Diagnostic::error("a unit is written as one word")
+            .at(unit.span.to(right.span), "this unit");
+        Some(error.hint(format!("write `{}{sign}{rest}`", self.quote(left))))
     }
 
     fn arithmetic_error(
@@ -117,20 +136,6 @@ impl Checker<'_> {
             .at(left.0.span, first)
             .at(right.0.span, second);
         hint.into_iter().fold(error, Diagnostic::hint)
-    }
-
-    /// How to make two sides agree, mending the one that is a plain number if there is one.
-    pub(super) fn remedy_either(
-        &self,
-        left: (&Expr, &Type),
-        right: (&Expr, &Type),
-    ) -> Option<String> {
-        let (odd, other) = if *left.1 == Type::NUMBER {
-            (left, right)
-        } else {
-            (right, left)
-        };
-        self.remedy(odd.0, odd.1, other.1)
     }
 
     pub(super) fn power(&mut self, base: &Expr, exponent: &Expr) -> Typed {

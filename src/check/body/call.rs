@@ -255,9 +255,13 @@ impl Checker<'_> {
         if let Some(wanted) = bindings.apply(param).filter(|_| !bindings.is_open(param)) {
             return self.mismatch(expr, found, &wanted);
         }
+        if let (Type::List(param), Type::List(found)) = (param, found) {
+            return self
+                .generic_mismatch(expr, found, param, bindings)
+                .hint("this holds for each item of the list");
+        }
         let wanted = match param {
-            Type::List(_) if !matches!(found, Type::List(_)) => "a list",
-            Type::List(_) => "a list of another type",
+            Type::List(_) => "a list",
             Type::Level(_) => "decibels",
             Type::Generic(_, Bound::Additive) => "a quantity or plain dB",
             Type::Generic(..) => "a quantity or a level",
@@ -272,6 +276,9 @@ impl Checker<'_> {
             (Type::Optional(inner), _) => self.remedy(expr, found, inner),
             (Type::Level(_), Type::Quantity(_)) => {
                 Some("it is in decibels already; `linear` takes it out of them".into())
+            }
+            (Type::Quantity(_), Type::Level(_)) => {
+                Some("`db` turns a power or a ratio into decibels".into())
             }
             (Type::Level(_), Type::Generic(..)) => Some("to add levels, use `power_sum`".into()),
             _ => None,

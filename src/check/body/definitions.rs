@@ -41,11 +41,15 @@ impl<'a> Checker<'a> {
         {
             if syntax.progress == Progress::Checking || self.frame.depth == MOST_INFERRED {
                 let name = &self.book[global].name;
-                self.report(
-                    Diagnostic::error(format!("`{name}` is defined through itself, or through more than {MOST_INFERRED} other constants"))
-                        .at(used_at, "used here")
-                        .hint("give one of them a fixed value"),
-                );
+                let (cause, hint) = match syntax.progress {
+                    Progress::Checking => ("itself".to_owned(), "give it a fixed value"),
+                    _ => (
+                        format!("more than {MOST_INFERRED} other constants, which is the limit"),
+                        "give one of them a fixed value",
+                    ),
+                };
+                let error = Diagnostic::error(format!("`{name}` is defined through {cause}"));
+                self.report(error.at(used_at, "used here").hint(hint));
                 return Type::Unknown;
             }
             self.check_global(global);

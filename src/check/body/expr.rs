@@ -86,55 +86,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn mismatch(&self, expr: &Expr, found: &Type, wanted: &Type) -> Diagnostic {
-        let error = Diagnostic::error(format!(
-            "expected {}, but found {}",
-            self.words(wanted.present()),
-            self.words(found)
-        ))
-        .at(expr.span, format!("this is {}", self.words(found)));
-        match self.remedy(expr, found, wanted.present()) {
-            Some(hint) => error.hint(hint),
-            None => error,
-        }
-    }
-
-    /// The likely way to turn an expression into the wanted type.
-    pub(super) fn remedy(&self, expr: &Expr, found: &Type, wanted: &Type) -> Option<String> {
-        let text = Some(self.sources.slice(expr.span))
-            .filter(|text| text.len() <= 40 && !text.contains('\n'))
-            .unwrap_or("…");
-        let unit = self.book.type_name(wanted, &self.frame.generics);
-        let is_literal = literal(expr).is_some();
-        Some(match (found, wanted) {
-            (Type::Optional(inner), _) if **inner != Type::Never && self.book.fits(inner, wanted) => {
-                format!("give it a default with `{text} else …`, or test it first with `given({text})`")
-            }
-            (Type::List(item), _) if self.book.fits(item, wanted) => "give one value, not a list".into(),
-            (_, Type::List(item)) if self.book.fits(found, item) => format!("write a list: `[{text}]`"),
-            (_, Type::Quantity(_) | Type::Level(_)) if is_literal && *found == Type::NUMBER => {
-                let units = self.book.units.of_type(wanted).take(3).map(|unit| format!("`{text} {}`", unit.name)).collect::<Vec<_>>();
-                let examples = if units.is_empty() { format!("`{text} {unit}`") } else { units.join(" or ") };
-                format!("write its unit, such as {examples}")
-            }
-            (Type::Quantity(_) | Type::Level(_), _) if is_literal && *wanted == Type::NUMBER => "leave out the unit".into(),
-            (Type::Quantity(_) | Type::Level(_), Type::Quantity(_) | Type::Level(_)) if is_literal => format!("write it in a unit such as `{unit}`"),
-            (Type::Quantity(found), Type::Level(wanted)) if found == wanted => format!("`db({text})` turns it into decibels"),
-            (Type::Level(found), Type::Quantity(wanted)) if found == wanted => format!("`linear({text})` takes it out of decibels"),
-            (Type::Quantity(_) | Type::Level(_), Type::Quantity(_) | Type::Level(_)) => {
-                "check the units of its terms; multiply or divide by a quantity such as `1 MHz` to give or take a unit".into()
-            }
-            (Type::Text, Type::Choice(..) | Type::Record(_) | Type::Quantity(_) | Type::Level(_) | Type::Bool) => "leave out the quotes".into(),
-            (_, Type::Bool) => "write `true`, `false` or a comparison".into(),
-            (_, Type::Text) => "put text in double quotes".into(),
-            (_, Type::Choice(..)) => {
-                let values = self.book.members(wanted).into_iter().map(|value| self.book.values[value].name.as_str());
-                format!("use one of {}", crate::check::checker::quoted(values))
-            }
-            _ => return None,
-        })
-    }
-
     pub(super) fn unit(&mut self, word: &ast::Name) -> Option<Unit> {
         match self.book.units.read(&word.text, self.frame.view, &[]) {
             Ok(unit) => {
@@ -196,9 +147,9 @@ impl Checker<'_> {
                     word.text
                 ))
                 .at(word.span, "this unit");
-                let hint = self.remedy(&shown.value, item, &unit.ty()).filter(|_| {
-                    literal(&shown.value).is_none() || item.difference() != unit.ty().difference()
-                });
+                let hint = self
+                    .remedy(&shown.value, item, &unit.ty())
+                    .filter(|_| literal(&shown.value).is_none());
                 self.report(
                     error
                         .hint(hint.unwrap_or_else(|| "choose a unit of the same dimension".into())),

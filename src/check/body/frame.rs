@@ -22,7 +22,7 @@ pub struct Frame {
     pub reads: Vec<usize>,
     pub locals: FxHashMap<String, Arc<Local>>,
     /// The paths, such as `d.loss`, that are known to be given.
-    pub given: FxHashSet<String>,
+    given: FxHashSet<String>,
     /// The names and paths in the order in which they came, so that a scope can take its own away.
     history: Vec<Entry>,
     pub slots: usize,
@@ -71,7 +71,20 @@ impl Frame {
         local
     }
 
-    pub fn know_given(&mut self, path: String) {
+    /// A path with the slot of its first name, so that what is known of a global does not pass to a local that hides it.
+    fn qualified(&self, path: &str) -> String {
+        let first = path.split_once('.').map_or(path, |(first, _)| first);
+        self.locals
+            .get(first)
+            .map_or_else(|| path.to_owned(), |local| format!("{} {path}", local.slot))
+    }
+
+    pub fn is_given(&self, path: &str) -> bool {
+        self.given.contains(&self.qualified(path))
+    }
+
+    pub fn know_given(&mut self, path: &str) {
+        let path = self.qualified(path);
         if self.given.insert(path.clone()) {
             self.history.push(Entry::Given(path));
         }

@@ -152,7 +152,7 @@ impl Checker<'_> {
             _ => None,
         };
         if let Some(path) = given.and_then(path) {
-            self.frame.know_given(path);
+            self.frame.know_given(&path);
         }
     }
 }

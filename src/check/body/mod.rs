@@ -11,6 +11,7 @@ mod logic;
 mod name;
 mod record;
 mod record_steps;
+mod remedy;
 mod scenario;
 mod test_block;
 

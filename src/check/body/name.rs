@@ -10,7 +10,7 @@ use crate::check::names::Layer;
 use crate::check::tree::Op;
 use crate::check::types::Type;
 use crate::syntax::ast::{Expr, ExprKind, Name};
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Span, suggest};
 
 impl Checker<'_> {
     /// Whether a name stands for a step, a parameter, a setting, a constant or a record.
@@ -71,7 +71,7 @@ impl Checker<'_> {
 
     /// A value, without its `?` where it is known to be given.
     fn narrowed(&mut self, mut value: Typed, path: impl FnOnce() -> Option<String>) -> Typed {
-        if value.ty.is_optional() && path().is_some_and(|path| self.frame.given.contains(&path)) {
+        if value.ty.is_optional() && path().is_some_and(|path| self.frame.is_given(&path)) {
             value.ty = value.ty.present().clone();
         }
         self.faults += usize::from(value.ty == Type::Unknown);
@@ -157,13 +157,18 @@ impl Checker<'_> {
                         .is_none_or(|(wanted, ty)| book.fits(ty, wanted))
                 })
         };
-        let known = || {
+        let known = || -> Vec<_> {
             let mut locals: Vec<_> = self.frame.locals.keys().map(String::as_str).collect();
             locals.sort_unstable();
             locals.into_iter().chain(globals()).collect()
         };
+        // Only the records that would fit are worth listing in full.
+        let offered = || match wanted {
+            Some(_) => known(),
+            None => suggest(&name.text, known()).into_iter().collect(),
+        };
         let error = self
-            .unknown("name", name, known)
+            .unknown("name", name, offered)
             .filter(|_| self.has_all_records || view.layer < Layer::Scenario)?;
         Some(match hint.map(Type::present) {
             _ if name.text.len() > 1 && book.units.names.find(&name.text, view).is_some() => {

@@ -29,6 +29,11 @@ impl Checker<'_> {
         assignments: &[Assignment],
         span: Span,
     ) -> Typed {
+        if self.book[ty].is_abstract {
+            // Which fields it may have is not known until its type is.
+            self.check_complete(ty, name, assignments);
+            return Typed::broken(span);
+        }
         let mut fields = self.assigned(ty, assignments, Self::field_value);
         if let Some(index) = self.book[ty]
             .name_field()

@@ -3,16 +3,18 @@
 use rustc_hash::FxHashMap;
 
 use super::{Frame, Typed};
-use crate::check::Role;
 use crate::check::book::{Field, GlobalId, GlobalKind, Override, Query, Sweep};
 use crate::check::checker::Checker;
 use crate::check::names::{Layer, View};
 use crate::check::tree::{Node, Op};
 use crate::check::types::Type;
+use crate::check::{Part, Role};
+use crate::syntax::Diagnostic;
 use crate::syntax::ast::{Assignment, Expr, ExprKind, ItemKind};
 
 impl<'a> Checker<'a> {
     pub fn check_scenario(&mut self) {
+        self.warn_of_idle_set_lines();
         (0..self.globals.len()).for_each(|global| self.check_global(GlobalId(global)));
         for role in [Role::Scenario, Role::Flag] {
             let lines = self.set_lines(|part| part.role == role);
@@ -48,10 +50,29 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn set_lines(
-        &self,
-        wanted: impl Fn(&crate::check::Part) -> bool,
-    ) -> Vec<&'a Assignment> {
+    /// Outside a scenario, `set` serves the tests of its file. Without tests, it was meant to change results.
+    fn warn_of_idle_set_lines(&mut self) {
+        let has_tests = |part: &Part| {
+            part.syntax
+                .items
+                .iter()
+                .any(|item| matches!(item.kind, ItemKind::Test(_)))
+        };
+        let is_idle = |part: &Part| {
+            matches!(part.role, Role::Book | Role::Amendment(_))
+                && part.syntax.broken.is_empty()
+                && !has_tests(part)
+        };
+        for line in self.set_lines(is_idle) {
+            self.report(
+                Diagnostic::warning("this `set` changes no result")
+                    .at(line.name.span, "only the tests of this file would see it")
+                    .hint("move it to a scenario, or write `amend setting` in an amendment"),
+            );
+        }
+    }
+
+    pub(super) fn set_lines(&self, wanted: impl Fn(&Part) -> bool) -> Vec<&'a Assignment> {
         let items = self
             .parts
             .iter()

@@ -171,14 +171,17 @@ impl<'a> Checker<'a> {
         let Some(parent) = self.record_type_named(name, placed.view()) else {
             return;
         };
-        if self.book.descends(parent, ty) || self.book.lineage(parent).count() > MOST_ANCESTORS {
+        let is_circle = self.book.descends(parent, ty);
+        if is_circle || self.book.lineage(parent).count() > MOST_ANCESTORS {
+            let from = if is_circle {
+                "itself".to_owned()
+            } else {
+                format!("more than {MOST_ANCESTORS} types, which is the limit")
+            };
             return self.report(
-                Diagnostic::error(format!(
-                    "`{}` descends from itself, or from more than {MOST_ANCESTORS} types",
-                    syntax.name.text
-                ))
-                .at(name.span, "through this parent")
-                .hint("give it another parent, or none"),
+                Diagnostic::error(format!("`{}` descends from {from}", syntax.name.text))
+                    .at(name.span, "through this parent")
+                    .hint("give it another parent, or none"),
             );
         }
         self.book[ty].parent = Some(parent);

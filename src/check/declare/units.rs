@@ -1,5 +1,7 @@
 //! `unit` items.
 
+use rustc_hash::FxHashSet;
+
 use crate::check::checker::{Checker, Placed};
 use crate::check::dimension::{Base, Dimension};
 use crate::check::units::{Declared, Unit};
@@ -24,8 +26,23 @@ impl<'a> Checker<'a> {
                 break;
             }
         }
+        let undefined: FxHashSet<_> = waiting
+            .iter()
+            .map(|(_, unit)| unit.name.text.as_str())
+            .collect();
         for (placed, unit) in waiting {
-            if let Err(error) = self.declare_unit(placed, unit) {
+            if let Err(mut error) = self.declare_unit(placed, unit) {
+                if let Some(span) = error
+                    .span()
+                    .filter(|&span| undefined.contains(self.sources.slice(span)))
+                {
+                    error = Diagnostic::error(format!(
+                        "the size of the unit `{}` is never settled",
+                        unit.name.text
+                    ))
+                    .at(span, "this has no size either")
+                    .hint("define one of them by a unit that has a size");
+                }
                 self.report(error);
                 self.broken.insert(&unit.name.text);
             }

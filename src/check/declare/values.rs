@@ -1,5 +1,6 @@
 //! The names and types of settings, constants and declared records.
 
+use crate::check::Role;
 use crate::check::book::{Global, GlobalId, GlobalKind, Named, Target, TypeId};
 use crate::check::checker::{Checker, Placed};
 use crate::check::names::{Layer, View, snake_case};
@@ -119,7 +120,21 @@ impl<'a> Checker<'a> {
     ) {
         let first = self.book.global_names.in_layer(&name.text, layer).next();
         if let Some(first) = first {
-            self.report_repeat("name", name, self.book[first].about.span);
+            let (span, is_in_book) = (
+                self.book[first].about.span,
+                self.globals[first.0].placed.part.role == Role::Book,
+            );
+            if is_in_book
+                && global.kind != GlobalKind::Record
+                && matches!(syntax.placed.part.role, Role::Amendment(_))
+            {
+                let error =
+                    Diagnostic::error(format!("the rule book defines `{}` already", name.text));
+                let error = error.at(name.span, "again here").at(span, "first here");
+                self.report(error.hint("write `amend` before it to replace that one"));
+            } else {
+                self.report_repeat("name", name, span);
+            }
         } else {
             if let Some(hidden) = self.book.global_names.find(&name.text, View::BOOK)
                 && layer == Layer::Scenario

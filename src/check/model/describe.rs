@@ -24,7 +24,11 @@ impl Book {
             Type::Bool => "Bool".into(),
             Type::Text => "Text".into(),
             Type::Spectrum => "Spectrum".into(),
-            Type::Choice(choice, values) if values.is_empty() => self[*choice].name.clone(),
+            Type::Choice(choice, values)
+                if values.is_empty() || (values.len() > 1 && *values == self[*choice].values) =>
+            {
+                self[*choice].name.clone()
+            }
             Type::Choice(choice, values) => {
                 let values = values
                     .iter()

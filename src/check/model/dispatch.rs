@@ -101,7 +101,7 @@ impl Book {
         match missing.len().saturating_sub(MOST_SHOWN) {
             0 => error,
             more => error.hint(format!(
-                "{more} more are missing; an arm that takes a parent type covers several"
+                "and {more} more; an arm that takes a parent type covers several"
             )),
         }
     }

@@ -205,7 +205,17 @@ impl Units {
         let same_letters = known
             .iter()
             .find(|known| known.to_lowercase() == name.to_lowercase());
-        let hint = match (same_letters, suggest(name, known.iter().copied())) {
+        // `Mb` is short for `Mbit`, yet far from it letter by letter.
+        let longer = || {
+            known
+                .iter()
+                .copied()
+                .find(|known| name.len() > 1 && known.starts_with(name))
+        };
+        let hint = match (
+            same_letters,
+            suggest(name, known.iter().copied()).or_else(longer),
+        ) {
             (Some(unit), _) => format!("letter case matters in units: did you mean `{unit}`?"),
             (None, Some(unit)) => format!("did you mean `{unit}`?"),
             (None, None) => {

@@ -93,15 +93,15 @@ fn unary_failure(op: Unary, x: f64) -> Box<Failure> {
             Failure::fault("the logarithm of zero has no value").hint(GUARD)
         }
         Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 => Failure::fault(format!(
-            "the logarithm of a negative number ({x:.4e}) has no value"
+            "the logarithm of a negative number ({x:?}) has no value"
         ))
         .hint(GUARD),
         Unary::Sqrt => Failure::fault(format!(
-            "the square root of a negative number ({x:.4e}) has no value"
+            "the square root of a negative number ({x:?}) has no value"
         ))
         .hint(GUARD),
         Unary::Asin | Unary::Acos => {
-            Failure::fault(format!("no angle has a sine or cosine of {x:.4e}"))
+            Failure::fault(format!("no angle has a sine or cosine of {x:?}"))
                 .hint("it must lie from -1 to 1")
         }
         _ => overflow(),
@@ -114,9 +114,9 @@ fn binary_failure(op: Binary, x: f64, y: f64) -> Box<Failure> {
         Binary::Divide if y == 0.0 => Failure::fault("division by zero")
             .hint("handle that case first, with `when` or `require`"),
         Binary::Power if x == 0.0 => Failure::fault("zero has no negative power"),
-        Binary::Power if x < 0.0 && y.fract() != 0.0 => Failure::fault(format!(
-            "a negative number ({x:.4e}) has no fractional power"
-        )),
+        Binary::Power if x < 0.0 && y.fract() != 0.0 => {
+            Failure::fault(format!("a negative number ({x:?}) has no fractional power"))
+        }
         _ => overflow(),
     }
 }

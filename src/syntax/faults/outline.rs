@@ -83,6 +83,10 @@ pub fn item(site: &Site) -> Option<Diagnostic> {
 pub fn entry(site: &Site) -> Option<Diagnostic> {
     let before = site.before.trim_end_matches(is_blank);
     let before_word = before.trim_end_matches(is_word_part);
+    let ends_in_unit = before_word != before
+        && before_word
+            .trim_end_matches(is_blank)
+            .ends_with(char::is_numeric);
     let (field, start) = match site.rule {
         Rule::no_assignment if before.ends_with(',') => return Some(bare_list(site)),
         Rule::no_equals
@@ -92,18 +96,18 @@ pub fn entry(site: &Site) -> Option<Diagnostic> {
             return Some(bare_list(site));
         }
         // After a bare number, the next field's name passes for a unit.
-        Rule::no_entry_end
-            if site.after.starts_with('=')
-                && before_word
-                    .trim_end_matches(is_blank)
-                    .ends_with(char::is_numeric) =>
-        {
-            (
-                &before[before_word.len()..],
-                site.at - site.before.len() + before_word.len(),
-            )
-        }
+        Rule::no_entry_end if ends_in_unit && site.after.starts_with('=') => (
+            &before[before_word.len()..],
+            site.at - site.before.len() + before_word.len(),
+        ),
         Rule::no_entry_end if follows(site.after, ['=']) => (leading_word(site.after), site.at),
+        Rule::no_entry_end | Rule::no_step_end | Rule::no_item_end
+            if ends_in_unit && site.after.starts_with(char::is_alphabetic) =>
+        {
+            let message = format!("`{}` cannot follow a unit", site.found());
+            let hint = "a unit is one word, as in `dB-Hz` or `Mbit/s`; a comment starts with `#`";
+            return Some(slip(site.span, message, hint));
+        }
         _ => return None,
     };
     let span = Span {
