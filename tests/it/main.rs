@@ -1,5 +1,6 @@
 //! The program, end to end: one file for each feature.
 
+mod bad;
 mod command_line;
 mod fmt;
 mod formats;
