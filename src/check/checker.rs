@@ -31,6 +31,8 @@ pub struct Checker<'a> {
     pub has_all_records: bool,
     texts: FxHashMap<String, usize>,
     diagnostics: Vec<Diagnostic>,
+    /// The hints of the errors about missing arms so far.
+    missing_arms: FxHashSet<Vec<String>>,
 }
 
 /// An item, with the file that it stands in.
@@ -104,6 +106,7 @@ impl<'a> Checker<'a> {
                 .collect(),
             texts: FxHashMap::default(),
             diagnostics: Vec::new(),
+            missing_arms: FxHashSet::default(),
         };
         checker.check_amend_words();
         checker
@@ -160,7 +163,12 @@ impl<'a> Checker<'a> {
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.faults += usize::from(diagnostic.is_error());
-        self.diagnostics.push(diagnostic);
+        // An arm that is missing is one fault, however many calls meet it.
+        if !Book::is_missing_arms(&diagnostic)
+            || self.missing_arms.insert(diagnostic.hints().to_vec())
+        {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     /// The error for a name that is none of those known, unless its own item has a fault.

@@ -11,6 +11,12 @@ const MOST_COMBINATIONS: usize = 100_000;
 /// The most missing arms that one message spells out.
 const MOST_SHOWN: usize = 6;
 
+/// The most missing arms that are searched for wider signatures.
+const MOST_MERGED: usize = 500;
+
+/// How the message for missing arms ends.
+const LACKS_ARMS: &str = "does not cover every case that can reach it";
+
 #[derive(Clone, Debug, Default)]
 pub struct Dispatch {
     /// The parameters in which the arms differ.
@@ -78,6 +84,9 @@ impl Book {
             }
         }
         if !missing.is_empty() {
+            for (axis, members) in dispatch.axes.iter().zip(&members).rev() {
+                missing = merged(missing, axis.param, members.len(), &arguments[axis.param]);
+            }
             return Err(self.missing_arms(model, &missing));
         }
         let callee = if let [arm] = arms[..] {
@@ -91,10 +100,7 @@ impl Book {
     /// The error for a rule that lacks arms with these parameter types.
     pub fn missing_arms(&self, model: ArmId, missing: &[Vec<Type>]) -> Diagnostic {
         let arm = &self[model];
-        let mut error = Diagnostic::error(format!(
-            "the rule `{}` does not cover every case that can reach it",
-            arm.name
-        ));
+        let mut error = Diagnostic::error(format!("the rule `{}` {LACKS_ARMS}", arm.name));
         for types in missing.iter().take(MOST_SHOWN) {
             error = error.hint(format!("add `{}`", self.signature(arm, Some(types))));
         }
@@ -104,6 +110,11 @@ impl Book {
                 "and {more} more; an arm that takes a parent type covers several"
             )),
         }
+    }
+
+    /// Whether this is an error of [`Self::missing_arms`].
+    pub fn is_missing_arms(diagnostic: &Diagnostic) -> bool {
+        diagnostic.message().ends_with(LACKS_ARMS)
     }
 
     /// The table for arms that agree in all but their record and choice types.
@@ -233,6 +244,29 @@ impl Book {
             self.signature(&self[first], Some(types))
         ))
     }
+}
+
+/// Makes one signature of those that differ only in `param` and have all the `count` members of `whole` there.
+fn merged(signatures: Vec<Vec<Type>>, param: usize, count: usize, whole: &Type) -> Vec<Vec<Type>> {
+    // Each is compared with each, and a message shows only the first few.
+    if count < 2 || signatures.len() > MOST_MERGED {
+        return signatures;
+    }
+    let widen = |signature: &Vec<Type>| {
+        let mut wide = signature.clone();
+        wide[param] = whole.clone();
+        wide
+    };
+    let widened: Vec<_> = signatures.iter().map(widen).collect();
+    let mut result = Vec::new();
+    for (signature, wide) in signatures.into_iter().zip(&widened) {
+        if widened.iter().filter(|other| *other == wide).count() < count {
+            result.push(signature);
+        } else if !result.contains(wide) {
+            result.push(wide.clone());
+        }
+    }
+    result
 }
 
 /// An arm, with the members that it takes on each axis.
