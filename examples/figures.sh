@@ -50,7 +50,7 @@ pairs 18 'Nongaussian into gaussian, equal bandwidths' N1:G1 N2:G2
 
 # In Example 3, C/N is E/N0.
 draw 19 'Error rate of binary PSK' 3 --case 'error rate' --y value --y-min 1e-10
-draw 20 'C/I threshold of binary PSK' 3 --case threshold --y threshold \
+draw 20 'C/I threshold of binary PSK' 3 --case threshold --y threshold --y-max 40 \
   --compare ber_limit=1e-4 --compare ber_limit=1e-6
-draw 21 'C/I threshold against the error rate allowed' 3 --case threshold --y threshold \
+draw 21 'C/I threshold against the error rate allowed' 3 --case threshold --y threshold --y-max 40 \
   --compare ber_limit=1e-3 --compare ber_limit=1e-4 --compare ber_limit=1e-5 --compare ber_limit=1e-6 --compare ber_limit=1e-7

@@ -7,7 +7,7 @@ use crate::check::Options;
 use crate::check::book::Query;
 use crate::check::types::{Bound, Type};
 use crate::check::units::Unit;
-use crate::eval::{Machine, Value};
+use crate::eval::{Machine, Printer, Value};
 use crate::syntax::ast::{Expr, ExprKind, Name, Shown};
 use crate::syntax::{Diagnostic, Diagnostics, Span, parse_shown};
 
@@ -85,14 +85,15 @@ impl Graph {
                     return Err(program.report(failure.diagnostics(&program.book)));
                 }
                 Some((place, failure)) => {
-                    let (place, cause) = (
-                        written(unit.as_ref(), place),
-                        failure.summary(&program.book, &program.sources),
+                    let place = Printer::new(&program.book, machine.heap()).digits(6).show(
+                        Value::number(place),
+                        range.ty.item(),
+                        range.unit.as_ref(),
                     );
-                    let place = format!("{} = {place} {}", variable.text, name_of(unit.as_ref()));
+                    let cause = failure.summary(&program.book, &program.sources);
                     let message = format!(
-                        "the curve has gaps, the first at {}: {cause}",
-                        place.trim_end()
+                        "the curve has gaps, the first at {} = {place}: {cause}",
+                        variable.text
                     );
                     warnings.push(Diagnostic::warning(message).at(value.span, "this curve"));
                 }

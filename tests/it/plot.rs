@@ -203,7 +203,7 @@ fn a_rule_is_drawn_in_its_units_with_gaps_where_it_fails() {
         &run.stdout,
         &["f (MHz)", "value (dBm)", "db(f * 1 W / 1 MHz)", "30"],
     );
-    run.complains("the curve has gaps, the first at f = -1000000 Hz");
+    run.complains("the curve has gaps, the first at f = -1 MHz");
 }
 
 #[test]

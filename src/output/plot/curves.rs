@@ -251,13 +251,13 @@ impl Sweep {
                 .filter(|part| !part.is_empty());
             parts.collect::<Vec<_>>().join(", ")
         };
-        if varying.contains(&PAIR) && values(DESIRED) == 1 {
-            common.insert(0, DESIRED);
-        }
         if groups(strands, |strand| name(strand, &varying)).len() < strands.len() {
             varying.insert(0, CASE);
         } else if values(CASE) == 1 && strands[0].parts[CASE] != strands[0].parts[PAIR] {
             common.insert(0, CASE);
+        }
+        if varying.contains(&PAIR) && values(DESIRED) == 1 && values(CASE) > 1 {
+            common.insert(0, DESIRED);
         }
         let mut curves: Vec<Curve> = (0..)
             .zip(strands)

@@ -22,7 +22,8 @@ const LEFT: i32 = 70;
 const RIGHT: i32 = 24;
 const UNDER: i32 = 46;
 const PAD: i32 = 12;
-const TITLE_LETTERS: usize = 70;
+const TITLE_LETTERS: usize = 64;
+const CAPTION_LETTERS: usize = 80;
 const GRID: RGBColor = RGBColor(0xd8, 0xdd, 0xe3);
 /// A curve with no more points than this has them marked.
 const FEW_POINTS: usize = 12;
@@ -34,7 +35,7 @@ impl Figure {
     pub(crate) fn to_svg(&self) -> io::Result<String> {
         let columns = self.charts.len().clamp(1, 2);
         let width = WIDTH * i32::try_from(columns).unwrap_or(1);
-        let title = lines(&self.title, (TITLE_LETTERS - 4) * columns);
+        let title = lines(&self.title, TITLE_LETTERS * columns);
         let panels: Vec<Panel<'_>> = self.charts.iter().map(Panel::new).collect();
         let mut height = height_of(&title) + if title.is_empty() { 0 } else { PAD };
         let mut places = Vec::new();
@@ -61,7 +62,7 @@ impl Figure {
         let size = ((width * PX).unsigned_abs(), (height * PX).unsigned_abs());
         let draw = |area: Area<'_>| {
             area.fill(&WHITE)?;
-            draw_title(&area, &title, 16, (LEFT, PAD))?;
+            draw_title(&area, &title, (16, FontStyle::Bold), (LEFT, PAD))?;
             for (panel, place) in panels.iter().zip(places) {
                 panel.draw(&area, place)?;
             }
@@ -102,9 +103,14 @@ fn height_of(lines: &[String]) -> i32 {
     i32::try_from(lines.len()).unwrap_or(0) * LINE_HEIGHT
 }
 
-fn draw_title(area: &Area<'_>, lines: &[String], size: i32, (left, top): (i32, i32)) -> Drawn {
+fn draw_title(
+    area: &Area<'_>,
+    lines: &[String],
+    (size, weight): (i32, FontStyle),
+    (left, top): (i32, i32),
+) -> Drawn {
     let mut style = lettering(size).pos(Pos::new(HPos::Left, VPos::Top));
-    style.font = style.font.style(FontStyle::Bold);
+    style.font = style.font.style(weight);
     for (place, line) in (0..).zip(lines) {
         area.draw_text(line, &style, (left * PX, (top + place * LINE_HEIGHT) * PX))?;
     }
@@ -122,7 +128,7 @@ impl<'a> Panel<'a> {
     fn new(chart: &'a Chart) -> Self {
         Self {
             chart,
-            title: lines(&chart.title, TITLE_LETTERS),
+            title: lines(&chart.title, CAPTION_LETTERS),
             legend: Legend::new(chart, WIDTH - LEFT),
         }
     }
@@ -162,7 +168,7 @@ impl<'a> Panel<'a> {
         draw_title(
             area,
             &self.title,
-            14,
+            (14, FontStyle::Normal),
             (left + LEFT, top - height_of(&self.title)),
         )?;
         self.legend.draw(area, left + LEFT, top + BODY + 8)?;

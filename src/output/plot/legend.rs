@@ -26,8 +26,8 @@ pub(super) const PALETTE: [RGBColor; 7] = [
     RGBColor(0x00, 0x00, 0x00),
 ];
 pub(super) const LINE_HEIGHT: i32 = 19;
-/// A generous width for one letter, in pixels: the reader's font is not known here.
-const LETTER: i32 = 7;
+/// The width of ten letters, in pixels, with some to spare: the reader's font is not known here.
+const TEN_LETTERS: i32 = 64;
 const SAMPLE: i32 = 26;
 
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -76,7 +76,7 @@ pub(super) struct Legend<'a> {
 
 impl<'a> Legend<'a> {
     pub(super) fn new(chart: &'a Chart, width: i32) -> Self {
-        let letters = usize::try_from((width - 2 * SAMPLE) / LETTER).unwrap_or(1);
+        let letters = usize::try_from((width - 2 * SAMPLE) * 10 / TEN_LETTERS).unwrap_or(1);
         let curves = chart.curves.iter().map(|curve| (Some(curve), &curve.label));
         let entries: Vec<_> = curves
             .chain(chart.band.iter().map(|band| (None, &band.label)))
@@ -91,7 +91,7 @@ impl<'a> Legend<'a> {
             .map(|(_, label)| label.width())
             .max()
             .unwrap_or(0);
-        let column_width = i32::try_from(widest).unwrap_or(0) * LETTER + SAMPLE + 16;
+        let column_width = i32::try_from(widest).unwrap_or(0) * TEN_LETTERS / 10 + SAMPLE + 24;
         Self {
             entries,
             columns: (width / column_width).max(1),

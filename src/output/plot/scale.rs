@@ -108,7 +108,7 @@ impl Scale {
         if !self.is_logarithmic {
             return significant(position / self.unit, 10).replace('-', "−");
         }
-        if (-2.5..4.5).contains(&position) || position.fract() != 0.0 {
+        if (self.low >= -3.0 && self.high <= 5.0) || position == 0.0 {
             return significant(10_f64.powf(position), 3);
         }
         let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
@@ -197,7 +197,7 @@ mod tests {
         };
         assert_eq!(
             labels(&axis, &[0.0, 1e-200, 0.01]),
-            ["10⁻¹⁴", "10⁻¹²", "10⁻¹⁰", "10⁻⁸", "10⁻⁶", "10⁻⁴", "0.01"]
+            ["10⁻¹⁴", "10⁻¹²", "10⁻¹⁰", "10⁻⁸", "10⁻⁶", "10⁻⁴", "10⁻²"]
         );
     }
 

@@ -9,6 +9,8 @@ use crate::run::{Emission, Row};
 
 /// How far under its peak a spectrum is followed, in dB.
 const DEPTH: f64 = 50.0;
+/// How many passbands to each side a far wider interferer is shown.
+const REACH: f64 = 3.0;
 const SAMPLES: u16 = 600;
 /// The room left on each side, as a fraction of the width.
 const MARGIN: f64 = 0.04;
@@ -36,7 +38,7 @@ pub(crate) fn carrier_chart(carriers: &[Emission]) -> Chart {
 /// The two spectra of a row as the receiver meets them: the interferer at its offset, and lower by the C/I.
 pub(crate) fn pair_chart(desired: &Emission, interferer: &Emission, row: &Row<'_>) -> Chart {
     let (offset, c_i) = (row.offset_hz.unwrap_or(0.0), row.c_i_db.unwrap_or(0.0));
-    let placed = [
+    let mut placed = [
         Placed::new(desired, format!("{} (desired)", desired.name), 0.0, 0.0),
         Placed::new(
             interferer,
@@ -45,6 +47,14 @@ pub(crate) fn pair_chart(desired: &Emission, interferer: &Emission, row: &Row<'_
             -c_i,
         ),
     ];
+    // A narrow passband would vanish beside the whole of a wide interferer.
+    if let (Some(width), Some((low, high))) = (desired.bandwidth, placed[1].extent) {
+        let near = (low.max(-REACH * width), high.min(REACH * width));
+        if near.0 < near.1 && high - low > 4.0 * REACH * width {
+            placed[1].extent = Some(near);
+            placed[1].is_cropped = true;
+        }
+    }
     let title = format!(
         "{} into {}, offset {}, C/I {} dB",
         interferer.name,
@@ -77,6 +87,8 @@ struct Placed<'a> {
     gain: f64,
     /// The part of the density that is worth showing, in the chart's frequencies.
     extent: Option<(f64, f64)>,
+    /// Whether lines outside the extent are left out.
+    is_cropped: bool,
 }
 
 impl<'a> Placed<'a> {
@@ -109,6 +121,7 @@ impl<'a> Placed<'a> {
             offset,
             gain,
             extent,
+            is_cropped: false,
         }
     }
 
@@ -120,6 +133,12 @@ impl<'a> Placed<'a> {
             .map(|(at, power)| (at + self.offset, 10.0 * power.log10()));
         levels
             .filter(|line| line.1 > -2.0 * DEPTH)
+            .filter(|line| {
+                !self.is_cropped
+                    || self
+                        .extent
+                        .is_some_and(|(low, high)| (low..=high).contains(&line.0))
+            })
             .map(|(at, level)| (at, level + self.gain))
     }
 
