@@ -139,6 +139,17 @@ pub(crate) fn margin(row: &Row<'_>) -> String {
     }
 }
 
+/// A note without its figures and their multiples of the hertz, by which notes of one kind are known.
+pub(super) fn wording(note: &str) -> String {
+    let is_figure = |word: &&str| {
+        let word = word
+            .trim_start_matches(['-', '('])
+            .trim_end_matches([',', ';', ':', ')']);
+        word.starts_with(|first: char| first.is_ascii_digit()) || word.ends_with("Hz")
+    };
+    note.split(' ').filter(|word| !is_figure(word)).collect()
+}
+
 /// What sets a row apart, such as `B1 into A1, offset 2 MHz, C/I 30.0 dB`.
 pub(crate) fn identity(row: &Row<'_>) -> String {
     let pair = format!("{} into {}", row.interferer, row.desired);
@@ -155,7 +166,7 @@ pub(crate) fn identity(row: &Row<'_>) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{decibels, frequency, heading, measure_name, significant};
+    use super::{decibels, frequency, heading, measure_name, significant, wording};
 
     #[test]
     fn a_small_negative_margin_never_reads_as_zero() {
@@ -177,6 +188,15 @@ mod tests {
         assert_eq!(significant(1.234_56e300, 3), "1.23e300");
         assert_eq!(significant(4e-7, 3), "4e-7");
         assert_eq!(decibels(-3e200), "-3e200");
+    }
+
+    #[test]
+    fn notes_of_one_kind_share_a_wording() {
+        assert_eq!(
+            wording("channel 7 of 24, at 12 kHz"),
+            wording("channel 170 of 972, at -1.2 MHz")
+        );
+        assert_ne!(wording("outside Table F-3"), wording("outside Table F-4"));
     }
 
     #[test]

@@ -1,9 +1,11 @@
 //! Results as a table for the terminal.
 
+use std::cmp::Reverse;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use comfy_table::{CellAlignment, ColumnConstraint};
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_width::UnicodeWidthStr;
 
 use super::columns::Field;
@@ -118,8 +120,8 @@ fn write_rows(
     extra_names: &[String],
     colour: bool,
 ) -> io::Result<()> {
-    let mut notes = Vec::new();
-    let (names, conditions, results) = (names(rows), conditions(rows), results(rows, &mut notes));
+    let notes = distinct_notes(rows);
+    let (names, conditions, results) = (names(rows), conditions(rows), results(rows, &notes));
     // What is the same in every row is said once, above the table.
     let (mut common, conditions): (Vec<_>, Vec<_>) =
         conditions.into_iter().partition(Column::is_constant);
@@ -195,18 +197,35 @@ fn conditions(rows: &[Row<'_>]) -> Vec<Column> {
     ]
 }
 
-fn results<'a>(rows: &'a [Row<'_>], notes: &mut Vec<&'a str>) -> Vec<Column> {
+/// Each note once. Kinds with many variants come first, so that they do not push the others far from the verdict.
+fn distinct_notes<'a>(rows: &'a [Row<'_>]) -> Vec<&'a str> {
+    let mut seen = FxHashSet::default();
+    let mut notes: Vec<&str> = rows
+        .iter()
+        .flat_map(Row::each_note)
+        .filter(|note| seen.insert(*note))
+        .collect();
+    let mut variants: FxHashMap<String, usize> = FxHashMap::default();
+    for note in &notes {
+        *variants.entry(figures::wording(note)).or_default() += 1;
+    }
+    notes.sort_by_cached_key(|note| Reverse(variants[&figures::wording(note)]));
+    notes
+}
+
+fn results(rows: &[Row<'_>], notes: &[&str]) -> Vec<Column> {
     let statuses = rows.iter().map(|row| Some(row.status.name().to_owned()));
+    let numbers: FxHashMap<&str, usize> = notes.iter().copied().zip(1..).collect();
     let marks = rows.iter().map(|row| {
-        let numbers = row.each_note().map(|note| {
-            let known = notes.iter().position(|known| *known == note);
-            let index = known.unwrap_or_else(|| {
-                notes.push(note);
-                notes.len() - 1
-            });
-            (index + 1).to_string()
-        });
-        Some(numbers.collect::<Vec<_>>().join(" "))
+        let mut numbers: Vec<usize> = row.each_note().map(|note| numbers[note]).collect();
+        numbers.sort_unstable();
+        Some(
+            numbers
+                .iter()
+                .map(usize::to_string)
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     });
     vec![
         Column::new(

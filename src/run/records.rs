@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::assess::Assessor;
 use super::contract::{entry, record_type};
-use super::{Draft, Inputs, Mode, Program, Row, Study};
+use super::{Draft, Inputs, Mode, Row, Study};
 use crate::check::book::{Book, GlobalId, GlobalKind};
 use crate::check::names::View;
 use crate::check::types::Type;
@@ -32,10 +33,10 @@ pub struct Emission {
     pub bandwidth: Option<f64>,
 }
 
-/// One thread's means of working out spectra, which it keeps for the next row.
+/// A means of working out the spectra of rows, which keeps them for the next row.
 pub struct Emitter<'a> {
-    program: &'a Program,
-    machine: Machine<'a>,
+    study: &'a Study,
+    assessor: Assessor<'a>,
 }
 
 fn declared(book: &Book) -> impl Iterator<Item = GlobalId> {
@@ -73,9 +74,50 @@ impl Study {
 
     pub(crate) fn emitter(&self) -> Emitter<'_> {
         Emitter {
-            program: &self.program,
-            machine: Machine::new(&self.program.book, &self.state),
+            study: self,
+            assessor: self.assessor(),
         }
+    }
+}
+
+impl Emitter<'_> {
+    /// The desired carrier and the interferer of the row with this number.
+    pub fn pair(&mut self, number: u64, row: &Row<'_>) -> Result<[Emission; 2], Diagnostics> {
+        let program = &self.study.program;
+        let machine = &mut self.assessor.machine;
+        machine.begin_row();
+        machine.trim_cache();
+        let named = find_carrier(machine, &row.desired)
+            .and_then(|desired| Ok([desired, find_carrier(machine, &row.interferer)?]));
+        // A carrier that is written inside its case has no name to be found by.
+        let records = named.or_else(|errors| {
+            let case = self
+                .study
+                .cases_at(&[number])
+                .pop()
+                .ok_or_else(|| errors.clone())?;
+            self.assessor.case(&case);
+            let places = self.study.contract.fields;
+            let records = [places.desired, places.interferer]
+                .map(|place| self.assessor.fields().get(place).copied());
+            match records {
+                [Some(desired), Some(interferer)]
+                    if desired.is_given() && interferer.is_given() =>
+                {
+                    Ok([desired, interferer])
+                }
+                _ => Err(errors),
+            }
+        });
+        let emissions = records.and_then(|[desired, interferer]| {
+            let mut emit =
+                |record, name| Emission::of(&mut self.assessor.machine, record, name, row.mode);
+            Ok([
+                emit(desired, &row.desired)?,
+                emit(interferer, &row.interferer)?,
+            ])
+        });
+        emissions.map_err(|errors| program.report(errors))
     }
 }
 
@@ -88,69 +130,41 @@ impl Emission {
         let mut program = Draft::gather(inputs)?.check(Options::default());
         let state = program.settle();
         program.verdict()?;
-        let mut emitter = Emitter {
-            program: &program,
-            machine: Machine::new(&program.book, &state),
-        };
-        let emissions = names
-            .iter()
-            .map(|name| emitter.emission(name, inputs.mode.unwrap_or_default()));
-        Ok((
-            emissions.collect::<Result<_, _>>()?,
-            program.paths_read.clone(),
-        ))
-    }
-}
-
-impl Emitter<'_> {
-    /// The desired carrier and the interferer of a row.
-    pub fn pair(&mut self, row: &Row<'_>) -> Result<[Emission; 2], Diagnostics> {
-        Ok([
-            self.emission(&row.desired, row.mode)?,
-            self.emission(&row.interferer, row.mode)?,
-        ])
+        let mut machine = Machine::new(&program.book, &state);
+        let emissions = names.iter().map(|name| {
+            machine.begin_row();
+            let record = find_carrier(&mut machine, name)?;
+            Self::of(&mut machine, record, name, inputs.mode.unwrap_or_default())
+        });
+        let emissions = emissions
+            .collect::<Result<_, _>>()
+            .map_err(|errors| program.report(errors))?;
+        Ok((emissions, program.paths_read))
     }
 
-    fn emission(&mut self, name: &str, mode: Mode) -> Result<Emission, Diagnostics> {
-        let (program, book) = (self.program, &self.program.book);
-        let report = |error| program.report(vec![error]);
-        let carrier = Type::Record(vec![
-            record_type(book, "Carrier", View::BOOK).map_err(report)?,
-        ]);
-        let carriers = || declared(book).filter(|&id| book.fits(&book[id].ty, &carrier));
-        let id = carriers()
-            .find(|&id| book[id].name == name)
-            .ok_or_else(|| {
-                let hint = match suggest(name, carriers().map(|id| book[id].name.as_str())) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => "only a declared carrier can be drawn; name the file that declares it"
-                        .to_owned(),
-                };
-                report(Diagnostic::error(format!("no carrier is named `{name}`")).hint(hint))
-            })?;
+    fn of(
+        machine: &mut Machine<'_>,
+        record: Value,
+        name: &str,
+        mode: Mode,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let book = machine.book();
         let mode = book.value_names.find(mode.name(), View::STANDARD);
         let mode = mode.ok_or_else(|| {
-            report(Diagnostic::error(
+            vec![Diagnostic::error(
                 "the standard library lacks the choice `Mode`",
-            ))
+            )]
         })?;
         let takes = [
-            book[id].ty.clone(),
+            Type::Record(vec![record.record_type()]),
             Type::Choice(book[mode].choice, vec![mode]),
         ];
-        let rule = entry(book, "spectrum", &takes, &Type::Spectrum).map_err(report)?;
-
-        self.machine.begin_row();
-        self.machine.trim_cache();
-        let explain =
-            |failure: Box<crate::eval::Failure>| program.report(failure.diagnostics(book));
-        let record = self.machine.global(id).map_err(explain)?;
-        let spectrum = self
-            .machine
+        let rule = entry(book, "spectrum", &takes, &Type::Spectrum).map_err(|error| vec![error])?;
+        let spectrum = machine
             .call(rule, &[record, Value::choice(mode)])
-            .map_err(explain)?;
-        let heap = self.machine.heap();
-        Ok(Emission {
+            .map_err(|failure| failure.diagnostics(book))?;
+        let heap = machine.heap();
+        Ok(Self {
             name: name.to_owned(),
             spectrum: heap.spectrum(spectrum).clone(),
             bandwidth: book[record.record_type()]
@@ -158,4 +172,29 @@ impl Emitter<'_> {
                 .and_then(|index| heap.field(record, index).figure()),
         })
     }
+}
+
+fn find_carrier(machine: &mut Machine<'_>, name: &str) -> Result<Value, Vec<Diagnostic>> {
+    let book = machine.book();
+    let carrier = Type::Record(vec![
+        record_type(book, "Carrier", View::BOOK).map_err(|error| vec![error])?,
+    ]);
+    let carriers = || declared(book).filter(|&id| book.fits(&book[id].ty, &carrier));
+    let Some(id) = carriers().find(|&id| book[id].name == name) else {
+        let hint = match suggest(name, carriers().map(|id| book[id].name.as_str())) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => "name the file that declares it".to_owned(),
+        };
+        return Err(vec![
+            Diagnostic::error(format!("no carrier is named `{name}`")).hint(hint),
+        ]);
+    };
+    machine.global(id).map_err(|failure| {
+        let mut errors = failure.diagnostics(book);
+        errors.push(
+            Diagnostic::error(format!("`{name}` cannot be drawn, since it has a fault"))
+                .hint("`rtcdsl check` shows every fault"),
+        );
+        errors
+    })
 }

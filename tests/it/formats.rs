@@ -197,6 +197,50 @@ fn the_number_of_threads_changes_no_byte() {
 }
 
 #[test]
+fn results_read_back_as_cases() {
+    let folder = Folder::with_cases(
+        "case \"-3 dB, \\\"low\\\"\" { desired = phone, interferer = phone, offset = [-1.1 MHz, 90 MHz], c_i = 100 dB / 3 }",
+    );
+    folder.write("carriers.rtc", TELEPHONY);
+    let first = folder
+        .run(&["eval", "study.rtc", "--format", "csv"])
+        .exits(0)
+        .stdout;
+    for file in ["r.csv", "r.xlsx"] {
+        folder.run(&["eval", "study.rtc", "-o", file]).exits(0);
+        assert_eq!(
+            folder
+                .run(&["eval", "carriers.rtc", file, "--format", "csv"])
+                .exits(0)
+                .stdout,
+            first
+        );
+    }
+}
+
+#[test]
+fn a_name_from_a_table_sends_no_escape_sequence() {
+    let folder = Folder::with_cases("");
+    folder.write("cases.csv", "case,desired,interferer,c_i_db\na\u{1b}[2J\u{9b}b,phone,phone,20\nc\u{7},ph\u{1b}one,phone,20\n");
+    for command in [
+        &["eval"][..],
+        &["eval", "--format", "matrix"],
+        &["eval", "--format", "csv"],
+        &["eval", "--format", "json"],
+        &["report"],
+    ] {
+        let run = folder
+            .run(&[command, &["study.rtc", "cases.csv"]].concat())
+            .exits(2);
+        assert!(
+            !(run.stdout + &run.stderr)
+                .contains(|letter: char| letter.is_control() && letter != '\n'),
+            "{command:?}"
+        );
+    }
+}
+
+#[test]
 fn a_name_stays_text() {
     let folder =
         Folder::with_cases("case \"=1+1\" { desired = phone, interferer = phone, c_i = 30 dB }");

@@ -190,6 +190,21 @@ fn a_pair_is_drawn_at_its_worst_row() {
 }
 
 #[test]
+fn a_far_wider_interferer_is_shown_around_the_passband() {
+    let folder = Folder::with_cases(
+        "case \"s\" { desired = ScpcFm { peak_deviation = 15 kHz, loading = 0 dB }, interferer = phone, c_i = 5 dB }",
+    );
+    let svg = folder.run(&["plot", "study.rtc", "--pair"]).exits(0).stdout;
+    assert_shows(
+        &svg,
+        &[
+            "frequency from the desired centre (kHz)",
+            "ScpcFm (desired)",
+        ],
+    );
+}
+
+#[test]
 fn a_rule_is_drawn_in_its_units_with_gaps_where_it_fails() {
     let run = rtcdsl(&[
         "plot",

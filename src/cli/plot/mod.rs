@@ -165,8 +165,8 @@ impl Plot {
 
     fn draw_pair(&self, study: &Study) -> Result<Vec<Chart>, Failure> {
         let worst = self.with_rows(study, |feed, filter| filter.worst_row(feed))?;
-        let row = worst.ok_or(SweepError::NoRows)?;
-        let [desired, interferer] = study.emitter().pair(&row)?;
+        let (number, row) = worst.ok_or(SweepError::NoRows)?;
+        let [desired, interferer] = study.emitter().pair(number, &row)?;
         Ok(vec![plot::pair_chart(&desired, &interferer, &row)])
     }
 
@@ -186,7 +186,7 @@ impl Plot {
         let mut gather = |study: &Study, variant: &str| {
             self.with_rows(study, |feed, filter| {
                 Sweep::gather(&mut sweeps, feed, filter, variant)?;
-                if report_faults(feed.tally()) != Exit::Done {
+                if report_faults(feed.tally()) != Exit::Done || study.has_faulty_records() {
                     *exit = Exit::BadInput;
                 }
                 Ok(())

@@ -155,13 +155,24 @@ impl Sweep {
                 .collect()
         };
         let mut strands = Vec::new();
-        for samples in groups(&self.samples, |sample| {
+        let mut sweeps = groups(&self.samples, |sample| {
             if by_case {
                 sample.series
             } else {
                 pairs[sample.series]
             }
-        }) {
+        });
+        // Each desired carrier meets its interferers in one order, which gives them one colour from chart to chart.
+        let (mut desired, mut interferers) = (FxHashMap::default(), FxHashMap::default());
+        for (place, series) in self.series.iter().enumerate() {
+            desired.entry(&series.desired).or_insert(place);
+            interferers.entry(&series.interferer).or_insert(place);
+        }
+        sweeps.sort_by_cached_key(|samples| {
+            let series = &self.series[samples[0].series];
+            (desired[&series.desired], interferers[&series.interferer])
+        });
+        for samples in sweeps {
             let values = |input: usize| {
                 samples
                     .iter()

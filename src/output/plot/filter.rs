@@ -77,11 +77,11 @@ impl Filter {
         Ok(())
     }
 
-    /// The worst row that passes.
+    /// The worst row that passes, after its number.
     pub(crate) fn worst_row(
         &self,
         feed: &mut Feed<'_>,
-    ) -> Result<Option<Row<'static>>, OutputError> {
+    ) -> Result<Option<(u64, Row<'static>)>, OutputError> {
         let mut worst: Option<Kept> = None;
         feed.select(
             |row, _| self.admits(row),
@@ -95,7 +95,7 @@ impl Filter {
                 Ok(())
             },
         )?;
-        Ok(worst.map(|kept| kept.row))
+        Ok(worst.map(|kept| (kept.number, kept.row)))
     }
 
     pub(super) fn admits(&self, row: &Row<'_>) -> bool {

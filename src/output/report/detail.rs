@@ -34,7 +34,8 @@ pub(super) struct Line {
     margin: Sortable,
     status: &'static str,
     shade: &'static str,
-    notes: Vec<usize>,
+    /// Each note, with its number.
+    notes: Vec<(usize, String)>,
 }
 
 impl Line {
@@ -64,7 +65,10 @@ impl Line {
             },
             status: row.status.name(),
             shade: shade(row),
-            notes: row.each_note().map(|note| notes.number(note)).collect(),
+            notes: row
+                .each_note()
+                .map(|note| (notes.number(note), note.to_owned()))
+                .collect(),
         }
     }
 }
@@ -73,7 +77,6 @@ impl Line {
 pub(super) struct Detail {
     line: Line,
     source: String,
-    notes: Vec<String>,
     /// The cells of the study's further columns.
     facts: Vec<(String, String)>,
     spectra: Option<String>,
@@ -101,7 +104,7 @@ impl Detail {
                 ))
             });
         let emissions = (in_full && row.c_i_db.is_some())
-            .then(|| emitter.pair(row).ok())
+            .then(|| emitter.pair(kept.number, row).ok())
             .flatten();
         let spectra = emissions.map(|[desired, interferer]| {
             Figure::from(pair_chart(&desired, &interferer, row)).to_svg()
@@ -109,7 +112,7 @@ impl Detail {
         Ok(Self {
             line: Line::new(kept, notes),
             source: row.source.to_string(),
-            notes: row.each_note().map(str::to_owned).collect(),
+
             facts: facts.collect(),
             spectra: spectra.transpose()?,
             derivation: None,
