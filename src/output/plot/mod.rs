@@ -1,16 +1,19 @@
 //! Plots as SVG: what to draw is a [`Figure`] of plain data, and `draw` lays it out.
 
-mod curves;
+mod charts;
 mod draw;
+mod error;
 mod filter;
 mod legend;
 mod rules;
 mod scale;
 mod spectra;
+mod strands;
 mod sweep;
 mod trace;
 
-pub(crate) use self::curves::{Choice, SweepError};
+pub(crate) use self::charts::Choice;
+pub(crate) use self::error::SweepError;
 pub(crate) use self::filter::Filter;
 pub(crate) use self::rules::rule_charts;
 pub(crate) use self::spectra::{carrier_chart, pair_chart};

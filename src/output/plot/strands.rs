@@ -1,0 +1,159 @@
+//! Sorts a sweep's samples into named curves.
+
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::sweep::{INPUTS, Sample, Sweep};
+use crate::output::columns::Field;
+use crate::output::figures;
+
+// The places of the parts of a curve's name; the inputs follow.
+pub(super) const CASE: usize = 0;
+pub(super) const DESIRED: usize = 1;
+pub(super) const PAIR: usize = 2;
+
+/// A curve that is not yet in a chart.
+pub(super) struct Strand {
+    /// The parts of its name.
+    pub(super) parts: Vec<String>,
+    /// Each figure comes with the place of its axis.
+    pub(super) points: Vec<(f64, Option<(f64, usize)>)>,
+}
+
+impl Sweep {
+    /// Every curve of more than one point, with the input that it runs along.
+    pub(super) fn strands(
+        &self,
+        asked: Option<usize>,
+        lowest_only: bool,
+        by_case: bool,
+    ) -> Vec<(usize, Strand)> {
+        let pairs: Vec<usize> = {
+            let mut firsts = FxHashMap::default();
+            let keys = self.series.iter().map(|of| {
+                (
+                    &of.variant,
+                    &of.desired,
+                    &of.interferer,
+                    &of.mode,
+                    &of.direction,
+                )
+            });
+            keys.enumerate()
+                .map(|(place, key)| *firsts.entry(key).or_insert(place))
+                .collect()
+        };
+        let mut strands = Vec::new();
+        let mut sweeps = groups(&self.samples, |sample| {
+            if by_case {
+                sample.series
+            } else {
+                pairs[sample.series]
+            }
+        });
+        // Each desired carrier meets its interferers in one order, which gives them one colour from chart to chart.
+        let (mut desired, mut interferers) = (FxHashMap::default(), FxHashMap::default());
+        for (place, series) in self.series.iter().enumerate() {
+            desired.entry(&series.desired).or_insert(place);
+            interferers.entry(&series.interferer).or_insert(place);
+        }
+        sweeps.sort_by_cached_key(|samples| {
+            let series = &self.series[samples[0].series];
+            (desired[&series.desired], interferers[&series.interferer])
+        });
+        for samples in sweeps {
+            let values = |input: usize| {
+                samples
+                    .iter()
+                    .map(|sample| sample.inputs[input].to_bits())
+                    .collect::<FxHashSet<_>>()
+                    .len()
+            };
+            let across = asked
+                .or_else(|| (0..INPUTS.len()).rev().max_by_key(|input| values(*input)))
+                .unwrap_or(0);
+            let held: Vec<usize> = (0..INPUTS.len())
+                .filter(|input| *input != across && !(lowest_only && values(*input) > 1))
+                .collect();
+            let key = |sample: &&Sample| {
+                std::array::from_fn::<_, { INPUTS.len() }, _>(|input| {
+                    held.contains(&input)
+                        .then(|| sample.inputs[input].to_bits())
+                })
+            };
+            for mut samples in groups(&samples, key) {
+                let height = |sample: &Sample| match sample.figure {
+                    _ if sample.is_hopeless => f64::NEG_INFINITY,
+                    figure => figure.map_or(f64::INFINITY, |figure| figure.0),
+                };
+                samples.retain(|sample| !sample.inputs[across].is_nan());
+                samples.sort_by(|a, b| {
+                    a.inputs[across]
+                        .total_cmp(&b.inputs[across])
+                        .then(height(a).total_cmp(&height(b)))
+                });
+                samples.dedup_by_key(|sample| sample.inputs[across].to_bits());
+                let points: Vec<_> = samples
+                    .iter()
+                    .map(|sample| (sample.inputs[across], sample.figure))
+                    .collect();
+                if points.len() > 1 {
+                    strands.push((
+                        across,
+                        Strand {
+                            parts: self.parts(samples[0], across, &held, by_case),
+                            points,
+                        },
+                    ));
+                }
+            }
+        }
+        strands
+    }
+
+    fn parts(&self, sample: &Sample, across: usize, held: &[usize], by_case: bool) -> Vec<String> {
+        let series = &self.series[sample.series];
+        let mut parts = vec![
+            if by_case {
+                series.case.clone()
+            } else {
+                String::new()
+            },
+            format!("interference into {}", series.desired),
+            format!("{} into {}", series.interferer, series.desired),
+            series.variant.clone(),
+        ];
+        parts.extend(INPUTS.iter().enumerate().map(|(input, column)| {
+            let name = figures::heading(column).0;
+            match sample.inputs[input] {
+                value if input == across || value.is_nan() => String::new(),
+                _ if !held.contains(&input) => format!("worst {name}"),
+                value => format!(
+                    "{name} {}",
+                    figures::cell(column, Field::Number(value)).unwrap_or_default()
+                ),
+            }
+        }));
+        parts.push(format!("{} mode", series.mode));
+        parts.push(series.direction.clone());
+        parts
+    }
+}
+
+/// The items with equal keys, in the order in which each key first comes.
+pub(super) fn groups<'a, T, K: Eq + Hash>(
+    items: &'a [T],
+    key: impl Fn(&'a T) -> K,
+) -> Vec<Vec<&'a T>> {
+    let mut places = FxHashMap::default();
+    let mut groups: Vec<Vec<&T>> = Vec::new();
+    for item in items {
+        let place = *places.entry(key(item)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[place].push(item);
+    }
+    groups
+}
