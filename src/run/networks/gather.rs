@@ -1,0 +1,175 @@
+//! From a scenario's networks and studies to rosters.
+
+use rustc_hash::FxHashMap;
+
+use super::contract::NetworkContract;
+use super::roster::{Member, NamedLink, Roster};
+use crate::check::Role;
+use crate::check::book::{GlobalId, GlobalKind};
+use crate::check::names::View;
+use crate::check::types::Type;
+use crate::eval::{Failure, Machine, Outcome, Value};
+use crate::run::contract::Contract;
+use crate::syntax::{Diagnostic, Span};
+
+/// The name of the study that serves when a scenario has networks, but no study and no case.
+const DEFAULT_STUDY: &str = "all networks";
+
+/// The network studies of a scenario.
+#[derive(Clone, Debug)]
+pub struct Networks {
+    pub contract: NetworkContract,
+    pub rosters: Vec<Roster>,
+}
+
+struct Gatherer<'a, 'm> {
+    machine: &'a mut Machine<'m>,
+    cases: &'a Contract,
+    contract: &'a NetworkContract,
+    /// Every declared network, as a list.
+    known: Value,
+    spans: FxHashMap<Value, Span>,
+    faults: Vec<Diagnostic>,
+}
+
+impl Networks {
+    /// The studies that a sound scenario asks for, if any. The machine keeps their values.
+    pub fn gather(machine: &mut Machine<'_>, has_cases: bool) -> Result<Option<Self>, Vec<Diagnostic>> {
+        let book = machine.book();
+        let (studies, networks) = (declared(machine, "Study"), declared(machine, "Network"));
+        if studies.is_empty() && (has_cases || networks.len() < 2) {
+            return Ok(None);
+        }
+        let cases = Contract::new(book).map_err(|error| vec![error])?;
+        let contract = NetworkContract::new(book).map_err(|error| vec![error])?;
+        let known = machine.heap_mut().add_list(&networks.iter().map(|network| network.0).collect::<Vec<_>>());
+        machine.keep();
+        let spans = networks.iter().copied().collect();
+        let mut gatherer = Gatherer { machine, cases: &cases, contract: &contract, known, spans, faults: Vec::new() };
+        let mut rosters = Vec::new();
+        for (study, span) in if studies.is_empty() { vec![(Value::NONE, networks[0].1)] } else { studies } {
+            match gatherer.roster(study, span) {
+                Ok(roster) if roster.row_count() == 0 => gatherer.faults.push(
+                    Diagnostic::error(format!("the study `{}` has no pair of networks", roster.name))
+                        .at(span, "this gives no rows")
+                        .hint("it needs a desired and an interfering network on different satellites"),
+                ),
+                Ok(roster) => rosters.push(roster),
+                Err(failure) => gatherer.report(failure, span),
+            }
+        }
+        let faults = gatherer.faults;
+        if faults.is_empty() { Ok(Some(Self { contract, rosters })) } else { Err(faults) }
+    }
+
+    pub fn row_count(&self) -> u64 {
+        self.rosters.iter().map(Roster::row_count).fold(0, u64::saturating_add)
+    }
+}
+
+impl Gatherer<'_, '_> {
+    fn report(&mut self, mut failure: Box<Failure>, culprit: Span) {
+        failure.blamed = vec![culprit];
+        self.faults.extend(failure.diagnostics(self.machine.book()));
+    }
+
+    /// The roster of a declared study, or of the default one.
+    fn roster(&mut self, mut study: Value, span: Span) -> Outcome<Roster> {
+        let (book, fields) = (self.machine.book(), self.contract.study);
+        self.machine.begin_row();
+        if !study.is_given() {
+            study = self.default_study()?;
+        }
+        let desired = self.side(study, fields.desired)?;
+        let interfering = self.side(study, fields.interferers)?;
+        let mut places: FxHashMap<Value, usize> = FxHashMap::default();
+        let (mut members, mut spacecraft) = (Vec::new(), FxHashMap::default());
+        for (index, &network) in desired.iter().chain(&interfering).enumerate() {
+            if *places.entry(network).or_insert(members.len()) == members.len() {
+                let member = self.member(network, &mut spacecraft)?;
+                self.check_links(study, &member, index < desired.len(), span);
+                members.push(member);
+            }
+        }
+        let heap = self.machine.heap();
+        let spacings: Vec<_> = heap.each(heap.field(study, fields.spacing)).map(Value::figure).collect();
+        let mut roster = Roster {
+            name: heap.name(study).unwrap_or(DEFAULT_STUDY).to_owned(),
+            study,
+            direction: book.values[heap.field(study, fields.direction).member()].name.clone(),
+            mode: self.cases.mode_of(heap.field(study, fields.mode)),
+            desired: desired.iter().map(|network| places[network] + 1).max().unwrap_or(0),
+            interferers: interfering.iter().map(|network| places[network]).collect(),
+            members,
+            spacings: if spacings.is_empty() { vec![None] } else { spacings },
+            has_single_entries: heap.field(study, fields.single_entries).is_true(),
+            has_aggregate: heap.field(study, fields.aggregate).is_true(),
+            starts: Vec::new(),
+        };
+        roster.number_rows();
+        Ok(roster)
+    }
+
+    fn default_study(&mut self) -> Outcome {
+        let record = &self.machine.book()[self.contract.study_type];
+        let mut fields = vec![Value::NONE; record.fields.len()];
+        for (index, field) in record.fields.iter().enumerate().filter(|(_, field)| field.is_required()) {
+            if record.name_field() != Some(index) {
+                return Err(Failure::fault(format!("declare a `study`, since it needs `{}`", field.name)));
+            }
+            fields[index] = self.machine.heap_mut().add_text(DEFAULT_STUDY);
+        }
+        self.machine.make_record(self.contract.study_type, &fields)
+    }
+
+    fn side(&mut self, study: Value, field: usize) -> Outcome<Vec<Value>> {
+        let named = self.machine.heap().field(study, field);
+        let chosen = self.machine.call(self.contract.chosen_networks, &[study, named, self.known])?;
+        self.machine.keep();
+        Ok(self.machine.heap().each(chosen).collect())
+    }
+
+    fn member(&mut self, network: Value, spacecraft: &mut FxHashMap<String, usize>) -> Outcome<Member> {
+        self.machine.begin_row();
+        let satellite = self.machine.call(self.contract.in_place, &[network])?;
+        self.machine.keep();
+        let (book, heap) = (self.machine.book(), self.machine.heap());
+        let name = |record: Value| {
+            let written = book[record.record_type()].name_field().map(|place| heap.text(heap.field(record, place)));
+            written.or(heap.name(record)).unwrap_or_default().to_owned()
+        };
+        let named = |link| NamedLink { name: name(link), link, carrier: heap.field(link, self.contract.carrier) };
+        let next = spacecraft.len();
+        Ok(Member {
+            name: name(network),
+            network,
+            satellite,
+            spacecraft: *spacecraft.entry(heap.text(heap.field(network, self.contract.spacecraft)).to_owned()).or_insert(next),
+            links: heap.each(heap.field(network, self.contract.links)).map(named).collect(),
+        })
+    }
+
+    fn check_links(&mut self, study: Value, member: &Member, is_desired: bool, study_span: Span) {
+        for link in &member.links {
+            self.machine.begin_row();
+            let arguments = [study, member.network, link.link, Value::truth(is_desired)];
+            if let Err(failure) = self.machine.call(self.contract.check_link, &arguments) {
+                self.report(failure, self.spans.get(&member.network).copied().unwrap_or(study_span));
+            }
+        }
+    }
+}
+
+/// The scenario's records of one type, in the order of their declarations.
+fn declared(machine: &mut Machine<'_>, type_name: &str) -> Vec<(Value, Span)> {
+    let book = machine.book();
+    let Some(wanted) = book.record_type(type_name, View::BOOK).map(|ty| Type::Record(vec![ty])) else {
+        return Vec::new();
+    };
+    let globals = book.globals.iter().enumerate().filter(|(_, global)| {
+        global.kind == GlobalKind::Record
+            && book.fits(&global.ty, &wanted)
+            && book.role(global.about.span.file) == Some(&Role::Scenario)
+    });
+    globals.filter_map(|(id, global)| Some((machine.global(GlobalId(id)).ok()?, global.about.span))).collect()
+}
