@@ -17,11 +17,11 @@ pub struct Assessor<'a> {
     pub contract: &'a Contract,
     pub machine: Machine<'a>,
     /// The mode that overrides every case's own.
-    mode: Option<Mode>,
+    pub(super) mode: Option<Mode>,
     /// The fields of the case at hand, with its defaults once they are known.
     fields: Vec<Value>,
-    source: String,
-    notes: String,
+    pub(super) source: String,
+    pub(super) notes: String,
 }
 
 impl<'a> Assessor<'a> {
@@ -97,16 +97,10 @@ impl<'a> Assessor<'a> {
 
     fn finish<'r>(&'r self, case: &'r str, outcome: Option<Value>) -> Row<'r> {
         let (places, heap) = (self.contract.fields, self.machine.heap());
-        let name = |record: Value| match record {
-            Value::NONE => "",
-            _ => heap
-                .name(record)
-                .unwrap_or(&self.program.book[record.record_type()].name),
-        };
         let mut row = Row {
             case: Cow::Borrowed(case),
-            desired: Cow::Borrowed(name(self.fields[places.desired])),
-            interferer: Cow::Borrowed(name(self.fields[places.interferer])),
+            desired: Cow::Borrowed(self.name_of(self.fields[places.desired])),
+            interferer: Cow::Borrowed(self.name_of(self.fields[places.interferer])),
             mode: self.contract.mode_of(self.fields[places.mode]),
             offset_hz: self.fields[places.offset].figure(),
             c_i_db: self.fields[places.c_i].figure(),
@@ -149,7 +143,19 @@ impl<'a> Assessor<'a> {
             .call(contract.assess, &arguments.map(|place| fields[place]))
     }
 
-    fn gather_marks(&mut self, outcome: &Outcome) {
+    /// The name under which a record was declared, or else that of its type.
+    pub(super) fn name_of(&self, record: Value) -> &str {
+        match record {
+            Value::NONE => "",
+            _ => self
+                .machine
+                .heap()
+                .name(record)
+                .unwrap_or(&self.program.book[record.record_type()].name),
+        }
+    }
+
+    pub(super) fn gather_marks(&mut self, outcome: &Outcome) {
         self.source.clear();
         self.notes.clear();
         if let Err(failure) = outcome {

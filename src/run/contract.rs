@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Mode, Row, Status};
-use crate::check::book::{Book, TypeId, ValueId};
+use crate::check::book::{Book, Named, TypeId, ValueId};
 use crate::check::names::{View, snake_case};
 use crate::check::tree::Callee;
 use crate::check::types::{Bound, Type};
@@ -57,11 +57,7 @@ impl Contract {
             Type::Record(vec![record_type(book, "Carrier", View::BOOK)?]),
         );
         let outcome = record_type(book, "Outcome", View::STANDARD)?;
-        let unit = |word| {
-            book.units
-                .read(word, View::STANDARD, &[])
-                .map_or(Type::Unknown, |unit| unit.ty())
-        };
+        let unit = |word| unit_type(book, word);
         let mode_value = |mode: Mode| {
             book.value_names
                 .find(mode.name(), View::STANDARD)
@@ -141,17 +137,7 @@ impl Contract {
         if heap.field(outcome, self.noise_limited).is_true() {
             return row.status = Status::NoiseLimited;
         }
-        row.threshold_db = heap.field(outcome, self.threshold).figure();
-        let margin = row
-            .c_i_db
-            .zip(row.threshold_db)
-            .map(|(c_i, threshold)| c_i - threshold);
-        row.status = if margin.is_some_and(|margin| margin < 0.0) {
-            Status::Fail
-        } else {
-            Status::Pass
-        };
-        row.margin_db = margin.filter(|margin| margin.is_finite());
+        row.judge(heap.field(outcome, self.threshold).figure());
     }
 }
 
@@ -162,6 +148,20 @@ fn lacks(what: &str) -> Diagnostic {
 pub fn record_type(book: &Book, name: &str, view: View) -> Result<TypeId, Diagnostic> {
     book.record_type(name, view)
         .ok_or_else(|| lacks(&format!("the type `{name}`")))
+}
+
+pub fn choice_type(book: &Book, name: &str) -> Result<Type, Diagnostic> {
+    match book.type_names.find(name, View::BOOK) {
+        Some(Named::Choice(choice)) => Ok(Type::Choice(choice, Vec::new())),
+        _ => Err(lacks(&format!("the choice `{name}`"))),
+    }
+}
+
+/// The type that a unit of the standard library stands for.
+pub fn unit_type(book: &Book, word: &str) -> Type {
+    book.units
+        .read(word, View::STANDARD, &[])
+        .map_or(Type::Unknown, |unit| unit.ty())
 }
 
 /// The place of a field that the engine reads or fills.

@@ -6,6 +6,7 @@ mod cases;
 mod contract;
 mod graph;
 mod load;
+mod networks;
 mod provenance;
 mod records;
 mod row;

@@ -117,6 +117,21 @@ impl Row<'_> {
             .filter(|note| !note.is_empty())
     }
 
+    /// Sets the threshold, and the margin and status that follow from it and the C/I.
+    pub(crate) fn judge(&mut self, threshold_db: Option<f64>) {
+        let margin = self
+            .c_i_db
+            .zip(threshold_db)
+            .map(|(c_i, threshold)| c_i - threshold);
+        self.threshold_db = threshold_db;
+        self.status = if margin.is_some_and(|margin| margin < 0.0) {
+            Status::Fail
+        } else {
+            Status::Pass
+        };
+        self.margin_db = margin.filter(|margin| margin.is_finite());
+    }
+
     /// Orders rows from the worst: errors, then noise-limited rows, then by margin, then rows without interference.
     pub(crate) fn severity(&self) -> f64 {
         match self.status {

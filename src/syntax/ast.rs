@@ -111,6 +111,8 @@ pub struct Rule {
     pub generics: Vec<Generic>,
     pub params: Vec<Param>,
     pub returns: TypeExpr,
+    /// Whether the word `cached` follows the return type.
+    pub is_cached: bool,
     pub cites: Option<Citation>,
     /// Always a block.
     pub body: Option<Expr>,

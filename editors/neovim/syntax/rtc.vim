@@ -10,7 +10,7 @@ syntax keyword rtcLiteral false none true
 
 " These are keywords only by their place; elsewhere they are free as names.
 syntax match rtcKeyword /\v^\s*\zs%(amend\s+)?%(abstract\s+)?\l+\ze\s+%(%(and|else|or|step|to)>)@![[:keyword:]"%°]/
-syntax match rtcKeyword /\v<as\s+source>|<from\ze\s+\k/
+syntax match rtcKeyword /\v<as\s+source>|<cached\ze\s+%(cites|\{)|<from\ze\s+\k/
 
 syntax match rtcCall /\v<\k+\ze%(\<[^<>=]*\>)?\(/
 syntax match rtcNumber /\v<\d+%(\.\d+)?%([eE][-+−]?\d+)?/ nextgroup=rtcUnit skipwhite

@@ -21,7 +21,7 @@ impl Checker<'_> {
         }
     }
 
-    /// A record that goes by a name: that of its declaration, or else of its type.
+    /// A record that goes by a name: that of its declaration, or else its default, or else that of its type.
     pub(super) fn record(
         &mut self,
         ty: TypeId,
@@ -38,6 +38,9 @@ impl Checker<'_> {
         if let Some(index) = self.book[ty]
             .name_field()
             .filter(|&index| fields.iter().all(|field| field.0 != index))
+            .filter(|&index| {
+                name.text != self.book[ty].name || self.book[ty].fields[index].default.is_none()
+            })
         {
             fields.push((
                 index,
@@ -146,6 +149,11 @@ impl Checker<'_> {
         self.fitted(value, found, field)
     }
 
+    /// Whether a value stands for the list that holds it alone.
+    fn is_lone_item(&self, found: &Type, wanted: &Type) -> bool {
+        matches!(wanted.present(), Type::List(item) if !self.book.fits(found, wanted) && self.book.fits(found, item))
+    }
+
     pub(super) fn fitted(&mut self, value: &Expr, found: Typed, field: &Field) -> Node {
         let wanted = if field.is_required() {
             field.ty.clone()
@@ -162,6 +170,10 @@ impl Checker<'_> {
                     span: value.span,
                 }
             }
+            _ if self.is_lone_item(&found.ty, &field.ty) => Node {
+                op: Op::List(vec![found.node]),
+                span: value.span,
+            },
             _ => {
                 self.require_fit(value, &found.ty, &wanted);
                 found.node

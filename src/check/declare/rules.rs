@@ -73,9 +73,10 @@ impl<'a> Checker<'a> {
             about: placed.about(&syntax.name, syntax.cites.as_ref()),
             returns: self.resolve_type(&syntax.returns, placed.view(), &generics),
             returns_written: self.sources.slice(syntax.returns.span).to_owned(),
-            is_cached: params
-                .iter()
-                .all(|param| matches!(param.ty, Type::Record(_) | Type::Choice(..) | Type::Bool)),
+            is_cached: syntax.is_cached
+                || params.iter().all(|param| {
+                    matches!(param.ty, Type::Record(_) | Type::Choice(..) | Type::Bool)
+                }),
             source: self.source(placed, syntax.cites.as_ref(), placed.amends()),
             body: Body::broken(syntax.signature),
             replaces: None,

@@ -210,7 +210,7 @@ pub struct Arm {
     pub source: Option<CitationId>,
     /// The arm that this one amends.
     pub replaces: Option<ArmId>,
-    /// Whether it takes only records, choices and truths, which are few enough to keep its results.
+    /// Whether its results are kept: it says `cached`, or takes only records, choices and truths, which are few.
     pub is_cached: bool,
 }
 

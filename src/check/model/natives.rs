@@ -42,7 +42,7 @@ pub enum Binary {
     GaussianBetween,
 }
 
-/// An operation on lists.
+/// An operation on lists or texts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnLists {
     Count,
@@ -51,6 +51,7 @@ pub enum OnLists {
     Distinct,
     Contains,
     Join,
+    ReadAngle,
 }
 
 /// An operation on spectra.
@@ -77,6 +78,7 @@ pub enum OnSpectra {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OverItems {
     Map,
+    Survey,
     Filter,
     Any,
     All,
@@ -143,6 +145,7 @@ impl Native {
             ("distinct", 1) => Self::OnLists(OnLists::Distinct),
             ("contains", 2) => Self::OnLists(OnLists::Contains),
             ("join", 2) => Self::OnLists(OnLists::Join),
+            ("read_angle", 3) => Self::OnLists(OnLists::ReadAngle),
             ("rectangle", 3) => Self::OnSpectra(OnSpectra::Rectangle),
             ("spectral_line", 2) => Self::OnSpectra(OnSpectra::Line),
             ("shift", 2) => Self::OnSpectra(OnSpectra::Shift),
@@ -159,6 +162,7 @@ impl Native {
             ("power", 1) => Self::OnSpectra(OnSpectra::Power),
             ("power", 3) => Self::OnSpectra(OnSpectra::PowerBetween),
             ("map", 2) => Self::OverItems(OverItems::Map),
+            ("survey", 2) => Self::OverItems(OverItems::Survey),
             ("filter", 2) => Self::OverItems(OverItems::Filter),
             ("any", 2) => Self::OverItems(OverItems::Any),
             ("all", 2) => Self::OverItems(OverItems::All),

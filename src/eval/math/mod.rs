@@ -5,6 +5,7 @@ mod error;
 mod piece;
 mod quadrature;
 mod root;
+mod sexagesimal;
 mod special;
 mod spectrum;
 #[cfg(test)]
@@ -13,5 +14,6 @@ mod tests;
 pub(crate) use error::MathError;
 pub(crate) use quadrature::integrate;
 pub(crate) use root::find_root;
+pub(crate) use sexagesimal::read_angle;
 pub(crate) use special::{erfc, erfc_inverse, gaussian_between, gaussian_tail, sine_integral};
 pub(crate) use spectrum::{Resolution, Spectrum};

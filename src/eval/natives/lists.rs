@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::check::natives::OnLists;
 use crate::eval::failure::{Failure, Outcome};
+use crate::eval::math::read_angle;
 use crate::eval::range::{MOST_ITEMS, too_long};
 use crate::eval::value::Kind;
 use crate::eval::{Machine, Value};
@@ -12,17 +13,24 @@ impl Machine<'_> {
     pub(in crate::eval) fn on_lists(
         &mut self,
         op: OnLists,
-        [list, argument, _]: [Value; 3],
+        [list, argument, third]: [Value; 3],
     ) -> Outcome {
-        let items = self.heap().items(list);
         match op {
-            OnLists::Count => Ok(Value::count(items.len())),
+            OnLists::Count => Ok(Value::count(self.heap().items(list).len())),
+            OnLists::ReadAngle => {
+                self.charge(self.heap().text(list).len())?;
+                let [text, positive, negative] =
+                    [list, argument, third].map(|text| self.heap().text(text));
+                Ok(read_angle(text, positive, negative).map_or(Value::NONE, Value::number))
+            }
             OnLists::Item => {
+                let items = self.heap().items(list);
                 Ok(items.get(self.heap(), index_of(argument.as_number(), items.len())?))
             }
             OnLists::Flatten => self.flatten(list),
             OnLists::Distinct => self.distinct(list),
             OnLists::Contains => {
+                let items = self.heap().items(list);
                 for index in 0..items.len() {
                     if self.same(items.get(self.heap(), index), argument)? {
                         return Ok(Value::truth(true));

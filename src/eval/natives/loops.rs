@@ -69,10 +69,13 @@ impl Machine<'_> {
                 OverItems::Map if function.ty.bound() == crate::check::types::Bound::Any => {
                     machine.apply(function, item)
                 }
+                OverItems::Survey => machine
+                    .apply(function, item)
+                    .inspect(|_| machine.marks.truncate(first_mark)),
                 _ => machine.apply_briefly(function, item),
             })?;
             match op {
-                OverItems::Map => self.stack.push(value),
+                OverItems::Map | OverItems::Survey => self.stack.push(value),
                 OverItems::Filter if value.is_true() => self.stack.push(item),
                 OverItems::Any | OverItems::All if value.is_true() == (op == OverItems::Any) => {
                     return Ok((value, Some(index)));
@@ -82,7 +85,9 @@ impl Machine<'_> {
             }
         }
         let value = match op {
-            OverItems::Map | OverItems::Filter => self.list_from_stack(start)?,
+            OverItems::Map | OverItems::Survey | OverItems::Filter => {
+                self.list_from_stack(start)?
+            }
             OverItems::Sum => sum,
             _ => Value::truth(op == OverItems::All),
         };

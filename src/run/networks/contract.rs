@@ -60,7 +60,12 @@ impl NetworkContract {
         let rule = |name, takes: &[Type], gives| entry(book, name, takes, &gives);
         let figure = Type::DECIBELS.optional();
         let fields = EntryFields {
-            outcome: field(book, row, "outcome", &one(record_type(book, "Outcome", View::STANDARD)?))?,
+            outcome: field(
+                book,
+                row,
+                "outcome",
+                &one(record_type(book, "Outcome", View::STANDARD)?),
+            )?,
             offset: field(book, row, "offset", &unit_type(book, "Hz").optional())?,
             c_i: field(book, row, "c_i", &figure)?,
             c_n: field(book, row, "c_n", &figure)?,
@@ -78,21 +83,54 @@ impl NetworkContract {
                 aggregate: field(book, study, "aggregate", &Type::Bool)?,
             },
             entry: fields,
-            columns: Columns::new(book, row, &[fields.outcome, fields.offset, fields.c_i, fields.c_n, fields.threshold])?,
+            columns: Columns::new(
+                book,
+                row,
+                &[
+                    fields.outcome,
+                    fields.offset,
+                    fields.c_i,
+                    fields.c_n,
+                    fields.threshold,
+                ],
+            )?,
             links: field(book, network, "links", &many(link))?,
             spacecraft: field(book, network, "satellite", &Type::Text)?,
             carrier: field(book, link, "carrier", &one(named("Carrier")?))?,
             longitude: field(book, satellite, "longitude", &angle)?,
-            chosen_networks: rule("chosen_networks", &[one(study), many(network), many(network)], many(network))?,
-            check_link: rule("check_link", &[one(study), one(network), one(link), Type::Bool], Type::Bool)?,
+            chosen_networks: rule(
+                "chosen_networks",
+                &[one(study), many(network), many(network)],
+                many(network),
+            )?,
+            check_link: rule(
+                "check_link",
+                &[one(study), one(network), one(link), Type::Bool],
+                Type::Bool,
+            )?,
             in_place: rule("in_place", &[one(network)], one(satellite))?,
-            moved_beside: rule("moved_beside", &[one(network), one(network), angle], one(satellite))?,
+            moved_beside: rule(
+                "moved_beside",
+                &[one(network), one(network), angle],
+                one(satellite),
+            )?,
             single_entry: rule(
                 "single_entry",
-                &[one(study), mode.clone(), one(satellite), one(satellite), one(link), one(link)],
+                &[
+                    one(study),
+                    mode.clone(),
+                    one(satellite),
+                    one(satellite),
+                    one(link),
+                    one(link),
+                ],
                 one(row),
             )?,
-            aggregate_entry: rule("aggregate_entry", &[one(study), mode, one(satellite), one(link), many(satellite)], one(row))?,
+            aggregate_entry: rule(
+                "aggregate_entry",
+                &[one(study), mode, one(satellite), one(link), many(satellite)],
+                one(row),
+            )?,
         })
     }
 }

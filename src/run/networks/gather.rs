@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::contract::NetworkContract;
 use super::roster::{Member, NamedLink, Roster};
 use crate::check::Role;
-use crate::check::book::{GlobalId, GlobalKind};
+use crate::check::book::{Book, GlobalId, GlobalKind};
 use crate::check::names::View;
 use crate::check::types::Type;
 use crate::eval::{Failure, Machine, Outcome, Value};
@@ -33,8 +33,20 @@ struct Gatherer<'a, 'm> {
 }
 
 impl Networks {
-    /// The studies that a sound scenario asks for, if any. The machine keeps their values.
-    pub fn gather(machine: &mut Machine<'_>, has_cases: bool) -> Result<Option<Self>, Vec<Diagnostic>> {
+    /// Whether the scenario has any network or study.
+    pub fn are_declared(book: &Book) -> bool {
+        declarations(book, "Study")
+            .chain(declarations(book, "Network"))
+            .next()
+            .is_some()
+    }
+
+    /// The studies that a sound scenario asks for, if any. They may have `room` rows, and the machine keeps their values.
+    pub fn gather(
+        machine: &mut Machine<'_>,
+        has_cases: bool,
+        mut room: u64,
+    ) -> Result<Option<Self>, Vec<Diagnostic>> {
         let book = machine.book();
         let (studies, networks) = (declared(machine, "Study"), declared(machine, "Network"));
         if studies.is_empty() && (has_cases || networks.len() < 2) {
@@ -42,28 +54,62 @@ impl Networks {
         }
         let cases = Contract::new(book).map_err(|error| vec![error])?;
         let contract = NetworkContract::new(book).map_err(|error| vec![error])?;
-        let known = machine.heap_mut().add_list(&networks.iter().map(|network| network.0).collect::<Vec<_>>());
+        let known = machine
+            .heap_mut()
+            .add_list(&networks.iter().map(|network| network.0).collect::<Vec<_>>());
         machine.keep();
         let spans = networks.iter().copied().collect();
-        let mut gatherer = Gatherer { machine, cases: &cases, contract: &contract, known, spans, faults: Vec::new() };
+        let mut gatherer = Gatherer {
+            machine,
+            cases: &cases,
+            contract: &contract,
+            known,
+            spans,
+            faults: Vec::new(),
+        };
         let mut rosters = Vec::new();
-        for (study, span) in if studies.is_empty() { vec![(Value::NONE, networks[0].1)] } else { studies } {
+        for (study, span) in if studies.is_empty() {
+            vec![(Value::NONE, networks[0].1)]
+        } else {
+            studies
+        } {
             match gatherer.roster(study, span) {
                 Ok(roster) if roster.row_count() == 0 => gatherer.faults.push(
-                    Diagnostic::error(format!("the study `{}` has no pair of networks", roster.name))
-                        .at(span, "this gives no rows")
-                        .hint("it needs a desired and an interfering network on different satellites"),
+                    Diagnostic::error(format!(
+                        "the study `{}` has no pair of networks",
+                        roster.name
+                    ))
+                    .at(span, "this gives no rows")
+                    .hint("it needs a desired and an interfering network on different satellites"),
                 ),
-                Ok(roster) => rosters.push(roster),
+                Ok(roster) if roster.row_count() > room => gatherer.faults.push(
+                    Diagnostic::error(
+                        "the run would have more than 1 billion rows, which is the limit",
+                    )
+                    .at(span, "this study passes it")
+                    .hint("choose fewer networks or spacings, or ask for the aggregate alone"),
+                ),
+                Ok(roster) => {
+                    room -= roster.row_count();
+                    rosters.push(roster);
+                }
                 Err(failure) => gatherer.report(failure, span),
             }
         }
         let faults = gatherer.faults;
-        if faults.is_empty() { Ok(Some(Self { contract, rosters })) } else { Err(faults) }
+        if faults.is_empty() {
+            Ok(Some(Self { contract, rosters }))
+        } else {
+            Err(faults)
+        }
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = (&NetworkContract, &Roster)> {
+        self.rosters.iter().map(|roster| (&self.contract, roster))
     }
 
     pub fn row_count(&self) -> u64 {
-        self.rosters.iter().map(Roster::row_count).fold(0, u64::saturating_add)
+        self.rosters.iter().map(Roster::row_count).sum()
     }
 }
 
@@ -92,16 +138,29 @@ impl Gatherer<'_, '_> {
             }
         }
         let heap = self.machine.heap();
-        let spacings: Vec<_> = heap.each(heap.field(study, fields.spacing)).map(Value::figure).collect();
+        let spacings: Vec<_> = heap
+            .each(heap.field(study, fields.spacing))
+            .map(Value::figure)
+            .collect();
         let mut roster = Roster {
             name: heap.name(study).unwrap_or(DEFAULT_STUDY).to_owned(),
             study,
-            direction: book.values[heap.field(study, fields.direction).member()].name.clone(),
+            direction: book.values[heap.field(study, fields.direction).member()]
+                .name
+                .clone(),
             mode: self.cases.mode_of(heap.field(study, fields.mode)),
-            desired: desired.iter().map(|network| places[network] + 1).max().unwrap_or(0),
+            desired: desired
+                .iter()
+                .map(|network| places[network] + 1)
+                .max()
+                .unwrap_or(0),
             interferers: interfering.iter().map(|network| places[network]).collect(),
             members,
-            spacings: if spacings.is_empty() { vec![None] } else { spacings },
+            spacings: if spacings.is_empty() {
+                vec![None]
+            } else {
+                spacings
+            },
             has_single_entries: heap.field(study, fields.single_entries).is_true(),
             has_aggregate: heap.field(study, fields.aggregate).is_true(),
             starts: Vec::new(),
@@ -113,9 +172,17 @@ impl Gatherer<'_, '_> {
     fn default_study(&mut self) -> Outcome {
         let record = &self.machine.book()[self.contract.study_type];
         let mut fields = vec![Value::NONE; record.fields.len()];
-        for (index, field) in record.fields.iter().enumerate().filter(|(_, field)| field.is_required()) {
+        for (index, field) in record
+            .fields
+            .iter()
+            .enumerate()
+            .filter(|(_, field)| field.is_required())
+        {
             if record.name_field() != Some(index) {
-                return Err(Failure::fault(format!("declare a `study`, since it needs `{}`", field.name)));
+                return Err(Failure::fault(format!(
+                    "declare a `study`, since it needs `{}`",
+                    field.name
+                )));
             }
             fields[index] = self.machine.heap_mut().add_text(DEFAULT_STUDY);
         }
@@ -124,28 +191,48 @@ impl Gatherer<'_, '_> {
 
     fn side(&mut self, study: Value, field: usize) -> Outcome<Vec<Value>> {
         let named = self.machine.heap().field(study, field);
-        let chosen = self.machine.call(self.contract.chosen_networks, &[study, named, self.known])?;
+        let chosen = self
+            .machine
+            .call(self.contract.chosen_networks, &[study, named, self.known])?;
         self.machine.keep();
         Ok(self.machine.heap().each(chosen).collect())
     }
 
-    fn member(&mut self, network: Value, spacecraft: &mut FxHashMap<String, usize>) -> Outcome<Member> {
+    fn member(
+        &mut self,
+        network: Value,
+        spacecraft: &mut FxHashMap<String, usize>,
+    ) -> Outcome<Member> {
         self.machine.begin_row();
         let satellite = self.machine.call(self.contract.in_place, &[network])?;
         self.machine.keep();
         let (book, heap) = (self.machine.book(), self.machine.heap());
         let name = |record: Value| {
-            let written = book[record.record_type()].name_field().map(|place| heap.text(heap.field(record, place)));
+            let written = book[record.record_type()]
+                .name_field()
+                .map(|place| heap.text(heap.field(record, place)));
             written.or(heap.name(record)).unwrap_or_default().to_owned()
         };
-        let named = |link| NamedLink { name: name(link), link, carrier: heap.field(link, self.contract.carrier) };
+        let named = |link| NamedLink {
+            name: name(link),
+            link,
+            carrier: heap.field(link, self.contract.carrier),
+        };
         let next = spacecraft.len();
         Ok(Member {
             name: name(network),
             network,
             satellite,
-            spacecraft: *spacecraft.entry(heap.text(heap.field(network, self.contract.spacecraft)).to_owned()).or_insert(next),
-            links: heap.each(heap.field(network, self.contract.links)).map(named).collect(),
+            spacecraft: *spacecraft
+                .entry(
+                    heap.text(heap.field(network, self.contract.spacecraft))
+                        .to_owned(),
+                )
+                .or_insert(next),
+            links: heap
+                .each(heap.field(network, self.contract.links))
+                .map(named)
+                .collect(),
         })
     }
 
@@ -154,22 +241,35 @@ impl Gatherer<'_, '_> {
             self.machine.begin_row();
             let arguments = [study, member.network, link.link, Value::truth(is_desired)];
             if let Err(failure) = self.machine.call(self.contract.check_link, &arguments) {
-                self.report(failure, self.spans.get(&member.network).copied().unwrap_or(study_span));
+                self.report(
+                    failure,
+                    self.spans
+                        .get(&member.network)
+                        .copied()
+                        .unwrap_or(study_span),
+                );
             }
         }
     }
 }
 
 /// The scenario's records of one type, in the order of their declarations.
+fn declarations<'a>(book: &'a Book, type_name: &str) -> impl Iterator<Item = GlobalId> + use<'a> {
+    let wanted = book
+        .record_type(type_name, View::BOOK)
+        .map(|ty| Type::Record(vec![ty]));
+    (0..book.globals.len()).map(GlobalId).filter(move |&id| {
+        book[id].kind == GlobalKind::Record
+            && wanted
+                .as_ref()
+                .is_some_and(|wanted| book.fits(&book[id].ty, wanted))
+            && book.role(book[id].about.span.file) == Some(&Role::Scenario)
+    })
+}
+
 fn declared(machine: &mut Machine<'_>, type_name: &str) -> Vec<(Value, Span)> {
     let book = machine.book();
-    let Some(wanted) = book.record_type(type_name, View::BOOK).map(|ty| Type::Record(vec![ty])) else {
-        return Vec::new();
-    };
-    let globals = book.globals.iter().enumerate().filter(|(_, global)| {
-        global.kind == GlobalKind::Record
-            && book.fits(&global.ty, &wanted)
-            && book.role(global.about.span.file) == Some(&Role::Scenario)
-    });
-    globals.filter_map(|(id, global)| Some((machine.global(GlobalId(id)).ok()?, global.about.span))).collect()
+    declarations(book, type_name)
+        .filter_map(|id| Some((machine.global(id).ok()?, book[id].about.span)))
+        .collect()
 }

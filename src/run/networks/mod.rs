@@ -8,4 +8,4 @@ mod roster;
 
 pub use contract::NetworkContract;
 pub use gather::Networks;
-pub use roster::{Member, Place, Roster};
+pub use roster::{Place, Roster};

@@ -63,9 +63,16 @@ impl Roster {
         let mut starts = vec![0_u64];
         for member in &self.members[..self.desired] {
             let others = all - links_on.get(&member.spacecraft).unwrap_or(&0);
-            let singles = if self.has_single_entries { others.saturating_mul(self.spacings.len() as u64) } else { 0 };
+            let singles = if self.has_single_entries {
+                others.saturating_mul(self.spacings.len() as u64)
+            } else {
+                0
+            };
             let rows = singles.saturating_add(u64::from(self.has_aggregate && others > 0));
-            starts.push(rows.saturating_mul(member.links.len() as u64).saturating_add(starts[starts.len() - 1]));
+            starts.push(
+                rows.saturating_mul(member.links.len() as u64)
+                    .saturating_add(starts[starts.len() - 1]),
+            );
         }
         self.starts = starts;
     }
@@ -76,29 +83,37 @@ impl Roster {
 
     /// The interfering networks that are not on a desired one's satellite.
     pub fn interferers_of(&self, i: usize) -> impl Iterator<Item = usize> {
-        self.interferers.iter().copied().filter(move |&j| self.members[j].spacecraft != self.members[i].spacecraft)
+        self.interferers
+            .iter()
+            .copied()
+            .filter(move |&j| self.members[j].spacecraft != self.members[i].spacecraft)
     }
 
     /// The rows from one on, counted from 0: by desired network, interfering network, their links, then spacing.
     pub fn places_from(&self, row: u64) -> impl Iterator<Item = Place> {
         let first = self.starts.partition_point(|&start| start <= row) - 1;
         let mut to_skip = usize::try_from(row - self.starts[first]).unwrap_or(usize::MAX);
-        (first..self.desired).flat_map(|i| self.opponents(i).map(move |j| (i, j))).flat_map(move |(i, j)| {
-            let per_link = j.map_or(1, |j| self.members[j].links.len() * self.spacings.len());
-            let count = self.members[i].links.len() * per_link;
-            let skipped = to_skip.min(count);
-            to_skip -= skipped;
-            (skipped..count).map(move |index| Place {
-                desired: (i, index / per_link),
-                interferer: j.map(|j| (j, index % per_link / self.spacings.len())),
-                spacing: self.spacings[index % self.spacings.len()],
+        (first..self.desired)
+            .flat_map(|i| self.opponents(i).map(move |j| (i, j)))
+            .flat_map(move |(i, j)| {
+                let per_link = j.map_or(1, |j| self.members[j].links.len() * self.spacings.len());
+                let count = self.members[i].links.len() * per_link;
+                let skipped = to_skip.min(count);
+                to_skip -= skipped;
+                (skipped..count).map(move |index| Place {
+                    desired: (i, index / per_link),
+                    interferer: j.map(|j| (j, index % per_link / self.spacings.len())),
+                    spacing: self.spacings[index % self.spacings.len()],
+                })
             })
-        })
     }
 
     /// Each interfering network, then `None` for them all together, as far as the study asks for them.
     fn opponents(&self, i: usize) -> impl Iterator<Item = Option<usize>> {
         let together = self.has_aggregate && self.interferers_of(i).next().is_some();
-        self.interferers_of(i).filter(|_| self.has_single_entries).map(Some).chain(together.then_some(None))
+        self.interferers_of(i)
+            .filter(|_| self.has_single_entries)
+            .map(Some)
+            .chain(together.then_some(None))
     }
 }

@@ -174,6 +174,7 @@ impl Builder<'_> {
             .collect();
         let returns = self.type_expr(parts.required());
         let signature = name.span.to(returns.span);
+        let is_cached = parts.optional(Rule::is_cached).is_some();
         let cites = self.citation(&mut parts);
         let body = parts.next().map(|block| self.block(block));
         ast::Rule {
@@ -181,6 +182,7 @@ impl Builder<'_> {
             generics,
             params,
             returns,
+            is_cached,
             cites,
             body,
             signature,
