@@ -4,6 +4,7 @@ mod bad;
 mod command_line;
 mod fmt;
 mod formats;
+mod networks;
 mod plot;
 mod random_carriers;
 mod reference;

@@ -93,7 +93,7 @@ impl Networks {
                     room -= roster.row_count();
                     rosters.push(roster);
                 }
-                Err(failure) => gatherer.report(failure, span),
+                Err(failure) => gatherer.report(*failure, span),
             }
         }
         let faults = gatherer.faults;
@@ -114,7 +114,7 @@ impl Networks {
 }
 
 impl Gatherer<'_, '_> {
-    fn report(&mut self, mut failure: Box<Failure>, culprit: Span) {
+    fn report(&mut self, mut failure: Failure, culprit: Span) {
         failure.blamed = vec![culprit];
         self.faults.extend(failure.diagnostics(self.machine.book()));
     }
