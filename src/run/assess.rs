@@ -19,9 +19,9 @@ pub struct Assessor<'a> {
     /// The mode that overrides every case's own.
     pub(super) mode: Option<Mode>,
     /// The fields of the case at hand, with its defaults once they are known.
-    fields: Vec<Value>,
-    pub(super) source: String,
-    pub(super) notes: String,
+    pub(super) fields: Vec<Value>,
+    source: String,
+    notes: String,
 }
 
 impl<'a> Assessor<'a> {
@@ -44,6 +44,9 @@ impl<'a> Assessor<'a> {
 
     /// The row of a case.
     pub fn case<'r>(&'r mut self, case: &'r Case<'_>) -> Row<'r> {
+        if let Some(pairing) = case.pairing {
+            return self.network_row(&case.name, pairing);
+        }
         if let Err(fault) = self.take_fields(case) {
             return Row {
                 case: Cow::Borrowed(&case.name),
@@ -95,7 +98,7 @@ impl<'a> Assessor<'a> {
         Ok(())
     }
 
-    fn finish<'r>(&'r self, case: &'r str, outcome: Option<Value>) -> Row<'r> {
+    pub(super) fn finish<'r>(&'r self, case: &'r str, outcome: Option<Value>) -> Row<'r> {
         let (places, heap) = (self.contract.fields, self.machine.heap());
         let mut row = Row {
             case: Cow::Borrowed(case),
@@ -144,7 +147,7 @@ impl<'a> Assessor<'a> {
     }
 
     /// The name under which a record was declared, or else that of its type.
-    pub(super) fn name_of(&self, record: Value) -> &str {
+    fn name_of(&self, record: Value) -> &str {
         match record {
             Value::NONE => "",
             _ => self

@@ -1,9 +1,10 @@
-//! The cases of a study, one for each row, whether a scenario or a table gives them.
+//! The cases of a study, one for each row, whether a scenario, a table or a network study gives them.
 
 use std::ops::Range;
 
 use super::assess::Assessor;
 use super::contract::Contract;
+use super::networks::{Networks, Pairing, Scope};
 use super::sweep::Grid;
 use super::tables::{CaseSheet, Portion};
 use super::{Program, Status, Study};
@@ -29,6 +30,8 @@ pub struct Case<'a> {
     /// Its sheet and row, if it comes from a table.
     pub place: Option<(&'a str, u64)>,
     pub fault: Option<Fault>,
+    /// The links that it is about, in place of values, if it comes from a network study.
+    pub pairing: Option<Pairing<'a>>,
 }
 
 /// Why a table's row cannot be read, with the names that it gives.
@@ -43,12 +46,32 @@ pub struct Fault {
 pub enum Cases<'a> {
     Grid(&'a Grid, Range<usize>),
     Sheet(&'a CaseSheet, Vec<Portion>),
+    Networks(Scope<'a>, Range<usize>),
 }
 
 #[derive(Clone, Copy)]
 enum Supply<'a> {
     Grid(&'a Grid),
     Sheet(&'a CaseSheet),
+    Networks(Scope<'a>),
+}
+
+impl Supply<'_> {
+    fn row_count(self) -> u64 {
+        match self {
+            Self::Grid(grid) => grid.row_count(),
+            Self::Sheet(sheet) => sheet.row_count(),
+            Self::Networks(scope) => scope.roster.row_count(),
+        }
+    }
+
+    /// Its rows, `size` at a time.
+    fn ranges(self, size: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let count = usize::try_from(self.row_count()).unwrap_or(usize::MAX);
+        (0..count)
+            .step_by(size)
+            .map(move |start| start..count.min(start + size))
+    }
 }
 
 impl Case<'_> {
@@ -60,6 +83,7 @@ impl Case<'_> {
             cells: Vec::new(),
             place: None,
             fault: None,
+            pairing: None,
         }
     }
 
@@ -93,7 +117,7 @@ impl Case<'_> {
 }
 
 impl Study {
-    /// The cases of scenarios and of sheets, in the order of the input.
+    /// The cases of scenarios and of sheets, in the order of the input, then the network studies.
     fn supplies(&self) -> Vec<Supply<'_>> {
         let grids = self
             .grids
@@ -107,16 +131,20 @@ impl Study {
             )
             .collect();
         all.sort_by_key(|(file, _)| *file);
-        all.into_iter().map(|(_, supply)| supply).collect()
+        let studies = self
+            .networks
+            .iter()
+            .flat_map(Networks::scopes)
+            .map(Supply::Networks);
+        all.into_iter()
+            .map(|(_, supply)| supply)
+            .chain(studies)
+            .collect()
     }
 
     /// How many rows the cases have.
     pub(crate) fn case_count(&self) -> u64 {
-        self.grids
-            .iter()
-            .map(Grid::row_count)
-            .chain(self.sheets.iter().map(|(_, sheet)| sheet.row_count()))
-            .sum()
+        self.supplies().into_iter().map(Supply::row_count).sum()
     }
 
     /// Every case, about `size` at a time.
@@ -125,13 +153,13 @@ impl Study {
             move |supply| -> Box<dyn Iterator<Item = Cases<'_>> + Send> {
                 match supply {
                     Supply::Grid(grid) => {
-                        let count = usize::try_from(grid.row_count()).unwrap_or(usize::MAX);
-                        Box::new(
-                            (0..count).step_by(size).map(move |start| {
-                                Cases::Grid(grid, start..count.min(start + size))
-                            }),
-                        )
+                        Box::new(supply.ranges(size).map(move |rows| Cases::Grid(grid, rows)))
                     }
+                    Supply::Networks(scope) => Box::new(
+                        supply
+                            .ranges(size)
+                            .map(move |rows| Cases::Networks(scope, rows)),
+                    ),
                     Supply::Sheet(sheet) => Box::new(
                         sheet
                             .lots(&self.program.book, size)
@@ -151,6 +179,14 @@ impl Study {
                     take(&case);
                 }
             }
+            Cases::Networks(scope, rows) => {
+                let mut case = Case::blank(self.contract.case);
+                for place in scope.roster.places_from(rows.start as u64).take(rows.len()) {
+                    scope.roster.name_case(place, &mut case.name);
+                    case.pairing = Some(Pairing { scope, place });
+                    take(&case);
+                }
+            }
             Cases::Sheet(sheet, portions) => {
                 let mut case = Case::blank(self.contract.case);
                 for portion in &portions {
@@ -164,10 +200,7 @@ impl Study {
     pub(crate) fn cases_at(&self, numbers: &[u64]) -> Vec<Case<'_>> {
         let (mut found, mut first) = (Vec::new(), 1);
         for supply in self.supplies() {
-            let count = match supply {
-                Supply::Grid(grid) => grid.row_count(),
-                Supply::Sheet(sheet) => sheet.row_count(),
-            };
+            let count = supply.row_count();
             let own = &numbers[numbers.partition_point(|number| *number < first)
                 ..numbers.partition_point(|number| *number < first + count)];
             let rows = own
@@ -175,6 +208,9 @@ impl Study {
                 .filter_map(|number| usize::try_from(number - first).ok());
             let picked: Vec<_> = match supply {
                 Supply::Grid(grid) => rows.map(|row| Cases::Grid(grid, row..row + 1)).collect(),
+                Supply::Networks(scope) => rows
+                    .map(|row| Cases::Networks(scope, row..row + 1))
+                    .collect(),
                 Supply::Sheet(sheet) => {
                     vec![Cases::Sheet(sheet, sheet.pick(&self.program.book, rows))]
                 }
@@ -188,17 +224,22 @@ impl Study {
     }
 }
 
+/// How many rows some grids and sheets have.
+pub(super) fn count(grids: &[Grid], sheets: &[(FileId, CaseSheet)]) -> u64 {
+    let counts = grids
+        .iter()
+        .map(Grid::row_count)
+        .chain(sheets.iter().map(|(_, sheet)| sheet.row_count()));
+    counts.fold(0, u64::saturating_add)
+}
+
 /// The sheets of cases, if their rows and those of the grids keep to the limit.
 pub(super) fn sheets(program: &mut Program, grids: &[Grid]) -> Vec<(FileId, CaseSheet)> {
     if !program.book.is_sound {
         return Vec::new();
     }
     let sheets = program.tables.case_sheets(&program.book);
-    let counts = grids
-        .iter()
-        .map(Grid::row_count)
-        .chain(sheets.iter().map(|(_, sheet)| sheet.row_count()));
-    if counts.fold(0, u64::saturating_add) <= MOST_ROWS {
+    if count(grids, &sheets) <= MOST_ROWS {
         return sheets;
     }
     program.diagnostics.push(

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::assess::Assessor;
 use super::cases::{self, Cases, MOST_ROWS};
 use super::contract::Contract;
+use super::networks::Networks;
 use super::sweep::Grid;
 use super::tables::CaseSheet;
 use super::{Draft, Inputs, Program, Provenance, Row, stream};
@@ -32,6 +33,8 @@ pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
     let state = program.settle();
     let (grids, state) = grids(&mut program, &state);
     cases::check_sheets(&mut program, &grids, &state);
+    let sheets = cases::sheets(&mut program, &grids);
+    Networks::of(&mut program, state, cases::count(&grids, &sheets));
     // A folder of other rules, for `calc` or `test`, need not be able to assess a case.
     if program.book.is_sound
         && (program.book.rule_names.find("assess", View::BOOK).is_some()
@@ -55,6 +58,7 @@ pub struct Study {
     pub(crate) grids: Vec<Grid>,
     /// The sheets of cases, each with the last text that is named before it.
     pub(super) sheets: Vec<(FileId, CaseSheet)>,
+    pub(super) networks: Option<Networks>,
     inputs: Inputs,
     warnings: Diagnostics,
     extra_columns: Vec<String>,
@@ -75,20 +79,23 @@ impl Study {
         let state = program.settle();
         let (grids, state) = grids(&mut program, &state);
         let sheets = cases::sheets(&mut program, &grids);
+        let (networks, state) = Networks::of(&mut program, state, cases::count(&grids, &sheets));
         let warnings = program.verdict()?;
         let contract = Contract::new(&program.book).map_err(|error| program.report(vec![error]))?;
-        if grids.is_empty() && sheets.is_empty() {
+        if grids.is_empty() && sheets.is_empty() && networks.is_none() {
             return Err(Diagnostic::error("there is no case to evaluate")
                 .hint("name a scenario that has one, such as `case \"title\" { desired = A, interferer = B, c_i = 30 dB }`")
                 .into());
         }
-        let (inputs, extra_columns, provenance) = (inputs.clone(), Vec::new(), OnceLock::new());
+        let extra_columns = networks.iter().flat_map(Networks::column_names).collect();
+        let (inputs, provenance) = (inputs.clone(), OnceLock::new());
         Ok(Self {
             program,
             contract,
             state,
             grids,
             sheets,
+            networks,
             inputs,
             warnings,
             extra_columns,

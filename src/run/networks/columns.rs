@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::entry::part;
 use crate::check::book::{Book, Field, TypeId};
 use crate::check::types::{Bound, Type};
 use crate::check::units::Unit;
@@ -75,18 +76,13 @@ impl Columns {
 
     /// The cells that follow the identity; all empty without an entry.
     pub fn cells<'a>(&'a self, heap: &'a Heap, entry: Value) -> impl Iterator<Item = Cell<'a>> {
-        let part = |record: Value, place| {
-            if record.is_given() {
-                heap.field(record, place)
-            } else {
-                record
-            }
-        };
         self.0.iter().map(move |column| {
             let value = column
                 .inner
                 .into_iter()
-                .fold(part(entry, column.field), part);
+                .fold(part(heap, entry, column.field), |record, place| {
+                    part(heap, record, place)
+                });
             match &column.content {
                 _ if !value.is_given() => Cell::Empty,
                 Content::Text => Cell::Text(Cow::Borrowed(heap.text(value))),

@@ -2,124 +2,94 @@
 
 use std::borrow::Cow;
 
-use super::{NetworkContract, Place, Roster};
-use crate::eval::{Outcome, Value};
+use super::contract::NetworkContract;
+use super::roster::{EVERY_INTERFERER, Place, Roster};
+use crate::eval::{Heap, Outcome, Value};
 use crate::run::assess::Assessor;
-use crate::run::{Cell, Mode, Row, Status};
+use crate::run::{Cell, Row, Status};
 
-/// What stands for the interferer in an aggregate row.
-const EVERY_INTERFERER: &str = "all";
+/// One network study, with the means to ask the rule book about it.
+#[derive(Clone, Copy, Debug)]
+pub struct Scope<'a> {
+    pub contract: &'a NetworkContract,
+    pub roster: &'a Roster,
+}
+
+/// One row of a network study.
+#[derive(Clone, Copy, Debug)]
+pub struct Pairing<'a> {
+    pub scope: Scope<'a>,
+    pub place: Place,
+}
 
 impl Assessor<'_> {
-    /// The row of a network study at one place.
-    pub fn network_row<'r>(
+    /// The row of a pairing. Its carriers, offset and ratios become the fields of the case at hand.
+    pub(in crate::run) fn network_row<'r>(
         &'r mut self,
-        contract: &'r NetworkContract,
-        roster: &'r Roster,
-        place: Place,
+        case: &'r str,
+        pairing: Pairing<'r>,
     ) -> Row<'r> {
+        let Pairing {
+            scope: Scope { contract, roster },
+            place,
+        } = pairing;
         self.machine.begin_row();
         self.machine.trim_cache();
-        let mode = self.mode.unwrap_or(roster.mode);
-        let own = &roster.members[place.desired.0];
-        let own_link = &own.links[place.desired.1];
-        let other = place
-            .interferer
-            .map(|(j, l)| (&roster.members[j], &roster.members[j].links[l]));
-        let mut satellites = [
-            own.satellite,
-            other.map_or(Value::NONE, |(other, _)| other.satellite),
-        ];
-        let entry = self.entry(contract, roster, place, mode, &mut satellites);
+        let mode = self.contract.mode_value(self.mode.unwrap_or(roster.mode));
+        let mut satellites = [Some(place.desired), place.interferer]
+            .map(|end| end.map_or(Value::NONE, |(member, _)| roster.members[member].satellite));
+        let entry = self.entry(pairing, mode, &mut satellites);
         self.gather_marks(&entry);
         let entry = entry.unwrap_or(Value::NONE);
 
-        let heap = self.machine.heap();
-        let figure = |record: Value, place| {
-            record
+        let (heap, places) = (self.machine.heap(), self.contract.fields);
+        self.fields.clear();
+        self.fields.resize(
+            self.program.book[self.contract.case].fields.len(),
+            Value::NONE,
+        );
+        self.fields[places.desired] = roster.link(place.desired).carrier;
+        self.fields[places.interferer] = place
+            .interferer
+            .map_or(Value::NONE, |end| roster.link(end).carrier);
+        self.fields[places.mode] = mode;
+        self.fields[places.offset] = part(heap, entry, contract.entry.offset);
+        self.fields[places.c_i] = part(heap, entry, contract.entry.c_i);
+        self.fields[places.c_n] = part(heap, entry, contract.entry.c_n);
+
+        let mut row = self.finish(
+            case,
+            entry
                 .is_given()
-                .then(|| heap.field(record, place).figure())
-                .flatten()
-        };
-        let longitudes = satellites.map(|satellite| figure(satellite, contract.longitude));
-        let spacing = place.spacing.or(longitudes[0]
-            .zip(longitudes[1])
-            .map(|(i, j)| angle_between(i, j)));
-        let text = |text: Option<&'r String>| {
-            text.map_or(Cell::Empty, |text| Cell::Text(Cow::Borrowed(text)))
-        };
-        let names = [
-            Some(&roster.name),
-            Some(&own.name),
-            other.map(|(other, _)| &other.name),
-            Some(&own_link.name),
-            other.map(|(_, link)| &link.name),
-            Some(&roster.direction),
-        ];
-        let angles = [longitudes[0], longitudes[1], spacing]
-            .map(|angle| angle.map_or(Cell::Empty, Cell::Number));
-        let case = match other {
-            Some((other, link)) => [
-                &other.name,
-                "/",
-                &link.name,
-                " into ",
-                &own.name,
-                "/",
-                &own_link.name,
-            ]
-            .concat(),
-            None => [EVERY_INTERFERER, " into ", &own.name, "/", &own_link.name].concat(),
-        };
-        let mut row = Row {
-            case: Cow::Owned(case),
-            desired: Cow::Borrowed(self.name_of(own_link.carrier)),
-            interferer: Cow::Borrowed(
-                other.map_or(EVERY_INTERFERER, |(_, link)| self.name_of(link.carrier)),
-            ),
-            mode,
-            offset_hz: figure(entry, contract.entry.offset),
-            c_i_db: figure(entry, contract.entry.c_i),
-            c_n_db: figure(entry, contract.entry.c_n),
-            status: Status::Error,
-            source: Cow::Borrowed(&self.source),
-            notes: Cow::Borrowed(&self.notes),
-            extra: names
-                .map(text)
-                .into_iter()
-                .chain(angles)
-                .chain(contract.columns.cells(heap, entry))
-                .collect(),
-            ..Row::default()
-        };
-        if entry.is_given() {
-            self.contract
-                .read_outcome(heap, heap.field(entry, contract.entry.outcome), &mut row);
-            if matches!(row.status, Status::Pass | Status::Fail) {
-                row.judge(figure(entry, contract.entry.threshold));
-            }
+                .then(|| heap.field(entry, contract.entry.outcome)),
+        );
+        if matches!(row.status, Status::Pass | Status::Fail) {
+            row.judge(heap.field(entry, contract.entry.threshold).figure());
         }
+        if place.interferer.is_none() {
+            row.interferer = Cow::Borrowed(EVERY_INTERFERER);
+        }
+        let longitudes =
+            satellites.map(|satellite| part(heap, satellite, contract.longitude).figure());
+        row.extra = identity(roster, place, longitudes)
+            .chain(contract.columns.cells(heap, entry))
+            .collect();
         row
     }
 
     /// Calls the rule book, having moved the later of the two satellites if the place has a spacing.
     fn entry(
         &mut self,
-        contract: &NetworkContract,
-        roster: &Roster,
-        place: Place,
-        mode: Mode,
+        Pairing { scope, place }: Pairing<'_>,
+        mode: Value,
         satellites: &mut [Value; 2],
     ) -> Outcome {
-        let (members, mode) = (&roster.members, self.contract.mode_value(mode));
-        let (i, k) = (
-            place.desired.0,
-            members[place.desired.0].links[place.desired.1].link,
-        );
+        let Scope { contract, roster } = scope;
+        let (i, k) = (place.desired.0, roster.link(place.desired).link);
         let Some((j, l)) = place.interferer else {
             let others: Vec<_> = roster
                 .interferers_of(i)
-                .map(|j| members[j].satellite)
+                .map(|j| roster.members[j].satellite)
                 .collect();
             let others = self.machine.heap_mut().add_list(&others);
             return self.machine.call(
@@ -128,14 +98,9 @@ impl Assessor<'_> {
             );
         };
         if let Some(spacing) = place.spacing {
-            let arguments = [
-                members[i.max(j)].network,
-                members[i.min(j)].network,
-                Value::number(spacing),
-            ];
-            let moved = &mut satellites[usize::from(j > i)];
-            *moved = Value::NONE;
-            *moved = self.machine.call(contract.moved_beside, &arguments)?;
+            let moved = self.moved(scope, (i, j), spacing);
+            satellites[usize::from(j > i)] = moved.as_ref().copied().unwrap_or(Value::NONE);
+            moved?;
         }
         let arguments = [
             roster.study,
@@ -143,14 +108,66 @@ impl Assessor<'_> {
             satellites[0],
             satellites[1],
             k,
-            members[j].links[l].link,
+            roster.link((j, l)).link,
         ];
         self.machine.call(contract.single_entry, &arguments)
     }
+
+    /// The later of two members, at a spacing from the earlier.
+    pub(super) fn moved(
+        &mut self,
+        scope: Scope<'_>,
+        (i, j): (usize, usize),
+        spacing: f64,
+    ) -> Outcome {
+        let [later, earlier] =
+            [i.max(j), i.min(j)].map(|member| scope.roster.members[member].network);
+        self.machine.call(
+            scope.contract.moved_beside,
+            &[later, earlier, Value::number(spacing)],
+        )
+    }
 }
 
-/// The shorter way round between two longitudes from −180° to 180°.
-fn angle_between(first: f64, second: f64) -> f64 {
-    let apart = (first - second).abs();
-    apart.min(360.0 - apart)
+/// A field of a record that may be absent.
+pub(super) fn part(heap: &Heap, record: Value, place: usize) -> Value {
+    if record.is_given() {
+        heap.field(record, place)
+    } else {
+        record
+    }
+}
+
+/// The cells of [`IDENTITY`](super::columns::IDENTITY).
+fn identity(
+    roster: &Roster,
+    place: Place,
+    longitudes: [Option<f64>; 2],
+) -> impl Iterator<Item = Cell<'_>> {
+    let names = [
+        Some(&roster.name),
+        Some(&roster.members[place.desired.0].name),
+        place
+            .interferer
+            .map(|(member, _)| &roster.members[member].name),
+        Some(&roster.link(place.desired).name),
+        place.interferer.map(|end| &roster.link(end).name),
+        Some(&roster.direction),
+    ];
+    let apart = longitudes[0]
+        .zip(longitudes[1])
+        .map(|(first, second)| (first - second).abs());
+    let angles = [
+        longitudes[0],
+        longitudes[1],
+        place
+            .spacing
+            .or(apart.map(|apart| apart.min(360.0 - apart))),
+    ];
+    // A longitude that is brought between −180° and 180° gains round-off in its last digits.
+    let tidy = |angle: f64| Cell::Number((angle * 1e9).round() / 1e9);
+    let texts = names.map(|name| name.map_or(Cell::Empty, |name| Cell::Text(Cow::Borrowed(name))));
+    texts
+        .into_iter()
+        .chain(angles.map(|angle| angle.map_or(Cell::Empty, tidy)))
 }

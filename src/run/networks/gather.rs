@@ -3,12 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::contract::NetworkContract;
+use super::entry::Scope;
 use super::roster::{Member, NamedLink, Roster};
 use crate::check::Role;
-use crate::check::book::{Book, GlobalId, GlobalKind};
+use crate::check::book::{GlobalId, GlobalKind};
 use crate::check::names::View;
 use crate::check::types::Type;
-use crate::eval::{Failure, Machine, Outcome, Value};
+use crate::eval::{Failure, Machine, Outcome, State, Value};
+use crate::run::Program;
+use crate::run::cases::MOST_ROWS;
 use crate::run::contract::Contract;
 use crate::syntax::{Diagnostic, Span};
 
@@ -33,25 +36,50 @@ struct Gatherer<'a, 'm> {
 }
 
 impl Networks {
-    /// Whether the scenario has any network or study.
-    pub fn are_declared(book: &Book) -> bool {
-        declarations(book, "Study")
-            .chain(declarations(book, "Network"))
-            .next()
-            .is_some()
+    /// The studies of a program whose cases have so many rows, and the state that holds their values too. Faults
+    /// join the program's diagnostics.
+    pub fn of(program: &mut Program, state: State, case_rows: u64) -> (Option<Self>, State) {
+        let [studies, networks] = ["Study", "Network"].map(|name| declarations(program, name));
+        if program.has_errors() || (studies.is_empty() && (case_rows > 0 || networks.is_empty())) {
+            return (None, state);
+        }
+        // An aggregate without one of its networks would be wrong, and would not show it.
+        if !program.tables.row_faults.is_empty() {
+            program.diagnostics.append(&mut program.tables.row_faults);
+            return (None, state);
+        }
+        let mut machine = Machine::new(&program.book, &state);
+        let gathered = Self::gather(
+            &mut machine,
+            &studies,
+            &networks,
+            MOST_ROWS.saturating_sub(case_rows),
+        );
+        let state = machine.into_state();
+        (
+            gathered
+                .map_err(|errors| program.diagnostics.extend(errors))
+                .ok(),
+            state,
+        )
     }
 
-    /// The studies that a sound scenario asks for, if any. They may have `room` rows, and the machine keeps their values.
-    pub fn gather(
+    fn gather(
         machine: &mut Machine<'_>,
-        has_cases: bool,
+        studies: &[GlobalId],
+        networks: &[GlobalId],
         mut room: u64,
-    ) -> Result<Option<Self>, Vec<Diagnostic>> {
+    ) -> Result<Self, Vec<Diagnostic>> {
         let book = machine.book();
-        let (studies, networks) = (declared(machine, "Study"), declared(machine, "Network"));
-        if studies.is_empty() && (has_cases || networks.len() < 2) {
-            return Ok(None);
-        }
+        let mut values = |ids: &[GlobalId]| {
+            let values = ids
+                .iter()
+                .map(|&id| Ok((machine.global(id)?, book[id].about.span)));
+            values
+                .collect::<Outcome<Vec<_>>>()
+                .map_err(|failure| failure.diagnostics(book))
+        };
+        let (studies, networks) = (values(studies)?, values(networks)?);
         let cases = Contract::new(book).map_err(|error| vec![error])?;
         let contract = NetworkContract::new(book).map_err(|error| vec![error])?;
         let known = machine
@@ -98,18 +126,21 @@ impl Networks {
         }
         let faults = gatherer.faults;
         if faults.is_empty() {
-            Ok(Some(Self { contract, rosters }))
+            Ok(Self { contract, rosters })
         } else {
             Err(faults)
         }
     }
 
-    pub fn each(&self) -> impl Iterator<Item = (&NetworkContract, &Roster)> {
-        self.rosters.iter().map(|roster| (&self.contract, roster))
+    pub fn scopes(&self) -> impl Iterator<Item = Scope<'_>> {
+        self.rosters.iter().map(|roster| Scope {
+            contract: &self.contract,
+            roster,
+        })
     }
 
-    pub fn row_count(&self) -> u64 {
-        self.rosters.iter().map(Roster::row_count).sum()
+    pub fn column_names(&self) -> impl Iterator<Item = String> {
+        self.contract.columns.names().map(str::to_owned)
     }
 }
 
@@ -242,7 +273,7 @@ impl Gatherer<'_, '_> {
             let arguments = [study, member.network, link.link, Value::truth(is_desired)];
             if let Err(failure) = self.machine.call(self.contract.check_link, &arguments) {
                 self.report(
-                    failure,
+                    *failure,
                     self.spans
                         .get(&member.network)
                         .copied()
@@ -253,23 +284,23 @@ impl Gatherer<'_, '_> {
     }
 }
 
-/// The scenario's records of one type, in the order of their declarations.
-fn declarations<'a>(book: &'a Book, type_name: &str) -> impl Iterator<Item = GlobalId> + use<'a> {
-    let wanted = book
+/// The records of one type that scenarios and tables declare, in order.
+fn declarations(program: &Program, type_name: &str) -> Vec<GlobalId> {
+    let book = &program.book;
+    let Some(wanted) = book
         .record_type(type_name, View::BOOK)
-        .map(|ty| Type::Record(vec![ty]));
-    (0..book.globals.len()).map(GlobalId).filter(move |&id| {
+        .map(|ty| Type::Record(vec![ty]))
+    else {
+        return Vec::new();
+    };
+    let in_scenario = |&id: &GlobalId| {
         book[id].kind == GlobalKind::Record
-            && wanted
-                .as_ref()
-                .is_some_and(|wanted| book.fits(&book[id].ty, wanted))
-            && book.role(book[id].about.span.file) == Some(&Role::Scenario)
-    })
-}
-
-fn declared(machine: &mut Machine<'_>, type_name: &str) -> Vec<(Value, Span)> {
-    let book = machine.book();
-    declarations(book, type_name)
-        .filter_map(|id| Some((machine.global(id).ok()?, book[id].about.span)))
+            && book.fits(&book[id].ty, &wanted)
+            && (book.role(book[id].about.span.file) == Some(&Role::Scenario)
+                || program.tables.records.contains(&id))
+    };
+    (0..book.globals.len())
+        .map(GlobalId)
+        .filter(in_scenario)
         .collect()
 }

@@ -6,6 +6,5 @@ mod entry;
 mod gather;
 mod roster;
 
-pub use contract::NetworkContract;
+pub use entry::{Pairing, Scope};
 pub use gather::Networks;
-pub use roster::{Place, Roster};

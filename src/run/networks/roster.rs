@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::eval::Value;
 use crate::run::Mode;
 
+/// What stands for the interferer in an aggregate row.
+pub const EVERY_INTERFERER: &str = "all";
+
 #[derive(Clone, Debug)]
 pub struct Roster {
     pub name: String,
@@ -106,6 +109,25 @@ impl Roster {
                     spacing: self.spacings[index % self.spacings.len()],
                 })
             })
+    }
+
+    pub fn link(&self, (member, link): (usize, usize)) -> &NamedLink {
+        &self.members[member].links[link]
+    }
+
+    /// Writes what a row is called, such as `East/tv into West/phone`.
+    pub fn name_case(&self, place: Place, name: &mut String) {
+        let words = |end: (usize, usize)| {
+            [
+                self.members[end.0].name.as_str(),
+                "/",
+                self.link(end).name.as_str(),
+            ]
+        };
+        name.clear();
+        name.extend(place.interferer.map_or([EVERY_INTERFERER, "", ""], words));
+        name.push_str(" into ");
+        name.extend(words(place.desired));
     }
 
     /// Each interfering network, then `None` for them all together, as far as the study asks for them.
