@@ -9,7 +9,7 @@ use super::contract::Contract;
 use super::networks::Networks;
 use super::sweep::Grid;
 use super::tables::CaseSheet;
-use super::{Draft, Inputs, Program, Provenance, Row, stream};
+use super::{Cell, Draft, Inputs, Program, Provenance, Row, stream};
 use crate::check::Options;
 use crate::check::names::View;
 use crate::eval::{Machine, State};
@@ -190,7 +190,11 @@ impl Study {
         batch: Cases<'a>,
         mut take: impl FnMut(&Row<'_>),
     ) {
-        self.each_case(batch, |case| take(&assessor.case(case)));
+        self.each_case(batch, |case| {
+            let mut row = assessor.case(case);
+            row.extra.resize(self.extra_columns.len(), Cell::Empty);
+            take(&row);
+        });
     }
 }
 
