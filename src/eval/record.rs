@@ -63,7 +63,8 @@ impl Machine<'_> {
                     doubtful.extend(step.reads.iter().chain(&step.fills));
                     failure.fields.clone_from(&step.reads);
                     failures.push(*failure.at(step.body.node.span));
-                    if self.charge(0).is_err() {
+                    // Deeper down, going on would multiply the work at each level of a record that holds itself.
+                    if self.depth > 1 || self.charge(0).is_err() {
                         break;
                     }
                 }

@@ -14,6 +14,8 @@ const SMALL_TEXT: usize = 256 << 10;
 /// Points, exponents and units add signs to a chain, but not this many.
 const MOST_SIGNS: usize = 100 * LONGEST_CHAIN;
 
+const WORDS: [&[u8]; 4] = [b" and ", b" or ", b" else ", b" not "];
+
 pub fn chain_too_long(span: Span) -> Diagnostic {
     Diagnostic::error(format!(
         "this is over the limit of {LONGEST_CHAIN} chained operators"
@@ -44,6 +46,7 @@ pub fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
     let mut inner = Bracket::default();
     let mut bytes = text.bytes().enumerate();
     while let Some((at, byte)) = bytes.next() {
+        let rest = &text.as_bytes()[at..];
         match byte {
             b'#' => drop(bytes.find(|&(_, byte)| byte == b'\n')),
             b'"' => {
@@ -64,9 +67,11 @@ pub fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
             b')' | b']' | b'}' => inner = outer.pop().unwrap_or_default(),
             b',' => (inner.commas, inner.signs) = (inner.commas + 1, 0),
             b'=' => inner.signs = 0,
-            // Headings of rules follow one another with nothing but `->` to part them.
-            b'-' if text.as_bytes().get(at + 1) == Some(&b'>') => inner.signs = 0,
+            // Nothing else parts a run of headings, or of expectations.
+            b'-' if rest.starts_with(b"->") => inner.signs = 0,
             b'+' | b'-' | b'*' | b'/' | b'^' | b'.' | b'<' => inner.signs += 1,
+            b'e' if rest.starts_with(b"expect ") => inner.signs = 0,
+            b' ' if WORDS.iter().any(|word| rest.starts_with(word)) => inner.signs += 1,
             _ => {}
         }
         if inner.signs > MOST_SIGNS {

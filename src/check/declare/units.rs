@@ -18,10 +18,16 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let mut waiting: Vec<_> = self.items().filter_map(unit_of).collect();
+        let all: FxHashSet<_> = waiting
+            .iter()
+            .map(|(_, unit)| unit.name.text.as_str())
+            .collect();
         // Items have no order, so a unit waits until those in its value are known.
         for _ in 0..MOST_PASSES {
             let before = waiting.len();
-            waiting.retain(|&(placed, unit)| self.declare_unit(placed, unit).is_err());
+            waiting.retain(|&(placed, unit)| {
+                self.awaits(&all, unit, placed) || self.declare_unit(placed, unit).is_err()
+            });
             if waiting.len() == before {
                 break;
             }
@@ -47,6 +53,16 @@ impl<'a> Checker<'a> {
                 self.broken.insert(&unit.name.text);
             }
         }
+    }
+
+    /// Whether a unit's value names one that is yet to be declared, which is cheaper to see than to fail on.
+    fn awaits(&self, all: &FxHashSet<&str>, unit: &ast::Unit, placed: Placed<'a>) -> bool {
+        let value = unit
+            .value
+            .as_ref()
+            .map_or("", |value| self.sources.slice(value.span));
+        let last = value.rsplit_once(' ').map_or("", |(_, last)| last);
+        all.contains(last) && self.book.units.names.find(last, placed.view()).is_none()
     }
 
     fn declare_unit(&mut self, placed: Placed<'a>, syntax: &ast::Unit) -> Result<(), Diagnostic> {

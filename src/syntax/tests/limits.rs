@@ -78,6 +78,10 @@ fn a_huge_chain_or_list_is_refused_before_it_is_parsed() {
         &format!("constant a = 1{}", "+1".repeat(5_000_000)),
         "200 chained operators",
     );
+    assert_over(
+        &format!("constant a = x{}", " and x".repeat(1_000_000)),
+        "200 chained operators",
+    );
     let list = faults(&format!("constant a = [1{}]", ",1".repeat(10_000_000)));
     assert_eq!(
         list[0].message(),
