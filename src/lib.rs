@@ -21,6 +21,8 @@
 mod check;
 mod cli;
 mod eval;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod output;
 mod run;
 mod syntax;

@@ -1,0 +1,58 @@
+//! Every stage of the language on one arbitrary text, for the target in `fuzz/` and for a property test.
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::LazyLock;
+
+use crate::check::{Options, Role};
+use crate::run::{Draft, built_in};
+use crate::syntax::{FileId, decode, fingerprint, format_source, parse_shown};
+
+static STANDARD: LazyLock<Draft> = LazyLock::new(|| {
+    let mut draft = Draft::default();
+    for (name, text) in built_in::STANDARD {
+        draft.add(name, text, Role::Standard);
+    }
+    draft
+});
+
+/// Formats, checks and evaluates some bytes, and says whether they are a sound program.
+///
+/// # Panics
+///
+/// If a stage does, or breaks a promise.
+#[must_use]
+pub fn exercise(bytes: &[u8]) -> bool {
+    let Ok(text) = decode(bytes) else {
+        return false;
+    };
+    let file = FileId::default();
+    drop(parse_shown(file, &text));
+    if let Ok(formatted) = format_source(file, &text) {
+        assert_eq!(fingerprint(&formatted), fingerprint(&text));
+        assert_eq!(format_source(file, &formatted), Ok(formatted));
+    }
+
+    let mut draft = STANDARD.clone();
+    // What comes before the first `amend` is the rule book that it amends.
+    if let Some(at) = text.find("\namend ") {
+        draft.add("book.rtc", &text[..at], Role::Book);
+        draft.add("amendment.rtc", &text[at..], Role::Amendment("ours".into()));
+    } else {
+        draft.add("scenario.rtc", &text, Role::Scenario);
+    }
+    let mut program = draft.check(Options {
+        tests: true,
+        mentions: true,
+        ..Options::default()
+    });
+    program.settle();
+    let (Ok(said) | Err(said)) = program.verdict();
+    let report = said.render(false);
+    assert!(
+        !report.contains(|c: char| c.is_control() && c != '\n'),
+        "{report}"
+    );
+    !program.has_errors()
+}
