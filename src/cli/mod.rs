@@ -5,6 +5,7 @@ mod completions;
 mod console;
 mod eval;
 mod exit;
+mod explain;
 mod fmt;
 mod init;
 mod inputs;
@@ -41,6 +42,7 @@ enum Command {
     Init(init::Init),
     Eval(eval::Eval),
     Check(check::Check),
+    Explain(explain::Explain),
     Test(test::Test),
     Fmt(fmt::Fmt),
     Plot(Box<plot::Plot>),
@@ -54,6 +56,7 @@ impl Command {
             Self::Init(command) => command.run(),
             Self::Eval(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Explain(command) => command.run(),
             Self::Test(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Plot(command) => command.run(),

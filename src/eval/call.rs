@@ -61,6 +61,7 @@ impl Machine<'_> {
         let arm = &self.book[id];
         if arm.is_cached
             && let Some(cached) = self.state.cache[id.0].get(&self.stack[start..])
+&& !self.watcher.as_ref().is_some_and(|watcher| watcher.wants_working(id, &self.stack[start..]))
         {
             let value = cached.value;
             self.marks.extend_from_slice(&cached.marks);
@@ -70,7 +71,6 @@ impl Machine<'_> {
                         arm: id,
                         arguments: &self.stack[start..],
                         call,
-                        value,
                     },
                     &self.state.heap,
                 );
@@ -174,7 +174,7 @@ impl Machine<'_> {
             }
             _ => self.first_read(id)?,
         };
-        self.tell(Event::Read(id, value));
+        self.tell(Event::Read(id));
         Ok(value)
     }
 

@@ -94,7 +94,7 @@ impl Heap {
     }
 
     /// Whether a value outlives every release.
-    pub(super) fn is_kept(&self, value: Value) -> bool {
+    pub fn is_kept(&self, value: Value) -> bool {
         match value.kind() {
             Kind::Record | Kind::List => value.place() < self.floor.cells,
             Kind::Range => value.place() < self.floor.ranges,

@@ -103,17 +103,20 @@ impl Machine<'_> {
                 .and_then(|arguments| self.on_spectra(*op, arguments)),
             Op::OverItems(op, list, function) => {
                 let list = self.leaf(list)?;
-                self.tell(Event::EnterLoop(node, function));
+                self.tell(Event::EnterLoop(node));
                 let (value, deciding) = self.over_items(*op, list, function)?;
-                self.tell(Event::LeaveLoop { value, deciding });
+                if self.watcher.is_some() {
+self.replay(*op, list, function, deciding)?;
+}
+self.tell(Event::LeaveLoop { node, value, deciding });
                 Ok(value)
             }
             Op::OverPoints(op, arguments, function) => {
                 let arguments = self.arguments(arguments)?;
-                self.tell(Event::EnterLoop(node, function));
+                self.tell(Event::EnterLoop(node));
                 let value = self.over_points(*op, arguments, function)?;
                 self.tell(Event::LeaveLoop {
-                    value,
+ node,                   value,
                     deciding: None,
                 });
                 Ok(value)
@@ -166,11 +169,11 @@ impl Machine<'_> {
     #[inline]
     pub fn step(&mut self, step: &Step) -> Outcome<()> {
         match step {
-            Step::Bind { slot, value, local } => {
-                let value = self.eval(value)?;
+            Step::Bind { slot, value: node, local } => {
+                let value = self.eval(node)?;
                 self.stack[self.base + slot] = value;
                 if let Some(local) = local {
-                    self.tell(Event::Bind(local, value));
+                    self.tell(Event::Bind(local, node, value));
                 }
             }
             Step::Note { text, condition } => {

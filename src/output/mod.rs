@@ -4,6 +4,7 @@ mod columns;
 mod csv;
 mod destination;
 mod error;
+pub(crate) mod explain;
 mod feed;
 pub(crate) mod figures;
 mod interrupt;

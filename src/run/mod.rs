@@ -4,6 +4,7 @@ mod assess;
 pub mod built_in;
 mod cases;
 mod contract;
+pub mod derivation;
 mod graph;
 mod load;
 mod networks;

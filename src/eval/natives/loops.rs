@@ -12,7 +12,7 @@ impl Machine<'_> {
     #[inline]
     fn apply(&mut self, function: &Function, argument: Value) -> Outcome {
         self.charge(function.steps)?;
-        self.tell(Event::Turn(argument));
+        self.tell(Event::Turn);
         self.stack[self.base + function.param.slot] = argument;
         self.eval(&function.body)
     }

@@ -1,0 +1,150 @@
+//! The choice of what to open so that an outline fits on a page, and its layout.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use super::entries::{Detour, Entry, TIE};
+use crate::output::terminal::{Ink, WIDTH};
+use crate::syntax::printable;
+
+const INDENT: usize = 2;
+const HANGING: usize = 4;
+
+/// Deeper lines keep this much room, and pass the edge of the page.
+const LEAST_ROOM: usize = 60;
+
+const FOLDED: &str = "\u{a0}▸";
+
+/// An entry in its place.
+struct Placed {
+    entry: Entry,
+    indent: usize,
+    inner: Vec<usize>,
+    parent: Option<usize>,
+    distance: usize,
+    /// Whether it is, or holds, the call through which a source decided.
+    leads_to_source: bool,
+    is_open: bool,
+}
+
+struct Outline {
+    all: Vec<Placed>,
+    /// The calls that are open.
+    calls: BTreeSet<String>,
+}
+
+/// The text of an outline, opened as far as `most_lines` allow and then `depth` levels further; and whether anything is left folded.
+pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) -> (String, bool) {
+    let mut outline = Outline { all: Vec::new(), calls: BTreeSet::new() };
+    let roots: Vec<_> = page.into_iter().map(|entry| outline.place(entry, None)).collect();
+    outline.mark_sources();
+    outline.open_within(&roots, most_lines);
+    for _ in 0..depth {
+        let folded: Vec<_> = outline.visible(&roots).into_iter().filter(|&id| outline.is_folded(id)).collect();
+        if folded.is_empty() {
+            break;
+        }
+        for id in folded {
+            if outline.is_folded(id) {
+                outline.open(id);
+            }
+        }
+    }
+    let visible = outline.visible(&roots);
+    let lines = visible.iter().flat_map(|&id| outline.lines(id, outline.all[id].is_open, outline.is_folded(id)));
+    let text = lines.map(|(line, ink)| ink.paint(&line, colour && !line.is_empty()) + "\n").collect();
+    (text, visible.iter().any(|&id| outline.is_folded(id)))
+}
+
+impl Outline {
+    fn place(&mut self, mut entry: Entry, parent: Option<usize>) -> usize {
+        let above = parent.map(|parent| &self.all[parent]);
+        let carries_on = entry.detour == Detour::Onward && above.is_some_and(|above| above.entry.call.is_some());
+        let indent = above.map_or(0, |above| above.indent + if carries_on { 0 } else { INDENT });
+        let distance = above.map_or(0, |above| above.distance) + match entry.detour {
+            Detour::None | Detour::Onward => 0,
+            Detour::Part => 1,
+            Detour::Call => 3,
+            Detour::Aside => 8,
+        };
+        let (id, inner, is_open) = (self.all.len(), std::mem::take(&mut entry.inner), entry.detour == Detour::None);
+        self.all.push(Placed { entry, indent, inner: Vec::new(), parent, distance, leads_to_source: false, is_open });
+        self.all[id].inner = inner.into_iter().map(|entry| self.place(entry, Some(id))).collect();
+        id
+    }
+
+    /// Marks the way to the nearest call of each rule that results cite.
+    fn mark_sources(&mut self) {
+        let mut sources: Vec<_> = (0..self.all.len()).filter(|&id| self.all[id].entry.is_source).collect();
+        sources.sort_by_key(|&id| (self.all[id].entry.origin.clone(), self.all[id].distance));
+        sources.dedup_by_key(|id| self.all[*id].entry.origin.clone());
+        for source in sources {
+            let mut next = Some(source);
+            while let Some(id) = next {
+                self.all[id].leads_to_source = true;
+                next = self.all[id].parent;
+            }
+        }
+    }
+
+    fn is_folded(&self, id: usize) -> bool {
+        let Placed { entry, inner, is_open, .. } = &self.all[id];
+        !is_open && !inner.is_empty() && entry.call.as_ref().is_none_or(|call| !self.calls.contains(call))
+    }
+
+    fn open(&mut self, id: usize) {
+        self.all[id].is_open = true;
+        self.calls.extend(self.all[id].entry.call.clone());
+    }
+
+    /// The entries that show, in the order of the page.
+    fn visible(&self, roots: &[usize]) -> Vec<usize> {
+        let (mut visible, mut waiting) = (Vec::new(), roots.iter().rev().copied().collect::<Vec<_>>());
+        while let Some(id) = waiting.pop() {
+            visible.push(id);
+            waiting.extend(self.all[id].inner.iter().rev().filter(|_| self.all[id].is_open));
+        }
+        visible
+    }
+
+    /// Opens entries from the nearest on, passing over those for which there is no room.
+    fn open_within(&mut self, roots: &[usize], most_lines: usize) {
+        let height = |outline: &Self, id: usize, is_open: bool| outline.lines(id, is_open, !is_open && !outline.all[id].inner.is_empty()).len();
+        let rank = |outline: &Self, id: usize| Reverse((!outline.all[id].leads_to_source, outline.all[id].distance, id));
+        let visible = self.visible(roots);
+        let mut used: usize = visible.iter().map(|&id| height(self, id, self.all[id].is_open)).sum();
+        let mut waiting: BinaryHeap<_> = visible.iter().map(|&id| rank(self, id)).collect();
+        while let Some(Reverse((.., id))) = waiting.pop() {
+            if !self.is_folded(id) {
+                continue;
+            }
+            let inner = self.all[id].inner.clone();
+            let added: usize = inner.iter().map(|&inner| height(self, inner, false)).sum();
+            let needed = used + added + height(self, id, true) - height(self, id, false);
+            if needed <= most_lines {
+                used = needed;
+                self.open(id);
+                waiting.extend(inner.iter().map(|&inner| rank(self, inner)));
+            }
+        }
+    }
+
+    fn lines(&self, id: usize, is_open: bool, is_marked: bool) -> Vec<(String, Ink)> {
+        let Placed { entry, indent, .. } = &self.all[id];
+        let text = format!("{}{}", entry.text, if is_marked { FOLDED } else { "" });
+        let origin = entry.origin.iter().filter(|_| is_open).flat_map(|origin| wrap(origin, indent + INDENT));
+        let own = wrap(&text, *indent).into_iter().map(|line| (line, entry.ink));
+        own.chain(origin.map(|line| (line, Ink::Faint))).collect()
+    }
+}
+
+fn wrap(text: &str, indent: usize) -> Vec<String> {
+    let (first, later) = (" ".repeat(indent), " ".repeat(indent + HANGING));
+    let options = textwrap::Options::new(usize::from(WIDTH).max(indent + LEAST_ROOM))
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .break_words(false)
+        .initial_indent(&first)
+        .subsequent_indent(&later);
+    textwrap::wrap(&printable(text), options).iter().map(|line| line.replace(TIE, " ").trim_end().to_owned()).collect()
+}
