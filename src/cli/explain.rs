@@ -42,7 +42,12 @@ pub(super) struct Explain {
     row: Option<u64>,
 
     /// Open this many more levels than fit in 80 lines
-    #[arg(long, value_name = "N", allow_hyphen_values = true, default_value_t = 0)]
+    #[arg(
+        long,
+        value_name = "N",
+        allow_hyphen_values = true,
+        default_value_t = 0
+    )]
     depth: usize,
 
     /// The form of the output; JSON holds every level [default: by the ending of -o, or else text]
@@ -81,18 +86,28 @@ impl Explain {
             (None, Some(number)) => number,
             _ => self.search(&study)?,
         };
-        let derivation = study.derivation(number).ok_or_else(|| no_row(number, "the run", study.row_count()))?;
+        let derivation = study
+            .derivation(number)
+            .ok_or_else(|| no_row(number, "the run", study.row_count()))?;
         let ending = self.output.as_deref().and_then(|path| path.extension());
-        let is_json = self.format.map_or(ending.is_some_and(|ending| ending.eq_ignore_ascii_case("json")), |format| format == Format::Json);
+        let is_json = self.format.map_or(
+            ending.is_some_and(|ending| ending.eq_ignore_ascii_case("json")),
+            |format| format == Format::Json,
+        );
         let colour = destination.is_terminal() && console::has_colour(&io::stdout());
         destination.write(|out| {
             if is_json {
                 return write_derivation(out, &study, &derivation);
             }
-            Ok(out.write_all(worked_calculation(&study, &derivation, self.depth, colour).as_bytes())?)
+            Ok(out.write_all(
+                worked_calculation(&study, &derivation, self.depth, colour).as_bytes(),
+            )?)
         })?;
         if derivation.row.status == Status::Error {
-            return Err(Failure::new(format!("row {number}: {}", derivation.row.notes)));
+            return Err(Failure::new(format!(
+                "row {number}: {}",
+                derivation.row.notes
+            )));
         }
         Ok(Exit::Done)
     }
@@ -113,32 +128,53 @@ impl Explain {
         let Ok(()) = study.stream(self.jobs.count(), look, |batch| {
             for (number, severity) in batch.found {
                 matches += 1;
-                if self.row.map_or(chosen.is_none_or(|worst| severity < worst.1), |wanted| wanted == matches) {
+                if self
+                    .row
+                    .map_or(chosen.is_none_or(|worst| severity < worst.1), |wanted| {
+                        wanted == matches
+                    })
+                {
                     chosen = Some((rows + number, severity));
                 }
             }
-            names.extend(batch.other_names.into_iter().take(MOST_NAMES.saturating_sub(names.len())));
+            names.extend(
+                batch
+                    .other_names
+                    .into_iter()
+                    .take(MOST_NAMES.saturating_sub(names.len())),
+            );
             rows += batch.rows;
             progress.reach(rows);
             Ok::<(), Infallible>(())
         });
         let case = self.case.as_deref().unwrap_or_default();
-        chosen.map(|(number, _)| number).ok_or_else(|| match self.row {
-            Some(number) if matches > 0 => no_row(number, &format!("the case \"{case}\""), matches),
-            _ => no_case(case, &names),
-        })
+        chosen
+            .map(|(number, _)| number)
+            .ok_or_else(|| match self.row {
+                Some(number) if matches > 0 => {
+                    no_row(number, &format!("the case \"{case}\""), matches)
+                }
+                _ => no_case(case, &names),
+            })
     }
 }
 
 fn no_row(number: u64, whole: &str, rows: u64) -> Diagnostic {
-    Diagnostic::error(format!("there is no row {number}: {whole} has {}", count(rows, "row")))
-        .hint("with --case, --row counts the rows of that case; without it, those of the whole run")
+    Diagnostic::error(format!(
+        "there is no row {number}: {whole} has {}",
+        count(rows, "row")
+    ))
+    .hint("with --case, --row counts the rows of that case; without it, those of the whole run")
 }
 
 fn no_case(name: &str, known: &BTreeSet<String>) -> Diagnostic {
     let hint = suggest(name, known.iter().map(String::as_str)).map_or_else(
         || {
-            let listed: Vec<_> = known.iter().take(MOST_LISTED).map(|name| format!("\"{name}\"")).collect();
+            let listed: Vec<_> = known
+                .iter()
+                .take(MOST_LISTED)
+                .map(|name| format!("\"{name}\""))
+                .collect();
             format!("the cases include {}", listed.join(", "))
         },
         |similar| format!("did you mean \"{similar}\"?"),

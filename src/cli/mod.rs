@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod console;
+mod diff;
 mod eval;
 mod exit;
 mod explain;
@@ -44,6 +45,7 @@ enum Command {
     Check(check::Check),
     Explain(explain::Explain),
     Test(test::Test),
+    Diff(diff::Diff),
     Fmt(fmt::Fmt),
     Plot(Box<plot::Plot>),
     Report(report::Report),
@@ -57,6 +59,7 @@ impl Command {
             Self::Eval(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Diff(command) => command.run(),
             Self::Test(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Plot(command) => command.run(),

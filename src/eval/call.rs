@@ -61,7 +61,10 @@ impl Machine<'_> {
         let arm = &self.book[id];
         if arm.is_cached
             && let Some(cached) = self.state.cache[id.0].get(&self.stack[start..])
-&& !self.watcher.as_ref().is_some_and(|watcher| watcher.wants_working(id, &self.stack[start..]))
+            && !self
+                .watcher
+                .as_ref()
+                .is_some_and(|watcher| watcher.wants_working(id, &self.stack[start..]))
         {
             let value = cached.value;
             self.marks.extend_from_slice(&cached.marks);

@@ -106,9 +106,13 @@ impl Machine<'_> {
                 self.tell(Event::EnterLoop(node));
                 let (value, deciding) = self.over_items(*op, list, function)?;
                 if self.watcher.is_some() {
-self.replay(*op, list, function, deciding)?;
-}
-self.tell(Event::LeaveLoop { node, value, deciding });
+                    self.replay(*op, list, function, deciding)?;
+                }
+                self.tell(Event::LeaveLoop {
+                    node,
+                    value,
+                    deciding,
+                });
                 Ok(value)
             }
             Op::OverPoints(op, arguments, function) => {
@@ -116,7 +120,8 @@ self.tell(Event::LeaveLoop { node, value, deciding });
                 self.tell(Event::EnterLoop(node));
                 let value = self.over_points(*op, arguments, function)?;
                 self.tell(Event::LeaveLoop {
- node,                   value,
+                    node,
+                    value,
                     deciding: None,
                 });
                 Ok(value)
@@ -169,7 +174,11 @@ self.tell(Event::LeaveLoop { node, value, deciding });
     #[inline]
     pub fn step(&mut self, step: &Step) -> Outcome<()> {
         match step {
-            Step::Bind { slot, value: node, local } => {
+            Step::Bind {
+                slot,
+                value: node,
+                local,
+            } => {
                 let value = self.eval(node)?;
                 self.stack[self.base + slot] = value;
                 if let Some(local) = local {

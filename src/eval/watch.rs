@@ -77,16 +77,30 @@ pub enum Event<'a> {
 
 impl Machine<'_> {
     /// Shows the watcher the items that it wants of a finished loop. Rules are pure, so each comes out as it did.
-    pub(super) fn replay(&mut self, op: OverItems, list: Value, function: &Function, deciding: Option<usize>) -> Outcome<()> {
+    pub(super) fn replay(
+        &mut self,
+        op: OverItems,
+        list: Value,
+        function: &Function,
+        deciding: Option<usize>,
+    ) -> Outcome<()> {
         let items = self.heap().items(list);
         let wanted = deciding.map_or(0..items.len(), |index| index..index + 1);
         let (marks, steps) = (self.marks.len(), self.steps);
         for index in wanted.clone() {
-            if !self.watcher.as_ref().is_some_and(|watcher| watcher.wants_item(op, &wanted, index)) {
+            if !self
+                .watcher
+                .as_ref()
+                .is_some_and(|watcher| watcher.wants_item(op, &wanted, index))
+            {
                 break;
             }
             let (item, extent) = (items.get(self.heap(), index), self.heap().extent());
-            self.tell(Event::Replay { function, index, item });
+            self.tell(Event::Replay {
+                function,
+                index,
+                item,
+            });
             self.steps = 0;
             self.stack[self.base + function.param.slot] = item;
             let value = self.eval(&function.body)?;

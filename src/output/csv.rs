@@ -20,7 +20,7 @@ pub(crate) fn write_csv(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result<(), 
     )
 }
 
-fn push_record<'a>(bytes: &mut Vec<u8>, fields: impl Iterator<Item = Field<'a>>) {
+pub(super) fn push_record<'a>(bytes: &mut Vec<u8>, fields: impl Iterator<Item = Field<'a>>) {
     fields.for_each(|field| {
         match field {
             Field::Empty => {}

@@ -3,6 +3,7 @@
 mod columns;
 mod csv;
 mod destination;
+pub(crate) mod diff;
 mod error;
 pub(crate) mod explain;
 mod feed;

@@ -5,6 +5,7 @@ pub mod built_in;
 mod cases;
 mod contract;
 pub mod derivation;
+pub mod diff;
 mod graph;
 mod load;
 mod networks;

@@ -180,6 +180,49 @@ impl Study {
         )
     }
 
+    /// Like [`Self::stream`], with each row after its twin in another study of the same cases, if it has one.
+    pub(crate) fn stream_beside<B: Default + Send, E>(
+        &self,
+        other: &Self,
+        jobs: usize,
+        encode: impl Fn(&mut B, Option<&Row<'_>>, &Row<'_>) + Sync,
+        accept: impl FnMut(B) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let rows = usize::try_from(self.row_count()).unwrap_or(usize::MAX);
+        let jobs = jobs.min(rows).max(1);
+        let size = (rows / jobs / 16).clamp(1, BATCH_ROWS);
+        let new_worker = || {
+            let (mut assessors, encode) = ([self.assessor(), other.assessor()], &encode);
+            move |(batch, twin)| {
+                let (mut twins, mut encoded) = (Vec::new(), B::default());
+                other.run_batch(&mut assessors[1], twin, |row| twins.push(row.to_static()));
+                let mut twins = twins.iter();
+                self.run_batch(&mut assessors[0], batch, |row| {
+                    encode(&mut encoded, twins.next(), row)
+                });
+                encoded
+            }
+        };
+        stream::in_order(
+            jobs,
+            self.batches(size).zip(other.batches(size)),
+            new_worker,
+            accept,
+        )
+    }
+
+    /// Works out the rows with these rising numbers, counted from 1. Numbers past the last row give none.
+    pub(crate) fn rows_at(
+        &self,
+        numbers: &[u64],
+        assessor: &mut Assessor<'_>,
+        mut take: impl FnMut(&Row<'_>),
+    ) {
+        for case in self.cases_at(numbers) {
+            take(&assessor.case(&case));
+        }
+    }
+
     fn batches(&self, size: usize) -> impl Iterator<Item = Cases<'_>> + Send {
         self.case_batches(size)
     }

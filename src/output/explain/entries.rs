@@ -40,19 +40,39 @@ pub struct Entry {
 
 impl Entry {
     pub fn plain(text: String) -> Self {
-        Self { text, ink: Ink::Plain, origin: None, detour: Detour::None, call: None, is_source: false, inner: Vec::new() }
+        Self {
+            text,
+            ink: Ink::Plain,
+            origin: None,
+            detour: Detour::None,
+            call: None,
+            is_source: false,
+            inner: Vec::new(),
+        }
     }
 
     pub fn section(heading: &str, inner: Vec<Self>) -> Self {
-        Self { ink: Ink::Bold, inner, ..Self::plain(heading.to_owned()) }
+        Self {
+            ink: Ink::Bold,
+            inner,
+            ..Self::plain(heading.to_owned())
+        }
     }
 
     pub fn aside(text: String, inner: Vec<Self>) -> Self {
-        Self { detour: Detour::Aside, inner, ..Self::plain(text) }
+        Self {
+            detour: Detour::Aside,
+            inner,
+            ..Self::plain(text)
+        }
     }
 
     fn part(text: String, inner: Vec<Self>) -> Self {
-        Self { detour: Detour::Part, inner, ..Self::plain(text) }
+        Self {
+            detour: Detour::Part,
+            inner,
+            ..Self::plain(text)
+        }
     }
 }
 
@@ -62,12 +82,20 @@ pub fn bound(name: &str, value: &str) -> String {
 }
 
 fn tied(text: &str) -> String {
-    if text.chars().count() > MOST_ARGUMENT_CHARACTERS { text.to_owned() } else { text.replace(' ', &TIE.to_string()) }
+    if text.chars().count() > MOST_ARGUMENT_CHARACTERS {
+        text.to_owned()
+    } else {
+        text.replace(' ', &TIE.to_string())
+    }
 }
 
 /// Such as `[Table 1; rules/one.rtc:4]`.
 pub fn origin(step: &Step) -> String {
-    let cites = step.cites.as_ref().map(|cites| format!("{cites}; ")).unwrap_or_default();
+    let cites = step
+        .cites
+        .as_ref()
+        .map(|cites| format!("{cites}; "))
+        .unwrap_or_default();
     format!("[{cites}{}]", step.place)
 }
 
@@ -80,14 +108,36 @@ pub fn of(step: &Step) -> Vec<Entry> {
         Kind::Call => vec![call(step, "")],
         Kind::When if step.conditions.is_empty() => Vec::new(),
         Kind::When => {
-            let answers = step.conditions.iter().map(|condition| format!("{}?{TIE}{}", condition.formula, if condition.holds { "yes" } else { "no" }));
-            vec![Entry::aside(answers.collect::<Vec<_>>().join("; "), of_all(&step.inner))]
+            let answers = step.conditions.iter().map(|condition| {
+                format!(
+                    "{}?{TIE}{}",
+                    condition.formula,
+                    if condition.holds { "yes" } else { "no" }
+                )
+            });
+            vec![Entry::aside(
+                answers.collect::<Vec<_>>().join("; "),
+                of_all(&step.inner),
+            )]
         }
         Kind::Loop if step.is_whole => items(step),
-        Kind::Loop => vec![Entry::part(format!("{}{}", step.formula.as_deref().unwrap_or_default(), equals(step)), items(step))],
+        Kind::Loop => vec![Entry::part(
+            format!(
+                "{}{}",
+                step.formula.as_deref().unwrap_or_default(),
+                equals(step)
+            ),
+            items(step),
+        )],
         Kind::Result => line(step, "result"),
-        Kind::Default if step.formula.is_none() => vec![Entry::plain(format!("{}{}, by default", step.name, equals(step)))],
-        Kind::Value | Kind::Default | Kind::Item | Kind::Setting | Kind::Constant => line(step, &step.name),
+        Kind::Default if step.formula.is_none() => vec![Entry::plain(format!(
+            "{}{}, by default",
+            step.name,
+            equals(step)
+        ))],
+        Kind::Value | Kind::Default | Kind::Item | Kind::Setting | Kind::Constant => {
+            line(step, &step.name)
+        }
     }
 }
 
@@ -101,32 +151,66 @@ fn equals(step: &Step) -> String {
 
 /// A line of a rule. One that is a single call takes the form of that call, after the calls for its arguments.
 fn line(step: &Step, name: &str) -> Vec<Entry> {
-    if let Some((last, before)) = step.inner.split_last().filter(|(last, _)| last.is_whole && last.kind == Kind::Call) {
+    if let Some((last, before)) = step
+        .inner
+        .split_last()
+        .filter(|(last, _)| last.is_whole && last.kind == Kind::Call)
+    {
         let mut entries = of_all(before);
         entries.push(if step.kind == Kind::Result {
-            Entry { detour: Detour::Onward, ..call(last, "→ ") }
+            Entry {
+                detour: Detour::Onward,
+                ..call(last, "→ ")
+            }
         } else {
             call(last, &format!("{name} = "))
         });
         return entries;
     }
-    let is_news = |formula: &&String| step.value.as_ref().is_none_or(|value| value.text != **formula);
-    let formula = step.formula.as_ref().filter(is_news).map(|formula| format!(" = {formula}")).unwrap_or_default();
-    vec![Entry::part(format!("{name}{formula}{}", equals(step)), of_all(&step.inner))]
+    let is_news = |formula: &&String| {
+        step.value
+            .as_ref()
+            .is_none_or(|value| value.text != **formula)
+    };
+    let formula = step
+        .formula
+        .as_ref()
+        .filter(is_news)
+        .map(|formula| format!(" = {formula}"))
+        .unwrap_or_default();
+    vec![Entry::part(
+        format!("{name}{formula}{}", equals(step)),
+        of_all(&step.inner),
+    )]
 }
 
 fn call(step: &Step, lead: &str) -> Entry {
     let heading = |with_formulas| {
-        let arguments: Vec<_> = step.arguments.iter().map(|each| argument(each, with_formulas)).collect();
+        let arguments: Vec<_> = step
+            .arguments
+            .iter()
+            .map(|each| argument(each, with_formulas))
+            .collect();
         format!("{}({})", step.name, arguments.join(", "))
     };
     // An outcome is spelt out where it is made, and not again by each call that hands it on.
-    let is_brief = step.value.as_ref().is_none_or(|value| !value.text.contains('{'));
-    let value = if is_brief || !step.is_whole || !(lead.is_empty() || lead.starts_with('→')) { equals(step) } else { String::new() };
+    let is_brief = step
+        .value
+        .as_ref()
+        .is_none_or(|value| !value.text.contains('{'));
+    let value = if is_brief || !step.is_whole || !(lead.is_empty() || lead.starts_with('→')) {
+        equals(step)
+    } else {
+        String::new()
+    };
     let is_fixed = matches!(&step.inner[..], [only] if only.formula.is_none());
     Entry {
         origin: Some(origin(step)),
-        detour: if is_fixed { Detour::Aside } else { Detour::Call },
+        detour: if is_fixed {
+            Detour::Aside
+        } else {
+            Detour::Call
+        },
         call: Some(format!("{}{}{}", step.place, heading(false), equals(step))),
         is_source: step.is_source,
         inner: of_all(&step.inner),
@@ -135,16 +219,30 @@ fn call(step: &Step, lead: &str) -> Entry {
 }
 
 fn argument(argument: &Named, with_formula: bool) -> String {
-    let Named { name, arm_for, formula, value } = argument;
-    let arm = arm_for.as_ref().map(|ty| format!(": {ty}")).unwrap_or_default();
+    let Named {
+        name,
+        arm_for,
+        formula,
+        value,
+    } = argument;
+    let arm = arm_for
+        .as_ref()
+        .map(|ty| format!(": {ty}"))
+        .unwrap_or_default();
     let brief = match value.text.split_once(" {") {
         _ if value.text.chars().count() <= MOST_ARGUMENT_CHARACTERS => value.text.clone(),
         _ if value.text.starts_with('[') => "[…]".to_owned(),
         Some((ty, _)) => format!("{ty} {{…}}"),
         None => value.text.split(' ').take(2).collect::<Vec<_>>().join(" "),
     };
-    let formula = formula.as_ref().filter(|formula| with_formula && **formula != brief);
-    let parts = [Some(format!("{name}{arm}")), formula.cloned(), Some(brief).filter(|brief| !brief.is_empty())];
+    let formula = formula
+        .as_ref()
+        .filter(|formula| with_formula && **formula != brief);
+    let parts = [
+        Some(format!("{name}{arm}")),
+        formula.cloned(),
+        Some(brief).filter(|brief| !brief.is_empty()),
+    ];
     tied(&parts.into_iter().flatten().collect::<Vec<_>>().join(" = "))
 }
 
@@ -152,13 +250,25 @@ fn argument(argument: &Named, with_formula: bool) -> String {
 fn items(step: &Step) -> Vec<Entry> {
     let turns = step.turns.unwrap_or_default() as u64;
     if step.inner.is_empty() {
-        let text = if step.stopped { format!("it stops at value {}", grouped(turns)) } else { format!("over {}", count(turns, "value")) };
+        let text = if step.stopped {
+            format!("it stops at value {}", grouped(turns))
+        } else {
+            format!("over {}", count(turns, "value"))
+        };
         return vec![Entry::plain(text)];
     }
     let item = |item: &Step| {
-        let place = format!("item {} of {}", grouped(item.item.unwrap_or_default() as u64), grouped(turns));
+        let place = format!(
+            "item {} of {}",
+            grouped(item.item.unwrap_or_default() as u64),
+            grouped(turns)
+        );
         let role = if step.item.is_some() { " decides" } else { "" };
-        let given = item.arguments.iter().map(|each| bound(&each.name, &each.value.text)).collect::<String>();
+        let given = item
+            .arguments
+            .iter()
+            .map(|each| bound(&each.name, &each.value.text))
+            .collect::<String>();
         Entry::part(format!("{place}{role}: {given}"), of_all(&item.inner))
     };
     step.inner.iter().map(item).collect()

@@ -35,12 +35,22 @@ struct Outline {
 
 /// The text of an outline, opened as far as `most_lines` allow and then `depth` levels further; and whether anything is left folded.
 pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) -> (String, bool) {
-    let mut outline = Outline { all: Vec::new(), calls: BTreeSet::new() };
-    let roots: Vec<_> = page.into_iter().map(|entry| outline.place(entry, None)).collect();
+    let mut outline = Outline {
+        all: Vec::new(),
+        calls: BTreeSet::new(),
+    };
+    let roots: Vec<_> = page
+        .into_iter()
+        .map(|entry| outline.place(entry, None))
+        .collect();
     outline.mark_sources();
     outline.open_within(&roots, most_lines);
     for _ in 0..depth {
-        let folded: Vec<_> = outline.visible(&roots).into_iter().filter(|&id| outline.is_folded(id)).collect();
+        let folded: Vec<_> = outline
+            .visible(&roots)
+            .into_iter()
+            .filter(|&id| outline.is_folded(id))
+            .collect();
         if folded.is_empty() {
             break;
         }
@@ -51,31 +61,56 @@ pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) 
         }
     }
     let visible = outline.visible(&roots);
-    let lines = visible.iter().flat_map(|&id| outline.lines(id, outline.all[id].is_open, outline.is_folded(id)));
-    let text = lines.map(|(line, ink)| ink.paint(&line, colour && !line.is_empty()) + "\n").collect();
+    let lines = visible
+        .iter()
+        .flat_map(|&id| outline.lines(id, outline.all[id].is_open, outline.is_folded(id)));
+    let text = lines
+        .map(|(line, ink)| ink.paint(&line, colour && !line.is_empty()) + "\n")
+        .collect();
     (text, visible.iter().any(|&id| outline.is_folded(id)))
 }
 
 impl Outline {
     fn place(&mut self, mut entry: Entry, parent: Option<usize>) -> usize {
         let above = parent.map(|parent| &self.all[parent]);
-        let carries_on = entry.detour == Detour::Onward && above.is_some_and(|above| above.entry.call.is_some());
-        let indent = above.map_or(0, |above| above.indent + if carries_on { 0 } else { INDENT });
-        let distance = above.map_or(0, |above| above.distance) + match entry.detour {
-            Detour::None | Detour::Onward => 0,
-            Detour::Part => 1,
-            Detour::Call => 3,
-            Detour::Aside => 8,
-        };
-        let (id, inner, is_open) = (self.all.len(), std::mem::take(&mut entry.inner), entry.detour == Detour::None);
-        self.all.push(Placed { entry, indent, inner: Vec::new(), parent, distance, leads_to_source: false, is_open });
-        self.all[id].inner = inner.into_iter().map(|entry| self.place(entry, Some(id))).collect();
+        let carries_on =
+            entry.detour == Detour::Onward && above.is_some_and(|above| above.entry.call.is_some());
+        let indent = above.map_or(0, |above| {
+            above.indent + if carries_on { 0 } else { INDENT }
+        });
+        let distance = above.map_or(0, |above| above.distance)
+            + match entry.detour {
+                Detour::None | Detour::Onward => 0,
+                Detour::Part => 1,
+                Detour::Call => 3,
+                Detour::Aside => 8,
+            };
+        let (id, inner, is_open) = (
+            self.all.len(),
+            std::mem::take(&mut entry.inner),
+            entry.detour == Detour::None,
+        );
+        self.all.push(Placed {
+            entry,
+            indent,
+            inner: Vec::new(),
+            parent,
+            distance,
+            leads_to_source: false,
+            is_open,
+        });
+        self.all[id].inner = inner
+            .into_iter()
+            .map(|entry| self.place(entry, Some(id)))
+            .collect();
         id
     }
 
     /// Marks the way to the nearest call of each rule that results cite.
     fn mark_sources(&mut self) {
-        let mut sources: Vec<_> = (0..self.all.len()).filter(|&id| self.all[id].entry.is_source).collect();
+        let mut sources: Vec<_> = (0..self.all.len())
+            .filter(|&id| self.all[id].entry.is_source)
+            .collect();
         sources.sort_by_key(|&id| (self.all[id].entry.origin.clone(), self.all[id].distance));
         sources.dedup_by_key(|id| self.all[*id].entry.origin.clone());
         for source in sources {
@@ -88,8 +123,18 @@ impl Outline {
     }
 
     fn is_folded(&self, id: usize) -> bool {
-        let Placed { entry, inner, is_open, .. } = &self.all[id];
-        !is_open && !inner.is_empty() && entry.call.as_ref().is_none_or(|call| !self.calls.contains(call))
+        let Placed {
+            entry,
+            inner,
+            is_open,
+            ..
+        } = &self.all[id];
+        !is_open
+            && !inner.is_empty()
+            && entry
+                .call
+                .as_ref()
+                .is_none_or(|call| !self.calls.contains(call))
     }
 
     fn open(&mut self, id: usize) {
@@ -99,20 +144,40 @@ impl Outline {
 
     /// The entries that show, in the order of the page.
     fn visible(&self, roots: &[usize]) -> Vec<usize> {
-        let (mut visible, mut waiting) = (Vec::new(), roots.iter().rev().copied().collect::<Vec<_>>());
+        let (mut visible, mut waiting) =
+            (Vec::new(), roots.iter().rev().copied().collect::<Vec<_>>());
         while let Some(id) = waiting.pop() {
             visible.push(id);
-            waiting.extend(self.all[id].inner.iter().rev().filter(|_| self.all[id].is_open));
+            waiting.extend(
+                self.all[id]
+                    .inner
+                    .iter()
+                    .rev()
+                    .filter(|_| self.all[id].is_open),
+            );
         }
         visible
     }
 
     /// Opens entries from the nearest on, passing over those for which there is no room.
     fn open_within(&mut self, roots: &[usize], most_lines: usize) {
-        let height = |outline: &Self, id: usize, is_open: bool| outline.lines(id, is_open, !is_open && !outline.all[id].inner.is_empty()).len();
-        let rank = |outline: &Self, id: usize| Reverse((!outline.all[id].leads_to_source, outline.all[id].distance, id));
+        let height = |outline: &Self, id: usize, is_open: bool| {
+            outline
+                .lines(id, is_open, !is_open && !outline.all[id].inner.is_empty())
+                .len()
+        };
+        let rank = |outline: &Self, id: usize| {
+            Reverse((
+                !outline.all[id].leads_to_source,
+                outline.all[id].distance,
+                id,
+            ))
+        };
         let visible = self.visible(roots);
-        let mut used: usize = visible.iter().map(|&id| height(self, id, self.all[id].is_open)).sum();
+        let mut used: usize = visible
+            .iter()
+            .map(|&id| height(self, id, self.all[id].is_open))
+            .sum();
         let mut waiting: BinaryHeap<_> = visible.iter().map(|&id| rank(self, id)).collect();
         while let Some(Reverse((.., id))) = waiting.pop() {
             if !self.is_folded(id) {
@@ -132,8 +197,14 @@ impl Outline {
     fn lines(&self, id: usize, is_open: bool, is_marked: bool) -> Vec<(String, Ink)> {
         let Placed { entry, indent, .. } = &self.all[id];
         let text = format!("{}{}", entry.text, if is_marked { FOLDED } else { "" });
-        let origin = entry.origin.iter().filter(|_| is_open).flat_map(|origin| wrap(origin, indent + INDENT));
-        let own = wrap(&text, *indent).into_iter().map(|line| (line, entry.ink));
+        let origin = entry
+            .origin
+            .iter()
+            .filter(|_| is_open)
+            .flat_map(|origin| wrap(origin, indent + INDENT));
+        let own = wrap(&text, *indent)
+            .into_iter()
+            .map(|line| (line, entry.ink));
         own.chain(origin.map(|line| (line, Ink::Faint))).collect()
     }
 }
@@ -146,5 +217,8 @@ fn wrap(text: &str, indent: usize) -> Vec<String> {
         .break_words(false)
         .initial_indent(&first)
         .subsequent_indent(&later);
-    textwrap::wrap(&printable(text), options).iter().map(|line| line.replace(TIE, " ").trim_end().to_owned()).collect()
+    textwrap::wrap(&printable(text), options)
+        .iter()
+        .map(|line| line.replace(TIE, " ").trim_end().to_owned())
+        .collect()
 }

@@ -23,9 +23,20 @@ const MOST_LINES: usize = 80;
 const DECIMALS: usize = 3;
 
 /// The calculation of a row, with `depth` more levels open than fit on a page.
-pub(crate) fn worked_calculation(study: &Study, derivation: &Derivation, depth: usize, colour: bool) -> String {
+pub(crate) fn worked_calculation(
+    study: &Study,
+    derivation: &Derivation,
+    depth: usize,
+    colour: bool,
+) -> String {
     let row = &derivation.row;
-    let title = format!("row {} of {}: {}, {}", grouped(derivation.number), grouped(study.row_count()), figures::identity(row), row.mode.name());
+    let title = format!(
+        "row {} of {}: {}, {}",
+        grouped(derivation.number),
+        grouped(study.row_count()),
+        figures::identity(row),
+        row.mode.name()
+    );
     let settings = derivation.settings.iter().map(|step| {
         let value = step.value.as_ref().map_or("", |value| &value.text);
         Entry::plain(format!("{}  {}", bound(&step.name, value), origin(step)))
@@ -37,29 +48,61 @@ pub(crate) fn worked_calculation(study: &Study, derivation: &Derivation, depth: 
         ("link budget", budget(study, row)),
         ("result", result(derivation)),
     ];
-    let mut page = vec![Entry { ink: Ink::Bold, ..Entry::plain(title) }];
+    let mut page = vec![Entry {
+        ink: Ink::Bold,
+        ..Entry::plain(title)
+    }];
     for (heading, inner) in sections.into_iter().filter(|section| !section.1.is_empty()) {
         page.extend([Entry::plain(String::new()), Entry::section(heading, inner)]);
     }
     let (mut text, is_folded) = fold::lay_out(page, MOST_LINES - 2, depth, colour);
     if is_folded {
-        let hint = format!("▸ marks a step that `--depth {}` opens", depth.saturating_add(1));
+        let hint = format!(
+            "▸ marks a step that `--depth {}` opens",
+            depth.saturating_add(1)
+        );
         let _ = write!(text, "\n{}\n", Ink::Faint.paint(&hint, colour));
     }
     text
 }
 
 fn input(input: &Input) -> Vec<Entry> {
-    let given = input.given.iter().map(|field| bound(&field.name, &field.value.text));
-    let (computed, fixed): (Vec<&Step>, Vec<_>) = input.defaults.iter().partition(|step| step.formula.is_some());
-    let defaults = fixed.iter().chain(&computed).filter_map(|step| Some(bound(&step.name, &step.value.as_ref()?.text)));
+    let given = input
+        .given
+        .iter()
+        .map(|field| bound(&field.name, &field.value.text));
+    let (computed, fixed): (Vec<&Step>, Vec<_>) = input
+        .defaults
+        .iter()
+        .partition(|step| step.formula.is_some());
+    let defaults = fixed
+        .iter()
+        .chain(&computed)
+        .filter_map(|step| Some(bound(&step.name, &step.value.as_ref()?.text)));
     let defaults = defaults.collect::<Vec<_>>().join(", ");
-    let mut inner: Vec<_> = Some(given.collect::<Vec<_>>().join(", ")).filter(|given| !given.is_empty()).map(Entry::plain).into_iter().collect();
+    let mut inner: Vec<_> = Some(given.collect::<Vec<_>>().join(", "))
+        .filter(|given| !given.is_empty())
+        .map(Entry::plain)
+        .into_iter()
+        .collect();
     if !defaults.is_empty() {
-        inner.push(Entry::aside(format!("by default: {defaults}"), computed.into_iter().flat_map(entries::of).collect()));
+        inner.push(Entry::aside(
+            format!("by default: {defaults}"),
+            computed.into_iter().flat_map(entries::of).collect(),
+        ));
     }
-    let place = input.place.as_ref().map(|place| format!("  [{place}]")).unwrap_or_default();
-    vec![Entry { ink: Ink::Plain, ..Entry::section(&format!("{}: {}{place}", input.name, input.type_name), inner) }]
+    let place = input
+        .place
+        .as_ref()
+        .map(|place| format!("  [{place}]"))
+        .unwrap_or_default();
+    vec![Entry {
+        ink: Ink::Plain,
+        ..Entry::section(
+            &format!("{}: {}{place}", input.name, input.type_name),
+            inner,
+        )
+    }]
 }
 
 /// The further columns of a row, a line for each first word that several of them share.
@@ -67,39 +110,87 @@ fn budget(study: &Study, row: &Row<'_>) -> Vec<Entry> {
     let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
     let columns = study.extra_columns();
     for (column, cell) in columns.iter().zip(&row.extra) {
-        let Some(value) = figures::cell(column, Field::of_cell(cell)) else { continue };
-        let (group, rest) = column.split_once('_').filter(|(first, _)| ["uplink", "downlink"].contains(first)).unwrap_or(("", column));
+        let Some(value) = figures::cell(column, Field::of_cell(cell)) else {
+            continue;
+        };
+        let (group, rest) = column
+            .split_once('_')
+            .filter(|(first, _)| ["uplink", "downlink"].contains(first))
+            .unwrap_or(("", column));
         let fact = bound(&figures::heading(rest).0, &value);
         match groups.iter_mut().find(|known| known.0 == group) {
             Some(known) => known.1.push(fact),
             None => groups.push((group, vec![fact])),
         }
     }
-    let line = |(group, facts): (&str, Vec<String>)| format!("{group}{}{}", if group.is_empty() { "" } else { ": " }, facts.join(", "));
+    let line = |(group, facts): (&str, Vec<String>)| {
+        format!(
+            "{group}{}{}",
+            if group.is_empty() { "" } else { ": " },
+            facts.join(", ")
+        )
+    };
     groups.into_iter().map(line).map(Entry::plain).collect()
 }
 
-fn result(Derivation { row, is_abridged, .. }: &Derivation) -> Vec<Entry> {
-    let level = |level: f64| if level.abs() < 1e6 { format!("{level:.DECIMALS$} dB") } else { format!("{level:.3e} dB") };
+fn result(
+    Derivation {
+        row, is_abridged, ..
+    }: &Derivation,
+) -> Vec<Entry> {
+    let level = |level: f64| {
+        if level.abs() < 1e6 {
+            format!("{level:.DECIMALS$} dB")
+        } else {
+            format!("{level:.3e} dB")
+        }
+    };
     let measure = row.value.map(|value| {
         let name = figures::measure_name(row.measure.as_deref().unwrap_or_default());
-        format!("{name} = {} {}", significant(value, 5), row.unit.as_deref().unwrap_or_default())
+        format!(
+            "{name} = {} {}",
+            significant(value, 5),
+            row.unit.as_deref().unwrap_or_default()
+        )
     });
     let status = row.status.name().replace('_', " ");
     let verdict = match (row.c_i_db, row.threshold_db, row.margin_db) {
         (Some(c_i), Some(threshold), Some(margin)) => {
-            let subtrahend = if threshold < 0.0 { format!("({})", level(threshold)) } else { level(threshold) };
-            format!("margin = C/I - threshold = {} - {subtrahend} = {}: {status}", level(c_i), level(margin))
+            let subtrahend = if threshold < 0.0 {
+                format!("({})", level(threshold))
+            } else {
+                level(threshold)
+            };
+            format!(
+                "margin = C/I - threshold = {} - {subtrahend} = {}: {status}",
+                level(c_i),
+                level(margin)
+            )
         }
         _ if row.status == Status::Error => format!("error: {}", row.notes),
         _ => format!("no margin: {status}"),
     };
-    let ink = if Ink::of(row.status) == Ink::Red { Ink::Red } else { Ink::Bold };
-    let notes = row.each_note().filter(|_| row.status != Status::Error).map(|note| format!("note: {note}"));
-    let remarks = Some(format!("source: {}", row.source)).filter(|_| !row.source.is_empty()).into_iter().chain(notes);
-    let abridged = is_abridged.then(|| "the calculation is too long to record in full, so its later calls are left out".to_owned());
+    let ink = if Ink::of(row.status) == Ink::Red {
+        Ink::Red
+    } else {
+        Ink::Bold
+    };
+    let notes = row
+        .each_note()
+        .filter(|_| row.status != Status::Error)
+        .map(|note| format!("note: {note}"));
+    let remarks = Some(format!("source: {}", row.source))
+        .filter(|_| !row.source.is_empty())
+        .into_iter()
+        .chain(notes);
+    let abridged = is_abridged.then(|| {
+        "the calculation is too long to record in full, so its later calls are left out".to_owned()
+    });
     let mut lines: Vec<_> = measure.into_iter().map(Entry::plain).collect();
-    lines.push(Entry { ink, ..Entry::plain(verdict) });
+    lines.push(Entry {
+        ink,
+        ..Entry::plain(verdict)
+    });
     lines.extend(remarks.chain(abridged).map(Entry::plain));
     lines
 }
@@ -123,15 +214,36 @@ struct Heading<'a> {
 }
 
 /// Writes all of a derivation, with its row under the names of the columns.
-pub(crate) fn write_derivation(out: &mut dyn Write, study: &Study, derivation: &Derivation) -> Result<(), OutputError> {
-    let Provenance { version, rules_digest, amendments, .. } = study.provenance();
+pub(crate) fn write_derivation(
+    out: &mut dyn Write,
+    study: &Study,
+    derivation: &Derivation,
+) -> Result<(), OutputError> {
+    let Provenance {
+        version,
+        rules_digest,
+        amendments,
+        ..
+    } = study.provenance();
     let cells = columns::fields(&derivation.row).map(|field| match field {
         Field::Empty => serde_json::Value::Null,
         Field::Number(number) => number.into(),
         Field::Word(text) | Field::Text(text) => text.into(),
     });
-    let result = columns::names(study.extra_columns()).map(str::to_owned).zip(cells).collect();
-    let document = Document { format: FORMAT_NUMBER, provenance: Heading { version, rules_digest, amendments }, result, derivation };
+    let result = columns::names(study.extra_columns())
+        .map(str::to_owned)
+        .zip(cells)
+        .collect();
+    let document = Document {
+        format: FORMAT_NUMBER,
+        provenance: Heading {
+            version,
+            rules_digest,
+            amendments,
+        },
+        result,
+        derivation,
+    };
     serde_json::to_writer_pretty(&mut *out, &document).map_err(io::Error::from)?;
     Ok(writeln!(out)?)
 }

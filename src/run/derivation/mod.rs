@@ -135,7 +135,9 @@ impl Study {
         let mut recorder = Recorder::new(&self.program);
         let mut row = None;
         let machine = Machine::watched(&self.program.book, &self.state, &mut recorder);
-        self.rows_at(&[number], &mut self.assessor_on(machine), |found| row = Some(found.to_static()));
+        self.rows_at(&[number], &mut self.assessor_on(machine), |found| {
+            row = Some(found.to_static())
+        });
         let records = recorder.records.clone();
         let inputs = inputs::records(self, &records, &mut recorder.reads);
         Some(Derivation {

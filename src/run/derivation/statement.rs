@@ -16,16 +16,26 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(step: Step) -> Self {
-        Self { step, chosen: Vec::new() }
+        Self {
+            step,
+            chosen: Vec::new(),
+        }
     }
 
     /// Takes out the latest steps, as far as they lie within a span.
     fn take_within(&mut self, span: Span) -> Vec<Step> {
-        let is_within = |step: &Step| step.site.is_none_or(|site| site.file == span.file && span.to(site) == span);
+        let is_within = |step: &Step| {
+            step.site
+                .is_none_or(|site| site.file == span.file && span.to(site) == span)
+        };
         // A requirement of a record calls rules from far away, and none of them shapes the result.
-        let is_stray = |step: &Step| matches!(step.kind, Kind::Call | Kind::Loop) && !is_within(step);
+        let is_stray =
+            |step: &Step| matches!(step.kind, Kind::Call | Kind::Loop) && !is_within(step);
         let inner = &mut self.step.inner;
-        let start = inner.iter().rposition(|step| !is_within(step) && !is_stray(step)).map_or(0, |last| last + 1);
+        let start = inner
+            .iter()
+            .rposition(|step| !is_within(step) && !is_stray(step))
+            .map_or(0, |last| last + 1);
         inner.extract_if(start.., |step| is_within(step)).collect()
     }
 
@@ -34,7 +44,8 @@ impl Frame {
         loop {
             node = match &node.op {
                 Op::Block(_, result) => result,
-                Op::When(table) => match table.iter().find(|line| self.chosen.contains(&line.span)) {
+                Op::When(table) => match table.iter().find(|line| self.chosen.contains(&line.span))
+                {
                     Some(line) => &line.result,
                     None => return node,
                 },
@@ -44,16 +55,38 @@ impl Frame {
     }
 
     /// The step of a line that worked out `node`. It is not yet added.
-    pub fn line(&mut self, program: &Program, kind: Kind, node: &Node, value: Option<Shown>) -> Step {
+    pub fn line(
+        &mut self,
+        program: &Program,
+        kind: Kind,
+        node: &Node,
+        value: Option<Shown>,
+    ) -> Step {
         let deciding = self.deciding(node);
-        let mut inner = self.take_within(if kind == Kind::Result { deciding.span } else { node.span });
-        inner.retain(|step| step.site.is_none_or(|site| !matches!(step.kind, Kind::Call | Kind::Loop) || deciding.span.to(site) == deciding.span));
-        if let Some(whole) = inner.last_mut().filter(|last| last.site == Some(deciding.span) && matches!(last.kind, Kind::Call | Kind::Loop)) {
+        let mut inner = self.take_within(if kind == Kind::Result {
+            deciding.span
+        } else {
+            node.span
+        });
+        inner.retain(|step| {
+            step.site.is_none_or(|site| {
+                !matches!(step.kind, Kind::Call | Kind::Loop)
+                    || deciding.span.to(site) == deciding.span
+            })
+        });
+        if let Some(whole) = inner.last_mut().filter(|last| {
+            last.site == Some(deciding.span) && matches!(last.kind, Kind::Call | Kind::Loop)
+        }) {
             whole.is_whole = true;
             if let Op::Call(_, nodes) = &deciding.op {
                 for (argument, node) in whole.arguments.iter_mut().zip(nodes) {
-                    let is_plain = matches!(node.op, Op::Local(_) | Op::Field(..) | Op::FieldByType(..) | Op::Call(..));
-                    argument.formula = (!is_plain).then(|| wording::formula(program, node)).flatten();
+                    let is_plain = matches!(
+                        node.op,
+                        Op::Local(_) | Op::Field(..) | Op::FieldByType(..) | Op::Call(..)
+                    );
+                    argument.formula = (!is_plain)
+                        .then(|| wording::formula(program, node))
+                        .flatten();
                 }
             }
         }
@@ -70,17 +103,26 @@ impl Frame {
 
     /// Adds the choice of a line of a table, with the conditions that were tried.
     pub fn choose(&mut self, program: &Program, table: &[Branch], taken: usize) {
-        let tried = table[..=taken].iter().enumerate().filter_map(|(index, line)| {
-            let formula = wording::text(program, line.condition.as_ref()?.span);
-            Some(Condition { formula, holds: index == taken })
-        });
+        let tried = table[..=taken]
+            .iter()
+            .enumerate()
+            .filter_map(|(index, line)| {
+                let formula = wording::text(program, line.condition.as_ref()?.span);
+                Some(Condition {
+                    formula,
+                    holds: index == taken,
+                })
+            });
         let line = table[taken].span;
         let step = Step {
             kind: Kind::When,
             conditions: tried.collect(),
             place: program.sources.place(line),
             inner: self.take_within(table[0].span.to(line)),
-            site: Some(Span { end: line.start, ..line }),
+            site: Some(Span {
+                end: line.start,
+                ..line
+            }),
             ..Step::default()
         };
         self.step.inner.push(step);
@@ -90,7 +132,9 @@ impl Frame {
     /// Ends the body with its result. The calls that no line took served only notes and requirements.
     pub fn close(mut self, program: &Program, body: &Node, value: Option<Shown>) -> Step {
         let result = self.line(program, Kind::Result, body, value.clone());
-        self.step.inner.retain(|step| !matches!(step.kind, Kind::Call | Kind::Loop));
+        self.step
+            .inner
+            .retain(|step| !matches!(step.kind, Kind::Call | Kind::Loop));
         self.step.inner.push(result);
         Step { value, ..self.step }
     }

@@ -16,9 +16,19 @@ const MOST_LIST_CHARACTERS: usize = 80;
 const MOST_CHARACTERS: usize = 400;
 
 /// The text of a value, unless its unit depends on the call, as in a generic rule.
-pub fn show(program: &Program, heap: &Heap, value: Value, ty: &Type, unit: Option<&Unit>) -> Option<Shown> {
+pub fn show(
+    program: &Program,
+    heap: &Heap,
+    value: Value,
+    ty: &Type,
+    unit: Option<&Unit>,
+) -> Option<Shown> {
     let book = &program.book;
-    let print = || Printer::new(book, heap).digits(DIGITS).show(value, ty, unit);
+    let print = || {
+        Printer::new(book, heap)
+            .digits(DIGITS)
+            .show(value, ty, unit)
+    };
     let is_generic = || book.type_name(ty, &[]).contains('…');
     let mut shown = Shown::default();
     shown.text = match value.kind() {
@@ -27,7 +37,8 @@ pub fn show(program: &Program, heap: &Heap, value: Value, ty: &Type, unit: Optio
             let text = print();
             let suited = book.unit_for(ty, value.as_number());
             let unit = unit.or(suited.as_ref());
-            shown.number = Some(unit.map_or(value.as_number(), |unit| unit.to_written(value.as_number())));
+            shown.number =
+                Some(unit.map_or(value.as_number(), |unit| unit.to_written(value.as_number())));
             shown.unit = unit.map(|unit| unit.name.clone());
             text
         }
@@ -53,30 +64,51 @@ pub fn text(program: &Program, span: Span) -> String {
 
 /// The text of an expression, unless it says no more than its value.
 pub fn formula(program: &Program, node: &Node) -> Option<String> {
-    let is_literal = matches!(node.op, Op::Number(_) | Op::Truth(_) | Op::None | Op::Choice(_) | Op::Text(_) | Op::Format(_));
+    let is_literal = matches!(
+        node.op,
+        Op::Number(_) | Op::Truth(_) | Op::None | Op::Choice(_) | Op::Text(_) | Op::Format(_)
+    );
     let text = text(program, node.span);
     // The checker may have folded a formula of literals into one number.
-    (!is_literal || (matches!(node.op, Op::Number(_)) && text.contains(['*', '/', '(']) && text.matches(' ').count() > 1)).then_some(text)
+    (!is_literal
+        || (matches!(node.op, Op::Number(_))
+            && text.contains(['*', '/', '('])
+            && text.matches(' ').count() > 1))
+        .then_some(text)
 }
 
 /// The heading of a call: the arm, why it was chosen, and where it comes from.
 pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site: Span) -> Step {
     let (book, arm) = (&program.book, &program.book[id]);
-    let rivals = book.rules.iter().find(|rule| rule.arms.contains(&id)).map_or(&[][..], |rule| &rule.arms);
-    let arguments = arm.params.iter().zip(arguments).enumerate().map(|(index, (param, &value))| {
-        let decides = rivals.iter().any(|&rival| book[rival].params[index].ty != param.ty);
-        Named {
-            name: param.name.clone(),
-            arm_for: decides.then(|| param.written.clone()),
-            formula: None,
-            value: show(program, heap, value, &param.ty, None).unwrap_or_default(),
-        }
-    });
+    let rivals = book
+        .rules
+        .iter()
+        .find(|rule| rule.arms.contains(&id))
+        .map_or(&[][..], |rule| &rule.arms);
+    let arguments = arm
+        .params
+        .iter()
+        .zip(arguments)
+        .enumerate()
+        .map(|(index, (param, &value))| {
+            let decides = rivals
+                .iter()
+                .any(|&rival| book[rival].params[index].ty != param.ty);
+            Named {
+                name: param.name.clone(),
+                arm_for: decides.then(|| param.written.clone()),
+                formula: None,
+                value: show(program, heap, value, &param.ty, None).unwrap_or_default(),
+            }
+        });
     Step {
         kind: Kind::Call,
         name: arm.name.clone(),
         arguments: arguments.collect(),
-        cites: arm.source.map(|source| book[source].clone()).or_else(|| arm.about.cites.clone()),
+        cites: arm
+            .source
+            .map(|source| book[source].clone())
+            .or_else(|| arm.about.cites.clone()),
         is_source: arm.source.is_some(),
         place: program.sources.place(arm.about.span),
         site: Some(site),

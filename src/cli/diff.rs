@@ -1,0 +1,248 @@
+//! `rtcdsl diff`: which results a change of the rules moves, and through what.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum, ValueHint};
+
+use super::inputs::{JobArgs, mode_parser};
+use super::progress::Progress;
+use super::{Exit, Failure, console};
+use crate::output::diff::{Moves, write_csv_header, write_csv_rows};
+use crate::output::figures::count;
+use crate::output::terminal::wrapped;
+use crate::output::{Destination, OutputError};
+use crate::run::diff::Comparison;
+use crate::run::{Inputs, Mode, Study};
+use crate::syntax::Diagnostic;
+
+/// CSV looks for the causes of this many moves at once.
+const CHUNK: usize = 16_384;
+
+/// Show which results change between two versions of the rules, and through which rule
+#[derive(Debug, Args)]
+#[command(after_help = "\
+--with and --set change the new side only. One folder serves both sides if any flag sets them
+apart; otherwise it is compared with the built-in rule book.
+
+Examples:
+  rtcdsl diff old_rules/ rules/ scenario.rtc
+  rtcdsl diff rules/ scenario.rtc --with corrections
+  rtcdsl diff scenario.rtc --set 'noise_limit=800 pW0p' -o moved.csv")]
+pub(super) struct Diff {
+    /// The old and the new rule book (folders), then .rtc, .csv, .tsv or .xlsx files
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+
+    /// Apply an amendment to the new side; repeatable
+    #[arg(long, value_name = "NAME_OR_PATH", value_hint = ValueHint::FilePath)]
+    with: Vec<String>,
+
+    /// Change a setting on the new side; repeatable
+    #[arg(long, value_name = "NAME=VALUE", allow_hyphen_values = true)]
+    set: Vec<String>,
+
+    /// Apply an amendment to the old side; repeatable
+    #[arg(long, value_name = "NAME_OR_PATH", value_hint = ValueHint::FilePath)]
+    old_with: Vec<String>,
+
+    /// Change a setting on the old side; repeatable
+    #[arg(long, value_name = "NAME=VALUE", allow_hyphen_values = true)]
+    old_set: Vec<String>,
+
+    /// Override the mode of every case, on both sides
+    #[arg(long, value_parser = mode_parser(), ignore_case = true)]
+    mode: Option<Mode>,
+
+    /// The form of the output; CSV holds every row that moved [default: by the ending of -o, or else table]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+
+    /// Write to a file
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    jobs: JobArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+}
+
+/// Why the rows stopped coming.
+enum Halt {
+    Unpaired(Diagnostic),
+    Output(io::Error),
+}
+
+impl From<Diagnostic> for Halt {
+    fn from(error: Diagnostic) -> Self {
+        Self::Unpaired(error)
+    }
+}
+
+impl Diff {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let sides = self.sides()?;
+        let (old, new) = (Study::load(&sides[0])?, Study::load(&sides[1])?);
+        console::report(new.warnings());
+        let comparison = Comparison::new(&old, &new)?;
+        let format = self.format()?;
+        let destination = Destination::new(
+            self.output.as_deref(),
+            &[old.paths_read(), new.paths_read()].concat(),
+        )?;
+        let progress = Progress::new(
+            new.row_count(),
+            format == Format::Csv && destination.is_terminal(),
+        );
+        let colour = destination.is_terminal() && console::has_colour(&io::stdout());
+        let (mut moves, mut unpaired) = (Moves::default(), None);
+        let written = destination.write(|out| {
+            match Self::compare(
+                out,
+                &comparison,
+                format,
+                self.jobs.count(),
+                &mut moves,
+                &progress,
+            ) {
+                Err(Halt::Output(error)) => return Err(error.into()),
+                Err(Halt::Unpaired(error)) => {
+                    unpaired = Some(error);
+                    return Err(OutputError::from(io::Error::from(
+                        io::ErrorKind::InvalidData,
+                    )));
+                }
+                Ok(()) if format == Format::Csv => return Ok(()),
+                Ok(()) => {}
+            }
+            writeln!(
+                out,
+                "{}\n{}\n",
+                wrapped("old  ", &describe(&sides[0])),
+                wrapped("new  ", &describe(&sides[1]))
+            )?;
+            Ok(moves.write(out, &comparison, colour)?)
+        });
+        match (unpaired, written.map_err(Failure::from)) {
+            (Some(error), _) => Err(error.into()),
+            (_, Err(Failure::ClosedPipe)) if moves.moved() == 0 && moves.rows < new.row_count() => {
+                Ok(Exit::Unfinished)
+            }
+            (_, Err(failure @ Failure::Explained(_))) => Err(failure),
+            _ if moves.errors > 0 => {
+                let error = Diagnostic::error(format!(
+                    "{} could not be worked out on one side or both",
+                    count(moves.errors, "row")
+                ));
+                Err(error.hint("`rtcdsl eval` gives each cause").into())
+            }
+            _ => Ok(if moves.moved() > 0 {
+                Exit::Tripped
+            } else {
+                Exit::Done
+            }),
+        }
+    }
+
+    /// Goes through every row. CSV is written on the way.
+    fn compare(
+        out: &mut dyn Write,
+        comparison: &Comparison<'_>,
+        format: Format,
+        jobs: usize,
+        moves: &mut Moves,
+        progress: &Progress,
+    ) -> Result<(), Halt> {
+        let mut waiting = Vec::new();
+        if format == Format::Csv {
+            write_csv_header(out).map_err(Halt::Output)?;
+        }
+        comparison.stream(jobs, |lot| {
+            moves.count(&lot);
+            progress.reach(moves.rows);
+            match format {
+                Format::Table => moves.keep(lot.moves),
+                Format::Csv => waiting.extend(lot.moves),
+            }
+            if waiting.len() >= CHUNK {
+                write_csv_rows(out, comparison, &std::mem::take(&mut waiting))
+                    .map_err(Halt::Output)?;
+            }
+            Ok::<(), Halt>(())
+        })?;
+        write_csv_rows(out, comparison, &waiting).map_err(Halt::Output)
+    }
+
+    fn format(&self) -> Result<Format, Diagnostic> {
+        let ending = self
+            .output
+            .as_deref()
+            .and_then(|path| path.extension())
+            .map(|ending| ending.to_string_lossy().to_lowercase());
+        match (self.format, ending.as_deref()) {
+            (Some(format), _) => Ok(format),
+            (None, Some("csv")) => Ok(Format::Csv),
+            (None, Some(ending @ ("json" | "xlsx" | "html"))) => Err(Diagnostic::error(format!(
+                "`diff` writes a table or CSV, not .{ending}"
+            ))
+            .hint("use `-o moved.csv`")),
+            (None, _) => Ok(Format::Table),
+        }
+    }
+
+    /// The inputs of the old side and of the new.
+    fn sides(&self) -> Result<[Inputs; 2], Diagnostic> {
+        let (folders, files) = self.paths.split_at(
+            self.paths
+                .iter()
+                .take(2)
+                .take_while(|path| path.is_dir())
+                .count(),
+        );
+        let has_flags = self.with != self.old_with || self.set != self.old_set;
+        let books = match folders {
+            [old, new] => [Some(old), Some(new)],
+            [one] => [has_flags.then_some(one), Some(one)],
+            _ if has_flags || files.iter().any(|file| !file.exists()) => [None, None],
+            _ => {
+                return Err(Diagnostic::error(
+                    "there is nothing to compare the built-in rule book with",
+                )
+                .hint(
+                    "name the folders of the old and the new rules first, or give --with or --set",
+                ));
+            }
+        };
+        let side = |rules: Option<&PathBuf>, amendments: &[String], settings: &[String]| Inputs {
+            rules: rules.cloned(),
+            files: files.to_vec(),
+            amendments: amendments.to_vec(),
+            settings: settings.to_vec(),
+            mode: self.mode,
+        };
+        Ok([
+            side(books[0], &self.old_with, &self.old_set),
+            side(books[1], &self.with, &self.set),
+        ])
+    }
+}
+
+fn describe(side: &Inputs) -> String {
+    let book = side
+        .rules
+        .as_ref()
+        .map_or("the built-in rule book".to_owned(), |folder| {
+            folder.display().to_string()
+        });
+    let changes = [side.amendments.as_slice(), side.settings.as_slice()].concat();
+    if changes.is_empty() {
+        book
+    } else {
+        format!("{book} with {}", changes.join(", "))
+    }
+}
