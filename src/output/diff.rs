@@ -268,7 +268,9 @@ fn write_table(
 
 /// Decibels to a hundredth; a smaller figure keeps a digit, so that it never reads as zero.
 fn level(level: f64) -> String {
-    if level != 0.0 && !(0.005..1e6).contains(&level.abs()) {
+    if (1e-6..1e-3).contains(&level.abs()) {
+        format!("{level:.6}").trim_end_matches('0').to_owned()
+    } else if level != 0.0 && !(0.005..1e6).contains(&level.abs()) {
         significant(level, 1)
     } else {
         format!("{:.2}", level + 0.0)

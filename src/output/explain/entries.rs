@@ -83,7 +83,7 @@ pub fn bound(name: &str, value: &str) -> String {
 
 fn tied(text: &str) -> String {
     if text.chars().count() > MOST_ARGUMENT_CHARACTERS {
-        text.to_owned()
+        text.replace("= ", &format!("={TIE}"))
     } else {
         text.replace(' ', &TIE.to_string())
     }
@@ -100,7 +100,19 @@ pub fn origin(step: &Step) -> String {
 }
 
 pub fn of_all(steps: &[Step]) -> Vec<Entry> {
-    steps.iter().flat_map(of).collect()
+    let is_fixed_default = |step: &Step| step.kind == Kind::Default && step.formula.is_none();
+    let runs = steps.chunk_by(|one, next| is_fixed_default(one) && is_fixed_default(next));
+    runs.flat_map(|run| {
+        if !is_fixed_default(&run[0]) {
+            return of(&run[0]);
+        }
+        let fields: Vec<_> = run
+            .iter()
+            .map(|step| format!("{}{}", step.name, equals(step)))
+            .collect();
+        vec![Entry::plain(format!("by default: {}", fields.join(", ")))]
+    })
+    .collect()
 }
 
 pub fn of(step: &Step) -> Vec<Entry> {
@@ -130,11 +142,6 @@ pub fn of(step: &Step) -> Vec<Entry> {
             items(step),
         )],
         Kind::Result => line(step, "result"),
-        Kind::Default if step.formula.is_none() => vec![Entry::plain(format!(
-            "{}{}, by default",
-            step.name,
-            equals(step)
-        ))],
         Kind::Value | Kind::Default | Kind::Item | Kind::Setting | Kind::Constant => {
             line(step, &step.name)
         }
@@ -143,7 +150,7 @@ pub fn of(step: &Step) -> Vec<Entry> {
 
 fn equals(step: &Step) -> String {
     match &step.value {
-        Some(value) => format!(" {}", tied(&format!("= {}", value.text))),
+        Some(value) => format!(" ={TIE}{}", tied(&value.text)),
         None if step.stopped => " stops".to_owned(),
         None => String::new(),
     }
@@ -166,6 +173,22 @@ fn line(step: &Step, name: &str) -> Vec<Entry> {
             call(last, &format!("{name} = "))
         });
         return entries;
+    }
+    if let Some((ty, _)) = step
+        .formula
+        .as_ref()
+        .and_then(|formula| formula.split_once('{'))
+        .filter(|_| !step.fields.is_empty())
+    {
+        let fields: Vec<_> = step
+            .fields
+            .iter()
+            .map(|field| argument(field, true))
+            .collect();
+        return vec![Entry::part(
+            format!("{name} = {ty}{{ {}{TIE}}}", fields.join(", ")),
+            of_all(&step.inner),
+        )];
     }
     let is_news = |formula: &&String| {
         step.value
@@ -203,7 +226,7 @@ fn call(step: &Step, lead: &str) -> Entry {
     } else {
         String::new()
     };
-    let is_fixed = matches!(&step.inner[..], [only] if only.formula.is_none());
+    let is_fixed = matches!(&step.inner[..], [only] if only.formula.as_ref().is_none_or(|formula| step.arguments.iter().any(|each| each.name == *formula)));
     Entry {
         origin: Some(origin(step)),
         detour: if is_fixed {
@@ -229,6 +252,9 @@ fn argument(argument: &Named, with_formula: bool) -> String {
         .as_ref()
         .map(|ty| format!(": {ty}"))
         .unwrap_or_default();
+    if arm.ends_with(&format!(".{}", value.text)) && !arm.contains('|') {
+        return tied(&format!("{name}{arm}"));
+    }
     let brief = match value.text.split_once(" {") {
         _ if value.text.chars().count() <= MOST_ARGUMENT_CHARACTERS => value.text.clone(),
         _ if value.text.starts_with('[') => "[…]".to_owned(),

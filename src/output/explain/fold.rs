@@ -78,7 +78,10 @@ impl Outline {
         let indent = above.map_or(0, |above| {
             above.indent + if carries_on { 0 } else { INDENT }
         });
-        let distance = above.map_or(0, |above| above.distance)
+        // A rule that results cite is on the main line, however it is reached.
+        let distance = above
+            .filter(|above| !above.entry.is_source)
+            .map_or(0, |above| above.distance)
             + match entry.detour {
                 Detour::None | Detour::Onward => 0,
                 Detour::Part => 1,

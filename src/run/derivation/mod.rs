@@ -100,6 +100,9 @@ pub struct Step {
     pub formula: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arguments: Vec<Named>,
+    /// The fields of a record that it makes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<Named>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Condition>,
     /// None if the calculation stopped first, or if only the step around it knows the unit.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::statement::Frame;
+use super::statement::{Found, Frame};
 use super::{Kind, Named, Step, wording};
 use crate::check::Role;
 use crate::check::book::{ArmId, GlobalId, TypeId};
@@ -162,7 +162,7 @@ impl<'a> Recorder<'a> {
         let step = frame.close(
             self.program,
             &arm.body.node,
-            wording::show(self.program, heap, value, &arm.returns, None),
+            Found::new(heap, value, &arm.returns),
         );
         // The place of any other value may come to hold something else.
         if arm.is_cached && call.1.iter().all(|&argument| heap.is_kept(argument)) {
@@ -189,13 +189,12 @@ impl<'a> Recorder<'a> {
             return;
         };
         let field = &record.fields[index];
-        let value = wording::show(
-            program,
+        let value = Found {
             heap,
             value,
-            &field.ty,
-            program.book.own_unit(field),
-        );
+            ty: &field.ty,
+            unit: program.book.own_unit(field),
+        };
         // Another default of the same record is no part of this one.
         let earlier: Vec<_> = self
             .frame()
@@ -304,7 +303,7 @@ impl Watcher for Recorder<'_> {
                     self.add(frame.close(
                         program,
                         &function.body,
-                        wording::show(program, heap, value, &function.ty, None),
+                        Found::new(heap, value, &function.ty),
                     ));
                 }
             }
@@ -315,7 +314,7 @@ impl Watcher for Recorder<'_> {
                 call,
             } if self.follows(arm) => self.reuse(arm, arguments, call),
             Event::Bind(local, node, value) => {
-                let value = wording::show(program, heap, value, &local.ty, None);
+                let value = Found::new(heap, value, &local.ty);
                 let step = self.frame().line(program, Kind::Value, node, value);
                 self.add(Step {
                     name: local.name.clone(),

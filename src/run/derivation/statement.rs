@@ -1,10 +1,33 @@
 //! The steps of one body. The evaluator tells of a line only once it is done, so each line gathers up the calls
 //! that were made within it.
 
-use super::{Condition, Kind, Shown, Step, wording};
+use super::{Condition, Kind, Step, wording};
 use crate::check::tree::{Branch, Node, Op};
+use crate::check::types::Type;
+use crate::check::units::Unit;
+use crate::eval::{Heap, Value};
 use crate::run::Program;
 use crate::syntax::Span;
+
+/// The value of a line, with what it takes to write it out.
+#[derive(Clone, Copy)]
+pub struct Found<'a> {
+    pub heap: &'a Heap,
+    pub value: Value,
+    pub ty: &'a Type,
+    pub unit: Option<&'a Unit>,
+}
+
+impl<'a> Found<'a> {
+    pub fn new(heap: &'a Heap, value: Value, ty: &'a Type) -> Self {
+        Self {
+            heap,
+            value,
+            ty,
+            unit: None,
+        }
+    }
+}
 
 /// A call, a loop or an item that is being worked out.
 #[derive(Default)]
@@ -55,13 +78,7 @@ impl Frame {
     }
 
     /// The step of a line that worked out `node`. It is not yet added.
-    pub fn line(
-        &mut self,
-        program: &Program,
-        kind: Kind,
-        node: &Node,
-        value: Option<Shown>,
-    ) -> Step {
+    pub fn line(&mut self, program: &Program, kind: Kind, node: &Node, found: Found<'_>) -> Step {
         let deciding = self.deciding(node);
         let mut inner = self.take_within(if kind == Kind::Result {
             deciding.span
@@ -93,7 +110,8 @@ impl Frame {
         Step {
             kind,
             formula: wording::formula(program, deciding),
-            value,
+            fields: wording::fields(program, found.heap, deciding, found.value),
+            value: wording::show(program, found.heap, found.value, found.ty, found.unit),
             place: program.sources.place(deciding.span),
             inner,
             site: Some(node.span),
@@ -130,8 +148,9 @@ impl Frame {
     }
 
     /// Ends the body with its result. The calls that no line took served only notes and requirements.
-    pub fn close(mut self, program: &Program, body: &Node, value: Option<Shown>) -> Step {
-        let result = self.line(program, Kind::Result, body, value.clone());
+    pub fn close(mut self, program: &Program, body: &Node, found: Found<'_>) -> Step {
+        let result = self.line(program, Kind::Result, body, found);
+        let value = result.value.clone();
         self.step
             .inner
             .retain(|step| !matches!(step.kind, Kind::Call | Kind::Loop));

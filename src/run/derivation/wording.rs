@@ -1,7 +1,8 @@
 //! Values, formulas and calls in the words of a derivation.
 
 use super::{Kind, Named, Shown, Step};
-use crate::check::book::ArmId;
+use crate::check::book::{ArmId, Book};
+use crate::check::names::View;
 use crate::check::tree::{Node, Op};
 use crate::check::types::{Bound, Type};
 use crate::check::units::Unit;
@@ -24,6 +25,10 @@ pub fn show(
     unit: Option<&Unit>,
 ) -> Option<Shown> {
     let book = &program.book;
+    let multiple = unit
+        .zip(value.figure())
+        .and_then(|(unit, figure)| multiple_of(book, unit, figure));
+    let unit = multiple.as_ref().or(unit);
     let print = || {
         Printer::new(book, heap)
             .digits(DIGITS)
@@ -49,6 +54,42 @@ pub fn show(
         _ => cut_short(print()),
     };
     Some(shown)
+}
+
+/// The multiple of a unit such as `bit/s` in which a figure reads best, if the book has it.
+fn multiple_of(book: &Book, unit: &Unit, figure: f64) -> Option<Unit> {
+    let multiples = ["G", "M", "k"].into_iter().filter_map(|prefix| {
+        book.units
+            .read(&format!("{prefix}{}", unit.name), View::STANDARD, &[])
+            .ok()
+    });
+    multiples
+        .filter(|multiple| multiple.ty() == unit.ty())
+        .find(|multiple| multiple.to_written(figure).abs() >= 1.0)
+}
+
+/// The fields that a record's literal gives, each with its formula and its value.
+pub fn fields(program: &Program, heap: &Heap, node: &Node, record: Value) -> Vec<Named> {
+    let Op::Record(ty, written) = &node.op else {
+        return Vec::new();
+    };
+    let named = |(index, node): &(usize, Node)| {
+        let field = &program.book[*ty].fields[*index];
+        let value = show(
+            program,
+            heap,
+            heap.field(record, *index),
+            &field.ty,
+            program.book.own_unit(field),
+        );
+        Named {
+            name: field.name.clone(),
+            arm_for: None,
+            formula: formula(program, node),
+            value: value.unwrap_or_default(),
+        }
+    };
+    written.iter().map(named).collect()
 }
 
 fn cut_short(mut text: String) -> String {
