@@ -198,7 +198,7 @@ impl Study {
                 other.run_batch(&mut assessors[1], twin, |row| twins.push(row.to_static()));
                 let mut twins = twins.iter();
                 self.run_batch(&mut assessors[0], batch, |row| {
-                    encode(&mut encoded, twins.next(), row)
+                    encode(&mut encoded, twins.next(), row);
                 });
                 encoded
             }

@@ -33,7 +33,8 @@ struct Outline {
     calls: BTreeSet<String>,
 }
 
-/// The text of an outline, opened as far as `most_lines` allow and then `depth` levels further; and whether anything is left folded.
+/// The text of an outline, opened as far as `most_lines` allow and then `depth` levels further; and whether
+/// anything is left folded.
 pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) -> (String, bool) {
     let mut outline = Outline {
         all: Vec::new(),

@@ -139,7 +139,7 @@ impl Study {
         let mut row = None;
         let machine = Machine::watched(&self.program.book, &self.state, &mut recorder);
         self.rows_at(&[number], &mut self.assessor_on(machine), |found| {
-            row = Some(found.to_static())
+            row = Some(found.to_static());
         });
         let records = recorder.records.clone();
         let inputs = inputs::records(self, &records, &mut recorder.reads);

@@ -68,9 +68,9 @@ impl Watcher for &RefCell<Tracker<'_>> {
         match event {
             Event::Enter { arm, arguments, .. } => {
                 if tracker.open.is_empty() {
-                    arguments
-                        .iter()
-                        .for_each(|&argument| tracker.meet(argument, heap));
+                    for &argument in arguments {
+                        tracker.meet(argument, heap);
+                    }
                 }
                 let caller = tracker.book[arm]
                     .is_cached
@@ -129,7 +129,7 @@ pub fn follow(study: &Study, numbers: &[u64], wanted: &FxHashSet<Touch>) -> Vec<
     let mut trails = Vec::new();
     let mut assessor = study.assessor_on(Machine::watched(book, &study.state, &mut of_rows));
     study.rows_at(numbers, &mut assessor, |_| {
-        trails.push(tracker.borrow_mut().take())
+        trails.push(tracker.borrow_mut().take());
     });
 
     // Globals were worked out as the study loaded, so each is worked out again to see what it rests on.

@@ -22,7 +22,7 @@ pub struct Draft {
     pub paths_read: Vec<PathBuf>,
     /// The fields of cases that tables need not give, and that are not read from them.
     pub unread: &'static [&'static str],
-    tables: Vec<TableFile>,
+    pub(in crate::run) tables: Vec<TableFile>,
     /// The files that are read but not parsed.
     waiting: Vec<(FileId, Role)>,
 }

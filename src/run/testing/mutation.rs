@@ -1,5 +1,6 @@
 //! Proof that the tests bite: each number of the rules is changed in turn, in memory, and a test should fail.
 
+use super::snapshot::Subject;
 use super::{Standing, Suite, TestRun, expect, visit};
 use crate::check::{self, Options};
 use crate::run::{Draft, stream};
@@ -18,7 +19,7 @@ pub struct Mutant {
     /// Its file, and its item there.
     part: usize,
     item: usize,
-    /// The name of the rule, or the line of a table, that a test must reach to see it.
+    /// The name of the rule that a test must reach to see it.
     gate: Option<Span>,
 }
 
@@ -115,9 +116,9 @@ impl Suite {
                 run.took,
             )
         });
-        let moves = |file| {
-            !self
-                .snapshot(draft.clone(), file, 1)
+        let moves = |subject: Subject| {
+            !subject
+                .take(draft.clone(), 1)
                 .is_ok_and(|snapshot| snapshot.standing == Standing::Same)
         };
         if near
@@ -125,7 +126,7 @@ impl Suite {
             .any(|run| !expect::run(&book, &draft.sources, &book.tests[run.index], None).is_empty())
         {
             Fate::Test
-        } else if !self.is_scenario() && self.files_with_rows().into_iter().any(moves) {
+        } else if !self.is_scenario() && self.subjects().into_iter().any(moves) {
             Fate::Snapshot
         } else {
             Fate::Survived

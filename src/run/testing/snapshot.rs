@@ -202,53 +202,84 @@ impl Snapshot {
     }
 }
 
+/// Cases that have a snapshot.
+pub(super) struct Subject {
+    /// The rule file that holds them, unless they are a scenario's.
+    file: Option<FileId>,
+    name: String,
+    path: Option<PathBuf>,
+}
+
 impl Suite {
-    /// The snapshot of each file with cases whose name holds the words.
-    ///
-    /// A scenario need not have one, so it gets its first only if that `is_wanted`.
+    /// The snapshots whose name holds the words. A scenario need not have one, so it gets its first
+    /// only if that `is_wanted`.
     pub fn snapshots(
         &self,
         words: &str,
         is_wanted: bool,
         jobs: usize,
     ) -> Result<Vec<Snapshot>, Diagnostics> {
-        let files = self.files_with_rows().into_iter().filter(|&file| {
-            let is_kept = || {
-                self.path(file)
-                    .is_some_and(|path| path.with_extension(ENDING).exists())
-            };
-            self.program.sources.name(file).contains(words)
-                && (!self.is_scenario() || is_wanted || is_kept())
-        });
-        files
-            .map(|file| self.snapshot(self.draft.clone(), file, jobs))
+        let is_due = |subject: &Subject| {
+            subject.file.is_some()
+                || is_wanted
+                || subject.path.as_ref().is_some_and(|path| path.exists())
+        };
+        let subjects = self
+            .subjects()
+            .into_iter()
+            .filter(|subject| subject.name.contains(words) && is_due(subject));
+        subjects
+            .map(|subject| subject.take(self.draft.clone(), jobs))
             .collect()
     }
 
-    /// The files that have a snapshot. All the files of a scenario share that of the last.
-    pub(super) fn files_with_rows(&self) -> Vec<FileId> {
-        let parts = self
+    /// Each rule file with cases; or a whole scenario, whose snapshot lies beside its last table or case.
+    pub(super) fn subjects(&self) -> Vec<Subject> {
+        let subject = |file, name: &Path, is_on_disk: bool| {
+            let path = name.with_extension(ENDING);
+            Subject {
+                file,
+                name: path.display().to_string(),
+                path: is_on_disk.then_some(path),
+            }
+        };
+        let files = self
             .parts()
-            .filter(|part| part.syntax.items.iter().any(gives_rows));
-        let mut files: Vec<_> = parts.map(|part| part.file).collect();
+            .filter(|part| part.syntax.items.iter().any(gives_rows))
+            .map(|part| part.file);
         if self.is_scenario() {
-            files.drain(..files.len().saturating_sub(1));
+            let last = self
+                .draft
+                .tables
+                .last()
+                .map(|table| table.path.as_path())
+                .or_else(|| self.path(files.last()?));
+            return last
+                .map(|last| subject(None, last, true))
+                .into_iter()
+                .collect();
         }
         files
+            .map(|file| {
+                let path = self.path(file);
+                subject(
+                    Some(file),
+                    path.unwrap_or(Path::new(self.program.sources.name(file))),
+                    path.is_some(),
+                )
+            })
+            .collect()
     }
+}
 
-    pub(super) fn snapshot(
-        &self,
-        mut draft: Draft,
-        file: FileId,
-        jobs: usize,
-    ) -> Result<Snapshot, Diagnostics> {
-        make_scenario(&mut draft.parts, file);
+impl Subject {
+    /// Works out the cases, and compares them with the record.
+    pub(super) fn take(self, mut draft: Draft, jobs: usize) -> Result<Snapshot, Diagnostics> {
+        let Self { file, name, path } = self;
+        if let Some(file) = file {
+            make_scenario(&mut draft.parts, file);
+        }
         let study = Study::new(draft.check(Options::default()), &Inputs::default())?;
-        let name = Path::new(self.program.sources.name(file))
-            .with_extension(ENDING)
-            .display()
-            .to_string();
         if study.row_count() > MOST_ROWS {
             let error = Diagnostic::error(format!(
                 "{name} would have more than 10,000 rows, which is the limit"
@@ -264,7 +295,6 @@ impl Suite {
                 Ok::<(), Infallible>(())
             },
         );
-        let path = self.path(file).map(|path| path.with_extension(ENDING));
         let recorded = match &path {
             Some(path) => path.exists().then(|| read_source(path)).transpose()?,
             None => built_in_text(&name).map(str::to_owned),

@@ -50,6 +50,7 @@ impl Suite {
         };
         let with_only = |amendments: &dyn Fn(FileId) -> bool| {
             let mut some = draft.clone();
+            some.tables.clear();
             some.parts.retain(|part| match part.role {
                 Role::Standard | Role::Book => true,
                 Role::Amendment(_) => amendments(part.file),
@@ -84,7 +85,7 @@ impl Suite {
             );
         }
         let scenario = files_of(&Role::Scenario);
-        if !scenario.is_empty() {
+        if !scenario.is_empty() || !draft.tables.is_empty() {
             suites.push(Self::new(draft, scenario, None)?);
         }
         Ok(suites)
@@ -113,7 +114,7 @@ impl Suite {
             .filter(|part| self.files.contains(&part.file))
     }
 
-    /// The files under test that define rules, rather than cases alone.
+    /// Whether the files under test are a scenario, and no part of the rules.
     pub(super) fn is_scenario(&self) -> bool {
         self.parts().all(|part| part.role == Role::Scenario)
     }
