@@ -23,6 +23,7 @@ mod cli;
 mod eval;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
+mod lsp;
 mod output;
 mod run;
 mod syntax;

@@ -3,9 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Frame;
-use super::book::{About, Book, CitationId, Target, TypeId};
+use super::book::{About, Book, CitationId, TypeId};
 use super::declare::{ArmSyntax, GlobalSyntax, TypeSyntax};
 use super::names::{Layer, View};
+use super::targets::Target;
 use super::{Options, Part, Role};
 use crate::syntax::{Diagnostic, Sources, Span, ast, suggest};
 

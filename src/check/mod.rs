@@ -5,7 +5,7 @@ mod checker;
 mod declare;
 mod model;
 
-pub use model::{book, dimension, dispatch, names, natives, tree, types, units};
+pub use model::{book, dimension, dispatch, names, natives, targets, tree, types, units};
 
 use crate::syntax::{Diagnostic, FileId, Sources, ast};
 use book::Book;

@@ -1,15 +1,18 @@
 //! The command line: a thin shell with one file for each command.
 
+mod calc;
 mod check;
 mod completions;
 mod console;
 mod diff;
+mod doc;
 mod eval;
 mod exit;
 mod explain;
 mod fmt;
 mod init;
 mod inputs;
+mod lsp;
 mod plot;
 mod progress;
 mod report;
@@ -46,7 +49,10 @@ enum Command {
     Explain(explain::Explain),
     Test(test::Test),
     Diff(diff::Diff),
+    Calc(calc::Calc),
+    Doc(doc::Doc),
     Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Plot(Box<plot::Plot>),
     Report(report::Report),
     Completions(completions::Completions),
@@ -61,7 +67,10 @@ impl Command {
             Self::Explain(command) => command.run(),
             Self::Diff(command) => command.run(),
             Self::Test(command) => command.run(),
+            Self::Calc(command) => command.run(),
+            Self::Doc(command) => command.run(),
             Self::Fmt(command) => command.run(),
+            Self::Lsp(command) => command.run(),
             Self::Plot(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Completions(command) => command.run(),

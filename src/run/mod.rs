@@ -2,6 +2,7 @@
 
 mod assess;
 pub mod built_in;
+mod calculator;
 mod cases;
 mod contract;
 pub mod derivation;
@@ -18,9 +19,10 @@ mod sweep;
 mod tables;
 pub mod testing;
 
+pub use calculator::{Answer, Calculator};
 pub use cases::Case;
 pub use graph::Graph;
-pub use load::{Draft, Inputs, Program};
+pub use load::{Draft, Inputs, Program, is_source, stem};
 pub use records::{Emission, Emitter};
 pub(crate) use row::{Cell, NOTE_SEPARATOR};
 pub use row::{Mode, Provenance, Row, Status};

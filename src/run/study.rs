@@ -30,22 +30,27 @@ pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
         tests: true,
         ..Options::default()
     });
-    let state = program.settle();
-    let (grids, state) = grids(&mut program, &state);
-    cases::check_sheets(&mut program, &grids, &state);
-    let sheets = cases::sheets(&mut program, &grids);
-    Networks::of(&mut program, state, cases::count(&grids, &sheets));
-    // A folder of other rules, for `calc` or `test`, need not be able to assess a case.
-    if program.book.is_sound
-        && (program.book.rule_names.find("assess", View::BOOK).is_some()
-            || !program.book.sweeps.is_empty())
-    {
-        program
-            .diagnostics
-            .extend(Contract::new(&program.book).err());
-    }
-    program.diagnostics.append(&mut program.tables.row_faults);
+    program.check_values();
     program.verdict()
+}
+
+impl Program {
+    /// Adds the faults that only show when settings, records and the values of cases are worked out.
+    pub(crate) fn check_values(&mut self) {
+        let state = self.settle();
+        let (grids, state) = grids(self, &state);
+        cases::check_sheets(self, &grids, &state);
+        let sheets = cases::sheets(self, &grids);
+        Networks::of(self, state, cases::count(&grids, &sheets));
+        // A folder of other rules, for `calc` or `test`, need not be able to assess a case.
+        if self.book.is_sound
+            && (self.book.rule_names.find("assess", View::BOOK).is_some()
+                || !self.book.sweeps.is_empty())
+        {
+            self.diagnostics.extend(Contract::new(&self.book).err());
+        }
+        self.diagnostics.append(&mut self.tables.row_faults);
+    }
 }
 
 /// A rule book and its cases, checked and ready to evaluate.

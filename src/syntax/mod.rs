@@ -23,4 +23,4 @@ pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
 pub use parse::{parse_file, parse_shown};
 pub use source::{FileId, Sources, Span};
-pub use words::{RESERVED, canonical, printable, suggest};
+pub use words::{RESERVED, canonical, is_word_letter, printable, suggest};

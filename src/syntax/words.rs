@@ -75,3 +75,8 @@ pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         })
         .map(|(_, candidate)| candidate)
 }
+
+/// Whether a character can be a part of a name.
+pub fn is_word_letter(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_' || letter == '\''
+}

@@ -1,9 +1,13 @@
 //! The program, end to end: one file for each feature.
 
 mod bad;
+mod calc;
 mod command_line;
+mod doc;
 mod fmt;
 mod formats;
+mod language;
+mod lsp;
 mod networks;
 mod plot;
 mod random_carriers;

@@ -2,10 +2,11 @@
 
 use super::Typed;
 use super::generics::Bindings;
-use crate::check::book::{ArmId, Book, RuleId, Target};
+use crate::check::book::{ArmId, Book, RuleId};
 use crate::check::checker::Checker;
 use crate::check::dispatch::Reach;
 use crate::check::natives::Native;
+use crate::check::targets::Target;
 use crate::check::tree::{Callee, Function, Node, Op};
 use crate::check::types::{Bound, Type};
 use crate::syntax::ast::{Expr, ExprKind, Name};

@@ -1,9 +1,10 @@
 //! The bodies of rules, settings, constants and declared records, and the names that tables may use.
 
 use super::Frame;
-use crate::check::book::{Alias, ArmId, Column, GlobalId, GlobalKind, Target, TypeId};
+use crate::check::book::{Alias, ArmId, Column, GlobalId, GlobalKind, TypeId};
 use crate::check::checker::{Checker, Placed};
 use crate::check::declare::{Progress, ValueSyntax};
+use crate::check::targets::Target;
 use crate::check::types::Type;
 use crate::syntax::ast::{self, ItemKind};
 use crate::syntax::{Diagnostic, Span};

@@ -1,8 +1,8 @@
 //! Expressions in general, and literals.
 
 use super::Typed;
-use crate::check::book::Target;
 use crate::check::checker::Checker;
+use crate::check::targets::Target;
 use crate::check::tree::{Node, Op, Piece};
 use crate::check::types::Type;
 use crate::check::units::Unit;

@@ -1,8 +1,9 @@
 //! Records, as values and as declarations.
 
 use super::Typed;
-use crate::check::book::{Field, Target, TypeId};
+use crate::check::book::{Field, TypeId};
 use crate::check::checker::{Checker, quoted};
+use crate::check::targets::Target;
 use crate::check::tree::{Node, Op};
 use crate::check::types::Type;
 use crate::syntax::ast::{Assignment, Expr, Name};

@@ -1,8 +1,9 @@
 //! The fields of record types.
 
-use crate::check::book::{About, Field, Reader, Target, TypeId};
+use crate::check::book::{About, Field, Reader, TypeId};
 use crate::check::checker::{Checker, Placed};
 use crate::check::names::View;
+use crate::check::targets::Target;
 use crate::check::types::Type;
 use crate::syntax::{Diagnostic, ast};
 

@@ -1,10 +1,11 @@
 //! The names of choices and record types, and who descends from whom.
 
 use crate::check::book::{
-    About, Choice, ChoiceId, ChoiceValue, Named, RecordType, Target, TypeId, ValueId,
+    About, Choice, ChoiceId, ChoiceValue, Named, RecordType, TypeId, ValueId,
 };
 use crate::check::checker::{Checker, Placed};
 use crate::check::names::View;
+use crate::check::targets::Target;
 use crate::syntax::Diagnostic;
 use crate::syntax::ast::{self, ItemKind};
 

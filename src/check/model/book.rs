@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::dispatch::Dispatch;
 use super::names::{Namespace, View};
 use super::natives::Native;
-use super::tree::{Body, Callee, Local, RecordStep, TestStep};
+use super::targets::Target;
+use super::tree::{Body, Callee, RecordStep, TestStep};
 use super::types::{Bound, Type};
 use super::units::{Unit, Units};
 use crate::check::Role;
@@ -302,17 +303,4 @@ pub struct Query {
     pub body: Body,
     pub ty: Type,
     pub unit: Option<Unit>,
-}
-
-/// What a name in a file refers to.
-#[derive(Clone, Debug)]
-pub enum Target {
-    Local(Arc<Local>),
-    Global(GlobalId),
-    /// The arms that a call can reach.
-    Arms(Vec<ArmId>),
-    Type(Named),
-    Field(TypeId, usize),
-    Value(ValueId),
-    Unit(Unit),
 }

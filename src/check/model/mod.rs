@@ -6,6 +6,7 @@ pub mod dimension;
 pub mod dispatch;
 pub mod names;
 pub mod natives;
+pub mod targets;
 pub mod tree;
 pub mod types;
 pub mod units;

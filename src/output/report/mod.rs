@@ -9,7 +9,7 @@ mod worst;
 use std::io::Write;
 
 use minijinja::value::Serde;
-use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
+use minijinja::{Value, context};
 
 use self::arc::OrbitalArc;
 use self::detail::{Detail, Line};
@@ -21,7 +21,6 @@ use super::networks::NetworkColumns;
 use super::plot::{Choice, Figure, Sweep, SweepError};
 use super::{FORMAT_NUMBER, Feed, OutputError, Tally};
 use crate::run::Status;
-use crate::syntax::printable;
 
 // These bounds keep the page quick however large the study.
 const MOST_ROWS: usize = 1000;
@@ -105,23 +104,8 @@ pub(crate) fn write_report(
 }
 
 fn render(page: Value) -> Result<String, minijinja::Error> {
-    let mut environment = Environment::new();
-    environment.set_undefined_behavior(UndefinedBehavior::Strict);
-    environment.set_auto_escape_callback(|_| AutoEscape::Html);
-    environment.set_formatter(|out, state, value| {
-        match value.as_str().filter(|_| !value.is_safe()) {
-            Some(text) => minijinja::escape_formatter(out, state, &Value::from(&*printable(text))),
-            None => minijinja::escape_formatter(out, state, value),
-        }
-    });
-    environment.add_global(
-        "style",
-        Value::from_safe_string(include_str!("page.css").to_owned()),
-    );
-    environment.add_global(
-        "script",
-        Value::from_safe_string(include_str!("page.js").to_owned()),
-    );
+    let mut environment =
+        super::template::environment(include_str!("page.css"), include_str!("page.js"));
     environment.add_template("parts", include_str!("parts.html"))?;
     environment.render_str(include_str!("page.html"), page)
 }

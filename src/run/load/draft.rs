@@ -76,13 +76,36 @@ impl Draft {
         self.parse_waiting();
     }
 
+    /// Puts a text in the place of the file of that name, which keeps its role; or else adds it with this one.
+    pub fn replace(&mut self, name: &str, text: &str, role: Role) -> FileId {
+        let old = self
+            .parts
+            .iter()
+            .position(|part| self.sources.name(part.file) == name);
+        let role = old
+            .map(|index| self.parts.remove(index))
+            .map_or(role, |old| {
+                self.diagnostics
+                    .retain(|fault| fault.span().is_none_or(|span| span.file != old.file));
+                old.role
+            });
+        let file = self.sources.add(name, text);
+        self.waiting.push((file, role));
+        self.parse_waiting();
+        file
+    }
+
     fn queue(&mut self, name: impl Into<String>, text: impl Into<String>, role: Role) {
         self.waiting.push((self.sources.add(name, text), role));
     }
 
     fn queue_built_in(&mut self, folder: &str, files: &[(&str, &str)], role: &Role) {
         for &(path, text) in files.iter().filter(|file| files::is_source(file.0)) {
-            self.queue(format!("<built-in>/{folder}/{path}"), text, role.clone());
+            self.queue(
+                format!("{}{folder}/{path}", built_in::PREFIX),
+                text,
+                role.clone(),
+            );
         }
     }
 

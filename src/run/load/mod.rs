@@ -6,5 +6,6 @@ mod inputs;
 mod program;
 
 pub use draft::Draft;
+pub use files::{is_source, stem};
 pub use inputs::Inputs;
 pub use program::Program;

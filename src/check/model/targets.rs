@@ -1,0 +1,87 @@
+//! What the names in a file refer to, for editors and manuals.
+
+use std::sync::Arc;
+
+use super::book::{ArmId, Book, GlobalId, Named, TypeId, ValueId};
+use super::tree::Local;
+use super::units::Unit;
+use crate::syntax::Span;
+
+#[derive(Clone, Debug)]
+pub enum Target {
+    Local(Arc<Local>),
+    Global(GlobalId),
+    /// The arms that a call can reach.
+    Arms(Vec<ArmId>),
+    Type(Named),
+    Field(TypeId, usize),
+    Value(ValueId),
+    Unit(Unit),
+}
+
+impl Book {
+    /// The places of the names that define a target.
+    pub fn definitions(&self, target: &Target) -> Vec<Span> {
+        match target {
+            Target::Local(local) => vec![local.span],
+            Target::Global(global) => vec![self[*global].about.span],
+            Target::Arms(arms) => arms.iter().map(|&arm| self[arm].about.span).collect(),
+            Target::Type(Named::Record(ty)) => vec![self[*ty].about.span],
+            Target::Type(Named::Choice(choice)) => vec![self[*choice].about.span],
+            Target::Field(ty, index) => {
+                let mut places: Vec<_> = self
+                    .lineage(*ty)
+                    .filter_map(|ty| self[ty].fields.get(*index))
+                    .map(|field| field.about.span)
+                    .collect();
+                places.dedup();
+                places
+            }
+            Target::Value(value) => vec![self[*value].about.span],
+            Target::Unit(unit) => self
+                .units
+                .declared
+                .iter()
+                .filter(|declared| declared.unit.name == unit.name)
+                .map(|declared| declared.span)
+                .collect(),
+        }
+    }
+
+    /// Every name that defines something, other than a step or a parameter.
+    pub fn defined(&self) -> impl Iterator<Item = (Span, Target)> {
+        let globals = self
+            .globals
+            .iter()
+            .enumerate()
+            .map(|(id, global)| (global.about.span, Target::Global(GlobalId(id))));
+        let arms = self
+            .arms
+            .iter()
+            .enumerate()
+            .map(|(id, arm)| (arm.about.span, Target::Arms(vec![ArmId(id)])));
+        let values = self
+            .values
+            .iter()
+            .enumerate()
+            .map(|(id, value)| (value.about.span, Target::Value(ValueId(id))));
+        let choices = self.choices.iter().enumerate().map(|(id, choice)| {
+            (
+                choice.about.span,
+                Target::Type(Named::Choice(super::book::ChoiceId(id))),
+            )
+        });
+        let types = self.types.iter().enumerate().flat_map(|(id, ty)| {
+            let fields =
+                ty.fields.iter().enumerate().map(move |(index, field)| {
+                    (field.about.span, Target::Field(TypeId(id), index))
+                });
+            fields.chain([(ty.about.span, Target::Type(Named::Record(TypeId(id))))])
+        });
+        globals
+            .chain(arms)
+            .chain(values)
+            .chain(choices)
+            .chain(types)
+    }
+}

@@ -1,0 +1,116 @@
+//! `rtcdsl doc`: the rule book as a manual.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+
+use super::{Exit, Failure};
+use crate::check::Options;
+use crate::output::Destination;
+use crate::output::manual::Manual;
+use crate::run::{Draft, Inputs};
+
+/// Look up a rule, type, setting or table, or write the rule book as a manual
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  rtcdsl doc B-2
+  rtcdsl doc rules/ noise_limit
+  rtcdsl doc rules/ -o manual.html")]
+pub(super) struct Doc {
+    /// A rule book (a folder; else the built-in one), then names, table numbers, files or words
+    #[arg(value_name = "TOPIC")]
+    topics: Vec<String>,
+
+    /// Apply an amendment, built in or a file; repeatable
+    #[arg(long = "with", value_name = "NAME_OR_PATH", value_hint = ValueHint::FilePath)]
+    amendments: Vec<String>,
+
+    /// The layout [default: by the ending of --output, or text]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+
+    /// Write to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Markdown,
+    Html,
+}
+
+impl Doc {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let mut inputs = Inputs::from_paths(
+            self.topics
+                .first()
+                .filter(|first| Path::new(first).is_dir()),
+        );
+        inputs.amendments.clone_from(&self.amendments);
+        let program = Draft::gather(&inputs)?.check(Options {
+            mentions: true,
+            ..Options::default()
+        });
+        program.verdict()?;
+        let manual = Manual::new(&program);
+
+        let topics = joined(&self.topics[usize::from(inputs.rules.is_some())..]);
+        let mut entries = if topics.is_empty() {
+            manual.everything()
+        } else {
+            Vec::new()
+        };
+        for topic in &topics {
+            entries.extend(manual.find(topic)?);
+        }
+        entries.sort_unstable();
+        entries.dedup();
+
+        let text = match self.format() {
+            Format::Text if topics.is_empty() && self.output.is_none() => manual.contents(),
+            Format::Text => manual.text(&entries),
+            Format::Markdown => manual.markdown(
+                &entries,
+                &[
+                    &["rtcdsl doc".to_owned()][..],
+                    &topics,
+                    &["--format markdown".to_owned()],
+                ]
+                .concat()
+                .join(" "),
+            ),
+            Format::Html => manual.html(&entries)?,
+        };
+        Destination::new(self.output.as_deref(), &program.paths_read)?
+            .write(|out| Ok(out.write_all(text.as_bytes())?))?;
+        Ok(Exit::Done)
+    }
+
+    fn format(&self) -> Format {
+        let ending = self
+            .output
+            .as_deref()
+            .and_then(Path::extension)
+            .map(|ending| ending.to_string_lossy().to_lowercase());
+        self.format.unwrap_or(match ending.as_deref() {
+            Some("html" | "htm") => Format::Html,
+            Some("md") => Format::Markdown,
+            _ => Format::Text,
+        })
+    }
+}
+
+/// The topics, where `Table B-2` is one even without quotes.
+fn joined(words: &[String]) -> Vec<String> {
+    const KINDS: [&str; 7] = [
+        "table", "equation", "eq", "figure", "fig", "section", "appendix",
+    ];
+    let is_kind = |word: &String| KINDS.contains(&word.to_lowercase().trim_end_matches('.'));
+    words
+        .chunk_by(|first, _| is_kind(first))
+        .map(|topic| topic.join(" "))
+        .collect()
+}

@@ -1,0 +1,134 @@
+//! What an editor shows about a name.
+
+use crate::check::book::{About, Book, GlobalKind, Named};
+use crate::check::targets::Target;
+use crate::output::manual::prose;
+use crate::run::Program;
+use crate::syntax::{Span, printable};
+
+/// The most arms, and the most lines of a value, that are shown.
+const MOST_SHOWN: usize = 8;
+
+/// Markdown with the type or unit, the description and the citation.
+pub fn describe(program: &Program, target: &Target) -> String {
+    let book = &program.book;
+    let written = |span: Span| {
+        program
+            .sources
+            .slice(span)
+            .lines()
+            .take(MOST_SHOWN)
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
+    match target {
+        Target::Local(local) => card(
+            &format!("{}: {}", local.name, book.type_name(&local.ty, &[])),
+            None,
+        ),
+        Target::Global(global) => {
+            let global = &book[*global];
+            let typed = format!("{}: {}", global.name, book.type_name(&global.ty, &[]));
+            let heading = match global.kind {
+                GlobalKind::Setting => {
+                    format!("setting {typed} = {}", written(global.body.node.span))
+                }
+                GlobalKind::Constant => {
+                    format!("constant {typed} = {}", written(global.body.node.span))
+                }
+                GlobalKind::Record => typed,
+            };
+            card(&heading, Some(&global.about))
+        }
+        Target::Arms(arms) => {
+            let cards = arms
+                .iter()
+                .take(MOST_SHOWN)
+                .map(|&arm| card(&book.signature(&book[arm], None), Some(&book[arm].about)));
+            cards.collect::<Vec<_>>().join("\n\n---\n\n")
+        }
+        Target::Type(named) => type_card(book, *named),
+        Target::Field(ty, index) => {
+            let field = &book[*ty].fields[*index];
+            card(
+                &written(field.about.whole),
+                Some(&About {
+                    cites: book[*ty].about.cites.clone(),
+                    ..field.about.clone()
+                }),
+            )
+        }
+        Target::Value(value) => card(
+            &format!("{}.{}", book[book[*value].choice].name, book[*value].name),
+            Some(&book[*value].about),
+        ),
+        Target::Unit(unit) => {
+            let doc = book
+                .units
+                .declared
+                .iter()
+                .find(|declared| declared.unit.name == unit.name)
+                .map_or("", |declared| &declared.doc);
+            format!(
+                "{}\n\n{}",
+                card(&format!("unit {}", unit.name), None),
+                prose(&format!("For {}. {doc}", book.describe(&unit.ty(), &[])))
+            )
+        }
+    }
+}
+
+fn type_card(book: &Book, named: Named) -> String {
+    match named {
+        Named::Choice(choice) => {
+            let values: Vec<_> = book[choice]
+                .values
+                .iter()
+                .map(|&value| book[value].name.as_str())
+                .collect();
+            card(
+                &format!("choice {} {{ {} }}", book[choice].name, values.join(", ")),
+                Some(&book[choice].about),
+            )
+        }
+        Named::Record(ty) => {
+            let fields = book[ty].fields.iter().map(|field| {
+                format!(
+                    "  {}: {}{}\n",
+                    field.name,
+                    book.type_name(&field.ty, &[]),
+                    if field.default.is_some() {
+                        " = …"
+                    } else {
+                        ""
+                    }
+                )
+            });
+            card(
+                &format!(
+                    "type {} {{\n{}}}",
+                    book[ty].name,
+                    fields.collect::<String>()
+                ),
+                Some(&book[ty].about),
+            )
+        }
+    }
+}
+
+fn card(code: &str, about: Option<&About>) -> String {
+    let fence = "`".repeat(3.max(code.matches('`').count() + 1));
+    let code: Vec<_> = code.lines().map(printable).collect();
+    let mut blocks = vec![format!("{fence}rtc\n{}\n{fence}", code.join("\n"))];
+    blocks.extend(
+        about
+            .filter(|about| !about.doc.is_empty())
+            .map(|about| prose(&about.doc.replace('\n', " "))),
+    );
+    blocks.extend(
+        about
+            .and_then(|about| about.cites.as_ref())
+            .map(|cites| format!("Cites {}", prose(cites))),
+    );
+    blocks.join("\n\n")
+}

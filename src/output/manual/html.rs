@@ -1,0 +1,67 @@
+//! The manual as one page that needs no network.
+
+use std::collections::BTreeSet;
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::catalogue::{Manual, flowing};
+use super::mathml::{Typesetter, identifier, operator};
+use crate::output::{OutputError, template};
+
+impl Manual<'_> {
+    pub(crate) fn html(&self, entries: &[usize]) -> Result<String, OutputError> {
+        let shown: BTreeSet<_> = entries.iter().copied().collect();
+        let chapters = entries.chunk_by(|&first, &second| self.entries[first].chapter == self.entries[second].chapter).map(|entries| {
+            let number = self.entries[entries[0]].chapter;
+            let chapter = &self.chapters[number];
+            let (folder, file) = chapter.path.rsplit_once('/').unwrap_or(("", &chapter.path));
+            let entries: Vec<_> = entries.iter().map(|&index| self.entry_value(index, &shown)).collect();
+            context! { number, folder, file, path => chapter.path.as_str(), summary => chapter.summary.as_str(), entries }
+        });
+        let page = context! {
+            chapters => chapters.collect::<Vec<_>>(),
+            version => env!("CARGO_PKG_VERSION"),
+        };
+        Ok(
+            template::environment(include_str!("page.css"), include_str!("page.js"))
+                .render_str(include_str!("page.html"), page)?,
+        )
+    }
+
+    fn entry_value(&self, index: usize, shown: &BTreeSet<usize>) -> Value {
+        let (entry, sources) = (&self.entries[index], &*self.program.sources);
+        let links = |entries: &BTreeSet<usize>| {
+            let mut links: Vec<_> = entries
+                .iter()
+                .map(|&other| (self.entries[other].name.text.as_str(), other))
+                .collect();
+            links.sort_unstable();
+            links.dedup_by_key(|link| link.0);
+            links
+                .into_iter()
+                .map(|(name, id)| context! { name, id, is_shown => shown.contains(&id) })
+                .collect::<Vec<_>>()
+        };
+        let lead = identifier(&entry.name.text) + &operator("=");
+        let formula = entry
+            .formula()
+            .map(|formula| Typesetter(sources).lines(&lead, formula))
+            .unwrap_or_default();
+        context! {
+            id => index,
+            kind => entry.kind,
+            name => entry.name.text.as_str(),
+            heading => entry.heading.as_str(),
+            doc => flowing(&entry.item.doc),
+            cites => entry.cites,
+            line => sources.line(entry.name.span),
+            formula => Value::from_safe_string(formula),
+            written => sources.slice(entry.item.span).lines().map(Value::from).collect::<Vec<_>>(),
+            members => Serde(self.members(entry)),
+            requirements => self.requirements(entry),
+            uses => links(&entry.uses),
+            users => links(&entry.users),
+        }
+    }
+}

@@ -1,0 +1,452 @@
+//! A rule's formula, typeset from its syntax tree.
+
+use minijinja::HtmlEscape;
+
+use crate::syntax::ast::{
+    Assignment, BinaryOp, Comparison, Expr, ExprKind, Name, Statement, TextPart, UnaryOp, WhenArm,
+};
+use crate::syntax::{Sources, printable};
+
+pub(super) struct Typesetter<'a>(pub &'a Sources);
+
+impl Typesetter<'_> {
+    /// The lines of a block as HTML, the last of which begins with `lead`.
+    pub(super) fn lines(&self, lead: &str, expr: &Expr) -> String {
+        stacker::maybe_grow(64 << 10, 1 << 20, || match &expr.kind {
+            ExprKind::Block(steps, result) => steps
+                .iter()
+                .map(|step| self.step(step))
+                .chain([self.lines(lead, result)])
+                .collect(),
+            ExprKind::When(arms) => {
+                let cases: Vec<_> = arms
+                    .iter()
+                    .map(|arm| {
+                        format!(
+                            "<div>{}</div><div class=\"if\">{}</div>",
+                            self.lines("", &arm.result),
+                            math(&self.condition(arm))
+                        )
+                    })
+                    .collect();
+                format!(
+                    "<div class=\"line\">{}<div class=\"cases\">{}</div></div>",
+                    math(lead),
+                    cases.concat()
+                )
+            }
+            ExprKind::Refuse(message) => format!(
+                "<div class=\"line\"><p class=\"remark\"><b>refuse</b> {}</p></div>",
+                self.words(message)
+            ),
+            ExprKind::Record(name, fields) if fields.len() > 1 => {
+                let fields: Vec<_> = fields
+                    .iter()
+                    .map(|field| {
+                        self.lines(
+                            &(identifier(&field.name.text) + &operator("=")),
+                            &field.value,
+                        )
+                    })
+                    .collect();
+                format!(
+                    "<div class=\"line\">{}<div class=\"fields\">{}</div></div>",
+                    math(&format!("{lead}{}", upright(&name.text))),
+                    fields.concat()
+                )
+            }
+            ExprKind::List(items)
+                if items.len() > 1
+                    && items
+                        .iter()
+                        .any(|item| matches!(item.kind, ExprKind::Record(..))) =>
+            {
+                let items: Vec<_> = items
+                    .iter()
+                    .map(|item| format!("<div class=\"line\">{}</div>", math(&self.expr(item))))
+                    .collect();
+                format!(
+                    "<div class=\"line\">{}<div class=\"fields\">{}</div></div>",
+                    math(lead),
+                    items.concat()
+                )
+            }
+            _ => format!(
+                "<div class=\"line\">{}</div>",
+                math(&format!("{lead}{}", self.bare(expr)))
+            ),
+        })
+    }
+
+    fn step(&self, step: &Statement) -> String {
+        match step {
+            Statement::Bind(binding) => {
+                let doc = if binding.doc.is_empty() {
+                    String::new()
+                } else {
+                    format!("<p class=\"remark\">{}</p>", escaped(&binding.doc))
+                };
+                doc + &self.lines(
+                    &(identifier(&binding.name.text) + &operator("=")),
+                    &binding.value,
+                )
+            }
+            Statement::Note { text, condition } => {
+                let condition = condition
+                    .as_ref()
+                    .map(|condition| format!(" if {}:", math(&self.bare(condition))))
+                    .unwrap_or_default();
+                format!(
+                    "<p class=\"remark\"><b>note</b>{condition} {}</p>",
+                    self.words(text)
+                )
+            }
+            Statement::Require { condition, message } => format!(
+                "<p class=\"remark\"><b>require</b> {}: {}</p>",
+                math(&self.bare(condition)),
+                self.words(message)
+            ),
+        }
+    }
+
+    fn words(&self, text: &Expr) -> String {
+        escaped(self.0.slice(text.span))
+    }
+
+    fn condition(&self, arm: &WhenArm) -> String {
+        arm.condition.as_ref().map_or_else(
+            || word("otherwise"),
+            |condition| word("if\u{a0}") + &self.bare(condition),
+        )
+    }
+
+    /// An expression without its parentheses, where the layout already holds it together.
+    fn bare(&self, expr: &Expr) -> String {
+        match &expr.kind {
+            ExprKind::Group(inner) => self.bare(inner),
+            _ => self.expr(expr),
+        }
+    }
+
+    fn expr(&self, expr: &Expr) -> String {
+        stacker::maybe_grow(64 << 10, 1 << 20, || row(&self.by_kind(expr)))
+    }
+
+    fn by_kind(&self, expr: &Expr) -> String {
+        match &expr.kind {
+            ExprKind::Number(_, unit) => self.number(expr, unit.as_ref()),
+            ExprKind::Truth(truth) => word(&truth.to_string()),
+            ExprKind::None => word("none"),
+            ExprKind::Text(parts) if matches!(parts[..], [TextPart::Literal(_)]) => {
+                word(self.0.slice(expr.span))
+            }
+            ExprKind::Text(_) => word(&super::catalogue::flowing(self.0.slice(expr.span))),
+            ExprKind::Name(name) => identifier(name),
+            ExprKind::Group(inner) => fenced("(", &self.expr(inner), ")"),
+            ExprKind::Unary(UnaryOp::Not, operand) => word("not\u{a0}") + &self.expr(operand),
+            ExprKind::Unary(sign, operand) => {
+                operator(if *sign == UnaryOp::Minus { "−" } else { "+" }) + &self.expr(operand)
+            }
+            ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
+            ExprKind::Range(low, high, step) => {
+                let step = step
+                    .as_ref()
+                    .map(|step| spaced("step") + &self.expr(step))
+                    .unwrap_or_default();
+                [self.expr(low), spaced("to"), self.expr(high), step].concat()
+            }
+            ExprKind::Field(record, field) => {
+                self.expr(record) + &word(".") + &identifier(&field.text)
+            }
+            ExprKind::Call(name, arguments) => self.call(&name.text, arguments),
+            ExprKind::Function(params, body) => [
+                listed(params.iter().map(|param| identifier(&param.text))),
+                operator("↦"),
+                self.expr(body),
+            ]
+            .concat(),
+            ExprKind::List(items) => {
+                fenced("[", &listed(items.iter().map(|item| self.bare(item))), "]")
+            }
+            ExprKind::Record(name, fields) => {
+                upright(&name.text)
+                    + &fenced(
+                        "{",
+                        &listed(fields.iter().map(|field| self.assignment(field))),
+                        "}",
+                    )
+            }
+            ExprKind::Block(steps, result) if steps.is_empty() => self.expr(result),
+            ExprKind::Block(steps, result) => fenced(
+                "{",
+                &table(
+                    steps
+                        .iter()
+                        .map(|step| vec![self.inner_step(step)])
+                        .chain([vec![self.bare(result)]]),
+                ),
+                "}",
+            ),
+            ExprKind::When(arms) => {
+                operator("{")
+                    + &table(
+                        arms.iter()
+                            .map(|arm| vec![self.bare(&arm.result), self.condition(arm)]),
+                    )
+            }
+            ExprKind::Refuse(message) => word("refuse\u{a0}") + &self.expr(message),
+        }
+    }
+
+    fn inner_step(&self, step: &Statement) -> String {
+        match step {
+            Statement::Bind(binding) => [
+                identifier(&binding.name.text),
+                operator("="),
+                self.bare(&binding.value),
+            ]
+            .concat(),
+            Statement::Note { text, condition } => [
+                word("note\u{a0}"),
+                self.expr(text),
+                condition
+                    .as_ref()
+                    .map(|condition| spaced("if") + &self.bare(condition))
+                    .unwrap_or_default(),
+            ]
+            .concat(),
+            Statement::Require { condition, .. } => word("require\u{a0}") + &self.bare(condition),
+        }
+    }
+
+    fn assignment(&self, field: &Assignment) -> String {
+        [
+            identifier(&field.name.text),
+            operator("="),
+            self.bare(&field.value),
+        ]
+        .concat()
+    }
+
+    /// A number with the digits that its file has.
+    fn number(&self, expr: &Expr, unit: Option<&Name>) -> String {
+        let written = self
+            .0
+            .slice(crate::syntax::Span {
+                end: unit.map_or(expr.span.end, |unit| unit.span.start),
+                ..expr.span
+            })
+            .trim();
+        let digits = |text: &str| format!("<mn>{}</mn>", escaped(&text.replace('-', "−")));
+        let number = match written.split_once(['e', 'E']) {
+            Some(("1", exponent)) => format!("<msup><mn>10</mn>{}</msup>", digits(exponent)),
+            Some((mantissa, exponent)) => format!(
+                "{}<mo>×</mo><msup><mn>10</mn>{}</msup>",
+                digits(mantissa),
+                digits(exponent)
+            ),
+            None => digits(written),
+        };
+        number
+            + &unit
+                .map(|unit| {
+                    format!(
+                        "<mspace width=\"0.2em\"/><mtext class=\"unit\">{}</mtext>",
+                        escaped(&unit.text)
+                    )
+                })
+                .unwrap_or_default()
+    }
+
+    fn binary(&self, op: BinaryOp, left: &Expr, right: &Expr) -> String {
+        let between = match op {
+            BinaryOp::Divide => {
+                return format!("<mfrac>{}{}</mfrac>", self.bare(left), self.bare(right));
+            }
+            BinaryOp::Power => {
+                // Whatever is typeset with a unit, a power or an operator of its own needs parentheses as a base.
+                let is_compound = matches!(&left.kind, ExprKind::Number(_, Some(_)))
+                    || matches!(&left.kind, ExprKind::Call(name, _) if OPEN_FORMS.contains(&name.text.as_str()));
+                let base = if is_compound {
+                    fenced("(", &self.expr(left), ")")
+                } else {
+                    self.expr(left)
+                };
+                return format!("<msup>{base}{}</msup>", self.bare(right));
+            }
+            BinaryOp::Add => operator("+"),
+            BinaryOp::Subtract => operator("−"),
+            BinaryOp::Multiply => operator("⋅"),
+            BinaryOp::Compare(Comparison::Equal) => operator("="),
+            BinaryOp::Compare(Comparison::NotEqual) => operator("≠"),
+            BinaryOp::Compare(Comparison::Less) => operator("&lt;"),
+            BinaryOp::Compare(Comparison::AtMost) => operator("≤"),
+            BinaryOp::Compare(Comparison::Greater) => operator("&gt;"),
+            BinaryOp::Compare(Comparison::AtLeast) => operator("≥"),
+            BinaryOp::And => spaced("and"),
+            BinaryOp::Or => spaced("or"),
+            BinaryOp::Else => spaced("else"),
+        };
+        [self.expr(left), between, self.expr(right)].concat()
+    }
+
+    fn call(&self, name: &str, arguments: &[Expr]) -> String {
+        let enclosed = |argument| fenced("(", &self.bare(argument), ")");
+        let function = arguments.last().and_then(|last| match &last.kind {
+            ExprKind::Function(params, body) => Some((identifier(&params.first()?.text), &**body)),
+            _ => None,
+        });
+        match (name, arguments, function) {
+            ("sqrt", [x], _) => format!("<msqrt>{}</msqrt>", self.bare(x)),
+            ("abs", [x], _) => fenced("|", &self.bare(x), "|"),
+            ("floor", [x], _) => fenced("⌊", &self.bare(x), "⌋"),
+            ("ceil", [x], _) => fenced("⌈", &self.bare(x), "⌉"),
+            ("db", [x], _) => format!(
+                "<mn>10</mn><mspace width=\"0.2em\"/>{}{}",
+                upright("log"),
+                enclosed(x)
+            ),
+            ("log10", [x], _) => upright("log") + &enclosed(x),
+            ("log2", [x], _) => format!("<msub>{}<mn>2</mn></msub>{}", upright("log"), enclosed(x)),
+            ("linear", [x], _) => {
+                let level = if matches!(x.kind, ExprKind::Binary(..)) {
+                    enclosed(x)
+                } else {
+                    self.expr(x)
+                };
+                format!("<msup><mn>10</mn><mrow>{level}<mo>/</mo><mn>10</mn></mrow></msup>")
+            }
+            ("integrate", [low, high, _], Some((variable, body))) => {
+                let integrand = if is_sum(body) {
+                    enclosed(body)
+                } else {
+                    self.expr(body)
+                };
+                format!(
+                    "<msubsup><mo>∫</mo>{}{}</msubsup>{integrand}<mspace width=\"0.2em\"/>{}{variable}",
+                    self.bare(low),
+                    self.bare(high),
+                    upright("d")
+                )
+            }
+            (
+                "sum" | "max" | "min" | "largest" | "smallest",
+                [items, _],
+                Some((variable, body)),
+            ) => {
+                let sign = match name {
+                    "sum" => operator("∑"),
+                    "largest" => upright("arg\u{a0}max"),
+                    "smallest" => upright("arg\u{a0}min"),
+                    _ => upright(name),
+                };
+                format!(
+                    "<munder>{sign}<mrow>{variable}<mo>∈</mo>{}</mrow></munder>{}",
+                    self.bare(items),
+                    fenced("[", &self.bare(body), "]")
+                )
+            }
+            _ => {
+                identifier(name)
+                    + &fenced(
+                        "(",
+                        &listed(arguments.iter().map(|argument| self.bare(argument))),
+                        ")",
+                    )
+            }
+        }
+    }
+}
+
+/// The calls whose typeset form is not closed by a bracket on both sides.
+const OPEN_FORMS: [&str; 6] = ["db", "linear", "integrate", "sum", "max", "min"];
+
+fn is_sum(expr: &Expr) -> bool {
+    matches!(
+        expr.kind,
+        ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Else, ..)
+    )
+}
+
+/// A symbol such as `B'_i` with its subscript, or a longer name as it is written.
+pub(super) fn identifier(name: &str) -> String {
+    let (head, subscript) = name.split_once('_').unwrap_or((name, ""));
+    let letters = head.trim_end_matches('\'');
+    let is_symbol = letters.chars().count() == 1
+        || (letters.len() <= 4 && letters.starts_with(char::is_uppercase));
+    if !is_symbol || subscript.chars().count() > 5 {
+        return upright(name);
+    }
+    let primes = |text: &str| escaped(&text.replace('\'', "′"));
+    let head = format!("<mi>{}</mi>", primes(letters));
+    let marks = name.matches('\'').count();
+    let subscript = format!(
+        "<mi mathvariant=\"normal\">{}</mi>",
+        escaped(&subscript.replace('\'', "").replace('_', ","))
+    );
+    match (name.contains('_'), marks) {
+        (false, 0) => head,
+        (true, 0) => format!("<msub>{head}{subscript}</msub>"),
+        (false, _) => format!("<msup>{head}<mo>{}</mo></msup>", "′".repeat(marks)),
+        (true, _) => format!(
+            "<msubsup>{head}{subscript}<mo>{}</mo></msubsup>",
+            "′".repeat(marks)
+        ),
+    }
+}
+
+fn escaped(text: &str) -> String {
+    HtmlEscape(&printable(text)).to_string()
+}
+
+fn math(inside: &str) -> String {
+    if inside.is_empty() {
+        String::new()
+    } else {
+        format!("<math displaystyle=\"true\">{inside}</math>")
+    }
+}
+
+fn row(inside: &str) -> String {
+    format!("<mrow>{inside}</mrow>")
+}
+
+fn upright(name: &str) -> String {
+    format!("<mi mathvariant=\"normal\">{}</mi>", escaped(name))
+}
+
+fn word(text: &str) -> String {
+    format!("<mtext>{}</mtext>", escaped(text))
+}
+
+fn spaced(text: &str) -> String {
+    format!(
+        "<mspace width=\"0.4em\"/>{}<mspace width=\"0.4em\"/>",
+        word(text)
+    )
+}
+
+pub(super) fn operator(sign: &str) -> String {
+    format!("<mo>{sign}</mo>")
+}
+
+fn fenced(open: &str, inside: &str, close: &str) -> String {
+    // Brackets that stretch around one plain line come out too wide in most fonts.
+    let is_tall = ["<mfrac>", "<mtable", "<munder>", "<mo>∫"]
+        .iter()
+        .any(|tall| inside.contains(tall));
+    let fence =
+        |sign: &str| format!("<mo stretchy=\"{is_tall}\" lspace=\"0\" rspace=\"0\">{sign}</mo>");
+    row(&[fence(open), row(inside), fence(close)].concat())
+}
+
+fn listed(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join("<mo>,</mo>")
+}
+
+fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: Vec<_> = rows
+        .map(|cells| format!("<mtr><mtd>{}</mtd></mtr>", cells.join("</mtd><mtd>")))
+        .collect();
+    format!("<mtable displaystyle=\"true\">{}</mtable>", rows.concat())
+}

@@ -1,0 +1,11 @@
+//! A rule book as a manual: for the terminal, as Markdown, or as one searchable page.
+
+mod catalogue;
+mod html;
+mod markdown;
+mod mathml;
+mod search;
+mod text;
+
+pub(crate) use catalogue::Manual;
+pub(crate) use markdown::prose;

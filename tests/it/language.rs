@@ -1,0 +1,180 @@
+//! What expressions mean. The expected values are closed forms.
+
+use crate::calc::typed;
+
+/// Asserts the value of each expression, after some definitions.
+#[track_caller]
+fn gives(definitions: &str, cases: &[(&str, &str)]) {
+    let lines: Vec<_> = cases.iter().map(|case| case.0).collect();
+    let run = typed(&format!("{definitions}\n{}\n", lines.join("\n"))).exits(0);
+    assert_eq!(
+        lines
+            .into_iter()
+            .zip(run.stdout.lines())
+            .collect::<Vec<_>>(),
+        cases
+    );
+}
+
+#[test]
+fn decibels_keep_their_dimension() {
+    gives(
+        "",
+        &[
+            ("0 dBW - 0 dBm", "30 dB"),
+            ("-200 dBW/Hz + 60 dB-Hz", "-140 dBW"),
+            ("db(1 MHz)", "60 dB-Hz"),
+            ("0 dB-MHz - 0 dBHz", "60 dB"),
+            ("linear(30 dBm)", "1 W"),
+            ("power_sum(0 dBW, 0 dBW)", "3.010299957 dBW"),
+            ("6 dB / 2 dBi", "3"),
+            ("db(2 W) in dBm", "33.01029996 dBm"),
+        ],
+    );
+}
+
+#[test]
+fn units_convert_exactly() {
+    gives(
+        "unit mile = 1609.344 m",
+        &[
+            ("4.445 MHz == 4445 kHz", "true"),
+            ("60 Mbit/s / 2", "30 MHz"),
+            ("10 mile in km", "16.09344 km"),
+            ("sqrt(9 MHz^2)", "3 MHz"),
+            ("(8 m^3)^(1/3)", "2 m"),
+            ("2 W / 4 Hz", "0.5 W/Hz"),
+            ("π * 1 rad", "180 deg"),
+        ],
+    );
+}
+
+#[test]
+fn operators_bind_as_in_print() {
+    gives(
+        "",
+        &[
+            ("-2^2", "-4"),
+            ("2^3^2", "512"),
+            ("4^-0.5", "0.5"),
+            ("1 < 1 + 1 <= 2 < 3", "true"),
+            ("1 < 3 < 2", "false"),
+            ("none else 2 + 1", "3"),
+        ],
+    );
+}
+
+#[test]
+fn ranges_include_their_ends_without_drift() {
+    gives(
+        "",
+        &[
+            ("item(0 to 1 step 0.1, 4) == 0.3", "true"),
+            ("count(0 to 0.3 step 0.1)", "4"),
+            ("count(0 to 1 step 1/3)", "4"),
+            ("3 dB to 0 dB step -1.5 dB", "[3 dB, 1.5 dB, 0 dB]"),
+            ("1 to 0", "[]"),
+        ],
+    );
+}
+
+#[test]
+fn natives_on_lists() {
+    gives(
+        "",
+        &[
+            ("sum(1 to 100, n => n * 1 Hz)", "5.05 kHz"),
+            ("largest([-3, 2, 3], abs)", "-3"),
+            ("smallest([2, -1, 1], x => x^2)", "-1"),
+            (
+                "map(filter(1 to 5, n => n > 3), n => \"{n}\")",
+                "[\"4\", \"5\"]",
+            ),
+            (
+                "distinct(flatten([[1, 2], 2 to 3, [-0, 0]]))",
+                "[1, 2, 3, 0]",
+            ),
+            (
+                "any(1 to 3, n => n > 2) and not all(1 to 3, n => n > 2)",
+                "true",
+            ),
+            ("join([\"a\", \"b\"], \", \")", "\"a, b\""),
+            ("contains([\"a1\"], \"a{1}\")", "true"),
+            ("first(1 to 0)", "none"),
+        ],
+    );
+}
+
+#[test]
+fn elementary_natives() {
+    gives(
+        "",
+        &[
+            (
+                "[sin(180 deg), cos(90 deg), sin(-90 deg), cos(540 deg), sin(30 deg)]",
+                "[0, 0, -1, -1, 0.5]",
+            ),
+            (
+                "[asin(0.5), acos(-1), atan(1), atan2(-1 m, -1 m)]",
+                "[30 deg, 180 deg, 45 deg, -135 deg]",
+            ),
+            (
+                "[sinc(0), sinc(0.5) * π, sinc(3), sinc(-1.5) * π]",
+                "[1, 2, 0, -0.6666666667]",
+            ),
+            (
+                "[floor(-1.5), ceil(1.2), round(2.5), modulo(-1, 3)]",
+                "[-2, 2, 3, 2]",
+            ),
+            (
+                "[ln(exp(2)), log10(1e-300), log2(8), expm1(1e-20)]",
+                "[2, -300, 3, 1e-20]",
+            ),
+            (
+                "[erf(0.3) + erfc(0.3), erfc_inverse(erfc(20)), gaussian_tail(0)]",
+                "[1, 20, 0.5]",
+            ),
+            ("integrate(0 Hz, 3 Hz, f => f^2)", "9 Hz^3"),
+            ("find_root(0 m, 2 m, x => x^2 - 2 m^2)", "1.414213562 m"),
+        ],
+    );
+}
+
+#[test]
+fn the_most_specific_arm_runs() {
+    let definitions = "choice Access { timed, shared }
+abstract type Signal { width: Hz = 2 * rate, rate: Hz }
+type Burst: Signal { duty: Number? }
+type Tone: Signal { rate: Hz = 1 Hz }
+rule kind(s: Signal, access: Access) -> Number { 1 }
+rule kind(s: Burst, access: Access) -> Number { 2 }
+rule kind(s: Burst, access: Access.timed) -> Number { 3 }
+constant both: List<Signal> = [Burst { rate = 5 Hz, duty = 0.5 }, Tone {}]";
+    gives(
+        definitions,
+        &[
+            (
+                "map(both, s => [kind(s, timed), kind(s, shared)])",
+                "[[3, 2], [1, 1]]",
+            ),
+            ("map(both, s => s.width)", "[10 Hz, 2 Hz]"),
+            ("map(both, s => s.duty else 1)", "[0.5, 1]"),
+        ],
+    );
+}
+
+#[test]
+fn a_users_name_hides_the_standard_one_for_the_user_alone() {
+    gives(
+        "rule min(a: Number, b: Number) -> Number { 7 }",
+        &[("min(1, 2)", "7"), ("clamp(5, 1, 2)", "2")],
+    );
+}
+
+#[test]
+fn only_the_deciding_item_keeps_its_notes() {
+    let run = typed(
+        "rule f(n: Number) -> Number {\n  note \"item {n}\"\n  (-(n - 2)^2)\n}\nmax(1 to 3, f)\n",
+    );
+    assert_eq!(run.exits(0).stderr, "note: item 2\n");
+}

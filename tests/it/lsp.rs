@@ -1,0 +1,229 @@
+//! The language server, over its protocol.
+
+use std::io::BufReader;
+use std::process::{Child, ChildStdout, Stdio};
+
+use lsp_server::{Message, Notification, Request};
+use serde_json::{Value, json};
+
+use crate::support::{Folder, TELEPHONY};
+
+struct Editor {
+    folder: Folder,
+    server: Child,
+    replies: BufReader<ChildStdout>,
+    uri: String,
+    text: String,
+    version: i32,
+}
+
+impl Editor {
+    /// Starts a server and opens a file in a folder.
+    fn new(folder: Folder, name: &str) -> Self {
+        let mut server = folder
+            .command(&["lsp"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let replies = BufReader::new(server.stdout.take().unwrap());
+        let uri = format!("file://{}", folder.path(name).display()).replace(' ', "%20");
+        let mut editor = Self {
+            folder,
+            server,
+            replies,
+            uri,
+            text: String::new(),
+            version: 0,
+        };
+        editor.ask("initialize", json!({ "capabilities": {} }));
+        editor.tell("initialized", json!({}));
+        editor.tell("textDocument/didOpen", json!({ "textDocument": { "uri": editor.uri, "languageId": "rtc", "version": 0, "text": "" } }));
+        editor
+    }
+
+    fn with_scenario() -> Self {
+        Self::new(Folder::new(), "my study.rtc")
+    }
+
+    fn send(&mut self, message: impl Into<Message>) {
+        message
+            .into()
+            .write(self.server.stdin.as_mut().unwrap())
+            .unwrap();
+    }
+
+    fn tell(&mut self, method: &str, params: Value) {
+        self.send(Notification::new(method.into(), params));
+    }
+
+    fn ask(&mut self, method: &str, params: Value) -> Value {
+        self.send(Request::new(1.into(), method.into(), params));
+        loop {
+            if let Message::Response(response) = Message::read(&mut self.replies).unwrap().unwrap()
+            {
+                return response.response_result.unwrap();
+            }
+        }
+    }
+
+    /// Replaces the text, and gives its diagnostics.
+    fn write(&mut self, text: &str) -> Vec<Value> {
+        (self.text, self.version) = (text.to_owned(), self.version + 1);
+        self.tell("textDocument/didChange", json!({ "textDocument": { "uri": self.uri, "version": self.version }, "contentChanges": [{ "text": text }] }));
+        loop {
+            if let Message::Notification(note) = Message::read(&mut self.replies).unwrap().unwrap()
+                && note.params["version"] == self.version
+            {
+                return note.params["diagnostics"].as_array().unwrap().clone();
+            }
+        }
+    }
+
+    /// Asks about the place just after the last of these words.
+    fn ask_after(&mut self, method: &str, words: &str) -> Value {
+        let before = &self.text[..self.text.rfind(words).unwrap() + words.len()];
+        let position = json!({ "line": before.matches('\n').count(), "character": before.rsplit('\n').next().unwrap().encode_utf16().count() });
+        let params = json!({ "textDocument": { "uri": self.uri }, "position": position, "context": { "includeDeclaration": false, "triggerKind": 1 } });
+        self.ask(&format!("textDocument/{method}"), params)
+    }
+
+    /// What is offered at the end of a half-written text.
+    fn offers(&mut self, text: &str) -> Vec<String> {
+        self.write(text);
+        let items = self.ask_after("completion", text);
+        items
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|item| item["label"].as_str().unwrap().to_owned())
+            .collect()
+    }
+
+    fn close(mut self) {
+        self.ask("shutdown", Value::Null);
+        self.tell("exit", Value::Null);
+        assert!(self.server.wait().unwrap().success());
+    }
+}
+
+fn range(line: u32, start: u32, end: u32) -> Value {
+    json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
+}
+
+#[test]
+fn faults_are_placed_right_after_greek_letters_and_with_crlf() {
+    let mut editor = Editor::with_scenario();
+    let faults =
+        editor.write("# 📡\r\nconstant σ = 1 Hz\r\nconstant 𝛽δ = σ + nope\r\nrule half(\r\n");
+    assert_eq!(faults.len(), 2, "{faults:?}");
+    assert_eq!(faults[0]["range"], range(2, 19, 23));
+    assert!(
+        faults[0]["message"]
+            .as_str()
+            .unwrap()
+            .starts_with("unknown name `nope`")
+    );
+    assert_eq!(editor.write("constant σ = 1 Hz\r\n"), Vec::<Value>::new());
+    editor.close();
+}
+
+#[test]
+fn a_lone_scenario_uses_the_built_in_rules() {
+    let mut editor = Editor::with_scenario();
+    editor.write(&format!("set noise_limit = 800 pW0p\n{TELEPHONY}"));
+    let hover = editor.ask_after("hover", "set noise")["contents"]["value"].to_string();
+    assert!(
+        hover.contains("noise_limit: pW0p = 600 pW0p") && hover.contains("Cites"),
+        "{hover}"
+    );
+    let place = &editor.ask_after("definition", "rms_dev")[0];
+    let copy =
+        std::fs::read_to_string(place["uri"].as_str().unwrap().trim_start_matches("file://"))
+            .unwrap();
+    let line = usize::try_from(place["range"]["start"]["line"].as_u64().unwrap()).unwrap();
+    assert_eq!(copy.lines().nth(line), Some("  rms_deviation: Hz"));
+    editor.close();
+}
+
+#[test]
+fn a_rule_file_sees_the_rest_of_its_book() {
+    let folder = Folder::new();
+    folder.write(
+        "rules/a.rtc",
+        "rule f(x: Hz) -> Hz { x }\nconstant c = f(1 Hz)\n",
+    );
+    let mut editor = Editor::new(folder, "rules/deep/new.rtc");
+    assert_eq!(editor.write("constant d = f(c)\n"), Vec::<Value>::new());
+    let other = format!("file://{}", editor.folder.path("rules/a.rtc").display());
+    assert_eq!(
+        editor.ask_after("definition", "= f"),
+        json!([{ "uri": other, "range": range(0, 5, 6) }])
+    );
+    let expected = json!([{ "uri": other, "range": range(1, 13, 14) }, { "uri": editor.uri, "range": range(0, 13, 14) }]);
+    assert_eq!(editor.ask_after("references", "= f"), expected);
+    editor.close();
+}
+
+#[test]
+fn completes_fields_choices_rules_and_units() {
+    let mut editor = Editor::with_scenario();
+    let fields = editor.offers("carrier x: DigPsk {\n  phases = 4\n  b");
+    assert!(
+        fields.contains(&"bit_rate".into()) && !fields.contains(&"phases".into()),
+        "{fields:?}"
+    );
+    assert_eq!(
+        editor.offers("carrier x: DigPsk { access = "),
+        ["tdma", "fdma"]
+    );
+    assert_eq!(
+        editor.offers(&format!("{TELEPHONY}case \"a\" {{\n  desired = [")),
+        ["phone"]
+    );
+    assert!(
+        editor
+            .offers("carrier x: DigPsk { bit_rate = 60 M")
+            .contains(&"MHz".into())
+    );
+    assert!(
+        editor
+            .offers("rule f(d: FdmFm) -> Hz {\n  d.")
+            .contains(&"rms_deviation".into())
+    );
+    let names = editor.offers("rule f(σ: Hz) -> Hz {\n  2 * ");
+    assert!(names.contains(&"σ".into()) && names.contains(&"erfc".into()));
+    assert!(editor.offers("# d.").is_empty());
+    editor.close();
+}
+
+#[test]
+fn formats_and_shows_the_margin_of_a_case() {
+    let mut editor = Editor::with_scenario();
+    editor.write("constant  a=1");
+    let whole = json!({ "textDocument": { "uri": editor.uri }, "options": { "tabSize": 2, "insertSpaces": true }, "range": range(7, 0, 0) });
+    assert_eq!(
+        editor.ask("textDocument/formatting", whole.clone()),
+        json!([{ "range": range(0, 0, 13), "newText": "constant a = 1\n" }])
+    );
+
+    // Table 4-4 gives this carrier a margin of 6.2 dB against itself.
+    let carrier = "carrier phone: CssbAm { channels = 5820, baseband_low = 2 MHz, baseband_high = 34 MHz, talker_level = -21 dBm0, companding_gain = 9 dB }\n";
+    editor.write(&format!(
+        "{carrier}case \"a\" {{ desired = phone, interferer = phone, c_i = [40 dB, 33.4 dB] }}\n"
+    ));
+    assert_eq!(
+        editor.ask("textDocument/inlayHint", whole)[0]["label"],
+        "margin 6.2 dB, pass (worst of 2 rows)"
+    );
+    editor.close();
+}
+
+#[test]
+fn a_scenario_is_told_which_amendment_it_needs() {
+    let mut editor = Editor::with_scenario();
+    let notes = editor.write("set noise_share = 0.1\n");
+    assert_eq!(notes.len(), 1, "{notes:?}");
+    assert_eq!(notes[0]["message"], "this file needs `--with noise_share`");
+    editor.close();
+}
