@@ -201,7 +201,7 @@ fn completes_fields_choices_rules_and_units() {
 fn formats_and_shows_the_margin_of_a_case() {
     let mut editor = Editor::with_scenario();
     editor.write("constant  a=1");
-    let whole = json!({ "textDocument": { "uri": editor.uri }, "options": { "tabSize": 2, "insertSpaces": true }, "range": range(7, 0, 0) });
+    let whole = json!({ "textDocument": { "uri": editor.uri }, "options": { "tabSize": 2, "insertSpaces": true }, "range": range(1, 0, 0) });
     assert_eq!(
         editor.ask("textDocument/formatting", whole.clone()),
         json!([{ "range": range(0, 0, 13), "newText": "constant a = 1\n" }])
