@@ -15,8 +15,8 @@ const LARGEST_SOURCE: u64 = 64 << 20;
 pub enum NotText {
     #[error("it holds binary data, not text")]
     Binary,
-    #[error("it is not valid {0}")]
-    Malformed(&'static str),
+    #[error("line {line} is not valid {encoding}")]
+    Malformed { encoding: &'static str, line: usize },
 }
 
 /// The text of a `.rtc` file.
@@ -115,7 +115,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
     let (encoding, mark) = detect(bytes);
     let text = encoding
         .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        .ok_or(NotText::Malformed(encoding.name()))?;
+        .ok_or_else(|| {
+            let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+            let sound = text
+                .lines()
+                .take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER));
+            NotText::Malformed {
+                encoding: encoding.name(),
+                line: sound.count() + 1,
+            }
+        })?;
     if text.contains('\0') {
         return Err(NotText::Binary);
     }
@@ -143,9 +152,19 @@ fn detect(bytes: &[u8]) -> (&'static Encoding, usize) {
         let encoding = match (mostly_zero(0), mostly_zero(1)) {
             (false, true) => UTF_16LE,
             (true, false) => UTF_16BE,
-            _ if str::from_utf8(bytes).is_ok() => UTF_8,
+            _ if str::from_utf8(bytes).is_ok() || is_mostly_utf8(bytes) => UTF_8,
             _ => WINDOWS_1252,
         };
         (encoding, 0)
     })
+}
+
+/// Windows-1252 hardly ever forms UTF-8 by chance, and taking damaged UTF-8 for it would garble every accent.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += usize::from(!chunk.invalid().is_empty());
+    }
+    sound >= stray
 }

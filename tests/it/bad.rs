@@ -1,6 +1,6 @@
 //! The programs in `tests/bad`, each beside a snapshot of all that is said about it.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::Path;
 
 use crate::support::{Folder, Run, project};
@@ -93,4 +93,97 @@ fn scenarios() {
     assert_snapshots("scenarios", |folder, name, text| {
         folder.write(name, text).run(&["eval", name])
     });
+}
+
+#[test]
+fn inputs() {
+    let folder = Folder::new();
+    folder
+        .write("empty/notes.txt", "")
+        .write("a.rtc", "")
+        .write("binary.rtc", b"\x7fELF\x02\x01\x01\0 and so on");
+    File::create(folder.path("huge.rtc"))
+        .unwrap()
+        .set_len((64 << 20) + 1)
+        .unwrap();
+    let commands: [&[&str]; 9] = [
+        &["absent.rtc"],
+        &["binary.rtc"],
+        &["huge.rtc"],
+        &["empty"],
+        &["a.rtc", "empty"],
+        &["a.rtc", "--with", "corections"],
+        &["a.rtc", "--set", "noise_limit"],
+        &["a.rtc", "--set", "noise_limit=800"],
+        &["a.rtc", "--set", "noise_limit=1,5 pW0p"],
+    ];
+    let said = commands.map(|arguments| {
+        let run = folder.run(&[&["eval"], arguments].concat()).exits(2);
+        format!("$ rtcdsl eval {}\n{}", arguments.join(" "), run.stderr)
+    });
+    insta::with_settings!({ snapshot_path => "../bad", prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(said.join("\n"));
+    });
+}
+
+/// These programs are too long to keep as files: a head, a numbered line many times over, and a tail.
+#[test]
+fn limits_of_the_checker() {
+    let programs = [
+        ("type T {", "f$n: Hz", 202, "}", "more than 200 fields"),
+        (
+            "type T0 {}",
+            "type T$m: T$n {}",
+            202,
+            "",
+            "descends from more than 200 types",
+        ),
+        ("", "type T$n {}", 5001, "", "more than 5000 record types"),
+        (
+            "choice C {",
+            "v$n",
+            5001,
+            "}",
+            "more than 5000 choice values",
+        ),
+        (
+            "",
+            "type T$n {}\nrule f(t: T$n) -> Number { 1 }",
+            501,
+            "",
+            "more than 500 arms",
+        ),
+        (
+            "constant c0 = 1",
+            "constant c$m = [c$n]",
+            201,
+            "",
+            "nested more than 200 levels deep",
+        ),
+        (
+            "constant c201 = 1",
+            "constant c$n = c$m",
+            201,
+            "",
+            "through more than 200 other constants",
+        ),
+        (
+            "unit u300",
+            "unit u$n = 1 u$m",
+            300,
+            "",
+            "`u0` is never settled",
+        ),
+        ("", "constant c$n = unknown", 600, "", "and 100 more"),
+    ];
+    for (head, line, count, tail, words) in programs {
+        let lines = (0..count).map(|n| {
+            line.replace("$n", &n.to_string())
+                .replace("$m", &(n + 1).to_string())
+        });
+        let text = format!("{head}\n{}\n{tail}", lines.collect::<Vec<_>>().join("\n"));
+        as_rule_book(&Folder::new(), "long.rtc", text.as_bytes())
+            .exits(2)
+            .complains(words);
+    }
 }

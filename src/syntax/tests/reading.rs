@@ -47,7 +47,16 @@ fn binary_data_is_not_text() {
     );
     assert_eq!(
         decode(b"\xff\xfea").unwrap_err().to_string(),
-        "it is not valid UTF-16LE"
+        "line 1 is not valid UTF-16LE"
+    );
+}
+
+#[test]
+fn a_stray_byte_in_utf8_is_named_rather_than_garbling_the_rest() {
+    let bytes = [TEXT.as_bytes(), b"# \xe9\n"].concat();
+    assert_eq!(
+        decode(&bytes).unwrap_err().to_string(),
+        "line 3 is not valid UTF-8"
     );
 }
 
