@@ -5,19 +5,20 @@ use std::sync::Arc;
 use super::failure::{Failure, Outcome};
 use super::machine::Machine;
 use super::marks::Mark;
+use super::tune::Entry;
 use super::value::Value;
 use super::watch::Event;
 use crate::check::book::{ArmId, GlobalId, GlobalKind};
 use crate::check::tree::{Body, Callee};
 use crate::syntax::Span;
 
-const MOST_DEPTH: usize = 200;
+pub(super) const MOST_DEPTH: usize = 200;
 
 /// A call on records that die with the row is worth keeping only if it took this many steps.
 const COSTLY: usize = 2000;
 
 /// Repeats among a call's marks are dropped once it has this many.
-const UNSETTLED: usize = 32;
+pub(super) const UNSETTLED: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct Cached {
@@ -36,10 +37,12 @@ pub enum Slot {
 impl Machine<'_> {
     /// Calls a rule from outside any tree.
     pub fn call(&mut self, callee: Callee, arguments: &[Value]) -> Outcome {
-        let start = self.stack.len();
-        self.stack.extend_from_slice(arguments);
-        let arm = self.arm_for(callee, start)?;
-        self.enter(arm, start, self.book[arm].about.span)
+        self.run_entry(Entry::Call(callee), arguments, |machine| {
+            let start = machine.stack.len();
+            machine.stack.extend_from_slice(arguments);
+            let arm = machine.arm_for(callee, start)?;
+            machine.enter(arm, start, machine.book[arm].about.span)
+        })
     }
 
     /// The arm for the arguments that lie on the stack from `start`.

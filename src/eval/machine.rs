@@ -8,13 +8,14 @@ use super::call::{Cached, Slot};
 use super::failure::{Failure, Outcome};
 use super::heap::{Extent, Heap};
 use super::marks::Mark;
+use super::tune::{Plans, Slots};
 use super::value::Value;
 use super::watch::{Event, Watcher};
 use crate::check::book::{Book, GlobalId, Override};
 use crate::check::tree::Body;
 
 /// The steps that one row may take; a step is about one operation.
-const BUDGET: usize = 300_000_000;
+pub(super) const BUDGET: usize = 300_000_000;
 
 /// The memory that one row may take.
 const MOST_ROW_BYTES: usize = 512 << 20;
@@ -74,6 +75,9 @@ pub struct Machine<'a> {
     pub(super) steps: usize,
     pub(super) marks: Vec<Mark>,
     pub(super) watcher: Option<&'a mut dyn Watcher>,
+    /// The tuned trees, unless it is watched or one of them is at work.
+    pub(super) plans: Option<Box<Plans>>,
+    pub(super) slots: Slots,
 }
 
 impl<'a> Machine<'a> {
@@ -88,6 +92,8 @@ impl<'a> Machine<'a> {
             steps: 0,
             marks: Vec::new(),
             watcher: None,
+            plans: Some(Box::default()),
+            slots: [Value::NONE; 1 << u8::BITS],
         }
     }
 
@@ -95,6 +101,7 @@ impl<'a> Machine<'a> {
     pub fn watched(book: &'a Book, origin: &'a State, watcher: &'a mut dyn Watcher) -> Self {
         let mut machine = Self {
             watcher: Some(watcher),
+            plans: None,
             ..Self::new(book, origin)
         };
         machine.state.cache.iter_mut().for_each(FxHashMap::clear);
@@ -113,6 +120,9 @@ impl<'a> Machine<'a> {
     pub fn trim_cache(&mut self) {
         if self.state.bytes() > self.origin.bytes() + MOST_CACHED_BYTES {
             self.state = self.origin.clone();
+            if let Some(plans) = &mut self.plans {
+                plans.clear();
+            }
         }
     }
 
@@ -168,10 +178,7 @@ impl<'a> Machine<'a> {
     pub(super) fn charge(&mut self, steps: usize) -> Outcome<()> {
         self.steps += steps;
         if self.steps > BUDGET {
-            return Err(Failure::fault(
-                "the calculation takes more than 300 million steps, which is the limit for one row",
-            )
-            .hint("look for a very long list, or a rule that calls itself more than once"));
+            return Err(too_many_steps());
         }
         Ok(())
     }
@@ -201,4 +208,12 @@ impl<'a> Machine<'a> {
             watcher.see(event, &self.state.heap);
         }
     }
+}
+
+#[cold]
+fn too_many_steps() -> Box<Failure> {
+    Failure::fault(
+        "the calculation takes more than 300 million steps, which is the limit for one row",
+    )
+    .hint("look for a very long list, or a rule that calls itself more than once")
 }

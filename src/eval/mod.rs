@@ -10,6 +10,7 @@ mod natives;
 mod range;
 mod record;
 mod show;
+mod tune;
 mod value;
 mod walk;
 mod watch;

@@ -2,6 +2,7 @@
 
 use super::failure::{Failure, Outcome};
 use super::machine::Machine;
+use super::tune::Entry;
 use super::value::Value;
 use super::watch::Event;
 use crate::check::book::TypeId;
@@ -11,9 +12,11 @@ use crate::syntax::Span;
 impl Machine<'_> {
     /// Makes a record from a value for each field, where `none` takes the default. Required fields must be given.
     pub fn make_record(&mut self, ty: TypeId, fields: &[Value]) -> Outcome {
-        let start = self.stack.len();
-        self.stack.extend_from_slice(fields);
-        self.complete(ty, start)
+        self.run_entry(Entry::Record(ty), fields, |machine| {
+            let start = machine.stack.len();
+            machine.stack.extend_from_slice(fields);
+            machine.complete(ty, start)
+        })
     }
 
     pub(super) fn record(&mut self, ty: TypeId, fields: &[(usize, Node)], span: Span) -> Outcome {

@@ -35,6 +35,8 @@ const KINDS: [Kind; 9] = [
 
 impl Value {
     pub const NONE: Self = Self::tagged(Kind::None, 0, 0);
+    pub(super) const ZERO: Self = Self(0_f64.to_bits());
+    pub(super) const ONE: Self = Self(1_f64.to_bits());
 
     /// Under the tag come 16 bits for a record's type or a choice's value, and 32 for a place in the heap.
     const fn tagged(kind: Kind, member: usize, place: usize) -> Self {
@@ -45,6 +47,12 @@ impl Value {
     pub fn number(number: f64) -> Self {
         debug_assert!(number.is_finite());
         Self(number.to_bits())
+    }
+
+    /// The number, unless it is infinite or NaN.
+    #[inline]
+    pub(super) fn finite(number: f64) -> Option<Self> {
+        number.is_finite().then_some(Self(number.to_bits()))
     }
 
     #[expect(

@@ -74,8 +74,7 @@ impl Machine<'_> {
             Op::Format(pieces) => self.format(pieces),
             Op::FieldByType(record, places) => {
                 let record = self.leaf(record)?;
-                Ok(places[record.member()]
-                    .map_or(Value::NONE, |index| self.heap().field(record, index)))
+                Ok(self.field_by_type(record, places))
             }
             Op::Same(sides) => {
                 let (first, second) = (self.leaf(&sides[0])?, self.leaf(&sides[1])?);
@@ -104,7 +103,12 @@ impl Machine<'_> {
             Op::OverItems(op, list, function) => {
                 let list = self.leaf(list)?;
                 self.tell(Event::EnterLoop(node));
-                let (value, deciding) = self.over_items(*op, list, function)?;
+                let mut deciding = None;
+                let value = self.run_loop((*op, list, function), |machine| {
+                    let (value, index) = machine.over_items(*op, list, &**function)?;
+                    deciding = index;
+                    Ok(value)
+                })?;
                 if self.watcher.is_some() {
                     self.replay(*op, list, function, deciding)?;
                 }
@@ -118,7 +122,7 @@ impl Machine<'_> {
             Op::OverPoints(op, arguments, function) => {
                 let arguments = self.arguments(arguments)?;
                 self.tell(Event::EnterLoop(node));
-                let value = self.over_points(*op, arguments, function)?;
+                let value = self.over_points(*op, arguments, &**function)?;
                 self.tell(Event::LeaveLoop {
                     node,
                     value,
@@ -129,6 +133,11 @@ impl Machine<'_> {
             Op::Refuse(message) => Err(self.refusal(message)),
             _ => Err(Failure::reported()),
         }
+    }
+
+    #[inline]
+    pub(super) fn field_by_type(&self, record: Value, places: &[Option<usize>]) -> Value {
+        places[record.member()].map_or(Value::NONE, |index| self.heap().field(record, index))
     }
 
     /// Like `eval`, without a call for the commonest nodes.

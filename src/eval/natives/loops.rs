@@ -3,25 +3,50 @@
 use crate::check::names::View;
 use crate::check::natives::{Binary, OverItems, OverPoints};
 use crate::check::tree::Function;
+use crate::check::types::Bound;
 use crate::eval::failure::{Failure, Outcome};
 use crate::eval::math::{self, Resolution, Spectrum};
 use crate::eval::natives::binary;
 use crate::eval::{Event, Items, Machine, Value};
 
-impl Machine<'_> {
+/// An `x => …`, plain or tuned.
+pub trait Callable {
+    fn apply(&self, machine: &mut Machine<'_>, argument: Value) -> Outcome;
+
+    /// Whether a call may add to the heap.
+    fn stores(&self) -> bool;
+
+    /// Whether its result lives outside the heap.
+    fn gives_figure(&self) -> bool;
+}
+
+impl Callable for Function {
     #[inline]
-    fn apply(&mut self, function: &Function, argument: Value) -> Outcome {
-        self.charge(function.steps)?;
-        self.tell(Event::Turn);
-        self.stack[self.base + function.param.slot] = argument;
-        self.eval(&function.body)
+    fn apply(&self, machine: &mut Machine<'_>, argument: Value) -> Outcome {
+        machine.charge(self.steps)?;
+        machine.tell(Event::Turn);
+        machine.stack[machine.base + self.param.slot] = argument;
+        machine.eval(&self.body)
     }
 
+    fn stores(&self) -> bool {
+        true
+    }
+
+    fn gives_figure(&self) -> bool {
+        self.ty.bound() != Bound::Any
+    }
+}
+
+impl Machine<'_> {
     /// Calls a function whose result lives outside the heap, and frees what it made.
     #[inline]
-    fn apply_briefly(&mut self, function: &Function, argument: Value) -> Outcome {
+    fn apply_briefly(&mut self, function: &impl Callable, argument: Value) -> Outcome {
+        if !function.stores() {
+            return function.apply(self, argument);
+        }
         let extent = self.heap().extent();
-        let value = self.apply(function, argument)?;
+        let value = function.apply(self, argument)?;
         self.state.heap.release(extent);
         Ok(value)
     }
@@ -42,7 +67,7 @@ impl Machine<'_> {
         &mut self,
         op: OverItems,
         list: Value,
-        function: &Function,
+        function: &impl Callable,
     ) -> Outcome<(Value, Option<usize>)> {
         let items = self.heap().items(list);
         if matches!(
@@ -66,11 +91,9 @@ impl Machine<'_> {
         for index in 0..items.len() {
             let item = items.get(self.heap(), index);
             let value = self.turn(first_mark, |machine| match op {
-                OverItems::Map if function.ty.bound() == crate::check::types::Bound::Any => {
-                    machine.apply(function, item)
-                }
-                OverItems::Survey => machine
-                    .apply(function, item)
+                OverItems::Map if !function.gives_figure() => function.apply(machine, item),
+                OverItems::Survey => function
+                    .apply(machine, item)
                     .inspect(|_| machine.marks.truncate(first_mark)),
                 _ => machine.apply_briefly(function, item),
             })?;
@@ -98,7 +121,7 @@ impl Machine<'_> {
     fn select(
         &mut self,
         items: Items,
-        function: &Function,
+        function: &impl Callable,
         wants_largest: bool,
     ) -> Outcome<(usize, Value)> {
         let first_mark = self.marks.len();
@@ -132,7 +155,7 @@ impl Machine<'_> {
         &mut self,
         op: OverPoints,
         [first, second, _]: [Value; 3],
-        function: &Function,
+        function: &impl Callable,
     ) -> Outcome {
         let (low, high) = (first.as_number(), second.as_number());
         let spectrum = matches!(op, OverPoints::Transform | OverPoints::Weigh)

@@ -5,4 +5,5 @@ mod loops;
 mod numbers;
 mod spectra;
 
-pub(super) use numbers::{binary, unary};
+pub(super) use loops::Callable;
+pub(super) use numbers::{arithmetic, binary, unary};

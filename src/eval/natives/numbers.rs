@@ -43,7 +43,13 @@ pub fn unary(op: Unary, x: f64) -> Outcome {
 
 #[inline]
 pub fn binary(op: Binary, x: f64, y: f64) -> Outcome {
-    let z = match op {
+    Value::finite(arithmetic(op, x, y)).ok_or_else(|| binary_failure(op, x, y))
+}
+
+/// The result of an operation, which may not be finite.
+#[inline]
+pub fn arithmetic(op: Binary, x: f64, y: f64) -> f64 {
+    match op {
         Binary::Add => x + y,
         Binary::Subtract => x - y,
         Binary::Multiply => x * y,
@@ -55,11 +61,6 @@ pub fn binary(op: Binary, x: f64, y: f64) -> Outcome {
         // Adding zero keeps a negative zero from turning 180° into −180°.
         Binary::Atan2 => (x + 0.0).atan2(y + 0.0).to_degrees(),
         Binary::GaussianBetween => math::gaussian_between(x, y),
-    };
-    if z.is_finite() {
-        Ok(Value::number(z))
-    } else {
-        Err(binary_failure(op, x, y))
     }
 }
 

@@ -16,7 +16,7 @@ impl Machine<'_> {
         let spectrum = |index: usize| self.state.heap.spectrum(arguments[index]);
         let figure = |number: f64| binary(Binary::Add, number, 0.0);
         let made = match op {
-            OnSpectra::Density => return figure(spectrum(0).density(number(1))),
+            OnSpectra::Density => return self.density(arguments[0], arguments[1]),
             OnSpectra::Floor => return figure(spectrum(0).floor()),
             OnSpectra::Power | OnSpectra::PowerBetween => {
                 let power = if op == OnSpectra::Power {
@@ -43,6 +43,15 @@ impl Machine<'_> {
             self.charge(CONVOLUTION_STEPS * made.size())?;
         }
         self.store_spectrum(made)
+    }
+
+    #[inline]
+    pub(in crate::eval) fn density(&self, spectrum: Value, frequency: Value) -> Outcome {
+        let density = self
+            .heap()
+            .spectrum(spectrum)
+            .density(frequency.as_number());
+        binary(Binary::Add, density, 0.0)
     }
 
     pub(super) fn store_spectrum(&mut self, spectrum: Spectrum) -> Outcome {

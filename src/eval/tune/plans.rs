@@ -1,0 +1,273 @@
+//! When to tune, and the falling back on the plain tree.
+
+use rustc_hash::FxHashMap;
+
+use super::calls::MOST_FRAMES;
+use super::code::{Slot, Tree};
+use super::part::{Name, Part, Reads};
+use super::tuner::Tuner;
+use crate::check::book::TypeId;
+use crate::check::natives::OverItems;
+use crate::check::tree::{Callee, Function};
+use crate::eval::call::{MOST_DEPTH, UNSETTLED};
+use crate::eval::machine::BUDGET;
+use crate::eval::{Machine, Outcome, Value};
+use crate::syntax::Span;
+
+/// The steps that plain runs take before tuning is likely to pay.
+const PATIENCE: usize = 20_000;
+/// What any run costs besides its steps.
+const ENTRY_STEPS: usize = 100;
+/// The steps that tuning may spend on working things out ahead, some of which may never be needed.
+const ALLOWANCE: usize = 2_000_000;
+/// About what a node of a tuned tree takes, and what an entry in the table does.
+const NODE_BYTES: usize = 64;
+const ENTRY_BYTES: usize = 256;
+
+/// What the engine asks of a machine again and again.
+#[derive(Clone, Copy, Debug)]
+pub enum Entry {
+    Call(Callee),
+    Record(TypeId),
+}
+
+/// A machine's tuned trees, by entry and by the arguments that they are tuned for.
+pub struct Plans {
+    table: FxHashMap<Box<[Value]>, Plan>,
+    key: Vec<Value>,
+    patience: usize,
+}
+
+impl Default for Plans {
+    fn default() -> Self {
+        Self {
+            table: FxHashMap::default(),
+            key: Vec::new(),
+            patience: PATIENCE,
+        }
+    }
+}
+
+impl Plans {
+    /// Plans that tune everything at first sight.
+    #[cfg(test)]
+    pub(super) fn eager() -> Box<Self> {
+        Box::new(Self {
+            patience: 0,
+            ..Self::default()
+        })
+    }
+
+    /// The steps of the plain runs that succeeded: none, if eager plans leave only failures to the plain tree.
+    #[cfg(test)]
+    pub(super) fn heat(&self) -> usize {
+        self.table.values().map(|plan| plan.heat).sum()
+    }
+
+    pub fn clear(&mut self) {
+        self.table.clear();
+    }
+}
+
+#[derive(Default)]
+struct Plan {
+    /// The steps of the plain runs that have succeeded since a tuned one last failed.
+    heat: usize,
+    tuned: Option<Tuned>,
+    is_hopeless: bool,
+}
+
+struct Tuned {
+    tree: Tree,
+    steps: usize,
+}
+
+/// In a key, these stand for any number, and for anything else that will not outlast the row.
+const ANY_NUMBER: Value = Value::ZERO;
+const ANYTHING: Value = Value::ONE;
+
+impl Machine<'_> {
+    /// Runs an entry by its tuned tree if it has earned one, or else by `otherwise`.
+    #[inline]
+    pub(in crate::eval) fn run_entry(
+        &mut self,
+        entry: Entry,
+        arguments: &[Value],
+        otherwise: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
+        // While the plans are out, nothing inside is tuned on its own, so no work is done more than twice.
+        let Some(mut plans) = self.plans.take() else {
+            return otherwise(self);
+        };
+        let Plans {
+            table,
+            key,
+            patience,
+        } = &mut *plans;
+        self.write_key(key, entry, arguments);
+        let plan = if let Some(plan) = table.get_mut(&key[..]) {
+            plan
+        } else {
+            self.state.cache_bytes += ENTRY_BYTES;
+            table.entry(key[..].into()).or_default()
+        };
+        let outcome = if plan.heat >= *patience
+            && let Some(value) = self.run_plan(plan, entry, arguments)
+        {
+            Ok(value)
+        } else {
+            let steps = self.steps;
+            otherwise(self).inspect(|_| plan.heat += self.steps - steps + ENTRY_STEPS)
+        };
+        self.plans = Some(plans);
+        outcome
+    }
+
+    #[inline]
+    fn write_key(&self, key: &mut Vec<Value>, entry: Entry, arguments: &[Value]) {
+        key.clear();
+        key.push(Value::count(match entry {
+            Entry::Call(Callee::Arm(arm)) => 3 * arm.0,
+            Entry::Call(Callee::Dispatch(rule)) => 3 * rule.0 + 1,
+            Entry::Record(ty) => 3 * ty.0 + 2,
+        }));
+        key.extend(arguments.iter().map(|&argument| self.shape(argument)));
+    }
+
+    #[inline]
+    fn shape(&self, argument: Value) -> Value {
+        match argument.figure() {
+            Some(_) => ANY_NUMBER,
+            None if self.heap().is_kept(argument) => argument,
+            None => ANYTHING,
+        }
+    }
+
+    fn run_plan(&mut self, plan: &mut Plan, entry: Entry, arguments: &[Value]) -> Option<Value> {
+        if plan.tuned.is_none() && !plan.is_hopeless {
+            plan.tuned = self.tune_entry(entry, arguments);
+            plan.is_hopeless = plan.tuned.is_none();
+        }
+        let tuned = plan.tuned.as_ref()?;
+        self.slots
+            .get_mut(..arguments.len())?
+            .copy_from_slice(arguments);
+        let value = self.attempt(tuned);
+        if value.is_none() {
+            // Where one row fails, the next few are likely to.
+            plan.heat = 0;
+        }
+        value
+    }
+
+    #[cold]
+    fn tune_entry(&mut self, entry: Entry, arguments: &[Value]) -> Option<Tuned> {
+        let (tuned, nodes) = self.tune(|tuner| {
+            let names = arguments.iter().map(|&argument| {
+                let slot = tuner.new_slot()?;
+                let held = |reads| Name::Held {
+                    slot,
+                    reads,
+                    is_given: true,
+                };
+                Some(match tuner.machine.shape(argument) {
+                    ANY_NUMBER => held(Reads::number(slot)),
+                    ANYTHING => held(Reads::ANYTHING),
+                    known => Name::Known(known),
+                })
+            });
+            let names: Vec<_> = names.collect::<Option<_>>()?;
+            match entry {
+                Entry::Call(callee) => tuner.enter(callee, &names, Span::default()),
+                Entry::Record(ty) => tuner.complete(ty, names),
+            }
+        })?;
+        // The tree holds what was worked out for it.
+        self.keep();
+        self.state.cache_bytes += nodes * NODE_BYTES;
+        Some(tuned)
+    }
+
+    /// Runs a loop of the plain tree: tuned for the values of its frame if it is long, or else by `otherwise`.
+    pub(in crate::eval) fn run_loop(
+        &mut self,
+        (op, list, function): (OverItems, Value, &Function),
+        otherwise: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
+        let steps = self.heap().items(list).len() * function.steps;
+        let Some(plans) = self.plans.take_if(|plans| steps >= plans.patience) else {
+            return otherwise(self);
+        };
+        let tuned = self.tune(|tuner| {
+            let Machine { stack, base, .. } = &*tuner.machine;
+            let frame = stack.get(*base..base + function.param.slot)?;
+            tuner.names = frame
+                .iter()
+                .map(|&value| Some(Name::Known(value)))
+                .collect();
+            // The loop itself is not to be worked out ahead, on the allowance.
+            let mut list = Part::known(list);
+            list.traits.reads = Reads::ANYTHING;
+            tuner.over_list(op, list, function)
+        });
+        let value = tuned.and_then(|(tuned, _)| self.attempt(&tuned));
+        let outcome = value.map_or_else(|| otherwise(self), Ok);
+        self.plans = Some(plans);
+        outcome
+    }
+
+    /// A tuned tree and the number of its nodes.
+    fn tune(
+        &mut self,
+        build: impl FnOnce(&mut Tuner<'_, '_>) -> Option<Part>,
+    ) -> Option<(Tuned, usize)> {
+        let steps = std::mem::replace(&mut self.steps, BUDGET - ALLOWANCE);
+        let tuned = self.deepened(|machine| {
+            let mut tuner = Tuner::new(machine);
+            let tree = build(&mut tuner)?.inside(Reads::ANYTHING).into_tree();
+            Some((
+                Tuned {
+                    tree,
+                    steps: tuner.steps,
+                },
+                tuner.nodes,
+            ))
+        });
+        self.steps = steps;
+        tuned
+    }
+
+    /// Runs a tuned tree, and leaves no trace if it gives nothing.
+    #[inline]
+    fn attempt(&mut self, tuned: &Tuned) -> Option<Value> {
+        let (stack, first_mark, steps) = (self.stack.len(), self.marks.len(), self.steps);
+        let extent = self.heap().extent();
+        let value = self.deepened(|machine| {
+            machine.charge(tuned.steps).ok()?;
+            let value = (tuned.tree)(machine)?;
+            if machine.marks.len() > first_mark + UNSETTLED {
+                machine.settle_marks(first_mark).ok()?;
+            }
+            Some(value)
+        });
+        if value.is_none() {
+            self.stack.truncate(stack);
+            self.marks.truncate(first_mark);
+            self.steps = steps;
+            self.state.heap.release(extent);
+        }
+        value
+    }
+
+    /// Counts the frames that may have been inlined, so that no limit is met later than in the plain tree.
+    #[inline]
+    fn deepened<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if self.depth + MOST_FRAMES > MOST_DEPTH {
+            return None;
+        }
+        self.depth += MOST_FRAMES;
+        let result = work(self);
+        self.depth -= MOST_FRAMES;
+        result
+    }
+}

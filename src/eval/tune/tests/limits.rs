@@ -1,0 +1,104 @@
+//! Limits hold alike in both trees, and what is too large to tune still runs.
+
+use super::{machines, program, told};
+use crate::eval::Value;
+
+/// What a rule `f(x)` comes to for each number, which must be the same tuned or plain.
+fn agreed<const N: usize>(rules: &str, numbers: [f64; N]) -> [Result<String, String>; N] {
+    let (program, state) = program(rules);
+    let [mut plain, mut tuned] = machines(&program, &state);
+    numbers.map(|number| {
+        let expected = told(&mut plain, "f", &[Value::number(number)]);
+        assert_eq!(told(&mut tuned, "f", &[Value::number(number)]), expected);
+        expected
+    })
+}
+
+#[test]
+fn inlined_calls_count_toward_the_limit_of_depth() {
+    let rules = "
+        rule f(x: Number) -> Number { g(x) }
+        rule g(x: Number) -> Number {
+          when x == 0 => 0
+          otherwise   => 1 + g(x - 1)
+        }";
+    let [shallow, deepest, too_deep] = agreed(rules, [3.0, 198.0, 199.0]);
+    assert!(shallow.is_ok() && deepest.is_ok());
+    assert!(too_deep.unwrap_err().contains("200 levels"));
+}
+
+#[test]
+fn too_many_notes_are_refused() {
+    let rules = "
+        rule f(x: Number) -> Number { g(0, x) + g(1000, x) }
+        rule g(first: Number, x: Number) -> Number {
+          sum(first + 1 to first + x, n => {
+            note \"{n}\"
+            n
+          })
+        }";
+    let [most, more] = agreed(rules, [100.0, 101.0]);
+    assert!(most.is_ok());
+    assert!(more.unwrap_err().contains("200 different notes"));
+}
+
+#[test]
+fn a_rule_too_tall_or_with_too_many_names_runs_plain() {
+    let tall = format!("rule f(x: Number) -> Number {{ x{} }}", " + x".repeat(199));
+    assert!(
+        agreed(&tall, [2.0])[0]
+            .as_ref()
+            .unwrap()
+            .starts_with("400 ")
+    );
+    let names: Vec<_> = (1..=300)
+        .map(|n| format!("x{n} = x{} + 1", n - 1))
+        .collect();
+    let wide = format!(
+        "rule f(x0: Number) -> Number {{\n{}\nx300\n}}",
+        names.join("\n")
+    );
+    assert!(
+        agreed(&wide, [2.0])[0]
+            .as_ref()
+            .unwrap()
+            .starts_with("302 ")
+    );
+}
+
+#[test]
+fn a_long_loop_is_tuned_for_the_values_around_it() {
+    let rules = "
+        rule f(x: Number) -> Number {
+          y = 2 * x
+          sum(1 to 10, n => g(y, n))
+        }
+        rule g(y: Number, n: Number) -> Number  cites \"g\" as source {
+          note \"past {y}\" if n > y
+          1 / (n - y)
+        }";
+    let (program, state) = program(rules);
+    let body = &program
+        .book
+        .arms
+        .iter()
+        .find(|arm| arm.name == "f")
+        .unwrap()
+        .body;
+    for x in [0.25, 2.0, 20.0] {
+        let [plain, tuned] = machines(&program, &state).map(|mut machine| {
+            machine.stack.push(Value::number(x));
+            let value = machine
+                .in_frame(0, body)
+                .map_err(|failure| format!("{failure:?}"));
+            let words: Vec<_> = machine
+                .sources()
+                .chain(machine.notes())
+                .map(str::to_owned)
+                .collect();
+            value.map(|value| (value, words))
+        });
+        assert_eq!(tuned, plain);
+        assert_eq!(plain.is_err(), (1.0..5.0).contains(&x));
+    }
+}
