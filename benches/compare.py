@@ -1,0 +1,35 @@
+"""Runs the comparisons that are named, or all of them, and prints a table. benches/run starts it."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import formulas
+import studies
+
+GROUPS = {
+    "rules": formulas.rules,
+    "convolution": formulas.convolution,
+    "sweeps": studies.sweeps,
+    "start-up": studies.start_up,
+    "scaling": studies.scaling,
+    "memory": studies.memory,
+    "networks": studies.networks,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benches/run", description="Times rtcdsl beside its peers.")
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; all by default")
+    groups = parser.parse_args().groups or GROUPS
+    if unknown := [group for group in groups if group not in GROUPS]:
+        parser.error(f"there is no group {unknown[0]}; use one of {', '.join(GROUPS)}")
+    print("| work | rtcdsl | compared with | ratio | target |\n|---|---|---|---|---|")
+    for group in groups:
+        with tempfile.TemporaryDirectory() as folder:
+            for line in GROUPS[group](Path(folder)):
+                print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()

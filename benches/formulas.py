@@ -1,0 +1,122 @@
+"""Single rules against Rust and other languages, and one convolution against SciPy."""
+
+import sys
+from collections.abc import Iterator
+from math import isclose
+from pathlib import Path
+from statistics import geometric_mean
+from timeit import repeat
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import fftconvolve
+from scipy.special import ndtr
+
+from measure import (
+    BENCHES,
+    RTCDSL,
+    Command,
+    DisagreementError,
+    Line,
+    column,
+    duration,
+    faster,
+    output,
+    scenario,
+    seconds,
+)
+
+Array = NDArray[np.float64]
+
+PEERS = BENCHES / "peers/target/release/peers"
+INPUTS = 50_000
+RUNS = 9
+# Each rule's title, and as many passes over the inputs as the limit of steps for one calculation allows.
+RULES = {
+    "noise": ("Table B-2 under B-1", 6),
+    "errors": ("Tables D-6 and D-8", 20),
+    "template": ("Table C-2 (3)", 120),
+}
+# The standard deviation and the half width, in MHz, of the two spectra of work.rtc.
+SHAPES = [(4.0, 18.0), (2.5, 10.0)]
+CONVOLUTIONS = 5000
+
+
+def working_out(folder: Path, expression: str) -> Command:
+    """A command that gives the value of an expression, in full, as the C/I of a case."""
+    case = f'case "work" {{ desired = C1, interferer = C1, c_i = {expression} }}'
+    return [RTCDSL, "eval", BENCHES / "work.rtc", scenario(folder / "work.rtc", 1, case), "--format=csv", "--jobs=1"]
+
+
+def per_pass(folder: Path, call: str, passes: int) -> float:
+    """The seconds that each further pass adds to the whole process."""
+    few, many = (seconds(working_out(folder, call.format(count)), RUNS) for count in (1, passes))
+    return (many - few) / (passes - 1)
+
+
+def peer_time(language: str, rule: str, expected: float) -> float:
+    program: Command = (
+        [sys.executable, BENCHES / "peers/rules.py"] if language == "CPython" else [PEERS, language.lower()]
+    )
+    total, time = map(float, output([*program, rule, str(INPUTS)]).split())
+    if not isclose(total, expected, rel_tol=1e-9):
+        raise DisagreementError(f"{rule}: {language} gives {total}, and rtcdsl {expected}")
+    return time
+
+
+def rules(folder: Path) -> Iterator[Line]:
+    ours, sums = {}, {}
+    for rule, (title, passes) in RULES.items():
+        call = f"sum_{rule}(scrambled({INPUTS}), {{}})"
+        [sums[rule]] = column(working_out(folder, call.format(1)), "c_i_db")
+        ours[rule] = per_pass(folder, call, passes) / INPUTS
+        rust = peer_time("Rust", rule, sums[rule])
+        ratio = ours[rule] / rust
+        yield Line(
+            title,
+            duration(ours[rule]),
+            f"Rust: {duration(rust)}",
+            f"{ratio:.1f} times as long",
+            "at most 3",
+            ratio <= 3,
+        )
+    for language, target in [("CPython", 5), ("Rhai", 20)]:
+        theirs = geometric_mean(peer_time(language, rule, sums[rule]) for rule in RULES)
+        yield faster("the three rules, geometric mean", geometric_mean(ours.values()), language, theirs, target)
+    yield faster(
+        RULES["template"][0], ours["template"], "Numbat", peer_time("Numbat", "template", sums["template"]), 20
+    )
+
+
+def gaussian(f: Array, sigma: float) -> Array:
+    density: Array = np.exp(-0.5 * (f / sigma) ** 2) / (np.sqrt(2 * np.pi) * sigma)
+    return density
+
+
+def exact_convolution(f: Array) -> Array:
+    """The product of two gaussians is a third, whose area between the cuts is known."""
+    (sigma_1, edge_1), (sigma_2, edge_2) = SHAPES
+    sigma = float(np.hypot(sigma_1, sigma_2))
+    middle, spread = f * (sigma_1 / sigma) ** 2, sigma_1 * sigma_2 / sigma
+    low, high = np.maximum(-edge_1, f - edge_2), np.minimum(edge_1, f + edge_2)
+    density: Array = gaussian(f, sigma) * (ndtr((high - middle) / spread) - ndtr((low - middle) / spread))
+    return density
+
+
+def convolution(folder: Path) -> Iterator[Line]:
+    """SciPy gets the coarsest grid that is as accurate, and is timed without sampling it or reading the result."""
+    f = np.arange(49, dtype=np.float64) / 4
+    exact = exact_convolution(f)
+    levels = np.array(column(working_out(folder, "convolved(0 Hz)"), "c_i_db"))
+    error = np.max(np.abs(10 ** (levels / 10) / exact - 1))
+    if error > 1e-4:
+        raise DisagreementError(f"the convolution is off by {error:.1e} of its value")
+    for per_reading in range(1, 1000):
+        step = 0.25 / per_reading
+        one, other = (gaussian(np.arange(-edge + step / 2, edge, step), sigma) for sigma, edge in SHAPES)
+        result = fftconvolve(one, other) * step
+        if np.max(np.abs(result[len(result) // 2 :: per_reading][: len(f)] / exact - 1)) <= error:
+            break
+    theirs = min(repeat(lambda: fftconvolve(one, other), number=200, repeat=RUNS)) / 200
+    ours = per_pass(folder, "sum_convolved({})", CONVOLUTIONS)
+    yield faster(f"one convolution, good to {error:.0e}", ours, f"SciPy, {len(result)} points", theirs, 1)

@@ -1,0 +1,17 @@
+"""Prints the peak memory of a command in bytes: peak.py WAIT COMMAND...
+
+Its output is left unread for WAIT seconds, and then read to the end.
+"""
+
+import resource
+import subprocess
+import sys
+import time
+
+with subprocess.Popen(sys.argv[2:], stdout=subprocess.PIPE) as process:
+    time.sleep(float(sys.argv[1]))
+    while process.stdout and process.stdout.read(1 << 20):
+        pass
+if process.returncode:
+    sys.exit(process.returncode)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
