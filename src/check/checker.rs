@@ -31,6 +31,7 @@ pub struct Checker<'a> {
     /// Whether the records that come from outside the files could be declared.
     pub has_all_records: bool,
     texts: FxHashMap<String, usize>,
+    citations: FxHashMap<String, CitationId>,
     diagnostics: Vec<Diagnostic>,
     /// The hints of the errors about missing arms so far.
     missing_arms: FxHashSet<Vec<String>>,
@@ -106,6 +107,7 @@ impl<'a> Checker<'a> {
                 .map(|name| name.text.as_str())
                 .collect(),
             texts: FxHashMap::default(),
+            citations: FxHashMap::default(),
             diagnostics: Vec::new(),
             missing_arms: FxHashSet::default(),
         };
@@ -253,15 +255,10 @@ impl<'a> Checker<'a> {
             (_, Some(cites)) if is_source => cites.text.clone(),
             _ => return None,
         };
-        let citations = &mut self.book.citations;
-        let index = citations
-            .iter()
-            .position(|known| *known == text)
-            .unwrap_or_else(|| {
-                citations.push(text);
-                citations.len() - 1
-            });
-        Some(CitationId(index))
+        Some(*self.citations.entry(text).or_insert_with_key(|text| {
+            self.book.citations.push(text.clone());
+            CitationId(self.book.citations.len() - 1)
+        }))
     }
 }
 

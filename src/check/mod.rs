@@ -31,6 +31,18 @@ pub struct Part {
     pub syntax: ast::File,
 }
 
+impl Part {
+    fn set_lines(&self) -> impl Iterator<Item = &ast::Assignment> {
+        self.syntax
+            .items
+            .iter()
+            .filter_map(|item| match &item.kind {
+                ast::ItemKind::Set(line) => Some(line),
+                _ => None,
+            })
+    }
+}
+
 /// What to check besides the rules and the scenario.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {

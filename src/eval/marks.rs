@@ -55,6 +55,11 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// All that was gathered since the row began, repeats included.
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks
+    }
+
     /// The sources gathered since the row began, each once.
     pub fn sources(&self) -> impl Iterator<Item = &str> {
         self.distinct_marks().filter_map(|mark| match mark {

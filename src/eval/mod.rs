@@ -18,6 +18,7 @@ mod watch;
 pub use failure::{Failure, Outcome};
 pub use heap::{Heap, Items};
 pub use machine::{Machine, State};
+pub use marks::Mark;
 pub(crate) use math::Spectrum;
 pub use range::Range;
 pub use show::Printer;

@@ -6,7 +6,7 @@ use super::cases::{Case, Fault};
 use super::contract::Contract;
 use super::{Mode, NOTE_SEPARATOR, Program, Row, Status};
 use crate::check::book::TypeId;
-use crate::eval::{Machine, Outcome, Value};
+use crate::eval::{Machine, Mark, Outcome, Value};
 
 /// What stands between two sources in a row.
 const SOURCE_SEPARATOR: &str = "; ";
@@ -22,6 +22,8 @@ pub struct Assessor<'a> {
     pub(super) fields: Vec<Value>,
     source: String,
     notes: String,
+    /// The marks that `source` and `notes` spell out, which the next row is likely to share.
+    worded: Option<Vec<Mark>>,
 }
 
 impl<'a> Assessor<'a> {
@@ -39,6 +41,7 @@ impl<'a> Assessor<'a> {
             fields: Vec::new(),
             source: String::new(),
             notes: String::new(),
+            worded: None,
         }
     }
 
@@ -159,6 +162,11 @@ impl<'a> Assessor<'a> {
     }
 
     pub(super) fn gather_marks(&mut self, outcome: &Outcome) {
+        let marks = outcome.is_ok().then(|| self.machine.marks());
+        if marks.is_some() && marks == self.worded.as_deref() {
+            return;
+        }
+        self.worded = marks.map(<[Mark]>::to_vec);
         self.source.clear();
         self.notes.clear();
         if let Err(failure) = outcome {

@@ -77,7 +77,10 @@ impl Study {
     ///
     /// Every fault that was found, with the warnings.
     pub fn load(inputs: &Inputs) -> Result<Self, Diagnostics> {
-        Self::new(Draft::gather(inputs)?.check(Options::default()), inputs)
+        Self::new(
+            Draft::gather_untested(inputs)?.check(Options::default()),
+            inputs,
+        )
     }
 
     pub(crate) fn new(mut program: Program, inputs: &Inputs) -> Result<Self, Diagnostics> {

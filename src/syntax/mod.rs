@@ -15,12 +15,13 @@ mod render;
 mod source;
 #[cfg(test)]
 mod tests;
+mod unread;
 mod words;
 
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use encoding::{Saved, decode, read_source};
 pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
-pub use parse::{parse_file, parse_shown};
+pub use parse::{parse_file, parse_shown, parse_untested};
 pub use source::{FileId, Sources, Span};
 pub use words::{RESERVED, canonical, is_word_letter, printable, suggest};

@@ -72,21 +72,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn set_lines(&self, wanted: impl Fn(&Part) -> bool) -> Vec<&'a Assignment> {
-        let items = self
-            .parts
-            .iter()
-            .filter(|part| wanted(part))
-            .flat_map(|part| &part.syntax.items);
-        items
-            .filter_map(|item| {
-                if let ItemKind::Set(line) = &item.kind {
-                    Some(line)
-                } else {
-                    None
-                }
-            })
-            .collect()
+    fn set_lines(&self, wanted: impl Fn(&Part) -> bool) -> Vec<&'a Assignment> {
+        let parts = self.parts.iter().filter(|part| wanted(part));
+        parts.flat_map(Part::set_lines).collect()
     }
 
     /// Checks `set` lines, no two of which may name one setting.

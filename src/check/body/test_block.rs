@@ -22,10 +22,7 @@ impl<'a> Checker<'a> {
             let placed = Placed { part, item };
             let shared = match placed.layer() {
                 Layer::Scenario => Vec::new(),
-                _ => self.overrides(
-                    self.set_lines(|other| other.file == part.file),
-                    placed.inner_view(),
-                ),
+                _ => self.overrides(part.set_lines().collect(), placed.inner_view()),
             };
             for item in &part.syntax.items {
                 if let ItemKind::Test(syntax) = &item.kind {

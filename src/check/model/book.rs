@@ -3,6 +3,8 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::dispatch::Dispatch;
 use super::names::{Namespace, View};
 use super::natives::Native;
@@ -34,7 +36,7 @@ pub struct Book {
     pub tests: Vec<Test>,
     pub queries: Vec<Query>,
     pub mentions: Vec<(Span, Target)>,
-    pub roles: Vec<(FileId, Role)>,
+    pub roles: FxHashMap<FileId, Role>,
     pub type_names: Namespace<Named>,
     pub value_names: Namespace<ValueId>,
     pub rule_names: Namespace<RuleId>,
@@ -75,10 +77,7 @@ ids! {
 
 impl Book {
     pub fn role(&self, file: FileId) -> Option<&Role> {
-        self.roles
-            .iter()
-            .find(|entry| entry.0 == file)
-            .map(|entry| &entry.1)
+        self.roles.get(&file)
     }
 
     pub fn record_type(&self, name: &str, view: View) -> Option<TypeId> {

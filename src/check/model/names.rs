@@ -45,7 +45,7 @@ impl View {
     }
 }
 
-/// The things of one kind, by name.
+/// The things of one kind, by name. Each name's entries are in the order of their layers, then of their arrival.
 #[derive(Clone, Debug)]
 pub struct Namespace<T>(FxHashMap<String, Vec<(Layer, T)>>);
 
@@ -59,27 +59,31 @@ impl<T: Copy> Namespace<T> {
     pub fn add(&mut self, name: &str, layer: Layer, thing: T) {
         let entries = self.0.entry(name.to_owned()).or_default();
         entries.insert(
-            entries.partition_point(|entry| entry.0 >= layer),
+            entries.partition_point(|entry| entry.0 <= layer),
             (layer, thing),
         );
     }
 
-    fn entries(&self, name: &str) -> impl Iterator<Item = (Layer, T)> + use<'_, T> {
-        self.0.get(name).into_iter().flatten().copied()
+    fn entries(&self, name: &str) -> &[(Layer, T)] {
+        self.0.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// What one layer defines under a name.
     pub fn in_layer(&self, name: &str, layer: Layer) -> impl Iterator<Item = T> + use<'_, T> {
-        self.entries(name)
-            .filter(move |entry| entry.0 == layer)
-            .map(|entry| entry.1)
+        of_layer(self.entries(name), layer)
     }
 
     /// Everything of that name that is in sight, the nearest first.
     pub fn visible(&self, name: &str, view: View) -> impl Iterator<Item = T> + use<'_, T> {
-        self.entries(name)
-            .filter(move |entry| view.sees(entry.0))
-            .map(|entry| entry.1)
+        let entries = self.entries(name);
+        let layers = view.file.map(Layer::File).into_iter().chain([
+            Layer::Scenario,
+            Layer::Book,
+            Layer::Standard,
+        ]);
+        layers
+            .filter(move |&layer| view.sees(layer))
+            .flat_map(move |layer| of_layer(entries, layer))
     }
 
     pub fn find(&self, name: &str, view: View) -> Option<T> {
@@ -96,6 +100,14 @@ impl<T: Copy> Namespace<T> {
         names.sort_unstable();
         names
     }
+}
+
+/// Every file may declare the same name for its tests, so the entries are searched and not scanned.
+fn of_layer<T: Copy>(entries: &[(Layer, T)], layer: Layer) -> impl Iterator<Item = T> {
+    let from_first = entries[entries.partition_point(|entry| entry.0 < layer)..].iter();
+    from_first
+        .take_while(move |entry| entry.0 == layer)
+        .map(|entry| entry.1)
 }
 
 /// `EffectiveCI` as `effective_c_i`: the form of a type's name in declarations and results.

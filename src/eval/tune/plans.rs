@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::calls::MOST_FRAMES;
-use super::code::{Slot, Tree};
+use super::code::Tree;
 use super::part::{Name, Part, Reads};
 use super::tuner::Tuner;
 use crate::check::book::TypeId;
@@ -95,32 +95,38 @@ impl Machine<'_> {
         arguments: &[Value],
         otherwise: impl FnOnce(&mut Self) -> Outcome,
     ) -> Outcome {
-        // While the plans are out, nothing inside is tuned on its own, so no work is done more than twice.
+        // While the plans are out, nothing inside is tuned on its own: there is one set of slots.
         let Some(mut plans) = self.plans.take() else {
             return otherwise(self);
         };
+        self.write_key(&mut plans.key, entry, arguments);
         let Plans {
             table,
             key,
             patience,
         } = &mut *plans;
-        self.write_key(key, entry, arguments);
-        let plan = if let Some(plan) = table.get_mut(&key[..]) {
-            plan
-        } else {
-            self.state.cache_bytes += ENTRY_BYTES;
-            table.entry(key[..].into()).or_default()
-        };
-        let outcome = if plan.heat >= *patience
-            && let Some(value) = self.run_plan(plan, entry, arguments)
-        {
-            Ok(value)
-        } else {
-            let steps = self.steps;
-            otherwise(self).inspect(|_| plan.heat += self.steps - steps + ENTRY_STEPS)
+        let tuned = match table.get_mut(&key[..]) {
+            Some(plan) if plan.heat >= *patience => self.run_plan(plan, entry, arguments),
+            None if *patience == 0 => {
+                self.run_plan(table.entry(key[..].into()).or_default(), entry, arguments)
+            }
+            _ => None,
         };
         self.plans = Some(plans);
-        outcome
+        tuned.map_or_else(|| self.warm_up(otherwise), Ok)
+    }
+
+    /// Runs the plain tree, and counts its steps toward the plan whose key was written last.
+    #[inline(never)]
+    fn warm_up(&mut self, plain: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let steps = self.steps;
+        let value = plain(self)?;
+        if let Some(Plans { table, key, .. }) = self.plans.as_deref_mut() {
+            let known = table.len();
+            table.entry(key[..].into()).or_default().heat += self.steps - steps + ENTRY_STEPS;
+            self.state.cache_bytes += (table.len() - known) * ENTRY_BYTES;
+        }
+        Ok(value)
     }
 
     #[inline]

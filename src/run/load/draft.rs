@@ -11,7 +11,9 @@ use crate::check::{self, Options, Part, Role};
 use crate::run::built_in;
 use crate::run::tables::{TableFile, Tables, is_table};
 use crate::syntax::ast::ItemKind;
-use crate::syntax::{Diagnostic, Diagnostics, FileId, Sources, parse_file, read_source};
+use crate::syntax::{
+    Diagnostic, Diagnostics, FileId, Sources, parse_file, parse_untested, read_source,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Draft {
@@ -23,6 +25,7 @@ pub struct Draft {
     /// The fields of cases that tables need not give, and that are not read from them.
     pub unread: &'static [&'static str],
     pub(in crate::run) tables: Vec<TableFile>,
+    skips_tests: bool,
     /// The files that are read but not parsed.
     waiting: Vec<(FileId, Role)>,
 }
@@ -30,7 +33,20 @@ pub struct Draft {
 impl Draft {
     /// Reads and parses every file. It fails only if one cannot be read.
     pub fn gather(inputs: &Inputs) -> Result<Self, Diagnostics> {
-        let mut draft = Self::default();
+        Self::default().filled(inputs)
+    }
+
+    /// The same for a program that will be checked without its tests, most of which are then not parsed.
+    pub fn gather_untested(inputs: &Inputs) -> Result<Self, Diagnostics> {
+        Self {
+            skips_tests: true,
+            ..Self::default()
+        }
+        .filled(inputs)
+    }
+
+    fn filled(self, inputs: &Inputs) -> Result<Self, Diagnostics> {
+        let mut draft = self;
         draft.queue_built_in("stdlib", built_in::STANDARD, &Role::Standard);
         match inputs.rules.as_deref().map(files::sources_in) {
             Some(Ok(paths)) => paths
@@ -147,7 +163,15 @@ impl Draft {
         let waiting = std::mem::take(&mut self.waiting);
         let parsed: Vec<_> = waiting
             .into_par_iter()
-            .map(|(file, role)| (file, role, parse_file(file, self.sources.text(file))))
+            .map(|(file, role)| {
+                let has_rules = !matches!(role, Role::Scenario | Role::Flag);
+                let parse = if self.skips_tests && has_rules {
+                    parse_untested
+                } else {
+                    parse_file
+                };
+                (file, role, parse(file, self.sources.text(file)))
+            })
             .collect();
         for (file, role, (syntax, diagnostics)) in parsed {
             self.parts.push(Part { file, role, syntax });

@@ -53,15 +53,16 @@ proptest! {
         };
         let reach = f64::midpoint(width(pair[0]), width(pair[1]));
 
-        let mut fields = vec![Value::NONE; book[contract.case].fields.len()];
+        let mut case = study.cases_at(&[1]).remove(0);
+        let fields = &mut case.values;
         [fields[places.desired], fields[places.interferer]] = pair;
         fields[places.mode] = contract.mode_value(if mode == 0 { Mode::Detailed } else { Mode::Compact });
         fields[places.c_i] = Value::number(25.0);
         fields[places.c_n] = Value::number(19.0);
         for (field, pick) in changes {
             let (place, number) = [(places.offset, OFFSETS[pick] * reach), (places.c_i, C_I[pick]), (places.c_n, C_N[pick])][field];
-            fields[place] = Value::number(number);
-            prop_assert_eq!(tuned.row("", contract.case, &fields), plain.row("", contract.case, &fields));
+            case.values[place] = Value::number(number);
+            prop_assert_eq!(tuned.case(&case), plain.case(&case));
         }
         prop_assert_eq!(tuned.machine.plans.unwrap().heat(), 0, "a tuned tree gave up");
     }
