@@ -51,11 +51,11 @@ impl Default for Plans {
 impl Plans {
     /// Plans that tune everything at first sight.
     #[cfg(test)]
-    pub(super) fn eager() -> Box<Self> {
-        Box::new(Self {
+    pub(super) fn eager() -> Self {
+        Self {
             patience: 0,
             ..Self::default()
-        })
+        }
     }
 
     /// The steps of the plain runs that succeeded: none, if eager plans leave only failures to the plain tree.
@@ -95,8 +95,10 @@ impl Machine<'_> {
         arguments: &[Value],
         otherwise: impl FnOnce(&mut Self) -> Outcome,
     ) -> Outcome {
+        // With no number to vary, the cache of calls serves better.
+        let varies = arguments.iter().any(|argument| argument.figure().is_some());
         // While the plans are out, nothing inside is tuned on its own: there is one set of slots.
-        let Some(mut plans) = self.plans.take() else {
+        let Some(mut plans) = self.plans.take_if(|_| varies) else {
             return otherwise(self);
         };
         self.write_key(&mut plans.key, entry, arguments);

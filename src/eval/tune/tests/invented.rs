@@ -137,7 +137,7 @@ impl Writer<'_> {
                 'B' if depth == 0 => self.one_of(&CONDITIONS[..5], 0),
                 'B' => self.one_of(CONDITIONS, depth - 1),
                 'S' if is_alone => {
-                    self.one_of(&RECORDS[..3 + depth.min(1)], depth.saturating_sub(1))
+                    self.one_of(&RECORDS[..3 + depth.min(1)], depth.saturating_sub(1));
                 }
                 'L' if depth == 0 => self.one_of(&LISTS[..3], 0),
                 'L' => self.one_of(LISTS, depth - 1),

@@ -28,7 +28,7 @@ fn program(rules: &str) -> (Program, State) {
 
 /// A machine that never tunes, and one that always does.
 fn machines<'a>(program: &'a Program, state: &'a State) -> [Machine<'a>; 2] {
-    [None, Some(Plans::eager())].map(|plans| {
+    [None, Some(Box::new(Plans::eager()))].map(|plans| {
         let mut machine = Machine::new(&program.book, state);
         machine.plans = plans;
         machine
