@@ -159,3 +159,33 @@ fn an_edited_constant_changes_the_result_without_a_rebuild() {
     folder.write(file, folder.read(file).replace("87.5 dB", "86.5 dB"));
     assert!((margin() - before - 1.0).abs() < 1e-4);
 }
+
+#[test]
+fn the_reports_names_for_psk_give_the_number_of_phases() {
+    let mut table = String::from("name,type,bit_rate (kbit/s)\n");
+    let mut scenario = String::new();
+    for (family, kind) in [("DIG", "DigPsk"), ("SCPC", "ScpcPsk")] {
+        for phases in [2, 4, 8, 16] {
+            let name = format!("{family}{phases}");
+            writeln!(table, "{name},{family}/{phases}PSK,960").unwrap();
+            let fields = format!("phases = {phases}, bit_rate = 960 kbit/s");
+            writeln!(scenario, "carrier Plain{name}: {kind} {{ {fields} }}").unwrap();
+            let pair = format!("desired = [{name}, Plain{name}], interferer = Plain{name}");
+            writeln!(
+                scenario,
+                "case \"{name}\" {{ {pair}, c_i = 30 dB, c_n = 35 dB }}"
+            )
+            .unwrap();
+        }
+    }
+    let run = Folder::new()
+        .write("carriers.csv", table)
+        .write("cases.rtc", scenario)
+        .run(&["eval", "carriers.csv", "cases.rtc", "--format", "csv"]);
+    let rows = run.exits(0).records();
+    assert_eq!(rows.len(), 16);
+    for pair in rows.chunks(2) {
+        assert_eq!(pair[0]["threshold_db"], pair[1]["threshold_db"]);
+        assert_eq!(pair[0]["source"], pair[1]["source"]);
+    }
+}
