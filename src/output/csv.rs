@@ -4,7 +4,7 @@
 
 use std::io::Write;
 
-use super::columns::{self, Field, any_byte, may_be_control, push_number};
+use super::columns::{self, Field, Hazards, push_number};
 use super::{Feed, OutputError};
 use crate::syntax::printable;
 
@@ -36,9 +36,10 @@ pub(super) fn push_record<'a>(bytes: &mut Vec<u8>, fields: impl Iterator<Item = 
 
 #[inline]
 fn push_text(bytes: &mut Vec<u8>, text: &str) {
-    if looks_like_formula(text) || any_byte(text, |byte| may_be_control(byte) || byte == b'"') {
+    let hazards = Hazards::of(text);
+    if hazards.may_need_escapes() || looks_like_formula(text) {
         push_escaped(bytes, text);
-    } else if text.bytes().any(|byte| matches!(byte, b',' | b';')) {
+    } else if hazards.has_separator() {
         bytes.push(b'"');
         bytes.extend_from_slice(text.as_bytes());
         bytes.push(b'"');

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::columns::{self, Field, any_byte, may_be_control, push_number};
+use super::columns::{self, Field, Hazards, push_number};
 use super::{FORMAT_NUMBER, Feed, OutputError};
 use crate::run::Provenance;
 
@@ -63,9 +63,7 @@ pub(crate) fn write_json(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result<(),
 /// Appends a JSON string. Delete and the C1 controls are escaped too, since terminals obey them.
 fn push_string(bytes: &mut Vec<u8>, text: &str) {
     bytes.push(b'"');
-    if any_byte(text, |byte| {
-        may_be_control(byte) || matches!(byte, b'"' | b'\\')
-    }) {
+    if Hazards::of(text).may_need_escapes() {
         for character in text.chars() {
             if character.is_control() {
                 bytes.extend_from_slice(format!("\\u{:04x}", u32::from(character)).as_bytes());

@@ -18,6 +18,8 @@ use crate::run::{Row, Status};
 /// The rows of a sheet, less the header.
 const MOST_ROWS: u64 = 1_048_575;
 const MOST_NAMES: usize = 250;
+/// The column `status`; with the long texts after it, a printed page would be too small to read.
+const LAST_PRINTED: ColNum = 12;
 const LONGEST_TEXT: usize = 32_767;
 /// How the workbook library begins its panic when a temporary file cannot be written.
 const WRITE_PANIC: &str = "Couldn't write to xml file";
@@ -65,6 +67,7 @@ pub(crate) fn write_workbook(feed: &mut Feed<'_>, out: &mut dyn Write) -> Result
         line,
         ColNum::try_from(names.len() - 1).unwrap_or(ColNum::MAX),
     )?;
+    sheet.set_print_area(0, 0, line, LAST_PRINTED)?;
     write_margins(workbook.add_worksheet(), &pairs, &styles)?;
     write_provenance(workbook.add_worksheet(), feed, &styles)?;
 
@@ -124,6 +127,7 @@ impl Styles {
                 .set_font_color(ink)
                 .set_background_color(paper)
                 .set_align(FormatAlign::Right)
+                .set_indent(1)
         };
         Self {
             plain: Format::new(),
