@@ -78,7 +78,7 @@ pub(crate) fn measure_name(measure: &str) -> String {
     }
 }
 
-/// A name in snake case as words, where two single letters make a ratio: `uplink_c_i` is `uplink C/I`.
+/// A name in snake case as words, where a single letter is a symbol and two make a ratio: `uplink_c_i` is `uplink C/I`.
 fn words(name: &str) -> String {
     let mut text = String::new();
     let mut parts = name.split('_').peekable();
@@ -86,6 +86,7 @@ fn words(name: &str) -> String {
         text.push_str(if text.is_empty() { "" } else { " " });
         match parts.next_if(|next| part.len() == 1 && next.len() == 1) {
             Some(below) => text.push_str(&[part, below].join("/").to_uppercase()),
+            None if part.len() == 1 => text.push_str(&part.to_uppercase()),
             None => text.push_str(part),
         }
     }

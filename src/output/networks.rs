@@ -2,7 +2,12 @@
 
 use std::borrow::Cow;
 
+use super::columns::Field;
+use super::figures;
 use crate::run::{Cell, Row};
+
+/// The two paths by which interference comes, each of which has the same columns.
+pub(super) const LEGS: [&str; 2] = ["uplink", "downlink"];
 
 /// One end of a row: the desired side or the interfering one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,6 +73,34 @@ impl End {
             Cell::Empty | Cell::Text(_) => None,
         }
     }
+}
+
+/// The leg that a column belongs to, and the rest of its name.
+pub(super) fn leg_of(column: &str) -> Option<(&str, &str)> {
+    column.split_once('_').filter(|(leg, _)| LEGS.contains(leg))
+}
+
+/// Whether a column only says which networks meet, or tells of one leg.
+pub(super) fn is_particular(column: &str) -> bool {
+    leg_of(column).is_some() || column.starts_with("desired_") || column.starts_with("interfering_")
+}
+
+/// A line for each leg of a row: its margin, and the sites and transponders that gave it.
+pub(super) fn leg_lines(row: &Row<'_>, extra: &[String]) -> impl Iterator<Item = String> {
+    LEGS.into_iter().filter_map(|leg| {
+        let cell = |what: &str| {
+            let place = extra.iter().position(|column| leg_of(column) == Some((leg, what)))?;
+            figures::cell(what, Field::of_cell(row.extra.get(place)?))
+        };
+        let margin = cell("margin_db").map(|margin| format!(" margin {margin}"));
+        let own = [cell("site"), cell("transponder")];
+        let other = [cell("interfering_site"), cell("interfering_transponder")];
+        let differing = other.into_iter().zip(&own).filter_map(|(other, own)| other.filter(|other| Some(other) != own.as_ref()));
+        let against = (0..).zip(differing).map(|(place, part)| if place == 0 { format!("against {part}") } else { part });
+        let places: Vec<String> = own.iter().flatten().cloned().chain(against).collect();
+        let colon = if places.is_empty() { "" } else { ": " };
+        (margin.is_some() || !places.is_empty()).then(|| format!("{leg}{}{colon}{}", margin.unwrap_or_default(), places.join(", ")))
+    })
 }
 
 fn text<'a>(row: &'a Row<'_>, place: Option<usize>) -> Option<&'a str> {

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::columns::Field;
 use super::feed::Kept;
+use super::networks::{is_particular, leg_lines};
 use super::terminal::{Ink, Lines, WIDTH, grid, wrapped, write_verdict};
 use super::{Feed, OutputError, figures};
 use crate::run::Row;
@@ -160,11 +161,12 @@ fn write_rows(
             .iter()
             .filter_map(|column| column.phrase(index))
             .collect();
-        if !details.is_empty() {
+        let details = (!details.is_empty()).then(|| details.join(", "));
+for line in details.into_iter().chain(leg_lines(row, extra_names)) {
             writeln!(
                 out,
                 "{}",
-                Ink::Faint.paint(&wrapped("    ", &details.join(", ")), colour)
+                Ink::Faint.paint(&wrapped("    ", &line), colour)
             )?;
         }
     }
@@ -247,7 +249,7 @@ fn levels(name: &str, rows: &[Row<'_>], level: fn(&Row<'_>) -> Option<f64>) -> C
 }
 
 fn extras(rows: &[Row<'_>], names: &[String]) -> impl Iterator<Item = Column> {
-    names.iter().enumerate().map(|(index, name)| {
+    names.iter().enumerate().filter(|(_, name)| !is_particular(name)).map(|(index, name)| {
         let cells = rows
             .iter()
             .map(|row| figures::cell(name, Field::of_cell(row.extra.get(index)?)));

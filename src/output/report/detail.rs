@@ -9,6 +9,7 @@ use super::notes::Notes;
 use crate::output::columns::Field;
 use crate::output::feed::Kept;
 use crate::output::figures;
+use crate::output::networks::{LEGS, leg_of};
 use crate::output::plot::{Figure, pair_chart};
 use crate::run::{Emitter, Study};
 
@@ -79,6 +80,8 @@ pub(super) struct Detail {
     source: String,
     /// The cells of the study's further columns.
     facts: Vec<(String, String)>,
+    /// Those of them that the uplink and the downlink both have, side by side.
+    legs: Vec<(String, [String; 2])>,
     spectra: Option<String>,
     derivation: Option<String>,
 }
@@ -93,16 +96,22 @@ impl Detail {
         in_full: bool,
     ) -> io::Result<Self> {
         let row = &kept.row;
-        let facts = study
-            .extra_columns()
-            .iter()
-            .zip(&row.extra)
-            .filter_map(|(column, cell)| {
-                Some((
-                    figures::heading(column).0,
-                    figures::cell(column, Field::of_cell(cell))?,
-                ))
+        let (mut facts, mut legs) = (Vec::new(), Vec::<(String, [String; 2])>::new());
+        for (column, cell) in study.extra_columns().iter().zip(&row.extra) {
+            let Some(text) = figures::cell(column, Field::of_cell(cell)) else {
+                continue;
+            };
+            let Some((leg, what)) = leg_of(column) else {
+                facts.push((figures::heading(column).0, text));
+                continue;
+            };
+            let name = figures::heading(what).0;
+            let place = legs.iter().position(|line| line.0 == name).unwrap_or_else(|| {
+                legs.push((name, Default::default()));
+                legs.len() - 1
             });
+            legs[place].1[usize::from(leg == LEGS[1])] = text;
+        }
         let emissions = (in_full && row.c_i_db.is_some())
             .then(|| emitter.pair(kept.number, row).ok())
             .flatten();
@@ -113,7 +122,7 @@ impl Detail {
             line: Line::new(kept, notes),
             source: row.source.to_string(),
 
-            facts: facts.collect(),
+            facts, legs,
             spectra: spectra.transpose()?,
             derivation: None,
         })
