@@ -89,17 +89,34 @@ pub(super) fn is_particular(column: &str) -> bool {
 pub(super) fn leg_lines(row: &Row<'_>, extra: &[String]) -> impl Iterator<Item = String> {
     LEGS.into_iter().filter_map(|leg| {
         let cell = |what: &str| {
-            let place = extra.iter().position(|column| leg_of(column) == Some((leg, what)))?;
+            let place = extra
+                .iter()
+                .position(|column| leg_of(column) == Some((leg, what)))?;
             figures::cell(what, Field::of_cell(row.extra.get(place)?))
         };
         let margin = cell("margin_db").map(|margin| format!(" margin {margin}"));
         let own = [cell("site"), cell("transponder")];
         let other = [cell("interfering_site"), cell("interfering_transponder")];
-        let differing = other.into_iter().zip(&own).filter_map(|(other, own)| other.filter(|other| Some(other) != own.as_ref()));
-        let against = (0..).zip(differing).map(|(place, part)| if place == 0 { format!("against {part}") } else { part });
+        let differing = other
+            .into_iter()
+            .zip(&own)
+            .filter_map(|(other, own)| other.filter(|other| Some(other) != own.as_ref()));
+        let against = (0..).zip(differing).map(|(place, part)| {
+            if place == 0 {
+                format!("against {part}")
+            } else {
+                part
+            }
+        });
         let places: Vec<String> = own.iter().flatten().cloned().chain(against).collect();
         let colon = if places.is_empty() { "" } else { ": " };
-        (margin.is_some() || !places.is_empty()).then(|| format!("{leg}{}{colon}{}", margin.unwrap_or_default(), places.join(", ")))
+        (margin.is_some() || !places.is_empty()).then(|| {
+            format!(
+                "{leg}{}{colon}{}",
+                margin.unwrap_or_default(),
+                places.join(", ")
+            )
+        })
     })
 }
 

@@ -162,12 +162,8 @@ fn write_rows(
             .filter_map(|column| column.phrase(index))
             .collect();
         let details = (!details.is_empty()).then(|| details.join(", "));
-for line in details.into_iter().chain(leg_lines(row, extra_names)) {
-            writeln!(
-                out,
-                "{}",
-                Ink::Faint.paint(&wrapped("    ", &line), colour)
-            )?;
+        for line in details.into_iter().chain(leg_lines(row, extra_names)) {
+            writeln!(out, "{}", Ink::Faint.paint(&wrapped("    ", &line), colour))?;
         }
     }
     for (number, note) in (1..).zip(notes) {
@@ -249,12 +245,16 @@ fn levels(name: &str, rows: &[Row<'_>], level: fn(&Row<'_>) -> Option<f64>) -> C
 }
 
 fn extras(rows: &[Row<'_>], names: &[String]) -> impl Iterator<Item = Column> {
-    names.iter().enumerate().filter(|(_, name)| !is_particular(name)).map(|(index, name)| {
-        let cells = rows
-            .iter()
-            .map(|row| figures::cell(name, Field::of_cell(row.extra.get(index)?)));
-        Column::new(&figures::heading(name).0, "", Kind::Word, cells)
-    })
+    names
+        .iter()
+        .enumerate()
+        .filter(|(_, name)| !is_particular(name))
+        .map(|(index, name)| {
+            let cells = rows
+                .iter()
+                .map(|row| figures::cell(name, Field::of_cell(row.extra.get(index)?)));
+            Column::new(&figures::heading(name).0, "", Kind::Word, cells)
+        })
 }
 
 /// Whether the columns fit, with names wrapped at `name_width`.

@@ -68,6 +68,11 @@ test("choosing a cell shows its spectra and derivation", () =>
     assert.match(await shown.locator("h3").innerText(), /^D1 into B1/);
     assert.match(await shown.locator("dl").first().innerText(), /429 pW0p/);
     assert.match((await shown.locator("svg").textContent()) ?? "", /D1 \(interferer\)/);
+    const derivation = shown.locator(".derivation");
+    const before = await derivation.innerText();
+    assert.match(before, /Table B-2[^]*margin = C\/I - threshold = 33\.400 dB/);
+    await derivation.locator("details:not([open]) > summary:visible").first().click();
+    assert.ok((await derivation.innerText()).length > before.length, "a folded step opens");
   }));
 
 test("the matrix works by keyboard", () =>
@@ -102,6 +107,23 @@ test("the page fits a phone and a sheet of paper", () =>
     await page.emulateMedia({ media: "print" });
     await page.setViewportSize({ width: 695, height: 1000 });
     assert.equal(await overflow(), 0);
+  }));
+
+test("a cell of the networks opens their links", () =>
+  withReport(["examples/coordination.rtc"], async (page) => {
+    const cells = page.locator("button[data-links]");
+    assert.equal(await page.locator("#arc circle").count(), 2);
+    assert.equal(await cells.count(), 2);
+    for (const cell of await cells.all()) {
+      await cell.click();
+      const [pair, margin] = ((await cell.getAttribute("aria-label")) ?? "").split(": ");
+      const links = page.locator(".links:visible");
+      assert.equal(await links.locator("h3").innerText(), `Links: ${pair}`);
+      assert.ok((await links.locator("[aria-pressed=true]").innerText()).endsWith(margin ?? "?"));
+      await links.locator("button").last().click();
+      assert.equal(await cell.getAttribute("aria-pressed"), "true");
+      assert.match(await page.locator(".detail:visible .derivation").innerText(), /margin/);
+    }
   }));
 
 test("names stay text", () => {

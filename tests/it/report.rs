@@ -20,6 +20,11 @@ fn the_report_of_example_1_is_whole() {
     }
     assert_eq!(page.matches("<article class=\"detail\"").count(), 36);
     assert_eq!(page.matches("<svg").count(), 36);
+    assert_eq!(page.matches("class=\"derivation\"").count(), 36);
+    assert_eq!(
+        page.matches("<details").count(),
+        page.matches("</details>").count()
+    );
     assert!(!page.contains("The study is large") && !page.contains("These are the worst"));
 }
 

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use serde::Serialize;
+
 use super::entries::{Detour, Entry, TIE};
 use crate::output::terminal::{Ink, WIDTH};
 use crate::syntax::printable;
@@ -36,16 +38,7 @@ struct Outline {
 /// The text of an outline, opened as far as `most_lines` allow and then `depth` levels further; and whether
 /// anything is left folded.
 pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) -> (String, bool) {
-    let mut outline = Outline {
-        all: Vec::new(),
-        calls: BTreeSet::new(),
-    };
-    let roots: Vec<_> = page
-        .into_iter()
-        .map(|entry| outline.place(entry, None))
-        .collect();
-    outline.mark_sources();
-    outline.open_within(&roots, most_lines);
+    let (mut outline, roots) = Outline::opened(page, most_lines);
     for _ in 0..depth {
         let folded: Vec<_> = outline
             .visible(&roots)
@@ -71,7 +64,68 @@ pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) 
     (text, visible.iter().any(|&id| outline.is_folded(id)))
 }
 
+/// An entry of an outline that its reader can unfold, in the order of the page.
+#[derive(Debug, Serialize)]
+pub struct Branch {
+    text: String,
+    origin: Option<String>,
+    /// Whether the entries that follow lie inside it.
+    has_inner: bool,
+    is_open: bool,
+    /// Whether it carries on at the margin of the entry around it.
+    carries_on: bool,
+    /// Whether what it rests on is left out.
+    is_cut: bool,
+    /// How many of the entries around it end with it.
+    closes: usize,
+}
+
+/// An outline that is open as far as `open_lines` allow, and holds as much more as `most_lines` do.
+pub fn branches(page: Vec<Entry>, open_lines: usize, most_lines: usize) -> Vec<Branch> {
+    let (mut outline, roots) = Outline::opened(page, open_lines);
+    let at_first: Vec<bool> = outline.all.iter().map(|placed| placed.is_open).collect();
+    outline.open_within(&roots, most_lines);
+    let visible = outline.visible(&roots);
+    let depth = |id: usize| {
+        std::iter::successors(outline.all[id].parent, |&id| outline.all[id].parent).count()
+    };
+    let branch = |(place, &id): (usize, &usize)| {
+        let Placed {
+            entry,
+            indent,
+            parent,
+            ..
+        } = &outline.all[id];
+        let next_depth = visible.get(place + 1).map_or(0, |&next| depth(next));
+        Branch {
+            text: entry.text.replace(TIE, " "),
+            origin: entry.origin.clone(),
+            has_inner: next_depth > depth(id),
+            is_open: at_first[id],
+            carries_on: parent.is_some_and(|parent| outline.all[parent].indent == *indent),
+            is_cut: outline.is_folded(id),
+            closes: depth(id).saturating_sub(next_depth),
+        }
+    };
+    visible.iter().enumerate().map(branch).collect()
+}
+
 impl Outline {
+    /// The outline of a page, opened as far as `most_lines` allow, and its outermost entries.
+    fn opened(page: Vec<Entry>, most_lines: usize) -> (Self, Vec<usize>) {
+        let mut outline = Self {
+            all: Vec::new(),
+            calls: BTreeSet::new(),
+        };
+        let roots: Vec<_> = page
+            .into_iter()
+            .map(|entry| outline.place(entry, None))
+            .collect();
+        outline.mark_sources();
+        outline.open_within(&roots, most_lines);
+        (outline, roots)
+    }
+
     fn place(&mut self, mut entry: Entry, parent: Option<usize>) -> usize {
         let above = parent.map(|parent| &self.all[parent]);
         let carries_on =

@@ -9,8 +9,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use self::entries::{Entry, bound, origin};
+pub(super) use self::fold::Branch;
 use super::columns::{self, Field};
 use super::figures::{self, grouped, significant};
+use super::networks::leg_of;
 use super::terminal::Ink;
 use super::{FORMAT_NUMBER, OutputError};
 use crate::run::derivation::{Derivation, Input, Step};
@@ -18,6 +20,9 @@ use crate::run::{Provenance, Row, Status, Study};
 
 /// What a calculation keeps within, unless more depth is asked for.
 const MOST_LINES: usize = 80;
+
+/// What a calculation keeps within when all of it is unfolded in the report.
+const MOST_UNFOLDING_LINES: usize = 300;
 
 /// Decibels in the result have this many decimals.
 const DECIMALS: usize = 3;
@@ -37,23 +42,12 @@ pub(crate) fn worked_calculation(
         figures::identity(row),
         row.mode.name()
     );
-    let settings = derivation.settings.iter().map(|step| {
-        let value = step.value.as_ref().map_or("", |value| &value.text);
-        Entry::plain(format!("{}  {}", bound(&step.name, value), origin(step)))
-    });
-    let sections = [
-        ("inputs", derivation.inputs.iter().flat_map(input).collect()),
-        ("settings and constants", settings.collect()),
-        ("calculation", entries::of_all(&derivation.steps)),
-        ("link budget", budget(study, row)),
-        ("result", result(derivation)),
-    ];
     let mut page = vec![Entry {
         ink: Ink::Bold,
         ..Entry::plain(title)
     }];
-    for (heading, inner) in sections.into_iter().filter(|section| !section.1.is_empty()) {
-        page.extend([Entry::plain(String::new()), Entry::section(heading, inner)]);
+    for section in sections(derivation, budget(study, row)) {
+        page.extend([Entry::plain(String::new()), section]);
     }
     let (mut text, is_folded) = fold::lay_out(page, MOST_LINES - 2, depth, colour);
     if is_folded {
@@ -64,6 +58,31 @@ pub(crate) fn worked_calculation(
         let _ = write!(text, "\n{}\n", Ink::Faint.paint(&hint, colour));
     }
     text
+}
+
+/// The calculation of a row for a page on which it can be unfolded. The page gives the link budget itself.
+pub(super) fn unfolding_calculation(derivation: &Derivation) -> Vec<Branch> {
+    fold::branches(
+        sections(derivation, Vec::new()).collect(),
+        MOST_LINES,
+        MOST_UNFOLDING_LINES,
+    )
+}
+
+fn sections(derivation: &Derivation, budget: Vec<Entry>) -> impl Iterator<Item = Entry> {
+    let settings = derivation.settings.iter().map(|step| {
+        let value = step.value.as_ref().map_or("", |value| &value.text);
+        Entry::plain(format!("{}  {}", bound(&step.name, value), origin(step)))
+    });
+    let sections = [
+        ("inputs", derivation.inputs.iter().flat_map(input).collect()),
+        ("settings and constants", settings.collect()),
+        ("calculation", entries::of_all(&derivation.steps)),
+        ("link budget", budget),
+        ("result", result(derivation)),
+    ];
+    let filled = sections.into_iter().filter(|section| !section.1.is_empty());
+    filled.map(|(heading, inner)| Entry::section(heading, inner))
 }
 
 fn input(input: &Input) -> Vec<Entry> {
@@ -113,10 +132,7 @@ fn budget(study: &Study, row: &Row<'_>) -> Vec<Entry> {
         let Some(value) = figures::cell(column, Field::of_cell(cell)) else {
             continue;
         };
-        let (group, rest) = column
-            .split_once('_')
-            .filter(|(first, _)| ["uplink", "downlink"].contains(first))
-            .unwrap_or(("", column));
+        let (group, rest) = leg_of(column).unwrap_or(("", column));
         let fact = bound(&figures::heading(rest).0, &value);
         match groups.iter_mut().find(|known| known.0 == group) {
             Some(known) => known.1.push(fact),

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::heat::shade;
 use super::notes::Notes;
 use crate::output::columns::Field;
+use crate::output::explain::{Branch, unfolding_calculation};
 use crate::output::feed::Kept;
 use crate::output::figures;
 use crate::output::networks::{LEGS, leg_of};
@@ -83,7 +84,7 @@ pub(super) struct Detail {
     /// Those of them that the uplink and the downlink both have, side by side.
     legs: Vec<(String, [String; 2])>,
     spectra: Option<String>,
-    derivation: Option<String>,
+    derivation: Option<Vec<Branch>>,
 }
 
 impl Detail {
@@ -106,10 +107,13 @@ impl Detail {
                 continue;
             };
             let name = figures::heading(what).0;
-            let place = legs.iter().position(|line| line.0 == name).unwrap_or_else(|| {
-                legs.push((name, Default::default()));
-                legs.len() - 1
-            });
+            let place = legs
+                .iter()
+                .position(|line| line.0 == name)
+                .unwrap_or_else(|| {
+                    legs.push((name, Default::default()));
+                    legs.len() - 1
+                });
             legs[place].1[usize::from(leg == LEGS[1])] = text;
         }
         let emissions = (in_full && row.c_i_db.is_some())
@@ -122,9 +126,14 @@ impl Detail {
             line: Line::new(kept, notes),
             source: row.source.to_string(),
 
-            facts, legs,
+            facts,
+            legs,
             spectra: spectra.transpose()?,
-            derivation: None,
+            derivation: in_full
+                .then(|| study.derivation(kept.number))
+                .flatten()
+                .as_ref()
+                .map(unfolding_calculation),
         })
     }
 }
