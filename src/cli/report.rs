@@ -39,15 +39,8 @@ impl Report {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let study = self.study.load()?;
         let destination = document_destination(self.output.as_deref(), study.paths_read(), "html")?;
-        // The page goes to others, who have no use for the folders of this machine.
-        let names = self
-            .study
-            .paths
-            .iter()
-            .map(|path| path.file_name().unwrap_or(path.as_os_str()));
-        let files: Vec<String> = names
-            .map(|name| name.to_string_lossy().into_owned())
-            .collect();
+        let paths = self.study.paths.iter();
+        let files: Vec<String> = paths.map(|path| path.display().to_string()).collect();
         let progress = Progress::new(study.row_count(), false);
         let reach = |done| progress.reach(done);
         let mut feed = Feed::new(&study, self.jobs.count(), &reach);
