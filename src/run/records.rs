@@ -6,12 +6,13 @@ use serde::Serialize;
 
 use super::assess::Assessor;
 use super::contract::{entry, record_type};
+use super::derivation::wording;
 use super::{Draft, Inputs, Mode, Row, Study};
 use crate::check::book::{Book, GlobalId, GlobalKind};
 use crate::check::names::View;
 use crate::check::types::Type;
 use crate::check::{Options, Role};
-use crate::eval::{Machine, Printer, Spectrum, Value};
+use crate::eval::{Machine, Spectrum, Value};
 use crate::syntax::{Diagnostic, Diagnostics, suggest};
 
 /// The field of a carrier that gives the width of its passband.
@@ -54,14 +55,14 @@ impl Study {
         let described = declared(book).filter_map(|id| {
             let record = machine.global(id).ok()?;
             let (heap, ty) = (machine.heap(), &book[record.record_type()]);
-            let printer = Printer::new(book, heap).digits(6).bare_text();
+
             let fields = ty.fields.iter().enumerate().filter_map(|(index, field)| {
                 let value = Some(heap.field(record, index))
                     .filter(|value| value.is_given() && ty.name_field() != Some(index))?;
-                Some((
-                    field.name.clone(),
-                    printer.show(value, &field.ty, book.own_unit(field)),
-                ))
+                let shown =
+                    wording::show(&self.program, heap, value, &field.ty, book.own_unit(field))?;
+                let is_blank = ["[]", "\"\""].contains(&shown.text.as_str());
+                (!is_blank).then(|| (field.name.clone(), shown.text))
             });
             Some(Described {
                 name: book[id].name.clone(),

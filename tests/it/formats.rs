@@ -255,3 +255,33 @@ fn a_name_stays_text() {
     assert_eq!(workbook.worksheet_range("results").unwrap()[(1, 0)], "=1+1");
     assert!(workbook.worksheet_formula("results").unwrap().is_empty());
 }
+
+#[test]
+fn every_format_gives_the_further_columns_of_a_network_study() {
+    let (folder, study) = (Folder::new(), project("examples/two_satellites.rtc"));
+    let text = |format| {
+        folder
+            .run(&["eval", &study, "--format", format])
+            .exits(0)
+            .stdout
+    };
+    let table = text("table");
+    assert!(widest(&table) <= 100);
+    assert!(
+        table.contains("downlink margin -2.9 dB: Denver, 3720 MHz horizontal\n"),
+        "{table}"
+    );
+    assert!(text("matrix").contains("East/scpc_fm"));
+    let json: Value = serde_json::from_str(&text("json")).unwrap();
+    assert_eq!(json["results"][0]["downlink_site"], "Denver");
+    assert!(json["results"][0]["uplink_site"].is_null());
+    folder.run(&["eval", &study, "-o", "r.xlsx"]).exits(0);
+    let mut workbook: Xlsx<_> = calamine::open_workbook(folder.path("r.xlsx")).unwrap();
+    let sheet = workbook.worksheet_range("results").unwrap();
+    let column = sheet
+        .headers()
+        .unwrap()
+        .iter()
+        .position(|name| name == "downlink_site");
+    assert_eq!(sheet[(1, column.unwrap())], "Denver");
+}

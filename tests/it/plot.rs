@@ -262,3 +262,23 @@ fn what_cannot_be_drawn_is_explained() {
     }
     assert_eq!(folder.names(), ["study.rtc"]);
 }
+
+#[test]
+fn a_network_study_is_drawn_against_its_spacing() {
+    let example =
+        std::fs::read_to_string(crate::support::project("examples/coordination.rtc")).unwrap();
+    let folder = Folder::new();
+    folder.write(
+        "study.rtc",
+        example.replace(
+            "direction = both",
+            "direction = both, spacing = [1 deg, 2 deg, 4 deg]",
+        ),
+    );
+    let svg = folder.run(&["plot", "study.rtc"]).exits(0).stdout;
+    assert_shows(
+        &svg,
+        &["spacing (deg)", "Newcomer/data into Incumbent/trunk"],
+    );
+    assert!(lines(&svg, BLUE)[1].is_sorted_by(|a, b| a.0 < b.0 && a.1 > b.1));
+}

@@ -66,3 +66,13 @@ fn rows_in_error_are_reported_and_counted() {
             .contains("1 of 2 results could not be worked out")
     );
 }
+
+#[test]
+fn notes_that_differ_only_in_their_figures_share_a_number() {
+    let folder = Folder::with_cases(
+        "case \"s\" { desired = phone, interferer = phone, c_i = 30 dB, mode = detailed, offset = 0 MHz to 4 MHz step 0.5 MHz }",
+    );
+    let page = folder.run(&["report", "study.rtc"]).exits(0).stdout;
+    assert_eq!(page.matches("<li id=\"note-").count(), 1);
+    assert!(page.contains("and the like, with other figures (9 results)"));
+}

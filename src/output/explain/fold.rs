@@ -69,15 +69,23 @@ pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) 
 pub struct Branch {
     text: String,
     origin: Option<String>,
-    /// Whether the entries that follow lie inside it.
-    has_inner: bool,
-    is_open: bool,
+    form: Form,
     /// Whether it carries on at the margin of the entry around it.
     carries_on: bool,
-    /// Whether what it rests on is left out.
-    is_cut: bool,
     /// How many of the entries around it end with it.
     closes: usize,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Form {
+    /// The entries that follow lie inside it, and show.
+    Open,
+    /// They lie inside it, and show when it is opened.
+    Folded,
+    /// What it rests on is left out.
+    Cut,
+    Leaf,
 }
 
 /// An outline that is open as far as `open_lines` allow, and holds as much more as `most_lines` do.
@@ -100,10 +108,14 @@ pub fn branches(page: Vec<Entry>, open_lines: usize, most_lines: usize) -> Vec<B
         Branch {
             text: entry.text.replace(TIE, " "),
             origin: entry.origin.clone(),
-            has_inner: next_depth > depth(id),
-            is_open: at_first[id],
+            form: match next_depth > depth(id) {
+                true if at_first[id] => Form::Open,
+                true => Form::Folded,
+                false if outline.is_folded(id) => Form::Cut,
+                false => Form::Leaf,
+            },
             carries_on: parent.is_some_and(|parent| outline.all[parent].indent == *indent),
-            is_cut: outline.is_folded(id),
+
             closes: depth(id).saturating_sub(next_depth),
         }
     };

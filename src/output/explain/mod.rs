@@ -22,7 +22,7 @@ use crate::run::{Provenance, Row, Status, Study};
 const MOST_LINES: usize = 80;
 
 /// What a calculation keeps within when all of it is unfolded in the report.
-const MOST_UNFOLDING_LINES: usize = 300;
+const MOST_UNFOLDING_LINES: usize = 200;
 
 /// Decibels in the result have this many decimals.
 const DECIMALS: usize = 3;
@@ -62,11 +62,17 @@ pub(crate) fn worked_calculation(
 
 /// The calculation of a row for a page on which it can be unfolded. The page gives the link budget itself.
 pub(super) fn unfolding_calculation(derivation: &Derivation) -> Vec<Branch> {
-    fold::branches(
-        sections(derivation, Vec::new()).collect(),
-        MOST_LINES,
+    let mut page: Vec<Entry> = sections(derivation, Vec::new()).collect();
+    // The page lists the records as well, so here they wait behind their heading, and take no room from the steps.
+    let inputs = (!derivation.inputs.is_empty()).then(|| page.remove(0));
+    let inputs = inputs.map(|inputs| Entry::aside(inputs.text, inputs.inner));
+    let mut branches = fold::branches(inputs.into_iter().collect(), 0, MOST_UNFOLDING_LINES / 3);
+    branches.extend(fold::branches(
+        page,
+        MOST_LINES * 3 / 4,
         MOST_UNFOLDING_LINES,
-    )
+    ));
+    branches
 }
 
 fn sections(derivation: &Derivation, budget: Vec<Entry>) -> impl Iterator<Item = Entry> {

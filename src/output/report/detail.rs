@@ -88,7 +88,7 @@ pub(super) struct Detail {
 }
 
 impl Detail {
-    /// The section of a row. It has spectra and a derivation only if it is `in_full`.
+    /// The section of a row. It has spectra, further columns and a derivation only if it is `in_full`.
     pub(super) fn new(
         study: &Study,
         emitter: &mut Emitter<'_>,
@@ -98,7 +98,12 @@ impl Detail {
     ) -> io::Result<Self> {
         let row = &kept.row;
         let (mut facts, mut legs) = (Vec::new(), Vec::<(String, [String; 2])>::new());
-        for (column, cell) in study.extra_columns().iter().zip(&row.extra) {
+        for (column, cell) in study
+            .extra_columns()
+            .iter()
+            .zip(&row.extra)
+            .filter(|_| in_full)
+        {
             let Some(text) = figures::cell(column, Field::of_cell(cell)) else {
                 continue;
             };

@@ -3,7 +3,7 @@
 mod inputs;
 mod recorder;
 mod statement;
-mod wording;
+pub(super) mod wording;
 
 use serde::Serialize;
 
