@@ -6,17 +6,20 @@ use serde::Serialize;
 
 use super::assess::Assessor;
 use super::contract::{entry, record_type};
-use super::derivation::wording;
+use super::derivation::wording::multiple_of;
 use super::{Draft, Inputs, Mode, Row, Study};
 use crate::check::book::{Book, GlobalId, GlobalKind};
 use crate::check::names::View;
 use crate::check::types::Type;
 use crate::check::{Options, Role};
-use crate::eval::{Machine, Spectrum, Value};
+use crate::eval::{Machine, Printer, Spectrum, Value};
 use crate::syntax::{Diagnostic, Diagnostics, suggest};
 
 /// The field of a carrier that gives the width of its passband.
 const BANDWIDTH: &str = "occupied_bandwidth";
+
+/// Enough to give a stated frequency or longitude as it was written.
+const DIGITS: usize = 8;
 
 /// A declared record with its defaults filled in, as a file would write it.
 #[derive(Debug, Serialize)]
@@ -59,10 +62,16 @@ impl Study {
             let fields = ty.fields.iter().enumerate().filter_map(|(index, field)| {
                 let value = Some(heap.field(record, index))
                     .filter(|value| value.is_given() && ty.name_field() != Some(index))?;
-                let shown =
-                    wording::show(&self.program, heap, value, &field.ty, book.own_unit(field))?;
-                let is_blank = ["[]", "\"\""].contains(&shown.text.as_str());
-                (!is_blank).then(|| (field.name.clone(), shown.text))
+                let unit = book.own_unit(field);
+                let multiple = unit
+                    .zip(value.figure())
+                    .and_then(|(unit, figure)| multiple_of(book, unit, figure));
+                let text = Printer::new(book, heap).digits(DIGITS).bare_text().show(
+                    value,
+                    &field.ty,
+                    multiple.as_ref().or(unit),
+                );
+                (!text.is_empty() && text != "[]").then(|| (field.name.clone(), text))
             });
             Some(Described {
                 name: book[id].name.clone(),

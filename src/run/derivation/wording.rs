@@ -57,7 +57,7 @@ pub fn show(
 }
 
 /// The multiple of a unit such as `bit/s` in which a figure reads best, if the book has it.
-fn multiple_of(book: &Book, unit: &Unit, figure: f64) -> Option<Unit> {
+pub fn multiple_of(book: &Book, unit: &Unit, figure: f64) -> Option<Unit> {
     let multiples = ["G", "M", "k"].into_iter().filter_map(|prefix| {
         book.units
             .read(&format!("{prefix}{}", unit.name), View::STANDARD, &[])
