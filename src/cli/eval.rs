@@ -41,7 +41,7 @@ pub(super) struct Eval {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
+pub(super) enum Format {
     Table,
     Matrix,
     Csv,
@@ -56,7 +56,7 @@ impl Eval {
             None => self
                 .output
                 .as_deref()
-                .map_or(Ok(Format::Table), format_of)?,
+                .map_or(Ok(Format::Table), |path| format_of(path, "eval"))?,
         };
         let study = self.study.load()?;
         let destination = Destination::new(self.output.as_deref(), study.paths_read())?;
@@ -106,7 +106,7 @@ impl Eval {
 }
 
 /// The format that a file's ending asks for. An ending that promises something else is refused.
-fn format_of(path: &Path) -> Result<Format, Diagnostic> {
+pub(super) fn format_of(path: &Path, command: &str) -> Result<Format, Diagnostic> {
     let ending = path
         .extension()
         .unwrap_or_default()
@@ -121,7 +121,7 @@ fn format_of(path: &Path) -> Result<Format, Diagnostic> {
         "xls" | "xlsm" | "ods" | "tsv" => "end the name in .xlsx or .csv",
         _ => return Ok(Format::Table),
     };
-    Err(Diagnostic::error(format!("`eval` does not write .{ending} files")).hint(hint))
+    Err(Diagnostic::error(format!("`{command}` does not write .{ending} files")).hint(hint))
 }
 
 /// Why `--fail-below` trips, if it does.

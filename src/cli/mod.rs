@@ -16,6 +16,7 @@ mod lsp;
 mod plot;
 mod progress;
 mod report;
+mod solve;
 mod test;
 
 use std::process::ExitCode;
@@ -51,6 +52,7 @@ enum Command {
     Diff(diff::Diff),
     Calc(calc::Calc),
     Doc(doc::Doc),
+    Solve(solve::Solve),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
     Plot(Box<plot::Plot>),
@@ -69,6 +71,7 @@ impl Command {
             Self::Test(command) => command.run(),
             Self::Calc(command) => command.run(),
             Self::Doc(command) => command.run(),
+            Self::Solve(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Lsp(command) => command.run(),
             Self::Plot(command) => command.run(),

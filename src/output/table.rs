@@ -16,10 +16,11 @@ use super::{Feed, OutputError, figures};
 use crate::run::Row;
 use crate::syntax::printable;
 
-const MOST_ROWS: u64 = 1000;
+pub(super) const MOST_ROWS: u64 = 1000;
 /// The least room for a column of names, before figures are made to wrap as well.
 const NARROWEST_NAME: usize = 5;
 const CASE: &str = "case";
+const MARGIN: &str = "margin";
 
 /// Writes the first rows, their notes, and a verdict on all of them.
 pub(crate) fn write_table(
@@ -47,7 +48,7 @@ pub(crate) fn write_table(
         },
     )?;
     if !rows.is_empty() {
-        write_rows(out, &rows, feed.study().extra_columns(), colour)?;
+        write_rows(out, &rows, feed.study().extra_columns(), None, colour)?;
     }
     let hidden = feed.tally().rows().saturating_sub(MOST_ROWS);
     if hidden > 0 {
@@ -115,14 +116,35 @@ impl Column {
     }
 }
 
-fn write_rows(
+/// What `solve` found for each row, which is shown in place of one of the conditions.
+pub(super) struct Answers {
+    pub(super) condition: &'static str,
+    pub(super) cells: Vec<Option<String>>,
+}
+
+pub(super) fn write_rows(
     out: &mut dyn Write,
     rows: &[Row<'_>],
     extra_names: &[String],
+    answers: Option<Answers>,
     colour: bool,
 ) -> io::Result<()> {
     let notes = distinct_notes(rows);
-    let (names, conditions, results) = (names(rows), conditions(rows), results(rows, &notes));
+    let (names, mut conditions, mut results) =
+        (names(rows), conditions(rows), results(rows, &notes));
+    if let Some(Answers { condition, cells }) = answers {
+        conditions.retain(|column| column.name != condition);
+        results.retain(|column| column.name == MARGIN || column.kind != Kind::Figure);
+        results.insert(
+            0,
+            Column::new(
+                &format!("least {condition}"),
+                "",
+                Kind::Figure,
+                cells.into_iter(),
+            ),
+        );
+    }
     // What is the same in every row is said once, above the table.
     let (mut common, conditions): (Vec<_>, Vec<_>) =
         conditions.into_iter().partition(Column::is_constant);
@@ -233,7 +255,7 @@ fn results(rows: &[Row<'_>], notes: &[&str]) -> Vec<Column> {
             rows.iter().map(figures::degradation),
         ),
         levels("threshold", rows, |row| row.threshold_db),
-        levels("margin", rows, |row| row.margin_db),
+        levels(MARGIN, rows, |row| row.margin_db),
         Column::new("status", "", Kind::Word, statuses),
         Column::new("notes", "", Kind::Name, marks),
     ]

@@ -13,6 +13,7 @@ mod networks;
 mod provenance;
 mod records;
 mod row;
+pub mod solve;
 mod stream;
 mod study;
 mod sweep;

@@ -7,6 +7,7 @@ use super::assess::Assessor;
 use super::cases::{self, Cases, MOST_ROWS};
 use super::contract::Contract;
 use super::networks::Networks;
+use super::solve::{Unknown, solved_row};
 use super::sweep::Grid;
 use super::tables::CaseSheet;
 use super::{Cell, Draft, Inputs, Program, Provenance, Row, stream};
@@ -66,7 +67,9 @@ pub struct Study {
     pub(super) networks: Option<Networks>,
     inputs: Inputs,
     warnings: Diagnostics,
-    extra_columns: Vec<String>,
+    pub(super) extra_columns: Vec<String>,
+    /// What each case is solved for, in place of being assessed as it stands.
+    pub(super) unknown: Option<Unknown>,
     provenance: OnceLock<Provenance>,
 }
 
@@ -107,6 +110,7 @@ impl Study {
             inputs,
             warnings,
             extra_columns,
+            unknown: None,
             provenance,
         })
     }
@@ -242,7 +246,10 @@ impl Study {
         mut take: impl FnMut(&Row<'_>),
     ) {
         self.each_case(batch, |case| {
-            let mut row = assessor.case(case);
+            let mut row = match self.unknown {
+                None => assessor.case(case),
+                Some(unknown) => solved_row(assessor, case, unknown),
+            };
             row.extra.resize(self.extra_columns.len(), Cell::Empty);
             take(&row);
         });

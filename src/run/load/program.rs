@@ -61,15 +61,13 @@ impl Program {
                 || book.role(global.about.span.file) == Some(&Role::Scenario)
             {
                 machine.begin_row();
-                if let Err(failure) = machine.global(GlobalId(id)) {
+                // The failure of a table's record is among the faults of rows already.
+                if let Err(failure) = machine.global(GlobalId(id))
+                    && !self.tables.declares(GlobalId(id))
+                {
                     self.diagnostics.extend(failure.diagnostics(book));
                 }
             }
-        }
-        for &record in &self.tables.records {
-            machine.begin_row();
-            // A failure is among the faults of rows already.
-            let _ = machine.global(record);
         }
         for (record, note) in machine.take_warnings() {
             self.diagnostics

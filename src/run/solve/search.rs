@@ -49,7 +49,10 @@ impl Sample {
 
 /// Searches from the first to the last of `points`, which rise. A dip that gives no sign of itself at the points on
 /// either side is missed, so they must include every place where the margin can jump.
-pub(crate) fn least<E>(points: &[i64], mut standing: impl FnMut(i64) -> Result<Standing, E>) -> Result<Answer, E> {
+pub(crate) fn least<E>(
+    points: &[i64],
+    mut standing: impl FnMut(i64) -> Result<Standing, E>,
+) -> Result<Answer, E> {
     let mut sample = |at| {
         let margin = match standing(at)? {
             Standing::Margin(margin) => margin.clamp(-AMPLE, AMPLE),
@@ -59,14 +62,20 @@ pub(crate) fn least<E>(points: &[i64], mut standing: impl FnMut(i64) -> Result<S
         Ok(Sample { at, margin })
     };
     let mut below = points.iter().rev().copied();
-    let Some(mut high) = below.next().map(&mut sample).transpose()? else { return Ok(Answer::Any) };
+    let Some(mut high) = below.next().map(&mut sample).transpose()? else {
+        return Ok(Answer::Any);
+    };
     if high.fails() {
         return Ok(Answer::Never);
     }
     let mut change_above = 0.0_f64;
     let mut next = below.next().map(&mut sample).transpose()?;
     while let Some(low) = next {
-        next = if low.fails() { None } else { below.next().map(&mut sample).transpose()? };
+        next = if low.fails() {
+            None
+        } else {
+            below.next().map(&mut sample).transpose()?
+        };
         let nearby = next.map_or(0.0, |next| next.change(low)).max(change_above);
         if let Some(failure) = highest_failure(low, high, nearby, &mut sample)? {
             return Ok(Answer::From(failure + 1));
@@ -110,7 +119,9 @@ mod tests {
 
     fn search(margin: impl Fn(f64) -> Standing) -> Answer {
         let points: Vec<i64> = (0..=TOP).step_by(200).map(i64::from).collect();
-        let Ok(answer) = least(&points, |at| Ok::<_, Infallible>(margin(f64::from(i32::try_from(at).unwrap()))));
+        let Ok(answer) = least(&points, |at| {
+            Ok::<_, Infallible>(margin(f64::from(i32::try_from(at).unwrap())))
+        });
         answer
     }
 
@@ -130,7 +141,14 @@ mod tests {
 
     #[test]
     fn a_jump_is_found_exactly() {
-        assert_eq!(search(|x| if x < 12_345.0 { Standing::Hopeless } else { Standing::Clear }), Answer::From(12_345));
+        assert_eq!(
+            search(|x| if x < 12_345.0 {
+                Standing::Hopeless
+            } else {
+                Standing::Clear
+            }),
+            Answer::From(12_345)
+        );
     }
 
     #[test]
@@ -149,7 +167,7 @@ mod tests {
             let rising = |x: f64| start + x / 500.0 + ripple * (x / 170.0).sin();
             let margin = |x: f64| {
                 let distance: f64 = (x - centre) / width;
-                rising(x) - (rising(centre) + depth).max(0.0) * (-distance * distance).exp()
+                rising(x) - f64::max(rising(centre) + depth, 0.0) * (-distance * distance).exp()
             };
             prop_assert_eq!(search(|x| Standing::Margin(margin(x))), sweep(margin));
         }

@@ -7,7 +7,7 @@ const BETWEEN: &str = " | ";
 
 /// Some rows of a sheet, each on the line that has its number.
 pub(super) struct Listing {
-    file: FileId,
+    pub(super) file: FileId,
     /// From the top down, each row's number and the places of its cells.
     rows: Vec<(u64, Vec<Span>)>,
 }

@@ -22,6 +22,7 @@ use std::sync::Arc;
 pub(crate) use cases::{CaseSheet, Portion};
 use rustc_hash::FxHashSet;
 
+use crate::check::Role;
 use crate::check::book::{Book, GlobalId};
 use crate::check::tree::Op;
 use crate::eval::{Failure, Machine, State};
@@ -53,7 +54,8 @@ pub(crate) struct Tables {
     sheets: Vec<(FileId, Arc<Source>)>,
     /// The fields of cases whose columns are passed over.
     unread: &'static [&'static str],
-    pub(crate) records: Vec<GlobalId>,
+    /// In rising order.
+    records: Vec<GlobalId>,
     /// The faults of rows of records, which spoil only what uses those records.
     pub(crate) row_faults: Vec<Diagnostic>,
 }
@@ -77,6 +79,11 @@ impl Tables {
         if said.iter().any(Diagnostic::is_error) {
             return Self::default();
         }
+        book.roles.extend(
+            sheets
+                .iter()
+                .map(|source| (source.listing.file, Role::Scenario)),
+        );
         let records = records::declare(&sheets, book, said);
         Self {
             sheets: places
@@ -87,6 +94,11 @@ impl Tables {
             records,
             row_faults: Vec::new(),
         }
+    }
+
+    /// Whether a record comes from a table; those follow all others.
+    pub(crate) fn declares(&self, global: GlobalId) -> bool {
+        self.records.first().is_some_and(|first| *first <= global)
     }
 
     /// Tries every record. One that fails is made to refuse with the sheet, row and column of the cause.

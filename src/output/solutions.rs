@@ -1,0 +1,96 @@
+//! Solved cases as a table for the terminal.
+
+use std::io::Write;
+
+use super::table::{Answers, MOST_ROWS, write_rows};
+use super::terminal::{Ink, wrapped};
+use super::{Feed, OutputError, figures};
+use crate::run::solve::{Solution, Unknown};
+use crate::run::{Row, Status};
+
+/// Writes the first rows, then how many of all have each kind of answer, and which needs the most.
+pub(crate) fn write_solutions(
+    feed: &mut Feed<'_>,
+    unknown: Unknown,
+    out: &mut dyn Write,
+    colour: bool,
+) -> Result<(), OutputError> {
+    let (mut rows, mut any, mut none) = (Vec::new(), 0, 0);
+    let mut most: Option<Row<'_>> = None;
+    feed.each(|kept| {
+        match Solution::of(&kept.row) {
+            Some(Solution::Any) => any += 1,
+            Some(Solution::None) => none += 1,
+            Some(Solution::Least)
+                if most
+                    .as_ref()
+                    .is_none_or(|most| unknown.figure(&kept.row) > unknown.figure(most)) =>
+            {
+                most = Some(kept.row.clone());
+            }
+            _ => {}
+        }
+        rows.extend((kept.number <= MOST_ROWS).then_some(kept.row));
+        Ok(())
+    })?;
+    let title = unknown.title();
+    let answers = Answers {
+        condition: title,
+        cells: rows.iter().map(|row| answer(unknown, row)).collect(),
+    };
+    if !rows.is_empty() {
+        write_rows(out, &rows, &[], Some(answers), colour)?;
+    }
+    let (total, errors) = (feed.tally().rows(), feed.tally().count(Status::Error));
+    if total > MOST_ROWS {
+        writeln!(
+            out,
+            "\n{} not shown; `-o solutions.csv` gives them all",
+            figures::count(total - MOST_ROWS, "more row")
+        )?;
+    }
+    writeln!(out)?;
+    let amendments = &feed.study().provenance().amendments;
+    if !amendments.is_empty() {
+        writeln!(out, "{}", wrapped("amended by ", &amendments.join(", ")))?;
+    }
+    let kinds = [
+        (total - any - none - errors, format!("with a least {title}")),
+        (any, format!("where any {title} is enough")),
+        (none, format!("where no {title} is enough")),
+        (errors, Status::Error.name().to_owned()),
+    ];
+    let counts: Vec<_> = kinds
+        .iter()
+        .filter(|kind| kind.0 > 0)
+        .map(|(count, words)| format!("{} {words}", figures::grouped(*count)))
+        .collect();
+    let summary = format!("{}: {}", figures::count(total, "row"), counts.join(", "));
+    writeln!(out, "{}", Ink::Bold.paint(&wrapped("", &summary), colour))?;
+    if let Some(row) = most {
+        let text = format!(
+            "{}, for {} into {}",
+            answer(unknown, &row).unwrap_or_default(),
+            row.interferer,
+            row.desired
+        );
+        writeln!(out, "{}", wrapped("the largest: ", &text))?;
+    }
+    Ok(())
+}
+
+/// The answer in a form that is still enough: an offset keeps every digit, and a level is rounded up.
+fn answer(unknown: Unknown, row: &Row<'_>) -> Option<String> {
+    match (Solution::of(row)?, unknown.figure(row)) {
+        (Solution::Least, Some(hertz)) if unknown == Unknown::Offset => {
+            let (unit, size) = figures::frequency_unit(hertz);
+            Some(format!("{} {unit}", hertz / size))
+        }
+        // The product may lie a hair above the whole number that it stands for.
+        (Solution::Least, Some(level)) => Some(format!(
+            "{:.2} dB",
+            (level * 100.0 - 1e-6).ceil() / 100.0 + 0.0
+        )),
+        (solution, _) => Some(solution.name().to_owned()),
+    }
+}
