@@ -8,8 +8,12 @@ use clap::{Args, ValueHint};
 
 use super::{Exit, Failure, console};
 use crate::output::figures::count;
-use crate::run::built_in;
+use crate::output::template_workbook;
+use crate::run::{built_in, template};
 use crate::syntax::{Diagnostic, printable};
+
+const SCENARIO: &str = "scenario.rtc";
+const WORKBOOK: &str = "study.xlsx";
 
 /// Write the rule book, the amendments and an example scenario into a folder
 #[derive(Debug, Args)]
@@ -22,14 +26,20 @@ pub(super) struct Init {
     /// The folder, which is made if need be
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     folder: PathBuf,
+
+    /// Also write study.xlsx: the example as sheets of carriers and cases, with every column
+    #[arg(long)]
+    workbook: bool,
 }
 
 impl Init {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let mut files = vec![(
-            self.folder.join("scenario.rtc"),
-            built_in::SCENARIO.as_bytes(),
-        )];
+        let workbook = if self.workbook {
+            Some(template_workbook(&template()?)?)
+        } else {
+            None
+        };
+        let mut files = vec![(self.folder.join(SCENARIO), built_in::SCENARIO.as_bytes())];
         for (folder, built_in) in [
             ("rules", built_in::RULES),
             ("amendments", built_in::AMENDMENTS),
@@ -40,6 +50,11 @@ impl Init {
                 (self.folder.join(folder).join(inside), text.as_bytes())
             }));
         }
+        files.extend(
+            workbook
+                .as_deref()
+                .map(|bytes| (self.folder.join(WORKBOOK), bytes)),
+        );
         refuse_existing(&files)?;
         for (done, (path, bytes)) in files.iter().enumerate() {
             if let Err(cause) = create(path, bytes) {
@@ -54,9 +69,10 @@ impl Init {
             }
         }
         console::print(&format!(
-            "wrote {} to `{}`; in that folder, run:\n  rtcdsl eval rules/ scenario.rtc\n",
+            "wrote {} to `{}`; in that folder, run:\n  rtcdsl eval rules/ {}\n",
             count(files.len() as u64, "file"),
             printable(&self.folder.to_string_lossy()),
+            if self.workbook { WORKBOOK } else { SCENARIO },
         ))?;
         Ok(Exit::Done)
     }

@@ -20,6 +20,7 @@ mod solutions;
 mod table;
 mod tally;
 mod template;
+mod template_workbook;
 pub(crate) mod terminal;
 pub(crate) mod testing;
 mod workbook;
@@ -34,6 +35,7 @@ pub(crate) use self::report::write_report;
 pub(crate) use self::solutions::write_solutions;
 pub(crate) use self::table::write_table;
 pub(crate) use self::tally::Tally;
+pub(crate) use self::template_workbook::template_workbook;
 pub(crate) use self::workbook::write_workbook;
 
 /// The number of the layout of results, which rises when a column changes its meaning.

@@ -7,6 +7,7 @@ use super::contract::Contract;
 use super::{Mode, NOTE_SEPARATOR, Program, Row, Status};
 use crate::check::book::TypeId;
 use crate::eval::{Machine, Mark, Outcome, Value};
+use crate::check::tree::Op;
 
 /// What stands between two sources in a row.
 const SOURCE_SEPARATOR: &str = "; ";
@@ -93,7 +94,12 @@ impl<'a> Assessor<'a> {
         let Program { book, sources, .. } = self.program;
         for (field, cell) in &case.cells {
             self.fields[*field] = self.machine.run(cell).map_err(|failure| Fault {
-                message: case.with_place(&failure.summary(book, sources)),
+                message: match (&cell.node.op, failure.summary(book, sources)) {
+                    (Op::Global(record), cause) => {
+                        format!("`{}` cannot be used: {cause}", book[*record].name)
+                    }
+                    (_, cause) => case.with_place(&cause),
+                },
                 desired: case.name_in(self.contract.fields.desired, book),
                 interferer: case.name_in(self.contract.fields.interferer, book),
             })?;

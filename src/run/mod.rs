@@ -28,3 +28,4 @@ pub use records::{Emission, Emitter};
 pub(crate) use row::{Cell, NOTE_SEPARATOR};
 pub use row::{Mode, Provenance, Row, Status};
 pub use study::{Study, check};
+pub(crate) use tables::{TemplateSheet, template};

@@ -16,4 +16,7 @@ mod report;
 mod report_docs;
 mod rule_outputs;
 mod rule_properties;
+mod solve;
 mod support;
+mod tables;
+mod workbooks;

@@ -296,8 +296,7 @@ fn declarations(program: &Program, type_name: &str) -> Vec<GlobalId> {
     let in_scenario = |&id: &GlobalId| {
         book[id].kind == GlobalKind::Record
             && book.fits(&book[id].ty, &wanted)
-            && (book.role(book[id].about.span.file) == Some(&Role::Scenario)
-                || program.tables.records.contains(&id))
+            && book.role(book[id].about.span.file) == Some(&Role::Scenario)
     };
     (0..book.globals.len())
         .map(GlobalId)

@@ -14,6 +14,7 @@ mod row;
 mod schema;
 mod source;
 mod survey;
+mod template;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -21,6 +22,7 @@ use std::sync::Arc;
 
 pub(crate) use cases::{CaseSheet, Portion};
 use rustc_hash::FxHashSet;
+pub(crate) use template::{TemplateSheet, template};
 
 use crate::check::Role;
 use crate::check::book::{Book, GlobalId};

@@ -2,7 +2,7 @@
 
 use super::cell::CellReader;
 use super::fault::{CellError, Problem, RowFault};
-use super::header::Header;
+use super::header::{Column, Header};
 use super::heading::key;
 use super::number::Marks;
 use super::read::{Cell, Line};
@@ -13,6 +13,8 @@ use crate::syntax::Span;
 #[derive(Clone, Copy)]
 pub(super) struct TableRow<'a> {
     pub(super) marks: Marks,
+    /// Whether commas separate its cells, and other rows of its table are no longer than the header.
+    pub(super) may_split_numbers: bool,
     pub(super) header: &'a Header,
     pub(super) line: &'a Line,
 }
@@ -68,6 +70,32 @@ impl TableRow<'_> {
         found.map(|(_, ty)| ty).ok_or_else(unknown)
     }
 
+    /// Where a text file's row has too many cells. If the extra ones are empty, it is where a decimal comma without
+    /// quotes may have shifted the rest.
+    fn overflow(&self) -> Option<usize> {
+        let (line, width) = (self.line, self.header.line.written);
+        if line.written <= width {
+            return None;
+        } else if line.width() > width {
+            return Some(line.width() - 1);
+        }
+        let is_whole = |at: usize| matches!(line.cell(at), Cell::Text(text) if text.trim_start_matches(['+', '-']).bytes().all(|byte| byte.is_ascii_digit()));
+        let is_split = |column: &&Column| {
+            column.holds_numbers
+                && is_whole(column.at)
+                && line
+                    .cell(column.at + 1)
+                    .text()
+                    .starts_with(|c: char| c.is_ascii_digit())
+        };
+        self.header
+            .columns
+            .iter()
+            .find(is_split)
+            .map(|column| column.at)
+            .filter(|_| self.may_split_numbers)
+    }
+
     /// Adds the fields that its cells give, each as `read` makes it.
     pub(super) fn read_fields<'b, T>(
         &'b self,
@@ -77,9 +105,8 @@ impl TableRow<'_> {
         read: impl Fn(&CellReader<'b>, Cell<'_>) -> Result<Option<T>, CellError>,
         fields: &mut Vec<(usize, T)>,
     ) -> Result<(), RowFault> {
-        let written = self.header.line.written;
-        if written > 0 && self.line.width() > written {
-            return Err(Problem::TooWide.at(self.line.width() - 1));
+        if let Some(column) = self.overflow() {
+            return Err(Problem::TooWide.at(column));
         }
         for column in &self.header.columns {
             let cell = self.line.cell(column.at);

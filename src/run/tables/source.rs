@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
+
 use super::listing::Listing;
 use super::read::{Line, ReadError, Sheet, column_letters};
 use super::row::TableRow;
@@ -118,6 +120,8 @@ impl Source {
     pub(super) fn row<'a>(&self, table: &'a Table, line: &'a Line) -> TableRow<'a> {
         TableRow {
             marks: self.survey.marks,
+            may_split_numbers: table.has_fitting_row
+                && matches!(&self.sheet, Sheet::Text(text) if text.separator == b','),
             header: &table.header,
             line,
         }
@@ -202,6 +206,7 @@ impl Source {
                 warning.at(self.span(line, None), "not read")
             }));
         }
+        let mut unread = Vec::new();
         for (index, table) in survey.tables.iter().enumerate() {
             let header = &table.header;
             said.extend(header.faults.iter().map(|(column, fault)| {
@@ -220,36 +225,40 @@ impl Source {
                     .get(index + 1)
                     .is_some_and(|next| next.continues);
             if header.faults.is_empty() && !header.is_of_results() {
-                said.extend(self.unread_columns(table, is_joined));
+                unread.extend(unread_columns(table, is_joined));
             }
         }
-    }
-
-    fn unread_columns(&self, table: &Table, is_joined: bool) -> Option<Diagnostic> {
-        let line = &table.header.line;
-        let joint = line.filled().next().map(|(at, _)| at).filter(|_| is_joined);
-        let mut columns: Vec<_> = table
-            .header
-            .unknown
-            .iter()
-            .chain(&table.unheaded)
-            .copied()
-            .collect();
-        columns.retain(|at| Some(*at) != joint && !line.cell(*at).text().starts_with('#'));
-        columns.sort_unstable();
-        let named = |at: &usize| match line.cell(*at).text() {
-            heading if heading.is_empty() => format!("{} (no heading)", column_letters(*at)),
-            heading => format!("`{heading}`"),
+        let mut seen = FxHashSet::default();
+        unread.retain(|column| seen.insert(column.clone()));
+        let list = unread.join(", ");
+        let message = match unread.len() {
+            0 => return,
+            1 => format!("in {name}, the column {list} is not read"),
+            _ => format!("in {name}, the columns {list} are not read"),
         };
-        let list = columns.iter().map(named).collect::<Vec<_>>().join(", ");
-        let message = match columns.len() {
-            0 => return None,
-            1 => format!("in {}, the column {list} is not read", self.name),
-            _ => format!("in {}, the columns {list} are not read", self.name),
-        };
-        Some(
+        said.push(
             Diagnostic::warning(message)
                 .hint("to have a column passed over in silence, begin its heading with `#`"),
-        )
+        );
     }
+}
+
+/// The names of the columns that hold nothing of a record, less the one that joins the halves of a wide table.
+fn unread_columns(table: &Table, is_joined: bool) -> Vec<String> {
+    let line = &table.header.line;
+    let joint = line.filled().next().map(|(at, _)| at).filter(|_| is_joined);
+    let mut columns: Vec<_> = table
+        .header
+        .unknown
+        .iter()
+        .chain(&table.unheaded)
+        .copied()
+        .collect();
+    columns.retain(|at| Some(*at) != joint && !line.cell(*at).text().starts_with('#'));
+    columns.sort_unstable();
+    let named = |at: &usize| match line.cell(*at).text() {
+        heading if heading.is_empty() => format!("{} (no heading)", column_letters(*at)),
+        heading => format!("`{heading}`"),
+    };
+    columns.iter().map(named).collect()
 }

@@ -30,6 +30,8 @@ pub(super) struct Table {
     pub(super) continues: bool,
     /// Whether any row looks like data rather than a title.
     pub(super) has_data: bool,
+    /// Whether any row has no more cells than the header, as none has where each ends in a separator.
+    pub(super) has_fitting_row: bool,
     /// The filled columns that have no heading.
     pub(super) unheaded: FxHashSet<usize>,
 }
@@ -114,8 +116,11 @@ impl Survey {
     }
 
     fn stray(&mut self, line: &Line) {
+        if is_marked_as_note(line) {
+            return;
+        }
         self.stray_count += 1;
-        if self.strays.len() < MOST_SHOWN && !line.cell(0).text().starts_with("```") {
+        if self.strays.len() < MOST_SHOWN {
             self.strays.push(line.clone());
         }
     }
@@ -199,6 +204,7 @@ impl<'a> Surveyor<'a> {
             lines: Vec::new(),
             continues,
             has_data: false,
+            has_fitting_row: false,
             unheaded: FxHashSet::default(),
         });
     }
@@ -232,20 +238,13 @@ impl<'a> Surveyor<'a> {
         table.count += 1;
         table.has_data = table.has_data || is_data(line);
         let header = &table.header;
+        table.has_fitting_row |= line.written <= header.line.written;
         for column in &header.columns {
             let Cell::Text(text) = line.cell(column.at) else {
                 continue;
             };
-            if text
-                .bytes()
-                .any(|byte| matches!(byte, b';' | b',' | b' ' | b'['))
-            {
-                *may_sweep |= header.holds_cases
-                    && (!column.holds_numbers
-                        || text.contains([';', '['])
-                        || text.contains(", ")
-                        || text.contains("to"));
-            }
+            *may_sweep =
+                *may_sweep || (header.holds_cases && may_be_several(text, column.holds_numbers));
             if column.holds_numbers && marks.observe(text) && doubtful.is_none() {
                 *doubtful = Some((line.clone(), column.at));
             }
@@ -285,15 +284,33 @@ fn is_data(line: &Line) -> bool {
     line.filled().nth(2).is_some() && has_figure(line)
 }
 
-/// Whether a row is a title, a footnote or a code fence: some words in a single cell, or a note.
+/// Whether a cell may hold a list or a range; a quick test, which errs towards yes.
+fn may_be_several(text: &str, holds_numbers: bool) -> bool {
+    let bytes = text.as_bytes();
+    bytes.iter().enumerate().any(|(at, byte)| match byte {
+        b';' | b'[' | b'\n' => true,
+        b',' => !holds_numbers || bytes.get(at + 1) == Some(&b' '),
+        b' ' => holds_numbers && bytes[at..].starts_with(b" to "),
+        _ => false,
+    })
+}
+
+/// Whether a row is a title or a footnote: some words in a single cell, or a note.
 fn is_caption(line: &Line) -> bool {
     let mut cells = line.filled();
-    let Some((_, Cell::Text(text))) = cells.next() else {
+    is_marked_as_note(line)
+        || matches!((cells.next(), cells.next()), (Some((_, Cell::Text(text))), None) if text.contains(' '))
+}
+
+/// Whether a row without figures begins with `Note:`, `#` or a code fence.
+fn is_marked_as_note(line: &Line) -> bool {
+    let Some((_, Cell::Text(text))) = line.filled().next() else {
         return false;
     };
-    let is_note = text
-        .get(..5)
-        .is_some_and(|start| start.eq_ignore_ascii_case("note:"))
-        && !has_figure(line);
-    is_note || (cells.next().is_none() && (text.contains(' ') || text.starts_with(['`', '#'])))
+    let begins = |mark: &&str| {
+        text.get(..mark.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(mark))
+    };
+    (["note:", "# ", "```"].iter().any(begins) && !has_figure(line))
+        || (text.starts_with('#') && line.filled().count() == 1)
 }
