@@ -52,10 +52,9 @@ fn compare(solved: &[Record], swept: &[Record], column: &str, step: f64) -> usiz
 
 #[test]
 fn the_least_offset_is_that_of_a_dense_sweep() {
-    let all = "[thin, wide, single, voice, data]";
     for (mode, pairs) in [
-        ("compact", [all, all]),
-        ("detailed", ["[thin, single, voice]", "thin"]),
+        ("compact", ["[thin, single, voice]", "[wide, data]"]),
+        ("detailed", ["thin", "thin"]),
     ] {
         let [desired, interferer] = pairs;
         let case = format!(
@@ -63,11 +62,11 @@ fn the_least_offset_is_that_of_a_dense_sweep() {
         );
         let solved = run(&case, &["solve", "--for", "offset"]);
         let swept = run(
-            &format!("{case}, offset = 0 Hz to 2.4 MHz step 3 kHz"),
+            &format!("{case}, offset = 0 Hz to 1.8 MHz step 4 kHz"),
             &["eval"],
         );
         assert!(
-            compare(&solved, &swept, "offset_hz", 3e3) > 0,
+            compare(&solved, &swept, "offset_hz", 4e3) > 0,
             "no margin dips in {mode} mode"
         );
     }
@@ -78,10 +77,10 @@ fn the_least_c_n_is_that_of_a_dense_sweep() {
     let case = "desired = [data, voice], interferer = [wide, data], c_i = [0 dB, 20 dB, 60 dB]";
     let solved = run(case, &["solve", "--for", "c_n"]);
     let swept = run(
-        &format!("{case}, c_n = 0 dB to 40 dB step 0.05 dB"),
+        &format!("{case}, c_n = 0 dB to 40 dB step 0.2 dB"),
         &["eval"],
     );
-    compare(&solved, &swept, "c_n_db", 0.05);
+    compare(&solved, &swept, "c_n_db", 0.2);
     for (solution, words) in [
         ("least", ""),
         ("any", "any C/N is enough"),

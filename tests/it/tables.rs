@@ -211,11 +211,11 @@ fn a_faulty_header_or_file_stops_the_run() {
         ),
         (CASES.replace("c_i (dB)", "remark"), "no column `c_i`"),
         (
-            CASES.replace("one", "\"one"),
+            CASES.replacen("one", "\"one", 1),
             "a quote that opens in row 2 is never closed",
         ),
         (
-            CASES.replace("one", &"x".repeat(1 << 20)),
+            CASES.replacen("one", &"x".repeat(1 << 20), 1),
             "row 2 is longer than the limit of 1 MiB",
         ),
         (CARRIERS.to_owned(), "the name `data` is given twice"),
@@ -301,7 +301,7 @@ fn results_read_back_as_cases() {
     let folder = Folder::new();
     folder.write("carriers.csv", CARRIERS).write(
         "cases.csv",
-        CASES.replace("one", "\"=1+1, \"\"quoted\"\"\""),
+        CASES.replacen("one", "\"=1+1, \"\"quoted\"\"\"", 1),
     );
     let first = folder
         .run(&["eval", "carriers.csv", "cases.csv", "--format", "csv"])

@@ -229,6 +229,7 @@ impl CaseSheet {
             .filter(|name| !name.is_empty())
         {
             Some(name) => case.name.push_str(&name),
+            None if cell_of("desired").is_empty() => case.name = format!("row {}", row.line.number),
             None => case
                 .name
                 .extend([&cell_of("interferer"), " into ", &cell_of("desired")]),

@@ -128,13 +128,14 @@ impl Survey {
 
 impl<'a> Surveyor<'a> {
     fn take(&mut self, line: &Line) -> ControlFlow<()> {
-        if self
-            .survey
-            .tables
-            .last()
-            .is_some_and(|table| table.is_repeated_by(line))
+        if let Some(table) = self.survey.tables.last()
+            && table.is_repeated_by(line)
         {
             self.caption = None;
+            // Other units may stand under it this time.
+            if let Some(family) = self.family.filter(|_| table.is_sound() && !table.continues) {
+                self.begin_table(family, line);
+            }
         } else if let Some(family) = self.family_headed_by(line) {
             self.caption = None;
             self.begin_table(family, line);
