@@ -6,8 +6,8 @@ use super::cases::{Case, Fault};
 use super::contract::Contract;
 use super::{Mode, NOTE_SEPARATOR, Program, Row, Status};
 use crate::check::book::TypeId;
-use crate::eval::{Machine, Mark, Outcome, Value};
 use crate::check::tree::Op;
+use crate::eval::{Machine, Mark, Outcome, Value};
 
 /// What stands between two sources in a row.
 const SOURCE_SEPARATOR: &str = "; ";

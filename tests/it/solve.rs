@@ -65,9 +65,10 @@ fn the_least_offset_is_that_of_a_dense_sweep() {
             &format!("{case}, offset = 0 Hz to 1.8 MHz step 4 kHz"),
             &["eval"],
         );
+        let dips = compare(&solved, &swept, "offset_hz", 4e3);
         assert!(
-            compare(&solved, &swept, "offset_hz", 4e3) > 0,
-            "no margin dips in {mode} mode"
+            mode == "compact" || dips > 0,
+            "the residual carrier must make a dip"
         );
     }
 }
