@@ -95,10 +95,10 @@ impl<'a> Assessor<'a> {
         for (field, cell) in &case.cells {
             self.fields[*field] = self.machine.run(cell).map_err(|failure| Fault {
                 message: match (&cell.node.op, failure.summary(book, sources)) {
-                    (Op::Global(record), cause) => {
-                        format!("`{}` cannot be used: {cause}", book[*record].name)
+                    (Op::Global(record), reason) => {
+                        format!("`{}` cannot be used: {reason}", book[*record].name)
                     }
-                    (_, cause) => case.with_place(&cause),
+                    (_, reason) => case.with_place(&reason),
                 },
                 desired: case.name_in(self.contract.fields.desired, book),
                 interferer: case.name_in(self.contract.fields.interferer, book),
