@@ -34,7 +34,7 @@ fn compare(solved: &[Record], swept: &[Record], column: &str, step: f64) -> usiz
                 "{answer:?}"
             ),
             Some(last) if last == sweep.len() - 1 => {
-                assert_eq!(answer["solution"], "none", "{answer:?}")
+                assert_eq!(answer["solution"], "none", "{answer:?}");
             }
             Some(last) => {
                 let beyond = number(answer, column) - number(&sweep[last], column);
