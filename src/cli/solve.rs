@@ -14,14 +14,15 @@ use crate::run::Study;
 use crate::run::solve::Unknown;
 use crate::syntax::Diagnostic;
 
-/// Find the least offset, C/N or C/I from which each case's margin stays at 0 dB or more
+/// Find the least offset, C/N, C/I or orbital spacing from which the margin stays at 0 dB or more
 #[derive(Debug, Args)]
 #[command(after_help = "\
 A case need not state the value that is sought; if it does, that value is not used.
 
 Examples:
   rtcdsl solve scenario.rtc --for offset
-  rtcdsl solve carriers.rtc cases.csv --for c_n -o least.csv")]
+  rtcdsl solve carriers.rtc cases.csv --for c_n -o least.csv
+  rtcdsl solve networks.rtc --for separation")]
 pub(super) struct Solve {
     #[command(flatten)]
     study: StudyArgs,
@@ -52,6 +53,9 @@ enum Sought {
     /// The carrier-to-interference ratio
     #[value(name = "c_i", aliases = ["c-i", "c/i"])]
     CarrierToInterference,
+    /// The orbital spacing that protects both networks of a pair
+    #[value(alias = "spacing")]
+    Separation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -68,6 +72,7 @@ impl Solve {
             Sought::Offset => Unknown::Offset,
             Sought::CarrierToNoise => Unknown::CarrierToNoise,
             Sought::CarrierToInterference => Unknown::CarrierToInterference,
+            Sought::Separation => Unknown::Separation,
         };
         let format = self.format()?;
         let study = Study::load_to_solve(&self.study.inputs(), unknown)?;

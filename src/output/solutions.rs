@@ -68,12 +68,11 @@ pub(crate) fn write_solutions(
     let summary = format!("{}: {}", figures::count(total, "row"), counts.join(", "));
     writeln!(out, "{}", Ink::Bold.paint(&wrapped("", &summary), colour))?;
     if let Some(row) = most {
-        let text = format!(
-            "{}, for {} into {}",
-            answer(unknown, &row).unwrap_or_default(),
-            row.interferer,
-            row.desired
-        );
+        let pair = match unknown {
+            Unknown::Separation => row.case.to_string(),
+            _ => format!("{} into {}", row.interferer, row.desired),
+        };
+        let text = format!("{}, for {pair}", answer(unknown, &row).unwrap_or_default());
         writeln!(out, "{}", wrapped("the largest: ", &text))?;
     }
     Ok(())
@@ -85,6 +84,9 @@ fn answer(unknown: Unknown, row: &Row<'_>) -> Option<String> {
         (Solution::Least, Some(hertz)) if unknown == Unknown::Offset => {
             let (unit, size) = figures::frequency_unit(hertz);
             Some(format!("{} {unit}", hertz / size))
+        }
+        (Solution::Least, Some(degrees)) if unknown == Unknown::Separation => {
+            Some(format!("{degrees:.3} deg"))
         }
         // The product may lie a hair above the whole number that it stands for.
         (Solution::Least, Some(level)) => Some(format!(

@@ -23,6 +23,9 @@ pub const IDENTITY: [&str; 9] = [
     "spacing_deg",
 ];
 
+/// The place of `spacing_deg` among the further columns.
+pub const SPACING_COLUMN: usize = IDENTITY.len() - 1;
+
 #[derive(Clone, Debug)]
 pub struct Columns(Vec<Column>);
 

@@ -194,8 +194,12 @@ impl Gatherer<'_, '_> {
             },
             has_single_entries: heap.field(study, fields.single_entries).is_true(),
             has_aggregate: heap.field(study, fields.aggregate).is_true(),
+            lists_pairs: false,
             starts: Vec::new(),
         };
+        for &j in &roster.interferers {
+            roster.members[j].interferes = true;
+        }
         roster.number_rows();
         Ok(roster)
     }
@@ -254,6 +258,7 @@ impl Gatherer<'_, '_> {
             name: name(network),
             network,
             satellite,
+            interferes: false,
             spacecraft: *spacecraft
                 .entry(
                     heap.text(heap.field(network, self.contract.spacecraft))

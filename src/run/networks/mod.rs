@@ -5,6 +5,10 @@ mod contract;
 mod entry;
 mod gather;
 mod roster;
+mod separation;
 
+pub use columns::SPACING_COLUMN;
 pub use entry::{Pairing, Scope};
 pub use gather::Networks;
+pub use roster::Roster;
+pub use separation::separated_row;

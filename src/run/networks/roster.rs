@@ -24,6 +24,8 @@ pub struct Roster {
     pub spacings: Vec<Option<f64>>,
     pub has_single_entries: bool,
     pub has_aggregate: bool,
+    /// Whether there is just one row for each pair of networks, whichever is desired.
+    pub(super) lists_pairs: bool,
     /// The number of the first row of each desired network, then the number of rows.
     pub(super) starts: Vec<u64>,
 }
@@ -36,6 +38,7 @@ pub struct Member {
     pub satellite: Value,
     /// A number that the networks on one satellite share.
     pub spacecraft: usize,
+    pub interferes: bool,
     pub links: Vec<NamedLink>,
 }
 
@@ -80,6 +83,21 @@ impl Roster {
         self.starts = starts;
     }
 
+    /// Leaves one row for each pair of networks: that of their first links.
+    pub fn list_pairs(&mut self) {
+        (
+            self.lists_pairs,
+            self.has_single_entries,
+            self.has_aggregate,
+        ) = (true, true, false);
+        self.spacings = vec![None];
+        let ends = (0..self.desired).scan(0, |rows, i| {
+            *rows += self.opponents(i).count() as u64;
+            Some(*rows)
+        });
+        self.starts = std::iter::once(0).chain(ends).collect();
+    }
+
     pub fn row_count(&self) -> u64 {
         self.starts.last().copied().unwrap_or(0)
     }
@@ -100,7 +118,11 @@ impl Roster {
             .flat_map(|i| self.opponents(i).map(move |j| (i, j)))
             .flat_map(move |(i, j)| {
                 let per_link = j.map_or(1, |j| self.members[j].links.len() * self.spacings.len());
-                let count = self.members[i].links.len() * per_link;
+                let count = if self.lists_pairs {
+                    1
+                } else {
+                    self.members[i].links.len() * per_link
+                };
                 let skipped = to_skip.min(count);
                 to_skip -= skipped;
                 (skipped..count).map(move |index| Place {
@@ -132,9 +154,10 @@ impl Roster {
 
     /// Each interfering network, then `None` for them all together, as far as the study asks for them.
     fn opponents(&self, i: usize) -> impl Iterator<Item = Option<usize>> {
+        let is_listed = move |j| self.lists_pairs && j < i && self.members[i].interferes;
         let together = self.has_aggregate && self.interferers_of(i).next().is_some();
         self.interferers_of(i)
-            .filter(|_| self.has_single_entries)
+            .filter(move |&j| self.has_single_entries && !is_listed(j))
             .map(Some)
             .chain(together.then_some(None))
     }

@@ -1,10 +1,12 @@
-//! For each case, the least offset, C/N or C/I from which the margin stays at 0 dB or more.
+//! For each case, the least offset, C/N or C/I from which the margin stays at 0 dB or more; for each
+//! pair of networks, the least spacing.
 
 mod landmarks;
 pub mod search;
 mod solver;
 
 use super::contract::CaseFields;
+use super::networks::{Roster, SPACING_COLUMN};
 use super::{Cell, Draft, Inputs, Row, Study};
 use crate::check::{Options, Role};
 use crate::syntax::ast::{Assignment, Expr, ExprKind, ItemKind, Name};
@@ -15,12 +17,13 @@ pub(super) use solver::solved_row;
 /// The columns that follow `notes`.
 const COLUMNS: [&str; 2] = ["solved_for", "solution"];
 
-/// The field of a case that is sought.
+/// What is sought: a field of each case, or the spacing of each pair of networks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unknown {
     Offset,
     CarrierToNoise,
     CarrierToInterference,
+    Separation,
 }
 
 /// What kind of answer a row gives.
@@ -33,9 +36,9 @@ pub enum Solution {
 }
 
 impl Unknown {
-    /// The name of its field.
+    /// Its name on the command line and in results.
     pub fn name(self) -> &'static str {
-        self.replaces()[0]
+        self.replaces().first().unwrap_or(&"separation")
     }
 
     /// What a sentence calls it.
@@ -44,6 +47,7 @@ impl Unknown {
             Self::Offset => "offset",
             Self::CarrierToNoise => "C/N",
             Self::CarrierToInterference => "C/I",
+            Self::Separation => "spacing",
         }
     }
 
@@ -53,6 +57,10 @@ impl Unknown {
             Self::Offset => row.offset_hz,
             Self::CarrierToNoise => row.c_n_db,
             Self::CarrierToInterference => row.c_i_db,
+            Self::Separation => match row.extra.get(SPACING_COLUMN) {
+                Some(Cell::Number(degrees)) => Some(*degrees),
+                _ => None,
+            },
         }
     }
 
@@ -62,14 +70,16 @@ impl Unknown {
             Self::Offset => &["offset"],
             Self::CarrierToNoise => &["c_n", "c_n0"],
             Self::CarrierToInterference => &["c_i"],
+            Self::Separation => &[],
         }
     }
 
-    fn place(self, fields: CaseFields) -> usize {
+    fn place(self, fields: CaseFields) -> Option<usize> {
         match self {
-            Self::Offset => fields.offset,
-            Self::CarrierToNoise => fields.c_n,
-            Self::CarrierToInterference => fields.c_i,
+            Self::Offset => Some(fields.offset),
+            Self::CarrierToNoise => Some(fields.c_n),
+            Self::CarrierToInterference => Some(fields.c_i),
+            Self::Separation => None,
         }
     }
 
@@ -128,6 +138,9 @@ impl Solution {
 impl Study {
     /// Like [`Study::load`], but each row is a case solved for the unknown. Network studies are left out.
     pub(crate) fn load_to_solve(inputs: &Inputs, unknown: Unknown) -> Result<Self, Diagnostics> {
+        if unknown == Unknown::Separation {
+            return Self::load(inputs)?.into_pairs();
+        }
         let mut draft = Draft::gather(inputs)?;
         unknown.free_in(&mut draft);
         let mut study = Self::new(draft.check(Options::default()), inputs)?;
@@ -141,5 +154,19 @@ impl Study {
         study.unknown = Some(unknown);
         study.extra_columns = COLUMNS.map(str::to_owned).into();
         Ok(study)
+    }
+
+    /// The study whose rows are its pairs of networks, each solved for its spacing.
+    fn into_pairs(mut self) -> Result<Self, Diagnostics> {
+        let Some(networks) = &mut self.networks else {
+            let error = Diagnostic::error("there are no networks to separate");
+            return Err(error.hint("name a scenario with a `study` of two networks or more; a plain case has no geometry").into());
+        };
+        networks.rosters.iter_mut().for_each(Roster::list_pairs);
+        self.grids.clear();
+        self.sheets.clear();
+        self.unknown = Some(Unknown::Separation);
+        self.extra_columns.extend(COLUMNS.map(str::to_owned));
+        Ok(self)
     }
 }

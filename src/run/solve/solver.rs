@@ -7,6 +7,7 @@ use super::search::{Answer, Standing, least};
 use super::{Solution, Unknown};
 use crate::eval::Value;
 use crate::run::assess::Assessor;
+use crate::run::networks::{SPACING_COLUMN, separated_row};
 use crate::run::{Case, Cell, NOTE_SEPARATOR, Row, Status};
 
 /// Levels are found to a ten-thousandth of a decibel, and offsets to a hertz.
@@ -38,12 +39,16 @@ struct Solver<'s, 'a, 'c> {
 
 /// The row of a case at the least value that is enough, or else the row that shows why there is none.
 pub fn solved_row(assessor: &mut Assessor<'_>, case: &Case<'_>, unknown: Unknown) -> Row<'static> {
-    let mut solver = Solver {
-        assessor,
-        case: case.clone(),
-        unknown,
+    let solved = match case.pairing {
+        Some(pairing) => separated_row(assessor, case, pairing),
+        None => Solver {
+            assessor,
+            case: case.clone(),
+            unknown,
+        }
+        .solve(),
     };
-    let (mut row, solution) = match solver.solve() {
+    let (mut row, solution) = match solved {
         Ok((row, solution)) => (row, Some(solution)),
         Err(row) => (*row, None),
     };
@@ -52,13 +57,15 @@ pub fn solved_row(assessor: &mut Assessor<'_>, case: &Case<'_>, unknown: Unknown
             Unknown::Offset => row.offset_hz = (solution == Some(Solution::Any)).then_some(0.0),
             Unknown::CarrierToNoise => row.c_n_db = None,
             Unknown::CarrierToInterference => row.c_i_db = None,
+            Unknown::Separation if solution == Some(Solution::Any) => {}
+            Unknown::Separation => row.extra[SPACING_COLUMN] = Cell::Empty,
         }
     }
     let word = |word| Cell::Text(Cow::Borrowed(word));
-    row.extra = vec![
+    row.extra.extend([
         word(unknown.name()),
         solution.map_or(Cell::Empty, |solution| word(solution.name())),
-    ];
+    ]);
     row
 }
 
@@ -186,11 +193,8 @@ impl Solver<'_, '_, '_> {
     fn row(&mut self, at: i64) -> Row<'_> {
         let value = Value::number(self.value(at));
         // A case that could not be read has no values.
-        if let Some(field) = self
-            .case
-            .values
-            .get_mut(self.unknown.place(self.assessor.contract.fields))
-        {
+        let place = self.unknown.place(self.assessor.contract.fields);
+        if let Some(field) = place.and_then(|place| self.case.values.get_mut(place)) {
             *field = value;
         }
         self.assessor.case(&self.case)

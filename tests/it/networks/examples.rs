@@ -74,3 +74,24 @@ fn the_powers_of_a_row_add_up_to_its_ratios() {
         );
     }
 }
+
+#[test]
+fn a_workbook_holds_five_networks_and_two_studies() {
+    let rows = rtcdsl(&["eval", "examples/c_band_arc.xlsx", "--format", "csv"])
+        .exits(0)
+        .records();
+    let count = |study: &str| rows.iter().filter(|row| row["study"] == study).count();
+    // Four networks of two links against three others, and one against four; each link has an aggregate too.
+    assert_eq!(
+        [count("in service"), count("newcomer")],
+        [8 * (6 + 1), 2 * (8 + 1)]
+    );
+    let row = rows
+        .iter()
+        .find(|row| row["case"] == "Summit/summit_data into Sierra/sierra_tv")
+        .unwrap();
+    assert_eq!(
+        [&row["desired_longitude_deg"], &row["spacing_deg"]],
+        ["-95.5", "3.5"]
+    );
+}

@@ -1,0 +1,138 @@
+//! The other commands, on studies.
+
+use std::fs;
+
+use super::{PARTS, evaluate, folder_with, network};
+use crate::support::{Folder, number, project, rtcdsl};
+
+const SOLVE: [&str; 6] = [
+    "solve",
+    "study.rtc",
+    "--for",
+    "separation",
+    "--format",
+    "csv",
+];
+
+#[test]
+fn the_separation_is_where_a_sweep_stops_failing_in_either_direction() {
+    let scenario = fs::read_to_string(project("examples/ku_band.rtc")).unwrap();
+    // The network that is harmed most is not among the desired ones, and is protected all the same.
+    let folder = folder_with(&scenario.replace("direction = both", "desired = Data"));
+    let solved = folder
+        .run(&[&SOLVE[..], &["--with", "dvb_s2"]].concat())
+        .exits(0)
+        .records();
+    assert_eq!((solved.len(), solved[0]["solution"].as_str()), (1, "least"));
+    let least = number(&solved[0], "spacing_deg");
+
+    let spacings = format!(
+        "desired = [Data, Broadcast], spacing = map([-0.001, 0, 0.01, 0.1, 1, 10], x => ({least} + x) * 1 deg)"
+    );
+    folder.write("study.rtc", scenario.replace("direction = both", &spacings));
+    let swept = folder
+        .run(&["eval", "study.rtc", "--with", "dvb_s2", "--format", "csv"])
+        .exits(0)
+        .records();
+    let failing: Vec<_> = swept.iter().filter(|row| row["status"] != "pass").collect();
+    assert_eq!(failing.len(), 1, "{failing:?}");
+    assert_eq!(failing[0]["case"], solved[0]["case"]);
+    assert!(number(failing[0], "spacing_deg") < least);
+}
+
+#[test]
+fn each_pair_is_solved_once_and_says_when_any_spacing_or_none_will_do() {
+    let others = r#"
+        transponder_plan ku { transponders = Transponder { uplink = 14 GHz, downlink = 12 GHz, width = 36 MHz, polarization = vertical } }
+        link loud { carrier = ssb, uplink_eirp = 75 dBW, uplink_dish = 9 m, downlink_eirp = 95 dBW, downlink_dish = 9 m }
+    "#;
+    let networks = [
+        network("A", "80 W", ""),
+        network("Ku", "77 W", "").replace("single", "ku"),
+        network("Loud", "74 W", "").replace("trunk", "loud"),
+    ];
+    let rows = folder_with(&[PARTS, others, &networks.concat()].concat())
+        .run(&SOLVE)
+        .exits(0)
+        .records();
+    let answers: Vec<_> = rows
+        .iter()
+        .map(|row| ["case", "solution", "spacing_deg"].map(|column| row[column].as_str()))
+        .collect();
+    let wanted = [
+        ["Ku/trunk into A/trunk", "any", "0"],
+        ["Loud/loud into A/trunk", "none", ""],
+        ["Loud/loud into Ku/trunk", "any", "0"],
+    ];
+    assert_eq!(answers, wanted);
+}
+
+#[test]
+fn plain_cases_have_no_separation() {
+    rtcdsl(&["solve", "examples/example_1.rtc", "--for", "separation"])
+        .exits(2)
+        .complains("there are no networks");
+}
+
+#[test]
+fn the_table_names_the_sites_and_transponders() {
+    let shown = rtcdsl(&["eval", "examples/coordination.rtc"])
+        .exits(0)
+        .stdout;
+    assert!(
+        shown.contains(
+            "    downlink C/I 28.4 dB, at Houston, 3740 MHz horizontal into 3760 MHz horizontal\n"
+        ),
+        "{shown}"
+    );
+}
+
+#[test]
+fn diff_names_the_setting_that_moved_a_study() {
+    let crossed = network("B", "77 W", "").replace("single", "crossed");
+    let plan = "transponder_plan crossed {
+        transponders = Transponder { uplink = 6 GHz, downlink = 4 GHz, width = 36 MHz, polarization = horizontal }
+    }\n";
+    let scenario = [PARTS, plan, &network("A", "80 W", ""), &crossed].concat();
+    let margin = number(&evaluate(&scenario)[0], "margin_db");
+    let folder = folder_with(&scenario);
+    folder.write(
+        "wider.rtc",
+        "amend setting cross_polar_discrimination = 10 dB",
+    );
+    let shown = folder
+        .run(&["diff", "study.rtc", "--with", "wider.rtc"])
+        .exits(1)
+        .stdout;
+    for words in [
+        "cross_polar_discrimination",
+        "B/trunk into A/trunk",
+        &format!("{:.2}", margin + 4.0),
+    ] {
+        assert!(shown.contains(words), "no {words} in {shown}");
+    }
+}
+
+#[test]
+fn plot_draws_the_margin_against_the_spacing() {
+    let folder = Folder::new();
+    let study = "study s { spacing = 1 deg to 4 deg step 1 deg }";
+    folder.write(
+        "study.rtc",
+        [
+            PARTS,
+            &network("A", "80 W", ""),
+            &network("B", "77 W", ""),
+            study,
+        ]
+        .concat(),
+    );
+    folder
+        .run(&["plot", "study.rtc", "-o", "plot.svg"])
+        .exits(0);
+    let drawing = folder.read("plot.svg");
+    assert!(
+        drawing.contains("spacing (deg)") && drawing.contains("B/trunk into A/trunk"),
+        "{drawing}"
+    );
+}
