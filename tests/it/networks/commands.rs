@@ -42,10 +42,10 @@ fn the_separation_is_where_a_sweep_stops_failing_in_either_direction() {
 
 #[test]
 fn each_pair_is_solved_once_and_says_when_any_spacing_or_none_will_do() {
-    let others = r#"
+    let others = "
         transponder_plan ku { transponders = Transponder { uplink = 14 GHz, downlink = 12 GHz, width = 36 MHz, polarization = vertical } }
         link loud { carrier = ssb, uplink_eirp = 75 dBW, uplink_dish = 9 m, downlink_eirp = 95 dBW, downlink_dish = 9 m }
-    "#;
+    ";
     let networks = [
         network("A", "80 W", ""),
         network("Ku", "77 W", "").replace("single", "ku"),
