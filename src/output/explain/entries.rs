@@ -22,6 +22,8 @@ pub enum Detour {
     Call,
     /// The reason for a choice or a default, or a rule that only gives a fixed value.
     Aside,
+    /// It opens only when more depth is asked for.
+    Apart,
 }
 
 /// A line, with what it rests on.

@@ -154,6 +154,7 @@ impl Outline {
                 Detour::Part => 1,
                 Detour::Call => 3,
                 Detour::Aside => 8,
+                Detour::Apart => 100,
             };
         let (id, inner, is_open) = (
             self.all.len(),
@@ -250,7 +251,7 @@ impl Outline {
             .sum();
         let mut waiting: BinaryHeap<_> = visible.iter().map(|&id| rank(self, id)).collect();
         while let Some(Reverse((.., id))) = waiting.pop() {
-            if !self.is_folded(id) {
+            if !self.is_folded(id) || self.all[id].entry.detour == Detour::Apart {
                 continue;
             }
             let inner = self.all[id].inner.clone();

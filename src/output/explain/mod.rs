@@ -2,6 +2,7 @@
 
 mod entries;
 mod fold;
+mod study;
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -12,7 +13,6 @@ use self::entries::{Entry, bound, origin};
 pub(super) use self::fold::Branch;
 use super::columns::{self, Field};
 use super::figures::{self, grouped, significant};
-use super::networks::leg_of;
 use super::terminal::Ink;
 use super::{FORMAT_NUMBER, OutputError};
 use crate::run::derivation::{Derivation, Input, Step};
@@ -46,7 +46,7 @@ pub(crate) fn worked_calculation(
         ink: Ink::Bold,
         ..Entry::plain(title)
     }];
-    for section in sections(derivation, budget(study, row)) {
+    for section in sections(derivation, study::budget(study.extra_columns(), derivation)) {
         page.extend([Entry::plain(String::new()), section]);
     }
     let (mut text, is_folded) = fold::lay_out(page, MOST_LINES - 2, depth, colour);
@@ -80,18 +80,29 @@ fn sections(derivation: &Derivation, budget: Vec<Entry>) -> impl Iterator<Item =
         let value = step.value.as_ref().map_or("", |value| &value.text);
         Entry::plain(format!("{}  {}", bound(&step.name, value), origin(step)))
     });
+    let Derivation {
+        row, inputs, steps, ..
+    } = derivation;
+    let calculation = if study::holds(row) {
+        study::calculation(steps)
+    } else {
+        entries::of_all(steps)
+    };
     let sections = [
-        ("inputs", derivation.inputs.iter().flat_map(input).collect()),
+        (
+            "inputs",
+            inputs.iter().map(|each| input(each, row)).collect(),
+        ),
         ("settings and constants", settings.collect()),
-        ("calculation", entries::of_all(&derivation.steps)),
         ("link budget", budget),
+        ("calculation", calculation),
         ("result", result(derivation)),
     ];
     let filled = sections.into_iter().filter(|section| !section.1.is_empty());
     filled.map(|(heading, inner)| Entry::section(heading, inner))
 }
 
-fn input(input: &Input) -> Vec<Entry> {
+fn input(input: &Input, row: &Row<'_>) -> Entry {
     let given = input
         .given
         .iter()
@@ -99,7 +110,7 @@ fn input(input: &Input) -> Vec<Entry> {
     let (computed, fixed): (Vec<&Step>, Vec<_>) = input
         .defaults
         .iter()
-        .partition(|step| step.formula.is_some());
+        .partition(|step| step.formula.as_ref().is_some_and(|formula| formula != "[]"));
     let defaults = fixed
         .iter()
         .chain(&computed)
@@ -121,38 +132,15 @@ fn input(input: &Input) -> Vec<Entry> {
         .as_ref()
         .map(|place| format!("  [{place}]"))
         .unwrap_or_default();
-    vec![Entry {
-        ink: Ink::Plain,
-        ..Entry::section(
-            &format!("{}: {}{place}", input.name, input.type_name),
-            inner,
-        )
-    }]
-}
-
-/// The further columns of a row, a line for each first word that several of them share.
-fn budget(study: &Study, row: &Row<'_>) -> Vec<Entry> {
-    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
-    let columns = study.extra_columns();
-    for (column, cell) in columns.iter().zip(&row.extra) {
-        let Some(value) = figures::cell(column, Field::of_cell(cell)) else {
-            continue;
-        };
-        let (group, rest) = leg_of(column).unwrap_or(("", column));
-        let fact = bound(&figures::heading(rest).0, &value);
-        match groups.iter_mut().find(|known| known.0 == group) {
-            Some(known) => known.1.push(fact),
-            None => groups.push((group, vec![fact])),
-        }
+    let heading = format!("{}: {}{place}", input.name, input.type_name);
+    // The records of a study would fill the page, and its link budget shows what they come to.
+    if study::holds(row) && input.name != row.desired && input.name != row.interferer {
+        return Entry::aside(heading, inner);
     }
-    let line = |(group, facts): (&str, Vec<String>)| {
-        format!(
-            "{group}{}{}",
-            if group.is_empty() { "" } else { ": " },
-            facts.join(", ")
-        )
-    };
-    groups.into_iter().map(line).map(Entry::plain).collect()
+    Entry {
+        ink: Ink::Plain,
+        ..Entry::section(&heading, inner)
+    }
 }
 
 fn result(

@@ -88,6 +88,23 @@ fn the_table_names_the_sites_and_transponders() {
 }
 
 #[test]
+fn explain_shows_the_budget_and_the_receiver_on_one_page() {
+    let shown = rtcdsl(&["explain", "examples/coordination.rtc"])
+        .exits(0)
+        .stdout;
+    let wanted = [
+        "EIRP = 80 dBW",
+        "C = EIRP + beam_gain - loss + receiver_gain = -92.462 dBW",
+        "site = Houston",
+        "assess(d = Telephony, i = Stream",
+    ];
+    for words in wanted {
+        assert!(shown.contains(words), "no {words} in {shown}");
+    }
+    assert!(shown.lines().count() <= 80, "{shown}");
+}
+
+#[test]
 fn diff_names_the_setting_that_moved_a_study() {
     let crossed = network("B", "77 W", "").replace("single", "crossed");
     let plan = "transponder_plan crossed {
