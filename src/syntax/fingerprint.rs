@@ -44,6 +44,9 @@ pub fn fingerprint(text: &str) -> String {
 
 /// A piece of a file as one line, without its comments and with single spaces.
 pub fn on_one_line(text: &str) -> String {
+    if !text.contains(['\n', '\t', '#']) && !text.contains("  ") {
+        return text.to_owned();
+    }
     let mut joined = String::with_capacity(text.len());
     let mut window = Window::new(FileId::default(), text);
     let (mut brackets, mut end) = (Vec::new(), 0);

@@ -8,9 +8,8 @@ mod suite;
 mod survivors;
 mod visit;
 
-pub use coverage::{Coverage, Gap};
+pub use coverage::Coverage;
 pub use expect::Miss;
 pub use mutation::{Fate, Mutant};
 pub use snapshot::{Entry, Snapshot, Standing};
 pub use suite::{Suite, TestRun};
-pub use survivors::Reasons;

@@ -1,0 +1,81 @@
+//! Follows docs/guidance.md as a reader would, and compares what each command prints.
+
+use std::fs;
+
+use crate::support::{Folder, project};
+
+/// Whether a text fits a pattern in which `…` stands for anything.
+fn fits(text: &str, pattern: &str) -> bool {
+    let mut pieces: Vec<_> = pattern.split('…').collect();
+    let last = pieces.pop().unwrap();
+    let Some((first, middle)) = pieces.split_first() else {
+        return text == last;
+    };
+    let rest = text.strip_prefix(first);
+    let rest = middle
+        .iter()
+        .fold(rest, |rest, piece| Some(rest?.split_once(piece)?.1));
+    rest.is_some_and(|rest| rest.ends_with(last))
+}
+
+fn words(command: &str) -> Vec<&str> {
+    let parts = command.split('\'').enumerate();
+    parts
+        .flat_map(|(index, part)| {
+            if index % 2 == 1 {
+                vec![part]
+            } else {
+                part.split_whitespace().collect()
+            }
+        })
+        .collect()
+}
+
+/// Applies a `diff` block: the name of a file, then each old line above its new one.
+fn edit(folder: &Folder, block: &str) {
+    let (heading, lines) = block.split_once('\n').unwrap();
+    let file = heading.strip_prefix("# ").unwrap();
+    let marked = |sign| {
+        lines
+            .lines()
+            .filter_map(move |line| line.strip_prefix(sign))
+    };
+    for (old, new) in marked('-').zip(marked('+')) {
+        let text = folder.read(file);
+        assert_eq!(text.matches(old).count(), 1, "{old}");
+        folder.write(file, text.replace(old, new));
+    }
+}
+
+#[test]
+fn the_guide_prints_what_it_shows() {
+    let (guide, folder) = (
+        fs::read_to_string(project("docs/guidance.md")).unwrap(),
+        Folder::new(),
+    );
+    let mut commands = 0;
+    for block in guide.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("diff", block) => edit(&folder, block),
+            ("rtc", text) => {
+                _ = folder.write(
+                    text.lines().next().unwrap().strip_prefix("# ").unwrap(),
+                    text,
+                )
+            }
+            (_, session) => {
+                for exchange in session.split("$ rtcdsl ").skip(1) {
+                    let (command, shown) = exchange.split_once('\n').unwrap();
+                    let (command, code) = command
+                        .split_once("# exits with ")
+                        .unwrap_or((command, "0"));
+                    let run = folder.run(&words(command)).exits(code.parse().unwrap());
+                    let printed = (run.stderr + &run.stdout).replace('\\', "/");
+                    assert!(fits(&printed, shown), "`{command}` printed:\n{printed}");
+                    commands += 1;
+                }
+            }
+        }
+    }
+    assert_eq!(commands, guide.matches("$ rtcdsl").count());
+}
