@@ -15,6 +15,9 @@ const HANGING: usize = 4;
 /// Deeper lines keep this much room, and pass the edge of the page.
 const LEAST_ROOM: usize = 60;
 
+/// The distance that a call adds, which is also that of the main line.
+const CALL: usize = 3;
+
 const FOLDED: &str = "\u{a0}▸";
 
 /// An entry in its place.
@@ -27,6 +30,17 @@ struct Placed {
     /// Whether it is, or holds, the call through which a source decided.
     leads_to_source: bool,
     is_open: bool,
+}
+
+impl Placed {
+    /// The distance from which its inner entries count. A rule that results cite is always on the main line.
+    fn onward_distance(&self) -> usize {
+        if self.entry.is_source {
+            self.distance.min(CALL)
+        } else {
+            self.distance
+        }
+    }
 }
 
 struct Outline {
@@ -145,14 +159,11 @@ impl Outline {
         let indent = above.map_or(0, |above| {
             above.indent + if carries_on { 0 } else { INDENT }
         });
-        // A rule that results cite is on the main line, however it is reached.
-        let distance = above
-            .filter(|above| !above.entry.is_source)
-            .map_or(0, |above| above.distance)
+        let distance = above.map_or(0, Placed::onward_distance)
             + match entry.detour {
                 Detour::None | Detour::Onward => 0,
                 Detour::Part => 1,
-                Detour::Call => 3,
+                Detour::Call => CALL,
                 Detour::Aside => 8,
                 Detour::Apart => 100,
             };

@@ -159,11 +159,14 @@ impl<'a> Recorder<'a> {
             return;
         };
         let arm = &self.program.book[call.0];
-        let step = frame.close(
-            self.program,
-            &arm.body.node,
-            Found::new(heap, value, &arm.returns),
-        );
+        let unit = wording::written_unit(&self.program.book, &arm.returns, &arm.returns_written);
+        let found = Found {
+            heap,
+            value,
+            ty: &arm.returns,
+            unit: unit.as_ref(),
+        };
+        let step = frame.close(self.program, &arm.body.node, found);
         // The place of any other value may come to hold something else.
         if arm.is_cached && call.1.iter().all(|&argument| heap.is_kept(argument)) {
             self.workings

@@ -56,6 +56,13 @@ pub fn show(
     Some(shown)
 }
 
+/// The unit that a type is written as, if it says more than the dimension does, as `bit/s` and `s` do.
+pub fn written_unit(book: &Book, ty: &Type, written: &str) -> Option<Unit> {
+    let unit = book.units.read(written, View::BOOK, &[]).ok()?;
+    let base = book.type_name(ty, &[]);
+    (unit.ty() == *ty && !unit.name.ends_with(&base)).then_some(unit)
+}
+
 /// The multiple of a unit such as `bit/s` in which a figure reads best, if the book has it.
 pub fn multiple_of(book: &Book, unit: &Unit, figure: f64) -> Option<Unit> {
     let multiples = ["G", "M", "k"].into_iter().filter_map(|prefix| {
@@ -139,7 +146,14 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
                 name: param.name.clone(),
                 arm_for: decides.then(|| param.written.clone()),
                 formula: None,
-                value: show(program, heap, value, &param.ty, None).unwrap_or_default(),
+                value: show(
+                    program,
+                    heap,
+                    value,
+                    &param.ty,
+                    written_unit(book, &param.ty, &param.written).as_ref(),
+                )
+                .unwrap_or_default(),
             }
         });
     Step {

@@ -321,8 +321,9 @@ fn make_scenario(parts: &mut Vec<Part>, file: FileId) {
         let is_local =
             |item: &mut ast::Item| matches!(item.kind, ItemKind::Declaration(_) | ItemKind::Set(_));
         let items = parts[index].syntax.items.extract_if(.., is_local).collect();
+        // A file takes the role of its last part, by which the records of a study are found.
         parts.insert(
-            index,
+            index + 1,
             Part {
                 file,
                 role: Role::Scenario,
