@@ -118,7 +118,8 @@ pub(super) fn write_table(
 /// Decibels to a hundredth; a smaller figure keeps a digit, so that it never reads as zero.
 fn level(level: f64) -> String {
     if (1e-6..1e-3).contains(&level.abs()) {
-        format!("{level:.6}").trim_end_matches('0').to_owned()
+        let rounded: f64 = significant(level, 1).parse().unwrap_or(level);
+        rounded.to_string()
     } else if level != 0.0 && !(0.005..1e6).contains(&level.abs()) {
         significant(level, 1)
     } else {
