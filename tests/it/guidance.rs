@@ -58,10 +58,10 @@ fn the_guide_prints_what_it_shows() {
         match block.split_once('\n').unwrap() {
             ("diff", block) => edit(&folder, block),
             ("rtc", text) => {
-                _ = folder.write(
+                folder.write(
                     text.lines().next().unwrap().strip_prefix("# ").unwrap(),
                     text,
-                )
+                );
             }
             (_, session) => {
                 for exchange in session.split("$ rtcdsl ").skip(1) {
