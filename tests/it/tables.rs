@@ -113,7 +113,7 @@ fn the_unit_is_in_the_heading_or_the_cell() {
     let tables = [
         "Desired,Interferer,C/I (dB),Offset [MHz]\nx,x,30,-2.5",
         "DESIRED CARRIER,INTERFERER,C_I_DB,OFFSET_KHZ\nx,x,30,-2500",
-        "desired,interferer,c i in dB,offset MHz\nx,x,30,-2500 kHz",
+        "desired,interferer,c i in dB,offset (M Hz)\nx,x,30,-2500 kHz",
         "desired,interferer,c_i,offset\nx,x,30dB,-2.5MHz",
         "desired,interferer,c_i,offset\n,,dB,(GHz)\nx,x,30,-2.5e-3",
     ];
@@ -224,6 +224,19 @@ fn a_faulty_header_or_file_stops_the_run() {
     ] {
         assert_eq!(with_cases(&table).exits(2).complains(cause).stdout, "");
     }
+}
+
+#[test]
+fn a_stray_byte_does_not_turn_utf8_into_a_code_page() {
+    let table = [
+        CARRIERS.as_bytes(),
+        "éèêë".as_bytes(),
+        b"\xe9,DigPsk,,,,,4,60\n",
+    ]
+    .concat();
+    eval(&[("carriers.csv", table)])
+        .exits(2)
+        .complains("line 4 has a byte that is not UTF-8");
 }
 
 #[test]

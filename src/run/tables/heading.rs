@@ -77,6 +77,7 @@ pub(super) fn units_meant(units: &Units, written: &str) -> Vec<Unit> {
         .filter(|term| !term.is_empty())
         .collect();
     let mut words = vec![written.to_owned()];
+    words.extend(spellings(units, &written.replace(' ', "")).map(str::to_owned));
     if (1..=MOST_TERMS).contains(&terms.len()) {
         let joints: &[&str] = match (written.contains('/'), written.contains(['-', '·'])) {
             (true, false) => &["/"],

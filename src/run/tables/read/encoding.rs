@@ -46,6 +46,7 @@ pub(super) fn detect(path: &Path) -> Result<&'static Encoding, ReadError> {
             Err(error) if error.error_len().is_none() && line.len() == LONGEST_ROW => break,
             Err(_) => {
                 invalid += 1;
+                valid += u64::from(is_mostly_utf8(&line));
                 first_invalid.get_or_insert(number);
                 sampled += line.len();
                 detector.feed(&line, false);
@@ -58,6 +59,19 @@ pub(super) fn detect(path: &Path) -> Result<&'static Encoding, ReadError> {
         Some(number) if valid >= invalid => Err(ReadError::MixedEncodings(number)),
         Some(_) => Ok(detector.guess(None, Utf8Detection::Deny)),
     }
+}
+
+/// Whether a line is UTF-8 but for a stray byte. Text in a code page makes valid characters only now and then.
+fn is_mostly_utf8(line: &[u8]) -> bool {
+    let characters = line
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars())
+        .filter(|c| !c.is_ascii());
+    characters.count()
+        >= 4 * line
+            .utf8_chunks()
+            .filter(|chunk| !chunk.invalid().is_empty())
+            .count()
 }
 
 /// Headings are mostly ASCII, which in UTF-16 leaves every other byte zero.

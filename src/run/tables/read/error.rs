@@ -17,7 +17,7 @@ pub(crate) enum ReadError {
     Damaged(String),
     #[error("it unpacks to more than the limit of {0} MiB")]
     Unpacked(u64),
-    #[error("line {0} is not UTF-8, although other lines are")]
+    #[error("line {0} has a byte that is not UTF-8, although the rest of the text is")]
     MixedEncodings(u64),
     #[error("it holds bytes that are not {0} text")]
     Malformed(&'static str),
