@@ -219,7 +219,10 @@ fn a_faulty_header_or_file_stops_the_run() {
             "row 2 is longer than the limit of 1 MiB",
         ),
         (CARRIERS.to_owned(), "the name `data` is given twice"),
-        ("a,b\n1,2\n".to_owned(), "found no table in cases.csv"),
+        (
+            "north pole,colour\n1,2\n".to_owned(),
+            "found no table in cases.csv",
+        ),
         (String::new(), "it is empty"),
     ] {
         assert_eq!(with_cases(&table).exits(2).complains(cause).stdout, "");
