@@ -95,20 +95,23 @@ impl Machine<'_> {
             );
         }
         let (first_mark, steps) = (self.marks.len(), self.steps);
-        let key = arm
-            .is_cached
-            .then(|| Box::<[Value]>::from(&self.stack[start..]));
+        let arguments = start..self.stack.len();
         self.marks.extend(arm.source.map(Mark::Source));
-        let value = self.in_frame(start, &arm.body)?;
-        if let Some(key) = key
+        let value = self.above(start, &arm.body)?;
+        let arguments = &self.stack[arguments];
+        if arm.is_cached
             && (self.steps - steps > COSTLY
-                || key.iter().all(|&argument| self.heap().is_kept(argument)))
+                || arguments
+                    .iter()
+                    .all(|&argument| self.heap().is_kept(argument)))
         {
+            let key = Box::<[Value]>::from(arguments);
             let cached = self.remember(value, &key, first_mark)?;
             self.state.cache[id.0].insert(key, cached);
         } else if self.marks.len() > first_mark + UNSETTLED {
             self.settle_marks(first_mark)?;
         }
+        self.stack.truncate(start);
         self.tell(Event::Leave(value));
         Ok(value)
     }
