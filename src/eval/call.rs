@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cache::Cached;
 use super::failure::{Failure, Outcome};
 use super::machine::Machine;
 use super::marks::Mark;
@@ -19,12 +20,6 @@ const COSTLY: usize = 2000;
 
 /// Repeats among a call's marks are dropped once it has this many.
 pub(super) const UNSETTLED: usize = 32;
-
-#[derive(Clone, Debug)]
-pub struct Cached {
-    value: Value,
-    marks: Box<[Mark]>,
-}
 
 #[derive(Clone, Debug)]
 pub enum Slot {
@@ -63,7 +58,7 @@ impl Machine<'_> {
     pub(super) fn enter(&mut self, id: ArmId, start: usize, call: Span) -> Outcome {
         let arm = &self.book[id];
         if arm.is_cached
-            && let Some(cached) = self.state.cache[id.0].get(&self.stack[start..])
+            && let Some(cached) = self.state.cache[id.0].find(&self.stack[start..])
             && !self
                 .watcher
                 .as_ref()
@@ -99,15 +94,17 @@ impl Machine<'_> {
         self.marks.extend(arm.source.map(Mark::Source));
         let value = self.above(start, &arm.body)?;
         let arguments = &self.stack[arguments];
+        let steps = self.steps - steps;
         if arm.is_cached
-            && (self.steps - steps > COSTLY
+            && self.state.cache[id.0].wants(steps)
+            && (steps > COSTLY
                 || arguments
                     .iter()
                     .all(|&argument| self.heap().is_kept(argument)))
         {
             let key = Box::<[Value]>::from(arguments);
             let cached = self.remember(value, &key, first_mark)?;
-            self.state.cache[id.0].insert(key, cached);
+            self.state.cache[id.0].add(key, cached);
         } else if self.marks.len() > first_mark + UNSETTLED {
             self.settle_marks(first_mark)?;
         }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::call::{Cached, Slot};
+use super::cache::Cache;
+use super::call::Slot;
 use super::failure::{Failure, Outcome};
 use super::heap::{Extent, Heap};
 use super::marks::Mark;
@@ -29,7 +30,7 @@ pub struct State {
     pub(super) heap: Heap,
     pub(super) globals: Vec<Slot>,
     /// The results of each arm, by its arguments.
-    pub(super) cache: Vec<FxHashMap<Box<[Value]>, Cached>>,
+    pub(super) cache: Vec<Cache>,
     pub(super) cache_bytes: usize,
     /// What the types of declared records note about them.
     pub(super) warnings: Vec<(GlobalId, Vec<Mark>)>,
@@ -42,7 +43,7 @@ impl State {
         Self {
             heap: Heap::new(&book.texts),
             globals: vec![Slot::Waiting; book.globals.len()],
-            cache: vec![FxHashMap::default(); book.arms.len()],
+            cache: vec![Cache::default(); book.arms.len()],
             cache_bytes: 0,
             warnings: Vec::new(),
             overrides: Arc::new(
@@ -104,7 +105,7 @@ impl<'a> Machine<'a> {
             plans: None,
             ..Self::new(book, origin)
         };
-        machine.state.cache.iter_mut().for_each(FxHashMap::clear);
+        machine.state.cache.fill_with(Cache::default);
         machine
     }
 

@@ -1,5 +1,6 @@
 //! The evaluator: a walker of the checked tree, with general mathematics as natives.
 
+mod cache;
 mod call;
 mod failure;
 mod heap;

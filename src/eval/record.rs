@@ -24,7 +24,7 @@ impl Machine<'_> {
         self.stack
             .resize(start + self.book[ty].fields.len(), Value::NONE);
         for (index, node) in fields {
-            self.stack[start + index] = self.eval(node)?;
+            self.stack[start + index] = self.leaf(node)?;
         }
         self.complete(ty, start).map_err(|mut failure| {
             failure.blame(

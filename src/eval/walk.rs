@@ -146,6 +146,10 @@ impl Machine<'_> {
         match node.op {
             Op::Number(number) => Ok(Value::number(number)),
             Op::Local(slot) => Ok(self.stack[self.base + slot]),
+            Op::Field(ref record, index) => match record.op {
+                Op::Local(slot) => Ok(self.heap().field(self.stack[self.base + slot], index)),
+                _ => self.eval(node),
+            },
             _ => self.eval(node),
         }
     }

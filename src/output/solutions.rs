@@ -50,7 +50,7 @@ pub(crate) fn write_solutions(
         )?;
     }
     writeln!(out)?;
-    let amendments = &feed.study().provenance().amendments;
+    let amendments = feed.study().amendments();
     if !amendments.is_empty() {
         writeln!(out, "{}", wrapped("amended by ", &amendments.join(", ")))?;
     }

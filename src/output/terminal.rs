@@ -121,7 +121,7 @@ pub(super) fn write_verdict(
     colour: bool,
 ) -> io::Result<()> {
     writeln!(out)?;
-    let amendments = &feed.study().provenance().amendments;
+    let amendments = feed.study().amendments();
     if !amendments.is_empty() {
         writeln!(out, "{}", wrapped("amended by ", &amendments.join(", ")))?;
     }

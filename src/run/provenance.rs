@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use sha2::{Digest, Sha256};
 
 use super::{Program, Provenance};
@@ -39,12 +40,12 @@ impl Provenance {
 
 /// A digest that neither the names of the files nor their order changes.
 fn digest(program: &Program) -> String {
-    let rules = program
-        .parts
-        .iter()
+    let Program { parts, sources, .. } = program;
+    let rules = parts
+        .par_iter()
         .filter(|part| matches!(part.role, Role::Book | Role::Amendment(_)));
     let mut digests: Vec<_> = rules
-        .map(|part| Sha256::digest(fingerprint(program.sources.text(part.file))).to_vec())
+        .map(|part| Sha256::digest(fingerprint(sources.text(part.file))).to_vec())
         .collect();
     digests.sort_unstable();
     Sha256::digest(digests.concat())

@@ -133,6 +133,11 @@ impl Study {
             .get_or_init(|| Provenance::of(&self.program, &self.state, &self.inputs.amendments))
     }
 
+    /// The amendments as they were named, without the cost of the digest in [`Self::provenance`].
+    pub(crate) fn amendments(&self) -> &[String] {
+        &self.inputs.amendments
+    }
+
     /// How many rows there are.
     #[must_use]
     pub fn row_count(&self) -> u64 {

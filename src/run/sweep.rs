@@ -114,10 +114,14 @@ impl Grid {
         fields.resize(self.width, Value::NONE);
         for axis in self.axes.iter().rev() {
             let length = axis.items.len();
-            fields[axis.field] = axis
-                .items
-                .get(heap, if length == 1 { 0 } else { row % length });
-            row /= length;
+            // Most axes need no division, which is slow.
+            let index;
+            (row, index) = match length {
+                1 => (row, 0),
+                _ if row < length => (0, row),
+                _ => (row / length, row % length),
+            };
+            fields[axis.field] = axis.items.get(heap, index);
         }
     }
 }

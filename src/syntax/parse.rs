@@ -12,7 +12,7 @@ pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     parse_past(file, text, |_| 0)
 }
 
-/// Like [`parse_file`], but quicker, because it may leave out tests, and so the faults in them.
+/// Like [`parse_file`], but quicker, because it may leave out tests and their carriers, and so the faults in them.
 pub fn parse_untested(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let (tree, faults) = parse_past(file, text, unread::tests_and_comments);
     // What a `set` line means depends on whether its file has tests.

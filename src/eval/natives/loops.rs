@@ -42,9 +42,14 @@ impl Machine<'_> {
     /// Calls a function whose result lives outside the heap, and frees what it made.
     #[inline]
     fn apply_briefly(&mut self, function: &impl Callable, argument: Value) -> Outcome {
-        if !function.stores() {
-            return function.apply(self, argument);
+        if function.stores() {
+            self.apply_and_release(function, argument)
+        } else {
+            function.apply(self, argument)
         }
+    }
+
+    fn apply_and_release(&mut self, function: &impl Callable, argument: Value) -> Outcome {
         let extent = self.heap().extent();
         let value = function.apply(self, argument)?;
         self.state.heap.release(extent);

@@ -1,5 +1,6 @@
 //! The nodes of a tuned tree.
 
+use super::line::Line;
 use crate::check::natives::{Binary, Unary};
 use crate::eval::marks::Mark;
 use crate::eval::natives::{arithmetic, unary};
@@ -21,6 +22,7 @@ pub enum Code {
     Known(Value),
     Slot(Slot),
     Compare(Comparison, Box<[Self; 2]>),
+    Line(Line, Box<Self>),
     Tree(Tree),
 }
 
@@ -89,6 +91,10 @@ impl Code {
                 let [yes, no] = [true, false].map(|truth| Self::Known(Value::truth(truth)));
                 Self::branch(self, yes, no).into_tree()
             }
+            Self::Line(line, x) => {
+                let function = line.function();
+                Self::of_one(*x, move |_, x| Value::finite(function(x.as_number()))).into_tree()
+            }
             Self::Tree(tree) => tree,
         }
     }
@@ -125,6 +131,29 @@ impl Code {
     }
 
     pub fn binary(op: Binary, sides: [Self; 2]) -> Self {
+        match sides {
+            [Self::Known(known), x] => Self::with_known(op, x, known, true),
+            [x, Self::Known(known)] => Self::with_known(op, x, known, false),
+            _ => Self::of_numbers(op, sides),
+        }
+    }
+
+    /// An operation with a known number joins the line under it, or else starts one.
+    fn with_known(op: Binary, x: Self, known: Value, known_is_left: bool) -> Self {
+        let extended = |line: Line| line.then(op, known.as_number(), known_is_left);
+        let longer = match x {
+            Self::Line(line, _) => extended(line),
+            _ => None,
+        };
+        match (x, longer, extended(Line::default())) {
+            (Self::Line(_, x), Some(line), _) => Self::Line(line, x),
+            (x, _, Some(line)) => Self::Line(line, Box::new(x)),
+            (x, ..) if known_is_left => Self::of_numbers(op, [Self::Known(known), x]),
+            (x, ..) => Self::of_numbers(op, [x, Self::Known(known)]),
+        }
+    }
+
+    fn of_numbers(op: Binary, sides: [Self; 2]) -> Self {
         #[inline]
         fn apply(op: Binary, x: Value, y: Value) -> Option<Value> {
             Value::finite(arithmetic(op, x.as_number(), y.as_number()))
@@ -182,6 +211,16 @@ impl Code {
         if steps.is_empty() {
             return result;
         }
+        let steps = match <[_; 1]>::try_from(steps) {
+            Ok([(slot, step)]) => {
+                return fitted!([result] Self::new(move |machine| {
+                    let value = step(machine)?;
+                    slot.set(machine, value);
+                    result.get(machine)
+                }));
+            }
+            Err(steps) => steps,
+        };
         fitted!([result] Self::new(move |machine| {
             for (slot, step) in &steps {
                 let value = step(machine)?;

@@ -10,6 +10,7 @@
 mod calls;
 mod code;
 mod expr;
+mod line;
 mod part;
 mod plans;
 mod reuse;

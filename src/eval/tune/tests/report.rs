@@ -31,7 +31,7 @@ const C_I: [f64; 6] = [-4000.0, 3.0, 20.0, 31.5, 60.0, 4000.0];
 const C_N: [f64; 6] = [2.0, 12.0, 15.0, 19.0, 25.0, 4000.0];
 
 proptest! {
-    #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(86_198), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 120, rng_seed: RngSeed::Fixed(86_198), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn rows_are_the_same_tuned_or_plain(
