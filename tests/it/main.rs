@@ -14,6 +14,7 @@ mod lsp;
 mod networks;
 mod plot;
 mod random_carriers;
+mod readme;
 mod reference;
 mod report;
 mod report_docs;

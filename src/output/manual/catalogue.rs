@@ -73,7 +73,7 @@ impl<'a> Manual<'a> {
                 part.role == Role::Standard,
                 part.role != Role::Book,
                 path.contains('/'),
-                path,
+                in_counting_order(&path),
             )
         });
         for part in parts {
@@ -336,4 +336,22 @@ fn chapter_path(program: &Program, part: &Part, root: usize) -> String {
         Role::Amendment(_) => format!("amendments/{stem}"),
         Role::Scenario | Role::Flag => format!("scenario/{stem}"),
     }
+}
+
+/// A key under which `d10` comes after `d9`.
+fn in_counting_order(path: &str) -> Vec<(usize, Vec<u8>)> {
+    let runs = path
+        .as_bytes()
+        .chunk_by(|first, second| first.is_ascii_digit() && second.is_ascii_digit());
+    runs.map(|run| {
+        (
+            if run[0].is_ascii_digit() {
+                run.len()
+            } else {
+                usize::MAX
+            },
+            run.to_vec(),
+        )
+    })
+    .collect()
 }
