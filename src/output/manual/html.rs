@@ -6,7 +6,8 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::catalogue::{Manual, flowing};
-use super::mathml::{Typesetter, identifier, operator};
+use super::markup::{identifier, operator};
+use super::mathml::Typesetter;
 use crate::output::{OutputError, template};
 
 impl Manual<'_> {

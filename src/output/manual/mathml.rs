@@ -1,11 +1,13 @@
 //! A rule's formula, typeset from its syntax tree.
 
-use minijinja::HtmlEscape;
-
+use super::catalogue::flowing;
+use super::markup::{
+    escaped, fenced, identifier, listed, math, operator, row, spaced, table, upright, word,
+};
 use crate::syntax::ast::{
     Assignment, BinaryOp, Comparison, Expr, ExprKind, Name, Statement, TextPart, UnaryOp, WhenArm,
 };
-use crate::syntax::{Sources, printable};
+use crate::syntax::{Sources, Span};
 
 pub(super) struct Typesetter<'a>(pub &'a Sources);
 
@@ -140,7 +142,7 @@ impl Typesetter<'_> {
             ExprKind::Text(parts) if matches!(parts[..], [TextPart::Literal(_)]) => {
                 word(self.0.slice(expr.span))
             }
-            ExprKind::Text(_) => word(&super::catalogue::flowing(self.0.slice(expr.span))),
+            ExprKind::Text(_) => word(&flowing(self.0.slice(expr.span))),
             ExprKind::Name(name) => identifier(name),
             ExprKind::Group(inner) => fenced("(", &self.expr(inner), ")"),
             ExprKind::Unary(UnaryOp::Not, operand) => word("not\u{a0}") + &self.expr(operand),
@@ -232,7 +234,7 @@ impl Typesetter<'_> {
     fn number(&self, expr: &Expr, unit: Option<&Name>) -> String {
         let written = self
             .0
-            .slice(crate::syntax::Span {
+            .slice(Span {
                 end: unit.map_or(expr.span.end, |unit| unit.span.start),
                 ..expr.span
             })
@@ -366,87 +368,4 @@ fn is_sum(expr: &Expr) -> bool {
         expr.kind,
         ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Else, ..)
     )
-}
-
-/// A symbol such as `B'_i` with its subscript, or a longer name as it is written.
-pub(super) fn identifier(name: &str) -> String {
-    let (head, subscript) = name.split_once('_').unwrap_or((name, ""));
-    let letters = head.trim_end_matches('\'');
-    let is_symbol = letters.chars().count() == 1
-        || (letters.len() <= 4 && letters.starts_with(char::is_uppercase));
-    if !is_symbol || subscript.chars().count() > 5 {
-        return upright(name);
-    }
-    let primes = |text: &str| escaped(&text.replace('\'', "′"));
-    let head = format!("<mi>{}</mi>", primes(letters));
-    let marks = name.matches('\'').count();
-    let subscript = format!(
-        "<mi mathvariant=\"normal\">{}</mi>",
-        escaped(&subscript.replace('\'', "").replace('_', ","))
-    );
-    match (name.contains('_'), marks) {
-        (false, 0) => head,
-        (true, 0) => format!("<msub>{head}{subscript}</msub>"),
-        (false, _) => format!("<msup>{head}<mo>{}</mo></msup>", "′".repeat(marks)),
-        (true, _) => format!(
-            "<msubsup>{head}{subscript}<mo>{}</mo></msubsup>",
-            "′".repeat(marks)
-        ),
-    }
-}
-
-fn escaped(text: &str) -> String {
-    HtmlEscape(&printable(text)).to_string()
-}
-
-fn math(inside: &str) -> String {
-    if inside.is_empty() {
-        String::new()
-    } else {
-        format!("<math displaystyle=\"true\">{inside}</math>")
-    }
-}
-
-fn row(inside: &str) -> String {
-    format!("<mrow>{inside}</mrow>")
-}
-
-fn upright(name: &str) -> String {
-    format!("<mi mathvariant=\"normal\">{}</mi>", escaped(name))
-}
-
-fn word(text: &str) -> String {
-    format!("<mtext>{}</mtext>", escaped(text))
-}
-
-fn spaced(text: &str) -> String {
-    format!(
-        "<mspace width=\"0.4em\"/>{}<mspace width=\"0.4em\"/>",
-        word(text)
-    )
-}
-
-pub(super) fn operator(sign: &str) -> String {
-    format!("<mo>{sign}</mo>")
-}
-
-fn fenced(open: &str, inside: &str, close: &str) -> String {
-    // Brackets that stretch around one plain line come out too wide in most fonts.
-    let is_tall = ["<mfrac>", "<mtable", "<munder>", "<mo>∫"]
-        .iter()
-        .any(|tall| inside.contains(tall));
-    let fence =
-        |sign: &str| format!("<mo stretchy=\"{is_tall}\" lspace=\"0\" rspace=\"0\">{sign}</mo>");
-    row(&[fence(open), row(inside), fence(close)].concat())
-}
-
-fn listed(items: impl Iterator<Item = String>) -> String {
-    items.collect::<Vec<_>>().join("<mo>,</mo>")
-}
-
-fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let rows: Vec<_> = rows
-        .map(|cells| format!("<mtr><mtd>{}</mtd></mtr>", cells.join("</mtd><mtd>")))
-        .collect();
-    format!("<mtable displaystyle=\"true\">{}</mtable>", rows.concat())
 }

@@ -3,6 +3,7 @@
 mod catalogue;
 mod html;
 mod markdown;
+mod markup;
 mod mathml;
 mod search;
 mod text;

@@ -1,0 +1,220 @@
+//! The names of each kind, as offers.
+
+use lsp_types::CompletionItemKind as Kind;
+
+use super::scan::last_word;
+use super::{Completer, Offer, named_type};
+use crate::check::book::{Field, GlobalKind, Named, RecordType};
+use crate::check::names::snake_case;
+use crate::check::types::Type;
+use crate::syntax::RESERVED;
+
+pub(super) fn offer(name: &str, kind: Kind, detail: String, doc: &str) -> Offer {
+    Offer {
+        name: name.to_owned(),
+        kind,
+        detail,
+        doc: doc.to_owned(),
+    }
+}
+
+impl Completer<'_> {
+    pub(super) fn field(&self, field: &Field) -> Offer {
+        let required = if field.is_required() {
+            ", required"
+        } else {
+            ""
+        };
+        offer(
+            &field.name,
+            Kind::FIELD,
+            format!("{}{required}", self.book.type_name(&field.ty, &[])),
+            &field.about.doc,
+        )
+    }
+
+    pub(super) fn members(&self, owner: &str) -> Vec<Offer> {
+        match self.book.type_names.find(owner, self.view) {
+            Some(choice @ Named::Choice(_)) => {
+                self.values_of(&named_type(choice)).unwrap_or_default()
+            }
+            _ => self
+                .type_of(owner)
+                .map(|ty| {
+                    self.fields_of(&ty)
+                        .iter()
+                        .map(|field| self.field(field))
+                        .collect()
+                })
+                .unwrap_or_default(),
+        }
+    }
+
+    /// The values of a type that has few enough to list.
+    pub(super) fn values_of(&self, ty: &Type) -> Option<Vec<Offer>> {
+        match ty.present() {
+            Type::Bool => Some(
+                ["true", "false"]
+                    .map(|word| offer(word, Kind::KEYWORD, String::new(), ""))
+                    .into(),
+            ),
+            Type::Choice(choice, _) => {
+                let values = self.book[*choice]
+                    .values
+                    .iter()
+                    .map(|&value| &self.book[value]);
+                Some(
+                    values
+                        .map(|value| {
+                            offer(
+                                &value.name,
+                                Kind::ENUM_MEMBER,
+                                self.book[*choice].name.clone(),
+                                &value.about.doc,
+                            )
+                        })
+                        .collect(),
+                )
+            }
+            record @ Type::Record(_) => {
+                Some(self.globals(|_, found| self.book.fits(found, record)))
+                    .filter(|offers| !offers.is_empty())
+            }
+            Type::List(item) => self.values_of(item),
+            _ => None,
+        }
+    }
+
+    pub(super) fn globals(&self, wanted: impl Fn(GlobalKind, &Type) -> bool) -> Vec<Offer> {
+        let names = &self.book.global_names;
+        let globals = names
+            .all(self.view)
+            .into_iter()
+            .filter_map(|name| names.find(name, self.view))
+            .map(|global| &self.book[global]);
+        let globals = globals.filter(|global| wanted(global.kind, &global.ty));
+        globals
+            .map(|global| {
+                offer(
+                    &global.name,
+                    Kind::CONSTANT,
+                    self.book.type_name(&global.ty, &[]),
+                    &global.about.doc,
+                )
+            })
+            .collect()
+    }
+
+    pub(super) fn units(&self) -> Vec<Offer> {
+        let units = &self.book.units;
+        let declared = units.declared.iter().map(|declared| {
+            offer(
+                &declared.unit.name,
+                Kind::UNIT,
+                self.book.describe(&declared.unit.ty(), &[]),
+                &declared.doc,
+            )
+        });
+        // Compound units such as `bit/s` are declared nowhere, but fields are written in them.
+        let mut written: Vec<_> = self
+            .book
+            .types
+            .iter()
+            .flat_map(|ty| &ty.fields)
+            .filter_map(|field| field.unit.as_ref())
+            .map(|unit| unit.name.as_str())
+            .collect();
+        written.retain(|name| units.names.find(name, self.view).is_none());
+        written.sort_unstable();
+        written.dedup();
+        declared
+            .chain(
+                written
+                    .into_iter()
+                    .map(|name| offer(name, Kind::UNIT, String::new(), "")),
+            )
+            .collect()
+    }
+
+    /// The kinds of the family that a declaration's first word names, or else every type.
+    pub(super) fn types(&self, first_word: Option<&str>) -> Vec<Offer> {
+        let record = |ty: &RecordType| offer(&ty.name, Kind::STRUCT, String::new(), &ty.about.doc);
+        if let Some(family) = self
+            .book
+            .types
+            .iter()
+            .find(|ty| first_word == Some(&snake_case(&ty.name)))
+        {
+            return family
+                .concrete
+                .iter()
+                .map(|&ty| record(&self.book[ty]))
+                .collect();
+        }
+        let choices = self
+            .book
+            .choices
+            .iter()
+            .map(|choice| offer(&choice.name, Kind::ENUM, String::new(), &choice.about.doc));
+        let plain = ["Number", "Bool", "Text", "Spectrum", "List"]
+            .map(|name| offer(name, Kind::STRUCT, String::new(), ""));
+        self.book
+            .types
+            .iter()
+            .map(record)
+            .chain(choices)
+            .chain(plain)
+            .chain(self.units())
+            .collect()
+    }
+
+    pub(super) fn anything(&self) -> Vec<Offer> {
+        let book = self.book;
+        let item = self
+            .before
+            .rmatch_indices('\n')
+            .find(|(at, _)| self.before[at + 1..].starts_with(char::is_alphabetic))
+            .map_or(0, |found| found.0);
+        let text = &self.before[item..];
+        let mut locals: Vec<_> = text
+            .match_indices([':', '='])
+            .filter(|(at, _)| !text[*at..].starts_with("=="))
+            .map(|(at, _)| last_word(text[..at].trim_end()))
+            .collect();
+        locals.retain(|name| name.starts_with(char::is_alphabetic) && !RESERVED.contains(name));
+        locals.sort_unstable();
+        locals.dedup();
+        let rules = book
+            .rule_names
+            .all(self.view)
+            .into_iter()
+            .filter_map(|name| book.rule_names.find(name, self.view))
+            .map(|rule| &book[book[rule].arms[0]]);
+        let rules = rules.map(|arm| {
+            offer(
+                &arm.name,
+                Kind::FUNCTION,
+                book.signature(arm, None),
+                &arm.about.doc,
+            )
+        });
+        let types = book
+            .types
+            .iter()
+            .filter(|ty| !ty.is_abstract)
+            .map(|ty| offer(&ty.name, Kind::STRUCT, String::new(), &ty.about.doc));
+        let words = RESERVED
+            .into_iter()
+            .chain(["given"])
+            .map(|word| offer(word, Kind::KEYWORD, String::new(), ""));
+        let locals = locals
+            .into_iter()
+            .map(|name| offer(name, Kind::VARIABLE, String::new(), ""));
+        locals
+            .chain(self.globals(|_, _| true))
+            .chain(rules)
+            .chain(types)
+            .chain(words)
+            .collect()
+    }
+}

@@ -1,0 +1,204 @@
+//! What can be written next. It reads the text itself, since half-written text has no syntax tree.
+
+mod lists;
+mod scan;
+
+use lsp_types::CompletionItemKind as Kind;
+
+use self::lists::offer;
+pub use self::scan::open_brackets;
+use self::scan::{last_path, last_word, scan};
+use crate::check::book::{Book, Field, GlobalKind, Named, TypeId};
+use crate::check::names::{View, snake_case};
+use crate::check::types::Type;
+use crate::syntax::is_word_letter;
+
+const ITEM_WORDS: [&str; 10] = [
+    "rule", "setting", "constant", "type", "choice", "unit", "test", "set", "amend", "abstract",
+];
+
+pub struct Offer {
+    pub name: String,
+    pub kind: Kind,
+    pub detail: String,
+    pub doc: String,
+}
+
+/// Where the text is being written, which decides what a line may begin with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    File,
+    Prompt,
+}
+
+struct Completer<'a> {
+    book: &'a Book,
+    view: View,
+    /// The text before the word being written.
+    before: &'a str,
+}
+
+/// The start of the word that ends `text`, and the names that could stand there.
+pub fn offers(book: &Book, view: View, text: &str, place: Place) -> (usize, Vec<Offer>) {
+    let word = last_word(text).trim_start_matches(|letter: char| letter.is_ascii_digit());
+    let before = &text[..text.len() - word.len()];
+    let (brackets, is_code) = scan(before);
+    (
+        before.len(),
+        if is_code {
+            Completer { book, view, before }.offers(&brackets, place)
+        } else {
+            Vec::new()
+        },
+    )
+}
+
+impl Completer<'_> {
+    fn offers(&self, brackets: &[usize], place: Place) -> Vec<Offer> {
+        let line = self.before.rsplit('\n').next().unwrap_or_default().trim();
+        let previous = last_path(line);
+        let record = brackets
+            .iter()
+            .rfind(|&&at| !self.before[at..].starts_with('['))
+            .and_then(|&at| Some((self.record_opened_at(at)?, at)));
+        if previous.starts_with(|letter: char| letter.is_ascii_digit()) || previous == "in" {
+            return self.units();
+        }
+        if let Some(owner) = previous.strip_suffix('.') {
+            return self.members(owner);
+        }
+        if previous == "set" || line.ends_with("amend setting") {
+            return self.globals(|kind, _| kind == GlobalKind::Setting);
+        }
+        if line.ends_with(':') || line.ends_with("->") || line.ends_with('|') {
+            return self.types(
+                line.split_whitespace()
+                    .next()
+                    .filter(|_| brackets.is_empty()),
+            );
+        }
+        if line.is_empty() && brackets.is_empty() && place == Place::File {
+            let roots = self
+                .book
+                .types
+                .iter()
+                .filter(|ty| ty.parent.is_none())
+                .map(|ty| {
+                    offer(
+                        &snake_case(&ty.name),
+                        Kind::KEYWORD,
+                        String::new(),
+                        &ty.about.doc,
+                    )
+                });
+            return roots
+                .chain(ITEM_WORDS.map(|word| offer(word, Kind::KEYWORD, String::new(), "")))
+                .collect();
+        }
+        if let Some((ty, at)) = record.filter(|record| {
+            brackets.last() == Some(&record.1) && (line.is_empty() || line.ends_with([',', '{']))
+        }) {
+            let is_given = |name: &str| {
+                self.before[at + 1..].split([',', '\n']).any(|part| {
+                    part.split('=')
+                        .next()
+                        .is_some_and(|first| first.trim() == name)
+                })
+            };
+            let fields = self.book[ty]
+                .fields
+                .iter()
+                .enumerate()
+                .filter(|(index, field)| {
+                    !is_given(&field.name) && self.book[ty].name_field() != Some(*index)
+                });
+            return fields.map(|(_, field)| self.field(field)).collect();
+        }
+        self.expected(line, record.map(|record| record.0))
+            .and_then(|ty| self.values_of(&ty))
+            .unwrap_or_else(|| self.anything())
+    }
+
+    /// The type of the record whose braces open at a place.
+    fn record_opened_at(&self, at: usize) -> Option<TypeId> {
+        let head = self.before[..at].rsplit('\n').next()?.trim_end();
+        let first = head.split_whitespace().next()?;
+        let is_body = head.contains("->") && !head.contains('{');
+        if !self.before[at..].starts_with('{')
+            || is_body
+            || ["type", "abstract", "choice", "columns", "test"].contains(&first)
+        {
+            return None;
+        }
+        let declared = || {
+            self.book
+                .types
+                .iter()
+                .position(|ty| snake_case(&ty.name) == first && !head.starts_with(' '))
+                .map(TypeId)
+        };
+        self.book
+            .record_type(last_word(head), self.view)
+            .or_else(declared)
+    }
+
+    /// The type wanted after `name =` or `name ==`.
+    fn expected(&self, line: &str, record: Option<TypeId>) -> Option<Type> {
+        let (left, right) = line.rsplit_once('=')?;
+        if !right.trim().is_empty() && (!right.trim_start().starts_with('[') || right.contains(']'))
+        {
+            return None;
+        }
+        let name = last_path(left.trim_end_matches(['=', '!']).trim_end());
+        let field = record.and_then(|ty| {
+            self.book[ty]
+                .field(name)
+                .map(|index| self.book[ty].fields[index].ty.clone())
+        });
+        field.or_else(|| self.type_of(name))
+    }
+
+    /// The type of a path, whose first name is a global or has a type written earlier.
+    fn type_of(&self, path: &str) -> Option<Type> {
+        let mut names = path.split('.');
+        let head = names.next()?;
+        let written = self.before.rmatch_indices(head).find_map(|(at, _)| {
+            let after = self.before[at + head.len()..]
+                .trim_start()
+                .strip_prefix([':', '='])?
+                .trim_start();
+            let name = after
+                .split(|letter| !is_word_letter(letter))
+                .next()
+                .filter(|_| last_word(&self.before[..at]).is_empty())?;
+            self.book.type_names.find(name, self.view).map(named_type)
+        });
+        let first = written.or_else(|| {
+            self.book
+                .global_names
+                .find(head, self.view)
+                .map(|global| self.book[global].ty.clone())
+        })?;
+        names.try_fold(first, |ty, name| {
+            self.fields_of(&ty)
+                .iter()
+                .find(|field| field.name == name)
+                .map(|field| field.ty.clone())
+        })
+    }
+
+    fn fields_of(&self, ty: &Type) -> &[Field] {
+        if let Type::Record(types) = ty.present() {
+            &self.book[types[0]].fields
+        } else {
+            &[]
+        }
+    }
+}
+
+fn named_type(named: Named) -> Type {
+    match named {
+        Named::Record(ty) => Type::Record(vec![ty]),
+        Named::Choice(choice) => Type::Choice(choice, Vec::new()),
+    }
+}

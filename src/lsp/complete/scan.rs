@@ -1,0 +1,36 @@
+//! What can be told from the end of a text without parsing it.
+
+use crate::syntax::is_word_letter;
+
+/// The places of the brackets that a text leaves open.
+pub fn open_brackets(text: &str) -> Vec<usize> {
+    scan(text).0
+}
+
+/// The open brackets, and whether the text ends outside comments and quotes.
+pub(super) fn scan(text: &str) -> (Vec<usize>, bool) {
+    let (mut open, mut inside, mut previous) = (Vec::new(), None, ' ');
+    for (at, letter) in text.char_indices() {
+        match (inside, letter) {
+            (_, '\n') => inside = None,
+            (Some('"'), '"') if previous != '\\' => inside = None,
+            (None, '"' | '#') => inside = Some(letter),
+            (None, '(' | '[' | '{') => open.push(at),
+            (None, ')' | ']' | '}') => _ = open.pop(),
+            _ => {}
+        }
+        previous = letter;
+    }
+    (open, inside.is_none())
+}
+
+pub(super) fn last_word(text: &str) -> &str {
+    &text[text.trim_end_matches(is_word_letter).len()..]
+}
+
+/// A name with its fields, such as `d.access`, at the end of a text.
+pub(super) fn last_path(text: &str) -> &str {
+    &text[text
+        .trim_end_matches(|letter| is_word_letter(letter) || letter == '.')
+        .len()..]
+}
