@@ -65,7 +65,6 @@ pub struct Definition {
 pub struct Citation {
     pub text: String,
     pub as_source: bool,
-    pub span: Span,
 }
 
 /// `choice Name cites "…" { a, b }`.
@@ -198,7 +197,6 @@ pub struct Alias {
 )]
 pub struct Columns {
     pub ty: Name,
-    pub cites: Option<Citation>,
     pub columns: Vec<Column>,
 }
 

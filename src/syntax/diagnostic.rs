@@ -94,10 +94,6 @@ impl Diagnostics {
         self.list.iter()
     }
 
-    pub(crate) fn sources(&self) -> &Arc<Sources> {
-        &self.sources
-    }
-
     /// Whether there is nothing to report.
     #[must_use]
     pub fn is_empty(&self) -> bool {

@@ -19,7 +19,9 @@ mod unread;
 mod words;
 
 pub use diagnostic::{Diagnostic, Diagnostics};
-pub use encoding::{Saved, decode, read_source};
+#[cfg(any(test, fuzzing))]
+pub use encoding::decode;
+pub use encoding::{Saved, read_source};
 pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
 pub use parse::{parse_file, parse_shown, parse_untested};

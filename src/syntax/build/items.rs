@@ -92,11 +92,9 @@ impl Builder<'_> {
 
     fn citation(&mut self, parts: &mut Parts) -> Option<Citation> {
         let mut parts = Parts::of(parts.optional(Rule::citation)?);
-        let Name { text, span } = self.name(&parts.required());
         Some(Citation {
-            text,
+            text: self.name(&parts.required()).text,
             as_source: parts.next().is_some(),
-            span,
         })
     }
 
@@ -222,7 +220,8 @@ impl Builder<'_> {
 
     fn columns(&mut self, mut parts: Parts) -> Columns {
         let ty = self.name(&parts.required());
-        let cites = self.citation(&mut parts);
+        // The citation is for the reader of the file; no result goes through a heading.
+        self.citation(&mut parts);
         let column = |mut parts: Parts| Column {
             heading: self.name(&parts.required()),
             field: self.name(&parts.required()),
@@ -230,7 +229,6 @@ impl Builder<'_> {
         };
         Columns {
             ty,
-            cites,
             columns: parts.map(Parts::of).map(column).collect(),
         }
     }
