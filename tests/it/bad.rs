@@ -1,7 +1,6 @@
 //! The programs in `tests/bad`, each beside a snapshot of all that is said about it.
 
 use std::fs::{self, File};
-use std::path::Path;
 
 use crate::support::{Folder, Run, project};
 
