@@ -141,11 +141,8 @@ impl Diff {
                 ));
                 Err(error.hint("`rtcdsl eval` gives each cause").into())
             }
-            _ => Ok(if moves.moved() > 0 {
-                Exit::Tripped
-            } else {
-                Exit::Done
-            }),
+            _ if moves.moved() > 0 => Ok(Exit::Tripped.after(&new)),
+            _ => Ok(Exit::Done.after(&new)),
         }
     }
 

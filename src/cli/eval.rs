@@ -97,8 +97,7 @@ impl Eval {
         if let Some(breach) = &breach {
             console::tell(breach);
         }
-        Ok(match report_faults(tally) {
-            Exit::Done if study.has_faulty_records() => Exit::BadInput,
+        Ok(match report_faults(tally).after(&study) {
             Exit::Done if breach.is_some() => Exit::Tripped,
             exit => exit,
         })

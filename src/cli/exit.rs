@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use super::console;
 use crate::output::OutputError;
+use crate::run::Study;
 use crate::syntax::{Diagnostic, Diagnostics};
 
 /// What the exit code says.
@@ -17,6 +18,17 @@ pub(super) enum Exit {
     BadInput = 2,
     /// The reader left before a verdict that was asked for; shells give this code to a broken pipe.
     Unfinished = 141,
+}
+
+impl Exit {
+    /// This code, unless a table of the study has a faulty record, which is bad input even if no row uses it.
+    pub(super) fn after(self, study: &Study) -> Self {
+        if study.has_faulty_records() {
+            Self::BadInput
+        } else {
+            self
+        }
+    }
 }
 
 impl From<Exit> for ExitCode {

@@ -109,7 +109,7 @@ impl Explain {
                 derivation.row.notes
             )));
         }
-        Ok(Exit::Done)
+        Ok(Exit::Done.after(&study))
     }
 
     /// The number in the whole run of the row that is asked for.

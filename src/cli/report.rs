@@ -45,11 +45,6 @@ impl Report {
         let reach = |done| progress.reach(done);
         let mut feed = Feed::new(&study, self.jobs.count(), &reach);
         destination.write(|out| write_report(&mut feed, out, &self.title, &files))?;
-        let exit = report_faults(feed.tally());
-        Ok(if study.has_faulty_records() {
-            Exit::BadInput
-        } else {
-            exit
-        })
+        Ok(report_faults(feed.tally()).after(&study))
     }
 }

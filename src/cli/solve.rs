@@ -96,10 +96,7 @@ impl Solve {
             Format::Json => output::write_json(&mut feed, out),
             Format::Xlsx => output::write_workbook(&mut feed, out),
         })?;
-        Ok(match report_faults(feed.tally()) {
-            Exit::Done if study.has_faulty_records() => Exit::BadInput,
-            exit => exit,
-        })
+        Ok(report_faults(feed.tally()).after(&study))
     }
 
     fn format(&self) -> Result<Format, Diagnostic> {

@@ -186,7 +186,7 @@ impl Plot {
         let mut gather = |study: &Study, variant: &str| {
             self.with_rows(study, |feed, filter| {
                 Sweep::gather(&mut sweeps, feed, filter, variant)?;
-                if report_faults(feed.tally()) != Exit::Done || study.has_faulty_records() {
+                if report_faults(feed.tally()).after(study) != Exit::Done {
                     *exit = Exit::BadInput;
                 }
                 Ok(())
