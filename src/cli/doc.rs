@@ -54,7 +54,7 @@ impl Doc {
             mentions: true,
             ..Options::default()
         });
-        program.verdict()?;
+        super::console::report(&program.verdict()?);
         let manual = Manual::new(&program);
 
         let topics = joined(&self.topics[usize::from(inputs.rules.is_some())..]);

@@ -9,7 +9,7 @@ use super::home;
 use crate::check::names::{Layer, View};
 use crate::check::targets::Target;
 use crate::check::{Options, Role};
-use crate::run::{Draft, Inputs, Program, built_in, stem};
+use crate::run::{Draft, Inputs, Program, advice, stem};
 use crate::syntax::{Diagnostics, FileId, Span};
 
 /// The documents that the editor has open, whose texts stand in for those on disk.
@@ -52,22 +52,11 @@ impl Analysis {
                 .filter(|diagnostic| diagnostic.is_error())
                 .count()
         };
-        let unknown = plain
-            .program
-            .diagnostics
-            .iter()
-            .filter(|error| error.message().starts_with("unknown"));
-        let missing: Vec<_> = unknown
-            .filter_map(|error| Some(plain.program.sources.slice(error.span()?)))
-            .collect();
-        let likely = built_in::AMENDMENTS
-            .iter()
-            .filter(|file| missing.iter().any(|name| file.1.contains(name)));
-        let amended =
-            likely.filter_map(|file| Self::with(path, None, documents, Some(stem(file.0))).ok());
+        let lacking = |error| advice::lacking_amendment(error, &plain.program.sources);
+        let likely = plain.program.diagnostics.iter().find_map(lacking);
+        let amended = likely.and_then(|name| Self::with(path, None, documents, Some(name)).ok());
         Ok(amended
             .filter(|amended| errors(amended) < errors(&plain))
-            .min_by_key(errors)
             .unwrap_or(plain))
     }
 

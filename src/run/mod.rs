@@ -23,7 +23,7 @@ pub mod testing;
 pub use calculator::{Answer, Calculator};
 pub use cases::Case;
 pub use graph::Graph;
-pub use load::{Draft, Inputs, Program, is_source, stem};
+pub use load::{Draft, Inputs, Program, advice, is_source, stem};
 pub use records::{Emission, Emitter};
 pub(crate) use row::{Cell, NOTE_SEPARATOR};
 pub use row::{Mode, Provenance, Row, Status};

@@ -29,6 +29,8 @@ fn decibels_keep_their_dimension() {
             ("power_sum(0 dBW, 0 dBW)", "3.010299957 dBW"),
             ("6 dB / 2 dBi", "3"),
             ("db(2 W) in dBm", "33.01029996 dBm"),
+            ("100 W in dBW", "20 dBW"),
+            ("0 dBW in mW", "1000 mW"),
         ],
     );
 }

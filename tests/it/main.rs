@@ -21,6 +21,7 @@ mod report_docs;
 mod rule_outputs;
 mod rule_properties;
 mod rule_tests;
+mod slips;
 mod solve;
 mod support;
 mod tables;

@@ -2,6 +2,7 @@
 
 use super::Typed;
 use crate::check::checker::Checker;
+use crate::check::natives::Unary;
 use crate::check::targets::Target;
 use crate::check::tree::{Node, Op, Piece};
 use crate::check::types::Type;
@@ -133,9 +134,22 @@ impl Checker<'_> {
 
     /// A value to print, with the unit that is asked for.
     pub(super) fn shown(&mut self, shown: &ast::Shown) -> (Typed, Option<Unit>) {
-        let value = self.expr(&shown.value, None);
+        let mut value = self.expr(&shown.value, None);
         let unit = shown.unit.as_ref().and_then(|word| {
             let unit = self.unit(word)?;
+            let conversion = match (&value.ty, unit.is_level) {
+                (Type::Quantity(dimension), true) if *dimension == unit.dimension => {
+                    Some(Unary::Db)
+                }
+                (Type::Level(dimension), false) if *dimension == unit.dimension => {
+                    Some(Unary::Linear)
+                }
+                _ => None,
+            };
+            if let Some(conversion) = conversion {
+                let op = Op::Unary(conversion, Box::new(value.node.clone()));
+                value = Typed::new(op, shown.value.span, unit.ty());
+            }
             let mut item = value.ty.present();
             while let Type::List(inner) = item {
                 item = inner.present();

@@ -1,6 +1,7 @@
 //! Records, as values and as declarations.
 
 use super::Typed;
+use super::expr::literal;
 use crate::check::book::{Field, TypeId};
 use crate::check::checker::{Checker, quoted};
 use crate::check::targets::Target;
@@ -175,6 +176,24 @@ impl Checker<'_> {
                 op: Op::List(vec![found.node]),
                 span: value.span,
             },
+            // `99 W` for a longitude is no power: it is text for the reader, without its quotes.
+            Some(reader)
+                if reader.takes == Type::Text
+                    && !self.book.fits(&found.ty, &wanted)
+                    && literal(value).is_some_and(|number| number.1.is_some()) =>
+            {
+                let written = self.sources.slice(value.span);
+                let error = Diagnostic::error(format!(
+                    "expected {} or text, but found {}",
+                    self.words(wanted.present()),
+                    self.words(&found.ty)
+                ))
+                .at(value.span, "this is read as a number and its unit")
+                .hint(format!(
+                    "if it is meant as words, put it in quotes: \"{written}\""
+                ));
+                self.fail(value.span, error).node
+            }
             _ => {
                 self.require_fit(value, &found.ty, &wanted);
                 found.node

@@ -1,6 +1,7 @@
 //! Finding the entries on a topic.
 
 use super::catalogue::{Entry, Manual};
+use crate::run::advice;
 use crate::syntax::{Diagnostic, canonical, suggest};
 
 impl Manual<'_> {
@@ -46,7 +47,8 @@ impl Manual<'_> {
                 Some(similar) => format!("did you mean `{similar}`?"),
                 None => "give a name, or the number of a table such as B-2; `rtcdsl doc` lists the files".to_owned(),
             };
-            Diagnostic::error(format!("the rule book has nothing on `{topic}`")).hint(hint)
+            let error = Diagnostic::error(format!("the rule book has nothing on `{topic}`"));
+advice::with_amendment(error.hint(hint), advice::amendment_defining(&topic))
         })
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 use super::files::{self, Amendment};
-use super::{Inputs, Program};
+use super::{Inputs, Program, advice};
 use crate::check::{self, Options, Part, Role};
 use crate::run::built_in;
 use crate::run::tables::{TableFile, Tables, is_table};
@@ -46,6 +46,9 @@ impl Draft {
     }
 
     fn filled(self, inputs: &Inputs) -> Result<Self, Diagnostics> {
+        if let Some(error) = inputs.rules.as_deref().and_then(advice::study_as_book) {
+            return Err(error.into());
+        }
         let mut draft = self;
         draft.queue_built_in("stdlib", built_in::STANDARD, &Role::Standard);
         match inputs.rules.as_deref().map(files::sources_in) {
@@ -81,6 +84,7 @@ impl Draft {
         if !draft.diagnostics.is_empty() {
             return Err(Diagnostics::new(Arc::new(draft.sources), draft.diagnostics));
         }
+        draft.diagnostics = advice::overlooked_edits(inputs);
         draft.parse_waiting();
         draft.adopt_folder_of_amendments();
         Ok(draft)
@@ -233,7 +237,11 @@ impl Draft {
                 self.tables.is_empty() || (book.is_sound && !said.iter().any(Diagnostic::is_error))
             });
         self.diagnostics.extend(said);
-        self.diagnostics.extend(diagnostics);
+        for diagnostic in diagnostics {
+            let amendment = advice::lacking_amendment(&diagnostic, &self.sources);
+            self.diagnostics
+                .push(advice::with_amendment(diagnostic, amendment));
+        }
         book.is_sound &= self.parts.iter().all(|part| {
             part.syntax.broken.is_empty() || matches!(part.role, Role::Scenario | Role::Flag)
         });

@@ -1,5 +1,6 @@
 //! Reading, parsing and checking all the files of a run.
 
+pub mod advice;
 mod draft;
 pub(super) mod files;
 mod inputs;
