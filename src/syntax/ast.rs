@@ -191,10 +191,6 @@ pub struct Alias {
 
 /// `columns Type cites "…" { … }`.
 #[derive(Clone, Debug)]
-#[expect(
-    clippy::struct_field_names,
-    reason = "both are the language's own word"
-)]
 pub struct Columns {
     pub ty: Name,
     pub columns: Vec<Column>,

@@ -31,6 +31,7 @@ impl<'a> Checker<'a> {
         for ty in (0..self.types.len()).map(TypeId) {
             self.link_parent(ty);
         }
+        self.limit_ancestors();
         for ty in (0..self.types.len()).map(TypeId) {
             if !self.book[ty].is_abstract {
                 for ancestor in self.book.lineage(ty).collect::<Vec<_>>() {
@@ -172,20 +173,39 @@ impl<'a> Checker<'a> {
         let Some(parent) = self.record_type_named(name, placed.view()) else {
             return;
         };
-        let is_circle = self.book.descends(parent, ty);
-        if is_circle || self.book.lineage(parent).count() > MOST_ANCESTORS {
-            let from = if is_circle {
-                "itself".to_owned()
-            } else {
-                format!("more than {MOST_ANCESTORS} types, which is the limit")
-            };
-            return self.report(
-                Diagnostic::error(format!("`{}` descends from {from}", syntax.name.text))
-                    .at(name.span, "through this parent")
-                    .hint("give it another parent, or none"),
-            );
+        if self.book.descends(parent, ty) {
+            return self.report_lineage(ty, "itself");
         }
         self.book[ty].parent = Some(parent);
+    }
+
+    /// Cuts a line of descent where it passes the limit. Types come in any order, so all must be linked first.
+    fn limit_ancestors(&mut self) {
+        let is_too_deep = |ty: &TypeId| {
+            let ancestors = self.book.lineage(*ty).count() - 1;
+            ancestors > 0 && ancestors.is_multiple_of(MOST_ANCESTORS + 1)
+        };
+        for ty in (0..self.types.len())
+            .map(TypeId)
+            .filter(is_too_deep)
+            .collect::<Vec<_>>()
+        {
+            self.report_lineage(
+                ty,
+                &format!("more than {MOST_ANCESTORS} types, which is the limit"),
+            );
+            self.book[ty].parent = None;
+        }
+    }
+
+    fn report_lineage(&mut self, ty: TypeId, from: &str) {
+        let syntax = self.types[ty.0][0].1;
+        let parent = syntax.parent.as_ref().unwrap_or(&syntax.name);
+        self.report(
+            Diagnostic::error(format!("`{}` descends from {from}", syntax.name.text))
+                .at(parent.span, "through this parent")
+                .hint("give it another parent, or none"),
+        );
     }
 
     pub fn record_type_named(&mut self, name: &ast::Name, view: View) -> Option<TypeId> {
