@@ -39,7 +39,7 @@ RULES = {
 }
 # The standard deviation and the half width, in MHz, of the two spectra of work.rtc.
 SHAPES = [(4.0, 18.0), (2.5, 10.0)]
-CONVOLUTIONS = 5000
+CONVOLUTIONS = 1000
 
 
 def working_out(folder: Path, expression: str) -> Command:
