@@ -55,17 +55,20 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let length = word.chars().count();
     let allowed = (length / 3).min(4);
-    let lower = word.to_lowercase();
+    // Letter case and underscores count for nothing: `CI` is `c_i`.
+    let letters = |name: &str| name.chars().filter(|&letter| letter != '_').count();
+    let plain = |name: &str| name.replace('_', "").to_lowercase();
+    let (own_letters, own_plain) = (letters(word), plain(word));
     candidates
         .into_iter()
         .filter(|&candidate| {
             length <= 100
                 && candidate != word
-                && candidate.chars().count().abs_diff(length) <= allowed
+                && letters(candidate).abs_diff(own_letters) <= allowed
         })
         .map(|candidate| {
             (
-                strsim::osa_distance(&lower, &candidate.to_lowercase()),
+                strsim::osa_distance(&own_plain, &plain(candidate)),
                 candidate,
             )
         })

@@ -254,6 +254,13 @@ fn other_columns_are_named_once() {
 }
 
 #[test]
+fn an_unread_column_comes_with_the_fields_that_it_may_have_been_meant_for() {
+    with_cases("desired,interferer,c_i,mode,Delta F (MHz)\ntéléphone,data,30 dB,compact,3\n")
+        .exits(0)
+        .complains("every case takes the default for `offset`;");
+}
+
+#[test]
 fn a_doubtful_mark_is_pointed_out() {
     let run = with_cases("desired;interferer;c_i (dB);offset (MHz)\ntéléphone;data;30;1,234\n");
     let rows = run

@@ -177,6 +177,9 @@ impl Checker<'_> {
             }
             Some(Type::Bool) => error.hint("a yes or no is written `true` or `false`"),
             Some(Type::Text) => error.hint("text goes in double quotes"),
+            Some(ty @ (Type::Quantity(_) | Type::Level(_))) if self.frame.locals.is_empty() => {
+                error.hint(format!("{} is needed here", self.words(ty)))
+            }
             _ => error,
         })
     }

@@ -15,7 +15,7 @@ use crate::output::{Feed, OutputError};
 use crate::run::{Emission, Graph, Inputs, Mode, Study};
 use crate::syntax::Diagnostic;
 
-/// A figure with more charts than this is no longer one picture.
+/// A figure with more charts than this is not one picture.
 const MOST_CHARTS: usize = 24;
 
 /// Draw results against a swept field, spectra, or any rule of one variable, as SVG

@@ -55,7 +55,7 @@ impl CellError {
         let known: Vec<_> = known.take(MOST_NAMES_SEARCHED).collect();
         let advice = match suggest(text, known.iter().copied()) {
             Some(similar) => Advice::Similar(similar.to_owned()),
-            None if (1..=12).contains(&known.len()) => {
+            None if (1..=24).contains(&known.len()) => {
                 Advice::OneOf(known.into_iter().map(str::to_owned).collect())
             }
             None => Advice::Nothing,

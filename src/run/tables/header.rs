@@ -152,6 +152,17 @@ impl Header {
         self.columns.iter().find(fills).map(|column| column.at)
     }
 
+    /// The fields that have a default and no column.
+    pub(super) fn left_to_defaults<'b>(&self, book: &'b Book) -> Vec<&'b str> {
+        let fields = book[self.root].fields.iter().enumerate();
+        fields
+            .filter(|(index, field)| {
+                field.default.is_some() && self.column_of_field(self.root, *index).is_none()
+            })
+            .map(|(_, field)| field.name.as_str())
+            .collect()
+    }
+
     fn add_fields(&mut self, book: &Book, at: usize, slots: &[Slot], written: &str) {
         let meant = units_meant(&book.units, written);
         let fitting = |slot: &Slot| {

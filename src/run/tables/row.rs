@@ -13,7 +13,7 @@ use crate::syntax::Span;
 #[derive(Clone, Copy)]
 pub(super) struct TableRow<'a> {
     pub(super) marks: Marks,
-    /// Whether commas separate its cells, and other rows of its table are no longer than the header.
+    /// Whether commas separate its cells, and other rows of its table have no more cells than the header.
     pub(super) may_split_numbers: bool,
     pub(super) header: &'a Header,
     pub(super) line: &'a Line,

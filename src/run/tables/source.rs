@@ -9,6 +9,7 @@ use super::read::{Line, ReadError, Sheet, column_letters};
 use super::row::TableRow;
 use super::schema::Schema;
 use super::survey::{Survey, Table};
+use crate::check::book::Book;
 use crate::syntax::{Diagnostic, Sources, Span};
 
 /// A sheet with at least one table.
@@ -68,7 +69,7 @@ pub(super) fn open(
         }));
     }
     for source in &found {
-        source.comment(said);
+        source.comment(schema.book, said);
     }
     found
 }
@@ -167,7 +168,7 @@ impl Source {
         )
     }
 
-    fn comment(&self, said: &mut Vec<Diagnostic>) {
+    fn comment(&self, book: &Book, said: &mut Vec<Diagnostic>) {
         let (name, survey) = (&self.name, &self.survey);
         if let Sheet::Text(text) = &self.sheet
             && let Some(code_page) = text.code_page()
@@ -206,7 +207,7 @@ impl Source {
                 warning.at(self.span(line, None), "not read")
             }));
         }
-        let mut unread = Vec::new();
+        let (mut unread, mut defaults) = (Vec::new(), Vec::new());
         for (index, table) in survey.tables.iter().enumerate() {
             let header = &table.header;
             said.extend(header.faults.iter().map(|(column, fault)| {
@@ -225,7 +226,11 @@ impl Source {
                     .get(index + 1)
                     .is_some_and(|next| next.continues);
             if header.faults.is_empty() && !header.is_of_results() {
-                unread.extend(unread_columns(table, is_joined));
+                let columns = unread_columns(table, is_joined);
+                if header.holds_cases && !columns.is_empty() {
+                    defaults = header.left_to_defaults(book);
+                }
+                unread.extend(columns);
             }
         }
         let mut seen = FxHashSet::default();
@@ -236,9 +241,16 @@ impl Source {
             1 => format!("in {name}, the column {list} is not read"),
             _ => format!("in {name}, the columns {list} are not read"),
         };
+        let mut warning = Diagnostic::warning(message);
+        if !defaults.is_empty() {
+            // An offset under another heading would leave every case cochannel.
+            warning = warning.hint(format!(
+                "every case takes the default for `{}`; if a column is meant to give it, rename the column",
+                defaults.join("` and `")
+            ));
+        }
         said.push(
-            Diagnostic::warning(message)
-                .hint("to have a column passed over in silence, begin its heading with `#`"),
+            warning.hint("to have a column passed over in silence, begin its heading with `#`"),
         );
     }
 }

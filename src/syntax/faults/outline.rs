@@ -80,6 +80,36 @@ pub fn item(site: &Site) -> Option<Diagnostic> {
     Some(slip(site.span, message, DECLARATION))
 }
 
+/// A name as it would stand in prose, such as `C/I` or `bit rate`.
+pub fn broken_name(site: &Site) -> Option<Diagnostic> {
+    if site.rule != Rule::no_equals {
+        return None;
+    }
+    let before_name = site
+        .before
+        .trim_end_matches(is_blank)
+        .trim_end_matches(is_word_part);
+    let rest = site.after.split_once('=')?.0.trim_end_matches(is_blank);
+    let typed = format!("{}{rest}", &site.before[before_name.len()..]);
+    let words: Vec<_> = typed.split(['/', '-', ' ']).collect();
+    let is_word =
+        |word: &&str| word.starts_with(char::is_alphabetic) && leading_word(word) == *word;
+    if words.len() < 2 || !words.iter().all(is_word) {
+        return None;
+    }
+    let span = Span {
+        start: site.at + rest.len() - typed.len(),
+        end: site.at + rest.len(),
+        ..site.span
+    };
+    let hint = format!("write `{}`", words.join("_").to_lowercase());
+    Some(slip(
+        span,
+        format!("`{typed}` is not one word, as a name must be"),
+        hint,
+    ))
+}
+
 pub fn entry(site: &Site) -> Option<Diagnostic> {
     let before = site.before.trim_end_matches(is_blank);
     let before_word = before.trim_end_matches(is_word_part);

@@ -41,6 +41,7 @@ pub fn recognise(site: &Site) -> Option<Diagnostic> {
         .or_else(|| number(site))
         .or_else(|| misplaced_sign(site))
         .or_else(|| outline::item(site))
+        .or_else(|| outline::broken_name(site))
         .or_else(|| outline::entry(site))
         .or_else(|| word(site))
 }

@@ -105,6 +105,7 @@ fn a_diagnostic_counts_characters_and_points_into_several_files() {
 fn only_a_near_name_is_suggested() {
     let names = ["bit_rate", "phases", "MHz", "kHz", "x"];
     assert_eq!(suggest("bitrate", names), Some("bit_rate"));
+    assert_eq!(suggest("CN0", ["c_i", "c_n", "c_n0"]), Some("c_n0"));
     assert_eq!(suggest("phaess", names), Some("phases"));
     assert_eq!(suggest("mhz", names), Some("MHz"));
     assert_eq!(suggest("y", names), None);
