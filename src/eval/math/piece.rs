@@ -160,6 +160,26 @@ impl Piece {
         )
     }
 
+    /// The polynomial averaged under an even weight, whose moments of order 0, 2, 4 and 6 are in units of `width`.
+    pub(super) fn blurred(&self, width: f64, moments: [f64; SAMPLES / 2]) -> Self {
+        let square = (width * self.stretch).powi(2);
+        let mut coefficients = [0.0; SAMPLES];
+        // Taylor's series: each term is a moment times the derivative of its order, over that order's factorial.
+        let mut term = self.coefficients;
+        for (order, moment) in (2..).step_by(2).zip(moments) {
+            let factor = square / real(order * (order - 1));
+            for power in 0..SAMPLES {
+                coefficients[power] += moment * term[power];
+                let above = term.get(power + 2).unwrap_or(&0.0);
+                term[power] = above * real((power + 1) * (power + 2)) * factor;
+            }
+        }
+        Self {
+            coefficients,
+            ..*self
+        }
+    }
+
     /// The part from `low` to `high`, if it has any width.
     pub(super) fn clipped(&self, low: f64, high: f64) -> Option<Self> {
         let (low, high) = (self.low.max(low), self.high.min(high));

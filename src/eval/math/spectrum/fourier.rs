@@ -44,11 +44,9 @@ pub(super) fn inverse(mut transform: Vec<Complex<f64>>) -> Vec<f64> {
 
 /// Takes `variance`, in steps squared, off the blur in evenly spaced values.
 pub(super) fn sharpen(values: &mut [f64], variance: f64) {
-    let mut before = 0.0;
-    for index in 0..values.len() {
-        let (here, after) = (values[index], values.get(index + 1).copied().unwrap_or(0.0));
-        values[index] -= 0.5 * variance * (before - 2.0 * here + after);
-        before = here;
+    let padded = [&[0.0], &*values, &[0.0]].concat();
+    for (value, near) in values.iter_mut().zip(padded.windows(3)) {
+        *value -= 0.5 * variance * (near[0] - 2.0 * near[1] + near[2]);
     }
 }
 
