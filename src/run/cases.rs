@@ -174,8 +174,9 @@ impl Study {
         match cases {
             Cases::Grid(grid, rows) => {
                 let mut case = Case::of_grid(grid);
+                grid.fill(rows.start, self.state.heap(), &mut case.values);
                 for row in rows {
-                    grid.fill(row, self.state.heap(), &mut case.values);
+                    grid.advance(row, self.state.heap(), &mut case.values);
                     take(&case);
                 }
             }

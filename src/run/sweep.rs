@@ -109,19 +109,34 @@ impl Grid {
     }
 
     /// Puts into `fields` a value for each field of one row, counted from 0.
-    pub fn fill(&self, mut row: usize, heap: &Heap, fields: &mut Vec<Value>) {
+    pub fn fill(&self, row: usize, heap: &Heap, fields: &mut Vec<Value>) {
         fields.clear();
         fields.resize(self.width, Value::NONE);
-        for axis in self.axes.iter().rev() {
-            let length = axis.items.len();
-            // Most axes need no division, which is slow.
-            let index;
-            (row, index) = match length {
-                1 => (row, 0),
-                _ if row < length => (0, row),
-                _ => (row / length, row % length),
-            };
+        for (axis, index) in self.indices(row) {
             fields[axis.field] = axis.items.get(heap, index);
         }
+    }
+
+    /// The same for `fields` that hold this row or the one before.
+    pub fn advance(&self, row: usize, heap: &Heap, fields: &mut [Value]) {
+        for (axis, index) in self.indices(row).filter(|(axis, _)| axis.items.len() > 1) {
+            fields[axis.field] = axis.items.get(heap, index);
+            if index > 0 {
+                break;
+            }
+        }
+    }
+
+    /// Where a row lies on each axis, the fastest first.
+    fn indices(&self, mut row: usize) -> impl Iterator<Item = (&Axis, usize)> {
+        self.axes.iter().rev().map(move |axis| {
+            let index;
+            (row, index) = match axis.items.len() {
+                // Most axes need no division, which is slow.
+                1 => (row, 0),
+                length => (row / length, row % length),
+            };
+            (axis, index)
+        })
     }
 }

@@ -91,8 +91,10 @@ impl Machine<'_> {
             };
             return Ok((value, Some(index)));
         }
+        if op == OverItems::Sum {
+            return Ok((self.sum(items, function)?, None));
+        }
         let (start, first_mark) = (self.stack.len(), self.marks.len());
-        let mut sum = Value::number(0.0);
         for index in 0..items.len() {
             let item = items.get(self.heap(), index);
             let value = self.turn(first_mark, |machine| match op {
@@ -108,7 +110,6 @@ impl Machine<'_> {
                 OverItems::Any | OverItems::All if value.is_true() == (op == OverItems::Any) => {
                     return Ok((value, Some(index)));
                 }
-                OverItems::Sum => sum = binary(Binary::Add, sum.as_number(), value.as_number())?,
                 _ => {}
             }
         }
@@ -116,10 +117,19 @@ impl Machine<'_> {
             OverItems::Map | OverItems::Survey | OverItems::Filter => {
                 self.list_from_stack(start)?
             }
-            OverItems::Sum => sum,
             _ => Value::truth(op == OverItems::All),
         };
         Ok((value, None))
+    }
+
+    fn sum(&mut self, items: Items, function: &impl Callable) -> Outcome {
+        let (mut sum, first_mark) = (0.0, self.marks.len());
+        for index in 0..items.len() {
+            let item = items.get(self.heap(), index);
+            let term = self.turn(first_mark, |machine| machine.apply_briefly(function, item))?;
+            sum += term.as_number();
+        }
+        binary(Binary::Add, sum, 0.0)
     }
 
     /// The first item with the extreme value, whose marks alone are kept.

@@ -6,4 +6,4 @@ mod numbers;
 mod spectra;
 
 pub(super) use loops::Callable;
-pub(super) use numbers::{arithmetic, binary, unary};
+pub(super) use numbers::{arithmetic, binary, db, linear, unary};

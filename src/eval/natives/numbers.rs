@@ -10,8 +10,8 @@ use crate::eval::{Value, math};
 pub fn unary(op: Unary, x: f64) -> Outcome {
     let y = match op {
         Unary::Negate => -x,
-        Unary::Db => 10.0 * x.log10(),
-        Unary::Linear => 10_f64.powf(x / 10.0),
+        Unary::Db => db(x),
+        Unary::Linear => linear(x),
         Unary::Abs => x.abs(),
         Unary::Floor => x.floor(),
         Unary::Ceil => x.ceil(),
@@ -39,6 +39,16 @@ pub fn unary(op: Unary, x: f64) -> Outcome {
     } else {
         Err(unary_failure(op, x))
     }
+}
+
+#[inline]
+pub fn db(ratio: f64) -> f64 {
+    10.0 * ratio.log10()
+}
+
+#[inline]
+pub fn linear(level: f64) -> f64 {
+    10_f64.powf(level / 10.0)
 }
 
 #[inline]

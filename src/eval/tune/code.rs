@@ -1,9 +1,10 @@
 //! The nodes of a tuned tree.
 
 use super::line::Line;
+use super::piecewise::Piecewise;
 use crate::check::natives::{Binary, Unary};
 use crate::eval::marks::Mark;
-use crate::eval::natives::{arithmetic, unary};
+use crate::eval::natives::{arithmetic, db, linear, unary};
 use crate::eval::walk::holds;
 use crate::eval::{Machine, Value};
 use crate::syntax::ast::Comparison;
@@ -11,7 +12,7 @@ use crate::syntax::ast::Comparison;
 /// The named values of the one tuned tree that is running. A byte cannot point outside them.
 pub type Slots = [Value; 1 << u8::BITS];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot(pub u8);
 
 /// A node with all that lies under it. It gives nothing where the plain tree may fail.
@@ -23,6 +24,7 @@ pub enum Code {
     Slot(Slot),
     Compare(Comparison, Box<[Self; 2]>),
     Line(Line, Box<Self>),
+    Piecewise(Box<Piecewise>, Box<Self>),
     Tree(Tree),
 }
 
@@ -92,8 +94,12 @@ impl Code {
                 Self::branch(self, yes, no).into_tree()
             }
             Self::Line(line, x) => {
-                let function = line.function();
-                Self::of_one(*x, move |_, x| Value::finite(function(x.as_number()))).into_tree()
+                let line = line.terms();
+                Self::of_number(*x, move |x| Value::finite(line.at(x))).into_tree()
+            }
+            Self::Piecewise(lines, x) => {
+                let lines = *lines;
+                Self::of_number(*x, move |x| Value::finite(lines.at(x))).into_tree()
             }
             Self::Tree(tree) => tree,
         }
@@ -110,6 +116,17 @@ impl Code {
         }))
     }
 
+    /// A function of one number, which takes a line under it into itself.
+    fn of_number(operand: Self, function: impl Fn(f64) -> Option<Value> + 'static) -> Self {
+        let Self::Line(line, x) = operand else {
+            return Self::of_one(operand, move |_, x| function(x.as_number()));
+        };
+        let line = line.terms();
+        Self::of_one(*x, move |_, x| {
+            function(Value::finite(line.at(x.as_number()))?.as_number())
+        })
+    }
+
     /// A function of two values.
     pub fn of_two(
         [left, right]: [Self; 2],
@@ -121,12 +138,15 @@ impl Code {
         }))
     }
 
-    /// The cheapest operations have nodes of their own, in which nothing is left to decide.
+    /// The commonest operations have nodes of their own, in which nothing is left to decide.
     pub fn unary(op: Unary, x: Self) -> Self {
         match op {
-            Unary::Negate => Self::of_one(x, |_, x| unary(Unary::Negate, x.as_number()).ok()),
-            Unary::Abs => Self::of_one(x, |_, x| unary(Unary::Abs, x.as_number()).ok()),
-            _ => Self::of_one(x, move |_, x| unary(op, x.as_number()).ok()),
+            Unary::Negate => Self::of_number(x, |x| Value::finite(-x)),
+            Unary::Abs => Self::of_number(x, |x| Value::finite(x.abs())),
+            Unary::Sqrt => Self::of_number(x, |x| Value::finite(x.sqrt())),
+            Unary::Db => Self::of_number(x, |x| Value::finite(db(x))),
+            Unary::Linear => Self::of_number(x, |x| Value::finite(linear(x))),
+            _ => Self::of_number(x, move |x| unary(op, x).ok()),
         }
     }
 
@@ -170,7 +190,25 @@ impl Code {
         }
     }
 
+    /// The code as straight lines through the number in a slot, if that is all it is.
+    fn lines_through(&self, slot: Slot) -> Option<Piecewise> {
+        let is_slot = |x: &Self| matches!(x, Self::Slot(own) if *own == slot);
+        match self {
+            Self::Known(value) => Line::level(value.figure()?).map(Piecewise::of_line),
+            Self::Line(line, x) if is_slot(x) => Some(Piecewise::of_line(*line)),
+            Self::Piecewise(lines, x) if is_slot(x) => Some(**lines),
+            x => is_slot(x).then(|| Piecewise::of_line(Line::default())),
+        }
+    }
+
     pub fn branch(condition: Self, yes: Self, no: Self) -> Self {
+        if let Self::Compare(comparison, sides) = &condition
+            && let [Self::Slot(slot), Self::Known(bound)] = **sides
+            && let (Some(yes), Some(no)) = (yes.lines_through(slot), no.lines_through(slot))
+            && let Some(lines) = Piecewise::fork(*comparison, bound.as_number(), yes, no)
+        {
+            return Self::Piecewise(Box::new(lines), Box::new(Self::Slot(slot)));
+        }
         let (yes, no) = (yes.into_tree(), no.into_tree());
         let Self::Compare(comparison, sides) = condition else {
             return Self::of_one(condition, move |machine, condition| {
@@ -207,10 +245,21 @@ impl Code {
     }
 
     /// Fills slots in turn, then gives the result.
-    pub fn block(steps: Vec<(Slot, Tree)>, result: Self) -> Self {
+    pub fn block(mut steps: Vec<(Slot, Self)>, mut result: Self) -> Self {
+        // What reads nothing but the last step needs no slot between them.
+        if let Self::Line(_, x) | Self::Piecewise(_, x) = &mut result
+            && let Some((_, last)) =
+                steps.pop_if(|step| matches!(**x, Self::Slot(slot) if slot == step.0))
+        {
+            **x = last;
+        }
         if steps.is_empty() {
             return result;
         }
+        let steps = steps
+            .into_iter()
+            .map(|(slot, step)| (slot, step.into_tree()));
+        let steps: Vec<_> = steps.collect();
         let steps = match <[_; 1]>::try_from(steps) {
             Ok([(slot, step)]) => {
                 return fitted!([result] Self::new(move |machine| {

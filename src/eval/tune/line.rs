@@ -35,11 +35,37 @@ impl Line {
         }
     }
 
-    /// A result that is not finite at any stage is not finite at the end.
-    pub fn function(self) -> impl Fn(f64) -> f64 {
+    /// The line that is the same number everywhere, unless that is a negative zero, which no sum leaves as it is.
+    pub fn level(number: f64) -> Option<Self> {
+        (number.to_bits() != (-0_f64).to_bits()).then_some(Self {
+            before: None,
+            factor: Some(0.0),
+            after: Some(number),
+        })
+    }
+
+    pub fn terms(self) -> Terms {
         // Only a negative zero can be added to every number without changing it.
-        let [before, after] = [self.before, self.after].map(|term| term.unwrap_or(-0.0));
-        let factor = self.factor.unwrap_or(1.0);
-        move |x| (x + before) * factor + after
+        Terms {
+            before: self.before.unwrap_or(-0.0),
+            factor: self.factor.unwrap_or(1.0),
+            after: self.after.unwrap_or(-0.0),
+        }
+    }
+}
+
+/// A line that is ready to run.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    before: f64,
+    factor: f64,
+    after: f64,
+}
+
+impl Terms {
+    /// A result that is not finite at any stage is not finite at the end.
+    #[inline]
+    pub fn at(&self, x: f64) -> f64 {
+        (x + self.before) * self.factor + self.after
     }
 }

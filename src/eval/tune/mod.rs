@@ -12,6 +12,7 @@ mod code;
 mod expr;
 mod line;
 mod part;
+mod piecewise;
 mod plans;
 mod reuse;
 #[cfg(test)]

@@ -33,16 +33,19 @@ pub enum Entry {
 
 /// A machine's tuned trees, by entry and by the arguments that they are tuned for.
 pub struct Plans {
-    table: FxHashMap<Box<[Value]>, Plan>,
-    key: Vec<Value>,
+    all: Vec<Plan>,
+    places: FxHashMap<Box<[Value]>, usize>,
+    /// The places of the last few plans used, which the next row is likely to use again.
+    recent: [usize; 3],
     patience: usize,
 }
 
 impl Default for Plans {
     fn default() -> Self {
         Self {
-            table: FxHashMap::default(),
-            key: Vec::new(),
+            all: Vec::new(),
+            places: FxHashMap::default(),
+            recent: [0; 3],
             patience: PATIENCE,
         }
     }
@@ -61,16 +64,19 @@ impl Plans {
     /// The steps of the plain runs that succeeded: none, if eager plans leave only failures to the plain tree.
     #[cfg(test)]
     pub(super) fn heat(&self) -> usize {
-        self.table.values().map(|plan| plan.heat).sum()
+        self.all.iter().map(|plan| plan.heat).sum()
     }
 
     pub fn clear(&mut self) {
-        self.table.clear();
+        self.all.clear();
+        self.places.clear();
     }
 }
 
 #[derive(Default)]
 struct Plan {
+    /// The entry, then the shape of each argument.
+    key: Box<[Value]>,
     /// The steps of the plain runs that have succeeded since a tuned one last failed.
     heat: usize,
     tuned: Option<Tuned>,
@@ -101,45 +107,51 @@ impl Machine<'_> {
         let Some(mut plans) = self.plans.take_if(|_| varies) else {
             return otherwise(self);
         };
-        self.write_key(&mut plans.key, entry, arguments);
-        let Plans {
-            table,
-            key,
-            patience,
-        } = &mut *plans;
-        let tuned = match table.get_mut(&key[..]) {
-            Some(plan) if plan.heat >= *patience => self.run_plan(plan, entry, arguments),
-            None if *patience == 0 => {
-                self.run_plan(table.entry(key[..].into()).or_default(), entry, arguments)
-            }
-            _ => None,
-        };
+        let place = self.place_of_plan(&mut plans, entry, arguments);
+        let plan = &mut plans.all[place];
+        let tuned = (plan.heat >= plans.patience).then(|| self.run_plan(plan, entry, arguments));
         self.plans = Some(plans);
-        tuned.map_or_else(|| self.warm_up(otherwise), Ok)
+        tuned
+            .flatten()
+            .map_or_else(|| self.warm_up(place, otherwise), Ok)
     }
 
-    /// Runs the plain tree, and counts its steps toward the plan whose key was written last.
+    /// Runs the plain tree, and counts its steps toward a plan.
     #[inline(never)]
-    fn warm_up(&mut self, plain: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+    fn warm_up(&mut self, place: usize, plain: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let steps = self.steps;
         let value = plain(self)?;
-        if let Some(Plans { table, key, .. }) = self.plans.as_deref_mut() {
-            let known = table.len();
-            table.entry(key[..].into()).or_default().heat += self.steps - steps + ENTRY_STEPS;
-            self.state.cache_bytes += (table.len() - known) * ENTRY_BYTES;
+        if let Some(plans) = &mut self.plans {
+            plans.all[place].heat += self.steps - steps + ENTRY_STEPS;
         }
         Ok(value)
     }
 
     #[inline]
-    fn write_key(&self, key: &mut Vec<Value>, entry: Entry, arguments: &[Value]) {
-        key.clear();
-        key.push(Value::count(match entry {
+    fn place_of_plan(&mut self, plans: &mut Plans, entry: Entry, arguments: &[Value]) -> usize {
+        let head = Value::count(match entry {
             Entry::Call(Callee::Arm(arm)) => 3 * arm.0,
             Entry::Call(Callee::Dispatch(rule)) => 3 * rule.0 + 1,
             Entry::Record(ty) => 3 * ty.0 + 2,
-        }));
-        key.extend(arguments.iter().map(|&argument| self.shape(argument)));
+        });
+        let shapes = || arguments.iter().map(|&argument| self.shape(argument));
+        let fits = |plan: &Plan| plan.key[0] == head && shapes().eq(plan.key[1..].iter().copied());
+        let mut recent = plans.recent.into_iter();
+        if let Some(place) = recent.find(|&place| plans.all.get(place).is_some_and(fits)) {
+            return place;
+        }
+        let key = [head].into_iter().chain(shapes()).collect();
+        let place = *plans.places.entry(key).or_insert_with_key(|key| {
+            self.state.cache_bytes += ENTRY_BYTES;
+            plans.all.push(Plan {
+                key: key.clone(),
+                ..Plan::default()
+            });
+            plans.all.len() - 1
+        });
+        plans.recent.rotate_right(1);
+        plans.recent[0] = place;
+        place
     }
 
     #[inline]

@@ -105,7 +105,6 @@ impl<'m, 'a> Tuner<'m, 'a> {
             let result = codes.pop()?;
             let steps = slots.into_iter().zip(codes);
             let steps = steps.filter(|(_, code)| !matches!(code, Code::Known(_)));
-            let steps = steps.map(|(slot, code)| (slot, code.into_tree()));
             Some(Code::block(steps.collect(), result))
         })?;
         Some(Part { is_given, ..block })

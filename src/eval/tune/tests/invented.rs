@@ -31,6 +31,13 @@ rule cached(s: Shape) -> Number {
 }
 rule lean(side: Side.left, x: Number) -> Number  cites "left" as source { x - 1 }
 rule lean(side: Side.right, x: Number) -> Number { x + 1 }
+rule mask(x: Number) -> Number {
+  when x < -1 => 0
+  when x >= 3 => x - 1
+  when x <= 0 => 2 * x
+  when x > 1  => 0.5
+  otherwise   => 1 - x
+}
 rule countdown(n: Number) -> Number {
   when n <= 0 => 0
   otherwise   => 1 + countdown(n - 1)
@@ -72,6 +79,9 @@ const NUMBERS: &[&str] = &[
     "{\nnote \"T {x}\" if B\nN\n}",
     "{\nrequire B or B or B, \"T\"\nN\n}",
     "{\nwhen B => N\nwhen B => N\notherwise => N\n}",
+    "{\nwhen x <= 0.5 => 2\nwhen x < 2 => 3 - 2 * (x - 0.5)\nwhen x < 1 => 7\notherwise => x\n}",
+    "{\nwhen y >= 1 => y * 1e308\nwhen y > 0 => -0\nwhen y > 2 => 0\notherwise => 0.1 + y\n}",
+    "mask(N)",
     "{\nwhen B and B => refuse \"T\"\notherwise => N\n}",
     "sum(L, V => N)",
     "max(L, V => N)",
