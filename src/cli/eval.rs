@@ -1,6 +1,7 @@
 //! `rtcdsl eval`: results for every case.
 
 use std::io;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
@@ -58,7 +59,8 @@ impl Eval {
                 .as_deref()
                 .map_or(Ok(Format::Table), |path| format_of(path, "eval"))?,
         };
-        let study = self.study.load()?;
+        // The process ends with the study, and freeing it piece by piece would only delay that.
+        let study = ManuallyDrop::new(self.study.load()?);
         let destination = Destination::new(self.output.as_deref(), study.paths_read())?;
         let on_terminal = destination.is_terminal();
         if on_terminal && format == Format::Xlsx {

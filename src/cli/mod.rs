@@ -20,13 +20,18 @@ mod solve;
 mod test;
 
 use std::process::ExitCode;
+use std::thread;
 
 use clap::{Parser, Subcommand};
 
 use self::exit::{Exit, Failure};
+use crate::syntax::PARSING_ROOM;
 
 /// Room for the deepest nesting and calls that the language allows.
 const STACK_BYTES: usize = 64 << 20;
+
+/// The most threads that parse files; rows have threads of their own.
+const MOST_PARSERS: usize = 8;
 
 /// Interference between satellite carriers, from rule files that follow NTIA Report 86-198.
 #[derive(Debug, Parser)]
@@ -85,17 +90,20 @@ impl Command {
 #[doc(hidden)]
 #[must_use]
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let worker = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(|| command.run());
-    let outcome = match worker {
-        Ok(worker) => worker
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(cause) => Err(Failure::new(format!("cannot start a thread: {cause}"))),
-    };
-    outcome.unwrap_or_else(Failure::report).into()
+    run_with_room(Cli::parse().command)
+        .unwrap_or_else(Failure::report)
+        .into()
+}
+
+/// Runs a command on stacks so large that no thread has to map more for each file.
+fn run_with_room(command: Command) -> Result<Exit, Failure> {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(cores.min(MOST_PARSERS))
+        .stack_size(2 * PARSING_ROOM)
+        .build_global()
+        .map_err(|cause| Failure::new(format!("cannot start a thread: {cause}")))?;
+    stacker::grow(STACK_BYTES, || command.run())
 }
 
 #[cfg(test)]

@@ -47,7 +47,8 @@ impl Saved {
     }
 
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self, Diagnostic> {
-        let mut bytes = Vec::new();
+        // Most files then take a single read.
+        let mut bytes = Vec::with_capacity(16 << 10);
         reader
             .take(LARGEST_SOURCE + 1)
             .read_to_end(&mut bytes)

@@ -68,14 +68,16 @@ impl<'a> Window<'a> {
     }
 }
 
-/// Runs work on a stack that holds the deepest nesting allowed, on any thread.
+/// The bytes of stack that the deepest nesting allowed can take.
+pub const PARSING_ROOM: usize = if cfg!(debug_assertions) {
+    32 << 20
+} else {
+    4 << 20
+};
+
+/// Runs work with [`PARSING_ROOM`], on any thread.
 pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
-    const ROOM: usize = if cfg!(debug_assertions) {
-        32 << 20
-    } else {
-        4 << 20
-    };
-    stacker::maybe_grow(ROOM, ROOM, work)
+    stacker::maybe_grow(PARSING_ROOM, PARSING_ROOM, work)
 }
 
 /// Whether the grammar takes a character for a space.

@@ -24,6 +24,7 @@ pub use encoding::decode;
 pub use encoding::{Saved, read_source};
 pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
+pub use grammar::PARSING_ROOM;
 pub use parse::{parse_file, parse_shown, parse_untested};
 pub use source::{FileId, Sources, Span};
 pub use words::{RESERVED, canonical, is_word_letter, printable, suggest};
