@@ -70,9 +70,8 @@ fn smooth_stretches(values: &[f64], tolerance: f64, slack: f64) -> Vec<bool> {
     let mut calm = vec![false; values.len()];
     for (calm, near) in calm[2..].iter_mut().zip(values.windows(5)) {
         let fourth_difference = near[0] + near[4] - 4.0 * (near[1] + near[3]) + 6.0 * near[2];
-        // Both tests are always made, so that the loop has no branch.
         let is_smooth = fourth_difference.abs() <= tolerance * near[2] + slack;
-        *calm = is_smooth & (near[2] > round_off);
+        *calm = is_smooth && near[2] > round_off;
     }
     calm.windows(4)
         .map(|four| four[0] & four[1] & four[2] & four[3])
