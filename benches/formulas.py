@@ -1,11 +1,12 @@
 """Single rules against Rust and other languages, and one convolution against SciPy."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from math import isclose
 from pathlib import Path
 from statistics import geometric_mean
-from timeit import repeat
+from timeit import timeit
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +20,12 @@ from measure import (
     DisagreementError,
     Line,
     column,
-    duration,
     faster,
     output,
     scenario,
     seconds,
+    shortest,
+    slower,
 )
 
 Array = NDArray[np.float64]
@@ -48,10 +50,14 @@ def working_out(folder: Path, expression: str) -> Command:
     return [RTCDSL, "eval", BENCHES / "work.rtc", scenario(folder / "work.rtc", 1, case), "--format=csv", "--jobs=1"]
 
 
-def per_pass(folder: Path, call: str, passes: int) -> float:
-    """The seconds that each further pass adds to the whole process."""
-    few, many = (seconds(working_out(folder, call.format(count)), RUNS) for count in (1, passes))
-    return (many - few) / (passes - 1)
+def per_pass(folder: Path, call: str, passes: int, *peers: Callable[[], float]) -> list[float]:
+    """The seconds that each further pass adds to the whole process, then the times of the peers."""
+
+    def ours(count: int) -> float:
+        return seconds(working_out(folder, call.format(count)))
+
+    few, many, *theirs = shortest(RUNS, partial(ours, 1), partial(ours, passes), *peers)
+    return [(many - few) / (passes - 1), *theirs]
 
 
 def peer_time(language: str, rule: str, expected: float) -> float:
@@ -65,27 +71,19 @@ def peer_time(language: str, rule: str, expected: float) -> float:
 
 
 def rules(folder: Path) -> Iterator[Line]:
-    ours, sums = {}, {}
+    times: dict[str, dict[str, float]] = {}
     for rule, (title, passes) in RULES.items():
         call = f"sum_{rule}(scrambled({INPUTS}), {{}})"
-        [sums[rule]] = column(working_out(folder, call.format(1)), "c_i_db")
-        ours[rule] = per_pass(folder, call, passes) / INPUTS
-        rust = peer_time("Rust", rule, sums[rule])
-        ratio = ours[rule] / rust
-        yield Line(
-            title,
-            duration(ours[rule]),
-            f"Rust: {duration(rust)}",
-            f"{ratio:.1f} times as long",
-            "at most 3",
-            ratio <= 3,
-        )
+        [total] = column(working_out(folder, call.format(1)), "c_i_db")
+        languages = ["Rust", "CPython", "Rhai", *(["Numbat"] if rule == "template" else [])]
+        peers = (partial(peer_time, language, rule, total) for language in languages)
+        one_pass, *theirs = per_pass(folder, call, passes, *peers)
+        times[rule] = {"rtcdsl": one_pass / INPUTS, **dict(zip(languages, theirs, strict=True))}
+        yield slower(title, times[rule]["rtcdsl"], "Rust", times[rule]["Rust"], 3)
+    mean = {name: geometric_mean(own[name] for own in times.values()) for name in ("rtcdsl", "CPython", "Rhai")}
     for language, target in [("CPython", 5), ("Rhai", 20)]:
-        theirs = geometric_mean(peer_time(language, rule, sums[rule]) for rule in RULES)
-        yield faster("the three rules, geometric mean", geometric_mean(ours.values()), language, theirs, target)
-    yield faster(
-        RULES["template"][0], ours["template"], "Numbat", peer_time("Numbat", "template", sums["template"]), 20
-    )
+        yield faster("the three rules, geometric mean", mean["rtcdsl"], language, mean[language], target)
+    yield faster(RULES["template"][0], times["template"]["rtcdsl"], "Numbat", times["template"]["Numbat"], 20)
 
 
 def gaussian(f: Array, sigma: float) -> Array:
@@ -117,6 +115,7 @@ def convolution(folder: Path) -> Iterator[Line]:
         result = fftconvolve(one, other) * step
         if np.max(np.abs(result[len(result) // 2 :: per_reading][: len(f)] / exact - 1)) <= error:
             break
-    theirs = min(repeat(lambda: fftconvolve(one, other), number=200, repeat=RUNS)) / 200
-    ours = per_pass(folder, "sum_convolved({})", CONVOLUTIONS)
+    ours, theirs = per_pass(
+        folder, "sum_convolved({})", CONVOLUTIONS, lambda: timeit(lambda: fftconvolve(one, other), number=200) / 200
+    )
     yield faster(f"one convolution, good to {error:.0e}", ours, f"SciPy, {len(result)} points", theirs, 1)

@@ -4,7 +4,7 @@ import csv
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,16 +48,31 @@ def faster(work: str, ours: float, peer: str, theirs: float, target: float) -> L
     )
 
 
-def seconds(command: Command, runs: int = 1, *, clear: Path | None = None) -> float:
-    """The shortest time of a whole process. The file `clear` is removed before each run."""
-    times = []
-    for _ in range(runs):
-        if clear:
-            clear.unlink(missing_ok=True)
-        start = time.perf_counter()
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        times.append(time.perf_counter() - start)
-    return min(times)
+def slower(work: str, ours: float, peer: str, theirs: float, limit: float) -> Line:
+    ratio = ours / theirs
+    return Line(
+        work,
+        duration(ours),
+        f"{peer}: {duration(theirs)}",
+        f"{ratio:.1f} times as long",
+        f"at most {limit}",
+        ratio <= limit,
+    )
+
+
+def seconds(command: Command, *, clear: Path | None = None) -> float:
+    """The time of a whole process. The file `clear` is removed first."""
+    if clear:
+        clear.unlink(missing_ok=True)
+    start = time.perf_counter()
+    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - start
+
+
+def shortest(rounds: int, *timers: Callable[[], float]) -> list[float]:
+    """The least time that each timer gives. They take turns, so that a slow spell of the machine falls on all."""
+    times = [[timer() for timer in timers] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
 
 
 def peak_megabytes(command: Command, *, wait: float = 0) -> float:

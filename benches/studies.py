@@ -5,8 +5,11 @@ import filecmp
 import shutil
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from math import log10
 from pathlib import Path
+from statistics import median
+from tempfile import mkdtemp
 
 from measure import (
     BENCHES,
@@ -21,6 +24,8 @@ from measure import (
     peak_megabytes,
     scenario,
     seconds,
+    shortest,
+    slower,
 )
 
 RUNS = 5
@@ -73,8 +78,11 @@ def sweeps(folder: Path) -> Iterator[Line]:
         ("compact", compact(folder), "Python", 0.01, 20),
         ("detailed", detailed(folder), "NumPy", 0.05, 8),
     ]:
-        our_time = seconds([RTCDSL, "eval", path, "-o", ours], RUNS, clear=ours)
-        their_time = seconds([sys.executable, BENCHES / f"peers/{mode}_rows.py", theirs], 3, clear=theirs)
+        our_time, their_time = shortest(
+            RUNS,
+            partial(seconds, [RTCDSL, "eval", path, "-o", ours], clear=ours),
+            partial(seconds, [sys.executable, BENCHES / f"peers/{mode}_rows.py", theirs], clear=theirs),
+        )
         rows = count_alike(ours, theirs, tolerance)
         for jobs in (1, 3, 16):
             output([RTCDSL, "eval", path, "-o", again, f"--jobs={jobs}"])
@@ -85,7 +93,7 @@ def sweeps(folder: Path) -> Iterator[Line]:
 
 def start_up(_: Path) -> Iterator[Line]:
     for book, paths in [("built-in rules", []), ("rules from a folder", [ROOT / "rules"])]:
-        time = seconds([RTCDSL, "eval", *paths, ROOT / "examples/example_1.rtc"], 50)
+        [time] = shortest(200, partial(seconds, [RTCDSL, "eval", *paths, ROOT / "examples/example_1.rtc"]))
         yield Line(f"Example 1, {book}", duration(time), "", "", "under 20 ms", time < 0.02)
 
 
@@ -112,7 +120,7 @@ def many_carriers(folder: Path, count: int) -> list[Path]:
 
 
 def many_files(folder: Path, count: int) -> list[Path]:
-    book = shutil.copytree(ROOT / "rules", folder / f"rules_{count}")
+    book = shutil.copytree(ROOT / "rules", folder / "rules")
     for n in range(count):
         text = f"""constant slope_{n}: dB = {n} dB
 rule mask_{n}(d: TvFm, offset: Hz) -> dB  cites "Handbook, table {n}" as source {{
@@ -137,15 +145,12 @@ def scaling(folder: Path) -> Iterator[Line]:
         ("cases in a table", many_table_rows, 50_000, evaluate),
         ("carriers", many_carriers, 3000, evaluate),
         ("rule files", many_files, 1000, evaluate),
-        ("rule files, `check`", many_files, 1001, ["check"]),
+        ("rule files, `check`", many_files, 1000, ["check"]),
     ]
     for what, write, count, command in works:
-        small, large = (seconds([RTCDSL, *command, *write(folder, size)], RUNS) for size in (count, 10 * count))
-        ratio = large / small
-        tenth = f"a tenth: {duration(small)}"
-        yield Line(
-            f"{10 * count:,} {what}", duration(large), tenth, f"{ratio:.1f} times as long", "at most 11", ratio <= 11
-        )
+        sizes = (write(Path(mkdtemp(dir=folder)), size) for size in (count, 10 * count))
+        small, large = shortest(RUNS, *(partial(seconds, [RTCDSL, *command, *paths]) for paths in sizes))
+        yield slower(f"{10 * count:,} {what}", large, "a tenth", small, 11)
 
 
 def memory(folder: Path) -> Iterator[Line]:
@@ -160,10 +165,16 @@ def memory(folder: Path) -> Iterator[Line]:
         yield Line(f"memory, {what}", f"{peak:.0f} MB", "", "", f"under {limit} MB", peak < limit)
 
 
+def arc(folder: Path, count: int) -> Command:
+    path = folder / f"arc_{count}.rtc"
+    path.write_text(output([sys.executable, BENCHES / "networks/generate_arc.py", str(count)]), encoding="utf-8")
+    return [RTCDSL, "eval", path, "--format=csv"]
+
+
 def networks(folder: Path) -> Iterator[Line]:
-    arc = folder / "arc.rtc"
-    arc.write_text(output([sys.executable, BENCHES / "networks/generate_arc.py", "550"]), encoding="utf-8")
-    command: Command = [RTCDSL, "eval", arc, "--format=csv"]
-    time, peak = seconds(command), peak_megabytes(command)
+    small, large = arc(folder, 55), arc(folder, 550)
+    tenth = median(seconds(small) for _ in range(RUNS))
+    time, peak = seconds(large), peak_megabytes(large)
     yield Line("an arc of 550 networks", duration(time), "", "", "under 2 minutes", time < 120)
-    yield Line("memory, the same", f"{peak:.0f} MB", "", "", "under 1 GiB", peak < 1024**3 / 1e6)
+    yield slower("a pair of those networks", time / (550 * 549), "a pair of 55", tenth / (55 * 54), 1.1)
+    yield Line("memory, the arc of 550", f"{peak:.0f} MB", "", "", "under 1 GiB", peak < 1024**3 / 1e6)
