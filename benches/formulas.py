@@ -30,7 +30,7 @@ from measure import (
 
 Array = NDArray[np.float64]
 
-PEERS = BENCHES / "peers/target/release/peers"
+PEERS = BENCHES / "peers/target/release/examples/peers"
 INPUTS = 50_000
 RUNS = 9
 # Each rule's title, and as many passes over the inputs as the limit of steps for one calculation allows.

@@ -2,6 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::support::{Folder, project};
 
@@ -78,4 +82,32 @@ fn every_link_leads_to_a_file_and_a_heading() {
             );
         }
     }
+}
+
+/// `cargo install --git` looks in every folder that is not hidden, and refuses to choose between two programs.
+#[test]
+fn the_repository_has_one_program_to_install() {
+    let is_searched = |entry: &DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !(name.starts_with('.') || name == "target")
+    };
+    let manifests = WalkDir::new(project(""))
+        .into_iter()
+        .filter_entry(is_searched)
+        .map(Result::unwrap)
+        .filter(|entry| entry.file_name() == "Cargo.toml");
+    let mut programs = Vec::new();
+    for manifest in manifests {
+        let output = Command::new(env!("CARGO"))
+            .args(["metadata", "--no-deps", "--format-version=1"])
+            .arg("--manifest-path")
+            .arg(manifest.path())
+            .output()
+            .unwrap();
+        let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
+        let targets = metadata["packages"][0]["targets"].as_array().unwrap();
+        let binaries = targets.iter().filter(|target| target["kind"][0] == "bin");
+        programs.extend(binaries.map(|target| target["name"].clone()));
+    }
+    assert_eq!(programs, ["rtcdsl"]);
 }

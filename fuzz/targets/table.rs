@@ -4,8 +4,8 @@
 
 use rtcdsl::{Inputs, Study};
 
-const BOOK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/book");
-const SCENARIO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/scenario.rtc");
+const BOOK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../book");
+const SCENARIO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../scenario.rtc");
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // A workbook is told by its content, whatever its ending.
