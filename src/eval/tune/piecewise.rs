@@ -33,7 +33,7 @@ impl Piecewise {
         if below.count() + above.count() > MOST_LINES {
             return None;
         }
-        // A line that can no longer be reached stays, with no width.
+        // A line that the comparison rules out stays, with no width.
         let lower = below.pieces().map(|(own, line)| (own.min(top), line));
         let upper = above.pieces().map(|(own, line)| (own.max(top), line));
         let mut joined = Self::of_line(Line::default());
