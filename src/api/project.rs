@@ -77,7 +77,7 @@ impl Project {
     /// The names of the analyses in the rule book, the amendments and the scenarios.
     pub fn analyses(&self) -> impl Iterator<Item = &str> {
         self.program
-            .book
+            .typed
             .analyses
             .iter()
             .map(|analysis| analysis.name.as_str())

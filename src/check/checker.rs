@@ -16,23 +16,23 @@ const MAX_SUGGESTIONS: usize = 200;
 
 pub struct Checker<'a> {
     pub sources: &'a Sources,
-    pub parts: &'a [ParsedFile],
+    pub files: &'a [ParsedFile],
     pub options: Options<'a>,
-    pub book: TypedProgram,
+    pub program: TypedProgram,
     /// The syntax of each type, arm and global, by its number.
     pub types: Vec<TypeSyntax<'a>>,
     pub arms: Vec<ArmSyntax<'a>>,
     pub globals: Vec<GlobalSyntax<'a>>,
-    pub cases: Vec<(Placed<'a>, &'a ast::Declaration, TypeId)>,
+    pub cases: Vec<(LocatedItem<'a>, &'a ast::Declaration, TypeId)>,
     pub frame: Frame,
     /// How many errors were met, those that follow from others included.
-    pub faults: usize,
+    pub error_count: usize,
     /// The names of items with an error of their own, whose uses are not reported.
     pub broken: FxHashSet<&'a str>,
     /// Whether the records that come from outside the files could be declared.
     pub has_all_records: bool,
     /// The private items, by name.
-    pub private_items: FxHashMap<&'a str, Placed<'a>>,
+    pub private_items: FxHashMap<&'a str, LocatedItem<'a>>,
     texts: FxHashMap<String, usize>,
     citations: FxHashMap<String, CitationId>,
     diagnostics: Vec<Diagnostic>,
@@ -42,12 +42,12 @@ pub struct Checker<'a> {
 
 /// An item, with the file that it stands in.
 #[derive(Clone, Copy)]
-pub struct Placed<'a> {
+pub struct LocatedItem<'a> {
     pub part: &'a ParsedFile,
     pub item: &'a ast::Item,
 }
 
-impl Placed<'_> {
+impl LocatedItem<'_> {
     /// What its definitions see.
     pub fn view(self) -> View {
         self.part.view()
@@ -98,18 +98,18 @@ impl Placed<'_> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(sources: &'a Sources, parts: &'a [ParsedFile], options: Options<'a>) -> Self {
-        let roles = parts
+    pub fn new(sources: &'a Sources, files: &'a [ParsedFile], options: Options<'a>) -> Self {
+        let roles = files
             .iter()
             .map(|part| (part.file, part.role.clone()))
             .collect();
         let mut checker = Self {
             sources,
-            parts,
+            files,
             options,
-            book: TypedProgram {
+            program: TypedProgram {
                 roles,
-                views: parts.iter().map(|part| (part.file, part.view())).collect(),
+                views: files.iter().map(|part| (part.file, part.view())).collect(),
                 ..TypedProgram::default()
             },
             types: Vec::new(),
@@ -117,10 +117,10 @@ impl<'a> Checker<'a> {
             globals: Vec::new(),
             cases: Vec::new(),
             frame: Frame::new(View::STANDARD),
-            faults: 0,
+            error_count: 0,
             has_all_records: true,
             private_items: FxHashMap::default(),
-            broken: parts
+            broken: files
                 .iter()
                 .flat_map(|part| &part.syntax.broken)
                 .map(|name| name.text.as_str())
@@ -140,33 +140,33 @@ impl<'a> Checker<'a> {
         self.diagnostics
             .retain(|diagnostic| seen.insert(diagnostic.clone()));
         self.diagnostics.sort_by_key(Diagnostic::span);
-        (self.book, self.diagnostics)
+        (self.program, self.diagnostics)
     }
 
     /// Every item, layer by layer, with those that amend after all others, so that the order of amendments does not matter.
-    pub fn items(&self) -> impl Iterator<Item = Placed<'a>> + use<'a> {
-        let mut parts: Vec<_> = self.parts.iter().collect();
-        parts.sort_by_key(|part| part.view().layer);
-        let all = parts.into_iter().flat_map(|part| {
+    pub fn items(&self) -> impl Iterator<Item = LocatedItem<'a>> + use<'a> {
+        let mut files: Vec<_> = self.files.iter().collect();
+        files.sort_by_key(|part| part.view().layer);
+        let all = files.into_iter().flat_map(|part| {
             part.syntax
                 .items
                 .iter()
-                .map(move |item| Placed { part, item })
+                .map(move |item| LocatedItem { part, item })
         });
-        let amending = all.clone().filter(|placed| {
-            placed.amends()
-                && (matches!(placed.part.role, Role::Amendment(_)) || placed.overrides_set())
+        let amending = all.clone().filter(|located| {
+            located.amends()
+                && (matches!(located.part.role, Role::Amendment(_)) || located.overrides_set())
         });
-        all.filter(|placed| !placed.amends()).chain(amending)
+        all.filter(|located| !located.amends()).chain(amending)
     }
 
     fn check_amend_words(&mut self) {
         use ast::ItemKind::{Analysis, Choice, Constant, Rule, Setting, Table, Type};
-        for part in self.parts {
+        for part in self.files {
             for item in &part.syntax.items {
                 let Some(word) = item
                     .amend
-                    .filter(|_| !Placed { part, item }.overrides_set())
+                    .filter(|_| !LocatedItem { part, item }.overrides_set())
                 else {
                     continue;
                 };
@@ -198,7 +198,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        self.faults += usize::from(diagnostic.is_error());
+        self.error_count += usize::from(diagnostic.is_error());
         // An arm that is missing is one error, however many calls meet it.
         if !TypedProgram::is_missing_arms(&diagnostic)
             || self.missing_arms.insert(diagnostic.hints().to_vec())
@@ -222,7 +222,7 @@ impl<'a> Checker<'a> {
         }
         let error = Diagnostic::error(format!("unknown {what} `{}`", name.text))
             .at(name.span, "not defined");
-        if self.faults > MAX_SUGGESTIONS {
+        if self.error_count > MAX_SUGGESTIONS {
             return Some(error);
         }
         let advice = advise(&name.text, known());
@@ -230,10 +230,10 @@ impl<'a> Checker<'a> {
     }
 
     /// Counts an error, and reports it unless it follows from another.
-    pub fn fault(&mut self, error: Option<Diagnostic>) {
+    pub fn count_error(&mut self, error: Option<Diagnostic>) {
         match error {
             Some(error) => self.report(error),
-            None => self.faults += 1,
+            None => self.error_count += 1,
         }
     }
 
@@ -257,27 +257,27 @@ impl<'a> Checker<'a> {
 
     pub fn mention(&mut self, span: Span, target: impl FnOnce() -> Target) {
         if self.options.mentions {
-            self.book.mentions.push((span, target()));
+            self.program.mentions.push((span, target()));
         }
     }
 
     /// The number of a fixed text.
     pub fn text_number(&mut self, text: &str) -> usize {
         *self.texts.entry(text.to_owned()).or_insert_with(|| {
-            self.book.texts.push(text.into());
-            self.book.texts.len() - 1
+            self.program.texts.push(text.into());
+            self.program.texts.len() - 1
         })
     }
 
     /// What results name as their source for an item, if it asks for that or changes the rule book.
     pub fn source(
         &mut self,
-        placed: Placed<'_>,
+        located: LocatedItem<'_>,
         cites: Option<&ast::Citation>,
         changes_book: bool,
     ) -> Option<CitationId> {
         let is_source = cites.is_some_and(|cites| cites.as_source);
-        let text = match (&placed.part.role, cites) {
+        let text = match (&located.part.role, cites) {
             (Role::Amendment(name), Some(cites)) if is_source || changes_book => {
                 format!("{} (amendment {name})", cites.text)
             }
@@ -286,8 +286,8 @@ impl<'a> Checker<'a> {
             _ => return None,
         };
         Some(*self.citations.entry(text).or_insert_with_key(|text| {
-            self.book.citations.push(text.clone());
-            CitationId(self.book.citations.len() - 1)
+            self.program.citations.push(text.clone());
+            CitationId(self.program.citations.len() - 1)
         }))
     }
 }

@@ -52,12 +52,12 @@ impl ParsedFile {
     }
 
     /// `import` is not a reserved word: where a type is called `Import`, the item declares a record if it can.
-    pub fn read_imports_as_records(parts: &mut [Self]) {
-        let mut items = parts.iter().flat_map(|part| &part.syntax.items);
+    pub fn read_imports_as_records(files: &mut [Self]) {
+        let mut items = files.iter().flat_map(|part| &part.syntax.items);
         if items
             .any(|item| matches!(&item.kind, ast::ItemKind::Type(ty) if ty.name.text == "Import"))
         {
-            for item in parts.iter_mut().flat_map(|part| &mut part.syntax.items) {
+            for item in files.iter_mut().flat_map(|part| &mut part.syntax.items) {
                 if let ast::ItemKind::Import(import) = &item.kind
                     && let Some(record) = import.as_declaration()
                 {
@@ -108,21 +108,21 @@ pub struct Options<'a> {
 /// Checks a whole program, and returns all of it that makes sense beside every error.
 pub fn check(
     sources: &Sources,
-    parts: &[ParsedFile],
+    files: &[ParsedFile],
     options: Options<'_>,
 ) -> (TypedProgram, Vec<Diagnostic>) {
-    check_with(sources, parts, options, |_| true)
+    check_with(sources, files, options, |_| true)
 }
 
 /// Like [`check`], but `add_records` may declare records, with their values, once the types are known.
 /// It says whether it could; if not, names that are not found are not reported.
 pub fn check_with(
     sources: &Sources,
-    parts: &[ParsedFile],
+    files: &[ParsedFile],
     options: Options<'_>,
     add_records: impl FnOnce(&mut TypedProgram) -> bool,
 ) -> (TypedProgram, Vec<Diagnostic>) {
-    let mut checker = Checker::new(sources, parts, options);
+    let mut checker = Checker::new(sources, files, options);
     checker.check_private_words();
     checker.declare_units();
     checker.declare_types();
@@ -131,11 +131,11 @@ pub fn check_with(
     checker.declare_values();
     checker.check_table_names();
     checker.declare_imports();
-    checker.book.is_sound = checker.faults == 0;
-    checker.has_all_records = add_records(&mut checker.book);
+    checker.program.is_sound = checker.error_count == 0;
+    checker.has_all_records = add_records(&mut checker.program);
     checker.check_definitions();
     checker.check_analyses();
-    checker.book.is_sound = checker.faults == 0;
+    checker.program.is_sound = checker.error_count == 0;
     checker.check_imports();
     checker.check_scenario();
     checker.check_tests();

@@ -6,7 +6,7 @@ use clap::{Args, ValueHint};
 
 use super::inputs::RuleArgs;
 use super::{Exit, Failure, console};
-use crate::output::figures::count;
+use crate::output::display::count;
 
 /// Check a rule book or a scenario, and evaluate no case
 #[derive(Debug, Args)]

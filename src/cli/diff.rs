@@ -10,7 +10,7 @@ use super::inputs::{JobArgs, TableArgs, mode_parser};
 use super::progress::Progress;
 use super::{Exit, Failure, console};
 use crate::load::{Edition, Inputs, Mode};
-use crate::output::figures::count;
+use crate::output::display::count;
 use crate::output::terminal::wrapped;
 use crate::output::{Destination, OutputError};
 use crate::study::Study;

@@ -8,9 +8,9 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::bom::BomArgs;
 use super::inputs::{JobArgs, StudyArgs};
-use super::progress::{Progress, report_faults};
+use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
-use crate::output::figures::{count, significant};
+use crate::output::display::{count, significant};
 use crate::output::terminal::write_title;
 use crate::output::{self, Destination, OutputError, RowStream, Tally};
 use crate::study::{Status, Study};
@@ -140,7 +140,7 @@ impl Eval {
         if is_cut_short {
             // A reader that leaves early must not turn a failed check into a pass.
             return match breach {
-                _ if tally.count(Status::Error) > 0 => report_faults(tally),
+                _ if tally.count(Status::Error) > 0 => report_errors(tally),
                 Some(_) => Exit::Tripped,
                 None if self.fail_below.is_some() && tally.rows() < study.row_count() => {
                     Exit::Unfinished
@@ -179,7 +179,7 @@ impl Eval {
                 return Exit::BadInput;
             }
         }
-        match report_faults(tally).after(study) {
+        match report_errors(tally).after(study) {
             Exit::Done if breach.is_some() => Exit::Tripped,
             exit => exit,
         }

@@ -22,7 +22,7 @@ pub(super) enum Exit {
 impl Exit {
     /// This code, unless a table of the study has a faulty record, which is bad input even if no row uses it.
     pub(super) fn after(self, study: &Study) -> Self {
-        if study.has_faulty_records() {
+        if study.has_invalid_records() {
             Self::BadInput
         } else {
             self

@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 
 use super::{Exit, Failure, console};
 use crate::load::built_in;
-use crate::output::figures::count;
+use crate::output::display::count;
 use crate::syntax::{Diagnostic, printable};
 use crate::tools::init::template;
 use crate::tools::init::template_workbook;

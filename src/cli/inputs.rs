@@ -89,7 +89,7 @@ impl TableArgs {
         }
         let program = &study.program;
         let own = program
-            .book
+            .typed
             .analyses
             .iter()
             .filter(|analysis| program.is_own(analysis) && analysis.name != study.name());

@@ -61,7 +61,7 @@ impl Progress {
 }
 
 /// Reports the causes of the rows that could not be calculated, and gives the exit code that follows.
-pub(super) fn report_faults(tally: &Tally) -> Exit {
+pub(super) fn report_errors(tally: &Tally) -> Exit {
     for error in tally.errors() {
         console::report(&error.into());
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::inputs::{JobArgs, StudyArgs, document_destination};
-use super::progress::{Progress, report_faults};
+use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
 use crate::study::Study;
 use crate::tools::report::{Report, ReportHeading, RunSummary};
@@ -92,7 +92,7 @@ impl ReportCommand {
         let exits = report
             .summaries
             .iter()
-            .map(|summary| report_faults(&summary.tally).after(&summary.study));
+            .map(|summary| report_errors(&summary.tally).after(&summary.study));
         Ok(exits.fold(
             Exit::Done,
             |exit, next| if next == Exit::Done { exit } else { next },

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::bom::BomArgs;
 use super::eval::{self, format_of};
 use super::inputs::{JobArgs, StudyArgs};
-use super::progress::{Progress, report_faults};
+use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
 use crate::output::{self, Destination, OutputError, RowStream};
 use crate::study::{RESULTS, Study};
@@ -136,7 +136,7 @@ impl Solve {
             Format::Json => output::write_json(&mut stream, out),
             Format::Xlsx => output::write_workbook(std::slice::from_mut(&mut stream), out),
         })?;
-        Ok(report_faults(stream.tally()).after(study))
+        Ok(report_errors(stream.tally()).after(study))
     }
 
     fn format(&self) -> Result<Format, Diagnostic> {

@@ -10,7 +10,7 @@ use super::inputs::{BookArgs, JobArgs};
 use super::progress::Progress;
 use super::{Exit, Failure, console};
 use crate::output::Destination;
-use crate::output::figures::{count, grouped, significant};
+use crate::output::display::{count, grouped, significant};
 use crate::syntax::{Diagnostic, printable};
 use crate::tools::test::render::{write_coverage, write_failures, write_snapshot};
 use crate::tools::test::{Coverage, MutantResult, Snapshot, SnapshotStatus, Suite, TestRun};

@@ -7,7 +7,7 @@ use clap::{Args, ValueHint};
 
 use super::{Exit, Failure, console};
 use crate::load::Edition;
-use crate::output::figures::count;
+use crate::output::display::count;
 use crate::syntax::printable;
 use crate::tools::upgrade::{FileAction, UpgradePlan};
 

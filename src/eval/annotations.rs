@@ -19,10 +19,10 @@ pub enum Annotation {
 }
 
 impl Annotation {
-    fn note<'a>(&'a self, book: &'a TypedProgram) -> Option<&'a str> {
+    fn note<'a>(&'a self, program: &'a TypedProgram) -> Option<&'a str> {
         match self {
             Self::Source(_) => None,
-            Self::Fixed(text) => Some(&book.texts[*text]),
+            Self::Fixed(text) => Some(&program.texts[*text]),
             Self::Note(text) => Some(text),
         }
     }
@@ -30,9 +30,9 @@ impl Annotation {
 
 impl Machine<'_> {
     pub(super) fn add_note(&mut self, text: Value) {
-        let is_fixed = text.place() < self.book.texts.len();
+        let is_fixed = text.index() < self.program.texts.len();
         self.annotations.push(if is_fixed {
-            Annotation::Fixed(text.place())
+            Annotation::Fixed(text.index())
         } else {
             Annotation::Note(Arc::clone(self.heap().shared_text(text)))
         });
@@ -47,7 +47,7 @@ impl Machine<'_> {
                 kept += 1;
             }
             if kept - start > MAX_ANNOTATIONS {
-                return Err(Failure::fault(format!("a result has more than {MAX_ANNOTATIONS} different notes and sources, which is the limit"))
+                return Err(Failure::error(format!("a result has more than {MAX_ANNOTATIONS} different notes and sources, which is the limit"))
                     .hint("attach the note once, outside the function that is called for each item"));
             }
         }
@@ -69,7 +69,7 @@ impl Machine<'_> {
     pub fn sources(&self) -> impl Iterator<Item = &str> {
         self.distinct_annotations()
             .filter_map(|annotation| match annotation {
-                Annotation::Source(citation) => Some(self.book[*citation].as_str()),
+                Annotation::Source(citation) => Some(self.program[*citation].as_str()),
                 _ => None,
             })
     }
@@ -77,7 +77,7 @@ impl Machine<'_> {
     /// The notes gathered since the row began, each once.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
         self.distinct_annotations()
-            .filter_map(|annotation| annotation.note(self.book))
+            .filter_map(|annotation| annotation.note(self.program))
     }
 
     /// Hands over the notes on the declared records that have been calculated.
@@ -90,7 +90,7 @@ impl Machine<'_> {
         });
         notes
             .filter_map(|(global, annotation)| {
-                Some((global, annotation.note(self.book)?.to_owned()))
+                Some((global, annotation.note(self.program)?.to_owned()))
             })
             .collect()
     }

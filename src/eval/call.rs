@@ -33,7 +33,7 @@ impl Machine<'_> {
             let start = machine.stack.len();
             machine.stack.extend_from_slice(arguments);
             let arm = machine.arm_for(callee, start)?;
-            machine.enter(arm, start, machine.book[arm].about.span)
+            machine.enter(arm, start, machine.program[arm].about.span)
         })
     }
 
@@ -43,17 +43,17 @@ impl Machine<'_> {
         match callee {
             Callee::Arm(arm) => Ok(arm),
             Callee::Dispatch(rule) => {
-                let arm = self.book[rule]
+                let arm = self.program[rule]
                     .dispatch
                     .arm(|param| self.stack[start + param].member());
-                arm.ok_or_else(|| Failure::fault("no arm of the rule takes these arguments"))
+                arm.ok_or_else(|| Failure::error("no arm of the rule takes these arguments"))
             }
         }
     }
 
     /// Runs an arm on the arguments that lie on the stack from `start`, and takes them off.
     pub(super) fn enter(&mut self, id: ArmId, start: usize, call: Span) -> EvalResult {
-        let arm = &self.book[id];
+        let arm = &self.program[id];
         if arm.is_cached
             && let Some(cached) = self.state.cache[id.0].find(&self.stack[start..])
             && !self
@@ -123,7 +123,7 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn above(&mut self, start: usize, body: &Body) -> EvalResult {
         if self.depth == MAX_DEPTH {
-            return Err(Failure::fault(format!(
+            return Err(Failure::error(format!(
                 "rules call one another more than {MAX_DEPTH} levels deep, which is the limit"
             ))
             .hint("look for a rule that calls itself without end"));
@@ -176,12 +176,12 @@ impl Machine<'_> {
 
     #[cold]
     fn first_read(&mut self, id: GlobalId) -> EvalResult {
-        let global = &self.book[id];
+        let global = &self.program[id];
         match &self.state.globals[id.0] {
             GlobalState::Failed(failure) => return Err(failure.clone()),
             GlobalState::Running => {
                 return Err(
-                    Failure::fault(format!("`{}` is defined through itself", global.name))
+                    Failure::error(format!("`{}` is defined through itself", global.name))
                         .hint("give it a fixed value"),
                 );
             }

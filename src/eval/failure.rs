@@ -17,7 +17,7 @@ pub struct Failure {
     pub message: String,
     hint: Option<&'static str>,
     /// Where it happened, then each call that led there.
-    pub places: Vec<Span>,
+    pub trace: Vec<Span>,
     /// The fields of a record that the failed step reads.
     pub fields: Vec<usize>,
     /// The written values that are to blame.
@@ -30,7 +30,7 @@ pub struct Failure {
 enum Cause {
     /// A rule said no, in its own words.
     Refusal,
-    Fault,
+    Error,
     /// It met code whose fault the checker has reported.
     Reported,
 }
@@ -41,7 +41,7 @@ impl Failure {
             cause,
             message,
             hint: None,
-            places: Vec::new(),
+            trace: Vec::new(),
             fields: Vec::new(),
             blamed: Vec::new(),
             others: Vec::new(),
@@ -49,8 +49,8 @@ impl Failure {
     }
 
     #[cold]
-    pub fn fault(message: impl Into<String>) -> Box<Self> {
-        Self::new(Cause::Fault, message.into())
+    pub fn error(message: impl Into<String>) -> Box<Self> {
+        Self::new(Cause::Error, message.into())
     }
 
     #[cold]
@@ -71,15 +71,15 @@ impl Failure {
     /// The failure with its place, unless it has one.
     #[cold]
     pub(super) fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
-        if self.places.is_empty() {
-            self.places.push(span);
+        if self.trace.is_empty() {
+            self.trace.push(span);
         }
         self
     }
 
     #[cold]
     pub(super) fn called_from(mut self: Box<Self>, span: Span) -> Box<Self> {
-        self.places.push(span);
+        self.trace.push(span);
         self
     }
 
@@ -99,17 +99,17 @@ impl Failure {
     }
 
     /// The places outside the standard library, which are those that a user can mend.
-    pub fn own_places(&self, book: &TypedProgram) -> impl Iterator<Item = Span> {
-        self.places
+    pub fn user_spans(&self, program: &TypedProgram) -> impl Iterator<Item = Span> {
+        self.trace
             .iter()
             .copied()
-            .filter(|span| book.role(span.file) != Some(&Role::Standard))
+            .filter(|span| program.role(span.file) != Some(&Role::Standard))
     }
 
     /// One line for a result's notes.
-    pub fn summary(&self, book: &TypedProgram, sources: &Sources) -> String {
-        match self.own_places(book).next() {
-            Some(span) if self.cause == Cause::Fault => {
+    pub fn summary(&self, program: &TypedProgram, sources: &Sources) -> String {
+        match self.user_spans(program).next() {
+            Some(span) if self.cause == Cause::Error => {
                 format!("{} (at {})", self.message, sources.place(span))
             }
             _ => self.message.clone(),
@@ -117,19 +117,19 @@ impl Failure {
     }
 
     /// A diagnostic for it and for each of the others; none for what is reported already.
-    pub fn diagnostics(&self, book: &TypedProgram) -> Vec<Diagnostic> {
+    pub fn diagnostics(&self, program: &TypedProgram) -> Vec<Diagnostic> {
         let all = std::iter::once(self).chain(&self.others);
         all.filter(|failure| failure.cause != Cause::Reported)
-            .map(|failure| failure.diagnostic(book))
+            .map(|failure| failure.diagnostic(program))
             .collect()
     }
 
-    fn diagnostic(&self, book: &TypedProgram) -> Diagnostic {
+    fn diagnostic(&self, program: &TypedProgram) -> Diagnostic {
         let mut error = Diagnostic::error(&self.message);
         for &span in &self.blamed {
             error = error.at(span, "check this");
         }
-        let mut places: Vec<_> = self.own_places(book).collect();
+        let mut places: Vec<_> = self.user_spans(program).collect();
         places.dedup();
         if places.len() > MAX_TRACED {
             places.drain(MAX_TRACED - 1..places.len() - 1);
@@ -148,6 +148,6 @@ impl Failure {
 
 impl From<MathError> for Box<Failure> {
     fn from(error: MathError) -> Self {
-        Failure::fault(error.to_string())
+        Failure::error(error.to_string())
     }
 }

@@ -96,10 +96,10 @@ impl Heap {
     /// Whether a value outlives every release.
     pub fn is_kept(&self, value: Value) -> bool {
         match value.kind() {
-            Kind::Record | Kind::List => value.place() < self.floor.cells,
-            Kind::Range => value.place() < self.floor.ranges,
-            Kind::Text => value.place() < self.floor.texts,
-            Kind::Spectrum => value.place() < self.floor.spectra,
+            Kind::Record | Kind::List => value.index() < self.floor.cells,
+            Kind::Range => value.index() < self.floor.ranges,
+            Kind::Text => value.index() < self.floor.texts,
+            Kind::Spectrum => value.index() < self.floor.spectra,
             Kind::Number | Kind::None | Kind::Truth | Kind::Choice => true,
         }
     }
@@ -116,18 +116,18 @@ impl Heap {
     }
 
     pub fn name_record(&mut self, record: Value, name: &str) {
-        self.cells[record.place()] = self.add_text(name);
+        self.cells[record.index()] = self.add_text(name);
     }
 
     /// The name under which a record was declared.
     pub fn name(&self, record: Value) -> Option<&str> {
-        let name = self.cells[record.place()];
+        let name = self.cells[record.index()];
         name.is_given().then(|| self.text(name))
     }
 
     #[inline]
     pub fn field(&self, record: Value, index: usize) -> Value {
-        self.cells[record.place() + 1 + index]
+        self.cells[record.index() + 1 + index]
     }
 
     pub fn add_list(&mut self, items: &[Value]) -> Value {
@@ -146,10 +146,10 @@ impl Heap {
     #[inline]
     pub fn items(&self, list: Value) -> Items {
         match list.kind() {
-            Kind::Range => Items::Range(self.ranges[list.place()]),
+            Kind::Range => Items::Range(self.ranges[list.index()]),
             _ => Items::Stored {
-                first: list.place() + 1,
-                length: self.cells[list.place()].place(),
+                first: list.index() + 1,
+                length: self.cells[list.index()].index(),
             },
         }
     }
@@ -170,7 +170,7 @@ impl Heap {
     }
 
     pub(super) fn shared_text(&self, text: Value) -> &Arc<str> {
-        &self.texts[text.place()]
+        &self.texts[text.index()]
     }
 
     pub(super) fn add_spectrum(&mut self, spectrum: Spectrum) -> Value {
@@ -180,6 +180,6 @@ impl Heap {
     }
 
     pub fn spectrum(&self, spectrum: Value) -> &Spectrum {
-        &self.spectra[spectrum.place()]
+        &self.spectra[spectrum.index()]
     }
 }

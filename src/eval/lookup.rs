@@ -38,19 +38,19 @@ impl Machine<'_> {
         if let (Op::Record(ty, low), Op::Record(_, high)) = (&low.op, &high.op) {
             let start = self.stack.len();
             self.stack
-                .resize(start + self.book[*ty].fields.len(), Value::NONE);
+                .resize(start + self.program[*ty].fields.len(), Value::NONE);
             for ((field, low), (_, high)) in low.iter().zip(high) {
                 self.stack[start + field] = self.interpolate([low, high], weight)?;
             }
             return self.complete(*ty, start);
         }
         let (low, high) = (self.leaf(low)?, self.leaf(high)?);
-        match low.figure().zip(high.figure()) {
+        match low.to_number().zip(high.to_number()) {
             // A flat part stays exactly flat, and a key that fills a field stays as it was given.
             _ if low == high => Ok(low),
             Some((low, high)) => Value::finite(low + weight * (high - low))
-                .ok_or_else(|| Failure::fault("the interpolated value is too large")),
-            None => Err(Failure::fault("a value to interpolate is absent")),
+                .ok_or_else(|| Failure::error("the interpolated value is too large")),
+            None => Err(Failure::error("a value to interpolate is absent")),
         }
     }
 
@@ -101,7 +101,7 @@ impl Machine<'_> {
 
         let show = |value: Value, key: usize| {
             let column = &table.columns[key];
-            Printer::new(self.book, self.heap()).show(value, &column.ty, column.unit.as_ref())
+            Printer::new(self.program, self.heap()).show(value, &column.ty, column.unit.as_ref())
         };
         let argument = |key: usize| {
             format!(
@@ -132,10 +132,10 @@ impl Machine<'_> {
 
     /// Lists a table by calling it for each of its keys, so that results cite it and an amendment applies.
     pub(super) fn list_rows(&mut self, listing: &RowListing) -> EvalResult {
-        let (book, arm) = (self.book, listing.arm);
-        let table = book
+        let (program, arm) = (self.program, listing.arm);
+        let table = program
             .lookup_table(arm)
-            .or_else(|| book.lookup_table(book[arm].replaces?));
+            .or_else(|| program.lookup_table(program[arm].replaces?));
         let (start, first_annotation) = (self.stack.len(), self.annotations.len());
         self.tell(Event::EnterListing);
         for row in &table.ok_or_else(Failure::reported)?.rows {
@@ -185,9 +185,9 @@ impl Machine<'_> {
         let list = if let Some(list) = self.state.record_lists.get(&ty) {
             list.clone()?
         } else {
-            let (book, records) = (self.book, Arc::clone(&self.state.records));
+            let (program, records) = (self.program, Arc::clone(&self.state.records));
             let start = self.stack.len();
-            for record in book.records_of(ty, &records) {
+            for record in program.records_of(ty, &records) {
                 let value = self.global(record)?;
                 self.stack.push(value);
             }

@@ -42,14 +42,17 @@ pub struct State {
 
 impl State {
     /// The state before anything is calculated. Of two `set` lines for one setting, the later wins.
-    pub fn new<'a>(book: &TypedProgram, overrides: impl IntoIterator<Item = &'a Override>) -> Self {
+    pub fn new<'a>(
+        program: &TypedProgram,
+        overrides: impl IntoIterator<Item = &'a Override>,
+    ) -> Self {
         Self {
-            heap: Heap::new(&book.texts),
-            globals: vec![GlobalState::Waiting; book.globals.len()],
-            cache: vec![Cache::default(); book.arms.len()],
+            heap: Heap::new(&program.texts),
+            globals: vec![GlobalState::Waiting; program.globals.len()],
+            cache: vec![Cache::default(); program.arms.len()],
             cache_bytes: 0,
             warnings: Vec::new(),
-            records: book.scenario_records.as_slice().into(),
+            records: program.scenario_records.as_slice().into(),
             record_lists: FxHashMap::default(),
             overrides: Arc::new(
                 overrides
@@ -60,8 +63,8 @@ impl State {
         }
     }
 
-    pub fn for_test(book: &TypedProgram, test: &Test) -> Self {
-        let mut state = Self::new(book, book.overrides.iter().chain(&test.overrides));
+    pub fn for_test(program: &TypedProgram, test: &Test) -> Self {
+        let mut state = Self::new(program, program.overrides.iter().chain(&test.overrides));
         state.records = test.records.clone().unwrap_or(state.records);
         state
     }
@@ -81,7 +84,7 @@ impl State {
 }
 
 pub struct Machine<'a> {
-    pub(super) book: &'a TypedProgram,
+    pub(super) program: &'a TypedProgram,
     origin: &'a State,
     pub(super) state: State,
     /// The frames of the calls in progress.
@@ -99,9 +102,9 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(book: &'a TypedProgram, origin: &'a State) -> Self {
+    pub fn new(program: &'a TypedProgram, origin: &'a State) -> Self {
         Self {
-            book,
+            program,
             origin,
             state: origin.clone(),
             stack: Vec::new(),
@@ -118,14 +121,14 @@ impl<'a> Machine<'a> {
 
     /// A machine that shows its work. It starts with an empty cache, so that the watcher sees each result made.
     pub fn watched(
-        book: &'a TypedProgram,
+        program: &'a TypedProgram,
         origin: &'a State,
         watcher: &'a mut dyn Watcher,
     ) -> Self {
         let mut machine = Self {
             watcher: Some(watcher),
             specializations: None,
-            ..Self::new(book, origin)
+            ..Self::new(program, origin)
         };
         machine.state.cache.fill_with(Cache::default);
         machine
@@ -169,8 +172,8 @@ impl<'a> Machine<'a> {
         self.state
     }
 
-    pub fn book(&self) -> &'a TypedProgram {
-        self.book
+    pub fn program(&self) -> &'a TypedProgram {
+        self.program
     }
 
     #[inline]
@@ -226,7 +229,7 @@ impl<'a> Machine<'a> {
         if self.state.bytes() + self.stack.len() * size_of::<Value>() + bytes
             > self.origin.bytes() + MAX_ROW_BYTES
         {
-            return Err(Failure::fault(
+            return Err(Failure::error(
                 "the calculation needs more than 512 MiB, which is the limit for one row",
             )
             .hint("use shorter lists and texts"));
@@ -244,7 +247,7 @@ impl<'a> Machine<'a> {
 
 #[cold]
 fn too_many_steps() -> Box<Failure> {
-    Failure::fault(
+    Failure::error(
         "the calculation takes more than 300 million steps, which is the limit for one row",
     )
     .hint("look for a very long list, or a rule that calls itself more than once")

@@ -24,7 +24,7 @@ impl Range {
     )]
     pub fn new(first: f64, last: f64, step: f64) -> Result<Self, Box<Failure>> {
         if step == 0.0 {
-            return Err(Failure::fault("the step of a range cannot be zero")
+            return Err(Failure::error("the step of a range cannot be zero")
                 .hint("give the distance between two values"));
         }
         let is_whole = |number: f64| {
@@ -61,7 +61,7 @@ impl Range {
 }
 
 pub fn too_long() -> Box<Failure> {
-    Failure::fault("a list would have more than 10 million items, which is the limit")
+    Failure::error("a list would have more than 10 million items, which is the limit")
 }
 
 /// Combination `number` of the values on some axes, as an index on each axis. The last varies fastest, and comes first.

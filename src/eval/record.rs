@@ -27,7 +27,7 @@ impl Machine<'_> {
     ) -> EvalResult {
         let start = self.stack.len();
         self.stack
-            .resize(start + self.book[ty].fields.len(), Value::NONE);
+            .resize(start + self.program[ty].fields.len(), Value::NONE);
         for (index, node) in fields {
             self.stack[start + index] = self.leaf(node)?;
         }
@@ -45,7 +45,7 @@ impl Machine<'_> {
 
     /// Finishes the record whose fields lie on the stack from `start`, and takes them off.
     pub(super) fn complete(&mut self, ty: TypeId, start: usize) -> EvalResult {
-        let record = &self.book[ty];
+        let record = &self.program[ty];
         let end = start + record.fields.len();
         // After a failure, the steps that read no doubtful field still run, so that all faults come at once.
         let mut failures: Vec<Failure> = Vec::new();

@@ -17,7 +17,7 @@ const MAX_LEVELS: usize = 3;
 /// Writes values as a file would.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
-    book: &'a TypedProgram,
+    program: &'a TypedProgram,
     heap: &'a Heap,
     digits: usize,
     quotes: bool,
@@ -26,9 +26,9 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(book: &'a TypedProgram, heap: &'a Heap) -> Self {
+    pub fn new(program: &'a TypedProgram, heap: &'a Heap) -> Self {
         Self {
-            book,
+            program,
             heap,
             digits: 12,
             quotes: true,
@@ -69,7 +69,7 @@ impl<'a> Printer<'a> {
             Kind::Number => self.quantity(out, value.as_number(), ty, unit),
             Kind::None => out.push_str("none"),
             Kind::Truth => out.push_str(if value.is_true() { "true" } else { "false" }),
-            Kind::Choice => out.push_str(&self.book.values[value.member()].name),
+            Kind::Choice => out.push_str(&self.program.values[value.member()].name),
             Kind::Text if self.quotes => _ = write!(out, "{:?}", self.heap.text(value)),
             Kind::Text => out.push_str(self.heap.text(value)),
             Kind::Record => self.record(out, value),
@@ -88,7 +88,7 @@ impl<'a> Printer<'a> {
 
     fn quantity(self, out: &mut String, value: f64, ty: &Type, unit: Option<&Unit>) {
         let unit = self
-            .book
+            .program
             .display_unit(ty, rounded(value, self.digits), unit);
         let unit = unit.as_ref();
         let number = unit.map_or(value, |unit| unit.to_written(value));
@@ -142,7 +142,7 @@ impl<'a> Printer<'a> {
         if let Some(name) = self.heap.name(record).filter(|_| !self.opens_records) {
             return out.push_str(name);
         }
-        let ty = &self.book[record.record_type()];
+        let ty = &self.program[record.record_type()];
         let _ = write!(out, "{} {{", ty.name);
         if self.level >= MAX_LEVELS {
             return out.push_str(" … }");
@@ -155,7 +155,7 @@ impl<'a> Printer<'a> {
         let mut separator = "";
         for (field, value) in fields.filter(|field| field.1.is_given()) {
             let _ = write!(out, "{separator} {} = ", field.name);
-            let unit = self.book.own_unit(field);
+            let unit = self.program.own_unit(field);
             Self {
                 quotes: true,
                 ..self.inner()
@@ -169,7 +169,7 @@ impl<'a> Printer<'a> {
     fn spectrum(self, out: &mut String, spectrum: Value) {
         let spectrum = self.heap.spectrum(spectrum);
         let hertz = self
-            .book
+            .program
             .units
             .read("Hz", crate::check::names::View::STANDARD, &[])
             .map_or(Type::Unknown, |unit| unit.ty());

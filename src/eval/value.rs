@@ -39,8 +39,8 @@ impl Value {
     pub(super) const ONE: Self = Self(1_f64.to_bits());
 
     /// Under the tag come 16 bits for a record's type or a choice's value, and 32 for a place in the heap.
-    const fn tagged(kind: Kind, member: usize, place: usize) -> Self {
-        Self((TAG + kind as u64) << 48 | (member as u64) << 32 | place as u64)
+    const fn tagged(kind: Kind, member: usize, index: usize) -> Self {
+        Self((TAG + kind as u64) << 48 | (member as u64) << 32 | index as u64)
     }
 
     #[inline]
@@ -73,12 +73,12 @@ impl Value {
         Self::tagged(Kind::Choice, value.0, 0)
     }
 
-    pub(super) fn record(ty: TypeId, place: usize) -> Self {
-        Self::tagged(Kind::Record, ty.0, place)
+    pub(super) fn record(ty: TypeId, index: usize) -> Self {
+        Self::tagged(Kind::Record, ty.0, index)
     }
 
-    pub(super) fn stored(kind: Kind, place: usize) -> Self {
-        Self::tagged(kind, 0, place)
+    pub(super) fn stored(kind: Kind, index: usize) -> Self {
+        Self::tagged(kind, 0, index)
     }
 
     #[inline]
@@ -96,7 +96,7 @@ impl Value {
 
     /// The number, unless the value is absent or something else.
     #[inline]
-    pub fn figure(self) -> Option<f64> {
+    pub fn to_number(self) -> Option<f64> {
         Some(self.as_number()).filter(|number| number.is_finite())
     }
 
@@ -122,7 +122,7 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn place(self) -> usize {
+    pub(super) fn index(self) -> usize {
         (self.0 & 0xFFFF_FFFF) as usize
     }
 }

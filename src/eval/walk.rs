@@ -237,7 +237,7 @@ impl Machine<'_> {
         }
         // A table may cover a choice whose value turns out to be absent.
         let failure =
-            Failure::fault("no line of this table applies").hint("end it with `otherwise => …`");
+            Failure::error("no line of this table applies").hint("end it with `otherwise => …`");
         Err(table
             .last()
             .into_iter()
@@ -259,7 +259,7 @@ impl Machine<'_> {
                 Piece::Literal(literal) => text.push_str(literal),
                 Piece::Value(node, ty, unit) => {
                     let value = self.eval(node)?;
-                    Printer::new(self.book, self.heap())
+                    Printer::new(self.program, self.heap())
                         .digits(TEXT_DIGITS)
                         .bare_text()
                         .write(&mut text, value, ty, unit.as_ref());

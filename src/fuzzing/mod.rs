@@ -10,11 +10,11 @@ use crate::load::{ParsedProgram, built_in};
 use crate::syntax::{FileId, decode, fingerprint, format_source, parse_shown};
 
 static STANDARD: LazyLock<ParsedProgram> = LazyLock::new(|| {
-    let mut draft = ParsedProgram::default();
+    let mut parsed = ParsedProgram::default();
     for (name, text) in built_in::STANDARD {
-        draft.add(name, text, Role::Standard);
+        parsed.add(name, text, Role::Standard);
     }
-    draft
+    parsed
 });
 
 /// Formats, checks and evaluates some bytes, and says whether they are a sound program.
@@ -34,15 +34,15 @@ pub fn exercise(bytes: &[u8]) -> bool {
         assert_eq!(format_source(file, &formatted), Ok(formatted));
     }
 
-    let mut draft = STANDARD.clone();
+    let mut parsed = STANDARD.clone();
     // What comes before the first `amend` is the rule book that it amends.
     if let Some(at) = text.find("\namend ") {
-        draft.add("book.rtc", &text[..at], Role::Book);
-        draft.add("amendment.rtc", &text[at..], Role::Amendment("ours".into()));
+        parsed.add("book.rtc", &text[..at], Role::Book);
+        parsed.add("amendment.rtc", &text[at..], Role::Amendment("ours".into()));
     } else {
-        draft.add("scenario.rtc", &text, Role::Scenario);
+        parsed.add("scenario.rtc", &text, Role::Scenario);
     }
-    let mut program = draft.check(Options {
+    let mut program = parsed.check(Options {
         tests: true,
         mentions: true,
         ..Options::default()

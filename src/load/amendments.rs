@@ -40,7 +40,7 @@ impl ParsedProgram {
     pub fn with_used(&self, folder: FileId) -> Vec<FileId> {
         let (mut files, mut waiting) = (Vec::new(), vec![folder]);
         while let Some(folder) = waiting.pop() {
-            for part in self.parts.iter().filter(|part| part.folder == folder) {
+            for part in self.files.iter().filter(|part| part.folder == folder) {
                 if !files.contains(&part.file) {
                     files.push(part.file);
                     let uses = self.uses.iter().filter(|used| used.0 == part.file);
@@ -52,7 +52,7 @@ impl ParsedProgram {
     }
 
     fn next_use(&self, is_path: bool) -> Option<(FileId, ast::Use)> {
-        let parts = self.parts.iter().filter(|part| may_use(part));
+        let parts = self.files.iter().filter(|part| may_use(part));
         parts
             .flat_map(|part| use_lines(part).map(|line| (part.file, line)))
             .find(|(_, line)| line.is_path == is_path && !self.followed.contains(&line.name.span))
@@ -198,7 +198,7 @@ impl ParsedProgram {
 
     /// The errors for `use` lines where they have no meaning.
     pub(super) fn misplaced_uses(&self) -> impl Iterator<Item = Diagnostic> {
-        let parts = self.parts.iter().filter(|part| !may_use(part));
+        let parts = self.files.iter().filter(|part| !may_use(part));
         parts.flat_map(use_lines).map(|line| {
             Diagnostic::error("a rule book cannot use an amendment")
                 .at(line.name.span, "used here")

@@ -19,7 +19,7 @@ const MAX_CAUSES: usize = 10;
 struct Attempt {
     /// The files, with the listings of the tables after them.
     sources: Sources,
-    book: TypedProgram,
+    typed: TypedProgram,
     tables: Tables,
     table_diagnostics: Vec<Diagnostic>,
     /// What the checker reports. Only these errors can call for another edition; a wrong value never does.
@@ -54,28 +54,29 @@ impl ParsedProgram {
     fn attempt(&self, options: Options<'_>, reads_tables: bool) -> Attempt {
         let (mut sources, mut tables, mut table_diagnostics) =
             (self.sources.clone(), Tables::default(), Vec::new());
-        let (book, diagnostics) = check::check_with(&self.sources, &self.parts, options, |book| {
-            let has_tables = !self.tables.is_empty() || !book.imports.is_empty();
-            let reads_tables = reads_tables && book.is_sound && has_tables;
-            if reads_tables {
-                let cases = StreamedType {
-                    name: "Case",
-                    unread: self.unread,
-                    output_headings: &["threshold_db", "margin_db", "status"],
-                };
-                tables = Tables::read(
-                    &self.tables,
-                    cases,
-                    book,
-                    &mut sources,
-                    &mut table_diagnostics,
-                );
-            }
-            !has_tables || (reads_tables && !table_diagnostics.iter().any(Diagnostic::is_error))
-        });
+        let (typed, diagnostics) =
+            check::check_with(&self.sources, &self.files, options, |typed| {
+                let has_tables = !self.tables.is_empty() || !typed.imports.is_empty();
+                let reads_tables = reads_tables && typed.is_sound && has_tables;
+                if reads_tables {
+                    let cases = StreamedType {
+                        name: "Case",
+                        unread: self.unread,
+                        output_headings: &["threshold_db", "margin_db", "status"],
+                    };
+                    tables = Tables::read(
+                        &self.tables,
+                        cases,
+                        typed,
+                        &mut sources,
+                        &mut table_diagnostics,
+                    );
+                }
+                !has_tables || (reads_tables && !table_diagnostics.iter().any(Diagnostic::is_error))
+            });
         Attempt {
             sources,
-            book,
+            typed,
             tables,
             table_diagnostics,
             diagnostics,
@@ -85,7 +86,7 @@ impl ParsedProgram {
     fn into_program(mut self, attempt: Attempt) -> Program {
         let Attempt {
             sources,
-            mut book,
+            mut typed,
             mut tables,
             ..
         } = attempt;
@@ -94,16 +95,21 @@ impl ParsedProgram {
         diagnostics.extend(attempt.table_diagnostics);
         let advise = |diagnostic| advice::with_remedy(diagnostic, &sources, self.edition);
         diagnostics.extend(attempt.diagnostics.into_iter().map(advise));
-        book.is_sound &= self.parts.iter().all(|part| {
+        typed.is_sound &= self.files.iter().all(|part| {
             part.syntax.broken.is_empty() || matches!(part.role, Role::Scenario | Role::Flag)
         });
-        tables.finish(&mut book, &sources, &["Study", "Network"], &mut diagnostics);
+        tables.finish(
+            &mut typed,
+            &sources,
+            &["Study", "Network"],
+            &mut diagnostics,
+        );
         let paths_read = [self.paths_read.as_slice(), &tables.imported_paths].concat();
         Program {
             tables,
             sources: Arc::new(sources),
-            parts: std::mem::take(&mut self.parts),
-            book,
+            files: std::mem::take(&mut self.files),
+            typed,
             diagnostics,
             paths_read,
             origin: self,
@@ -111,7 +117,7 @@ impl ParsedProgram {
     }
 
     fn own_files(&self) -> impl Iterator<Item = &ParsedFile> {
-        self.parts
+        self.files
             .iter()
             .filter(|part| !self.published.contains(&part.file))
     }
@@ -125,7 +131,7 @@ impl ParsedProgram {
             && self.own_files().all(|part| part.role != Role::Book)
             && (self.own_files().next().is_some() || !options.queries.is_empty())
             && !self.diagnostics.iter().any(Diagnostic::is_error);
-        if !is_possible || !(has_errors || self.may_differ(&first.book.overlaps)) {
+        if !is_possible || !(has_errors || self.may_differ(&first.typed.overlaps)) {
             return None;
         }
         Edition::all().skip(1).find_map(|edition| {
@@ -138,7 +144,7 @@ impl ParsedProgram {
             } else {
                 // This trial is needed more often than it succeeds, so it leaves out the tables.
                 let trial = older.attempt(options, false);
-                self.changed_meanings(&trial.book.overlaps, &first.book.overlaps)
+                self.changed_meanings(&trial.typed.overlaps, &first.typed.overlaps)
             };
             if causes.is_empty() {
                 return None;
@@ -257,8 +263,8 @@ impl ParsedProgram {
         let is_replaced = |part: &mut ParsedFile| {
             part.role != Role::Standard && self.published.contains(&part.file)
         };
-        let replaced: Vec<_> = older.parts.extract_if(.., is_replaced).collect();
-        let own = std::mem::take(&mut older.parts);
+        let replaced: Vec<_> = older.files.extract_if(.., is_replaced).collect();
+        let own = std::mem::take(&mut older.files);
         let amendments = std::mem::take(&mut older.amendments);
         (
             older.built_in_edition,
@@ -275,22 +281,22 @@ impl ParsedProgram {
             older.amendments.push(amendment);
         }
         older.parse_waiting();
-        older.parts.extend(own);
+        older.files.extend(own);
         Some(older)
     }
 
     /// In release 0.1 a rule book saw the names of its amendments. One that was edited to rely on that still does.
     fn with_one_namespace(&self, first: &Attempt, options: Options<'_>) -> Option<(Self, Attempt)> {
         let is_amendment = |part: &ParsedFile| matches!(part.role, Role::Amendment(_));
-        let is_in_book = |span: Span| first.book.role(span.file) == Some(&Role::Book);
+        let is_in_book = |span: Span| first.typed.role(span.file) == Some(&Role::Book);
         let lacks_name = |error: &Diagnostic| {
             error.span().is_some_and(is_in_book) && !TypedProgram::is_missing_arms(error)
         };
-        if !first.errors().any(lacks_name) || !self.parts.iter().any(is_amendment) {
+        if !first.errors().any(lacks_name) || !self.files.iter().any(is_amendment) {
             return None;
         }
         let mut merged = self.clone();
-        for part in &mut merged.parts {
+        for part in &mut merged.files {
             part.amendment_layer = Layer::Book;
         }
         let attempt = merged.attempt(options, true);

@@ -20,7 +20,7 @@ use crate::tables::{TableFile, is_gxt, is_table, translate_gxt};
 #[derive(Clone, Debug, Default)]
 pub struct ParsedProgram {
     pub sources: Sources,
-    pub parts: Vec<ParsedFile>,
+    pub files: Vec<ParsedFile>,
     /// The errors and warnings from reading and parsing.
     pub diagnostics: Vec<Diagnostic>,
     pub paths_read: Vec<PathBuf>,
@@ -174,10 +174,10 @@ impl ParsedProgram {
     /// Puts a text in the place of the file of that name, which keeps its role; or else adds it with this role.
     pub fn replace(&mut self, name: &str, text: &str, role: Role) -> FileId {
         let is_named_so = |part: &ParsedFile| self.sources.name(part.file) == name;
-        let Some(index) = self.parts.iter().position(is_named_so) else {
+        let Some(index) = self.files.iter().position(is_named_so) else {
             return self.add(name, text, role);
         };
-        let old = self.parts.remove(index);
+        let old = self.files.remove(index);
         self.forget_diagnostics(old.file);
         let file = self.sources.add(name, text);
         self.waiting.push(ParsedFile { file, ..old });
@@ -314,14 +314,14 @@ impl ParsedProgram {
         self.diagnostics.extend(diagnostics);
         self.diagnostics
             .extend(translate_gxt(&mut self.waiting, sources));
-        self.parts.append(&mut self.waiting);
-        ParsedFile::read_imports_as_records(&mut self.parts);
+        self.files.append(&mut self.waiting);
+        ParsedFile::read_imports_as_records(&mut self.files);
     }
 
     /// A folder that amends or uses something, and has no `assess` of its own, holds amendments of the built-in rule book.
     fn book_is_amendments(&self) -> bool {
-        let parts = self.parts.iter().filter(|part| part.role == Role::Book);
-        let mut items = parts.flat_map(|part| &part.syntax.items);
+        let files = self.files.iter().filter(|part| part.role == Role::Book);
+        let mut items = files.flat_map(|part| &part.syntax.items);
         let is_entry = |item: &Item| {
             item.amend.is_none()
                 && matches!(&item.kind, ItemKind::Rule(rule) if rule.name.text == "assess")
@@ -334,7 +334,7 @@ impl ParsedProgram {
 
     /// Takes each scenario that amends something as an amendment, for commands that only inspect files.
     pub fn adopt_amendments(&mut self) {
-        for part in &mut self.parts {
+        for part in &mut self.files {
             if part.role == Role::Scenario && part.syntax.items.iter().any(amends) {
                 part.role = Role::Amendment(files::stem(self.sources.name(part.file)));
             }

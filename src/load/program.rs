@@ -16,13 +16,13 @@ use crate::tables::Tables;
 #[derive(Debug)]
 pub struct Program {
     pub sources: Arc<Sources>,
-    pub parts: Vec<ParsedFile>,
-    pub book: TypedProgram,
+    pub files: Vec<ParsedFile>,
+    pub typed: TypedProgram,
     pub tables: Tables,
     /// Every fault and warning so far.
     pub diagnostics: Vec<Diagnostic>,
     pub paths_read: Vec<PathBuf>,
-    /// What it was checked from, without `parts`.
+    /// What it was checked from, without `files`.
     pub(super) origin: ParsedProgram,
 }
 
@@ -30,7 +30,7 @@ impl Program {
     /// Its files as they were before checking, on the edition that it uses.
     pub fn parsed(&self) -> ParsedProgram {
         let mut parsed = self.origin.clone();
-        parsed.parts.clone_from(&self.parts);
+        parsed.files.clone_from(&self.files);
         parsed.may_fall_back = false;
         parsed
     }
@@ -38,7 +38,7 @@ impl Program {
     /// Whether a file is the user's own, and not the rule book, the standard library or a built-in amendment, nor a
     /// copy of those.
     pub fn is_own_file(&self, file: FileId) -> bool {
-        self.book.view_of(file).layer >= Layer::Amendment
+        self.typed.view_of(file).layer >= Layer::Amendment
     }
 
     /// The edition that the rule book is, or was copied from.
@@ -68,12 +68,12 @@ impl Program {
             .diagnostics
             .iter()
             .chain(more)
-            .chain(&self.tables.row_faults)
+            .chain(&self.tables.row_errors)
             .filter(|&diagnostic| seen.insert(diagnostic))
             .cloned()
             .collect();
         // Every record that uses a row with an error fails with the same message. The row's own report is enough.
-        let faults = &self.tables.row_faults;
+        let faults = &self.tables.row_errors;
         let messages: FxHashSet<_> = faults.iter().map(Diagnostic::message).collect();
         list.retain(|found| !messages.contains(found.message()) || faults.contains(found));
         list.sort_by_key(Diagnostic::span);
@@ -103,28 +103,28 @@ impl Program {
 
     /// The settings and the scenario's values after some further changes, and their faults.
     pub fn evaluate_with(&self, changes: &[Override]) -> (State, Vec<Diagnostic>) {
-        let (book, mut diagnostics) = (&self.book, Vec::new());
-        let origin = State::new(book, book.overrides.iter().chain(changes));
-        if !book.is_sound {
+        let (typed, mut diagnostics) = (&self.typed, Vec::new());
+        let origin = State::new(typed, typed.overrides.iter().chain(changes));
+        if !typed.is_sound {
             return (origin, diagnostics);
         }
-        let mut machine = Machine::new(book, &origin);
-        for (id, global) in book.globals.iter().enumerate() {
+        let mut machine = Machine::new(typed, &origin);
+        for (id, global) in typed.globals.iter().enumerate() {
             if global.kind == GlobalKind::Setting
-                || book.role(global.about.span.file) == Some(&Role::Scenario)
+                || typed.role(global.about.span.file) == Some(&Role::Scenario)
             {
                 machine.begin_row();
                 // The failure of a table's record is among the faults of rows already, unless a change caused it.
                 if let Err(failure) = machine.global(GlobalId(id))
                     && !(self.tables.declares(GlobalId(id)) && changes.is_empty())
                 {
-                    diagnostics.extend(failure.diagnostics(book));
+                    diagnostics.extend(failure.diagnostics(typed));
                 }
             }
         }
         for (record, note) in machine.take_warnings() {
             diagnostics
-                .push(Diagnostic::warning(note).at(book[record].about.span, "in this record"));
+                .push(Diagnostic::warning(note).at(typed[record].about.span, "in this record"));
         }
         diagnostics.extend(check_settings(&mut machine));
         (machine.into_state(), diagnostics)
@@ -133,10 +133,10 @@ impl Program {
 
 /// Runs the rule book's `check_settings`, if it has one, and blames the `set` lines that its refusal names.
 fn check_settings(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
-    let book = machine.book();
-    let Some(Ok(reach)) = book
+    let typed = machine.program();
+    let Some(Ok(reach)) = typed
         .rule("check_settings", 0, View::BOOK)
-        .map(|rule| book.reach(rule, &[]))
+        .map(|rule| typed.reach(rule, &[]))
     else {
         return Vec::new();
     };
@@ -144,12 +144,12 @@ fn check_settings(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
     let Err(mut failure) = machine.call(reach.callee, &[]) else {
         return Vec::new();
     };
-    let culprit = book
+    let culprit = typed
         .overrides
         .iter()
-        .rfind(|line| failure.message.contains(&book[line.setting].name));
+        .rfind(|line| failure.message.contains(&typed[line.setting].name));
     failure
         .blamed
         .extend(culprit.map(|line| line.body.node.span));
-    failure.diagnostics(book)
+    failure.diagnostics(typed)
 }

@@ -37,7 +37,7 @@ impl DocumentAnalysis {
     ) -> Result<Self, Diagnostics> {
         let plain = Self::with(path, built_in, documents, None)?;
         if !plain.program.has_errors()
-            || plain.program.book.role(plain.file) != Some(&Role::Scenario)
+            || plain.program.typed.role(plain.file) != Some(&Role::Scenario)
         {
             return Ok(plain);
         }
@@ -89,9 +89,9 @@ impl DocumentAnalysis {
                 Some(_) => stem(folder),
                 None => folder.display().to_string(),
             }));
-        let mut draft = ParsedProgram::gather(&inputs)?;
+        let mut parsed = ParsedProgram::gather(&inputs)?;
         // An open document replaces the file that it was read from, however the two paths are spelled.
-        let loaded: BTreeMap<_, _> = draft
+        let loaded: BTreeMap<_, _> = parsed
             .paths_read
             .iter()
             .map(|read| (identity(read), read.display().to_string()))
@@ -105,7 +105,7 @@ impl DocumentAnalysis {
             if let Some(name) =
                 name_of(other).or_else(|| is_in_book.then(|| other.display().to_string()))
             {
-                draft.replace(&name, &document.text, Role::Book);
+                parsed.replace(&name, &document.text, Role::Book);
             }
         }
         let role = match path.parent().and_then(Path::file_name) {
@@ -117,13 +117,13 @@ impl DocumentAnalysis {
             .map(str::to_owned)
             .or_else(|| name_of(path))
             .unwrap_or_else(|| path.display().to_string());
-        let file = draft.replace(
+        let file = parsed.replace(
             &name,
             documents.get(path).map_or("", |document| &document.text),
             role,
         );
-        draft.adopt_amendments();
-        let mut program = draft.clone().check(Options {
+        parsed.adopt_amendments();
+        let mut program = parsed.clone().check(Options {
             tests: true,
             mentions: true,
             ..Options::default()
@@ -132,7 +132,7 @@ impl DocumentAnalysis {
         Ok(Self {
             program,
             file,
-            parsed: draft,
+            parsed,
             study: OnceCell::new(),
             positions: RefCell::default(),
             needs,
@@ -166,7 +166,7 @@ impl DocumentAnalysis {
     /// The study that the document defines, if it has cases and no errors.
     pub fn study(&self) -> Option<&Study> {
         let load = || {
-            if self.program.has_errors() || self.program.book.sweeps.is_empty() {
+            if self.program.has_errors() || self.program.typed.sweeps.is_empty() {
                 return None;
             }
             Study::new(
@@ -182,38 +182,38 @@ impl DocumentAnalysis {
     pub fn view(&self) -> View {
         View {
             file: Some(self.file),
-            ..self.program.book.view_of(self.file)
+            ..self.program.typed.view_of(self.file)
         }
     }
 
     /// The name at an offset, and what it refers to.
     pub fn target(&self, offset: usize) -> Option<(Span, Target)> {
-        let book = &self.program.book;
+        let typed = &self.program.typed;
         let is_here =
             |span: &Span| span.file == self.file && (span.start..=span.end).contains(&offset);
-        let mentioned = book
+        let mentioned = typed
             .mentions
             .iter()
             .filter(|mention| is_here(&mention.0))
             .cloned();
         // Between two names, the one that begins there is meant.
         mentioned
-            .chain(book.defined().filter(|defined| is_here(&defined.0)))
+            .chain(typed.defined().filter(|defined| is_here(&defined.0)))
             .min_by_key(|found| found.0.end == offset)
     }
 
     /// Every span that names a target, without those that define it.
     pub fn references(&self, target: &Target) -> Vec<Span> {
-        let book = &self.program.book;
-        let defining = book.definitions(target);
+        let typed = &self.program.typed;
+        let defining = typed.definitions(target);
         let names_it = |(span, other): &&(Span, Target)| {
             !defining.contains(span)
-                && book
+                && typed
                     .definitions(other)
                     .iter()
                     .any(|place| defining.contains(place))
         };
-        let mut places: Vec<_> = book
+        let mut places: Vec<_> = typed
             .mentions
             .iter()
             .filter(names_it)

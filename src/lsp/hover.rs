@@ -14,7 +14,7 @@ const MAX_SHOWN: usize = 8;
 
 /// Markdown with the type or unit, the description and the citation.
 pub fn describe(program: &Program, target: &Target) -> String {
-    let book = &program.book;
+    let typed = &program.typed;
     let written = |span: Span| {
         program
             .sources
@@ -25,69 +25,72 @@ pub fn describe(program: &Program, target: &Target) -> String {
             .join("\n")
     };
     match target {
-        Target::Local(local) => local_card(book, local),
+        Target::Local(local) => local_card(typed, local),
         Target::Global(global) => {
-            let global = &book[*global];
-            let typed = format!("{}: {}", global.name, book.type_name(&global.ty, &[]));
+            let global = &typed[*global];
+            let signature = format!("{}: {}", global.name, typed.type_name(&global.ty, &[]));
             let heading = match global.kind {
                 GlobalKind::Setting => {
-                    format!("setting {typed} = {}", written(global.body.node.span))
+                    format!("setting {signature} = {}", written(global.body.node.span))
                 }
                 GlobalKind::Constant => {
-                    format!("constant {typed} = {}", written(global.body.node.span))
+                    format!("constant {signature} = {}", written(global.body.node.span))
                 }
-                GlobalKind::Record => typed,
+                GlobalKind::Record => signature,
             };
             card(&heading, Some(&global.about))
         }
         Target::Arms(arms) => {
-            if let Some(analysis) = arms.first().and_then(|&arm| book.analysis_of(arm)) {
+            if let Some(analysis) = arms.first().and_then(|&arm| typed.analysis_of(arm)) {
                 let columns = analysis
                     .columns
                     .iter()
-                    .map(|column| format!("\n  {}", column_line(book, column)));
+                    .map(|column| format!("\n  {}", column_line(typed, column)));
                 return card(
                     &format!("analysis {}{}", analysis.name, columns.collect::<String>()),
                     Some(&analysis.about),
                 );
             }
             let cards = arms.iter().take(MAX_SHOWN).map(|&arm| {
-                let code = match book.lookup_table(arm) {
+                let code = match typed.lookup_table(arm) {
                     Some(table) => format!(
                         "{}\n{}",
-                        book.signature(&book[arm], None),
+                        typed.signature(&typed[arm], None),
                         first_rows(program, table)
                     ),
-                    None => book.signature(&book[arm], None),
+                    None => typed.signature(&typed[arm], None),
                 };
-                card(&code, Some(&book[arm].about))
+                card(&code, Some(&typed[arm].about))
             });
             cards.collect::<Vec<_>>().join("\n\n---\n\n")
         }
-        Target::Type(named) => type_card(book, *named),
-        Target::Field(ty, index) if book.is_row_type(*ty) => {
-            let field = &book[*ty].fields[*index];
+        Target::Type(named) => type_card(typed, *named),
+        Target::Field(ty, index) if typed.is_row_type(*ty) => {
+            let field = &typed[*ty].fields[*index];
             card(
-                &format!("{}: {}", field.name, book.type_name(&field.ty, &[])),
+                &format!("{}: {}", field.name, typed.type_name(&field.ty, &[])),
                 Some(&field.about),
             )
         }
         Target::Field(ty, index) => {
-            let field = &book[*ty].fields[*index];
+            let field = &typed[*ty].fields[*index];
             card(
                 &written(field.about.whole),
                 Some(&About {
-                    cites: book[*ty].about.cites.clone(),
+                    cites: typed[*ty].about.cites.clone(),
                     ..field.about.clone()
                 }),
             )
         }
         Target::Value(value) => card(
-            &format!("{}.{}", book[book[*value].choice].name, book[*value].name),
-            Some(&book[*value].about),
+            &format!(
+                "{}.{}",
+                typed[typed[*value].choice].name, typed[*value].name
+            ),
+            Some(&typed[*value].about),
         ),
         Target::Unit(unit) => {
-            let doc = book
+            let doc = typed
                 .units
                 .declared
                 .iter()
@@ -96,19 +99,19 @@ pub fn describe(program: &Program, target: &Target) -> String {
             format!(
                 "{}\n\n{}",
                 card(&format!("unit {}", unit.name), None),
-                prose(&format!("For {}. {doc}", book.describe(&unit.ty(), &[])))
+                prose(&format!("For {}. {doc}", typed.describe(&unit.ty(), &[])))
             )
         }
     }
 }
 
 /// A step or a parameter; or a column of an analysis, with its label and description.
-fn local_card(book: &TypedProgram, local: &Local) -> String {
+fn local_card(typed: &TypedProgram, local: &Local) -> String {
     let holds_it = |analysis: &&Analysis| {
         let whole = analysis.about.whole;
         whole.file == local.span.file && whole.range().contains(&local.span.start)
     };
-    let mut columns = book
+    let mut columns = typed
         .analyses
         .iter()
         .filter(holds_it)
@@ -121,16 +124,16 @@ fn local_card(book: &TypedProgram, local: &Local) -> String {
                 doc: column.doc.clone(),
                 cites: None,
             };
-            card(&column_line(book, column), Some(&about))
+            card(&column_line(typed, column), Some(&about))
         }
         None => card(
-            &format!("{}: {}", local.name, book.type_name(&local.ty, &[])),
+            &format!("{}: {}", local.name, typed.type_name(&local.ty, &[])),
             None,
         ),
     }
 }
 
-fn column_line(book: &TypedProgram, column: &AnalysisColumn) -> String {
+fn column_line(typed: &TypedProgram, column: &AnalysisColumn) -> String {
     format!(
         "{} {}{}: {}",
         if column.key_of.is_some() {
@@ -144,10 +147,10 @@ fn column_line(book: &TypedProgram, column: &AnalysisColumn) -> String {
             .as_ref()
             .map(|label| format!(" \"{label}\""))
             .unwrap_or_default(),
-        column
-            .unit
-            .as_ref()
-            .map_or_else(|| book.type_name(&column.ty, &[]), |unit| unit.name.clone())
+        column.unit.as_ref().map_or_else(
+            || typed.type_name(&column.ty, &[]),
+            |unit| unit.name.clone()
+        )
     )
 }
 
@@ -176,25 +179,25 @@ fn first_rows(program: &Program, table: &LookupTable) -> String {
     lines.join("\n")
 }
 
-fn type_card(book: &TypedProgram, named: Named) -> String {
+fn type_card(typed: &TypedProgram, named: Named) -> String {
     match named {
         Named::Choice(choice) => {
-            let values: Vec<_> = book[choice]
+            let values: Vec<_> = typed[choice]
                 .values
                 .iter()
-                .map(|&value| book[value].name.as_str())
+                .map(|&value| typed[value].name.as_str())
                 .collect();
             card(
-                &format!("choice {} {{ {} }}", book[choice].name, values.join(", ")),
-                Some(&book[choice].about),
+                &format!("choice {} {{ {} }}", typed[choice].name, values.join(", ")),
+                Some(&typed[choice].about),
             )
         }
         Named::Record(ty) => {
-            let fields = book[ty].fields.iter().map(|field| {
+            let fields = typed[ty].fields.iter().map(|field| {
                 format!(
                     "  {}: {}{}\n",
                     field.name,
-                    book.type_name(&field.ty, &[]),
+                    typed.type_name(&field.ty, &[]),
                     if field.default.is_some() {
                         " = …"
                     } else {
@@ -205,10 +208,10 @@ fn type_card(book: &TypedProgram, named: Named) -> String {
             card(
                 &format!(
                     "type {} {{\n{}}}",
-                    book[ty].name,
+                    typed[ty].name,
                     fields.collect::<String>()
                 ),
-                Some(&book[ty].about),
+                Some(&typed[ty].about),
             )
         }
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use lsp_types::{InlayHint, InlayHintLabel, Range};
 
 use super::analysis::DocumentAnalysis;
-use crate::output::figures::{count, decibels, grouped};
+use crate::output::display::{count, decibels, grouped};
 use crate::study::cases::CaseList;
 use crate::study::{Row, Status};
 use crate::syntax::printable;
@@ -49,10 +49,10 @@ pub fn margins(analysis: &DocumentAnalysis, visible: Range) -> Vec<InlayHint> {
         };
         let (mut worst, mut seen) = (None::<Row<'static>>, 0);
         while (seen as u64) < rows && (seen == 0 || began.elapsed() < allowed) {
-            let book = &study.program.book;
+            let typed = &study.program.typed;
             source
-                .pick_cases(book, &[seen])
-                .each(book, study.state.heap(), |case| {
+                .pick_cases(typed, &[seen])
+                .each(typed, study.state.heap(), |case| {
                     let row = evaluator.case(case);
                     if worst
                         .as_ref()

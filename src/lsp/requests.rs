@@ -89,13 +89,13 @@ impl Server {
 
     fn definition(&mut self, at: &TextDocumentPositionParams) -> Option<Vec<Location>> {
         let (analysis, _, target) = self.target(at)?;
-        Some(self.locations(&analysis, analysis.program.book.definitions(&target)))
+        Some(self.locations(&analysis, analysis.program.typed.definitions(&target)))
     }
 
     fn references(&mut self, params: &ReferenceParams) -> Option<Vec<Location>> {
         let (analysis, _, target) = self.target(&params.text_document_position)?;
         let mut spans = if params.context.include_declaration {
-            analysis.program.book.definitions(&target)
+            analysis.program.typed.definitions(&target)
         } else {
             Vec::new()
         };
@@ -108,7 +108,7 @@ impl Server {
         let analysis = self.analysis_of(&at.text_document.uri)?;
         let (text, end) = (analysis.text(), analysis.offset(at.position));
         let (start, completions) = complete::completions(
-            &analysis.program.book,
+            &analysis.program.typed,
             analysis.view(),
             &text[..end],
             CompletionSite::File,

@@ -143,25 +143,25 @@ fn replace(
     target: &Path,
     fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
 ) -> Result<(), OutputError> {
-    let draft = {
+    let temporary = {
         let mut unfinished = unfinished();
-        let draft = tempfile::Builder::new()
+        let temporary = tempfile::Builder::new()
             .prefix(".rtcdsl-")
             .suffix(".part")
             .make_in(folder_of(target), |path| fs::File::create_new(path))?;
-        *unfinished = Some(draft.path().to_owned());
-        draft
+        *unfinished = Some(temporary.path().to_owned());
+        temporary
     };
     if let Ok(older) = fs::metadata(target) {
         // Some file systems keep no permissions, which is no reason to lose the results.
-        let _ = draft.as_file().set_permissions(older.permissions());
+        let _ = temporary.as_file().set_permissions(older.permissions());
     }
-    buffered(draft.as_file(), fill)?;
+    buffered(temporary.as_file(), fill)?;
     // Otherwise a power cut can leave the new name on an empty file, with the old contents gone.
-    sync(draft.as_file())?;
+    sync(temporary.as_file())?;
     let mut unfinished = unfinished();
     *unfinished = None;
-    draft
+    temporary
         .persist(target)
         .map_err(|failure| explain_lock(failure.error))?;
     // This makes the rename durable. Not every system can open a folder, and the file is whole either way.

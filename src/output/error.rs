@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::figures::grouped;
+use super::display::grouped;
 use crate::syntax::Diagnostic;
 
 /// A failure to write results.

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::networks::NetworkColumns;
 use super::pairs::{Pairs, matrix_axes};
 use super::terminal::{Lines, Style, WIDTH, grid, wrapped, write_verdict};
-use super::{OutputError, RowStream, figures};
+use super::{OutputError, RowStream, display};
 use crate::study::RowKind;
 use crate::syntax::printable;
 
@@ -35,7 +35,7 @@ pub(crate) fn write_matrix(
     let (corner, content) = if study.analysis().is_some() {
         let keys = columns
             .iter()
-            .filter(|column| figures::is_further_key(column));
+            .filter(|column| display::is_further_key(column));
         let (across, down) = matrix_axes(
             keys.map(|column| printable(&column.label).into_owned())
                 .collect(),
@@ -119,10 +119,10 @@ impl Strip {
             let Some(kept) = pairs.cell(desired, interferer) else {
                 return String::new();
             };
-            let mut margin = figures::margin(&kept.row);
+            let mut margin = display::margin(&kept.row);
             let mut cell = margin.clone();
             if kept.row.kind != RowKind::Analysis {
-                let degradation = figures::degradation(&kept.row).unwrap_or_else(|| "-".to_owned());
+                let degradation = display::degradation(&kept.row).unwrap_or_else(|| "-".to_owned());
                 margin = format!("({margin})");
                 cell = format!("{}\n{margin}", printable(&degradation));
             }

@@ -2,9 +2,9 @@
 
 pub mod csv;
 mod destination;
+pub mod display;
 pub mod encode;
 mod error;
-pub mod figures;
 mod interrupt;
 mod json;
 mod matrix;

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::figures;
-use crate::study::column::Place;
+use super::display;
+use crate::study::column::CellSlot;
 use crate::study::{Column, Row};
 
 /// The two paths by which interference comes, each of which has the same columns.
@@ -34,7 +34,7 @@ impl NetworkColumns {
                     .find(|column| column.is_of_networks && column.name == name)?
                     .place
                 {
-                    Place::Extra(index) => Some(index),
+                    CellSlot::Extra(index) => Some(index),
                     _ => None,
                 }
             };
@@ -105,7 +105,7 @@ pub(crate) fn leg_lines(row: &Row<'_>, columns: &[Column]) -> impl Iterator<Item
             let column = columns
                 .iter()
                 .find(|column| leg_of(column) == Some((leg, what)))?;
-            figures::cell(column, &row.cell(column))
+            display::cell(column, &row.cell(column))
         };
         let margin = cell("margin").map(|margin| format!(" margin {margin}"));
         let own = [cell("site"), cell("transponder")];

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::figures;
+use super::display;
 use super::networks::NetworkColumns;
 use super::stream::NumberedRow;
 use crate::study::{Column, RowKind};
@@ -66,9 +66,9 @@ impl Pairs {
         }
         let keys = columns
             .iter()
-            .filter(|column| figures::is_further_key(column));
+            .filter(|column| display::is_further_key(column));
         let cells = keys.map(|column| {
-            figures::cell(column, &kept.row.cell(column)).unwrap_or_else(|| "-".to_owned())
+            display::cell(column, &kept.row.cell(column)).unwrap_or_else(|| "-".to_owned())
         });
         let (across, down) = matrix_axes(cells.collect(), "margin");
         self.add_under(&across, &down, kept);
@@ -104,7 +104,7 @@ impl Pairs {
         (self.left_out > 0).then(|| {
             format!(
                 "not in the matrix: {}; it holds the first {} names each way, and only rows that name both",
-                figures::count(self.left_out, "row"),
+                display::count(self.left_out, "row"),
                 self.most_names,
             )
         })

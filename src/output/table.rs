@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::networks::{criterion, is_particular, leg_lines};
 use super::terminal::{Lines, Style, WIDTH, grid, wrapped, write_verdict};
-use super::{OutputError, RowStream, figures};
+use super::{OutputError, RowStream, display};
 use crate::study::{Cell, Column, ColumnRole, Row, RowKind};
 use crate::syntax::printable;
 
@@ -45,7 +45,7 @@ pub(crate) fn write_table(
     write_rows(out, &rows, stream.study().columns(), None, colour)?;
     let hidden = stream.tally().rows().saturating_sub(MAX_SHOWN_ROWS);
     if hidden > 0 {
-        let more = figures::count(hidden, "more row");
+        let more = display::count(hidden, "more row");
         writeln!(out, "\n{more} not shown; `-o results.csv` gives them all")?;
     }
     Ok(write_verdict(out, stream, colour)?)
@@ -88,8 +88,8 @@ impl TextColumn {
         // Each frequency takes the multiple that suits it.
         let unit = column.unit.as_deref().filter(|unit| *unit != "Hz");
         let cells = rows.iter().map(|row| match row.cell(column) {
-            Cell::Number(number) if unit.is_some() => Some(figures::bare_number(column, number)),
-            cell => figures::cell(column, &cell),
+            Cell::Number(number) if unit.is_some() => Some(display::bare_number(column, number)),
+            cell => display::cell(column, &cell),
         });
         let kind = match column.role {
             _ if column.holds_numbers() => CellKind::Figure,
@@ -171,7 +171,7 @@ impl Arrangement {
         let (mut conditions, mut results) = (conditions(rows), results(rows));
         let further = columns
             .iter()
-            .filter(|column| figures::is_further_key(column));
+            .filter(|column| display::is_further_key(column));
         conditions.extend(further.map(|column| TextColumn::of(column, rows)));
         if let Some(Answers { condition, cells }) = answers {
             conditions.retain(|column| column.name != condition);
@@ -332,7 +332,7 @@ fn names(rows: &[Row<'_>]) -> Vec<TextColumn> {
 
 fn conditions(rows: &[Row<'_>]) -> Vec<TextColumn> {
     let modes = rows.iter().map(|row| Some(row.mode.name().to_owned()));
-    let offsets = rows.iter().map(|row| row.offset_hz.map(figures::frequency));
+    let offsets = rows.iter().map(|row| row.offset_hz.map(display::frequency));
     vec![
         TextColumn::new("mode", "", CellKind::Word, modes),
         TextColumn::new("offset", "", CellKind::Figure, offsets),
@@ -351,9 +351,9 @@ fn distinct_notes<'a>(rows: &'a [Row<'_>]) -> Vec<&'a str> {
         .collect();
     let mut variants: FxHashMap<String, usize> = FxHashMap::default();
     for note in &notes {
-        *variants.entry(figures::wording(note)).or_default() += 1;
+        *variants.entry(display::wording(note)).or_default() += 1;
     }
-    notes.sort_by_cached_key(|note| Reverse(variants[&figures::wording(note)]));
+    notes.sort_by_cached_key(|note| Reverse(variants[&display::wording(note)]));
     notes
 }
 
@@ -380,7 +380,7 @@ fn results(rows: &[Row<'_>]) -> Vec<TextColumn> {
             "result",
             "",
             CellKind::Figure,
-            rows.iter().map(figures::degradation),
+            rows.iter().map(display::degradation),
         ),
         levels("threshold", rows, |row| row.threshold_db),
         levels(MARGIN, rows, |row| row.margin_db),
@@ -389,7 +389,7 @@ fn results(rows: &[Row<'_>]) -> Vec<TextColumn> {
 }
 
 fn levels(name: &str, rows: &[Row<'_>], level: fn(&Row<'_>) -> Option<f64>) -> TextColumn {
-    let cells = rows.iter().map(|row| level(row).map(figures::decibels));
+    let cells = rows.iter().map(|row| level(row).map(display::decibels));
     TextColumn::new(name, "dB", CellKind::Figure, cells)
 }
 

@@ -1,6 +1,6 @@
 //! The counts that decide a run's verdict and exit code.
 
-use super::figures::{count, grouped, identity};
+use super::display::{count, grouped, identity};
 use crate::study::{Column, Row, RowKind, Status};
 use crate::syntax::Diagnostic;
 

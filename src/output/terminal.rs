@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use comfy_table::{ContentArrangement, LineStyle, Table, TableStyle};
 
 use super::networks::criterion;
-use super::{RowStream, figures};
+use super::{RowStream, display};
 use crate::study::{Status, Study};
 use crate::syntax::printable;
 
@@ -146,7 +146,7 @@ pub(crate) fn write_verdict(
     let place = |number, row: &_| {
         format!(
             "in row {number}: {}",
-            figures::identity(row, study.columns())
+            display::identity(row, study.columns())
         )
     };
     if let Some(number) = tally.worst_row()
@@ -156,9 +156,9 @@ pub(crate) fn write_verdict(
             (Status::NoiseLimited, Some(lowest)) => format!(
                 "noise limited {}; the lowest margin of the other rows is {} dB",
                 place(number, &row),
-                figures::decibels(lowest)
+                display::decibels(lowest)
             ),
-            _ => format!("{} {}", figures::margin(&row), place(number, &row)),
+            _ => format!("{} {}", display::margin(&row), place(number, &row)),
         };
         let line = wrapped("worst margin: ", &finding);
         writeln!(out, "{}", Style::of(row.status).paint(&line, colour))?;
@@ -166,15 +166,15 @@ pub(crate) fn write_verdict(
     if let Some((number, i_n)) = tally.highest_i_n()
         && let Some(row) = study.row_at(number)
     {
-        let percent = figures::significant(100.0 * 10_f64.powf(i_n / 10.0), 3);
+        let percent = display::significant(100.0 * 10_f64.powf(i_n / 10.0), 3);
         let finding = format!(
             "{} dB ({percent} %) at a digital receiver, in row {number}: {}",
-            figures::decibels(i_n),
+            display::decibels(i_n),
             row.case
         );
         writeln!(out, "{}", wrapped("highest I/N: ", &finding))?;
         if let Some(words) =
-            criterion(study.columns()).and_then(|column| figures::cell(column, &row.cell(column)))
+            criterion(study.columns()).and_then(|column| display::cell(column, &row.cell(column)))
         {
             writeln!(out, "{}", wrapped("its criterion: ", &words))?;
         }

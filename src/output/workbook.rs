@@ -11,8 +11,8 @@ use rust_xlsxwriter::{
 
 use super::networks::NetworkColumns;
 use super::pairs::Pairs;
-use super::{FORMAT_NUMBER, OutputError, RowStream, figures};
-use crate::study::column::Place;
+use super::{FORMAT_NUMBER, OutputError, RowStream, display};
+use crate::study::column::CellSlot;
 use crate::study::{Cell, Column, ColumnRole, Row, Status, Study};
 
 /// The rows of a sheet, less the header.
@@ -235,8 +235,8 @@ fn column_width(column: &Column) -> f64 {
         .clamp(8, 40),
     ) + 4.0;
     match column.place {
-        Place::Case => 24.0,
-        Place::Source | Place::Notes => 60.0,
+        CellSlot::Case => 24.0,
+        CellSlot::Source | CellSlot::Notes => 60.0,
         _ if column.holds_numbers() => heading,
         _ => heading.max(16.0),
     }
@@ -327,7 +327,7 @@ fn write_margins(sheet: &mut Worksheet, pairs: &Pairs, styles: &Styles) -> Resul
                 None => sheet.write_string_with_format(
                     line,
                     column,
-                    figures::margin(&kept.row),
+                    display::margin(&kept.row),
                     style,
                 )?,
             };

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::column::{CellFormat, Place};
+use super::column::{CellFormat, CellSlot};
 use super::cursor::{Cursor, Walk};
 use super::source::{Batch, MAX_ROWS, RowEvaluator, RowSource, ranges};
 use super::{Cell, Column, ColumnRole, Row, RowKind, Status};
@@ -48,9 +48,9 @@ pub fn count_rows(analysis: &Analysis, machine: &mut Machine<'_>) -> Result<u64,
 
 impl AnalysisSource {
     pub fn new(program: &Arc<Program>, state: &State, index: usize) -> Result<Self, Diagnostic> {
-        let (book, analysis) = (&program.book, &program.book.analyses[index]);
+        let (typed, analysis) = (&program.typed, &program.typed.analyses[index]);
         let format =
-            |column: &AnalysisColumn| CellFormat::new(book, &column.ty, column.unit.as_ref());
+            |column: &AnalysisColumn| CellFormat::new(typed, &column.ty, column.unit.as_ref());
         let margin = analysis.columns.iter().find(|column| column.is_margin());
         Ok(Self {
             program: Arc::clone(program),
@@ -65,12 +65,12 @@ impl AnalysisSource {
                         .find(|column| column.marks_noise_limited()),
                 )
                 .map(|column| column.slot),
-            rows: count_rows(analysis, &mut Machine::new(book, state))?,
+            rows: count_rows(analysis, &mut Machine::new(typed, state))?,
         })
     }
 
     fn analysis(&self) -> &Analysis {
-        &self.program.book.analyses[self.index]
+        &self.program.typed.analyses[self.index]
     }
 
     pub fn columns(&self) -> Vec<Column> {
@@ -81,7 +81,7 @@ impl AnalysisSource {
                 None if written.is_margin() => ColumnRole::Margin,
                 None => ColumnRole::Value,
             };
-            let mut column = format.column(&written.name, role, Place::Extra(index));
+            let mut column = format.column(&written.name, role, CellSlot::Extra(index));
             if let Some(label) = &written.label {
                 column.label.clone_from(label);
             }
@@ -147,13 +147,13 @@ impl AnalysisSource {
                     .key_of
                     .map_or(failure.is_none(), |level| cursor.has_item(level))
                 {
-                    format.cell(&self.program.book, heap, cursor.value(column.slot))
+                    format.cell(&self.program.typed, heap, cursor.value(column.slot))
                 } else {
                     Cell::Empty
                 }
             });
         let margin = self.margin.filter(|_| failure.is_none());
-        let margin_db = margin.and_then(|slot| cursor.value(slot).figure());
+        let margin_db = margin.and_then(|slot| cursor.value(slot).to_number());
         Row {
             case: Cow::Borrowed(&analysis.name),
             margin_db,
@@ -193,8 +193,8 @@ impl RowSource for AnalysisSource {
         }))
     }
 
-    fn pick<'a>(&'a self, book: &'a TypedProgram, state: &State, rows: &[usize]) -> Batch<'a> {
-        let machine = &mut Machine::new(book, state);
+    fn pick<'a>(&'a self, typed: &'a TypedProgram, state: &State, rows: &[usize]) -> Batch<'a> {
+        let machine = &mut Machine::new(typed, state);
         let mut cursor = self.start(machine, None);
         let positions = rows.iter().map(|&row| {
             self.walk(&mut cursor, machine).advance_to(row);

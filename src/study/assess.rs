@@ -32,9 +32,9 @@ impl RowEvaluator<'_> {
         self.carriers = [self.fields[places.desired], self.fields[places.interferer]];
         let mut row = Row {
             mode: contract.mode_of(self.fields[places.mode]),
-            offset_hz: self.fields[places.offset].figure(),
-            c_i_db: self.fields[places.c_i].figure(),
-            c_n_db: self.fields[places.c_n].figure(),
+            offset_hz: self.fields[places.offset].to_number(),
+            c_i_db: self.fields[places.c_i].to_number(),
+            c_n_db: self.fields[places.c_n].to_number(),
             extra: self.added_cells(case),
             ..self.row_of_carriers(&case.name)
         };
@@ -51,26 +51,26 @@ impl RowEvaluator<'_> {
     }
 
     /// Why a case cannot be assessed, found without assessing it.
-    pub fn fault_of(&mut self, case: &Case<'_>) -> Option<String> {
+    pub fn error_of(&mut self, case: &Case<'_>) -> Option<String> {
         if let Err(fault) = self.take_fields(case) {
             return Some(fault.message);
         }
         let failure = self.machine.make_record(case.ty, &self.fields).err()?;
-        Some(case.with_place(&failure.summary(&self.program.book, &self.program.sources)))
+        Some(case.with_place(&failure.summary(&self.program.typed, &self.program.sources)))
     }
 
     /// A case as a record that has its name, and that lasts.
     pub(super) fn record_of(&mut self, case: &Case<'_>) -> EvalResult {
         let named = |message: String| {
-            Failure::fault(format!("the case \"{}\" has a fault: {message}", case.name))
+            Failure::error(format!("the case \"{}\" has a fault: {message}", case.name))
         };
         self.machine.begin_row();
         self.read_fields(case)
             .map_err(|fault| named(fault.message))?;
-        let Program { book, sources, .. } = self.program;
+        let Program { typed, sources, .. } = self.program;
         let record = self.machine.make_record(case.ty, &self.fields);
         let record =
-            record.map_err(|failure| named(case.with_place(&failure.summary(book, sources))))?;
+            record.map_err(|failure| named(case.with_place(&failure.summary(typed, sources))))?;
         self.machine.heap_mut().name_record(record, &case.name);
         self.machine.keep();
         Ok(record)
@@ -81,7 +81,7 @@ impl RowEvaluator<'_> {
         let [desired, interferer] = self.carriers.map(|carrier| match carrier {
             Value::NONE => "",
             _ => (self.machine.heap().name(carrier))
-                .unwrap_or(&self.program.book[carrier.record_type()].name),
+                .unwrap_or(&self.program.typed[carrier.record_type()].name),
         });
         Row {
             case: Cow::Borrowed(case),
@@ -94,15 +94,15 @@ impl RowEvaluator<'_> {
     }
 
     fn added_cells(&self, case: &Case<'_>) -> Vec<Cell<'_>> {
-        let (layout, book) = (case.layout, &self.program.book);
+        let (layout, typed) = (case.layout, &self.program.typed);
         if layout.added.is_empty() {
             return Vec::new();
         }
         let cells = layout.added.iter().map(|(name, format)| {
-            let value = book[case.ty]
+            let value = typed[case.ty]
                 .field(name)
                 .map_or(Value::NONE, |place| self.fields[place]);
-            format.cell(book, self.machine.heap(), value)
+            format.cell(typed, self.machine.heap(), value)
         });
         std::iter::repeat_n(Cell::Empty, layout.first_added)
             .chain(cells)
@@ -122,17 +122,17 @@ impl RowEvaluator<'_> {
         if let Some(fault) = &case.fault {
             return Err(fault.clone());
         }
-        let (Program { book, sources, .. }, places) = (self.program, case.layout.contract.fields);
+        let (Program { typed, sources, .. }, places) = (self.program, case.layout.contract.fields);
         for (field, cell) in &case.cells {
             self.fields[*field] = self.machine.run(cell).map_err(|failure| UnreadableCase {
-                message: match (&cell.node.op, failure.summary(book, sources)) {
+                message: match (&cell.node.op, failure.summary(typed, sources)) {
                     (Op::Global(record), reason) => {
-                        format!("`{}` cannot be used: {reason}", book[*record].name)
+                        format!("`{}` cannot be used: {reason}", typed[*record].name)
                     }
                     (_, reason) => case.with_place(&reason),
                 },
-                desired: case.name_in(places.desired, book),
-                interferer: case.name_in(places.interferer, book),
+                desired: case.name_in(places.desired, typed),
+                interferer: case.name_in(places.interferer, typed),
             })?;
         }
         if let Some(mode) = self.mode {

@@ -8,7 +8,7 @@ use crate::check::program::{TypeId, TypedProgram};
 use crate::check::tree::Callee;
 use crate::check::types::Type;
 use crate::eval::{EvalResult, Machine, Value};
-use crate::study::column::{CellFormat, Place};
+use crate::study::column::{CellFormat, CellSlot};
 use crate::study::contract::{Contract, choice_type, entry, field, record_type, unit_type};
 use crate::study::source::RowSource;
 use crate::study::{Cell, Column, ColumnRole, Row, Study};
@@ -46,8 +46,8 @@ pub struct BreakdownContract {
 }
 
 impl BreakdownContract {
-    pub fn new(book: &TypedProgram) -> Result<Self, Diagnostic> {
-        let named = |name| record_type(book, name, View::BOOK);
+    pub fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
+        let named = |name| record_type(typed, name, View::BOOK);
         let one = |name| named(name).map(|ty| Type::Record(vec![ty]));
         let (satellite, link, share) = (one("Satellite")?, one("Link")?, named("AggregateShare")?);
         let pair = [
@@ -58,36 +58,36 @@ impl BreakdownContract {
         ];
         let aggregate = [
             one("Study")?,
-            choice_type(book, "Mode")?,
+            choice_type(typed, "Mode")?,
             satellite.clone(),
             link,
             satellite.list(),
         ];
-        let (carrier, mode) = (one("Carrier")?, choice_type(book, "Mode")?);
+        let (carrier, mode) = (one("Carrier")?, choice_type(typed, "Mode")?);
         let case = [
             carrier.clone(),
             carrier,
             mode,
-            unit_type(book, "Hz"),
+            unit_type(typed, "Hz"),
             Type::DECIBELS,
             Type::DECIBELS.optional(),
         ];
         let paths = one("PathBudget")?.list();
         Ok(Self {
             path_type: named("PathBudget")?,
-            uplink_paths: entry(book, "uplink_budgets", &pair, &paths)?,
-            downlink_paths: entry(book, "downlink_budgets", &pair, &paths)?,
+            uplink_paths: entry(typed, "uplink_budgets", &pair, &paths)?,
+            downlink_paths: entry(typed, "downlink_budgets", &pair, &paths)?,
             aggregate_shares: entry(
-                book,
+                typed,
                 "aggregate_shares",
                 &aggregate,
                 &one("AggregateShare")?.list(),
             )?,
-            case_criterion: entry(book, "case_criterion", &case, &Type::Text)?,
+            case_criterion: entry(typed, "case_criterion", &case, &Type::Text)?,
             share: [
-                field(book, share, "network", &Type::Text)?,
-                field(book, share, "margin", &Type::DECIBELS.optional())?,
-                field(book, share, "share", &Type::NUMBER.optional())?,
+                field(typed, share, "network", &Type::Text)?,
+                field(typed, share, "margin", &Type::DECIBELS.optional())?,
+                field(typed, share, "share", &Type::NUMBER.optional())?,
             ],
         })
     }
@@ -103,19 +103,19 @@ impl BreakdownContract {
             let [network, margin, share] = self.share.map(|index| heap.field(record, index));
             AggregateShare {
                 network: heap.text(network).to_owned(),
-                margin: margin.figure(),
-                share: share.figure(),
+                margin: margin.to_number(),
+                share: share.to_number(),
             }
         });
         Ok(shares.collect())
     }
 
     fn budget(&self, machine: &mut Machine<'_>, arguments: &[Value]) -> Breakdown {
-        let book = machine.book();
-        let fields = &book[self.path_type].fields;
+        let typed = machine.program();
+        let fields = &typed[self.path_type].fields;
         let formats: Vec<_> = fields
             .iter()
-            .map(|field| CellFormat::new(book, &field.ty, field.unit.as_ref()))
+            .map(|field| CellFormat::new(typed, &field.ty, field.unit.as_ref()))
             .collect();
         let terms = fields
             .iter()
@@ -123,7 +123,7 @@ impl BreakdownContract {
             .enumerate()
             .map(|(index, (field, format))| Column {
                 label: field.about.doc.trim_end_matches('.').to_owned(),
-                ..format.column(&field.name, ColumnRole::Value, Place::Extra(index))
+                ..format.column(&field.name, ColumnRole::Value, CellSlot::Extra(index))
             });
         let paths = [self.uplink_paths, self.downlink_paths].map(|rule| {
             // The rule refuses a leg that the links do not have, which the row does not show either.
@@ -133,7 +133,9 @@ impl BreakdownContract {
                 let formats = formats.iter().enumerate();
                 formats
                     .map(|(index, format)| {
-                        format.cell(book, heap, heap.field(path, index)).to_static()
+                        format
+                            .cell(typed, heap, heap.field(path, index))
+                            .to_static()
                     })
                     .collect()
             };
@@ -153,10 +155,10 @@ impl BreakdownContract {
 impl Study {
     /// What the margin of a case is measured against, in the words that a network study has in its column `criterion`.
     pub(crate) fn case_criterion(&self, number: u64, row: &Row<'_>) -> Option<String> {
-        let book = &self.program.book;
+        let typed = &self.program.typed;
         let (contract, mode) = (
-            BreakdownContract::new(book).ok()?,
-            Contract::new(book).ok()?.mode_value(row.mode),
+            BreakdownContract::new(typed).ok()?,
+            Contract::new(typed).ok()?.mode_value(row.mode),
         );
         let (run, numbers) = self.runs_with(&[number]).next()?;
         let mut evaluator = run.study.evaluator();
@@ -181,7 +183,7 @@ impl Study {
 
     /// The breakdown of the row with this number, if a network study gives it and the rule book can break it down.
     pub(crate) fn breakdown(&self, number: u64) -> Option<Breakdown> {
-        let contract = BreakdownContract::new(&self.program.book).ok()?;
+        let contract = BreakdownContract::new(&self.program.typed).ok()?;
         let (run, numbers) = self.runs_with(&[number]).next()?;
         let study = &*run.study;
         let case_rows: u64 = study.cases.iter().map(|cases| cases.row_count()).sum();
@@ -207,7 +209,7 @@ impl NetworkSource {
     ) -> EvalResult<Breakdown> {
         let (plan, machine) = (
             &self.plan,
-            &mut Machine::new(&study.program.book, &study.state),
+            &mut Machine::new(&study.program.typed, &study.state),
         );
         let (i, k) = (pairing.desired.0, plan.link(pairing.desired).link);
         let satellite = |member: usize| plan.members[member].satellite;

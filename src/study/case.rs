@@ -1,6 +1,6 @@
 //! The inputs of one row of interference between two carriers.
 
-use super::column::{CellFormat, Column, ColumnRole, Place};
+use super::column::{CellFormat, CellSlot, Column, ColumnRole};
 use super::contract::Contract;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::check::tree::{Body, Op};
@@ -52,14 +52,14 @@ impl<'a> Case<'a> {
     }
 
     /// The name of the record that a field's cell names.
-    pub(crate) fn name_in(&self, field: usize, book: &TypedProgram) -> String {
+    pub(crate) fn name_in(&self, field: usize, typed: &TypedProgram) -> String {
         match self
             .cells
             .iter()
             .find(|cell| cell.0 == field)
             .map(|cell| &cell.1.node.op)
         {
-            Some(Op::Global(record)) => book[*record].name.clone(),
+            Some(Op::Global(record)) => typed[*record].name.clone(),
             _ => String::new(),
         }
     }
@@ -77,16 +77,20 @@ pub struct CaseLayout {
 
 impl CaseLayout {
     /// The layout, and a column for each added field.
-    pub fn new(book: &TypedProgram, contract: Contract, first_added: usize) -> (Self, Vec<Column>) {
+    pub fn new(
+        typed: &TypedProgram,
+        contract: Contract,
+        first_added: usize,
+    ) -> (Self, Vec<Column>) {
         let (mut added, mut columns) = (Vec::<(String, _)>::new(), Vec::new());
-        for ty in book[contract.case].concrete.iter().map(|&ty| &book[ty]) {
+        for ty in typed[contract.case].concrete.iter().map(|&ty| &typed[ty]) {
             for (place, field) in ty.fields.iter().enumerate() {
                 if contract.fields.contains(place) || added.iter().any(|each| each.0 == field.name)
                 {
                     continue;
                 }
-                let format = CellFormat::new(book, &field.ty, field.unit.as_ref());
-                let place = Place::Extra(first_added + added.len());
+                let format = CellFormat::new(typed, &field.ty, field.unit.as_ref());
+                let place = CellSlot::Extra(first_added + added.len());
                 let column = format.column(&field.name, ColumnRole::Key, place);
                 columns.push(column.described(&field.about.doc));
                 added.push((field.name.clone(), format));

@@ -53,7 +53,7 @@ impl CaseSource {
     /// Every case, about `size` at a time.
     pub fn case_batches<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        typed: &'a TypedProgram,
         size: usize,
     ) -> Box<dyn Iterator<Item = CaseBatch<'a>> + Send + 'a> {
         let layout = &*self.layout;
@@ -63,19 +63,21 @@ impl CaseSource {
                     .map(move |rows| CaseBatch::Grid(layout, grid, vec![rows])),
             ),
             CaseList::Sheet(sheet) => Box::new(
-                (sheet.batches(book, size)).map(move |rows| CaseBatch::Sheet(layout, sheet, rows)),
+                (sheet.batches(typed, size)).map(move |rows| CaseBatch::Sheet(layout, sheet, rows)),
             ),
         }
     }
 
     /// The cases with these rising indices.
-    pub fn pick_cases(&self, book: &TypedProgram, rows: &[usize]) -> CaseBatch<'_> {
+    pub fn pick_cases(&self, typed: &TypedProgram, rows: &[usize]) -> CaseBatch<'_> {
         let rows = rows.iter().copied();
         match &self.list {
             CaseList::Grid(grid) => {
                 CaseBatch::Grid(&self.layout, grid, rows.map(|row| row..row + 1).collect())
             }
-            CaseList::Sheet(sheet) => CaseBatch::Sheet(&self.layout, sheet, sheet.pick(book, rows)),
+            CaseList::Sheet(sheet) => {
+                CaseBatch::Sheet(&self.layout, sheet, sheet.pick(typed, rows))
+            }
         }
     }
 }
@@ -87,20 +89,20 @@ impl RowSource for CaseSource {
 
     fn batches<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        typed: &'a TypedProgram,
         size: usize,
     ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a> {
-        Box::new(self.case_batches(book, size).map(CaseBatch::assessed))
+        Box::new(self.case_batches(typed, size).map(CaseBatch::assessed))
     }
 
-    fn pick<'a>(&'a self, book: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
-        self.pick_cases(book, rows).assessed()
+    fn pick<'a>(&'a self, typed: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
+        self.pick_cases(typed, rows).assessed()
     }
 }
 
 impl<'a> CaseBatch<'a> {
     /// Calls `take` with each case. The `heap` is that of the study, which holds the lists of a grid.
-    pub fn each(&self, book: &TypedProgram, heap: &Heap, mut take: impl FnMut(&Case<'a>)) {
+    pub fn each(&self, typed: &TypedProgram, heap: &Heap, mut take: impl FnMut(&Case<'a>)) {
         match self {
             Self::Grid(layout, grid, ranges) => {
                 let mut case = Case::blank(layout, grid.ty);
@@ -116,7 +118,7 @@ impl<'a> CaseBatch<'a> {
             Self::Sheet(layout, sheet, portions) => {
                 let mut case = Case::blank(layout, layout.contract.case);
                 for portion in portions {
-                    each_in_portion(sheet, book, portion, &mut case, &mut take);
+                    each_in_portion(sheet, typed, portion, &mut case, &mut take);
                 }
             }
         }
@@ -124,8 +126,8 @@ impl<'a> CaseBatch<'a> {
 
     fn assessed(self) -> Batch<'a> {
         Box::new(move |evaluator, take| {
-            let (book, heap) = (&evaluator.program.book, evaluator.origin.heap());
-            self.each(book, heap, |case| take(&mut evaluator.case(case)));
+            let (typed, heap) = (&evaluator.program.typed, evaluator.origin.heap());
+            self.each(typed, heap, |case| take(&mut evaluator.case(case)));
         })
     }
 }
@@ -133,12 +135,12 @@ impl<'a> CaseBatch<'a> {
 /// Calls `take` with each case of a portion. It reuses `case`, to avoid allocations.
 fn each_in_portion<'a>(
     sheet: &'a StreamedSheet,
-    book: &TypedProgram,
+    typed: &TypedProgram,
     portion: &Portion,
     case: &mut Case<'a>,
     mut take: impl FnMut(&Case<'a>),
 ) {
-    let row = sheet.read(book, portion);
+    let row = sheet.read(typed, portion);
     case.place = row.number().map(|number| (sheet, number));
     case.name.clear();
     case.name.push_str(&row.name());
@@ -164,7 +166,7 @@ fn each_in_portion<'a>(
     (case.ty, case.fault) = (values.ty, None);
     case.values.clear();
     case.values
-        .resize(book[values.ty].fields.len(), Value::NONE);
+        .resize(typed[values.ty].fields.len(), Value::NONE);
     for combination in portion.rows.clone() {
         values.fill(combination, &mut case.cells);
         take(case);
@@ -177,12 +179,12 @@ pub fn gather(
     machine: &mut Machine<'_>,
     faults: &mut Vec<Diagnostic>,
 ) -> Vec<CaseList> {
-    let book = &program.book;
-    if !book.is_sound {
+    let typed = &program.typed;
+    if !typed.is_sound {
         return Vec::new();
     }
     let (mut lists, mut rows) = (Vec::new(), 0_u64);
-    for sweep in &book.sweeps {
+    for sweep in &typed.sweeps {
         match CaseGrid::new(sweep, machine) {
             Ok(grid) if rows.saturating_add(grid.row_count()) > MAX_ROWS => faults.push(
                 Diagnostic::error("the run would have more than 1 billion rows, which is the limit")
@@ -196,7 +198,7 @@ pub fn gather(
             Err(errors) => faults.extend(errors),
         }
     }
-    let sheets = program.tables.streamed_sheets(book);
+    let sheets = program.tables.streamed_sheets(typed);
     let counts = sheets.iter().map(|(_, sheet)| sheet.row_count());
     if counts.fold(rows, u64::saturating_add) <= MAX_ROWS {
         lists.extend((sheets.into_iter()).map(|(after, sheet)| (after, CaseList::Sheet(sheet))));
@@ -217,24 +219,24 @@ pub fn with_every_case(
     mode: Option<Mode>,
     faults: &mut Vec<Diagnostic>,
 ) -> State {
-    let (book, mut machine) = (&program.book, Machine::new(&program.book, state));
+    let (typed, mut machine) = (&program.typed, Machine::new(&program.typed, state));
     let lists = gather(program, &mut machine, faults);
     let state = machine.into_state();
     let Some(contract) = (!lists.is_empty())
-        .then(|| Contract::new(book).ok())
+        .then(|| Contract::new(typed).ok())
         .flatten()
     else {
         return state;
     };
     let (root, layout) = (
         contract.case,
-        Arc::new(CaseLayout::new(book, contract, 0).0),
+        Arc::new(CaseLayout::new(typed, contract, 0).0),
     );
     let mut evaluator = RowEvaluator::new(program, &state, mode);
     let mut records = Vec::new();
     if lists.iter().map(CaseList::row_count).sum::<u64>() > MAX_LISTED {
         let failure =
-            Failure::fault("`every(Case)` would list more than 100,000 cases, which is the limit");
+            Failure::error("`every(Case)` would list more than 100,000 cases, which is the limit");
         records.push(Err(failure.hint("use larger steps")));
     } else {
         for list in lists {
@@ -242,20 +244,20 @@ pub fn with_every_case(
                 list,
                 layout: Arc::clone(&layout),
             };
-            for batch in source.case_batches(book, 1024) {
-                batch.each(book, state.heap(), |case| {
+            for batch in source.case_batches(typed, 1024) {
+                batch.each(typed, state.heap(), |case| {
                     records.push(evaluator.record_of(case));
                 });
             }
         }
     }
     let records: EvalResult<Vec<_>> = records.into_iter().collect();
-    for ty in (0..book.types.len())
+    for ty in (0..typed.types.len())
         .map(TypeId)
-        .filter(|&ty| book.descends(ty, root))
+        .filter(|&ty| typed.descends(ty, root))
     {
         let of_type = records.clone().map(|mut records| {
-            records.retain(|record| book.descends(record.record_type(), ty));
+            records.retain(|record| typed.descends(record.record_type(), ty));
             records
         });
         evaluator.machine.define_every(ty, of_type);
@@ -264,7 +266,7 @@ pub fn with_every_case(
 }
 
 /// The faults of the cases in a sheet, found without assessing any.
-pub fn faults_of(
+pub fn errors_in_sheet(
     sheet: &StreamedSheet,
     layout: &CaseLayout,
     evaluator: &mut RowEvaluator<'_>,
@@ -272,14 +274,14 @@ pub fn faults_of(
     let program = evaluator.program;
     let (mut faults, mut more) = (Vec::new(), 0_u64);
     let mut case = Case::blank(layout, layout.contract.case);
-    for mut portion in sheet.portions(&program.book, usize::MAX) {
+    for mut portion in sheet.portions(&program.typed, usize::MAX) {
         portion.rows.end = 1;
         each_in_portion(
             sheet,
-            &program.book,
+            &program.typed,
             &portion,
             &mut case,
-            |case| match evaluator.fault_of(case) {
+            |case| match evaluator.error_of(case) {
                 Some(fault) if faults.len() < MAX_REPORTED => {
                     faults.push(Diagnostic::error(fault));
                 }

@@ -77,7 +77,7 @@ pub struct Column {
     #[serde(skip)]
     pub(crate) stem: String,
     #[serde(skip)]
-    pub(crate) place: Place,
+    pub(crate) place: CellSlot,
     /// Whether only the rows of a network study have it.
     #[serde(skip)]
     pub(crate) is_of_networks: bool,
@@ -85,7 +85,7 @@ pub struct Column {
 
 /// Where a [`Row`](super::Row) keeps a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Place {
+pub(crate) enum CellSlot {
     Case,
     Desired,
     Interferer,
@@ -162,7 +162,7 @@ impl<'a> Cell<'a> {
 }
 
 impl Column {
-    pub(crate) fn text(name: &str, role: ColumnRole, place: Place) -> Self {
+    pub(crate) fn text(name: &str, role: ColumnRole, place: CellSlot) -> Self {
         Self {
             name: name.to_owned(),
             label: label_of(name),
@@ -177,7 +177,12 @@ impl Column {
     }
 
     /// A column of numbers in a unit whose name is one word.
-    pub(crate) fn number(stem: &str, unit: Option<&str>, role: ColumnRole, place: Place) -> Self {
+    pub(crate) fn number(
+        stem: &str,
+        unit: Option<&str>,
+        role: ColumnRole,
+        place: CellSlot,
+    ) -> Self {
         Self {
             name: unit.map_or_else(
                 || stem.to_owned(),
@@ -216,18 +221,18 @@ impl Column {
         use ColumnRole::{Key, Margin, Value};
         let level = |stem, role, place| Self::number(stem, Some("dB"), role, place);
         let mut columns = vec![
-            Self::text("case", Key, Place::Case),
-            Self::text("desired", Key, Place::Desired),
-            Self::text("interferer", Key, Place::Interferer),
-            Self::text("mode", Key, Place::Mode),
-            Self::number("offset", Some("Hz"), Key, Place::Offset),
-            level("c_i", Key, Place::CarrierToInterference),
-            level("c_n", Key, Place::CarrierToNoise),
-            Self::text("measure", Value, Place::Measure),
-            Self::number("value", None, Value, Place::Value),
-            Self::text("unit", Value, Place::Unit),
-            level("threshold", Value, Place::Threshold),
-            level("margin", Margin, Place::Margin),
+            Self::text("case", Key, CellSlot::Case),
+            Self::text("desired", Key, CellSlot::Desired),
+            Self::text("interferer", Key, CellSlot::Interferer),
+            Self::text("mode", Key, CellSlot::Mode),
+            Self::number("offset", Some("Hz"), Key, CellSlot::Offset),
+            level("c_i", Key, CellSlot::CarrierToInterference),
+            level("c_n", Key, CellSlot::CarrierToNoise),
+            Self::text("measure", Value, CellSlot::Measure),
+            Self::number("value", None, Value, CellSlot::Value),
+            Self::text("unit", Value, CellSlot::Unit),
+            level("threshold", Value, CellSlot::Threshold),
+            level("margin", Margin, CellSlot::Margin),
         ];
         columns.extend(Self::of_verdict(true));
         columns
@@ -236,14 +241,14 @@ impl Column {
     /// The status, the sources and the notes.
     pub(crate) fn of_verdict(has_margin: bool) -> [Self; 3] {
         let status = if has_margin {
-            Place::Status
+            CellSlot::Status
         } else {
-            Place::ErrorMark
+            CellSlot::ErrorMark
         };
         [
             Self::text("status", ColumnRole::Status, status),
-            Self::text("source", ColumnRole::Remark, Place::Source),
-            Self::text("notes", ColumnRole::Remark, Place::Notes),
+            Self::text("source", ColumnRole::Remark, CellSlot::Source),
+            Self::text("notes", ColumnRole::Remark, CellSlot::Notes),
         ]
     }
 }
@@ -274,14 +279,14 @@ pub(crate) struct CellFormat {
 
 impl CellFormat {
     /// Without a stated unit, a quantity is shown in its base unit.
-    pub(crate) fn new(book: &TypedProgram, ty: &Type, unit: Option<&Unit>) -> Self {
+    pub(crate) fn new(typed: &TypedProgram, ty: &Type, unit: Option<&Unit>) -> Self {
         Self {
             ty: ty.clone(),
-            unit: unit.cloned().or_else(|| book.unit_for(ty, 0.0)),
+            unit: unit.cloned().or_else(|| typed.unit_for(ty, 0.0)),
         }
     }
 
-    pub(crate) fn column(&self, stem: &str, role: ColumnRole, place: Place) -> Column {
+    pub(crate) fn column(&self, stem: &str, role: ColumnRole, place: CellSlot) -> Column {
         match self.ty.present() {
             Type::Bool => Column {
                 cell_type: CellType::Bool,
@@ -302,12 +307,12 @@ impl CellFormat {
     #[inline]
     pub(crate) fn cell<'a>(
         &self,
-        book: &'a TypedProgram,
+        typed: &'a TypedProgram,
         heap: &'a Heap,
         value: Value,
     ) -> Cell<'a> {
         let printed = || {
-            let printer = Printer::new(book, heap).bare_text();
+            let printer = Printer::new(typed, heap).bare_text();
             Cell::Text(printer.show(value, &self.ty, self.unit.as_ref()).into())
         };
         match value.kind() {
@@ -315,8 +320,8 @@ impl CellFormat {
             Kind::Number => Cell::number(Some(self.written(value.as_number()))),
             Kind::Truth => Cell::Bool(value.is_true()),
             Kind::Text => Cell::text(heap.text(value)),
-            Kind::Choice => Cell::text(&book.values[value.member()].name),
-            Kind::Record => record_name(book, heap, value).map_or_else(printed, Cell::text),
+            Kind::Choice => Cell::text(&typed.values[value.member()].name),
+            Kind::Record => record_name(typed, heap, value).map_or_else(printed, Cell::text),
             Kind::List | Kind::Range | Kind::Spectrum => printed(),
         }
     }
@@ -343,11 +348,11 @@ impl CellFormat {
 
 /// A record's field `name`, or else the name under which it was declared.
 pub(crate) fn record_name<'a>(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     heap: &'a Heap,
     record: Value,
 ) -> Option<&'a str> {
-    let field = book[record.record_type()].name_field();
+    let field = typed[record.record_type()].name_field();
     let stated = field.map(|place| heap.text(heap.field(record, place)));
     stated.filter(|name| !name.is_empty()).or(heap.name(record))
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::column::Place;
+use super::column::CellSlot;
 use super::{Cell, Column, ColumnRole, Row, RowKind};
 
 /// A smaller difference is rounding, except in a measure such as a bit error ratio.
@@ -57,8 +57,8 @@ impl RowComparer {
     fn allowance(&self, column: &Column, row: &Row<'_>, number: f64) -> f64 {
         let relative = self.tolerance.relative * number.abs();
         match (column.place, row.unit.as_deref()) {
-            (Place::Value, Some(unit)) if unit.starts_with("dB") => self.tolerance.decibels,
-            (Place::Value, _) => relative,
+            (CellSlot::Value, Some(unit)) if unit.starts_with("dB") => self.tolerance.decibels,
+            (CellSlot::Value, _) => relative,
             _ if column.is_in_decibels() => self.tolerance.decibels,
             _ => relative.max(NEGLIGIBLE),
         }
@@ -134,7 +134,7 @@ impl RowComparer {
 fn names_group(column: &Column, row: &Row<'_>) -> bool {
     match row.kind {
         RowKind::Analysis => column.role == ColumnRole::Key && !column.holds_numbers(),
-        RowKind::Case | RowKind::Network => column.place == Place::Case,
+        RowKind::Case | RowKind::Network => column.place == CellSlot::Case,
     }
 }
 

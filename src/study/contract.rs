@@ -39,14 +39,14 @@ pub enum Assess {
 
 impl Assess {
     /// The call of `assess(c: Case)`, or that which it only passes fields to.
-    fn through(book: &TypedProgram, callee: Callee) -> Self {
+    fn through(typed: &TypedProgram, callee: Callee) -> Self {
         let field_of_case = |node: &Node| match &node.op {
             Op::Field(record, index) if matches!(record.op, Op::Local(0)) => Some(*index),
             _ => None,
         };
         if let Callee::Arm(arm) = callee
-            && book[arm].source.is_none()
-            && let Op::Call(inner, arguments) = &book[arm].body.node.op
+            && typed[arm].source.is_none()
+            && let Op::Call(inner, arguments) = &typed[arm].body.node.op
             && let Some(fields) = arguments.iter().map(field_of_case).collect()
         {
             return Self::Fields(*inner, fields);
@@ -94,28 +94,29 @@ enum OutcomeKind {
 }
 
 impl Contract {
-    pub fn new(book: &TypedProgram) -> Result<Self, Diagnostic> {
+    pub fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
         let (case, carrier) = (
-            record_type(book, "Case", View::BOOK)?,
-            Type::Record(vec![record_type(book, "Carrier", View::BOOK)?]),
+            record_type(typed, "Case", View::BOOK)?,
+            Type::Record(vec![record_type(typed, "Carrier", View::BOOK)?]),
         );
-        let outcome = record_type(book, "Outcome", View::STANDARD)?;
-        let unit = |word| unit_type(book, word);
+        let outcome = record_type(typed, "Outcome", View::STANDARD)?;
+        let unit = |word| unit_type(typed, word);
         let mode_value = |mode: Mode| {
-            book.value_names
+            typed
+                .value_names
                 .find(mode.name(), View::STANDARD)
                 .ok_or_else(|| lacks("the choice `Mode`"))
         };
         let (compact, detailed) = (mode_value(Mode::Compact)?, mode_value(Mode::Detailed)?);
-        let mode = Type::Choice(book[compact].choice, vec![compact, detailed]);
+        let mode = Type::Choice(typed[compact].choice, vec![compact, detailed]);
         let fields = CaseFields {
-            desired: field(book, case, "desired", &carrier)?,
-            interferer: field(book, case, "interferer", &carrier)?,
-            c_i: field(book, case, "c_i", &Type::DECIBELS)?,
-            offset: field(book, case, "offset", &unit("Hz"))?,
-            mode: field(book, case, "mode", &mode)?,
-            c_n: field(book, case, "c_n", &Type::DECIBELS.optional())?,
-            c_n0: field(book, case, "c_n0", &unit("dB-Hz").optional())?,
+            desired: field(typed, case, "desired", &carrier)?,
+            interferer: field(typed, case, "interferer", &carrier)?,
+            c_i: field(typed, case, "c_i", &Type::DECIBELS)?,
+            offset: field(typed, case, "offset", &unit("Hz"))?,
+            mode: field(typed, case, "mode", &mode)?,
+            c_n: field(typed, case, "c_n", &Type::DECIBELS.optional())?,
+            c_n0: field(typed, case, "c_n0", &unit("dB-Hz").optional())?,
         };
         let takes = [
             carrier.clone(),
@@ -126,16 +127,16 @@ impl Contract {
             Type::DECIBELS.optional(),
         ];
         let gives = Type::Record(vec![outcome]);
-        let assess = if book.rule("assess", 1, View::BOOK).is_some() {
+        let assess = if typed.rule("assess", 1, View::BOOK).is_some() {
             Assess::through(
-                book,
-                entry(book, "assess", &[Type::Record(vec![case])], &gives)?,
+                typed,
+                entry(typed, "assess", &[Type::Record(vec![case])], &gives)?,
             )
         } else {
             // The rule book of edition 0.1 has only this form.
             let f = fields;
             Assess::Fields(
-                entry(book, "assess", &takes, &gives)?,
+                entry(typed, "assess", &takes, &gives)?,
                 vec![f.desired, f.interferer, f.mode, f.offset, f.c_i, f.c_n],
             )
         };
@@ -144,17 +145,17 @@ impl Contract {
             fields,
             assess,
             carrier_to_noise: entry(
-                book,
+                typed,
                 "carrier_to_noise",
                 &[carrier, unit("dB-Hz")],
                 &Type::DECIBELS,
             )?,
             compact,
             detailed,
-            threshold: field(book, outcome, "threshold", &Type::DECIBELS.optional())?,
-            noise_limited: field(book, outcome, "noise_limited", &Type::Bool)?,
-            readings: (0..book.types.len())
-                .map(|ty| reading(book, TypeId(ty)))
+            threshold: field(typed, outcome, "threshold", &Type::DECIBELS.optional())?,
+            noise_limited: field(typed, outcome, "noise_limited", &Type::Bool)?,
+            readings: (0..typed.types.len())
+                .map(|ty| reading(typed, TypeId(ty)))
                 .collect::<Result<_, _>>()?,
         })
     }
@@ -177,7 +178,7 @@ impl Contract {
 
     /// The C/I at which an outcome's measure reaches its limit.
     pub fn threshold_of(&self, heap: &Heap, outcome: Value) -> Option<f64> {
-        heap.field(outcome, self.threshold).figure()
+        heap.field(outcome, self.threshold).to_number()
     }
 
     /// Fills in a row's measure and status, and its margin against a threshold. Its C/I must be there already.
@@ -196,7 +197,7 @@ impl Contract {
                 row.measure = Some(Cow::Borrowed(name));
                 row.value = heap
                     .field(outcome, *value)
-                    .figure()
+                    .to_number()
                     .map(written)
                     .filter(|value| value.is_finite());
                 row.unit = unit.as_ref().map(|unit| Cow::Borrowed(unit.name.as_str()));
@@ -213,44 +214,46 @@ pub fn lacks(what: &str) -> Diagnostic {
     Diagnostic::error(format!("the rule book lacks {what}")).hint(REMEDY)
 }
 
-pub fn record_type(book: &TypedProgram, name: &str, view: View) -> Result<TypeId, Diagnostic> {
-    book.record_type(name, view)
+pub fn record_type(typed: &TypedProgram, name: &str, view: View) -> Result<TypeId, Diagnostic> {
+    typed
+        .record_type(name, view)
         .ok_or_else(|| lacks(&format!("the type `{name}`")))
 }
 
-pub fn choice_type(book: &TypedProgram, name: &str) -> Result<Type, Diagnostic> {
-    match book.type_names.find(name, View::BOOK) {
+pub fn choice_type(typed: &TypedProgram, name: &str) -> Result<Type, Diagnostic> {
+    match typed.type_names.find(name, View::BOOK) {
         Some(Named::Choice(choice)) => Ok(Type::Choice(choice, Vec::new())),
         _ => Err(lacks(&format!("the choice `{name}`"))),
     }
 }
 
 /// The type that a unit of the standard library stands for.
-pub fn unit_type(book: &TypedProgram, word: &str) -> Type {
-    book.units
+pub fn unit_type(typed: &TypedProgram, word: &str) -> Type {
+    typed
+        .units
         .read(word, View::STANDARD, &[])
         .map_or(Type::Unknown, |unit| unit.ty())
 }
 
 /// The index of a field that the engine reads or fills.
 pub fn field(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     ty: TypeId,
     name: &str,
     wanted: &Type,
 ) -> Result<usize, Diagnostic> {
-    let is_wanted = |found: &Type| book.fits(found, wanted) && book.fits(wanted, found);
-    book[ty]
+    let is_wanted = |found: &Type| typed.fits(found, wanted) && typed.fits(wanted, found);
+    typed[ty]
         .field(name)
-        .filter(|&index| is_wanted(&book[ty].fields[index].ty))
+        .filter(|&index| is_wanted(&typed[ty].fields[index].ty))
         .ok_or_else(|| {
             Diagnostic::error(format!(
                 "the type `{}` needs the field `{name}`, {}",
-                book[ty].name,
-                book.describe(wanted, &[])
+                typed[ty].name,
+                typed.describe(wanted, &[])
             ))
             .at(
-                book[ty].about.span,
+                typed[ty].about.span,
                 "the program reads that field of this type",
             )
             .hint(REMEDY)
@@ -259,33 +262,34 @@ pub fn field(
 
 /// A rule that the engine calls, proved to cover these arguments and to give that type.
 pub fn entry(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     name: &str,
     takes: &[Type],
     gives: &Type,
 ) -> Result<Callee, Diagnostic> {
-    let types: Vec<_> = takes.iter().map(|ty| book.type_name(ty, &[])).collect();
+    let types: Vec<_> = takes.iter().map(|ty| typed.type_name(ty, &[])).collect();
     let wanted = format!(
         "the rule `{name}({}) -> {}`",
         types.join(", "),
-        book.type_name(gives, &[])
+        typed.type_name(gives, &[])
     );
-    let rule = book
+    let rule = typed
         .rule(name, takes.len(), View::BOOK)
         .ok_or_else(|| lacks(&wanted))?;
-    let model = &book[book[rule].arms[0]];
-    let suits = |(index, ty): (usize, &Type)| match book[rule].dispatch.axis(index) {
-        Some(axis) => !ty.is_optional() && book.join(ty, &axis.ty).is_some(),
-        None => book.fits(ty, &model.params[index].ty),
+    let model = &typed[typed[rule].arms[0]];
+    let suits = |(index, ty): (usize, &Type)| match typed[rule].dispatch.axis(index) {
+        Some(axis) => !ty.is_optional() && typed.join(ty, &axis.ty).is_some(),
+        None => typed.fits(ty, &model.params[index].ty),
     };
-    let all_give = book[rule]
+    let all_give = typed[rule]
         .arms
         .iter()
-        .all(|&arm| book.fits(&book[arm].returns, gives));
+        .all(|&arm| typed.fits(&typed[arm].returns, gives));
     if model.native.is_some() || !all_give || !takes.iter().enumerate().all(suits) {
         return Err(lacks(&wanted).at(model.about.span, "this one has other types"));
     }
-    book.reach(rule, takes)
+    typed
+        .reach(rule, takes)
         .map(|reach| reach.callee)
         .map_err(|error| {
             error.at(
@@ -295,12 +299,13 @@ pub fn entry(
         })
 }
 
-fn reading(book: &TypedProgram, ty: TypeId) -> Result<OutcomeKind, Diagnostic> {
+fn reading(typed: &TypedProgram, ty: TypeId) -> Result<OutcomeKind, Diagnostic> {
     let is = |name| {
-        book.record_type(name, View::STANDARD)
-            .is_some_and(|family| book.descends(ty, family))
+        typed
+            .record_type(name, View::STANDARD)
+            .is_some_and(|family| typed.descends(ty, family))
     };
-    let record = &book[ty];
+    let record = &typed[ty];
     if is("NoOverlap") {
         return Ok(OutcomeKind::NoOverlap);
     }

@@ -265,7 +265,7 @@ impl Walk<'_, '_> {
         cursor.arguments.clear();
         cursor
             .arguments
-            .resize(machine.book()[stage.arm].params.len(), Value::NONE);
+            .resize(machine.program()[stage.arm].params.len(), Value::NONE);
         for &slot in &stage.reads {
             cursor.arguments[slot] = cursor.frame[slot];
         }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::cases::CaseSource;
-use super::column::Place;
+use super::column::CellSlot;
 use super::networks::NetworkSource;
 use super::source::{Batch, RowEvaluator, RowSource};
 use super::{Cell, Column, ColumnRole, Provenance, Row, stream};
@@ -137,8 +137,8 @@ impl Study {
     }
 
     /// Whether a table has a faulty record, be it used or not.
-    pub(crate) fn has_faulty_records(&self) -> bool {
-        !self.program.tables.row_faults.is_empty()
+    pub(crate) fn has_invalid_records(&self) -> bool {
+        !self.program.tables.row_errors.is_empty()
     }
 
     /// What the results are computed with.
@@ -172,7 +172,7 @@ impl Study {
     /// The analysis that gives the rows, unless cases or network studies do.
     pub(crate) fn analysis(&self) -> Option<&Analysis> {
         self.analysis
-            .map(|index| &self.program.book.analyses[index])
+            .map(|index| &self.program.typed.analyses[index])
     }
 
     /// The name of its analysis, or `results`.
@@ -201,7 +201,7 @@ impl Study {
 
     /// How many of its columns are kept in [`Row::extra`].
     pub(crate) fn extra_cells(&self) -> usize {
-        let is_extra = |column: &&Column| matches!(column.place, Place::Extra(_));
+        let is_extra = |column: &&Column| matches!(column.place, CellSlot::Extra(_));
         self.columns.iter().filter(is_extra).count()
     }
 
@@ -354,7 +354,7 @@ impl Study {
     }
 
     fn batches(&self, size: usize) -> impl Iterator<Item = Batch<'_>> + Send {
-        (self.sources.iter()).flat_map(move |source| source.batches(&self.program.book, size))
+        (self.sources.iter()).flat_map(move |source| source.batches(&self.program.typed, size))
     }
 
     /// The threads to use, and the size of a batch. Many batches for each thread even out rows of very different cost.
@@ -391,7 +391,7 @@ impl Run<'_> {
             let indices = numbers
                 .iter()
                 .filter_map(|number| usize::try_from(number - 1).ok());
-            let batch = sources[source].pick(&program.book, state, &indices.collect::<Vec<_>>());
+            let batch = sources[source].pick(&program.typed, state, &indices.collect::<Vec<_>>());
             batch(evaluator, &mut |row| take(self.complete(row)));
         }
     }

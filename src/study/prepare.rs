@@ -43,14 +43,14 @@ impl Program {
         let (state, mut faults) = self.evaluate_with(&[]);
         let found = Interference::gather(self, &state, false, &mut faults);
         // A folder of other rules, for analyses, `calc` or `test`, need not be able to assess a case.
-        if self.book.is_sound && (self.assesses_cases() || !self.book.sweeps.is_empty()) {
-            match Contract::new(&self.book) {
+        if self.typed.is_sound && (self.assesses_cases() || !self.typed.sweeps.is_empty()) {
+            match Contract::new(&self.typed) {
                 Ok(contract) => {
-                    let layout = CaseLayout::new(&self.book, contract, 0).0;
+                    let layout = CaseLayout::new(&self.typed, contract, 0).0;
                     let mut evaluator = RowEvaluator::new(self, &found.state, None);
                     for list in &found.cases {
                         if let CaseList::Sheet(sheet) = list {
-                            faults.extend(cases::faults_of(sheet, &layout, &mut evaluator));
+                            faults.extend(cases::errors_in_sheet(sheet, &layout, &mut evaluator));
                         }
                     }
                 }
@@ -58,50 +58,50 @@ impl Program {
             }
             faults.extend(self.report_contract().err());
         }
-        if self.book.is_sound {
+        if self.typed.is_sound {
             faults.extend(super::verify::missing_names(self));
         }
         if !self.has_errors() && !faults.iter().any(Diagnostic::is_error) {
-            let mut machine = Machine::new(&self.book, &state);
+            let mut machine = Machine::new(&self.typed, &state);
             let own = self
-                .book
+                .typed
                 .analyses
                 .iter()
                 .filter(|analysis| self.is_own(analysis));
             faults.extend(own.filter_map(|analysis| count_rows(analysis, &mut machine).err()));
         }
         self.diagnostics.extend(faults);
-        self.diagnostics.extend_from_slice(&self.tables.row_faults);
+        self.diagnostics.extend_from_slice(&self.tables.row_errors);
     }
 
     /// Proves what the HTML report asks of a rule book for networks. An older book may lack it, and its report says so.
     fn report_contract(&self) -> Result<(), Diagnostic> {
-        let has_networks = self.book.record_type("Network", View::BOOK).is_some();
+        let has_networks = self.typed.record_type("Network", View::BOOK).is_some();
         if has_networks && self.edition() == Some(Edition::CURRENT) {
-            networks::LayoutContract::new(&self.book)?;
-            BreakdownContract::new(&self.book)?;
+            networks::LayoutContract::new(&self.typed)?;
+            BreakdownContract::new(&self.typed)?;
         }
         Ok(())
     }
 
     pub(crate) fn assesses_cases(&self) -> bool {
-        self.book.rule_names.find("assess", View::BOOK).is_some()
+        self.typed.rule_names.find("assess", View::BOOK).is_some()
     }
 
     fn has_cases(&self) -> bool {
-        !self.book.sweeps.is_empty() || !self.tables.streamed_sheets(&self.book).is_empty()
+        !self.typed.sweeps.is_empty() || !self.tables.streamed_sheets(&self.typed).is_empty()
     }
 
     /// Whether the user wrote an analysis. Those of a rule book for interference are not taken to be the user's.
     pub(crate) fn is_own(&self, analysis: &Analysis) -> bool {
         let file = analysis.about.span.file;
         self.is_own_file(file)
-            || (self.book.role(file) == Some(&Role::Book) && !self.assesses_cases())
+            || (self.typed.role(file) == Some(&Role::Book) && !self.assesses_cases())
     }
 
     /// The one analysis in the user's own files, if there is exactly one.
     fn only_own_analysis(&self) -> Option<usize> {
-        let analyses = self.book.analyses.iter().enumerate();
+        let analyses = self.typed.analyses.iter().enumerate();
         let mut own = analyses.filter(|(_, analysis)| self.is_own(analysis));
         own.next()
             .filter(|_| own.next().is_none())
@@ -109,7 +109,7 @@ impl Program {
     }
 
     fn analysis_names(&self) -> impl Iterator<Item = &str> + Clone {
-        self.book
+        self.typed
             .analyses
             .iter()
             .map(|analysis| analysis.name.as_str())
@@ -168,7 +168,7 @@ impl Interference {
         is_asked_for: bool,
         faults: &mut Vec<Diagnostic>,
     ) -> Self {
-        let mut machine = Machine::new(&program.book, state);
+        let mut machine = Machine::new(&program.typed, state);
         let cases = cases::gather(program, &mut machine, faults);
         let rows: u64 = cases.iter().map(CaseList::row_count).sum();
         let is_sound = !program.has_errors() && !faults.iter().any(Diagnostic::is_error);
@@ -270,12 +270,12 @@ impl Study {
     }
 
     fn add_interference(&mut self, cases: Vec<CaseList>) -> Result<(), Diagnostic> {
-        let (program, book) = (&self.program, &self.program.book);
+        let (program, typed) = (&self.program, &self.program.typed);
         let is_empty = cases.is_empty() && self.networks.is_empty();
-        if is_empty && !book.analyses.is_empty() && !program.assesses_cases() {
+        if is_empty && !typed.analyses.is_empty() && !program.assesses_cases() {
             return Err(program.nothing_to_evaluate());
         }
-        let contract = Contract::new(book)?;
+        let contract = Contract::new(typed)?;
         if is_empty {
             return Err(program.nothing_to_evaluate());
         }
@@ -284,7 +284,7 @@ impl Study {
             .first()
             .map(|first| first.columns())
             .unwrap_or_default();
-        let (layout, of_fields) = CaseLayout::new(book, contract, of_networks.len());
+        let (layout, of_fields) = CaseLayout::new(typed, contract, of_networks.len());
         let of_fields = if cases.is_empty() {
             Vec::new()
         } else {

@@ -14,9 +14,9 @@ use crate::syntax::{fingerprint, on_one_line};
 
 impl Provenance {
     pub(crate) fn of(program: &Program, state: &State) -> Self {
-        let book = &program.book;
-        let mut machine = Machine::new(book, state);
-        let settings = book
+        let typed = &program.typed;
+        let mut machine = Machine::new(typed, state);
+        let settings = typed
             .globals
             .iter()
             .enumerate()
@@ -25,14 +25,14 @@ impl Provenance {
             let value = machine.global(GlobalId(id)).ok()?;
             Some((
                 setting.name.clone(),
-                Printer::new(book, machine.heap()).digits(15).show(
+                Printer::new(typed, machine.heap()).digits(15).show(
                     value,
                     &setting.ty,
-                    book.unit_at(setting.about.span, &setting.ty),
+                    typed.unit_at(setting.about.span, &setting.ty),
                 ),
             ))
         });
-        let changes = book.field_changes.iter().map(|change| {
+        let changes = typed.field_changes.iter().map(|change| {
             let value = on_one_line(program.sources.slice(change.value));
             (format!("{}.{}", change.record, change.field), value)
         });
@@ -48,8 +48,8 @@ impl Provenance {
 
 /// A digest that neither the names of the files nor their order changes.
 fn digest(program: &Program) -> String {
-    let Program { parts, sources, .. } = program;
-    let rules = parts
+    let Program { files, sources, .. } = program;
+    let rules = files
         .par_iter()
         .filter(|part| matches!(part.role, Role::Book | Role::Amendment(_)));
     let mut digests: Vec<_> = rules

@@ -41,39 +41,39 @@ pub struct Emitter<'a> {
     evaluator: RowEvaluator<'a>,
 }
 
-fn declared(book: &TypedProgram) -> impl Iterator<Item = GlobalId> {
-    (0..book.globals.len()).map(GlobalId).filter(|&id| {
-        book[id].kind == GlobalKind::Record
-            && book.role(book[id].about.span.file) == Some(&Role::Scenario)
+fn declared(typed: &TypedProgram) -> impl Iterator<Item = GlobalId> {
+    (0..typed.globals.len()).map(GlobalId).filter(|&id| {
+        typed[id].kind == GlobalKind::Record
+            && typed.role(typed[id].about.span.file) == Some(&Role::Scenario)
     })
 }
 
 impl Study {
     /// The number of declared records, and the first `most` of them.
     pub(crate) fn declared_records(&self, most: usize) -> (usize, Vec<DescribedRecord>) {
-        let book = &self.program.book;
-        let mut machine = Machine::new(book, &self.state);
-        let described = declared(book).filter_map(|id| {
+        let typed = &self.program.typed;
+        let mut machine = Machine::new(typed, &self.state);
+        let described = declared(typed).filter_map(|id| {
             let record = machine.global(id).ok()?;
-            let (heap, ty) = (machine.heap(), &book[record.record_type()]);
+            let (heap, ty) = (machine.heap(), &typed[record.record_type()]);
 
             let fields = ty.fields.iter().enumerate().filter_map(|(index, field)| {
                 let value = Some(heap.field(record, index))
                     .filter(|value| value.is_given() && ty.name_field() != Some(index))?;
-                let unit = book.own_unit(field);
-                let text = Printer::new(book, heap)
+                let unit = typed.own_unit(field);
+                let text = Printer::new(typed, heap)
                     .digits(DIGITS)
                     .bare_text()
                     .show(value, &field.ty, unit);
                 (!text.is_empty() && text != "[]").then(|| (field.name.clone(), text))
             });
             Some(DescribedRecord {
-                name: book[id].name.clone(),
+                name: typed[id].name.clone(),
                 type_name: ty.name.clone(),
                 fields: fields.collect(),
             })
         });
-        (declared(book).count(), described.take(most).collect())
+        (declared(typed).count(), described.take(most).collect())
     }
 
     pub(crate) fn emitter(&self) -> Emitter<'_> {
@@ -127,7 +127,7 @@ impl Emission {
         let mut program = ParsedProgram::gather(inputs)?.check(Options::default());
         let state = program.evaluate_globals();
         program.verdict()?;
-        let mut machine = Machine::new(&program.book, &state);
+        let mut machine = Machine::new(&program.typed, &state);
         let emissions = names.iter().map(|name| {
             machine.begin_row();
             let record = find_carrier(&mut machine, name)?;
@@ -145,8 +145,8 @@ impl Emission {
         name: &str,
         mode: Mode,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let book = machine.book();
-        let mode = book.value_names.find(mode.name(), View::STANDARD);
+        let typed = machine.program();
+        let mode = typed.value_names.find(mode.name(), View::STANDARD);
         let mode = mode.ok_or_else(|| {
             vec![Diagnostic::error(
                 "the standard library lacks the choice `Mode`",
@@ -154,31 +154,32 @@ impl Emission {
         })?;
         let takes = [
             Type::Record(vec![record.record_type()]),
-            Type::Choice(book[mode].choice, vec![mode]),
+            Type::Choice(typed[mode].choice, vec![mode]),
         ];
-        let rule = entry(book, "spectrum", &takes, &Type::Spectrum).map_err(|error| vec![error])?;
+        let rule =
+            entry(typed, "spectrum", &takes, &Type::Spectrum).map_err(|error| vec![error])?;
         let spectrum = machine
             .call(rule, &[record, Value::choice(mode)])
-            .map_err(|failure| failure.diagnostics(book))?;
+            .map_err(|failure| failure.diagnostics(typed))?;
         let heap = machine.heap();
         Ok(Self {
             name: name.to_owned(),
             spectrum: heap.spectrum(spectrum).clone(),
-            bandwidth: book[record.record_type()]
+            bandwidth: typed[record.record_type()]
                 .field(BANDWIDTH)
-                .and_then(|index| heap.field(record, index).figure()),
+                .and_then(|index| heap.field(record, index).to_number()),
         })
     }
 }
 
 fn find_carrier(machine: &mut Machine<'_>, name: &str) -> Result<Value, Vec<Diagnostic>> {
-    let book = machine.book();
+    let typed = machine.program();
     let carrier = Type::Record(vec![
-        record_type(book, "Carrier", View::BOOK).map_err(|error| vec![error])?,
+        record_type(typed, "Carrier", View::BOOK).map_err(|error| vec![error])?,
     ]);
-    let carriers = || declared(book).filter(|&id| book.fits(&book[id].ty, &carrier));
-    let Some(id) = carriers().find(|&id| book[id].name == name) else {
-        let hint = match suggest(name, carriers().map(|id| book[id].name.as_str())) {
+    let carriers = || declared(typed).filter(|&id| typed.fits(&typed[id].ty, &carrier));
+    let Some(id) = carriers().find(|&id| typed[id].name == name) else {
+        let hint = match suggest(name, carriers().map(|id| typed[id].name.as_str())) {
             Some(near) => format!("did you mean `{near}`?"),
             None => "name the file that declares it".to_owned(),
         };
@@ -187,7 +188,7 @@ fn find_carrier(machine: &mut Machine<'_>, name: &str) -> Result<Value, Vec<Diag
         ]);
     };
     machine.global(id).map_err(|failure| {
-        let mut errors = failure.diagnostics(book);
+        let mut errors = failure.diagnostics(typed);
         errors.push(
             Diagnostic::error(format!("`{name}` cannot be drawn, since it has a fault"))
                 .hint("`rtcdsl check` shows every fault"),

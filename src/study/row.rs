@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::column::{Cell, Column, ColumnRole, Place};
+use super::column::{Cell, CellSlot, Column, ColumnRole};
 use crate::load::Mode;
 
 /// What stands between two notes in [`Row::notes`].
@@ -118,7 +118,7 @@ impl<'a> Row<'a> {
         if column.role == ColumnRole::Margin {
             self.margin_db = number;
         }
-        if let Place::Extra(index) = column.place {
+        if let CellSlot::Extra(index) = column.place {
             self.extra
                 .resize(self.extra.len().max(index + 1), Cell::Empty);
             self.extra[index] = cell;
@@ -129,30 +129,30 @@ impl<'a> Row<'a> {
             _ => None,
         };
         match column.place {
-            Place::Case => self.case = text.unwrap_or_default(),
-            Place::Desired => self.desired = text.unwrap_or_default(),
-            Place::Interferer => self.interferer = text.unwrap_or_default(),
-            Place::Mode if text.as_deref() == Some(Mode::Detailed.name()) => {
+            CellSlot::Case => self.case = text.unwrap_or_default(),
+            CellSlot::Desired => self.desired = text.unwrap_or_default(),
+            CellSlot::Interferer => self.interferer = text.unwrap_or_default(),
+            CellSlot::Mode if text.as_deref() == Some(Mode::Detailed.name()) => {
                 self.mode = Mode::Detailed;
             }
-            Place::Mode => self.mode = Mode::Compact,
-            Place::Offset => self.offset_hz = number,
-            Place::CarrierToInterference => self.c_i_db = number,
-            Place::CarrierToNoise => self.c_n_db = number,
-            Place::Measure => self.measure = text,
-            Place::Value => self.value = number,
-            Place::Unit => self.unit = text,
-            Place::Threshold => self.threshold_db = number,
-            Place::Status | Place::ErrorMark => {
+            CellSlot::Mode => self.mode = Mode::Compact,
+            CellSlot::Offset => self.offset_hz = number,
+            CellSlot::CarrierToInterference => self.c_i_db = number,
+            CellSlot::CarrierToNoise => self.c_n_db = number,
+            CellSlot::Measure => self.measure = text,
+            CellSlot::Value => self.value = number,
+            CellSlot::Unit => self.unit = text,
+            CellSlot::Threshold => self.threshold_db = number,
+            CellSlot::Status | CellSlot::ErrorMark => {
                 let name = text.as_deref().unwrap_or(Status::NoMargin.name());
                 self.status = Status::ALL
                     .into_iter()
                     .find(|status| status.name() == name)
                     .unwrap_or_default();
             }
-            Place::Source => self.source = text.unwrap_or_default(),
-            Place::Notes => self.notes = text.unwrap_or_default(),
-            Place::Margin | Place::Extra(_) => {}
+            CellSlot::Source => self.source = text.unwrap_or_default(),
+            CellSlot::Notes => self.notes = text.unwrap_or_default(),
+            CellSlot::Margin | CellSlot::Extra(_) => {}
         }
     }
 
@@ -161,23 +161,23 @@ impl<'a> Row<'a> {
     #[must_use]
     pub fn cell(&self, column: &Column) -> Cell<'_> {
         match column.place {
-            Place::Case => Cell::text(&self.case),
-            Place::Desired => Cell::text(&self.desired),
-            Place::Interferer => Cell::text(&self.interferer),
-            Place::Mode => Cell::text(self.mode.name()),
-            Place::Offset => Cell::number(self.offset_hz),
-            Place::CarrierToInterference => Cell::number(self.c_i_db),
-            Place::CarrierToNoise => Cell::number(self.c_n_db),
-            Place::Measure => self.measure.as_deref().map_or(Cell::Empty, Cell::text),
-            Place::Value => Cell::number(self.value),
-            Place::Unit => self.unit.as_deref().map_or(Cell::Empty, Cell::text),
-            Place::Threshold => Cell::number(self.threshold_db),
-            Place::Margin => Cell::number(self.margin_db),
-            Place::ErrorMark if self.status != Status::Error => Cell::Empty,
-            Place::Status | Place::ErrorMark => Cell::text(self.status.name()),
-            Place::Source => Cell::text(&self.source),
-            Place::Notes => Cell::text(&self.notes),
-            Place::Extra(index) => self.extra.get(index).map_or(Cell::Empty, Cell::borrowed),
+            CellSlot::Case => Cell::text(&self.case),
+            CellSlot::Desired => Cell::text(&self.desired),
+            CellSlot::Interferer => Cell::text(&self.interferer),
+            CellSlot::Mode => Cell::text(self.mode.name()),
+            CellSlot::Offset => Cell::number(self.offset_hz),
+            CellSlot::CarrierToInterference => Cell::number(self.c_i_db),
+            CellSlot::CarrierToNoise => Cell::number(self.c_n_db),
+            CellSlot::Measure => self.measure.as_deref().map_or(Cell::Empty, Cell::text),
+            CellSlot::Value => Cell::number(self.value),
+            CellSlot::Unit => self.unit.as_deref().map_or(Cell::Empty, Cell::text),
+            CellSlot::Threshold => Cell::number(self.threshold_db),
+            CellSlot::Margin => Cell::number(self.margin_db),
+            CellSlot::ErrorMark if self.status != Status::Error => Cell::Empty,
+            CellSlot::Status | CellSlot::ErrorMark => Cell::text(self.status.name()),
+            CellSlot::Source => Cell::text(&self.source),
+            CellSlot::Notes => Cell::text(&self.notes),
+            CellSlot::Extra(index) => self.extra.get(index).map_or(Cell::Empty, Cell::borrowed),
         }
     }
 
@@ -185,7 +185,7 @@ impl<'a> Row<'a> {
     pub(crate) fn is_keyed_by(&self, column: &Column) -> bool {
         let is_calculated = matches!(
             column.place,
-            Place::Offset | Place::CarrierToInterference | Place::CarrierToNoise
+            CellSlot::Offset | CellSlot::CarrierToInterference | CellSlot::CarrierToNoise
         );
         column.role == ColumnRole::Key
             && match self.kind {

@@ -27,12 +27,12 @@ pub trait RowSource: Debug + Send + Sync {
     /// Every row, about `size` at a time.
     fn batches<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        typed: &'a TypedProgram,
         size: usize,
     ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a>;
 
     /// The rows with these rising indices. The batch evaluates nothing else, so that it can be watched.
-    fn pick<'a>(&'a self, book: &'a TypedProgram, state: &State, rows: &[usize]) -> Batch<'a>;
+    fn pick<'a>(&'a self, typed: &'a TypedProgram, state: &State, rows: &[usize]) -> Batch<'a>;
 }
 
 /// The indices of so many rows, `size` at a time.
@@ -69,7 +69,7 @@ impl<'a> RowEvaluator<'a> {
         Self {
             program,
             origin,
-            machine: Machine::new(&program.book, origin),
+            machine: Machine::new(&program.typed, origin),
             mode,
             fields: Vec::new(),
             carriers: [Value::NONE; 2],
@@ -96,7 +96,7 @@ impl<'a> RowEvaluator<'a> {
         self.source.clear();
         self.notes.clear();
         if let Some(failure) = failure {
-            self.notes = failure.summary(&self.program.book, &self.program.sources);
+            self.notes = failure.summary(&self.program.typed, &self.program.sources);
         } else {
             join(&mut self.source, self.machine.sources(), SOURCE_SEPARATOR);
             join(&mut self.notes, self.machine.notes(), NOTE_SEPARATOR);

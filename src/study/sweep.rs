@@ -25,7 +25,7 @@ pub struct GridAxis {
 impl CaseGrid {
     /// Works out a case's values, which the machine keeps, and tries them against the requirements of its type.
     pub fn new(sweep: &Sweep, machine: &mut Machine<'_>) -> Result<Self, Vec<Diagnostic>> {
-        let book = machine.book();
+        let typed = machine.program();
         let (mut axes, mut errors) = (Vec::new(), Vec::new());
         let mut is_sound = sweep.is_sound;
         for (field, body) in &sweep.fields {
@@ -44,12 +44,12 @@ impl CaseGrid {
                 Ok(_) => errors.push(
                     Diagnostic::error(format!(
                         "`{}` has no values, so the case has no rows",
-                        book[sweep.ty].fields[*field].name
+                        typed[sweep.ty].fields[*field].name
                     ))
                     .at(span, "this is empty")
                     .hint("give at least one value; a range that falls needs a negative step"),
                 ),
-                Err(failure) => errors.extend(failure.diagnostics(book)),
+                Err(failure) => errors.extend(failure.diagnostics(typed)),
             }
             is_sound = false;
         }
@@ -60,7 +60,7 @@ impl CaseGrid {
             name: sweep.name.clone(),
             span: sweep.span,
             ty: sweep.ty,
-            width: book[sweep.ty].fields.len(),
+            width: typed[sweep.ty].fields.len(),
             axes,
         };
         let errors: Vec<_> = grid
@@ -96,7 +96,7 @@ impl CaseGrid {
                         .collect::<Vec<_>>(),
                     self.span,
                 );
-                return failure.diagnostics(machine.book());
+                return failure.diagnostics(machine.program());
             }
         }
         Vec::new()

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::column::{CellFormat, Place};
+use super::column::{CellFormat, CellSlot};
 use super::loaded::Variant;
 use super::source::MAX_ROWS;
 use super::{Cell, Column, ColumnRole, Study};
@@ -61,9 +61,9 @@ impl VariedInput {
         if matches!(self.target.ty.present(), Type::List(_)) {
             node.op = Op::List(vec![node.clone()]);
         }
-        let book = &study.program.book;
-        let earlier = [&book.overrides, &study.changes, earlier].concat();
-        self.target.set_to(book, &earlier, Body::of(node))
+        let typed = &study.program.typed;
+        let earlier = [&typed.overrides, &study.changes, earlier].concat();
+        self.target.set_to(typed, &earlier, Body::of(node))
     }
 }
 
@@ -138,11 +138,11 @@ impl Study {
         }
         let mut provenance = self.provenance().clone();
         for input in inputs {
-            let format = CellFormat::new(&self.program.book, &input.ty, input.unit.as_ref());
+            let format = CellFormat::new(&self.program.typed, &input.ty, input.unit.as_ref());
             let column = format.column(
                 &input.name,
                 ColumnRole::Key,
-                Place::Extra(self.extra_cells()),
+                CellSlot::Extra(self.extra_cells()),
             );
             self.columns.push(Column {
                 label: input.name.clone(),
@@ -207,7 +207,7 @@ impl Study {
         )?;
         let mut inputs: Vec<VariedInput> = Vec::new();
         for ((name, _), (span, range)) in flags.iter().zip(groups) {
-            let checked = &study.program.book.queries[range.clone()];
+            let checked = &study.program.typed.queries[range.clone()];
             let input = study.read_input(name.trim(), span, &queries[range], checked);
             let input = input.map_err(|errors| study.program.report(errors))?;
             let place = |input: &VariedInput| (input.target.global, input.target.field);
@@ -227,15 +227,15 @@ impl Study {
         written: &[Shown],
         checked: &[Query],
     ) -> Result<VariedInput, Vec<Diagnostic>> {
-        let book = &self.program.book;
-        let target = book.changeable(name).map_err(|error| vec![error])?;
+        let typed = &self.program.typed;
+        let target = typed.changeable(name).map_err(|error| vec![error])?;
         let ty = target.ty.scalar().clone();
         let unit = written
             .first()
-            .and_then(|first| book.unit_of_first_item(&first.value, &ty, View::SCENARIO));
-        let unit = unit.or_else(|| book.unit_for(&ty, 0.0));
-        let format = CellFormat::new(book, &ty, unit.as_ref());
-        let (mut machine, mut values) = (Machine::new(book, &self.state), Vec::new());
+            .and_then(|first| typed.unit_of_first_item(&first.value, &ty, View::SCENARIO));
+        let unit = unit.or_else(|| typed.unit_for(&ty, 0.0));
+        let format = CellFormat::new(typed, &ty, unit.as_ref());
+        let (mut machine, mut values) = (Machine::new(typed, &self.state), Vec::new());
         for (shown, query) in written.iter().zip(checked) {
             let is_list = matches!(query.ty, Type::List(_));
             let found = if is_list { query.ty.item() } else { &query.ty };
@@ -244,17 +244,17 @@ impl Study {
             } else {
                 ty.clone()
             };
-            if !book.fits(found, &wanted) {
+            if !typed.fits(found, &wanted) {
                 let error =
-                    Diagnostic::error(format!("`{name}` takes {}", book.describe(&ty, &[])));
+                    Diagnostic::error(format!("`{name}` takes {}", typed.describe(&ty, &[])));
                 return Err(vec![error.at(
                     shown.value.span,
-                    format!("this is {}", book.describe(found, &[])),
+                    format!("this is {}", typed.describe(found, &[])),
                 )]);
             }
             let value = machine
                 .run(&query.body)
-                .map_err(|failure| failure.diagnostics(book))?;
+                .map_err(|failure| failure.diagnostics(typed))?;
             let items: Vec<_> = if is_list {
                 machine.heap().each(value).take(MAX_VARIANTS + 1).collect()
             } else {
@@ -267,8 +267,8 @@ impl Study {
                     );
                     vec![error.at(shown.value.span, "this value")]
                 })?;
-                let cell = format.cell(book, machine.heap(), item).to_static();
-                let words = Printer::new(book, machine.heap()).show(item, &ty, unit.as_ref());
+                let cell = format.cell(typed, machine.heap(), item).to_static();
+                let words = Printer::new(typed, machine.heap()).show(item, &ty, unit.as_ref());
                 values.push(InputValue { code, cell, words });
             }
         }
@@ -305,7 +305,7 @@ pub(crate) fn items_of(list: Expr) -> Vec<Expr> {
 
 /// The code that gives a value again in another run.
 fn literal(machine: &mut Machine<'_>, value: Value) -> Option<Op> {
-    let book = machine.book();
+    let typed = machine.program();
     Some(match value.kind() {
         Kind::Number => Op::Number(value.as_number()),
         Kind::None => Op::None,
@@ -314,9 +314,9 @@ fn literal(machine: &mut Machine<'_>, value: Value) -> Option<Op> {
         Kind::Text => Op::Format(vec![Piece::Literal(machine.heap().text(value).to_owned())]),
         Kind::Record => {
             let name = machine.heap().name(value)?.to_owned();
-            let mut namesakes = (0..book.globals.len())
+            let mut namesakes = (0..typed.globals.len())
                 .map(GlobalId)
-                .filter(|&id| book[id].name == name);
+                .filter(|&id| typed[id].name == name);
             Op::Global(
                 namesakes.find(|&id| machine.global(id).is_ok_and(|record| record == value))?,
             )

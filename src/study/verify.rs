@@ -16,49 +16,55 @@ pub const BUDGET_RULE: &str = "coupling";
 /// The errors for what the rule book lacks. A rule book of the user's own, such as one that holds only analyses, needs
 /// nothing for a feature of which it has no part.
 pub(super) fn missing_names(program: &Program) -> Vec<Diagnostic> {
-    let book = &program.book;
-    let has_rule = |name| book.rule_names.find(name, View::BOOK).is_some();
+    let typed = &program.typed;
+    let has_rule = |name| typed.rule_names.find(name, View::BOOK).is_some();
     // The user may have deleted `rules/networks/`, but no single name can go unnoticed.
     let has_networks = has_rule("single_entry") || has_rule("aggregate_entry");
-    let is_from_book = |name| book.type_names.layer_of(name, View::BOOK) == Some(View::BOOK.layer);
+    let is_from_book = |name| typed.type_names.layer_of(name, View::BOOK) == Some(View::BOOK.layer);
     let mut results = Vec::new();
     if has_networks && (program.edition().is_some() || is_from_book("Case")) {
-        results.push(NetworkContract::new(book).map(drop));
+        results.push(NetworkContract::new(typed).map(drop));
     }
     if let Some(edition) = program.edition() {
-        results.push(Contract::new(book).map(drop));
-        results.push(entry(book, "check_settings", &[], &Type::Bool).map(drop));
-        results.push(spectra(book));
-        results.extend(has_networks.then(|| link_budgets(book, edition)));
+        results.push(Contract::new(typed).map(drop));
+        results.push(entry(typed, "check_settings", &[], &Type::Bool).map(drop));
+        results.push(spectra(typed));
+        results.extend(has_networks.then(|| link_budgets(typed, edition)));
     }
     results.into_iter().filter_map(Result::err).collect()
 }
 
 /// What `plot` and `solve` read of a carrier.
-fn spectra(book: &TypedProgram) -> Result<(), Diagnostic> {
-    let carrier = record_type(book, "Carrier", View::BOOK)?;
-    let takes = [Type::Record(vec![carrier]), choice_type(book, "Mode")?];
-    entry(book, "spectrum", &takes, &Type::Spectrum)?;
-    field(book, carrier, "occupied_bandwidth", &unit_type(book, "Hz")).map(drop)
+fn spectra(typed: &TypedProgram) -> Result<(), Diagnostic> {
+    let carrier = record_type(typed, "Carrier", View::BOOK)?;
+    let takes = [Type::Record(vec![carrier]), choice_type(typed, "Mode")?];
+    entry(typed, "spectrum", &takes, &Type::Spectrum)?;
+    field(
+        typed,
+        carrier,
+        "occupied_bandwidth",
+        &unit_type(typed, "Hz"),
+    )
+    .map(drop)
 }
 
 /// What `explain`, the terminal and the report show of a row of a network study.
-fn link_budgets(book: &TypedProgram, edition: Edition) -> Result<(), Diagnostic> {
-    if !book.arms.iter().any(|arm| arm.name == BUDGET_RULE) {
+fn link_budgets(typed: &TypedProgram, edition: Edition) -> Result<(), Diagnostic> {
+    if !typed.arms.iter().any(|arm| arm.name == BUDGET_RULE) {
         return Err(lacks(&format!(
             "the rule `{BUDGET_RULE}`, from which `explain` takes the link budget"
         )));
     }
     let named = |ty: TypeId, name: &str| {
-        let index = book[ty].field(name).ok_or_else(|| {
-            lacks(&format!("the field `{name}` of `{}`", book[ty].name)).at(
-                book[ty].about.span,
+        let index = typed[ty].field(name).ok_or_else(|| {
+            lacks(&format!("the field `{name}` of `{}`", typed[ty].name)).at(
+                typed[ty].about.span,
                 "the results show that field of this type",
             )
         });
-        index.map(|index| book[ty].fields[index].ty.present())
+        index.map(|index| typed[ty].fields[index].ty.present())
     };
-    let row = record_type(book, "Entry", View::BOOK)?;
+    let row = record_type(typed, "Entry", View::BOOK)?;
     for leg in ["uplink", "downlink"] {
         if let Type::Record(types) = named(row, leg)? {
             for name in [

@@ -34,18 +34,19 @@ pub fn literal(text: impl Into<String>, span: Span) -> Node {
 
 /// The declared record of that name which `fits`.
 pub fn record_named(
-    book: &TypedProgram,
+    program: &TypedProgram,
     name: &str,
     fits: impl Fn(&Type) -> bool,
 ) -> Option<GlobalId> {
-    book.global_names
+    program
+        .global_names
         .visible(name, View::SCENARIO)
-        .find(|&global| matches!(&book[global].ty, ty @ Type::Record(_) if fits(ty)))
+        .find(|&global| matches!(&program[global].ty, ty @ Type::Record(_) if fits(ty)))
 }
 
 /// Reads the cells of one column for one type.
 pub struct CellReader<'a> {
-    pub book: &'a TypedProgram,
+    pub program: &'a TypedProgram,
     pub marks: DecimalMarks,
     pub target: &'a FieldTarget,
     /// The unit of bare numbers.
@@ -56,7 +57,7 @@ pub struct CellReader<'a> {
 impl CellReader<'_> {
     /// The field's value; none if the cell leaves it to its default.
     pub fn value(&self, cell: Cell<'_>) -> Result<Option<Node>, CellError> {
-        let field = self.target.declared(self.book);
+        let field = self.target.declared(self.program);
         match (cell, &self.target.reader, &field.reader) {
             (Cell::Empty, ..) => Ok(None),
             (Cell::Text(text), ..)
@@ -86,7 +87,7 @@ impl CellReader<'_> {
     pub fn coordinate(&self, text: &str) -> Result<Option<Node>, CellError> {
         let reader = self.target.reader.as_ref().or(self
             .target
-            .declared(self.book)
+            .declared(self.program)
             .reader
             .as_ref());
         match reader {
@@ -102,7 +103,7 @@ impl CellReader<'_> {
 
     /// The values that a case sweeps, if the cell holds a list or a range.
     pub fn swept(&self, cell: Cell<'_>) -> Option<Result<Vec<SweepItem>, CellError>> {
-        let ty = self.target.takes(self.book);
+        let ty = self.target.takes(self.program);
         let text = match (cell, ty) {
             (_, Type::Text | Type::List(_)) => return None,
             (Cell::Text(text), _) => text,
@@ -209,7 +210,7 @@ impl CellReader<'_> {
     fn unfit(&self, cell: Cell<'_>, ty: &Type) -> CellError {
         CellError::Unfit {
             text: cell.text().into_owned(),
-            wanted: self.book.describe(ty, &[]),
+            wanted: self.program.describe(ty, &[]),
         }
     }
 
@@ -217,7 +218,7 @@ impl CellReader<'_> {
     fn items<'t>(&self, text: &'t str, item: &Type) -> Vec<&'t str> {
         let is_name = |text| {
             matches!(item, Type::Record(_))
-                && record_named(self.book, text, |ty| self.book.fits(ty, item)).is_some()
+                && record_named(self.program, text, |ty| self.program.fits(ty, item)).is_some()
         };
         if is_name(text) {
             return vec![text];
@@ -259,12 +260,12 @@ impl CellReader<'_> {
             None => {
                 let written = self
                     .target
-                    .declared(self.book)
+                    .declared(self.program)
                     .unit
                     .as_ref()
                     .filter(|unit| unit.ty() == *ty);
-                let example =
-                    written.map_or_else(|| self.book.type_name(ty, &[]), |unit| unit.name.clone());
+                let example = written
+                    .map_or_else(|| self.program.type_name(ty, &[]), |unit| unit.name.clone());
                 return Err(CellError::NoUnit {
                     text: cell.text().into_owned(),
                     example,
@@ -283,7 +284,7 @@ impl CellReader<'_> {
         if !label.contains(|c: char| c.is_alphanumeric() || "%°'\"′″".contains(c)) {
             return Ok(None);
         }
-        let mut meant = units_meant(&self.book.units, label);
+        let mut meant = units_meant(&self.program.units, label);
         if let Some(index) = meant.iter().position(|unit| unit.ty() == *ty) {
             return Ok(Some(meant.swap_remove(index)));
         }
@@ -304,7 +305,7 @@ impl CellReader<'_> {
     }
 
     fn unit_in_cell(&self, cell: Cell<'_>, word: &str, ty: &Type) -> Result<Unit, CellError> {
-        match self.book.units.read(word, View::SCENARIO, &[]) {
+        match self.program.units.read(word, View::SCENARIO, &[]) {
             Ok(unit) if unit.ty() == *ty && word != "1" => Ok(unit),
             Ok(_) => Err(self.unfit(cell, ty)),
             Err(_) if !word.starts_with(char::is_alphabetic) || word.contains(' ') => {
@@ -318,14 +319,14 @@ impl CellReader<'_> {
     }
 
     fn choice(&self, text: &str, choice: ChoiceId, ty: &Type) -> Result<Op, CellError> {
-        let book = self.book;
+        let program = self.program;
         let admitted = |value: &_| matches!(ty, Type::Choice(_, only) if only.is_empty() || only.contains(value));
-        let values = || book[choice].values.iter().copied().filter(admitted);
+        let values = || program[choice].values.iter().copied().filter(admitted);
         let found = values()
-            .find(|&value| book[value].name == text)
-            .or_else(|| values().find(|&value| key(&book[value].name) == key(text)))
+            .find(|&value| program[value].name == text)
+            .or_else(|| values().find(|&value| key(&program[value].name) == key(text)))
             .or_else(|| {
-                let mut aliases = book
+                let mut aliases = program
                     .value_aliases
                     .iter()
                     .filter(|alias| values().any(|value| value == alias.value));
@@ -333,19 +334,19 @@ impl CellReader<'_> {
                     .find(|alias| key(&alias.name) == key(text))
                     .map(|alias| alias.value)
             });
-        let names = || values().map(|value| book[value].name.as_str());
+        let names = || values().map(|value| program[value].name.as_str());
         found
             .map(Op::Choice)
-            .ok_or_else(|| CellError::unknown(&snake_case(&book[choice].name), text, names()))
+            .ok_or_else(|| CellError::unknown(&snake_case(&program[choice].name), text, names()))
     }
 
     fn record(&self, cell: Cell<'_>, wanted: &Type) -> Result<GlobalId, CellError> {
-        let (book, name) = (self.book, cell.text());
-        let fits = |ty: &Type| book.fits(ty, wanted);
-        if let Some(global) = record_named(book, &name, fits) {
+        let (program, name) = (self.program, cell.text());
+        let fits = |ty: &Type| program.fits(ty, wanted);
+        if let Some(global) = record_named(program, &name, fits) {
             return Ok(global);
         }
-        if record_named(book, &name, |_| true).is_some() {
+        if record_named(program, &name, |_| true).is_some() {
             return Err(self.unfit(cell, wanted));
         }
         let Type::Record(types) = wanted else {
@@ -353,9 +354,9 @@ impl CellReader<'_> {
         };
         let what = types
             .first()
-            .map(|&ty| snake_case(&book[root_of(book, ty)].name))
+            .map(|&ty| snake_case(&program[root_of(program, ty)].name))
             .unwrap_or_default();
-        let known = book
+        let known = program
             .globals
             .iter()
             .filter(|global| global.kind == GlobalKind::Record && fits(&global.ty));

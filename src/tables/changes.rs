@@ -9,13 +9,13 @@ use crate::syntax::Diagnostic;
 pub fn refusals(
     changes: &[FieldChange],
     records: &[GlobalId],
-    book: &TypedProgram,
+    program: &TypedProgram,
 ) -> Vec<Diagnostic> {
     if changes.is_empty() {
         return Vec::new();
     }
-    let state = State::new(book, &book.overrides);
-    let (mut machine, mut errors) = (Machine::new(book, &state), Vec::new());
+    let state = State::new(program, &program.overrides);
+    let (mut machine, mut errors) = (Machine::new(program, &state), Vec::new());
     for change in changes {
         machine.begin_row();
         match change.global.filter(|record| records.contains(record)) {
@@ -24,7 +24,7 @@ pub fn refusals(
                     .global(record)
                     .err()
                     .iter()
-                    .flat_map(|failure| failure.diagnostics(book)),
+                    .flat_map(|failure| failure.diagnostics(program)),
             ),
             None => errors.push(
                 Diagnostic::error(format!(

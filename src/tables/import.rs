@@ -55,12 +55,12 @@ pub fn locate(import: &Import, sources: &Sources) -> Result<TableFile, Diagnosti
 pub fn apply(
     sheets: &mut [Arc<ScannedSheet>],
     records: &mut TableRecords,
-    book: &mut TypedProgram,
+    program: &mut TypedProgram,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     for &(id, import) in records.imported.values() {
-        let constants = book.imports[import].constants.clone();
-        let body = &mut book[id].body;
+        let constants = program.imports[import].constants.clone();
+        let body = &mut program[id].body;
         let Op::Record(_, fields) = &mut body.node.op else {
             continue;
         };
@@ -76,7 +76,7 @@ pub fn apply(
     let mut rejected = FxHashSet::default();
     for sheet in sheets.iter_mut() {
         for index in 0..sheet.layout.tables.len() {
-            let rows = rejected_rows(sheet, &sheet.layout.tables[index], book, diagnostics);
+            let rows = rejected_rows(sheet, &sheet.layout.tables[index], program, diagnostics);
             rejected.extend(
                 rows.iter()
                     .filter_map(|row| records.imported.get(&(sheet.listing.file, *row)))
@@ -89,7 +89,7 @@ pub fn apply(
             }
         }
     }
-    for (index, import) in book.imports.iter().enumerate() {
+    for (index, import) in program.imports.iter().enumerate() {
         let tables = || {
             sheets
                 .iter()
@@ -108,28 +108,28 @@ pub fn apply(
             );
         }
     }
-    records.remove(&rejected, book);
-    diagnostics.extend(records.resolve_repeated_names(sheets, book));
+    records.remove(&rejected, program);
+    diagnostics.extend(records.resolve_repeated_names(sheets, program));
 }
 
 fn rejected_rows(
     sheet: &ScannedSheet,
     table: &TableBlock,
-    book: &TypedProgram,
+    program: &TypedProgram,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<u64> {
     let Some(import) = table
         .header
         .import
-        .map(|index| &book.imports[index])
+        .map(|index| &program.imports[index])
         .filter(|import| !import.filters.is_empty())
     else {
         return Vec::new();
     };
-    let origin = State::new(book, &book.overrides);
+    let origin = State::new(program, &program.overrides);
     let mut filter = RowFilter {
         import,
-        machine: Machine::new(book, &origin),
+        machine: Machine::new(program, &origin),
         values: Vec::new(),
         warnings: FxHashMap::default(),
         error: None,
@@ -182,19 +182,19 @@ enum NoValue {
 impl RowFilter<'_> {
     /// A row that cannot be tested is kept, so that its own error is reported, unless the needed cell is just empty.
     fn keeps(&mut self, sheet: &ScannedSheet, row: TableRow<'_>) -> bool {
-        let book = self.machine.book();
+        let program = self.machine.program();
         let Some(ty) = row
-            .record_type(book)
+            .record_type(program)
             .map(|(ty, _)| ty)
             .ok()
-            .or(book[self.import.ty].concrete.first().copied())
+            .or(program[self.import.ty].concrete.first().copied())
         else {
             return true;
         };
         self.machine.begin_row();
         self.machine.trim_cache();
         self.values.clear();
-        self.values.resize(book[ty].fields.len(), Value::NONE);
+        self.values.resize(program[ty].fields.len(), Value::NONE);
         let (mut blank, mut failed) = (None, None);
         for filter in &self.import.filters {
             match filter
@@ -245,7 +245,7 @@ impl RowFilter<'_> {
         ty: TypeId,
         field: usize,
     ) -> Result<(), NoValue> {
-        let book = self.machine.book();
+        let program = self.machine.program();
         if self.values[field].is_given() {
             return Ok(());
         }
@@ -258,9 +258,9 @@ impl RowFilter<'_> {
         let span = sheet.span(row.line.number, None);
         let cell = match column {
             Some(column) => row
-                .reader(book, ty, column, span)
+                .reader(program, ty, column, span)
                 .and_then(|reader| reader.map_or(Ok(None), |reader| row.value(&reader, column))),
-            None if book[ty].name_field() == Some(field) => row
+            None if program[ty].name_field() == Some(field) => row
                 .text(row.header.name)
                 .map(|name| name.map(|name| literal(name, span))),
             None => Ok(None),
@@ -271,7 +271,10 @@ impl RowFilter<'_> {
             .iter()
             .find(|constant| constant.0 == field)
             .map(|constant| constant.1.clone());
-        let default = book[ty].steps.iter().find(|step| step.fills == Some(field));
+        let default = program[ty]
+            .steps
+            .iter()
+            .find(|step| step.fills == Some(field));
         let value = match (
             cell.map_err(|_| NoValue::Unreadable)?
                 .map(Body::of)
@@ -286,11 +289,11 @@ impl RowFilter<'_> {
                     .try_for_each(|&other| self.read_field(sheet, row, ty, other))?;
                 self.machine.run_with(&default.body, &self.values)
             }
-            (None, None) if book[ty].fields[field].is_required() => {
+            (None, None) if program[ty].fields[field].is_required() => {
                 let column = column.map(|column| column.at).or(row
                     .header
                     .name
-                    .filter(|_| book[ty].name_field() == Some(field)));
+                    .filter(|_| program[ty].name_field() == Some(field)));
                 return Err(column.map_or(NoValue::Unreadable, NoValue::Blank));
             }
             (None, None) => Ok(Value::NONE),
@@ -301,8 +304,8 @@ impl RowFilter<'_> {
 
     /// The fields of the import's type, and then the texts that only filters read.
     fn arguments(&mut self, filter: &ImportFilter, row: TableRow<'_>) -> Vec<Value> {
-        let (book, header) = (self.machine.book(), row.header);
-        let record = &book[self.import.ty];
+        let (program, header) = (self.machine.program(), row.header);
+        let record = &program[self.import.ty];
         let mut arguments = self.values[..record.fields.len()].to_vec();
         for &field in filter
             .reads

@@ -51,7 +51,7 @@ pub(crate) struct Tables {
     /// The files that scenarios import.
     pub(crate) imported_paths: Vec<PathBuf>,
     /// The errors in rows of records. They only affect what uses those records.
-    pub(crate) row_faults: Vec<Diagnostic>,
+    pub(crate) row_errors: Vec<Diagnostic>,
 }
 
 impl Tables {
@@ -60,21 +60,21 @@ impl Tables {
     pub(crate) fn read(
         files: &[TableFile],
         streamed: StreamedType,
-        book: &mut TypedProgram,
+        program: &mut TypedProgram,
         sources: &mut Sources,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
         let mut tables = Self {
             streamed,
-            first_global: Some(GlobalId(book.globals.len())),
+            first_global: Some(GlobalId(program.globals.len())),
             ..Self::default()
         };
         let mut sheets = Vec::new();
-        for index in 0..book.imports.len() {
-            match import::locate(&book.imports[index], sources) {
+        for index in 0..program.imports.len() {
+            match import::locate(&program.imports[index], sources) {
                 Ok(file) => {
                     sheets.extend(file.open(
-                        &Schema::of_import(book, index, streamed),
+                        &Schema::of_import(program, index, streamed),
                         sources,
                         diagnostics,
                     ));
@@ -83,7 +83,7 @@ impl Tables {
                 Err(error) => diagnostics.push(error),
             }
         }
-        let schema = Schema::new(book, streamed);
+        let schema = Schema::new(program, streamed);
         sheets.extend(
             files
                 .iter()
@@ -93,18 +93,18 @@ impl Tables {
             return tables;
         }
         sheets.sort_by_key(|sheet| sheet.after);
-        book.roles.extend(
+        program.roles.extend(
             sheets
                 .iter()
                 .map(|sheet| (sheet.listing.file, Role::Scenario)),
         );
         tables.sheets = sheets.into_iter().map(Arc::new).collect();
-        tables.records = records::declare(&tables.sheets, book, sources, diagnostics);
+        tables.records = records::declare(&tables.sheets, program, sources, diagnostics);
         // Input order: the records of a table follow those of the text that is named before it.
-        let mut in_order = std::mem::take(&mut book.scenario_records);
+        let mut in_order = std::mem::take(&mut program.scenario_records);
         in_order.extend(&tables.records.ids);
         in_order.sort_by_cached_key(|&record| {
-            let file = book[record].about.span.file;
+            let file = program[record].about.span.file;
             let sheet = tables
                 .sheets
                 .iter()
@@ -114,7 +114,7 @@ impl Tables {
                 sheet,
             )
         });
-        book.scenario_records = in_order;
+        program.scenario_records = in_order;
         tables
     }
 
@@ -129,48 +129,53 @@ impl Tables {
     /// The records of `consumed_types` need nothing that refers to them, because the caller looks for them itself.
     pub(crate) fn finish(
         &mut self,
-        book: &mut TypedProgram,
+        program: &mut TypedProgram,
         sources: &Sources,
         consumed_types: &[&str],
         diagnostics: &mut Vec<Diagnostic>,
     ) {
-        if !book.is_sound {
+        if !program.is_sound {
             return;
         }
         let is_row = |change: &&FieldChange| change.global.is_some_and(|id| self.declares(id));
-        let changes: Vec<_> = book.field_changes.iter().filter(is_row).cloned().collect();
-        import::apply(&mut self.sheets, &mut self.records, book, diagnostics);
-        let refusals = changes::refusals(&changes, &self.records.ids, book);
+        let changes: Vec<_> = program
+            .field_changes
+            .iter()
+            .filter(is_row)
+            .cloned()
+            .collect();
+        import::apply(&mut self.sheets, &mut self.records, program, diagnostics);
+        let refusals = changes::refusals(&changes, &self.records.ids, program);
         if !refusals.is_empty() {
-            book.is_sound = false;
+            program.is_sound = false;
             return diagnostics.extend(refusals);
         }
         if !diagnostics.iter().any(Diagnostic::is_error) {
-            diagnostics.extend(records::unify_spellings(&self.sheets, book));
+            diagnostics.extend(records::unify_spellings(&self.sheets, program));
         }
-        self.row_faults = records::evaluate_rows(&self.sheets, &self.records.ids, book);
+        self.row_errors = records::evaluate_rows(&self.sheets, &self.records.ids, program);
         // A file of gain contours holds all the beams of a satellite, of which a study needs a few.
-        let in_gxt = |id: &&GlobalId| is_gxt(sources.name(book[**id].about.span.file));
+        let in_gxt = |id: &&GlobalId| is_gxt(sources.name(program[**id].about.span.file));
         self.records
             .need_no_use
-            .extend(book.scenario_records.iter().filter(in_gxt));
+            .extend(program.scenario_records.iter().filter(in_gxt));
         // A record or a row with an error may be the one that uses another.
-        if self.row_faults.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+        if self.row_errors.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
             diagnostics.extend(records::check_usage(
                 &self.sheets,
                 &self.records,
-                book,
+                program,
                 consumed_types,
             ));
         }
     }
 
     /// The sheets that have rows of the streamed type, each with the last source text that is named before it.
-    pub(crate) fn streamed_sheets(&self, book: &TypedProgram) -> Vec<(FileId, StreamedSheet)> {
+    pub(crate) fn streamed_sheets(&self, program: &TypedProgram) -> Vec<(FileId, StreamedSheet)> {
         let streamed = |sheet: &Arc<ScannedSheet>| {
             Some((
                 sheet.after,
-                StreamedSheet::new(Arc::clone(sheet), self.streamed.unread, book)?,
+                StreamedSheet::new(Arc::clone(sheet), self.streamed.unread, program)?,
             ))
         };
         self.sheets.iter().filter_map(streamed).collect()

@@ -109,7 +109,7 @@ impl TableFile {
         }
         for sheet in &found {
             report_sheet(sheet, diagnostics);
-            report_tables(sheet, schema.book, diagnostics);
+            report_tables(sheet, schema.program, diagnostics);
         }
         found
     }
@@ -217,7 +217,7 @@ fn report_sheet(sheet: &ScannedSheet, diagnostics: &mut Vec<Diagnostic>) {
     }
 }
 
-fn report_tables(sheet: &ScannedSheet, book: &TypedProgram, diagnostics: &mut Vec<Diagnostic>) {
+fn report_tables(sheet: &ScannedSheet, program: &TypedProgram, diagnostics: &mut Vec<Diagnostic>) {
     let (tables, noun) = (&sheet.layout.tables, sheet.nouns().1);
     let (mut unread, mut hidden, mut defaults) = (Vec::new(), Vec::new(), Vec::new());
     for (index, table) in tables.iter().enumerate() {
@@ -253,7 +253,7 @@ fn report_tables(sheet: &ScannedSheet, book: &TypedProgram, diagnostics: &mut Ve
         let is_joined = table.continues || tables.get(index + 1).is_some_and(|next| next.continues);
         let columns = unread_columns(table, is_joined);
         if header.is_streamed && !columns.is_empty() {
-            defaults = header.left_to_defaults(book);
+            defaults = header.left_to_defaults(program);
         }
         unread.extend(columns.into_iter().map(label));
     }

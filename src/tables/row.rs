@@ -35,25 +35,25 @@ impl TableRow<'_> {
     /// Its type, with the alias that named it.
     pub fn record_type<'b>(
         &self,
-        book: &'b TypedProgram,
+        program: &'b TypedProgram,
     ) -> Result<(TypeId, Option<&'b Alias>), RowError> {
         let TableHeader { ty: root, kind, .. } = *self.header;
         let Some(text) = self.text(kind)? else {
             return self
                 .header
-                .only_type(book)
+                .only_type(program)
                 .map(|ty| (ty, None))
                 .ok_or(RowProblem::Lacks("type").at(kind));
         };
-        let types = book[root]
+        let types = program[root]
             .concrete
             .iter()
-            .filter(|&&ty| is_public(book, ty))
-            .map(|&ty| (book[ty].name.as_str(), (ty, None)));
-        let aliases = book
+            .filter(|&&ty| is_public(program, ty))
+            .map(|&ty| (program[ty].name.as_str(), (ty, None)));
+        let aliases = program
             .aliases
             .iter()
-            .filter(|alias| book[root].concrete.contains(&alias.ty));
+            .filter(|alias| program[root].concrete.contains(&alias.ty));
         let known =
             types.chain(aliases.map(|alias| (alias.name.as_str(), (alias.ty, Some(alias)))));
         let wanted = key(&text);
@@ -110,7 +110,7 @@ impl TableRow<'_> {
     /// The reader of a column for one type. There is none if the row has nothing there.
     pub fn reader<'b>(
         &self,
-        book: &'b TypedProgram,
+        program: &'b TypedProgram,
         ty: TypeId,
         column: &'b FieldColumn,
         span: Span,
@@ -125,14 +125,14 @@ impl TableRow<'_> {
         }
         match column.targets.iter().find(|(target, _)| target.ty == ty) {
             Some((target, unit)) => Ok(Some(CellReader {
-                book,
+                program,
                 marks: self.marks,
                 target,
                 unit: unit.as_ref(),
                 span,
             })),
             None if is_absent(&self.line.cell(column.at).text()) => Ok(None),
-            None => Err(RowProblem::NotOfType(book[ty].name.clone()).at(column.at)),
+            None => Err(RowProblem::NotOfType(program[ty].name.clone()).at(column.at)),
         }
     }
 
@@ -155,12 +155,12 @@ impl TableRow<'_> {
     }
 
     /// The error of a required field that has no value.
-    pub fn lacks(&self, book: &TypedProgram, ty: TypeId, field: usize) -> RowError {
-        let name = book[ty].fields[field].name.clone();
+    pub fn lacks(&self, program: &TypedProgram, ty: TypeId, field: usize) -> RowError {
+        let name = program[ty].fields[field].name.clone();
         match self.header.column_of_field(ty, field) {
             Some(column) => RowProblem::Empty(name).at(column),
             None => RowProblem::NoColumn {
-                ty: book[ty].name.clone(),
+                ty: program[ty].name.clone(),
                 field: name,
             }
             .at(None),

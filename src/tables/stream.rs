@@ -28,7 +28,7 @@ pub const MAX_COMBINATIONS: u64 = 1_000_000_000;
 
 /// One row of a streamed table.
 pub struct StreamedRow<'a> {
-    book: &'a TypedProgram,
+    program: &'a TypedProgram,
     /// `None` if the sheet could not be read again.
     row: Option<TableRow<'a>>,
     /// The error is a message that begins with the sheet, row and column.
@@ -68,7 +68,7 @@ impl<'a> StreamedRow<'a> {
     pub fn text_of(&self, field: &str) -> Cow<'a, str> {
         let fills = |column: &&FieldColumn| {
             let mut targets = column.targets.iter();
-            targets.any(|(target, _)| self.book[target.ty].fields[target.field].name == field)
+            targets.any(|(target, _)| self.program[target.ty].fields[target.field].name == field)
         };
         self.row
             .and_then(|row| {
@@ -152,7 +152,7 @@ impl StreamedSheet {
     pub fn new(
         source: Arc<ScannedSheet>,
         unread: &'static [&'static str],
-        book: &TypedProgram,
+        program: &TypedProgram,
     ) -> Option<Self> {
         let row_count = source
             .layout
@@ -168,7 +168,7 @@ impl StreamedSheet {
             .and_then(|table| table.header.import);
         let mut sheet = Self {
             constants: import
-                .map(|import| book.imports[import].constants.clone())
+                .map(|import| program.imports[import].constants.clone())
                 .unwrap_or_default(),
             source,
             unread,
@@ -176,7 +176,7 @@ impl StreamedSheet {
         };
         if sheet.source.layout.may_sweep {
             sheet.row_count = sheet
-                .portions(book, usize::MAX)
+                .portions(program, usize::MAX)
                 .fold(0_u64, |count, portion| {
                     count.saturating_add(portion.rows.len() as u64)
                 });
@@ -191,7 +191,7 @@ impl StreamedSheet {
     /// Its results in order, in portions of at most `size`.
     pub fn portions<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        program: &'a TypedProgram,
         size: usize,
     ) -> impl Iterator<Item = Portion> + Send + 'a {
         let (sender, batches) = sync_channel(BATCHES_AHEAD);
@@ -206,7 +206,7 @@ impl StreamedSheet {
         lines.flat_map(move |line| {
             let swept = line.as_ref().ok().filter(|_| self.source.layout.may_sweep);
             let count = swept
-                .and_then(|line| self.axes(book, self.row(line)?).ok())
+                .and_then(|line| self.axes(program, self.row(line)?).ok())
                 .map_or(1, |(_, axes)| combinations(&axes));
             let lines = std::iter::repeat_n(line, count.div_ceil(size));
             (0..count)
@@ -222,10 +222,10 @@ impl StreamedSheet {
     /// Its results in order, about `size` at a time.
     pub fn batches<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        program: &'a TypedProgram,
         size: usize,
     ) -> impl Iterator<Item = Vec<Portion>> + Send + 'a {
-        let mut portions = self.portions(book, size);
+        let mut portions = self.portions(program, size);
         std::iter::from_fn(move || {
             let (mut batch, mut rows) = (Vec::new(), 0);
             while rows < size
@@ -239,12 +239,16 @@ impl StreamedSheet {
     }
 
     /// The results at these sorted indices, counted from 0.
-    pub fn pick(&self, book: &TypedProgram, indices: impl Iterator<Item = usize>) -> Vec<Portion> {
+    pub fn pick(
+        &self,
+        program: &TypedProgram,
+        indices: impl Iterator<Item = usize>,
+    ) -> Vec<Portion> {
         let (mut indices, mut picked, mut first) = (indices.peekable(), Vec::new(), 0);
         if indices.peek().is_none() {
             return picked;
         }
-        for Portion { line, rows } in self.portions(book, usize::MAX) {
+        for Portion { line, rows } in self.portions(program, usize::MAX) {
             while let Some(index) = indices.next_if(|index| *index < first + rows.len()) {
                 picked.push(Portion {
                     line: line.clone(),
@@ -271,11 +275,11 @@ impl StreamedSheet {
     }
 
     /// Reads the cells of the row that a portion belongs to.
-    pub fn read<'a>(&'a self, book: &'a TypedProgram, portion: &'a Portion) -> StreamedRow<'a> {
+    pub fn read<'a>(&'a self, program: &'a TypedProgram, portion: &'a Portion) -> StreamedRow<'a> {
         let row = portion.line.as_ref().ok().and_then(|line| self.row(line));
         let values = match (row, &portion.line) {
             (Some(row), _) => self
-                .axes(book, row)
+                .axes(program, row)
                 .map(|(ty, axes)| FieldValues { ty, axes })
                 .map_err(|RowError { column, problem }| {
                     format!("{}: {problem}", self.source.place(row.line.number, column))
@@ -286,20 +290,24 @@ impl StreamedSheet {
                 line.as_ref().err().map_or(CHANGED, String::as_str)
             )),
         };
-        StreamedRow { book, row, values }
+        StreamedRow {
+            program,
+            row,
+            values,
+        }
     }
 
     fn axes(
         &self,
-        book: &TypedProgram,
+        program: &TypedProgram,
         row: TableRow<'_>,
     ) -> Result<(TypeId, Vec<(usize, FieldSweep)>), RowError> {
-        let (ty, alias) = row.record_type(book)?;
+        let (ty, alias) = row.record_type(program)?;
         row.check_width()?;
         let mut axes = Vec::with_capacity(row.header.columns.len());
         let span = self.source.span(row.header.line.number, None);
         for column in &row.header.columns {
-            let Some(reader) = row.reader(book, ty, column, span)? else {
+            let Some(reader) = row.reader(program, ty, column, span)? else {
                 continue;
             };
             let may_sweep = self.source.layout.may_sweep
@@ -327,12 +335,12 @@ impl StreamedSheet {
                 axes.push((*field, FieldSweep::One(body.clone())));
             }
         }
-        for (index, field) in book[ty].fields.iter().enumerate() {
+        for (index, field) in program[ty].fields.iter().enumerate() {
             if field.is_required()
                 && axes.iter().all(|axis| axis.0 != index)
                 && !self.unread.contains(&field.name.as_str())
             {
-                return Err(row.lacks(book, ty, index));
+                return Err(row.lacks(program, ty, index));
             }
         }
         if combinations(&axes) as u64 > MAX_COMBINATIONS {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Frame;
 use crate::check::analysis::{Analysis, AnalysisColumn, AnalysisLoop, MARGIN, Stage};
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::program::{About, Arm, ArmId, Param};
 use crate::check::tree::{Body, Local, Node, Op, Step};
 use crate::check::types::Type;
@@ -51,45 +51,45 @@ struct AnalysisOutline {
 impl<'a> Checker<'a> {
     /// Runs after the arms are checked, because it adds arms that have no syntax.
     pub fn check_analyses(&mut self) {
-        let mut all: Vec<(Placed<'a>, &'a ast::AnalysisDecl)> = Vec::new();
-        for placed in self.items() {
-            if let ItemKind::Analysis(syntax) = &placed.item.kind {
-                self.declare_analysis(&mut all, placed, syntax);
+        let mut all: Vec<(LocatedItem<'a>, &'a ast::AnalysisDecl)> = Vec::new();
+        for located in self.items() {
+            if let ItemKind::Analysis(syntax) = &located.item.kind {
+                self.declare_analysis(&mut all, located, syntax);
             }
         }
-        for (placed, syntax) in all {
-            self.check_analysis(placed, syntax);
+        for (located, syntax) in all {
+            self.check_analysis(located, syntax);
         }
     }
 
     /// Adds an analysis to those in force. One in a later layer hides its namesake.
     fn declare_analysis(
         &mut self,
-        all: &mut Vec<(Placed<'a>, &'a ast::AnalysisDecl)>,
-        placed: Placed<'a>,
+        all: &mut Vec<(LocatedItem<'a>, &'a ast::AnalysisDecl)>,
+        located: LocatedItem<'a>,
         syntax: &'a ast::AnalysisDecl,
     ) {
         let name = &syntax.name;
         let Some(known) = all.iter().position(|(_, each)| each.name.text == name.text) else {
-            if placed.amends() {
+            if located.amends() {
                 let names = || all.iter().map(|each| each.1.name.text.as_str()).collect();
-                self.fault(self.unknown("analysis", name, names));
+                self.count_error(self.unknown("analysis", name, names));
             }
-            return all.push((placed, syntax));
+            return all.push((located, syntax));
         };
         let (first, first_syntax) = all[known];
-        if placed.amends() && first.amends() {
+        if located.amends() && first.amends() {
             self.report_second_amendment(name, first_syntax.name.span);
-        } else if !placed.amends() && placed.layer() == first.layer() {
+        } else if !located.amends() && located.layer() == first.layer() {
             self.report_repeat("analysis", name, first_syntax.name.span);
-        } else if placed.amends() || placed.layer() > first.layer() {
-            all[known] = (placed, syntax);
+        } else if located.amends() || located.layer() > first.layer() {
+            all[known] = (located, syntax);
         }
     }
 
-    fn check_analysis(&mut self, placed: Placed<'a>, syntax: &ast::AnalysisDecl) {
-        let faults = self.faults;
-        let outer = std::mem::replace(&mut self.frame, Frame::new(placed.view()));
+    fn check_analysis(&mut self, located: LocatedItem<'a>, syntax: &ast::AnalysisDecl) {
+        let faults = self.error_count;
+        let outer = std::mem::replace(&mut self.frame, Frame::new(located.view()));
         self.frame.is_analysis = true;
         let mut outline = AnalysisOutline::default();
         for step in &syntax.steps {
@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
                     ),
             );
         }
-        if self.faults > faults {
+        if self.error_count > faults {
             return;
         }
         let cites = syntax.cites.clone().map(|cites| ast::Citation {
@@ -122,8 +122,8 @@ impl<'a> Checker<'a> {
         });
         let mut analysis = Analysis {
             name: syntax.name.text.clone(),
-            about: placed.about(&syntax.name, syntax.cites.as_ref()),
-            source: self.source(placed, cites.as_ref(), placed.amends()),
+            about: located.about(&syntax.name, syntax.cites.as_ref()),
+            source: self.source(located, cites.as_ref(), located.amends()),
             loops: Vec::new(),
             stages: Vec::new(),
             columns: std::mem::take(&mut outline.columns),
@@ -131,7 +131,7 @@ impl<'a> Checker<'a> {
         };
         outline.find_lines_that_shape_rows();
         self.add_stages(&mut analysis, outline);
-        self.book.analyses.push(analysis);
+        self.program.analyses.push(analysis);
     }
 
     /// Checks one line, and notes what it reads.
@@ -186,9 +186,9 @@ impl<'a> Checker<'a> {
         let unit = match &clause.ty {
             Some(ty) => self.written_unit(ty, self.frame.view),
             None => (self
-                .book
+                .program
                 .unit_of_first_item(&clause.list, &local.ty, self.frame.view))
-            .or_else(|| self.book.unit_at(clause.list.span, &local.ty).cloned()),
+            .or_else(|| self.program.unit_at(clause.list.span, &local.ty).cloned()),
         };
         let column = AnalysisColumn {
             name: local.name.clone(),
@@ -225,13 +225,13 @@ impl<'a> Checker<'a> {
             ty: local.ty.clone(),
             unit: match &binding.ty {
                 Some(ty) => self.written_unit(ty, self.frame.view),
-                None => self.book.unit_at(binding.value.span, &local.ty).cloned(),
+                None => self.program.unit_at(binding.value.span, &local.ty).cloned(),
             },
             key_of: None,
         };
         // A derivation then shows the level as the table does, as in dBm and not dBW.
         if let Some(unit) = column.unit.clone().filter(|unit| unit.is_level) {
-            self.book.display_units.insert(binding.name.span, unit);
+            self.program.display_units.insert(binding.name.span, unit);
         }
         if column.name == MARGIN && !column.is_margin() && column.ty != Type::Unknown {
             self.report(
@@ -328,9 +328,9 @@ impl<'a> Checker<'a> {
                 steps: line.cost + 1,
             };
             let arm = stage_arm(&analysis.name, &analysis.about, params.collect(), body);
-            self.book.arms.push(arm);
+            self.program.arms.push(arm);
             analysis.stages.push(Stage {
-                arm: ArmId(self.book.arms.len() - 1),
+                arm: ArmId(self.program.arms.len() - 1),
                 reads: line.reads,
                 outputs,
                 loops_read: line.loops_read,

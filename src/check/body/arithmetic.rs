@@ -107,7 +107,7 @@ impl Checker<'_> {
         };
         let ty = Type::Quantity(Dimension::of(Base::Decibel).over(divisor));
         let is_slope = |ty| {
-            self.book
+            self.program
                 .units
                 .of_type(ty)
                 .any(|unit| unit.name.starts_with("dB/"))
@@ -135,7 +135,7 @@ impl Checker<'_> {
         if op == Binary::Add || self.is_value_name(rest) {
             return None;
         }
-        self.book.units.names.find(rest, self.frame.view)?;
+        self.program.units.names.find(rest, self.frame.view)?;
         let sign = if op == Binary::Divide { '/' } else { '-' };
         Some(error.hint(format!("write `{}{sign}{rest}`", self.quote(left))))
     }
@@ -212,7 +212,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Typed {
         let (first, last) = (self.operand(low), self.operand(high));
-        let Some(ty) = self.book.join(&first.ty, &last.ty) else {
+        let Some(ty) = self.program.join(&first.ty, &last.ty) else {
             let error =
                 Diagnostic::error("the two ends of a range must have the same kind of unit")
                     .at(low.span, self.words(&first.ty))
@@ -222,7 +222,7 @@ impl Checker<'_> {
         };
         let step = match step {
             Some(step) => self.expect(step, &ty.difference()),
-            None if self.book.fits(&ty, &Type::NUMBER) => Node {
+            None if self.program.fits(&ty, &Type::NUMBER) => Node {
                 op: Op::Number(1.0),
                 span,
             },
@@ -231,7 +231,10 @@ impl Checker<'_> {
                     .and_then(|(_, unit)| unit)
                     .filter(|_| ty == ty.difference());
                 let unit = unit.map_or_else(
-                    || self.book.type_name(&ty.difference(), &self.frame.generics),
+                    || {
+                        self.program
+                            .type_name(&ty.difference(), &self.frame.generics)
+                    },
                     |unit| unit.text.clone(),
                 );
                 let error = Diagnostic::error("this range needs a step")

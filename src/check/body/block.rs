@@ -92,7 +92,7 @@ impl Checker<'_> {
         span: Span,
         mut result: impl FnMut(&mut Self, &Expr) -> Typed,
     ) -> Typed {
-        let faults = self.faults;
+        let faults = self.error_count;
         let mut ty = Type::Never;
         let mut branches = Vec::new();
         self.scoped(|checker| {
@@ -116,7 +116,7 @@ impl Checker<'_> {
                 });
             }
         });
-        if self.faults == faults {
+        if self.error_count == faults {
             self.check_coverage(&branches);
         }
         Typed::new(Op::When(branches), span, ty)
@@ -141,10 +141,13 @@ impl Checker<'_> {
                     .iter()
                     .any(|case| case.1 == value && subject(case) == subject(last))
             };
-            let values = self.book[self.book[last.1].choice].values.iter().copied();
+            let values = self.program[self.program[last.1].choice]
+                .values
+                .iter()
+                .copied();
             values
                 .filter(|&value| !is_covered(value))
-                .map(|value| self.book[value].name.as_str())
+                .map(|value| self.program[value].name.as_str())
                 .collect::<Vec<_>>()
         });
         let hint = match lacking {

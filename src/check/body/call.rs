@@ -35,7 +35,7 @@ impl Checker<'_> {
             return list;
         }
         if let ("without_notes", [value]) = (name.text.as_str(), arguments)
-            && self.book.rule(&name.text, 1, self.frame.view).is_none()
+            && self.program.rule(&name.text, 1, self.frame.view).is_none()
         {
             return self.without_notes(value, span);
         }
@@ -47,14 +47,14 @@ impl Checker<'_> {
             );
         }
         let replaced = self.frame.replaces.filter(|&arm| {
-            name.text == "unamended" && self.book[arm].params.len() == arguments.len()
+            name.text == "unamended" && self.program[arm].params.len() == arguments.len()
         });
         let rule = if replaced.is_some() {
             None
         } else {
             self.rule_called(name, arguments)
         };
-        let Some(model) = replaced.or(rule.map(|rule| self.book[rule].arms[0])) else {
+        let Some(model) = replaced.or(rule.map(|rule| self.program[rule].arms[0])) else {
             for argument in arguments
                 .iter()
                 .filter(|argument| !matches!(argument.kind, ExprKind::Function(..)))
@@ -63,10 +63,10 @@ impl Checker<'_> {
             }
             return Typed::broken(span);
         };
-        let faults = self.faults;
+        let faults = self.error_count;
         let checked = self.arguments(rule, model, arguments);
-        if self.faults > faults || self.broken.contains(name.text.as_str()) {
-            self.faults += 1;
+        if self.error_count > faults || self.broken.contains(name.text.as_str()) {
+            self.error_count += 1;
             self.mention(name.span, || Target::Arms(vec![model]));
             return Typed::broken(span);
         }
@@ -75,14 +75,14 @@ impl Checker<'_> {
                 callee: Callee::Arm(model),
                 arms: vec![model],
             }),
-            |rule| self.book.reach(rule, &checked.types),
+            |rule| self.program.reach(rule, &checked.types),
         );
         let reach = match reach {
             Ok(reach) => reach,
             Err(error) => return self.fail(span, error.at(span, "called here")),
         };
         let returns = reach.arms.iter().try_fold(Type::Never, |all, &arm| {
-            self.book.join(&all, &self.book[arm].returns)
+            self.program.join(&all, &self.program[arm].returns)
         });
         let Some(ty) = returns.and_then(|returns| checked.bindings.apply(&returns)) else {
             let error = Diagnostic::error(format!(
@@ -95,34 +95,34 @@ impl Checker<'_> {
                 error.hint("give it values that have a unit, rather than `none` or an empty list"),
             );
         };
-        self.faults += usize::from(ty == Type::Unknown);
+        self.error_count += usize::from(ty == Type::Unknown);
         self.mention(name.span, || Target::Arms(reach.arms));
         Typed::new(
-            call_op(self.book[model].native, reach.callee, checked),
+            call_op(self.program[model].native, reach.callee, checked),
             span,
             ty,
         )
     }
 
     pub(super) fn rule_called(&mut self, name: &Name, arguments: &[Expr]) -> Option<RuleId> {
-        let (book, view) = (&self.book, self.frame.view);
+        let (program, view) = (&self.program, self.frame.view);
         let takes_function = arguments.last().is_some_and(|last| match &last.kind {
             ExprKind::Name(name) => {
                 // A value wins over a rule of the same layer, but not over the user's own rule.
-                let value = book
+                let value = program
                     .global_names
                     .layer_of(name, view)
-                    .max(book.value_names.layer_of(name, view));
+                    .max(program.value_names.layer_of(name, view));
                 !self.frame.locals.contains_key(name.as_str())
-                    && book.rule(name, 1, view).is_some()
-                    && book.rule_names.layer_of(name, view) > value
+                    && program.rule(name, 1, view).is_some()
+                    && program.rule_names.layer_of(name, view) > value
             }
             kind => matches!(kind, ExprKind::Function(..)),
         });
-        let namesakes = || book.rule_names.visible(&name.text, view);
-        let same_count = || namesakes().filter(|&rule| book[rule].shape.0 == arguments.len());
+        let namesakes = || program.rule_names.visible(&name.text, view);
+        let same_count = || namesakes().filter(|&rule| program[rule].shape.0 == arguments.len());
         if let Some(rule) = same_count()
-            .find(|&rule| book[rule].shape.1 == takes_function)
+            .find(|&rule| program[rule].shape.1 == takes_function)
             .or_else(|| same_count().next())
         {
             return Some(rule);
@@ -138,7 +138,7 @@ impl Checker<'_> {
             let forms = namesakes().map(|rule| {
                 format!(
                     "it is `{}`",
-                    book.signature(&book[book[rule].arms[0]], None)
+                    program.signature(&program[program[rule].arms[0]], None)
                 )
             });
             Some(forms.fold(error, Diagnostic::hint))
@@ -150,9 +150,9 @@ impl Checker<'_> {
                     .hint(hint),
             )
         } else {
-            self.unknown("rule", name, || book.rule_names.all(view))
+            self.unknown("rule", name, || program.rule_names.all(view))
         };
-        self.fault(error);
+        self.count_error(error);
         None
     }
 
@@ -172,7 +172,7 @@ impl Checker<'_> {
             _ if self.is_value_name(name) => {
                 Some("it is a value; to multiply, write `*` before the parenthesis")
             }
-            _ if self.book.record_type(name, self.frame.view).is_some() => {
+            _ if self.program.record_type(name, self.frame.view).is_some() => {
                 Some("a record's fields go in braces, as in `{ name = value }`")
             }
             _ => None,
@@ -180,32 +180,32 @@ impl Checker<'_> {
     }
 
     fn arguments(&mut self, rule: Option<RuleId>, model: ArmId, arguments: &[Expr]) -> Arguments {
-        let bindings = Bindings::new(self.book[model].generics.len());
+        let bindings = Bindings::new(self.program[model].generics.len());
         let mut checked = Arguments {
             nodes: Vec::new(),
             types: Vec::new(),
             function: None,
             bindings,
         };
-        let faults = self.faults;
+        let faults = self.error_count;
         for (index, argument) in arguments.iter().enumerate() {
-            let axis = rule.and_then(|rule| self.book[rule].dispatch.axis(index));
+            let axis = rule.and_then(|rule| self.program[rule].dispatch.axis(index));
             let is_axis = axis.is_some();
             let param = axis
-                .map_or(&self.book[model].params[index].ty, |axis| &axis.ty)
+                .map_or(&self.program[model].params[index].ty, |axis| &axis.ty)
                 .clone();
             if let Type::Function(takes, gives) = &param {
                 let takes = checked
                     .bindings
                     .apply(&takes[0])
-                    .filter(|_| self.faults == faults)
+                    .filter(|_| self.error_count == faults)
                     .unwrap_or(Type::Unknown);
                 checked.function =
                     self.function(argument, takes, gives, model, &mut checked.bindings);
                 continue;
             }
             // After an error in an earlier argument, the type that it would have fixed is unknown.
-            let hint = if self.faults > faults && checked.bindings.is_open(&param) {
+            let hint = if self.error_count > faults && checked.bindings.is_open(&param) {
                 Some(Type::Unknown)
             } else {
                 checked.bindings.apply(&param)
@@ -214,9 +214,9 @@ impl Checker<'_> {
             // On an axis, the rule's table says which members lack an arm.
             let is_kin = is_axis
                 && !found.ty.is_optional()
-                && self.book.join(&found.ty, &param).is_some()
+                && self.program.join(&found.ty, &param).is_some()
                 && self.overlap(&found.ty, &param);
-            if !is_kin && !checked.bindings.unify(&self.book, &param, &found.ty) {
+            if !is_kin && !checked.bindings.unify(&self.program, &param, &found.ty) {
                 self.report(self.argument_error(
                     argument,
                     &found.ty,
@@ -231,8 +231,8 @@ impl Checker<'_> {
     }
 
     fn overlap(&self, first: &Type, second: &Type) -> bool {
-        let members = self.book.members(second);
-        self.book
+        let members = self.program.members(second);
+        self.program
             .members(first)
             .iter()
             .any(|member| members.contains(member))
@@ -245,13 +245,13 @@ impl Checker<'_> {
         (model, index, param): (ArmId, usize, &Type),
         bindings: &Bindings,
     ) -> Diagnostic {
-        let arm = &self.book[model];
+        let arm = &self.program[model];
         if !found.is_optional()
-            && self.book.join(found, param).is_some()
+            && self.program.join(found, param).is_some()
             && self.overlap(found, param)
         {
             let lacking = self
-                .book
+                .program
                 .members(found)
                 .into_iter()
                 .map(|member| TypedProgram::member_type(found, member));
@@ -261,19 +261,19 @@ impl Checker<'_> {
                 types
             };
             let missing: Vec<_> = lacking
-                .filter(|member| !self.book.fits(member, param))
+                .filter(|member| !self.program.fits(member, param))
                 .map(signature)
                 .collect();
-            return self.book.missing_arms(model, &missing).at(
+            return self.program.missing_arms(model, &missing).at(
                 argument.span,
-                format!("this can be any `{}`", self.book.type_name(found, &[])),
+                format!("this can be any `{}`", self.program.type_name(found, &[])),
             );
         }
         let error = self.generic_mismatch(argument, found, param, bindings);
         error.hint(format!(
             "it goes to `{}` of `{}`",
             arm.params[index].name,
-            self.book.signature(arm, None)
+            self.program.signature(arm, None)
         ))
     }
 
@@ -352,7 +352,7 @@ impl Checker<'_> {
             _ => {
                 let error = Diagnostic::error(format!(
                     "`{}` needs a function of one value here",
-                    self.book[model].name
+                    self.program[model].name
                 ))
                 .at(span, "not such a function");
                 self.report(error.hint("write it as `x => …`"));
@@ -367,7 +367,7 @@ impl Checker<'_> {
                 checker.expr(body, hint.as_ref()),
             )
         });
-        if !bindings.unify(&self.book, gives, &result.ty) {
+        if !bindings.unify(&self.program, gives, &result.ty) {
             self.report(self.generic_mismatch(body, &result.ty, gives, bindings));
         }
         Some(Box::new(Function {

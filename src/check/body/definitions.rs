@@ -1,7 +1,7 @@
 //! The bodies of rules, settings, constants and declared records, and the names that tables may use.
 
 use super::Frame;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::declare::{CheckState, ValueSyntax};
 use crate::check::program::{
     Alias, ArmId, Column, GlobalId, GlobalKind, TypeId, ValueAlias, ValueId,
@@ -17,7 +17,7 @@ const MAX_INFERRED: usize = 200;
 impl<'a> Checker<'a> {
     pub fn check_definitions(&mut self) {
         for global in (0..self.globals.len()).map(GlobalId) {
-            if self.book[global].kind != GlobalKind::Record {
+            if self.program[global].kind != GlobalKind::Record {
                 self.check_global(global);
             }
         }
@@ -28,11 +28,11 @@ impl<'a> Checker<'a> {
     pub fn check_table_names(&mut self) {
         // The first meaning of a word in a table stands, so the user's come before the rule book's.
         let mut items: Vec<_> = self.items().collect();
-        items.sort_by_key(|placed| std::cmp::Reverse(placed.view().layer));
-        for placed in items {
-            match &placed.item.kind {
-                ItemKind::Alias(alias) => self.check_alias(placed, alias),
-                ItemKind::Columns(columns) => self.check_columns(placed, columns),
+        items.sort_by_key(|located| std::cmp::Reverse(located.view().layer));
+        for located in items {
+            match &located.item.kind {
+                ItemKind::Alias(alias) => self.check_alias(located, alias),
+                ItemKind::Columns(columns) => self.check_columns(located, columns),
                 _ => {}
             }
         }
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
             && syntax.progress != CheckState::Done
         {
             if syntax.progress == CheckState::Checking || self.frame.depth == MAX_INFERRED {
-                let name = &self.book[global].name;
+                let name = &self.program[global].name;
                 let (cause, hint) = match syntax.progress {
                     CheckState::Checking => ("itself".to_owned(), "give it a fixed value"),
                     _ => (
@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
             }
             self.check_global(global);
         }
-        self.book[global].ty.clone()
+        self.program[global].ty.clone()
     }
 
     pub(super) fn check_global(&mut self, global: GlobalId) {
@@ -71,18 +71,18 @@ impl<'a> Checker<'a> {
         self.globals[global.0].progress = CheckState::Checking;
         let is_record = matches!(syntax.value, ValueSyntax::Record(_));
         let mut frame = Frame::new(if is_record {
-            syntax.placed.inner_view()
+            syntax.located.inner_view()
         } else {
-            syntax.placed.view()
+            syntax.located.view()
         });
         frame.depth = self.frame.depth + 1;
-        let ty = self.book[global].ty.clone();
-        self.book[global].body = self.body(frame, |checker| match (syntax.value, &ty) {
+        let ty = self.program[global].ty.clone();
+        self.program[global].body = self.body(frame, |checker| match (syntax.value, &ty) {
             (ValueSyntax::Expression(value), _) if syntax.has_type => checker.expect(value, &ty),
             (ValueSyntax::Expression(value), _) => {
                 let found = checker.expr(value, None);
-                checker.copy_display_unit(found.node.span, checker.book[global].about.span);
-                checker.book[global].ty = match found.ty {
+                checker.copy_display_unit(found.node.span, checker.program[global].about.span);
+                checker.program[global].ty = match found.ty {
                     Type::Choice(choice, _) => Type::Choice(choice, Vec::new()),
                     other => other,
                 };
@@ -93,66 +93,66 @@ impl<'a> Checker<'a> {
                     .record(types[0], &record.name, &record.fields, record.name.span)
                     .node
             }
-            (ValueSyntax::Record(_), _) => checker.book[global].body.node.clone(),
+            (ValueSyntax::Record(_), _) => checker.program[global].body.node.clone(),
         });
         self.globals[global.0].progress = CheckState::Done;
     }
 
     fn check_arm(&mut self, arm: ArmId) {
-        let (placed, syntax) = self.arms[arm.0];
-        if syntax.body.is_none() && placed.item.table().is_none() {
+        let (located, syntax) = self.arms[arm.0];
+        if syntax.body.is_none() && located.item.table().is_none() {
             return;
         }
-        let mut frame = Frame::new(placed.view());
-        frame.generics.clone_from(&self.book[arm].generics);
-        frame.replaces = self.book[arm].replaces;
-        if placed.amends() && frame.replaces.is_none() {
+        let mut frame = Frame::new(located.view());
+        frame.generics.clone_from(&self.program[arm].generics);
+        frame.replaces = self.program[arm].replaces;
+        if located.amends() && frame.replaces.is_none() {
             // The amendment's own error is reported; `unamended` should not add another.
             frame.replaces = Some(arm);
         }
-        self.book[arm].body = self.body(frame, |checker| {
+        self.program[arm].body = self.body(frame, |checker| {
             for (index, param) in syntax.params.iter().enumerate() {
-                checker.declare_display_unit(param.name.span, &param.ty, placed.view());
-                checker.name_local(&param.name, checker.book[arm].params[index].ty.clone());
+                checker.declare_display_unit(param.name.span, &param.ty, located.view());
+                checker.name_local(&param.name, checker.program[arm].params[index].ty.clone());
             }
             match &syntax.body {
-                Some(body) => checker.expect(body, &checker.book[arm].returns.clone()),
+                Some(body) => checker.expect(body, &checker.program[arm].returns.clone()),
                 None => checker.lookup_table(arm),
             }
         });
     }
 
-    fn check_alias(&mut self, placed: Placed<'a>, syntax: &ast::AliasDecl) {
+    fn check_alias(&mut self, located: LocatedItem<'a>, syntax: &ast::AliasDecl) {
         let values: Vec<_> = self
-            .book
+            .program
             .value_names
-            .visible(&syntax.ty.text, placed.view())
+            .visible(&syntax.ty.text, located.view())
             .collect();
         if !values.is_empty()
             && self
-                .book
-                .record_type(&syntax.ty.text, placed.view())
+                .program
+                .record_type(&syntax.ty.text, located.view())
                 .is_none()
         {
             return self.check_value_alias(syntax, &values);
         }
-        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else {
+        let Some(ty) = self.record_type_named(&syntax.ty, located.view()) else {
             return;
         };
         let fields = self.assigned(ty, &syntax.fields, |checker, value, field| {
-            checker.body(Frame::new(placed.view()), |checker| {
+            checker.body(Frame::new(located.view()), |checker| {
                 checker.field_value(value, field)
             })
         });
-        let root = |ty| self.book.lineage(ty).last();
+        let root = |ty| self.program.lineage(ty).last();
         match self
-            .book
+            .program
             .aliases
             .iter()
             .find(|alias| alias.name == syntax.name.text && root(alias.ty) == root(ty))
         {
             Some(first) => self.repeat_alias(&syntax.name, first.span),
-            None => self.book.aliases.push(Alias {
+            None => self.program.aliases.push(Alias {
                 name: syntax.name.text.clone(),
                 span: syntax.name.span,
                 ty,
@@ -175,11 +175,11 @@ impl<'a> Checker<'a> {
             let conflicts = |alias: &&ValueAlias| {
                 alias.name == syntax.name.text
                     && alias.value != value
-                    && self.book[alias.value].choice == self.book[value].choice
+                    && self.program[alias.value].choice == self.program[value].choice
             };
-            match self.book.value_aliases.iter().find(conflicts) {
+            match self.program.value_aliases.iter().find(conflicts) {
                 Some(first) => self.repeat_alias(&syntax.name, first.span),
-                None => self.book.value_aliases.push(ValueAlias {
+                None => self.program.value_aliases.push(ValueAlias {
                     span: syntax.name.span,
                     name: syntax.name.text.clone(),
                     value,
@@ -190,13 +190,13 @@ impl<'a> Checker<'a> {
 
     /// An alias of a later layer hides this one. Only one of the same layer is a mistake.
     fn repeat_alias(&mut self, name: &ast::Name, first: Span) {
-        if self.book.view_of(first.file).layer == self.book.view_of(name.span.file).layer {
+        if self.program.view_of(first.file).layer == self.program.view_of(name.span.file).layer {
             self.report_repeat("alias", name, first);
         }
     }
 
-    fn check_columns(&mut self, placed: Placed<'a>, syntax: &ast::Columns) {
-        let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) else {
+    fn check_columns(&mut self, located: LocatedItem<'a>, syntax: &ast::Columns) {
+        let Some(ty) = self.record_type_named(&syntax.ty, located.view()) else {
             return;
         };
         for ast::ColumnMapping {
@@ -205,7 +205,7 @@ impl<'a> Checker<'a> {
             reader,
         } in &syntax.columns
         {
-            let record = &self.book[ty];
+            let record = &self.program[ty];
             let wanted = if let Some(index) = record.field(&field.text) {
                 let wanted = record.fields[index].ty.clone();
                 self.mention(field.span, || Target::Field(ty, index));
@@ -221,13 +221,13 @@ impl<'a> Checker<'a> {
                         .chain(["name", "type"])
                         .collect()
                 };
-                self.fault(self.unknown(&format!("`{}` field", record.name), field, known));
+                self.count_error(self.unknown(&format!("`{}` field", record.name), field, known));
                 continue;
             };
             let reader = reader
                 .as_ref()
-                .and_then(|reader| self.reader(reader, &wanted, placed.view()));
-            self.book.columns.push(Column {
+                .and_then(|reader| self.reader(reader, &wanted, located.view()));
+            self.program.columns.push(Column {
                 ty,
                 heading: heading.text.clone(),
                 target: field.text.clone(),

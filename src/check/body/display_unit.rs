@@ -18,7 +18,7 @@ impl Checker<'_> {
     /// Records the unit in which the type of a name is written.
     pub fn declare_display_unit(&mut self, name: Span, ty: &TypeExpr, view: View) {
         let unit = self
-            .book
+            .program
             .units
             .of_written_type(self.sources.slice(ty.span), view);
         self.set_display_unit(name, unit.as_ref());
@@ -26,13 +26,13 @@ impl Checker<'_> {
 
     pub(super) fn set_display_unit(&mut self, span: Span, unit: Option<&Unit>) {
         if let Some(unit) = unit.and_then(Unit::for_display) {
-            self.book.display_units.insert(span, unit);
+            self.program.display_units.insert(span, unit);
         }
     }
 
     /// Gives a name without a declared type the unit of its value.
     pub(super) fn copy_display_unit(&mut self, from: Span, to: Span) {
-        let unit = self.book.display_units.get(&from).cloned();
+        let unit = self.program.display_units.get(&from).cloned();
         self.set_display_unit(to, unit.as_ref());
     }
 
@@ -63,7 +63,7 @@ impl Checker<'_> {
                 .iter()
                 .for_each(|item| self.check_count(item, declared));
         }
-        let written = self.book.display_units.get(&value.span);
+        let written = self.program.display_units.get(&value.span);
         if let Some(message) = written
             .zip(declared)
             .and_then(|(written, declared)| written.count_conflict(declared))
@@ -77,12 +77,12 @@ impl Checker<'_> {
     }
 
     fn derived_unit(&self, expr: &Expr, typed: &Typed) -> Option<Unit> {
-        let at = |span: Span| self.book.unit_at(span, &typed.ty).cloned();
+        let at = |span: Span| self.program.unit_at(span, &typed.ty).cloned();
         let of = |node: &Node| at(node.span);
         match (&expr.kind, &typed.node.op) {
             (ExprKind::Name(name), Op::Local(_)) => at(self.frame.locals.get(name)?.span),
             (ExprKind::Field(_, name), _) => at(name.span),
-            (_, Op::Global(global)) => at(self.book[*global].about.span),
+            (_, Op::Global(global)) => at(self.program[*global].about.span),
             (_, Op::Unary(Unary::Negate | Unary::Abs, operand) | Op::Block(_, operand)) => {
                 of(operand)
             }
@@ -110,7 +110,7 @@ impl Checker<'_> {
     }
 
     fn binary_unit(&self, op: Binary, [left, right]: &[Node; 2], ty: &Type) -> Option<Unit> {
-        let of = |node: &Node| self.book.unit_at(node.span, ty).cloned();
+        let of = |node: &Node| self.program.unit_at(node.span, ty).cloned();
         // `bit_rate / log2(M)` is no longer a bit rate, and `5 % * 3` is a plain number.
         let scaled = |value: &Node, factor: &Node| {
             of(value).filter(|unit| match unit.counts {
@@ -127,7 +127,7 @@ impl Checker<'_> {
             Binary::Multiply => scaled(left, right).or_else(|| scaled(right, left)),
             Binary::Divide => scaled(left, right).or_else(|| {
                 let [above, below] =
-                    [left, right].map(|side| self.book.display_units.get(&side.span));
+                    [left, right].map(|side| self.program.display_units.get(&side.span));
                 let (above, below) = (above?, below?);
                 // Units that cancel, as in `m^2/m^2`, are better left to the dimension.
                 let cancels = |factor: &(_, _)| {
@@ -148,13 +148,13 @@ impl Checker<'_> {
     /// The arm whose signature stands for all those that a call may reach.
     fn model_arm(&self, callee: Callee) -> &Arm {
         match callee {
-            Callee::Arm(arm) => &self.book[arm],
-            Callee::Dispatch(rule) => &self.book[self.book[rule].arms[0]],
+            Callee::Arm(arm) => &self.program[arm],
+            Callee::Dispatch(rule) => &self.program[self.program[rule].arms[0]],
         }
     }
 
     fn declared_unit(&self, written: &str) -> Option<Unit> {
-        self.book.units.of_written_type(written, self.frame.view)
+        self.program.units.of_written_type(written, self.frame.view)
     }
 }
 

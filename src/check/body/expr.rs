@@ -86,13 +86,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn require_fit(&mut self, expr: &Expr, found: &Type, wanted: &Type) {
-        if !self.book.fits(found, wanted) {
+        if !self.program.fits(found, wanted) {
             self.report(self.mismatch(expr, found, wanted));
         }
     }
 
     pub(super) fn unit(&mut self, word: &ast::Name) -> Option<Unit> {
-        match self.book.units.read(&word.text, self.frame.view, &[]) {
+        match self.program.units.read(&word.text, self.frame.view, &[]) {
             Ok(unit) => {
                 self.mention(word.span, || Target::Unit(unit.clone()));
                 Some(unit)
@@ -104,7 +104,7 @@ impl Checker<'_> {
                     .is_some_and(|name| self.broken.contains(name));
                 let is_value = self.frame.locals.contains_key(&word.text)
                     || self
-                        .book
+                        .program
                         .global_names
                         .find(&word.text, self.frame.view)
                         .is_some();
@@ -112,7 +112,7 @@ impl Checker<'_> {
                 if is_value {
                     error.hint = format!("to multiply by `{}`, write `*` before it", word.text);
                 }
-                self.fault(Some(error.at(word.span)).filter(|_| !follows));
+                self.count_error(Some(error.at(word.span)).filter(|_| !follows));
                 None
             }
         }
@@ -156,7 +156,7 @@ impl Checker<'_> {
                 value = Typed::new(op, shown.value.span, unit.ty());
             }
             let item = value.ty.scalar();
-            if !self.book.fits(item, &unit.ty()) {
+            if !self.program.fits(item, &unit.ty()) {
                 let error = Diagnostic::error(format!(
                     "{} cannot be shown in {}",
                     self.words(item),
@@ -173,7 +173,7 @@ impl Checker<'_> {
             }
             Some(unit)
         });
-        let unit = unit.or_else(|| self.book.unit_at(value.node.span, &value.ty).cloned());
+        let unit = unit.or_else(|| self.program.unit_at(value.node.span, &value.ty).cloned());
         (value, unit)
     }
 
@@ -217,7 +217,7 @@ impl Checker<'_> {
 
     /// The type that covers an expression and those before it.
     pub(super) fn joined(&mut self, expr: &Expr, found: &Type, before: &Type) -> Type {
-        self.book.join(before, found).unwrap_or_else(|| {
+        self.program.join(before, found).unwrap_or_else(|| {
             self.report(self.mismatch(expr, found, before));
             Type::Unknown
         })

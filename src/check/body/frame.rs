@@ -119,11 +119,11 @@ impl Typed {
 impl Checker<'_> {
     /// Checks one body in a frame of its own. A body with an error can never run.
     pub(super) fn body(&mut self, frame: Frame, build: impl FnOnce(&mut Self) -> Node) -> Body {
-        let faults = self.faults;
+        let faults = self.error_count;
         let outer = std::mem::replace(&mut self.frame, frame);
         let node = build(self);
         let frame = std::mem::replace(&mut self.frame, outer);
-        if self.faults == faults {
+        if self.error_count == faults {
             Body {
                 node,
                 slots: frame.slots,
@@ -166,7 +166,7 @@ impl Checker<'_> {
 
     /// A type in words.
     pub(super) fn words(&self, ty: &Type) -> String {
-        self.book.describe(ty, &self.frame.generics)
+        self.program.describe(ty, &self.frame.generics)
     }
 
     pub(super) fn fail(&mut self, span: Span, error: Diagnostic) -> Typed {

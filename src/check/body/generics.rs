@@ -13,12 +13,15 @@ impl Bindings {
     }
 
     /// Whether an argument fits a parameter, learning from it what the generic parameters are.
-    pub fn unify(&mut self, book: &TypedProgram, param: &Type, found: &Type) -> bool {
+    pub fn unify(&mut self, program: &TypedProgram, param: &Type, found: &Type) -> bool {
         match (param, found) {
             (_, Type::Never | Type::Unknown) => true,
             (Type::Generic(index, bound), _) => {
                 let known = self.0[*index].as_ref().unwrap_or(&Type::Never);
-                let Some(both) = book.join(known, found).filter(|_| found.bound() <= *bound) else {
+                let Some(both) = program
+                    .join(known, found)
+                    .filter(|_| found.bound() <= *bound)
+                else {
                     return false;
                 };
                 self.0[*index] = Some(both);
@@ -26,9 +29,9 @@ impl Bindings {
             }
             (Type::Quantity(pattern), Type::Quantity(found))
             | (Type::Level(pattern), Type::Level(found)) => self.solve(pattern, found),
-            (Type::List(param), Type::List(found)) => self.unify(book, param, found),
-            (Type::Optional(param), _) => self.unify(book, param, found.present()),
-            _ => book.fits(found, param),
+            (Type::List(param), Type::List(found)) => self.unify(program, param, found),
+            (Type::Optional(param), _) => self.unify(program, param, found.present()),
+            _ => program.fits(found, param),
         }
     }
 

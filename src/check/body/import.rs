@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::check::Role;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::names::{View, snake_case};
 use crate::check::program::{Column, Import, ImportFilter, TypeId};
 use crate::check::targets::Target;
@@ -12,10 +12,10 @@ use crate::syntax::ast::{self, BinaryOp, Expr, ExprKind, ItemKind, TextPart};
 use crate::syntax::{Diagnostic, is_word_letter};
 
 impl<'a> Checker<'a> {
-    fn import_items(&self) -> Vec<(Placed<'a>, &'a ast::Import)> {
-        let import = |placed: Placed<'a>| {
-            if let ItemKind::Import(syntax) = &placed.item.kind {
-                Some((placed, syntax))
+    fn import_items(&self) -> Vec<(LocatedItem<'a>, &'a ast::Import)> {
+        let import = |located: LocatedItem<'a>| {
+            if let ItemKind::Import(syntax) = &located.item.kind {
+                Some((located, syntax))
             } else {
                 None
             }
@@ -24,12 +24,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn declare_imports(&mut self) {
-        for (placed, syntax) in self.import_items() {
-            if placed.part.role != Role::Scenario {
+        for (located, syntax) in self.import_items() {
+            if located.part.role != Role::Scenario {
                 let error = Diagnostic::error("only a scenario can import a table")
                     .at(syntax.keyword, "this file is not a scenario");
                 self.report(error.hint("a rule book or an amendment reads no other files; move the import to a scenario"));
-            } else if let Some(ty) = self.record_type_named(&syntax.ty, placed.view()) {
+            } else if let Some(ty) = self.record_type_named(&syntax.ty, located.view()) {
                 let mut import = Import {
                     path: syntax.path.text.clone(),
                     span: syntax.path.span,
@@ -41,32 +41,32 @@ impl<'a> Checker<'a> {
                     filters: Vec::new(),
                 };
                 for column in &syntax.columns {
-                    self.declare_mapping(&mut import, syntax, column, placed.view());
+                    self.declare_mapping(&mut import, syntax, column, located.view());
                 }
                 for assignment in &syntax.fields {
-                    self.declare_constant(&mut import, syntax, assignment, placed.view());
+                    self.declare_constant(&mut import, syntax, assignment, located.view());
                 }
-                self.book.imports.push(import);
+                self.program.imports.push(import);
             }
         }
     }
 
     /// The type with that word, if it has a list of records like `member`.
     fn owner_named(&self, word: &str, member: TypeId, view: View) -> Option<TypeId> {
-        let book = &self.book;
-        let types = book
+        let program = &self.program;
+        let types = program
             .type_names
             .all(view)
             .into_iter()
-            .filter_map(|name| book.record_type(name, view));
-        let lists_member = |ty: &Type| matches!(ty.present(), Type::List(item) if book.fits(&Type::Record(vec![member]), item));
+            .filter_map(|name| program.record_type(name, view));
+        let lists_member = |ty: &Type| matches!(ty.present(), Type::List(item) if program.fits(&Type::Record(vec![member]), item));
         types
-            .filter(|&ty| book[ty].parent.is_none() && snake_case(&book[ty].name) == word)
+            .filter(|&ty| program[ty].parent.is_none() && snake_case(&program[ty].name) == word)
             .find(|&ty| {
-                book[ty]
+                program[ty]
                     .concrete
                     .iter()
-                    .flat_map(|&ty| &book[ty].fields)
+                    .flat_map(|&ty| &program[ty].fields)
                     .any(|field| lists_member(&field.ty))
             })
     }
@@ -78,11 +78,11 @@ impl<'a> Checker<'a> {
         column: &ast::ColumnMapping,
         view: View,
     ) {
-        let (book, name) = (&self.book, column.field.text.as_str());
-        let field = book[import.ty]
+        let (program, name) = (&self.program, column.field.text.as_str());
+        let field = program[import.ty]
             .concrete
             .iter()
-            .find_map(|&ty| Some((ty, book[ty].field(name)?)));
+            .find_map(|&ty| Some((ty, program[ty].field(name)?)));
         let is_in_filter = syntax.filters.iter().any(|filter| {
             self.sources
                 .slice(filter.span)
@@ -98,19 +98,19 @@ impl<'a> Checker<'a> {
         }
         let is_owner = self.owner_named(name, import.ty, view).is_some();
         if field.is_none() && !is_owner && !is_in_filter && !["name", "type"].contains(&name) {
-            let fields = book[import.ty]
+            let fields = program[import.ty]
                 .concrete
                 .iter()
-                .flat_map(|&ty| &book[ty].fields);
+                .flat_map(|&ty| &program[ty].fields);
             let mut known: Vec<_> = fields.map(|field| field.name.as_str()).collect();
             known.sort_unstable();
             known.dedup();
             let error = self.unknown(
-                &format!("`{}` field", book[import.ty].name),
+                &format!("`{}` field", program[import.ty].name),
                 &column.field,
                 || known,
             );
-            return self.fault(error.map(|error| {
+            return self.count_error(error.map(|error| {
                 error.hint("a column may have another name only if a filter uses it")
             }));
         }
@@ -123,7 +123,7 @@ impl<'a> Checker<'a> {
         }
         let wanted = field
             .filter(|_| name != "name")
-            .map(|(ty, index)| book[ty].fields[index].ty.clone());
+            .map(|(ty, index)| program[ty].fields[index].ty.clone());
         if let Some((ty, index)) = field {
             self.mention(column.field.span, || Target::Field(ty, index));
         }
@@ -160,7 +160,7 @@ impl<'a> Checker<'a> {
         {
             return self.report_repeat("field", name, column.field.span);
         }
-        let record = &self.book[import.ty];
+        let record = &self.program[import.ty];
         match (
             record.field(&name.text),
             self.owner_named(&name.text, import.ty, view),
@@ -197,29 +197,29 @@ impl<'a> Checker<'a> {
                         .map(|field| field.name.as_str())
                         .collect()
                 });
-                self.fault(error);
+                self.count_error(error);
             }
         }
     }
 
     pub fn check_imports(&mut self) {
-        for (placed, syntax) in self.import_items() {
+        for (located, syntax) in self.import_items() {
             let Some(index) = self
-                .book
+                .program
                 .imports
                 .iter()
                 .position(|import| import.span == syntax.path.span)
             else {
                 continue;
             };
-            let (ty, view) = (self.book.imports[index].ty, placed.inner_view());
+            let (ty, view) = (self.program.imports[index].ty, located.inner_view());
             let fields: Vec<_> = syntax
                 .fields
                 .iter()
-                .filter(|given| self.book[ty].field(&given.name.text).is_some())
+                .filter(|given| self.program[ty].field(&given.name.text).is_some())
                 .cloned()
                 .collect();
-            self.book.imports[index].constants =
+            self.program.imports[index].constants =
                 self.assigned(ty, &fields, |checker, value, field| {
                     checker.body(Frame::new(view), |checker| {
                         checker.field_value(value, field)
@@ -230,7 +230,7 @@ impl<'a> Checker<'a> {
                 .iter()
                 .flat_map(|filter| self.conjuncts(filter))
                 .collect();
-            self.book.imports[index].filters = conditions
+            self.program.imports[index].filters = conditions
                 .into_iter()
                 .map(|condition| self.filter(index, condition, view))
                 .collect();
@@ -251,8 +251,8 @@ impl<'a> Checker<'a> {
     }
 
     fn filter(&mut self, index: usize, condition: &Expr, view: View) -> ImportFilter {
-        let (import, mut frame) = (&self.book.imports[index], Frame::new(view));
-        let fields = &self.book[import.ty].fields;
+        let (import, mut frame) = (&self.program.imports[index], Frame::new(view));
+        let fields = &self.program[import.ty].fields;
         for field in fields {
             frame.add_local(&field.name, field.ty.clone(), field.about.span);
         }

@@ -39,8 +39,9 @@ impl Checker<'_> {
             span: *at,
         };
         let view = self.frame.view;
-        let is_value = self.is_value_name(text) || self.book.value_names.find(text, view).is_some();
-        if is_value && self.book.rule_names.find(&callee.text, view).is_some() {
+        let is_value =
+            self.is_value_name(text) || self.program.value_names.find(text, view).is_some();
+        if is_value && self.program.rule_names.find(&callee.text, view).is_some() {
             return None;
         }
         let list = if callee.text == "every" {
@@ -58,9 +59,9 @@ impl Checker<'_> {
         // Cases are listed only for a run of an analysis. Anywhere else the list would silently be empty.
         if !self.frame.is_analysis
             && self
-                .book
+                .program
                 .record_type("Case", View::BOOK)
-                .is_some_and(|case| self.book.descends(ty, case))
+                .is_some_and(|case| self.program.descends(ty, case))
         {
             self.report(
                 Diagnostic::error("`every` can list cases only in an analysis")
@@ -74,26 +75,26 @@ impl Checker<'_> {
         }
         // The tables have errors, which are reported. An empty list would only cause more.
         if !self.has_all_records && self.frame.view.layer == Layer::Scenario {
-            self.fault(None);
+            self.count_error(None);
             return None;
         }
         if self.frame.view.file.is_none() || self.frame.view.layer == Layer::Scenario {
-            self.book.listed_types.push(ty);
+            self.program.listed_types.push(ty);
         }
         Some((Op::Every(ty), ty))
     }
 
     /// The arm in force under a name, and the table from which the fields of its rows take their names.
     fn table_named(&self, name: &str) -> Option<(ArmId, ArmId)> {
-        self.book
+        self.program
             .rule_names
             .visible(name, self.frame.view)
             .find_map(|rule| {
-                let [arm] = self.book[rule].arms[..] else {
+                let [arm] = self.program[rule].arms[..] else {
                     return None;
                 };
                 // The amended table comes first, so that an amendment's headings break no rule that lists it.
-                let mut versions = self.book[arm].replaces.into_iter().chain([arm]);
+                let mut versions = self.program[arm].replaces.into_iter().chain([arm]);
                 Some((
                     arm,
                     versions.find(|each| self.arms[each.0].0.item.table().is_some())?,
@@ -103,7 +104,7 @@ impl Checker<'_> {
 
     fn rows(&mut self, name: &Name) -> Option<(Op, TypeId)> {
         let Some((arm, table)) = self.table_named(&name.text) else {
-            let names = &self.book.rule_names;
+            let names = &self.program.rule_names;
             let error = if names.find(&name.text, self.frame.view).is_some() {
                 Some(
                     Diagnostic::error(format!("`{}` has no rows to list", name.text))
@@ -120,12 +121,12 @@ impl Checker<'_> {
                         .collect()
                 })
             };
-            self.fault(error);
+            self.count_error(error);
             return None;
         };
         self.mention(name.span, || Target::Arms(vec![arm]));
-        if !self.book.row_listings.contains_key(&arm) {
-            if self.book.row_listings.len() == MAX_LISTED_TABLES {
+        if !self.program.row_listings.contains_key(&arm) {
+            if self.program.row_listings.len() == MAX_LISTED_TABLES {
                 let message = format!(
                     "the rows of more than {MAX_LISTED_TABLES} tables are listed, which is the limit"
                 );
@@ -133,17 +134,17 @@ impl Checker<'_> {
                 return None;
             }
             let listing = self.row_listing(arm, table)?;
-            self.book.row_listings.insert(arm, listing);
+            self.program.row_listings.insert(arm, listing);
         }
-        let listing = self.book.row_listings[&arm].clone();
+        let listing = self.program.row_listings[&arm].clone();
         let ty = listing.ty;
         Some((Op::Rows(Box::new(listing)), ty))
     }
 
     /// Chooses the type of a table's rows, and adds one unless its result can serve.
     fn row_listing(&mut self, arm: ArmId, table: ArmId) -> Option<RowListing> {
-        let (placed, _) = self.arms[table.0];
-        let syntax = placed.item.table()?;
+        let (located, _) = self.arms[table.0];
+        let syntax = located.item.table()?;
         let columns = self.lookup_columns(table, syntax)?;
         let key_count = syntax.rule.params.len();
         let mut fields: Vec<_> = (columns.list.iter().zip(&syntax.headings))
@@ -164,7 +165,7 @@ impl Checker<'_> {
         let mut layout = RowLayout::KeysAndResult;
         if let Some(ty) = columns.record {
             fields.truncate(key_count);
-            let record = &self.book[ty];
+            let record = &self.program[ty];
             if fields.iter().all(|key| record.field(&key.name).is_some()) {
                 return Some(RowListing {
                     arm,
@@ -185,12 +186,12 @@ impl Checker<'_> {
             }));
             layout = RowLayout::KeysAndFields(others);
         }
-        let ty = TypeId(self.book.types.len());
-        self.book.types.push(RecordType {
-            name: format!("row of {}", self.book[table].name),
+        let ty = TypeId(self.program.types.len());
+        self.program.types.push(RecordType {
+            name: format!("row of {}", self.program[table].name),
             about: About {
                 span: syntax.rows[0].span,
-                ..self.book[table].about.clone()
+                ..self.program[table].about.clone()
             },
             is_abstract: false,
             parent: None,

@@ -86,7 +86,7 @@ impl Checker<'_> {
     }
 
     fn common_type(&mut self, left: (&Expr, &Type), right: (&Expr, &Type)) -> Type {
-        self.book.join(left.1, right.1).unwrap_or_else(|| {
+        self.program.join(left.1, right.1).unwrap_or_else(|| {
             let (first, second) = (self.words(left.1), self.words(right.1));
             let error = Diagnostic::error(format!("cannot compare {first} with {second}"))
                 .at(left.0.span, first)

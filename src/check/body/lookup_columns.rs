@@ -25,14 +25,14 @@ impl Checker<'_> {
         arm: ArmId,
         syntax: &ast::TableDecl,
     ) -> Option<LookupColumns> {
-        let errors = self.faults;
+        let errors = self.error_count;
         if let Some(error) = outline_error(syntax) {
             self.report(error);
             return None;
         }
         let (params, returns) = (
-            self.book[arm].params.clone(),
-            self.book[arm].returns.clone(),
+            self.program[arm].params.clone(),
+            self.program[arm].returns.clone(),
         );
         let (keys, results) = syntax.headings.split_at(params.len());
         let mut types = Vec::new();
@@ -43,7 +43,7 @@ impl Checker<'_> {
         }
         let record = match (&returns, results) {
             (Type::Record(types), [heading])
-                if self.book[types[0]].field(&heading.name.text).is_none() =>
+                if self.program[types[0]].field(&heading.name.text).is_none() =>
             {
                 None
             }
@@ -62,7 +62,7 @@ impl Checker<'_> {
                     .at(results[1].name.span, "one too many")
                     .at(syntax.rule.returns.span, "the result")
                     .hint("add the missing keys to its parameters, or let it give a record type with a field for each column");
-                self.fault(Some(error).filter(|_| returns != Type::Unknown));
+                self.count_error(Some(error).filter(|_| returns != Type::Unknown));
                 return None;
             }
         }
@@ -87,8 +87,8 @@ impl Checker<'_> {
             }
         }
         let is_typed = list.iter().all(|column| column.ty != Type::Unknown);
-        self.faults += usize::from(!is_typed);
-        (self.faults == errors).then_some(LookupColumns { list, record })
+        self.error_count += usize::from(!is_typed);
+        (self.error_count == errors).then_some(LookupColumns { list, record })
     }
 
     fn check_key_type(&mut self, syntax: &ast::TableDecl, index: usize, ty: &Type) {
@@ -120,14 +120,14 @@ impl Checker<'_> {
     fn heading_field(&mut self, ty: TypeId, heading: &TableHeading) -> Type {
         self.field_named(ty, &heading.name)
             .map_or(Type::Unknown, |index| {
-                self.book[ty].fields[index].ty.clone()
+                self.program[ty].fields[index].ty.clone()
             })
     }
 
     fn lookup_column(&mut self, heading: &TableHeading, ty: Type) -> LookupColumn {
         let unit = heading.unit.as_ref().and_then(|word| {
             let unit = self.unit(word)?;
-            if !self.book.fits(&unit.ty(), &ty) {
+            if !self.program.fits(&unit.ty(), &ty) {
                 self.report(
                     Diagnostic::error(format!("`{}` is {}, which cannot be given in {}", heading.name.text, self.words(ty.present()), word.text))
                         .at(word.span, format!("this unit is for {}", self.words(&unit.ty())))

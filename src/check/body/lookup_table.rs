@@ -21,8 +21,8 @@ const MAX_BAD_ROWS: usize = 5;
 impl Checker<'_> {
     /// The body of an arm that is a table. Its parameters are in the frame.
     pub(super) fn lookup_table(&mut self, arm: ArmId) -> Node {
-        let (placed, rule) = self.arms[arm.0];
-        let table = placed
+        let (located, rule) = self.arms[arm.0];
+        let table = located
             .item
             .table()
             .and_then(|syntax| self.checked_table(arm, syntax));
@@ -38,10 +38,10 @@ impl Checker<'_> {
         let (mut rows, mut bad_rows, mut costliest) = (Vec::new(), 0, 0);
         for row in &syntax.rows {
             self.frame.steps = 0;
-            let errors = self.faults;
+            let errors = self.error_count;
             rows.push(self.lookup_row(syntax, &columns, row));
             costliest = costliest.max(self.frame.steps);
-            bad_rows += usize::from(self.faults > errors);
+            bad_rows += usize::from(self.error_count > errors);
             if bad_rows == MAX_BAD_ROWS {
                 break;
             }
@@ -73,7 +73,7 @@ impl Checker<'_> {
         syntax: &ast::TableDecl,
         columns: &LookupColumns,
     ) -> Option<()> {
-        let errors = self.faults;
+        let errors = self.error_count;
         for (index, heading) in syntax
             .headings
             .iter()
@@ -82,9 +82,9 @@ impl Checker<'_> {
         {
             let declared = match (syntax.rule.params.get(index), columns.record) {
                 (Some(param), _) => self.written_unit(&param.ty, self.frame.view),
-                (None, Some(ty)) => self.book[ty]
+                (None, Some(ty)) => self.program[ty]
                     .field(&heading.name.text)
-                    .and_then(|field| self.book[ty].fields[field].unit.clone()),
+                    .and_then(|field| self.program[ty].fields[field].unit.clone()),
                 (None, None) => self.written_unit(&syntax.rule.returns, self.frame.view),
             };
             let mut cells = syntax.rows.iter().map(|row| &row.cells[index]);
@@ -105,7 +105,7 @@ impl Checker<'_> {
                 );
             }
         }
-        (self.faults == errors).then_some(())
+        (self.error_count == errors).then_some(())
     }
 
     fn lookup_row(
@@ -123,7 +123,7 @@ impl Checker<'_> {
             let may_be_absent = match columns.record {
                 _ if index < key_count => column.ty.is_optional(),
                 _ if syntax.interpolation.is_some() => false,
-                Some(ty) => self.book[ty]
+                Some(ty) => self.program[ty]
                     .fields
                     .iter()
                     .any(|field| field.name == column.name && !field.is_required()),
@@ -184,7 +184,7 @@ impl Checker<'_> {
     ) -> Node {
         let key_count = syntax.rule.params.len();
         let fields: Vec<_> = (syntax.headings.iter().zip(cells).enumerate())
-            .filter(|(_, (heading, _))| self.book[ty].field(&heading.name.text).is_some())
+            .filter(|(_, (heading, _))| self.program[ty].field(&heading.name.text).is_some())
             .map(|(index, (heading, cell))| Assignment {
                 record: None,
                 name: heading.name.clone(),
@@ -200,7 +200,7 @@ impl Checker<'_> {
             .collect();
         // With the place of the signature, a missing column is reported once and not for each row.
         let name = Name {
-            text: self.book[ty].name.clone(),
+            text: self.program[ty].name.clone(),
             span: syntax.rule.returns.span,
         };
         self.record(ty, &name, &fields, row.span).node
@@ -210,7 +210,7 @@ impl Checker<'_> {
         match node.op {
             Op::Truth(truth) => LookupKey::Truth(truth),
             Op::Choice(value) => LookupKey::Choice(value),
-            Op::Text(text) => LookupKey::Text(Arc::clone(&self.book.texts[text])),
+            Op::Text(text) => LookupKey::Text(Arc::clone(&self.program.texts[text])),
             Op::None | Op::Broken => LookupKey::None,
             _ => constant(node).filter(|number| number.is_finite()).map_or_else(
                 || {

@@ -17,7 +17,11 @@ impl Checker<'_> {
     /// Whether a name stands for a step, a parameter, a setting, a constant or a record.
     pub(super) fn is_value_name(&self, name: &str) -> bool {
         self.frame.locals.contains_key(name)
-            || self.book.global_names.find(name, self.frame.view).is_some()
+            || self
+                .program
+                .global_names
+                .find(name, self.frame.view)
+                .is_some()
     }
 
     pub(super) fn name(&mut self, name: &str, span: Span, hint: Option<&Type>) -> Typed {
@@ -25,7 +29,7 @@ impl Checker<'_> {
             Some(Type::Choice(choice, _)) => Some(*choice),
             _ => None,
         };
-        let expected = choice.and_then(|choice| self.book.choice_value(choice, name));
+        let expected = choice.and_then(|choice| self.program.choice_value(choice, name));
         // A value of the expected choice wins over a name of another type.
         let serves = |ty: &Type| {
             expected.is_none()
@@ -39,7 +43,7 @@ impl Checker<'_> {
             .map(Arc::clone)
         {
             let record = self.frame.record.filter(|&ty| {
-                self.book[ty]
+                self.program[ty]
                     .fields
                     .get(local.slot)
                     .is_some_and(|field| field.name == name)
@@ -57,11 +61,11 @@ impl Checker<'_> {
             });
             Typed::new(Op::Local(local.slot), span, local.ty.clone())
         } else if let Some(value) = expected {
-            self.note_hidden_global(name, span, self.book[value].about.span);
+            self.note_hidden_global(name, span, self.program[value].about.span);
             return self.choice_value(value, span);
-        } else if let Some(global) = self.book.global_names.find(name, self.frame.view) {
+        } else if let Some(global) = self.program.global_names.find(name, self.frame.view) {
             self.mention(span, || Target::Global(global));
-            self.book.used_globals.insert(global);
+            self.program.used_globals.insert(global);
             Typed::new(Op::Global(global), span, self.global_type(global, span))
         } else {
             return self.bare_value(
@@ -79,12 +83,12 @@ impl Checker<'_> {
     /// Records that a field or a choice value of the rule book wins over the user's constant, which it may not do in
     /// another edition.
     fn note_hidden_global(&mut self, name: &str, used: Span, winner: Span) {
-        let own = self.book.global_names.layer_of(name, self.frame.view);
+        let own = self.program.global_names.layer_of(name, self.frame.view);
         if self.frame.view.layer >= Layer::Amendment
             && own >= Some(Layer::Amendment)
-            && self.book.view_of(winner.file).layer < Layer::Amendment
+            && self.program.view_of(winner.file).layer < Layer::Amendment
         {
-            self.book.overlaps.repeated.push(used);
+            self.program.overlaps.repeated.push(used);
         }
     }
 
@@ -93,7 +97,7 @@ impl Checker<'_> {
         if value.ty.is_optional() && path().is_some_and(|path| self.frame.is_given(&path)) {
             value.ty = value.ty.present().clone();
         }
-        self.faults += usize::from(value.ty == Type::Unknown);
+        self.error_count += usize::from(value.ty == Type::Unknown);
         value
     }
 
@@ -102,7 +106,7 @@ impl Checker<'_> {
         Typed::new(
             Op::Choice(value),
             span,
-            Type::Choice(self.book[value].choice, vec![value]),
+            Type::Choice(self.program[value].choice, vec![value]),
         )
     }
 
@@ -113,19 +117,19 @@ impl Checker<'_> {
         expected: Option<ChoiceId>,
         hint: Option<&Type>,
     ) -> Typed {
-        let (book, view) = (&self.book, self.frame.view);
+        let (program, view) = (&self.program, self.frame.view);
         if let Some(choice) = expected {
             self.value_named(choice, name);
             return Typed::broken(name.span);
         }
-        let values: Vec<_> = book.value_names.nearest(&name.text, view).collect();
+        let values: Vec<_> = program.value_names.nearest(&name.text, view).collect();
         let error = match values[..] {
             [value] => return self.choice_value(value, name.span),
             [_, _, ..] if hint == Some(&Type::Unknown) => None,
             [_, _, ..] => {
                 let spelt: Vec<_> = values
                     .iter()
-                    .map(|&value| format!("{}.{}", book[book[value].choice].name, name.text))
+                    .map(|&value| format!("{}.{}", program[program[value].choice].name, name.text))
                     .collect();
                 let error =
                     Diagnostic::error(format!("`{}` is a value of several choices", name.text))
@@ -137,23 +141,23 @@ impl Checker<'_> {
             }
             [] => self.not_a_value(name, hint),
         };
-        self.fault(error);
+        self.count_error(error);
         Typed::broken(name.span)
     }
 
     fn not_a_value(&self, name: &Name, hint: Option<&Type>) -> Option<Diagnostic> {
-        let (book, view) = (&self.book, self.frame.view);
+        let (program, view) = (&self.program, self.frame.view);
         let is = |what: &str| {
             Diagnostic::error(format!("`{}` is {what}, not a value", name.text))
                 .at(name.span, "a value is needed here")
         };
-        if let Some(rule) = book.rule_names.find(&name.text, view) {
+        if let Some(rule) = program.rule_names.find(&name.text, view) {
             return Some(is("a rule").hint(format!(
                 "call it with its arguments: `{}`",
-                book.signature(&book[book[rule].arms[0]], None)
+                program.signature(&program[program[rule].arms[0]], None)
             )));
         }
-        if book.record_type(&name.text, view).is_some() {
+        if program.record_type(&name.text, view).is_some() {
             return Some(is("a type").hint(format!(
                 "give its fields in braces: `{} {{ … }}`",
                 name.text
@@ -163,17 +167,18 @@ impl Checker<'_> {
             .map(Type::present)
             .filter(|ty| matches!(ty, Type::Record(_)));
         let globals = || {
-            book.global_names
+            program
+                .global_names
                 .all(view)
                 .into_iter()
                 .filter(move |global| {
-                    let ty = book
+                    let ty = program
                         .global_names
                         .find(global, view)
-                        .map(|global| &book[global].ty);
+                        .map(|global| &program[global].ty);
                     wanted
                         .zip(ty)
-                        .is_none_or(|(wanted, ty)| book.fits(ty, wanted))
+                        .is_none_or(|(wanted, ty)| program.fits(ty, wanted))
                 })
         };
         let known = || -> Vec<_> {
@@ -190,7 +195,7 @@ impl Checker<'_> {
             .unknown("name", name, offered)
             .filter(|_| self.has_all_records || view.layer < Layer::Scenario)?;
         Some(match hint.map(Type::present) {
-            _ if name.text.len() > 1 && book.units.names.find(&name.text, view).is_some() => {
+            _ if name.text.len() > 1 && program.units.names.find(&name.text, view).is_some() => {
                 is("a unit").hint(format!("write a number before it: `1 {}`", name.text))
             }
             Some(Type::Bool) => error.hint("a yes or no is written `true` or `false`"),
@@ -207,7 +212,7 @@ impl Checker<'_> {
         if let ExprKind::Name(choice) = &record.kind
             && !self.is_value_name(choice)
             && let Some(named @ Named::Choice(choice)) =
-                self.book.type_names.find(choice, self.frame.view)
+                self.program.type_names.find(choice, self.frame.view)
         {
             self.mention(record.span, || Target::Type(named));
             return self
@@ -237,15 +242,15 @@ impl Checker<'_> {
                 );
             }
         };
-        let shared = self.book[types[0]].field(&name.text).filter(|&index| {
+        let shared = self.program[types[0]].field(&name.text).filter(|&index| {
             types
                 .iter()
-                .all(|&ty| self.book[ty].field(&name.text) == Some(index))
+                .all(|&ty| self.program[ty].field(&name.text) == Some(index))
         });
         let owners = if shared.is_some() {
             types.clone()
         } else {
-            self.book
+            self.program
                 .members(&owner.ty)
                 .into_iter()
                 .map(TypeId)
@@ -258,7 +263,7 @@ impl Checker<'_> {
             Some(index) => Op::Field(Box::new(owner.node), index),
             None => Op::FieldByType(
                 Box::new(owner.node),
-                self.book
+                self.program
                     .types
                     .iter()
                     .map(|ty| ty.field(&name.text))
@@ -270,25 +275,25 @@ impl Checker<'_> {
 
     /// The type of a field across record types; it may be absent if only some of them have it.
     fn field_type(&mut self, owners: &[TypeId], written: &Type, name: &Name) -> Option<Type> {
-        let book = &self.book;
+        let program = &self.program;
         let places: Vec<_> = owners
             .iter()
-            .filter_map(|&ty| Some((ty, book[ty].field(&name.text)?)))
+            .filter_map(|&ty| Some((ty, program[ty].field(&name.text)?)))
             .collect();
-        let owner = book.type_name(written, &[]);
+        let owner = program.type_name(written, &[]);
         let Some(&(first, index)) = places.first() else {
             let mut known: Vec<_> = owners
                 .iter()
-                .flat_map(|&ty| &book[ty].fields)
+                .flat_map(|&ty| &program[ty].fields)
                 .map(|field| field.name.as_str())
                 .collect();
             known.sort_unstable();
             known.dedup();
-            self.fault(self.unknown(&format!("`{owner}` field"), name, || known));
+            self.count_error(self.unknown(&format!("`{owner}` field"), name, || known));
             return None;
         };
         let ty = places.iter().try_fold(Type::Never, |all, &(ty, index)| {
-            book.join(&all, &book[ty].fields[index].ty)
+            program.join(&all, &program[ty].fields[index].ty)
         });
         if ty.is_none() {
             self.report(
@@ -301,7 +306,7 @@ impl Checker<'_> {
             );
         }
         self.mention(name.span, || Target::Field(first, index));
-        self.copy_display_unit(self.book[first].fields[index].about.span, name.span);
+        self.copy_display_unit(self.program[first].fields[index].about.span, name.span);
         if places.len() < owners.len() {
             ty.map(Type::optional)
         } else {

@@ -35,7 +35,7 @@ impl Checker<'_> {
         }
         let Some(arm) = self.arm_with_names(rule, arguments.len(), &named) else {
             if let Some(called) = self.rule_called(rule, arguments) {
-                self.in_places(self.book[called].arms[0], &ordered, &named);
+                self.in_places(self.program[called].arms[0], &ordered, &named);
             }
             return None;
         };
@@ -47,19 +47,19 @@ impl Checker<'_> {
     /// The arm whose parameters fit a call best. Arms that were amended come first, so that an amendment which
     /// renames a parameter changes no call in the rule book.
     fn arm_with_names(&self, rule: &Name, count: usize, named: &NamedArguments) -> Option<ArmId> {
-        let book = &self.book;
+        let program = &self.program;
         // A hidden rule is not the one that runs, so its names must not decide the order.
         let mut shapes = FxHashSet::default();
-        let in_force = book
+        let in_force = program
             .rule_names
             .visible(&rule.text, self.frame.view)
-            .filter(|&rule| shapes.insert(book[rule].shape))
-            .flat_map(|rule| book[rule].arms.iter().copied())
+            .filter(|&rule| shapes.insert(program[rule].shape))
+            .flat_map(|rule| program[rule].arms.iter().copied())
             .chain(self.frame.replaces.filter(|_| rule.text == "unamended"));
         in_force
-            .flat_map(|arm| book[arm].replaces.into_iter().chain([arm]))
+            .flat_map(|arm| program[arm].replaces.into_iter().chain([arm]))
             .min_by_key(|&arm| {
-                let params = &book[arm].params;
+                let params = &program[arm].params;
                 let is_unknown = |name: &Name| params.iter().all(|param| param.name != name.text);
                 let unknown = named.iter().filter(|(name, _)| is_unknown(name)).count();
                 (params.len() != count, unknown)
@@ -73,8 +73,8 @@ impl Checker<'_> {
         positional: &[Expr],
         named: &NamedArguments,
     ) -> Option<Vec<Expr>> {
-        let params = self.book[arm].params.clone();
-        let (rule, errors) = (self.book[arm].name.clone(), self.faults);
+        let params = self.program[arm].params.clone();
+        let (rule, errors) = (self.program[arm].name.clone(), self.error_count);
         let mut places: Vec<_> = positional
             .iter()
             .map(|argument| Some((argument.span, argument)))
@@ -83,7 +83,7 @@ impl Checker<'_> {
         for &(name, value) in named {
             let Some(index) = params.iter().position(|param| param.name == name.text) else {
                 let known = || params.iter().map(|param| param.name.as_str()).collect();
-                self.fault(self.unknown(&format!("`{rule}` parameter"), name, known));
+                self.count_error(self.unknown(&format!("`{rule}` parameter"), name, known));
                 continue;
             };
             self.mention(name.span, || Target::parameter(&params[index], index));
@@ -94,12 +94,12 @@ impl Checker<'_> {
                         .at(first, "first here")
                         .hint(format!(
                             "it is `{}`",
-                            self.book.signature(&self.book[arm], None)
+                            self.program.signature(&self.program[arm], None)
                         )),
                 );
             }
         }
-        if self.faults > errors {
+        if self.error_count > errors {
             return None;
         }
         if let Some(index) = places.iter().position(Option::is_none) {
@@ -113,7 +113,8 @@ impl Checker<'_> {
                     .hint(format!(
                         "add `{} = …`, {}",
                         param.name,
-                        self.book.describe(&param.ty, &self.book[arm].generics)
+                        self.program
+                            .describe(&param.ty, &self.program[arm].generics)
                     )),
             );
             return None;

@@ -32,17 +32,18 @@ impl Checker<'_> {
         assignments: &[Assignment],
         span: Span,
     ) -> Typed {
-        if self.book[ty].is_abstract {
+        if self.program[ty].is_abstract {
             // Which fields it may have is not known until its type is.
             self.check_complete(ty, name, assignments);
             return Typed::broken(span);
         }
         let mut fields = self.assigned(ty, assignments, Self::field_value);
-        if let Some(index) = self.book[ty]
+        if let Some(index) = self.program[ty]
             .name_field()
             .filter(|&index| fields.iter().all(|field| field.0 != index))
             .filter(|&index| {
-                name.text != self.book[ty].name || self.book[ty].fields[index].default.is_none()
+                name.text != self.program[ty].name
+                    || self.program[ty].fields[index].default.is_none()
             })
         {
             fields.push((
@@ -64,13 +65,13 @@ impl Checker<'_> {
         assignments: &[Assignment],
         mut check: impl FnMut(&mut Self, &Expr, &Field) -> T,
     ) -> Vec<(usize, T)> {
-        let mut first_places = vec![None; self.book[ty].fields.len()];
+        let mut first_places = vec![None; self.program[ty].fields.len()];
         let mut fields = Vec::new();
         for Assignment { name, value, .. } in assignments {
             let Some(index) = self.field_named(ty, name) else {
                 continue;
             };
-            let field = self.book[ty].fields[index].clone();
+            let field = self.program[ty].fields[index].clone();
             if let Some(first) = first_places[index].replace(name.span) {
                 self.report_repeat("field", name, first);
             }
@@ -81,7 +82,7 @@ impl Checker<'_> {
 
     /// The index of the field that a name refers to, or none after an error.
     pub(super) fn field_named(&mut self, ty: TypeId, name: &Name) -> Option<usize> {
-        let record = &self.book[ty];
+        let record = &self.program[ty];
         let Some(index) = record.field(&name.text) else {
             let known = || {
                 record
@@ -90,7 +91,7 @@ impl Checker<'_> {
                     .map(|field| field.name.as_str())
                     .collect()
             };
-            self.fault(self.unknown(&format!("`{}` field", record.name), name, known));
+            self.count_error(self.unknown(&format!("`{}` field", record.name), name, known));
             return None;
         };
         self.mention(name.span, || Target::Field(ty, index));
@@ -99,14 +100,14 @@ impl Checker<'_> {
 
     /// Reports an abstract type, or the required fields that are left out.
     pub(super) fn check_complete(&mut self, ty: TypeId, name: &Name, assignments: &[Assignment]) {
-        let record = &self.book[ty];
+        let record = &self.program[ty];
         if record.is_abstract {
             let kinds = quoted(
                 record
                     .concrete
                     .iter()
-                    .map(|&ty| self.book[ty].name.as_str())
-                    .filter(|name| self.book.record_type(name, self.frame.view).is_some()),
+                    .map(|&ty| self.program[ty].name.as_str())
+                    .filter(|name| self.program.record_type(name, self.frame.view).is_some()),
             );
             let error = Diagnostic::error(format!(
                 "`{}` is a family of types, so say which one this is",
@@ -190,7 +191,7 @@ impl Checker<'_> {
 
     /// Whether a value stands for the list that holds it alone.
     fn is_lone_item(&self, found: &Type, wanted: &Type) -> bool {
-        matches!(wanted.present(), Type::List(item) if !self.book.fits(found, wanted) && self.book.fits(found, item))
+        matches!(wanted.present(), Type::List(item) if !self.program.fits(found, wanted) && self.program.fits(found, item))
     }
 
     pub(super) fn fitted(&mut self, value: &Expr, found: Typed, field: &Field) -> Node {
@@ -202,8 +203,8 @@ impl Checker<'_> {
         };
         match &field.reader {
             Some(reader)
-                if !self.book.fits(&found.ty, &wanted)
-                    && self.book.fits(&found.ty, &reader.takes) =>
+                if !self.program.fits(&found.ty, &wanted)
+                    && self.program.fits(&found.ty, &reader.takes) =>
             {
                 Node {
                     op: Op::Call(reader.callee, vec![found.node]),
@@ -217,7 +218,7 @@ impl Checker<'_> {
             // `99 W` for a longitude is no power: it is text for the reader, without its quotes.
             Some(reader)
                 if reader.takes == Type::Text
-                    && !self.book.fits(&found.ty, &wanted)
+                    && !self.program.fits(&found.ty, &wanted)
                     && literal(value).is_some_and(|number| number.1.is_some()) =>
             {
                 let written = self.sources.slice(value.span);
@@ -246,9 +247,9 @@ impl Checker<'_> {
     /// suggests. To ask for `m/s` in place of `mm/h` would invite a wrong number.
     fn wrong_unit(&self, value: &Expr, found: &Type, field: &Field) -> Option<Diagnostic> {
         let wanted = field.ty.present();
-        let unit = &self.book.unit_at(field.about.span, wanted)?.name;
-        let is_misleading = unit.contains('/') && *unit != self.book.type_name(wanted, &[]);
-        let is_wrong = matches!(found, Type::Quantity(_)) && !self.book.fits(found, wanted);
+        let unit = &self.program.unit_at(field.about.span, wanted)?.name;
+        let is_misleading = unit.contains('/') && *unit != self.program.type_name(wanted, &[]);
+        let is_wrong = matches!(found, Type::Quantity(_)) && !self.program.fits(found, wanted);
         (is_misleading && is_wrong && literal(value).is_some()).then(|| {
             let words = self.words(found);
             Diagnostic::error(format!(

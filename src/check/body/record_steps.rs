@@ -11,17 +11,17 @@ use crate::syntax::ast::Statement;
 impl Checker<'_> {
     pub(super) fn check_record_steps(&mut self, ty: TypeId) {
         let (mut defaults, mut checks, mut notes) = (Vec::new(), Vec::new(), Vec::new());
-        let lineage: Vec<_> = self.book.lineage(ty).collect();
+        let lineage: Vec<_> = self.program.lineage(ty).collect();
         for &owner in lineage.iter().rev() {
-            for (placed, syntax) in self.types[owner.0].clone() {
+            for (located, syntax) in self.types[owner.0].clone() {
                 for field in &syntax.fields {
-                    let Some((index, default)) = self.book[ty]
+                    let Some((index, default)) = self.program[ty]
                         .field(&field.name.text)
                         .zip(field.default.as_ref())
                     else {
                         continue;
                     };
-                    let in_force = &self.book[ty].fields[index];
+                    let in_force = &self.program[ty].fields[index];
                     if in_force.default == Some(default.span) {
                         // Unlike a given value, a default cannot fall back on another.
                         let field = Field {
@@ -30,7 +30,7 @@ impl Checker<'_> {
                         };
                         defaults.push(self.record_step(
                             (ty, owner),
-                            placed.view(),
+                            located.view(),
                             Some(index),
                             |checker| checker.field_value(default, &field),
                         ));
@@ -43,15 +43,15 @@ impl Checker<'_> {
                         &mut checks
                     };
                     steps.push(
-                        self.record_step((ty, owner), placed.view(), None, |checker| {
+                        self.record_step((ty, owner), located.view(), None, |checker| {
                             checker.record_check(check)
                         }),
                     );
                 }
             }
         }
-        self.book[ty].steps = self.in_order(ty, defaults, checks);
-        self.book[ty].steps.append(&mut notes);
+        self.program[ty].steps = self.in_order(ty, defaults, checks);
+        self.program[ty].steps.append(&mut notes);
     }
 
     /// Checks a step for `ty`, seeing only the fields of the `owner` in which it is written.
@@ -63,8 +63,8 @@ impl Checker<'_> {
         build: impl FnOnce(&mut Self) -> Node,
     ) -> RecordStep {
         let mut frame = Frame::new(view);
-        let fields = &self.book[ty].fields;
-        for field in fields.iter().take(self.book[owner].fields.len()) {
+        let fields = &self.program[ty].fields;
+        for field in fields.iter().take(self.program[owner].fields.len()) {
             frame.add_local(&field.name, field.ty.clone(), field.about.span);
         }
         (frame.slots, frame.record) = (fields.len(), Some(ty));
@@ -110,7 +110,7 @@ impl Checker<'_> {
                 None => {
                     let names = quoted(
                         open.iter()
-                            .map(|&field| self.book[ty].fields[field].name.as_str()),
+                            .map(|&field| self.program[ty].fields[field].name.as_str()),
                     );
                     let error = Diagnostic::error(format!(
                         "the defaults of {names} depend on one another in a circle"

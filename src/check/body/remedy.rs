@@ -27,11 +27,15 @@ impl Checker<'_> {
             (Optional(inner), _) if **inner == Never => {
                 "give a value, since this one cannot be left out".into()
             }
-            (Optional(inner), _) if self.book.fits(inner, wanted) => {
+            (Optional(inner), _) if self.program.fits(inner, wanted) => {
                 format!("give a default with `{text} else …`, or test it with `given({text})`")
             }
-            (List(item), _) if self.book.fits(item, wanted) => "give one value, not a list".into(),
-            (_, List(item)) if self.book.fits(found, item) => format!("write a list: `[{text}]`"),
+            (List(item), _) if self.program.fits(item, wanted) => {
+                "give one value, not a list".into()
+            }
+            (_, List(item)) if self.program.fits(found, item) => {
+                format!("write a list: `[{text}]`")
+            }
             (Quantity(_) | Level(_), Quantity(_) | Level(_)) if literal(expr).is_some() => {
                 self.literal_remedy(text, found, wanted)
             }
@@ -44,8 +48,8 @@ impl Checker<'_> {
             (_, Bool) => "write `true`, `false` or a comparison".into(),
             (_, Text) => "put text in double quotes".into(),
             (_, Choice(..)) => {
-                let values = self.book.members(wanted).into_iter();
-                let names = values.map(|value| self.book.values[value].name.as_str());
+                let values = self.program.members(wanted).into_iter();
+                let names = values.map(|value| self.program.values[value].name.as_str());
                 format!("use one of {}", quoted(names))
             }
             _ => return None,
@@ -67,7 +71,7 @@ impl Checker<'_> {
     }
 
     fn literal_remedy(&self, text: &str, found: &Type, wanted: &Type) -> String {
-        let unit = self.book.type_name(wanted, &self.frame.generics);
+        let unit = self.program.type_name(wanted, &self.frame.generics);
         if *wanted == Type::NUMBER {
             return "leave out the unit, or divide by a value of the same kind".into();
         }
@@ -76,7 +80,7 @@ impl Checker<'_> {
         }
         // Synonyms such as dBi would only lengthen the advice.
         let others = self
-            .book
+            .program
             .units
             .of_type(wanted)
             .filter(|other| other.power_of_ten() != Some(0));

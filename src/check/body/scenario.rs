@@ -15,29 +15,29 @@ impl Checker<'_> {
         self.warn_of_idle_set_lines();
         (0..self.globals.len()).for_each(|global| self.check_global(GlobalId(global)));
         let mut titles = FxHashMap::default();
-        for (placed, syntax, ty) in self.cases.clone() {
-            let is_shared = placed.is_in_scenario();
+        for (located, syntax, ty) in self.cases.clone() {
+            let is_shared = located.is_in_scenario();
             if let Some(first) = titles.insert(
-                (&syntax.name.text, (!is_shared).then_some(placed.part.file)),
+                (&syntax.name.text, (!is_shared).then_some(located.part.file)),
                 syntax.name.span,
             ) {
                 self.report_repeat("case", &syntax.name, first);
             }
-            let faults = self.faults;
+            let faults = self.error_count;
             let fields = self.assigned(ty, &syntax.fields, |checker, value, field| {
-                checker.body(Frame::new(placed.inner_view()), |checker| {
+                checker.body(Frame::new(located.inner_view()), |checker| {
                     checker.swept_value(value, field)
                 })
             });
             self.check_complete(ty, &syntax.name, &syntax.fields);
             if is_shared {
                 let (name, span) = (syntax.name.text.clone(), syntax.name.span);
-                self.book.sweeps.push(Sweep {
+                self.program.sweeps.push(Sweep {
                     name,
                     span,
                     ty,
                     fields,
-                    is_sound: self.faults == faults,
+                    is_sound: self.error_count == faults,
                 });
             }
         }
@@ -66,7 +66,7 @@ impl Checker<'_> {
         }
         let found = self.expr(value, Some(&field.ty));
         match &found.ty {
-            Type::List(item) if !self.book.fits(&found.ty, &field.ty) => {
+            Type::List(item) if !self.program.fits(&found.ty, &field.ty) => {
                 let sample = if let ExprKind::Range(first, ..) = &value.kind {
                     first
                 } else {
@@ -87,7 +87,7 @@ impl Checker<'_> {
             let (mut ty, mut unit) = (Type::Unknown, None);
             let body = self.body(Frame::new(View::SCENARIO), |checker| {
                 if let (Some(name), Some(range)) =
-                    (checker.options.variable, checker.book.queries.first())
+                    (checker.options.variable, checker.program.queries.first())
                 {
                     checker
                         .frame
@@ -97,7 +97,7 @@ impl Checker<'_> {
                 (ty, unit) = (found, asked);
                 node
             });
-            self.book.queries.push(Query { body, ty, unit });
+            self.program.queries.push(Query { body, ty, unit });
         }
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Frame;
 use crate::check::changeable::{Changeable, ambiguous_record, put};
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::names::View;
 use crate::check::program::{FieldChange, GlobalId, GlobalKind, Override, TypeId};
 use crate::check::targets::Target;
@@ -33,9 +33,9 @@ impl<'a> Checker<'a> {
             (Role::Scenario, true),
             (Role::Flag, false),
         ] {
-            let line_of = |placed: Placed<'a>| match &placed.item.kind {
-                ItemKind::Set(line) if placed.part.role == role && placed.amends() == amends => {
-                    Some((line, placed.view()))
+            let line_of = |located: LocatedItem<'a>| match &located.item.kind {
+                ItemKind::Set(line) if located.part.role == role && located.amends() == amends => {
+                    Some((line, located.view()))
                 }
                 _ => None,
             };
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
                     self.change_field(record, line, view);
                 } else {
                     let changed = self.setting_override(line, view);
-                    self.book.overrides.extend(changed);
+                    self.program.overrides.extend(changed);
                 }
             }
         }
@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
                 && !items.any(|item| matches!(item.kind, ItemKind::Test(_)))
         };
         for line in self
-            .parts
+            .files
             .iter()
             .filter(is_idle)
             .flat_map(ParsedFile::set_lines)
@@ -116,7 +116,7 @@ impl<'a> Checker<'a> {
     /// Rewrites the record itself, so that its defaults and requirements, and all that uses it, follow the new value.
     fn change_field(&mut self, record: &Name, line: &Assignment, view: View) -> Option<()> {
         let (owner, ty) = self.owner_of_field(record, &line.name, view)?;
-        let faults = self.faults;
+        let faults = self.error_count;
         let checked = self.assigned(ty, std::slice::from_ref(line), |checker, value, field| {
             checker.body(Frame::new(view), |checker| match owner {
                 Owner::Record(_) => checker.field_value(value, field),
@@ -126,15 +126,15 @@ impl<'a> Checker<'a> {
         let (field, value) = checked
             .into_iter()
             .next()
-            .filter(|_| self.faults == faults)?;
+            .filter(|_| self.error_count == faults)?;
         match owner {
             Owner::Record(global) => {
-                self.report_faulty_row(global, record);
-                self.book[global].body.set_field(field, value);
+                self.report_invalid_row(global, record);
+                self.program[global].body.set_field(field, value);
             }
-            Owner::Case(sweep) => put(&mut self.book.sweeps[sweep].fields, field, value),
+            Owner::Case(sweep) => put(&mut self.program.sweeps[sweep].fields, field, value),
         }
-        self.book.field_changes.push(FieldChange {
+        self.program.field_changes.push(FieldChange {
             global: match owner {
                 Owner::Record(global) => Some(global),
                 Owner::Case(_) => None,
@@ -165,19 +165,19 @@ impl<'a> Checker<'a> {
             })
         });
         let (field, value) = checked.into_iter().next()?;
-        self.report_faulty_row(global, record);
-        let ty = self.book[ty].fields[field].ty.clone();
+        self.report_invalid_row(global, record);
+        let ty = self.program[ty].fields[field].ty.clone();
         let input = Changeable {
             global,
             field: Some(field),
             ty,
         };
-        Some(input.set_to(&self.book, earlier, value))
+        Some(input.set_to(&self.program, earlier, value))
     }
 
     /// A table's record that could not be read has no fields to change.
-    fn report_faulty_row(&mut self, global: GlobalId, record: &Name) {
-        let node = &self.book[global].body.node;
+    fn report_invalid_row(&mut self, global: GlobalId, record: &Name) {
+        let node = &self.program[global].body.node;
         if matches!(node.op, Op::Refuse(_)) {
             self.report(
                 Diagnostic::error(format!("`{}` cannot be changed", record.text))
@@ -198,15 +198,15 @@ impl<'a> Checker<'a> {
         field: &Name,
         view: View,
     ) -> Option<(Owner, TypeId)> {
-        let book = &self.book;
+        let program = &self.program;
         let named = |name: &'_ str| -> Vec<(Owner, Option<TypeId>)> {
-            let globals = book.global_names.visible(name, view);
-            let records = globals.filter(|&global| book[global].kind == GlobalKind::Record);
-            let records = records.map(|global| match &book[global].ty {
+            let globals = program.global_names.visible(name, view);
+            let records = globals.filter(|&global| program[global].kind == GlobalKind::Record);
+            let records = records.map(|global| match &program[global].ty {
                 Type::Record(types) => (Owner::Record(global), Some(types[0])),
                 _ => (Owner::Record(global), None),
             });
-            let cases = book
+            let cases = program
                 .sweeps
                 .iter()
                 .enumerate()
@@ -219,7 +219,7 @@ impl<'a> Checker<'a> {
         let has_field = |owner: &&(Owner, Option<TypeId>)| {
             owner
                 .1
-                .is_some_and(|ty| book[ty].field(&field.text).is_some())
+                .is_some_and(|ty| program[ty].field(&field.text).is_some())
         };
         let fitting: Vec<_> = all.iter().filter(has_field).collect();
         let error = match (&fitting[..], &all[..]) {
@@ -231,18 +231,18 @@ impl<'a> Checker<'a> {
             }
             ([], []) if !self.has_all_records => None,
             ([], []) => self.unknown("record", record, || {
-                let globals = book
+                let globals = program
                     .global_names
                     .all(view)
                     .into_iter()
                     .filter(|name| !named(name).is_empty());
                 globals
-                    .chain(book.sweeps.iter().map(|case| case.name.as_str()))
+                    .chain(program.sweeps.iter().map(|case| case.name.as_str()))
                     .collect()
             }),
             _ => Some(ambiguous_record(&record.text, &field.text).at(record.span, "which one?")),
         };
-        self.fault(error);
+        self.count_error(error);
         None
     }
 }

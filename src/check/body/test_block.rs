@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Frame;
 use super::expr::literal;
 use crate::check::Role;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::program::{GlobalId, GlobalKind, Override, Test};
 use crate::check::tree::{Expectation, TestStep};
 use crate::check::types::{Bound, Type};
@@ -17,20 +17,20 @@ impl<'a> Checker<'a> {
         if !self.options.tests {
             return;
         }
-        for part in self.parts {
+        for part in self.files {
             let Some(item) = part.syntax.items.first() else {
                 continue;
             };
-            let placed = Placed { part, item };
-            let lines = part.set_lines().filter(|_| !placed.is_in_scenario());
-            let lines: Vec<_> = lines.map(|line| (line, placed.inner_view())).collect();
+            let located = LocatedItem { part, item };
+            let lines = part.set_lines().filter(|_| !located.is_in_scenario());
+            let lines: Vec<_> = lines.map(|line| (line, located.inner_view())).collect();
             let shared = self.test_overrides(&[], &lines);
             let records = (part.role != Role::Scenario).then(|| self.records_in(part.file));
             for item in &part.syntax.items {
                 if let ItemKind::Test(syntax) = &item.kind {
-                    let mut test = self.test(Placed { part, item }, syntax, &shared);
+                    let mut test = self.test(LocatedItem { part, item }, syntax, &shared);
                     test.records.clone_from(&records);
-                    self.book.tests.push(test);
+                    self.program.tests.push(test);
                 }
             }
         }
@@ -38,7 +38,7 @@ impl<'a> Checker<'a> {
 
     fn records_in(&self, file: FileId) -> Arc<[GlobalId]> {
         let is_own = |&id: &GlobalId| {
-            self.book[id].kind == GlobalKind::Record && self.book[id].about.span.file == file
+            self.program[id].kind == GlobalKind::Record && self.program[id].about.span.file == file
         };
         (0..self.globals.len())
             .map(GlobalId)
@@ -46,16 +46,21 @@ impl<'a> Checker<'a> {
             .collect()
     }
 
-    fn test(&mut self, placed: Placed<'a>, syntax: &ast::TestDecl, shared: &[Override]) -> Test {
+    fn test(
+        &mut self,
+        located: LocatedItem<'a>,
+        syntax: &ast::TestDecl,
+        shared: &[Override],
+    ) -> Test {
         let lines = syntax.steps.iter().filter_map(|step| {
             if let ast::TestStatement::Set(line) = step {
-                Some((line, placed.inner_view()))
+                Some((line, located.inner_view()))
             } else {
                 None
             }
         });
         let overrides = self.test_overrides(shared, &lines.collect::<Vec<_>>());
-        let outer = std::mem::replace(&mut self.frame, Frame::new(placed.inner_view()));
+        let outer = std::mem::replace(&mut self.frame, Frame::new(located.inner_view()));
         let mut steps = Vec::new();
         for step in &syntax.steps {
             match step {

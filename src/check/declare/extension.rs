@@ -15,11 +15,11 @@ impl Checker<'_> {
     pub(super) fn place_arms(&mut self, arms: &[ArmId]) {
         let (mut groups, mut indices) = (Vec::<Vec<ArmId>>::new(), FxHashMap::default());
         for &arm in arms {
-            let (placed, syntax) = self.arms[arm.0];
+            let (located, syntax) = self.arms[arm.0];
             let key = (
-                placed.layer(),
+                located.layer(),
                 &syntax.name.text,
-                shape(&self.book[arm].params),
+                shape(&self.program[arm].params),
             );
             let index = *indices.entry(key).or_insert(groups.len());
             groups.resize_with(groups.len().max(index + 1), Vec::new);
@@ -41,23 +41,26 @@ impl Checker<'_> {
                     || (self.takes_own_type(*arm) && self.obstacle(rule, *arm).is_none())
             };
             for arm in group.iter().copied().filter(extends).collect::<Vec<_>>() {
-                self.book.overlaps.extending.push(self.book[arm].about.span);
+                self.program
+                    .overlaps
+                    .extending
+                    .push(self.program[arm].about.span);
                 self.add_arm(rule, arm);
             }
             let Some((arm, (other, hint))) = obstacle else {
                 return;
             };
-            self.book.overlaps.hides = true;
+            self.program.overlaps.hides = true;
             self.report(
                 Diagnostic::warning(format!(
                     "this `{}` applies only in your own files; the rule book keeps its own",
-                    self.book[arm].name
+                    self.program[arm].name
                 ))
                 .at(
-                    self.book[arm].about.span,
+                    self.program[arm].about.span,
                     "this changes no rule of the book",
                 )
-                .at(self.book[other].about.span, "the rule book has this one")
+                .at(self.program[other].about.span, "the rule book has this one")
                 .hint(hint)
                 .hint("if it is only a helper, write `private` before it, or rename it"),
             );
@@ -70,18 +73,18 @@ impl Checker<'_> {
 
     /// The rule of the rule book or of an amendment that has an arm's name and shape. Nothing extends the standard library.
     fn namesake_below(&self, arm: ArmId) -> Option<RuleId> {
-        let (own, arm) = (self.arms[arm.0].0.layer(), &self.book[arm]);
+        let (own, arm) = (self.arms[arm.0].0.layer(), &self.program[arm]);
         [Layer::Amendment, Layer::BuiltInAmendment, Layer::Book]
             .into_iter()
             .filter(|&layer| layer < own && own <= Layer::Scenario)
-            .flat_map(|layer| self.book.rule_names.in_layer(&arm.name, layer))
-            .find(|&rule| self.book[rule].shape == shape(&arm.params))
+            .flat_map(|layer| self.program.rule_names.in_layer(&arm.name, layer))
+            .find(|&rule| self.program[rule].shape == shape(&arm.params))
     }
 
     /// The arm of a rule that keeps a new arm from extending it, and what the user can do about that.
     fn obstacle(&self, rule: RuleId, arm: ArmId) -> Option<(ArmId, &'static str)> {
         const AMEND: &str = "to change results, write `amend rule` in an amendment";
-        let (first, is_own) = (self.book[rule].arms[0], self.takes_own_type(arm));
+        let (first, is_own) = (self.program[rule].arms[0], self.takes_own_type(arm));
         if self.has_unknown(arm) || self.has_unknown(first) {
             return None;
         }
@@ -99,10 +102,13 @@ impl Checker<'_> {
         }
         // An arm of the book that is more specific would take over some of the user's calls.
         let is_narrower = |other: &ArmId| {
-            let mut pairs = self.book[*other].params.iter().zip(&self.book[arm].params);
-            pairs.all(|(theirs, ours)| self.book.fits(&theirs.ty, &ours.ty))
+            let mut pairs = self.program[*other]
+                .params
+                .iter()
+                .zip(&self.program[arm].params);
+            pairs.all(|(theirs, ours)| self.program.fits(&theirs.ty, &ours.ty))
         };
-        let mut others = self.book[rule].arms.iter().copied();
+        let mut others = self.program[rule].arms.iter().copied();
         others
             .find(is_narrower)
             .filter(|_| !self.admits_own_member(arm))
@@ -112,7 +118,7 @@ impl Checker<'_> {
     /// Whether one of an arm's parameters takes only record types that its own layer defines.
     fn takes_own_type(&self, arm: ArmId) -> bool {
         let layer = self.arms[arm.0].0.view().layer;
-        self.book[arm].params.iter().any(|param| {
+        self.program[arm].params.iter().any(|param| {
             matches!(&param.ty, Type::Record(types) if types.iter().all(|ty| self.types[ty.0][0].0.view().layer == layer))
         })
     }
@@ -120,13 +126,13 @@ impl Checker<'_> {
     /// Whether one of an arm's parameters admits a record type or a choice value that its own layer adds.
     fn admits_own_member(&self, arm: ArmId) -> bool {
         let layer = self.arms[arm.0].0.view().layer;
-        self.book[arm].params.iter().any(|param| {
-            self.book.members(&param.ty).into_iter().any(|member| {
+        self.program[arm].params.iter().any(|param| {
+            self.program.members(&param.ty).into_iter().any(|member| {
                 let about = match param.ty {
-                    Type::Choice(..) => &self.book.values[member].about,
-                    _ => &self.book.types[member].about,
+                    Type::Choice(..) => &self.program.values[member].about,
+                    _ => &self.program.types[member].about,
                 };
-                self.book.view_of(about.span.file).layer == layer
+                self.program.view_of(about.span.file).layer == layer
             })
         })
     }

@@ -1,6 +1,6 @@
 //! The fields of record types.
 
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::names::{Layer, View};
 use crate::check::program::{About, Field, Reader, TypeId};
 use crate::check::targets::Target;
@@ -13,17 +13,17 @@ const MAX_FIELDS: usize = 200;
 impl<'a> Checker<'a> {
     pub fn declare_fields(&mut self) {
         let mut parents_first: Vec<_> = (0..self.types.len()).map(TypeId).collect();
-        parents_first.sort_by_cached_key(|&ty| self.book.lineage(ty).count());
+        parents_first.sort_by_cached_key(|&ty| self.program.lineage(ty).count());
         for ty in parents_first {
-            self.book[ty].fields = self.book[ty]
+            self.program[ty].fields = self.program[ty]
                 .parent
-                .map(|parent| self.book[parent].fields.clone())
+                .map(|parent| self.program[parent].fields.clone())
                 .unwrap_or_default();
-            let mut seen: Vec<(Placed<'a>, &ast::Name)> = Vec::new();
-            for (placed, syntax) in self.types[ty.0].clone() {
+            let mut seen: Vec<(LocatedItem<'a>, &ast::Name)> = Vec::new();
+            for (located, syntax) in self.types[ty.0].clone() {
                 for field in &syntax.fields {
-                    if self.book[ty].fields.len() == MAX_FIELDS
-                        && self.book[ty].field(&field.name.text).is_none()
+                    if self.program[ty].fields.len() == MAX_FIELDS
+                        && self.program[ty].field(&field.name.text).is_none()
                     {
                         self.report(
                             Diagnostic::error(format!(
@@ -34,15 +34,15 @@ impl<'a> Checker<'a> {
                         break;
                     }
                     match seen.iter().rfind(|(_, name)| name.text == field.name.text) {
-                        Some((other, first)) if std::ptr::eq(other.item, placed.item) => {
+                        Some((other, first)) if std::ptr::eq(other.item, located.item) => {
                             self.report_repeat("field", &field.name, first.span);
                         }
                         Some((other, first)) if other.amends() => {
                             self.report_second_amendment(&field.name, first.span);
                         }
                         _ => {
-                            self.declare_field(ty, field, placed.view());
-                            seen.push((placed, &field.name));
+                            self.declare_field(ty, field, located.view());
+                            seen.push((located, &field.name));
                         }
                     }
                 }
@@ -74,26 +74,26 @@ impl<'a> Checker<'a> {
             default: syntax.default.as_ref().map(|default| default.span),
             ty: field_type,
         };
-        let Some(index) = self.book[ty].field(&name.text) else {
-            return self.book[ty].fields.push(field);
+        let Some(index) = self.program[ty].field(&name.text) else {
+            return self.program[ty].fields.push(field);
         };
-        let old = self.book[ty].fields[index].clone();
-        if self.book.view_of(old.about.span.file).layer < view.layer.min(Layer::Amendment)
+        let old = self.program[ty].fields[index].clone();
+        if self.program.view_of(old.about.span.file).layer < view.layer.min(Layer::Amendment)
             && view.layer > Layer::Book
         {
-            self.book.overlaps.extending.push(name.span);
-            self.book.overlaps.repeated.push(name.span);
+            self.program.overlaps.extending.push(name.span);
+            self.program.overlaps.repeated.push(name.span);
         }
-        if !self.book.fits(&field.ty, &old.ty) {
+        if !self.program.fits(&field.ty, &old.ty) {
             return self.report(
                 Diagnostic::error(format!("the field `{}` cannot change its type", name.text))
                     .at(
                         syntax.ty.span,
-                        format!("this is {}", self.book.describe(&field.ty, &[])),
+                        format!("this is {}", self.program.describe(&field.ty, &[])),
                     )
                     .at(
                         old.about.span,
-                        format!("but it is {} here", self.book.describe(&old.ty, &[])),
+                        format!("but it is {} here", self.program.describe(&old.ty, &[])),
                     )
                     .hint("repeat a field only to give it another default"),
             );
@@ -105,35 +105,42 @@ impl<'a> Checker<'a> {
             field.reader = field.reader.or(old.reader);
             field.default = field.default.or(old.default);
         }
-        self.book[ty].fields[index] = field;
+        self.program[ty].fields[index] = field;
     }
 
     /// The rule named after `from`, which must give a value of the wanted type, or none.
     pub fn reader(&mut self, name: &ast::Name, wanted: &Type, view: View) -> Option<Reader> {
-        let Some(rule) = self.book.rule(&name.text, 1, view) else {
+        let Some(rule) = self.program.rule(&name.text, 1, view) else {
             let known = || {
-                self.book
+                self.program
                     .rule_names
                     .all(view)
                     .into_iter()
-                    .filter(|name| self.book.rule(name, 1, view).is_some())
+                    .filter(|name| self.program.rule(name, 1, view).is_some())
                     .collect()
             };
-            self.fault(self.unknown("rule of one parameter", name, known));
+            self.count_error(self.unknown("rule of one parameter", name, known));
             return None;
         };
-        let model = &self.book[self.book[rule].arms[0]];
-        let takes = self.book[rule]
+        let model = &self.program[self.program[rule].arms[0]];
+        let takes = self.program[rule]
             .dispatch
             .axis(0)
             .map_or(&model.params[0].ty, |axis| &axis.ty)
             .clone();
-        let reach = self.book.reach(rule, std::slice::from_ref(&takes)).ok()?;
-        let unfit = reach.arms.iter().map(|&arm| &self.book[arm]).find(|arm| {
-            arm.native.is_some()
-                || !arm.generics.is_empty()
-                || !self.book.fits(arm.returns.present(), wanted)
-        });
+        let reach = self
+            .program
+            .reach(rule, std::slice::from_ref(&takes))
+            .ok()?;
+        let unfit = reach
+            .arms
+            .iter()
+            .map(|&arm| &self.program[arm])
+            .find(|arm| {
+                arm.native.is_some()
+                    || !arm.generics.is_empty()
+                    || !self.program.fits(arm.returns.present(), wanted)
+            });
         if let Some(arm) = unfit {
             self.report(
                 Diagnostic::error(format!("`{}` cannot read this field", name.text))
@@ -141,7 +148,7 @@ impl<'a> Checker<'a> {
                         name.span,
                         format!(
                             "the field takes {}",
-                            self.book.describe(wanted.present(), &[])
+                            self.program.describe(wanted.present(), &[])
                         ),
                     )
                     .at(

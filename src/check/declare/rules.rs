@@ -1,7 +1,7 @@
 //! The signatures of rules, and how their arms fit together.
 
 use crate::check::Role;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::dispatch::Dispatch;
 use crate::check::names::Layer;
 use crate::check::natives::Native;
@@ -14,31 +14,31 @@ use crate::syntax::ast;
 /// The most arms of one rule.
 const MAX_ARMS: usize = 500;
 
-pub type ArmSyntax<'a> = (Placed<'a>, &'a ast::RuleDecl);
+pub type ArmSyntax<'a> = (LocatedItem<'a>, &'a ast::RuleDecl);
 
 impl<'a> Checker<'a> {
     pub fn declare_rules(&mut self) {
         let (mut added, mut amending) = (Vec::new(), Vec::new());
-        for placed in self.items() {
-            if let Some(syntax) = placed.item.rule() {
-                let arms = if placed.amends() {
+        for located in self.items() {
+            if let Some(syntax) = located.item.rule() {
+                let arms = if located.amends() {
                     &mut amending
                 } else {
                     &mut added
                 };
-                arms.push(self.declare_arm(placed, syntax));
+                arms.push(self.declare_arm(located, syntax));
             }
         }
         self.place_arms(&added);
         for arm in amending {
             self.amend_arm(arm);
         }
-        for rule in (0..self.book.rules.len()).map(RuleId) {
-            match self.book.dispatch(&self.book[rule].arms) {
-                Ok(dispatch) => self.book[rule].dispatch = dispatch,
+        for rule in (0..self.program.rules.len()).map(RuleId) {
+            match self.program.dispatch(&self.program[rule].arms) {
+                Ok(dispatch) => self.program[rule].dispatch = dispatch,
                 Err(error) => {
                     self.report(error);
-                    self.break_rule(self.book[rule].arms[0]);
+                    self.break_rule(self.program[rule].arms[0]);
                 }
             }
         }
@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
         self.broken.insert(&self.arms[arm.0].1.name.text);
     }
 
-    fn declare_arm(&mut self, placed: Placed<'a>, syntax: &'a ast::RuleDecl) -> ArmId {
+    fn declare_arm(&mut self, located: LocatedItem<'a>, syntax: &'a ast::RuleDecl) -> ArmId {
         let generics: Vec<_> = syntax
             .generics
             .iter()
@@ -59,14 +59,14 @@ impl<'a> Checker<'a> {
             .map(|param| Param {
                 name: param.name.text.clone(),
                 span: param.name.span,
-                ty: self.resolve_type(&param.ty, placed.view(), &generics),
+                ty: self.resolve_type(&param.ty, located.view(), &generics),
                 written: self.sources.slice(param.ty.span).to_owned(),
             })
             .collect();
         let (count, takes_function) = shape(&params);
-        let is_native = syntax.body.is_none() && placed.part.role == Role::Standard;
+        let is_native = syntax.body.is_none() && located.part.role == Role::Standard;
         let native = Native::find(&syntax.name.text, count, takes_function).filter(|_| is_native);
-        if syntax.body.is_none() && native.is_none() && placed.item.table().is_none() {
+        if syntax.body.is_none() && native.is_none() && located.item.table().is_none() {
             self.report(
                 Diagnostic::error(format!("the rule `{}` has no body", syntax.name.text))
                     .at(syntax.signature, "nothing follows this")
@@ -75,22 +75,22 @@ impl<'a> Checker<'a> {
         }
         let arm = Arm {
             name: syntax.name.text.clone(),
-            about: placed.about(&syntax.name, syntax.cites.as_ref()),
-            returns: self.resolve_type(&syntax.returns, placed.view(), &generics),
+            about: located.about(&syntax.name, syntax.cites.as_ref()),
+            returns: self.resolve_type(&syntax.returns, located.view(), &generics),
             returns_written: self.sources.slice(syntax.returns.span).to_owned(),
             is_cached: syntax.is_cached
                 || params.iter().all(|param| {
                     matches!(param.ty, Type::Record(_) | Type::Choice(..) | Type::Bool)
                 }),
-            source: self.source(placed, syntax.cites.as_ref(), placed.amends()),
+            source: self.source(located, syntax.cites.as_ref(), located.amends()),
             body: Body::broken(syntax.signature),
             replaces: None,
             generics,
             params,
             native,
         };
-        self.book.arms.push(arm);
-        self.arms.push((placed, syntax));
+        self.program.arms.push(arm);
+        self.arms.push((located, syntax));
         ArmId(self.arms.len() - 1)
     }
 
@@ -103,7 +103,9 @@ impl<'a> Checker<'a> {
         let bound = syntax.bound.as_ref().map_or(Bound::Dimension, |name| {
             let bound = BOUNDS.into_iter().find(|bound| bound.0 == name.text);
             if bound.is_none() {
-                self.fault(self.unknown("bound", name, || BOUNDS.map(|bound| bound.0).to_vec()));
+                self.count_error(
+                    self.unknown("bound", name, || BOUNDS.map(|bound| bound.0).to_vec()),
+                );
             }
             bound.map_or(Bound::Any, |bound| bound.1)
         });
@@ -115,13 +117,13 @@ impl<'a> Checker<'a> {
 
     /// Starts a rule with its first arm.
     pub(super) fn new_rule(&mut self, arm: ArmId) -> RuleId {
-        let (placed, syntax) = self.arms[arm.0];
-        let rule = RuleId(self.book.rules.len());
-        self.book
+        let (located, syntax) = self.arms[arm.0];
+        let rule = RuleId(self.program.rules.len());
+        self.program
             .rule_names
-            .add(&syntax.name.text, placed.layer(), rule);
-        self.book.rules.push(Rule {
-            shape: shape(&self.book[arm].params),
+            .add(&syntax.name.text, located.layer(), rule);
+        self.program.rules.push(Rule {
+            shape: shape(&self.program[arm].params),
             arms: vec![arm],
             dispatch: Dispatch::default(),
         });
@@ -129,13 +131,13 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn add_arm(&mut self, rule: RuleId, arm: ArmId) {
-        let (placed, syntax) = self.arms[arm.0];
-        let first = self.book[rule].arms[0];
+        let (located, syntax) = self.arms[arm.0];
+        let first = self.program[rule].arms[0];
         if self.has_unknown(arm) || self.has_unknown(first) {
             return self.break_rule(arm);
         }
         let error = if let Some(twin) = self.twin(rule, arm) {
-            let hint = match placed.part.role {
+            let hint = match located.part.role {
                 Role::Amendment(_) => "write `amend rule` to replace it",
                 _ => "remove or rename one of them",
             };
@@ -144,30 +146,33 @@ impl<'a> Checker<'a> {
                 syntax.name.text
             ))
             .at(syntax.name.span, "again here")
-            .at(self.book[twin].about.span, "first here")
+            .at(self.program[twin].about.span, "first here")
             .hint(hint)
         } else if !self.agree(first, arm) {
             Diagnostic::error(format!("the arms of `{}` do not agree", syntax.name.text))
                 .at(syntax.signature, "this arm")
                 .at(self.arms[first.0].1.signature, "differs from this one")
                 .hint("arms may differ only in record types and choice values; otherwise use another name")
-        } else if self.book[rule].arms.len() == MAX_ARMS {
+        } else if self.program[rule].arms.len() == MAX_ARMS {
             Diagnostic::error(format!(
                 "a rule has more than {MAX_ARMS} arms, which is the limit"
             ))
             .at(syntax.name.span, "one too many")
         } else {
             let changes_book = self.arms[first.0].0.part.role == Role::Book;
-            let source = self.source(placed, syntax.cites.as_ref(), changes_book);
-            self.book[arm].source = self.book[arm].source.filter(|_| !changes_book).or(source);
-            return self.book[rule].arms.push(arm);
+            let source = self.source(located, syntax.cites.as_ref(), changes_book);
+            self.program[arm].source = self.program[arm]
+                .source
+                .filter(|_| !changes_book)
+                .or(source);
+            return self.program[rule].arms.push(arm);
         };
         self.report(error);
         self.break_rule(arm);
     }
 
     pub(super) fn has_unknown(&self, arm: ArmId) -> bool {
-        self.book[arm]
+        self.program[arm]
             .params
             .iter()
             .any(|param| param.ty == Type::Unknown)
@@ -175,8 +180,8 @@ impl<'a> Checker<'a> {
 
     /// The arm of a rule that takes exactly the same types.
     pub(super) fn twin(&self, rule: RuleId, arm: ArmId) -> Option<ArmId> {
-        let types = |arm: ArmId| self.book[arm].params.iter().map(|param| &param.ty);
-        self.book[rule]
+        let types = |arm: ArmId| self.program[arm].params.iter().map(|param| &param.ty);
+        self.program[rule]
             .arms
             .iter()
             .copied()
@@ -184,7 +189,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn agree(&self, first: ArmId, second: ArmId) -> bool {
-        let (first, second) = (&self.book[first], &self.book[second]);
+        let (first, second) = (&self.program[first], &self.program[second]);
         let params_agree = first
             .params
             .iter()
@@ -202,12 +207,12 @@ impl<'a> Checker<'a> {
         };
         params_agree
             && bounds(first) == bounds(second)
-            && self.book.join(&first.returns, &second.returns).is_some()
+            && self.program.join(&first.returns, &second.returns).is_some()
     }
 
     fn amend_arm(&mut self, arm: ArmId) {
-        let (placed, syntax) = self.arms[arm.0];
-        let (names, view) = (&self.book.rule_names, placed.amend_view());
+        let (located, syntax) = self.arms[arm.0];
+        let (names, view) = (&self.program.rule_names, located.amend_view());
         let amendable = |name: &str| -> Vec<RuleId> {
             let is_standard = |rule: &RuleId| {
                 names
@@ -230,7 +235,7 @@ impl<'a> Checker<'a> {
                     .and_then(|name| names.find(name, view));
                 match similar {
                     Some(rule) => error.at(
-                        self.book[self.book[rule].arms[0]].about.span,
+                        self.program[self.program[rule].arms[0]].about.span,
                         "the rule book has this one",
                     ),
                     None => error.hint(
@@ -238,34 +243,39 @@ impl<'a> Checker<'a> {
                     ),
                 }
             });
-            return self.fault(error);
+            return self.count_error(error);
         };
         if self.has_unknown(arm) {
             return;
         }
-        let has_shape = |rule: &RuleId| self.book[*rule].shape == shape(&self.book[arm].params);
+        let has_shape =
+            |rule: &RuleId| self.program[*rule].shape == shape(&self.program[arm].params);
         let mut candidates = namesakes.iter().copied().filter(has_shape);
         let with_twin = candidates
             .clone()
             .find(|&rule| self.twin(rule, arm).is_some());
         let rule = with_twin.or(candidates.next()).unwrap_or(namesake);
         let twin = self.twin(rule, arm);
-        match twin
-            .filter(|&old| self.book[old].returns == self.book[arm].returns && self.agree(old, arm))
-        {
-            Some(old) if self.book[old].replaces.is_some() => {
-                self.report_second_amendment(&syntax.name, self.book[old].about.span);
+        match twin.filter(|&old| {
+            self.program[old].returns == self.program[arm].returns && self.agree(old, arm)
+        }) {
+            Some(old) if self.program[old].replaces.is_some() => {
+                self.report_second_amendment(&syntax.name, self.program[old].about.span);
             }
             Some(old) => {
-                self.book[arm].replaces = Some(old);
+                self.program[arm].replaces = Some(old);
                 // An arm for a user's type can belong to the rule book's rule and to the user's own.
-                let arms = self.book.rules.iter_mut().flat_map(|rule| &mut rule.arms);
+                let arms = self
+                    .program
+                    .rules
+                    .iter_mut()
+                    .flat_map(|rule| &mut rule.arms);
                 for each in arms.filter(|each| **each == old) {
                     *each = arm;
                 }
             }
             None => {
-                let nearest = twin.unwrap_or(self.book[rule].arms[0]);
+                let nearest = twin.unwrap_or(self.program[rule].arms[0]);
                 self.report(
                     Diagnostic::error(format!("the amendment changes the signature of `{}`", syntax.name.text))
                         .at(syntax.signature, "no arm has this signature")

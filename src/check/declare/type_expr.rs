@@ -42,7 +42,7 @@ impl Checker<'_> {
                 let mut union = Type::Never;
                 for member in members {
                     let ty = self.resolve_type(member, view, generics);
-                    match self.book.join(&union, &ty) {
+                    match self.program.join(&union, &ty) {
                         Some(both)
                             if matches!(
                                 ty.present(),
@@ -80,7 +80,7 @@ impl Checker<'_> {
     pub fn written_unit(&self, syntax: &TypeExpr, view: View) -> Option<Unit> {
         match &syntax.kind {
             TypeKind::Named(word) if self.type_in_sight(word, view).is_none() => {
-                self.book.units.read(word, view, &[]).ok()
+                self.program.units.read(word, view, &[]).ok()
             }
             TypeKind::Optional(inner) | TypeKind::Applied(_, inner) => {
                 self.written_unit(inner, view)
@@ -91,7 +91,7 @@ impl Checker<'_> {
 
     /// The type that a word names, unless a nearer layer has a unit of that name.
     fn type_in_sight(&self, word: &str, view: View) -> Option<Named> {
-        let (types, units) = (&self.book.type_names, &self.book.units.names);
+        let (types, units) = (&self.program.type_names, &self.program.units.names);
         types
             .find(word, view)
             .filter(|_| types.layer_of(word, view) >= units.layer_of(word, view))
@@ -130,7 +130,7 @@ impl Checker<'_> {
         let dimensions: Vec<_> = dimensions
             .map(|(index, generic)| (index, generic.name.as_str()))
             .collect();
-        match self.book.units.read(word, view, &dimensions) {
+        match self.program.units.read(word, view, &dimensions) {
             Ok(unit) => {
                 let ty = unit.ty();
                 self.mention(span, || Target::Unit(unit));
@@ -140,12 +140,12 @@ impl Checker<'_> {
                 let known = || {
                     [
                         PLAIN.map(|plain| plain.0).to_vec(),
-                        self.book.type_names.all(view),
-                        self.book.units.names.all(view),
+                        self.program.type_names.all(view),
+                        self.program.units.names.all(view),
                     ]
                     .concat()
                 };
-                self.fault(self.unknown(
+                self.count_error(self.unknown(
                     "type or unit",
                     &Name {
                         text: word.to_owned(),

@@ -1,7 +1,7 @@
 //! Declares choices and record types, and links each type to its parent.
 
 use crate::check::Role;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::names::View;
 use crate::check::program::{
     About, Choice, ChoiceId, ChoiceValue, Named, RecordType, TypeId, ValueId,
@@ -17,15 +17,17 @@ const MAX_MEMBERS: usize = 5000;
 const MAX_ANCESTORS: usize = 200;
 
 /// A record type's own item, then those that amend it.
-pub type TypeSyntax<'a> = Vec<(Placed<'a>, &'a ast::TypeDecl)>;
+pub type TypeSyntax<'a> = Vec<(LocatedItem<'a>, &'a ast::TypeDecl)>;
 
 impl<'a> Checker<'a> {
     pub fn declare_types(&mut self) {
-        for placed in self.items() {
-            match &placed.item.kind {
-                ItemKind::Choice(choice) => self.declare_choice(placed, choice),
-                ItemKind::Type(record) if placed.amends() => self.amend_record_type(placed, record),
-                ItemKind::Type(record) => self.declare_record_type(placed, record),
+        for located in self.items() {
+            match &located.item.kind {
+                ItemKind::Choice(choice) => self.declare_choice(located, choice),
+                ItemKind::Type(record) if located.amends() => {
+                    self.amend_record_type(located, record)
+                }
+                ItemKind::Type(record) => self.declare_record_type(located, record),
                 _ => {}
             }
         }
@@ -34,16 +36,16 @@ impl<'a> Checker<'a> {
         }
         self.limit_ancestors();
         for ty in (0..self.types.len()).map(TypeId) {
-            if !self.book[ty].is_abstract {
-                for ancestor in self.book.lineage(ty).collect::<Vec<_>>() {
-                    self.book[ancestor].concrete.push(ty);
+            if !self.program[ty].is_abstract {
+                for ancestor in self.program.lineage(ty).collect::<Vec<_>>() {
+                    self.program[ancestor].concrete.push(ty);
                 }
             }
         }
     }
 
     /// Gives a type its name, unless that is taken.
-    fn name_type(&mut self, placed: Placed<'a>, name: &ast::Name, named: Named) -> bool {
+    fn name_type(&mut self, located: LocatedItem<'a>, name: &ast::Name, named: Named) -> bool {
         if ["Number", "Bool", "Text", "Spectrum", "List", "Level"].contains(&name.text.as_str()) {
             self.report(
                 Diagnostic::error(format!("`{}` is a type of the language", name.text))
@@ -52,18 +54,21 @@ impl<'a> Checker<'a> {
             return false;
         }
         let first = self
-            .book
+            .program
             .type_names
-            .in_layer(&name.text, placed.layer())
+            .in_layer(&name.text, located.layer())
             .next();
         match first {
             Some(Named::Record(first)) => {
-                self.report_repeat("type", name, self.book[first].about.span);
+                self.report_repeat("type", name, self.program[first].about.span);
             }
             Some(Named::Choice(first)) => {
-                self.report_repeat("type", name, self.book[first].about.span);
+                self.report_repeat("type", name, self.program[first].about.span);
             }
-            None => self.book.type_names.add(&name.text, placed.layer(), named),
+            None => self
+                .program
+                .type_names
+                .add(&name.text, located.layer(), named),
         }
         first.is_none()
     }
@@ -78,19 +83,19 @@ impl<'a> Checker<'a> {
         );
     }
 
-    fn declare_choice(&mut self, placed: Placed<'a>, syntax: &'a ast::ChoiceDecl) {
-        let choice = if placed.amends() {
-            let Some(choice) = self.choice_named(&syntax.name, placed.view()) else {
+    fn declare_choice(&mut self, located: LocatedItem<'a>, syntax: &'a ast::ChoiceDecl) {
+        let choice = if located.amends() {
+            let Some(choice) = self.choice_named(&syntax.name, located.view()) else {
                 return;
             };
             choice
         } else {
-            let choice = ChoiceId(self.book.choices.len());
-            if !self.name_type(placed, &syntax.name, Named::Choice(choice)) {
+            let choice = ChoiceId(self.program.choices.len());
+            if !self.name_type(located, &syntax.name, Named::Choice(choice)) {
                 return;
             }
-            let about = placed.about(&syntax.name, syntax.cites.as_ref());
-            self.book.choices.push(Choice {
+            let about = located.about(&syntax.name, syntax.cites.as_ref());
+            self.program.choices.push(Choice {
                 name: syntax.name.text.clone(),
                 about,
                 values: Vec::new(),
@@ -98,37 +103,39 @@ impl<'a> Checker<'a> {
             choice
         };
         for ast::ChoiceValueDecl { doc, name } in &syntax.values {
-            if self.book.values.len() == MAX_MEMBERS {
+            if self.program.values.len() == MAX_MEMBERS {
                 return self.report_too_many("choice values", name);
             }
-            if let Some(first) = self.book.choice_value(choice, &name.text) {
-                self.repeat_value(placed, name, first);
+            if let Some(first) = self.program.choice_value(choice, &name.text) {
+                self.repeat_value(located, name, first);
                 continue;
             }
-            let value = ValueId(self.book.values.len());
+            let value = ValueId(self.program.values.len());
             let about = About {
                 span: name.span,
                 whole: name.span,
                 doc: doc.clone(),
                 cites: None,
             };
-            self.book.values.push(ChoiceValue {
+            self.program.values.push(ChoiceValue {
                 name: name.text.clone(),
                 about,
                 choice,
             });
-            self.book.value_names.add(&name.text, placed.layer(), value);
-            self.book[choice].values.push(value);
+            self.program
+                .value_names
+                .add(&name.text, located.layer(), value);
+            self.program[choice].values.push(value);
         }
     }
 
     /// An amendment may add a value that the rule book has gained since. Anything else is a mistake.
-    fn repeat_value(&mut self, placed: Placed<'a>, name: &ast::Name, first: ValueId) {
-        let first = self.book[first].about.span;
-        if self.book.view_of(first.file).layer >= placed.view().layer {
+    fn repeat_value(&mut self, located: LocatedItem<'a>, name: &ast::Name, first: ValueId) {
+        let first = self.program[first].about.span;
+        if self.program.view_of(first.file).layer >= located.view().layer {
             return self.report_repeat("value", name, first);
         }
-        self.book.overlaps.repeated.push(name.span);
+        self.program.overlaps.repeated.push(name.span);
         self.report(
             Diagnostic::warning(format!(
                 "the rule book has the value `{}` already",
@@ -140,19 +147,19 @@ impl<'a> Checker<'a> {
         );
     }
 
-    fn declare_record_type(&mut self, placed: Placed<'a>, syntax: &'a ast::TypeDecl) {
+    fn declare_record_type(&mut self, located: LocatedItem<'a>, syntax: &'a ast::TypeDecl) {
         if self.types.len() == MAX_MEMBERS {
             return self.report_too_many("record types", &syntax.name);
         }
         if self.name_type(
-            placed,
+            located,
             &syntax.name,
             Named::Record(TypeId(self.types.len())),
         ) {
-            self.types.push(vec![(placed, syntax)]);
-            self.book.types.push(RecordType {
+            self.types.push(vec![(located, syntax)]);
+            self.program.types.push(RecordType {
                 name: syntax.name.text.clone(),
-                about: placed.about(&syntax.name, syntax.cites.as_ref()),
+                about: located.about(&syntax.name, syntax.cites.as_ref()),
                 is_abstract: syntax.is_abstract,
                 parent: None,
                 concrete: Vec::new(),
@@ -162,8 +169,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn amend_record_type(&mut self, placed: Placed<'a>, syntax: &'a ast::TypeDecl) {
-        let Some(ty) = self.record_type_named(&syntax.name, placed.view()) else {
+    fn amend_record_type(&mut self, located: LocatedItem<'a>, syntax: &'a ast::TypeDecl) {
+        let Some(ty) = self.record_type_named(&syntax.name, located.view()) else {
             return;
         };
         let (original_place, original) = self.types[ty.0][0];
@@ -183,25 +190,25 @@ impl<'a> Checker<'a> {
                     .hint("add a type of your own instead"),
             );
         }
-        self.types[ty.0].push((placed, syntax));
+        self.types[ty.0].push((located, syntax));
     }
 
     fn link_parent(&mut self, ty: TypeId) {
-        let (placed, syntax) = self.types[ty.0][0];
+        let (located, syntax) = self.types[ty.0][0];
         let Some(name) = &syntax.parent else { return };
-        let Some(parent) = self.record_type_named(name, placed.view()) else {
+        let Some(parent) = self.record_type_named(name, located.view()) else {
             return;
         };
-        if self.book.descends(parent, ty) {
+        if self.program.descends(parent, ty) {
             return self.report_lineage(ty, "itself");
         }
-        self.book[ty].parent = Some(parent);
+        self.program[ty].parent = Some(parent);
     }
 
     /// Cuts a line of descent where it passes the limit. Types come in any order, so all must be linked first.
     fn limit_ancestors(&mut self) {
         let is_too_deep = |ty: &TypeId| {
-            let ancestors = self.book.lineage(*ty).count() - 1;
+            let ancestors = self.program.lineage(*ty).count() - 1;
             ancestors > 0 && ancestors.is_multiple_of(MAX_ANCESTORS + 1)
         };
         for ty in (0..self.types.len())
@@ -213,7 +220,7 @@ impl<'a> Checker<'a> {
                 ty,
                 &format!("more than {MAX_ANCESTORS} types, which is the limit"),
             );
-            self.book[ty].parent = None;
+            self.program[ty].parent = None;
         }
     }
 
@@ -228,55 +235,59 @@ impl<'a> Checker<'a> {
     }
 
     pub fn record_type_named(&mut self, name: &ast::Name, view: View) -> Option<TypeId> {
-        let ty = self.book.record_type(&name.text, view);
+        let ty = self.program.record_type(&name.text, view);
         if let Some(ty) = ty {
             self.mention(name.span, || Target::Type(Named::Record(ty)));
         } else {
-            let is_record = |name: &&str| self.book.record_type(name, view).is_some();
+            let is_record = |name: &&str| self.program.record_type(name, view).is_some();
             let known = || {
-                self.book
+                self.program
                     .type_names
                     .all(view)
                     .into_iter()
                     .filter(is_record)
                     .collect()
             };
-            self.fault(self.unknown("type", name, known));
+            self.count_error(self.unknown("type", name, known));
         }
         ty
     }
 
     pub fn choice_named(&mut self, name: &ast::Name, view: View) -> Option<ChoiceId> {
-        if let Some(Named::Choice(choice)) = self.book.type_names.find(&name.text, view) {
+        if let Some(Named::Choice(choice)) = self.program.type_names.find(&name.text, view) {
             self.mention(name.span, || Target::Type(Named::Choice(choice)));
             return Some(choice);
         }
-        let is_choice = |name: &&str| self.book.record_type(name, view).is_none();
+        let is_choice = |name: &&str| self.program.record_type(name, view).is_none();
         let known = || {
-            self.book
+            self.program
                 .type_names
                 .all(view)
                 .into_iter()
                 .filter(is_choice)
                 .collect()
         };
-        self.fault(self.unknown("choice", name, known));
+        self.count_error(self.unknown("choice", name, known));
         None
     }
 
     pub fn value_named(&mut self, choice: ChoiceId, name: &ast::Name) -> Option<ValueId> {
-        let value = self.book.choice_value(choice, &name.text);
+        let value = self.program.choice_value(choice, &name.text);
         if let Some(value) = value {
             self.mention(name.span, || Target::Value(value));
         } else {
             let known = || {
-                self.book[choice]
+                self.program[choice]
                     .values
                     .iter()
-                    .map(|&value| self.book[value].name.as_str())
+                    .map(|&value| self.program[value].name.as_str())
                     .collect()
             };
-            self.fault(self.unknown(&format!("`{}` value", self.book[choice].name), name, known));
+            self.count_error(self.unknown(
+                &format!("`{}` value", self.program[choice].name),
+                name,
+                known,
+            ));
         }
         value
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::dimension::{Base, Dimension};
 use crate::check::names::{Layer, Namespace};
 use crate::check::units::{Declared, Unit};
@@ -14,20 +14,20 @@ const MAX_PASSES: usize = 200;
 
 impl<'a> Checker<'a> {
     pub fn declare_units(&mut self) {
-        let unit_of = |placed: Placed<'a>| match &placed.item.kind {
-            ItemKind::Unit(unit) if !placed.amends() => Some((placed, unit)),
+        let unit_of = |located: LocatedItem<'a>| match &located.item.kind {
+            ItemKind::Unit(unit) if !located.amends() => Some((located, unit)),
             _ => None,
         };
         let mut waiting: Vec<_> = self.items().filter_map(unit_of).collect();
         let mut all = Namespace::default();
-        for (placed, unit) in &waiting {
-            all.add(&unit.name.text, placed.layer(), ());
+        for (located, unit) in &waiting {
+            all.add(&unit.name.text, located.layer(), ());
         }
         // Items have no order, so a unit waits until those in its value are known.
         for _ in 0..MAX_PASSES {
             let before = waiting.len();
-            waiting.retain(|&(placed, unit)| {
-                self.awaits(&all, unit, placed) || self.declare_unit(placed, unit).is_err()
+            waiting.retain(|&(located, unit)| {
+                self.awaits(&all, unit, located) || self.declare_unit(located, unit).is_err()
             });
             if waiting.len() == before {
                 break;
@@ -37,8 +37,8 @@ impl<'a> Checker<'a> {
             .iter()
             .map(|(_, unit)| unit.name.text.as_str())
             .collect();
-        for (placed, unit) in waiting {
-            if let Err(mut error) = self.declare_unit(placed, unit) {
+        for (located, unit) in waiting {
+            if let Err(mut error) = self.declare_unit(located, unit) {
                 if let Some(span) = error
                     .span()
                     .filter(|&span| undefined.contains(self.sources.slice(span)))
@@ -57,14 +57,14 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether a unit's value names one that is yet to be declared. That one may hide a unit that is declared already.
-    fn awaits(&self, all: &Namespace<()>, unit: &ast::UnitDecl, placed: Placed<'a>) -> bool {
+    fn awaits(&self, all: &Namespace<()>, unit: &ast::UnitDecl, located: LocatedItem<'a>) -> bool {
         let value = unit
             .value
             .as_ref()
             .map_or("", |value| self.sources.slice(value.span));
         let mut words =
             value.split(|letter: char| letter.is_whitespace() || "()/*-^".contains(letter));
-        let (declared, view) = (&self.book.units.names, placed.view());
+        let (declared, view) = (&self.program.units.names, located.view());
         words.any(|word| {
             word != unit.name.text && all.layer_of(word, view) != declared.layer_of(word, view)
         })
@@ -72,29 +72,29 @@ impl<'a> Checker<'a> {
 
     fn declare_unit(
         &mut self,
-        placed: Placed<'a>,
+        located: LocatedItem<'a>,
         syntax: &ast::UnitDecl,
     ) -> Result<(), Diagnostic> {
         let name = &syntax.name;
         let first = self
-            .book
+            .program
             .units
             .names
-            .in_layer(&name.text, placed.layer())
+            .in_layer(&name.text, located.layer())
             .next();
         if let Some(first) = first {
-            self.report_repeat("unit", name, self.book.units.declared[first].span);
+            self.report_repeat("unit", name, self.program.units.declared[first].span);
             return Ok(());
         }
         let (mut unit, names_levels) = if let Some(value) = &syntax.value {
-            self.unit_value(placed, value)?
-        } else if name.text == "decibel" && placed.layer() == Layer::Standard {
+            self.unit_value(located, value)?
+        } else if name.text == "decibel" && located.layer() == Layer::Standard {
             (
                 Unit::base(String::new(), Dimension::of(Base::Decibel)),
                 false,
             )
         } else {
-            let bases = &mut self.book.units.bases;
+            let bases = &mut self.program.units.bases;
             bases.push(name.text.clone());
             (
                 Unit::base(String::new(), Dimension::of(Base::Unit(bases.len() - 1))),
@@ -110,13 +110,13 @@ impl<'a> Checker<'a> {
         {
             unit.counts = Some(name.text.as_str().into());
         }
-        let units = &mut self.book.units;
+        let units = &mut self.program.units;
         units
             .names
-            .add(&name.text, placed.layer(), units.declared.len());
+            .add(&name.text, located.layer(), units.declared.len());
         units.declared.push(Declared {
             unit,
-            doc: placed.item.doc.clone(),
+            doc: located.item.doc.clone(),
             span: name.span,
             names_levels,
         });
@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
     /// The unit that a value defines, and whether it is written with `db`.
     fn unit_value(
         &self,
-        placed: Placed<'a>,
+        located: LocatedItem<'a>,
         value: &ast::Expr,
     ) -> Result<(Unit, bool), Diagnostic> {
         let malformed = || {
@@ -146,9 +146,9 @@ impl<'a> Checker<'a> {
         };
         let unit = match word {
             Some(word) => self
-                .book
+                .program
                 .units
-                .read(&word.text, placed.view(), &[])
+                .read(&word.text, located.view(), &[])
                 .map_err(|error| error.at(word.span))?,
             None => Unit::base(String::new(), Dimension::NONE),
         };

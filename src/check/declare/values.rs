@@ -1,7 +1,7 @@
 //! The names and types of settings, constants and declared records.
 
 use crate::check::Role;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::check::names::{Layer, View, snake_case};
 use crate::check::program::{Global, GlobalId, GlobalKind, Named, TypeId};
 use crate::check::targets::Target;
@@ -12,7 +12,7 @@ use crate::syntax::ast::{self, ItemKind};
 
 #[derive(Clone, Copy)]
 pub struct GlobalSyntax<'a> {
-    pub placed: Placed<'a>,
+    pub located: LocatedItem<'a>,
     pub value: ValueSyntax<'a>,
     /// Whether its type is known without looking at its value.
     pub has_type: bool,
@@ -34,16 +34,16 @@ pub enum CheckState {
 
 impl<'a> Checker<'a> {
     pub fn declare_values(&mut self) {
-        for placed in self.items() {
-            match &placed.item.kind {
+        for located in self.items() {
+            match &located.item.kind {
                 ItemKind::Setting(syntax) => {
-                    self.declare_definition(placed, syntax, GlobalKind::Setting);
+                    self.declare_definition(located, syntax, GlobalKind::Setting);
                 }
                 ItemKind::Constant(syntax) => {
-                    self.declare_definition(placed, syntax, GlobalKind::Constant);
+                    self.declare_definition(located, syntax, GlobalKind::Constant);
                 }
-                ItemKind::Declaration(syntax) if placed.is_in_scenario() || self.options.tests => {
-                    self.declare_record(placed, syntax);
+                ItemKind::Declaration(syntax) if located.is_in_scenario() || self.options.tests => {
+                    self.declare_record(located, syntax);
                 }
                 _ => {}
             }
@@ -52,44 +52,44 @@ impl<'a> Checker<'a> {
 
     fn declare_definition(
         &mut self,
-        placed: Placed<'a>,
+        located: LocatedItem<'a>,
         syntax: &'a ast::ValueDecl,
         kind: GlobalKind,
     ) {
         let ty = syntax
             .ty
             .as_ref()
-            .map(|ty| self.resolve_type(ty, placed.view(), &[]));
+            .map(|ty| self.resolve_type(ty, located.view(), &[]));
         if let Some(ty) = &syntax.ty {
-            self.declare_display_unit(syntax.name.span, ty, placed.view());
+            self.declare_display_unit(syntax.name.span, ty, located.view());
         }
         let value = ValueSyntax::Expression(&syntax.value);
         let mut progress = GlobalSyntax {
-            placed,
+            located,
             value,
             has_type: ty.is_some(),
             progress: CheckState::Waiting,
         };
         let mut global = Global {
             name: syntax.name.text.clone(),
-            about: placed.about(&syntax.name, syntax.cites.as_ref()),
+            about: located.about(&syntax.name, syntax.cites.as_ref()),
             kind,
             ty: ty.unwrap_or(Type::Unknown),
             body: Body::broken(syntax.value.span),
-            source: self.source(placed, syntax.cites.as_ref(), placed.amends()),
+            source: self.source(located, syntax.cites.as_ref(), located.amends()),
         };
-        if !placed.amends() {
-            return self.add_global(&syntax.name, placed.layer(), global, progress);
+        if !located.amends() {
+            return self.add_global(&syntax.name, located.layer(), global, progress);
         }
-        let Some(old) = self.global_named(&syntax.name, kind, placed.amend_view()) else {
+        let Some(old) = self.global_named(&syntax.name, kind, located.amend_view()) else {
             return;
         };
-        let first = self.book[old].about.span;
-        if self.globals[old.0].placed.amends() {
+        let first = self.program[old].about.span;
+        if self.globals[old.0].located.amends() {
             return self.report_second_amendment(&syntax.name, first);
         }
         let old_type = self.global_type(old, syntax.name.span);
-        if progress.has_type && !self.book.fits(&global.ty, &old_type) {
+        if progress.has_type && !self.program.fits(&global.ty, &old_type) {
             return self.report(
                 Diagnostic::error(format!(
                     "the amendment changes the type of `{}`",
@@ -97,20 +97,20 @@ impl<'a> Checker<'a> {
                 ))
                 .at(
                     syntax.name.span,
-                    format!("this is {}", self.book.describe(&global.ty, &[])),
+                    format!("this is {}", self.program.describe(&global.ty, &[])),
                 )
                 .at(
                     first,
-                    format!("but it is {} here", self.book.describe(&old_type, &[])),
+                    format!("but it is {} here", self.program.describe(&old_type, &[])),
                 )
                 .hint("keep the type, or leave it out"),
             );
         }
         if global.about.doc.is_empty() {
-            global.about.doc.clone_from(&self.book[old].about.doc);
+            global.about.doc.clone_from(&self.program[old].about.doc);
         }
         (global.ty, progress.has_type) = (old_type, true);
-        (self.book[old], self.globals[old.0]) = (global, progress);
+        (self.program[old], self.globals[old.0]) = (global, progress);
     }
 
     fn add_global(
@@ -120,16 +120,16 @@ impl<'a> Checker<'a> {
         global: Global,
         syntax: GlobalSyntax<'a>,
     ) {
-        let first = self.book.global_names.in_layer(&name.text, layer).next();
+        let first = self.program.global_names.in_layer(&name.text, layer).next();
         if let Some(first) = first {
-            self.report_repeat("name", name, self.book[first].about.span);
+            self.report_repeat("name", name, self.program[first].about.span);
         } else {
             self.warn_of_hidden_value(name, layer, global.kind);
-            self.book
+            self.program
                 .global_names
                 .add(&name.text, layer, GlobalId(self.globals.len()));
         }
-        self.book.globals.push(global);
+        self.program.globals.push(global);
         self.globals.push(syntax);
     }
 
@@ -140,11 +140,11 @@ impl<'a> Checker<'a> {
         {
             return;
         }
-        let Some(hidden) = self.book.global_names.find(&name.text, View::of(layer)) else {
+        let Some(hidden) = self.program.global_names.find(&name.text, View::of(layer)) else {
             return;
         };
-        let is_standard = self.globals[hidden.0].placed.part.role == Role::Standard;
-        let hint = match (layer, self.book[hidden].kind) {
+        let is_standard = self.globals[hidden.0].located.part.role == Role::Standard;
+        let hint = match (layer, self.program[hidden].kind) {
             (Layer::Scenario, GlobalKind::Setting) => format!("write `set {} = …`", name.text),
             (Layer::Scenario, _) => return,
             (_, GlobalKind::Setting) => format!("write `amend setting {} = …`", name.text),
@@ -157,7 +157,10 @@ impl<'a> Checker<'a> {
                 name.text
             ))
             .at(name.span, "this changes no value of the book")
-            .at(self.book[hidden].about.span, "the rule book has this one")
+            .at(
+                self.program[hidden].about.span,
+                "the rule book has this one",
+            )
             .hint(format!("to change results, {hint}"))
             .hint("if it is only a helper, write `private` before it, or rename it"),
         );
@@ -170,11 +173,12 @@ impl<'a> Checker<'a> {
         kind: GlobalKind,
         view: View,
     ) -> Option<GlobalId> {
-        let book = &self.book;
+        let program = &self.program;
         let find = |name: &str| {
-            book.global_names
+            program
+                .global_names
                 .visible(name, view)
-                .find(|&global| book[global].kind == kind)
+                .find(|&global| program[global].kind == kind)
         };
         if let Some(global) = find(&name.text) {
             self.mention(name.span, || Target::Global(global));
@@ -186,90 +190,93 @@ impl<'a> Checker<'a> {
             "constant"
         };
         let known = || {
-            book.global_names
+            program
+                .global_names
                 .all(view)
                 .into_iter()
                 .filter(|name| find(name).is_some())
                 .collect()
         };
-        let error = match book.global_names.find(&name.text, view) {
+        let error = match program.global_names.find(&name.text, view) {
             Some(other) => Some(
                 Diagnostic::error(format!("`{}` is not a {what}", name.text))
                     .at(name.span, format!("a {what} is needed here"))
-                    .at(book[other].about.span, "defined here")
+                    .at(program[other].about.span, "defined here")
                     .hint("`set` changes settings; an amendment repeats the word that the definition begins with"),
             ),
             None => self.unknown(what, name, known),
         };
-        self.fault(error);
+        self.count_error(error);
         None
     }
 
-    fn declare_record(&mut self, placed: Placed<'a>, syntax: &'a ast::Declaration) {
+    fn declare_record(&mut self, located: LocatedItem<'a>, syntax: &'a ast::Declaration) {
         // An error in a scenario's record spoils that record alone.
-        let faults = self.faults;
-        let ty = self.declared_type(syntax, placed.view());
+        let faults = self.error_count;
+        let ty = self.declared_type(syntax, located.view());
         let is_case = ty
-            .zip(self.book.record_type("Case", View::BOOK))
-            .is_some_and(|(ty, case)| self.book.descends(ty, case));
+            .zip(self.program.record_type("Case", View::BOOK))
+            .is_some_and(|(ty, case)| self.program.descends(ty, case));
         if let Some(ty) = ty.filter(|_| is_case) {
-            self.cases.push((placed, syntax, ty));
+            self.cases.push((located, syntax, ty));
         } else {
             let global = Global {
                 name: syntax.name.text.clone(),
-                about: placed.about(&syntax.name, None),
+                about: located.about(&syntax.name, None),
                 kind: GlobalKind::Record,
                 ty: ty.map_or(Type::Unknown, |ty| Type::Record(vec![ty])),
-                body: Body::broken(placed.item.span),
+                body: Body::broken(located.item.span),
                 source: None,
             };
-            let layer = match placed.part.role {
-                Role::Scenario | Role::Flag => placed.layer(),
-                Role::Amendment(_) if syntax.is_shared => Layer::AmendmentTests(placed.part.folder),
+            let layer = match located.part.role {
+                Role::Scenario | Role::Flag => located.layer(),
+                Role::Amendment(_) if syntax.is_shared => {
+                    Layer::AmendmentTests(located.part.folder)
+                }
                 _ if syntax.is_shared => Layer::BookTests,
-                _ => Layer::File(placed.part.file),
+                _ => Layer::File(located.part.file),
             };
             let progress = GlobalSyntax {
-                placed,
+                located,
                 value: ValueSyntax::Record(syntax),
                 has_type: true,
                 progress: CheckState::Waiting,
             };
-            if placed.part.role == Role::Scenario {
-                self.book
+            if located.part.role == Role::Scenario {
+                self.program
                     .scenario_records
                     .push(GlobalId(self.globals.len()));
             }
             self.add_global(&syntax.name, layer, global, progress);
         }
-        self.faults = faults;
+        self.error_count = faults;
     }
 
     /// The type of a declaration, from its first word and the type after its name.
     fn declared_type(&mut self, syntax: &ast::Declaration, view: View) -> Option<TypeId> {
         let word = &syntax.kind;
         if let Some(name) = &syntax.ty
-            && let Some(ty) = self.book.record_type(&name.text, view)
+            && let Some(ty) = self.program.record_type(&name.text, view)
             && self
-                .book
+                .program
                 .lineage(ty)
-                .any(|each| snake_case(&self.book[each].name) == word.text)
+                .any(|each| snake_case(&self.program[each].name) == word.text)
         {
             return self.record_type_named(name, view);
         }
         let types = self
-            .book
+            .program
             .type_names
             .all(view)
             .into_iter()
-            .filter_map(|name| self.book.record_type(name, view));
+            .filter_map(|name| self.program.record_type(name, view));
         let words: Vec<_> = types
-            .map(|ty| (snake_case(&self.book[ty].name), ty))
+            .map(|ty| (snake_case(&self.program[ty].name), ty))
             .collect();
         let Some(&(_, family)) = words.iter().find(|known| known.0 == word.text) else {
             let roots = words
                 .iter()
-                .filter(|known| self.book[known.1].parent.is_none());
+                .filter(|known| self.program[known.1].parent.is_none());
             let error = self.unknown("kind of record", word, || {
                 roots.map(|known| known.0.as_str()).collect()
             });
@@ -298,7 +305,7 @@ impl<'a> Checker<'a> {
             };
             // The type that the word stands for may be the one that did not parse.
             let follows = self.broken.iter().any(|name| snake_case(name) == word.text);
-            self.fault(error.filter(|_| !follows));
+            self.count_error(error.filter(|_| !follows));
             return None;
         };
         let Some(name) = &syntax.ty else {
@@ -306,14 +313,14 @@ impl<'a> Checker<'a> {
             return Some(family);
         };
         let members = || {
-            self.book[family]
+            self.program[family]
                 .concrete
                 .iter()
-                .map(|&ty| self.book[ty].name.as_str())
-                .filter(|name| self.book.record_type(name, view).is_some())
+                .map(|&ty| self.program[ty].name.as_str())
+                .filter(|name| self.program.record_type(name, view).is_some())
                 .collect()
         };
-        self.fault(self.unknown(&format!("type of {}", word.text), name, members));
+        self.count_error(self.unknown(&format!("type of {}", word.text), name, members));
         None
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::check::Role;
-use crate::check::checker::{Checker, Placed};
+use crate::check::checker::{Checker, LocatedItem};
 use crate::syntax::Diagnostic;
 use crate::syntax::ast::{Item, ItemKind, Name};
 
@@ -35,14 +35,14 @@ fn defined_name(item: &Item) -> Option<(NameKind, &Name)> {
 impl<'a> Checker<'a> {
     pub fn check_private_words(&mut self) {
         let mut private = FxHashMap::default();
-        for placed in self.items() {
-            let Some(word) = placed.item.private else {
+        for located in self.items() {
+            let Some(word) = located.item.private else {
                 continue;
             };
-            match defined_name(placed.item).filter(|_| !placed.amends()) {
+            match defined_name(located.item).filter(|_| !located.amends()) {
                 Some((kind, name)) => {
-                    private.insert((placed.part.folder, kind, &name.text), name.span);
-                    self.private_items.insert(&name.text, placed);
+                    private.insert((located.part.folder, kind, &name.text), name.span);
+                    self.private_items.insert(&name.text, located);
                 }
                 None => self.report(
                     Diagnostic::error("only an item that defines a new name can be private")
@@ -51,11 +51,12 @@ impl<'a> Checker<'a> {
             }
         }
         // The private item would hide the other one from its own neighbours.
-        let is_public = |placed: &Placed<'a>| placed.item.private.is_none() && !placed.amends();
-        for placed in self.items().filter(is_public) {
-            if let Some((kind, name)) = defined_name(placed.item)
-                && let Some(&other) = private.get(&(placed.part.folder, kind, &name.text))
-                && !matches!(placed.item.kind, ItemKind::Declaration(_))
+        let is_public =
+            |located: &LocatedItem<'a>| located.item.private.is_none() && !located.amends();
+        for located in self.items().filter(is_public) {
+            if let Some((kind, name)) = defined_name(located.item)
+                && let Some(&other) = private.get(&(located.part.folder, kind, &name.text))
+                && !matches!(located.item.kind, ItemKind::Declaration(_))
             {
                 self.report(
                     Diagnostic::error(format!("`{}` is both private and not", name.text))
@@ -69,12 +70,12 @@ impl<'a> Checker<'a> {
 
     /// The error for a name that is not in sight because it is private.
     pub fn private_name(&self, name: &Name) -> Option<Diagnostic> {
-        let placed = self.private_items.get(name.text.as_str())?;
-        let user = self.parts.iter().find(|part| part.file == name.span.file);
-        if user.is_some_and(|user| user.folder == placed.part.folder) {
+        let located = self.private_items.get(name.text.as_str())?;
+        let user = self.files.iter().find(|part| part.file == name.span.file);
+        if user.is_some_and(|user| user.folder == located.part.folder) {
             return None;
         }
-        let owner = match &placed.part.role {
+        let owner = match &located.part.role {
             Role::Standard => "the standard library".to_owned(),
             Role::Book => "its folder of the rule book".to_owned(),
             Role::Amendment(amendment) => format!("the amendment `{amendment}`"),
@@ -83,7 +84,7 @@ impl<'a> Checker<'a> {
         Some(
             Diagnostic::error(format!("`{}` is private to {owner}", name.text))
                 .at(name.span, "used here")
-                .at(defined_name(placed.item)?.1.span, "defined here")
+                .at(defined_name(located.item)?.1.span, "defined here")
                 .hint("define your own, or remove `private` if that file is yours"),
         )
     }

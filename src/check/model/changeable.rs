@@ -16,7 +16,7 @@ pub struct Changeable {
 
 impl Changeable {
     /// The override that gives it a value. The `earlier` overrides of the same record are kept.
-    pub fn set_to(&self, book: &TypedProgram, earlier: &[Override], value: Body) -> Override {
+    pub fn set_to(&self, program: &TypedProgram, earlier: &[Override], value: Body) -> Override {
         let Some(field) = self.field else {
             return Override {
                 setting: self.global,
@@ -25,7 +25,7 @@ impl Changeable {
         };
         let latest = earlier.iter().rfind(|other| other.setting == self.global);
         let mut body = latest
-            .map_or(&book[self.global].body, |other| &other.body)
+            .map_or(&program[self.global].body, |other| &other.body)
             .clone();
         body.set_field(field, value);
         Override {

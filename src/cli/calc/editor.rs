@@ -33,7 +33,7 @@ pub(super) fn run(calculator: &mut Calculator) -> Result<Exit, Failure> {
         let _ = editor.load_history(path);
     }
     loop {
-        editor.set_helper(Some(PromptHelper(calculator.program().book.clone())));
+        editor.set_helper(Some(PromptHelper(calculator.program().typed.clone())));
         let line = match editor.readline("> ") {
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,

@@ -8,7 +8,7 @@ use clap::{ArgGroup, Args, ValueHint};
 
 use self::look::Look;
 use super::inputs::{JobArgs, RuleArgs, TableArgs, document_destination, mode_parser};
-use super::progress::{Progress, report_faults};
+use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
 use crate::load::{Inputs, Mode};
 use crate::output::{OutputError, RowStream};
@@ -193,7 +193,7 @@ impl Plot {
         let mut gather = |study: &Study, variant: &str| {
             self.with_rows(study, |stream, filter| {
                 Sweep::gather(&mut sweeps, stream, filter, variant)?;
-                if report_faults(stream.tally()).after(study) != Exit::Done {
+                if report_errors(stream.tally()).after(study) != Exit::Done {
                     *exit = Exit::BadInput;
                 }
                 Ok(())

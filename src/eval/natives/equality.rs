@@ -76,7 +76,7 @@ impl Machine<'_> {
             Kind::Text => heap.text(value).hash(hasher),
             Kind::Record if depth > 0 => match heap.name(value) {
                 Some(name) => name.hash(hasher),
-                None => (0..self.book[value.record_type()].fields.len())
+                None => (0..self.program[value.record_type()].fields.len())
                     .for_each(|index| self.hash(heap.field(value, index), depth - 1, hasher)),
             },
             Kind::List | Kind::Range if depth > 0 => heap
@@ -107,7 +107,7 @@ impl Machine<'_> {
                 if first.record_type() == second.record_type()
                     && heap.name(first) == heap.name(second) =>
             {
-                let count = self.book[first.record_type()].fields.len();
+                let count = self.program[first.record_type()].fields.len();
                 self.all_same(count, |heap, index| {
                     (heap.field(first, index), heap.field(second, index))
                 })
@@ -121,7 +121,7 @@ impl Machine<'_> {
                 })
             }
             (Kind::Spectrum, Kind::Spectrum) => {
-                Err(Failure::fault("two spectra cannot be compared")
+                Err(Failure::error("two spectra cannot be compared")
                     .hint("compare their `power` or `density`"))
             }
             _ => Ok(false),

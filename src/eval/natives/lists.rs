@@ -63,7 +63,7 @@ fn index_of(number: f64, length: usize) -> EvalResult<usize> {
     match number as usize {
         whole if number.fract() == 0.0 && (1..=length).contains(&whole) => Ok(whole - 1),
         _ => Err(
-            Failure::fault(format!("a list of {length} has no item {number}"))
+            Failure::error(format!("a list of {length} has no item {number}"))
                 .hint("items are counted from 1"),
         ),
     }

@@ -17,7 +17,7 @@ pub trait Callable {
     fn stores(&self) -> bool;
 
     /// Whether its result lives outside the heap.
-    fn gives_figure(&self) -> bool;
+    fn gives_scalar(&self) -> bool;
 }
 
 impl Callable for Function {
@@ -33,7 +33,7 @@ impl Callable for Function {
         true
     }
 
-    fn gives_figure(&self) -> bool {
+    fn gives_scalar(&self) -> bool {
         self.ty.bound() != Bound::Any
     }
 }
@@ -102,7 +102,7 @@ impl Machine<'_> {
         for index in 0..items.len() {
             let item = items.get(self.heap(), index);
             let value = self.turn(first_annotation, |machine| match op {
-                OverItems::Map | OverItems::GroupBy if !function.gives_figure() => {
+                OverItems::Map | OverItems::GroupBy if !function.gives_scalar() => {
                     function.apply(machine, item)
                 }
                 OverItems::Survey => function
@@ -173,7 +173,7 @@ impl Machine<'_> {
             }
         }
         best.ok_or_else(|| {
-            Failure::fault("an empty list has no largest or smallest item")
+            Failure::error("an empty list has no largest or smallest item")
                 .hint("test `count(…) > 0` first")
         })
     }
@@ -244,7 +244,7 @@ impl Machine<'_> {
             let list = function.apply(self, Value::number(x))?;
             let length = self.heap().items(list).len();
             if *count.get_or_insert(length) != length {
-                return Err(Failure::fault(
+                return Err(Failure::error(
                     "the sum must have the same number of terms everywhere",
                 )
                 .hint("give a term the value 0 where it plays no part"));
@@ -256,12 +256,12 @@ impl Machine<'_> {
             self.annotations.truncate(first_annotation);
             Ok(())
         })?;
-        found.ok_or_else(|| Failure::fault("the search needs at least one point to start from"))
+        found.ok_or_else(|| Failure::error("the search needs at least one point to start from"))
     }
 
     fn resolution(&mut self) -> EvalResult<Resolution> {
         match self
-            .book
+            .program
             .global_names
             .find("spectrum_fineness", View::STANDARD)
         {

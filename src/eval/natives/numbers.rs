@@ -113,18 +113,18 @@ fn unary_failure(op: Unary, x: f64) -> Box<Failure> {
     const GUARD: &str = "handle that case first, with `when` or `require`";
     match op {
         Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 if x == 0.0 => {
-            Failure::fault("the logarithm of zero has no value").hint(GUARD)
+            Failure::error("the logarithm of zero has no value").hint(GUARD)
         }
-        Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 => Failure::fault(format!(
+        Unary::Db | Unary::Ln | Unary::Log10 | Unary::Log2 => Failure::error(format!(
             "the logarithm of a negative number ({x:?}) has no value"
         ))
         .hint(GUARD),
-        Unary::Sqrt => Failure::fault(format!(
+        Unary::Sqrt => Failure::error(format!(
             "the square root of a negative number ({x:?}) has no value"
         ))
         .hint(GUARD),
         Unary::Asin | Unary::Acos => {
-            Failure::fault(format!("no angle has a sine or cosine of {x:?}"))
+            Failure::error(format!("no angle has a sine or cosine of {x:?}"))
                 .hint("it must lie from -1 to 1")
         }
         _ => overflow(),
@@ -134,11 +134,11 @@ fn unary_failure(op: Unary, x: f64) -> Box<Failure> {
 #[cold]
 fn binary_failure(op: Binary, x: f64, y: f64) -> Box<Failure> {
     match op {
-        Binary::Divide if y == 0.0 => Failure::fault("division by zero")
+        Binary::Divide if y == 0.0 => Failure::error("division by zero")
             .hint("handle that case first, with `when` or `require`"),
-        Binary::Power if x == 0.0 => Failure::fault("zero has no negative power"),
+        Binary::Power if x == 0.0 => Failure::error("zero has no negative power"),
         Binary::Power if x < 0.0 && y.fract() != 0.0 => {
-            Failure::fault(format!("a negative number ({x:?}) has no fractional power"))
+            Failure::error(format!("a negative number ({x:?}) has no fractional power"))
         }
         _ => overflow(),
     }
@@ -146,6 +146,6 @@ fn binary_failure(op: Binary, x: f64, y: f64) -> Box<Failure> {
 
 #[cold]
 fn overflow() -> Box<Failure> {
-    Failure::fault("a figure is too large to hold (beyond 1e308)")
+    Failure::error("a figure is too large to hold (beyond 1e308)")
         .hint("check the units and exponents of the inputs")
 }

@@ -19,12 +19,12 @@ impl Machine<'_> {
     }
 
     fn is_of_amendment(&self, citation: CitationId) -> bool {
-        let book = self.book;
-        let arms = book.arms.iter().map(|arm| (arm.source, &arm.body));
-        let globals = book.globals.iter().map(|each| (each.source, &each.body));
+        let program = self.program;
+        let arms = program.arms.iter().map(|arm| (arm.source, &arm.body));
+        let globals = program.globals.iter().map(|each| (each.source, &each.body));
         arms.chain(globals).any(|(source, body)| {
             source == Some(citation)
-                && matches!(book.role(body.node.span.file), Some(Role::Amendment(..)))
+                && matches!(program.role(body.node.span.file), Some(Role::Amendment(..)))
         })
     }
 }

@@ -27,7 +27,7 @@ impl Machine<'_> {
         let heap = self.heap();
         let distance =
             polyline_distance(points(heap, line), point(heap, from), x_scale.as_number())
-                .ok_or_else(|| Failure::fault("a polyline needs at least one point"))?;
+                .ok_or_else(|| Failure::error("a polyline needs at least one point"))?;
         binary(Binary::Add, distance, 0.0)
     }
 }

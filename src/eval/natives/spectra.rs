@@ -66,7 +66,7 @@ impl Machine<'_> {
 
     fn lines(&mut self, lines: &[(f64, f64)]) -> EvalResult {
         let ty = self
-            .book
+            .program
             .record_type("Line", View::STANDARD)
             .ok_or_else(Failure::reported)?;
         self.charge(lines.len())?;

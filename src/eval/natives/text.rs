@@ -23,7 +23,7 @@ impl Machine<'_> {
                 let (text, separator) = (self.charged_text(first)?, self.charged_text(second)?);
                 if separator.is_empty() {
                     return Err(
-                        Failure::fault("a text cannot be split at an empty separator")
+                        Failure::error("a text cannot be split at an empty separator")
                             .hint("`characters` gives the characters of a text"),
                     );
                 }

@@ -46,7 +46,7 @@ impl Machine<'_> {
         work: impl Fn(&mut Self) -> EvalResult,
     ) -> EvalResult {
         let checkpoint = self.checkpoint();
-        let arms = self.book.arms.len();
+        let arms = self.program.arms.len();
         self.hot_arms.states.resize(arms, ArmState::Warming(0));
         (self.hot_arms.hot_steps, self.hot_arms.has_run) = (Some(hot_steps), false);
         let result = work(self);
@@ -61,7 +61,7 @@ impl Machine<'_> {
     /// Runs the body of an arm on the arguments that lie on the stack from `start`, and leaves them there.
     #[inline]
     pub(in crate::eval) fn run_body(&mut self, id: ArmId, start: usize) -> EvalResult {
-        let body = &self.book[id].body;
+        let body = &self.program[id].body;
         if let Some(hot_steps) = self.hot_arms.hot_steps {
             match &mut self.hot_arms.states[id.0] {
                 ArmState::Specialized(specialized) => {
@@ -104,7 +104,7 @@ impl Machine<'_> {
     fn specialize_arm(&mut self, id: ArmId) {
         // Calculating ahead may call this very arm.
         self.hot_arms.states[id.0] = ArmState::TooLarge;
-        let arm = &self.book[id];
+        let arm = &self.program[id];
         let specialized = self.specialize(|builder| {
             let unknown = arm.params.iter().map(|_| {
                 Some(Binding::Held {

@@ -23,7 +23,7 @@ pub struct SpecializedFunction {
     body: Closure,
     steps: usize,
     stores: bool,
-    gives_figure: bool,
+    gives_scalar: bool,
 }
 
 impl Callable for SpecializedFunction {
@@ -38,8 +38,8 @@ impl Callable for SpecializedFunction {
         self.stores
     }
 
-    fn gives_figure(&self) -> bool {
-        self.gives_figure
+    fn gives_scalar(&self) -> bool {
+        self.gives_scalar
     }
 }
 
@@ -66,7 +66,7 @@ impl Specializer<'_, '_> {
                 }))
             });
         };
-        let arm = &self.machine.book()[id];
+        let arm = &self.machine.program()[id];
         self.arms.push(id);
         let body = self.frame(arguments, &arm.body)?;
         self.arms.pop();
@@ -75,19 +75,21 @@ impl Specializer<'_, '_> {
 
     /// The arm that a call reaches, if that is known and a plain call would not be better.
     fn arm_to_inline(&self, callee: Callee, arguments: &[Binding]) -> Option<ArmId> {
-        let book = self.machine.book();
+        let program = self.machine.program();
         let arm = match callee {
             Callee::Arm(arm) => arm,
             Callee::Dispatch(rule) => {
                 let member =
                     |param: usize| arguments[param].value().map_or(usize::MAX, Value::member);
-                book[rule].dispatch.arm(member)?
+                program[rule].dispatch.arm(member)?
             }
         };
         let is_fixed = arguments.iter().all(|name| name.value().is_some());
-        let has_room =
-            self.nodes < LARGE && self.frames < MAX_FRAMES / 2 && book.lookup_table(arm).is_none();
-        (has_room && !is_fixed && !book[arm].is_cached && !self.arms.contains(&arm)).then_some(arm)
+        let has_room = self.nodes < LARGE
+            && self.frames < MAX_FRAMES / 2
+            && program.lookup_table(arm).is_none();
+        (has_room && !is_fixed && !program[arm].is_cached && !self.arms.contains(&arm))
+            .then_some(arm)
     }
 
     pub fn frame(&mut self, first_slots: &[Binding], body: &Body) -> Option<Fragment> {
@@ -106,7 +108,7 @@ impl Specializer<'_, '_> {
     }
 
     pub fn record(&mut self, ty: TypeId, given: &[(usize, Node)]) -> Option<Fragment> {
-        let mut fields = vec![Binding::Known(Value::NONE); self.machine.book()[ty].fields.len()];
+        let mut fields = vec![Binding::Known(Value::NONE); self.machine.program()[ty].fields.len()];
         self.block(|builder, steps| {
             for (index, node) in given {
                 let part = builder.expr(node)?;
@@ -119,7 +121,7 @@ impl Specializer<'_, '_> {
     /// Fills in the defaults of a record, tries its requirements and makes it.
     pub fn complete(&mut self, ty: TypeId, mut fields: Vec<Binding>) -> Option<Fragment> {
         self.block(|builder, steps| {
-            for step in &builder.machine.book()[ty].steps {
+            for step in &builder.machine.program()[ty].steps {
                 let run = |builder: &mut Self| builder.frame(&fields, &step.body);
                 let part = match step.fills {
                     Some(field) => builder.or_else(fields[field].part(), run),
@@ -213,7 +215,7 @@ impl Specializer<'_, '_> {
             body: body.inside(effects.reads.with(reads)).into_tree(),
             steps: std::mem::replace(&mut self.steps, outer_steps),
             stores: effects.stores,
-            gives_figure: function.gives_figure(),
+            gives_scalar: function.gives_scalar(),
         };
         let reads = effects.reads.without(reads);
         Some((

@@ -124,28 +124,30 @@ impl Machine<'_> {
         };
         let otherwise = |machine: &mut Self| machine.with_hot_arms(hot_steps, &unspecialized);
         // With no number to vary, the cache of calls serves better.
-        let varies = arguments.iter().any(|argument| argument.figure().is_some());
+        let varies = arguments
+            .iter()
+            .any(|argument| argument.to_number().is_some());
         // While the specializations are out, nothing inside is specialized on its own: there is one set of slots.
         let Some(mut specializations) = self.specializations.take_if(|_| varies) else {
             return otherwise(self);
         };
-        let place = self.index_of_specialization(&mut specializations, entry, arguments);
-        let plan = &mut specializations.all[place];
+        let index = self.index_of_specialization(&mut specializations, entry, arguments);
+        let plan = &mut specializations.all[index];
         let specialized = (plan.plain_steps >= specializations.hot_steps)
             .then(|| self.run_specialization(plan, entry, arguments));
         self.specializations = Some(specializations);
         specialized
             .flatten()
-            .map_or_else(|| self.warm_up(place, otherwise), Ok)
+            .map_or_else(|| self.warm_up(index, otherwise), Ok)
     }
 
     /// Runs the plain tree, and counts its steps toward a plan.
     #[inline(never)]
-    fn warm_up(&mut self, place: usize, plain: impl FnOnce(&mut Self) -> EvalResult) -> EvalResult {
+    fn warm_up(&mut self, index: usize, plain: impl FnOnce(&mut Self) -> EvalResult) -> EvalResult {
         let steps = self.steps;
         let value = plain(self)?;
         if let Some(specializations) = &mut self.specializations {
-            specializations.all[place].plain_steps += self.steps - steps + ENTRY_STEPS;
+            specializations.all[index].plain_steps += self.steps - steps + ENTRY_STEPS;
         }
         Ok(value)
     }
@@ -167,12 +169,12 @@ impl Machine<'_> {
             plan.key[0] == head && shapes().eq(plan.key[1..].iter().copied())
         };
         let mut recent = specializations.recent.into_iter();
-        if let Some(place) = recent.find(|&place| specializations.all.get(place).is_some_and(fits))
+        if let Some(index) = recent.find(|&index| specializations.all.get(index).is_some_and(fits))
         {
-            return place;
+            return index;
         }
         let key = [head].into_iter().chain(shapes()).collect();
-        let place = *specializations.places.entry(key).or_insert_with_key(|key| {
+        let index = *specializations.places.entry(key).or_insert_with_key(|key| {
             self.state.cache_bytes += ENTRY_BYTES;
             specializations.all.push(Specialization {
                 key: key.clone(),
@@ -181,13 +183,13 @@ impl Machine<'_> {
             specializations.all.len() - 1
         });
         specializations.recent.rotate_right(1);
-        specializations.recent[0] = place;
-        place
+        specializations.recent[0] = index;
+        index
     }
 
     #[inline]
     fn shape(&self, argument: Value) -> Value {
-        match argument.figure() {
+        match argument.to_number() {
             Some(_) => ANY_NUMBER,
             None if self.heap().is_kept(argument) => argument,
             None => ANYTHING,

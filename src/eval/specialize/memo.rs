@@ -73,7 +73,7 @@ impl LastResult {
         if value.kind() != Kind::Record || heap.name(value).is_some() {
             return false;
         }
-        let count = machine.book[value.record_type()].fields.len();
+        let count = machine.program[value.record_type()].fields.len();
         let fields = self.fields.get_or_insert_default();
         fields.clear();
         fields.extend((0..count).map(|index| heap.field(value, index)));

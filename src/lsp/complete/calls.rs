@@ -9,7 +9,7 @@ use crate::check::program::{ArmId, Param};
 
 impl Completer<'_> {
     fn arm_named(&self, name: &str) -> Option<ArmId> {
-        Some(self.book[self.book.rule_names.find(name, self.view)?].arms[0])
+        Some(self.typed[self.typed.rule_names.find(name, self.view)?].arms[0])
     }
 
     /// What can begin an argument, if the bracket at an offset opens a call and the cursor is at the start of one.
@@ -33,7 +33,7 @@ impl Completer<'_> {
         };
         Some(match (self.arm_named(name), name) {
             (Some(arm), _) => {
-                let params = self.book[arm]
+                let params = self.typed[arm]
                     .params
                     .iter()
                     .skip(arguments.split('=').next()?.matches(',').count());
@@ -44,15 +44,15 @@ impl Completer<'_> {
             (None, "every") => (self.declared_types())
                 .map(|ty| completion(&ty.name, Kind::STRUCT, String::new(), &ty.about.doc))
                 .collect(),
-            (None, "rows") => (self.book.rule_names.all(self.view).into_iter())
+            (None, "rows") => (self.typed.rule_names.all(self.view).into_iter())
                 .filter_map(|name| self.arm_named(name))
-                .filter(|&arm| self.book.lookup_table(arm).is_some())
+                .filter(|&arm| self.typed.lookup_table(arm).is_some())
                 .map(|arm| {
                     completion(
-                        &self.book[arm].name,
+                        &self.typed[arm].name,
                         Kind::FUNCTION,
                         String::new(),
-                        &self.book[arm].about.doc,
+                        &self.typed[arm].about.doc,
                     )
                 })
                 .collect(),
@@ -74,7 +74,7 @@ impl Completer<'_> {
             .split(',')
             .nth(line.matches('|').count() - 1)
             .and_then(|key| key.split_once(':'));
-        let values = key.and_then(|(_, ty)| self.book.type_names.find(ty.trim(), self.view));
+        let values = key.and_then(|(_, ty)| self.typed.type_names.find(ty.trim(), self.view));
         Some(
             values
                 .and_then(|named| self.values_of(&super::named_type(named)))

@@ -21,12 +21,12 @@ pub(super) fn completion(name: &str, kind: Kind, detail: String, doc: &str) -> C
 impl Completer<'_> {
     /// The record types that the document can name.
     pub(super) fn declared_types(&self) -> impl Iterator<Item = &RecordType> {
-        let ids = (0..self.book.types.len()).map(TypeId);
-        ids.filter(|&ty| self.sees(ty)).map(|ty| &self.book[ty])
+        let ids = (0..self.typed.types.len()).map(TypeId);
+        ids.filter(|&ty| self.sees(ty)).map(|ty| &self.typed[ty])
     }
 
     fn sees(&self, ty: TypeId) -> bool {
-        self.book.record_type(&self.book[ty].name, self.view) == Some(ty)
+        self.typed.record_type(&self.typed[ty].name, self.view) == Some(ty)
     }
 
     pub(super) fn field(&self, field: &Field) -> Completion {
@@ -38,13 +38,13 @@ impl Completer<'_> {
         completion(
             &field.name,
             Kind::FIELD,
-            format!("{}{required}", self.book.type_name(&field.ty, &[])),
+            format!("{}{required}", self.typed.type_name(&field.ty, &[])),
             &field.about.doc,
         )
     }
 
     pub(super) fn members(&self, owner: &str) -> Vec<Completion> {
-        match self.book.type_names.find(owner, self.view) {
+        match self.typed.type_names.find(owner, self.view) {
             Some(choice @ Named::Choice(_)) => {
                 self.values_of(&named_type(choice)).unwrap_or_default()
             }
@@ -69,17 +69,17 @@ impl Completer<'_> {
                     .into(),
             ),
             Type::Choice(choice, _) => {
-                let values = self.book[*choice]
+                let values = self.typed[*choice]
                     .values
                     .iter()
-                    .map(|&value| &self.book[value]);
+                    .map(|&value| &self.typed[value]);
                 Some(
                     values
                         .map(|value| {
                             completion(
                                 &value.name,
                                 Kind::ENUM_MEMBER,
-                                self.book[*choice].name.clone(),
+                                self.typed[*choice].name.clone(),
                                 &value.about.doc,
                             )
                         })
@@ -87,7 +87,7 @@ impl Completer<'_> {
                 )
             }
             record @ Type::Record(_) => {
-                Some(self.globals(|_, found| self.book.fits(found, record)))
+                Some(self.globals(|_, found| self.typed.fits(found, record)))
                     .filter(|completions| !completions.is_empty())
             }
             Type::List(item) => self.values_of(item),
@@ -96,19 +96,19 @@ impl Completer<'_> {
     }
 
     pub(super) fn globals(&self, wanted: impl Fn(GlobalKind, &Type) -> bool) -> Vec<Completion> {
-        let names = &self.book.global_names;
+        let names = &self.typed.global_names;
         let globals = names
             .all(self.view)
             .into_iter()
             .filter_map(|name| names.find(name, self.view))
-            .map(|global| &self.book[global]);
+            .map(|global| &self.typed[global]);
         let globals = globals.filter(|global| wanted(global.kind, &global.ty));
         globals
             .map(|global| {
                 completion(
                     &global.name,
                     Kind::CONSTANT,
-                    self.book.type_name(&global.ty, &[]),
+                    self.typed.type_name(&global.ty, &[]),
                     &global.about.doc,
                 )
             })
@@ -116,18 +116,18 @@ impl Completer<'_> {
     }
 
     pub(super) fn units(&self) -> Vec<Completion> {
-        let units = &self.book.units;
+        let units = &self.typed.units;
         let declared = units.declared.iter().map(|declared| {
             completion(
                 &declared.unit.name,
                 Kind::UNIT,
-                self.book.describe(&declared.unit.ty(), &[]),
+                self.typed.describe(&declared.unit.ty(), &[]),
                 &declared.doc,
             )
         });
         // Compound units such as `bit/s` are declared nowhere, but fields are written in them.
         let mut written: Vec<_> = self
-            .book
+            .typed
             .types
             .iter()
             .flat_map(|ty| &ty.fields)
@@ -151,7 +151,7 @@ impl Completer<'_> {
         let record =
             |ty: &RecordType| completion(&ty.name, Kind::STRUCT, String::new(), &ty.about.doc);
         if let Some(family) = self
-            .book
+            .typed
             .types
             .iter()
             .find(|ty| first_word == Some(&snake_case(&ty.name)))
@@ -160,14 +160,19 @@ impl Completer<'_> {
                 .concrete
                 .iter()
                 .filter(|&&ty| self.sees(ty))
-                .map(|&ty| record(&self.book[ty]))
+                .map(|&ty| record(&self.typed[ty]))
                 .collect();
         }
         let choices = self
-            .book
+            .typed
             .choices
             .iter()
-            .filter(|choice| self.book.type_names.find(&choice.name, self.view).is_some())
+            .filter(|choice| {
+                self.typed
+                    .type_names
+                    .find(&choice.name, self.view)
+                    .is_some()
+            })
             .map(|choice| completion(&choice.name, Kind::ENUM, String::new(), &choice.about.doc));
         let plain = ["Number", "Bool", "Text", "Spectrum", "List"]
             .map(|name| completion(name, Kind::STRUCT, String::new(), ""));
@@ -180,7 +185,7 @@ impl Completer<'_> {
     }
 
     pub(super) fn anything(&self) -> Vec<Completion> {
-        let book = self.book;
+        let typed = self.typed;
         let item = self
             .before
             .rmatch_indices('\n')
@@ -196,17 +201,17 @@ impl Completer<'_> {
         locals.retain(|name| name.starts_with(char::is_alphabetic) && !RESERVED.contains(name));
         locals.sort_unstable();
         locals.dedup();
-        let rules = book
+        let rules = typed
             .rule_names
             .all(self.view)
             .into_iter()
-            .filter_map(|name| book.rule_names.find(name, self.view))
-            .map(|rule| &book[book[rule].arms[0]]);
+            .filter_map(|name| typed.rule_names.find(name, self.view))
+            .map(|rule| &typed[typed[rule].arms[0]]);
         let rules = rules.map(|arm| {
             completion(
                 &arm.name,
                 Kind::FUNCTION,
-                book.signature(arm, None),
+                typed.signature(arm, None),
                 &arm.about.doc,
             )
         });

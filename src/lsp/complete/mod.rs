@@ -35,7 +35,7 @@ pub enum CompletionSite {
 }
 
 struct Completer<'a> {
-    book: &'a TypedProgram,
+    typed: &'a TypedProgram,
     view: View,
     /// The text before the word being written.
     before: &'a str,
@@ -43,7 +43,7 @@ struct Completer<'a> {
 
 /// The start of the word that ends `text`, and the names that could stand there.
 pub fn completions(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     view: View,
     text: &str,
     site: CompletionSite,
@@ -54,7 +54,12 @@ pub fn completions(
     (
         before.len(),
         if is_code {
-            Completer { book, view, before }.completions(&brackets, site)
+            Completer {
+                typed,
+                view,
+                before,
+            }
+            .completions(&brackets, site)
         } else {
             Vec::new()
         },
@@ -123,12 +128,12 @@ impl Completer<'_> {
                         .is_some_and(|first| first.trim() == name)
                 })
             };
-            let fields = self.book[ty]
+            let fields = self.typed[ty]
                 .fields
                 .iter()
                 .enumerate()
                 .filter(|(index, field)| {
-                    !is_given(&field.name) && self.book[ty].name_field() != Some(*index)
+                    !is_given(&field.name) && self.typed[ty].name_field() != Some(*index)
                 });
             return fields.map(|(_, field)| self.field(field)).collect();
         }
@@ -150,13 +155,13 @@ impl Completer<'_> {
             return None;
         }
         let declared = || {
-            self.book
+            self.typed
                 .types
                 .iter()
                 .position(|ty| snake_case(&ty.name) == first && !head.starts_with(' '))
                 .map(TypeId)
         };
-        self.book
+        self.typed
             .record_type(last_word(head), self.view)
             .or_else(declared)
     }
@@ -170,9 +175,9 @@ impl Completer<'_> {
         }
         let name = last_path(left.trim_end_matches(['=', '!']).trim_end());
         let field = record.and_then(|ty| {
-            self.book[ty]
+            self.typed[ty]
                 .field(name)
-                .map(|index| self.book[ty].fields[index].ty.clone())
+                .map(|index| self.typed[ty].fields[index].ty.clone())
         });
         field.or_else(|| self.type_of(name))
     }
@@ -190,13 +195,13 @@ impl Completer<'_> {
                 .split(|letter| !is_word_letter(letter))
                 .next()
                 .filter(|_| last_word(&self.before[..at]).is_empty())?;
-            self.book.type_names.find(name, self.view).map(named_type)
+            self.typed.type_names.find(name, self.view).map(named_type)
         });
         let first = written.or_else(|| self.loop_item(head)).or_else(|| {
-            self.book
+            self.typed
                 .global_names
                 .find(head, self.view)
-                .map(|global| self.book[global].ty.clone())
+                .map(|global| self.typed[global].ty.clone())
         })?;
         names.try_fold(first, |ty, name| {
             self.fields_of(&ty)
@@ -220,7 +225,7 @@ impl Completer<'_> {
         };
         if let Some(ty) = list.strip_prefix("every(") {
             return Some(Type::Record(vec![
-                self.book.record_type(&path(ty), self.view)?,
+                self.typed.record_type(&path(ty), self.view)?,
             ]));
         }
         // Only earlier text is searched, so this ends even where a variable names itself.
@@ -234,7 +239,7 @@ impl Completer<'_> {
 
     fn fields_of(&self, ty: &Type) -> &[Field] {
         if let Type::Record(types) = ty.present() {
-            &self.book[types[0]].fields
+            &self.typed[types[0]].fields
         } else {
             &[]
         }

@@ -3,7 +3,7 @@
 use crate::check::program::{Field, TypeId, TypedProgram};
 use crate::check::types::Type;
 use crate::eval::{Heap, Value};
-use crate::study::column::{CellFormat, Place};
+use crate::study::column::{CellFormat, CellSlot};
 use crate::study::{Cell, Column, ColumnRole};
 
 /// The columns that say what a row is about.
@@ -38,20 +38,20 @@ struct EntryColumn {
 
 impl EntryColumns {
     /// A column for each field that is not among the `usual` ones, or for each field of the record that it holds.
-    pub fn new(book: &TypedProgram, entry: TypeId, usual: &[usize]) -> Self {
+    pub fn new(typed: &TypedProgram, entry: TypeId, usual: &[usize]) -> Self {
         let mut columns = Vec::new();
-        let fields = book[entry].fields.iter().enumerate();
+        let fields = typed[entry].fields.iter().enumerate();
         for (place, field) in fields.filter(|(place, _)| !usual.contains(place)) {
             let column = |stem, shown: &Field, inner| EntryColumn {
                 stem,
                 description: shown.about.doc.clone(),
                 field: place,
                 inner,
-                format: CellFormat::new(book, &shown.ty, shown.unit.as_ref()),
+                format: CellFormat::new(typed, &shown.ty, shown.unit.as_ref()),
             };
             match field.ty.present() {
                 Type::Record(types) if types.len() == 1 => {
-                    for (inner, part) in book[types[0]].fields.iter().enumerate() {
+                    for (inner, part) in typed[types[0]].fields.iter().enumerate() {
                         columns.push(column(
                             format!("{}_{}", field.name, part.name),
                             part,
@@ -71,7 +71,7 @@ impl EntryColumns {
             columns.push(Column::text(
                 name,
                 ColumnRole::Key,
-                Place::Extra(columns.len()),
+                CellSlot::Extra(columns.len()),
             ));
         }
         for stem in ANGLES {
@@ -84,13 +84,15 @@ impl EntryColumns {
                 stem,
                 Some("deg"),
                 role,
-                Place::Extra(columns.len()),
+                CellSlot::Extra(columns.len()),
             ));
         }
         for each in &self.0 {
-            let column =
-                each.format
-                    .column(&each.stem, ColumnRole::Value, Place::Extra(columns.len()));
+            let column = each.format.column(
+                &each.stem,
+                ColumnRole::Value,
+                CellSlot::Extra(columns.len()),
+            );
             columns.push(column.described(&each.description));
         }
         for column in &mut columns {
@@ -102,14 +104,14 @@ impl EntryColumns {
     /// The cells that follow the identity; all empty without an entry.
     pub fn cells<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        typed: &'a TypedProgram,
         heap: &'a Heap,
         entry: Value,
     ) -> impl Iterator<Item = Cell<'a>> {
         self.0.iter().map(move |column| {
             let outer = part(heap, entry, column.field);
             let value = column.inner.map_or(outer, |place| part(heap, outer, place));
-            column.format.cell(book, heap, value)
+            column.format.cell(typed, heap, value)
         })
     }
 }

@@ -54,49 +54,49 @@ pub struct EntryFields {
 }
 
 impl NetworkContract {
-    pub fn new(book: &TypedProgram) -> Result<Self, Diagnostic> {
-        let named = |name| record_type(book, name, View::BOOK);
+    pub fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
+        let named = |name| record_type(typed, name, View::BOOK);
         let (study, network, link) = (named("Study")?, named("Network")?, named("Link")?);
         let (satellite, row) = (named("Satellite")?, named("Entry")?);
-        let (angle, mode) = (unit_type(book, "deg"), choice_type(book, "Mode")?);
+        let (angle, mode) = (unit_type(typed, "deg"), choice_type(typed, "Mode")?);
         let one = |ty| Type::Record(vec![ty]);
         let many = |ty| one(ty).list();
-        let rule = |name, takes: &[Type], gives| entry(book, name, takes, &gives);
+        let rule = |name, takes: &[Type], gives| entry(typed, name, takes, &gives);
         let figure = Type::DECIBELS.optional();
         let fields = EntryFields {
             outcome: field(
-                book,
+                typed,
                 row,
                 "outcome",
-                &one(record_type(book, "Outcome", View::STANDARD)?),
+                &one(record_type(typed, "Outcome", View::STANDARD)?),
             )?,
-            offset: field(book, row, "offset", &unit_type(book, "Hz").optional())?,
-            c_i: field(book, row, "c_i", &figure)?,
-            c_n: field(book, row, "c_n", &figure)?,
-            threshold: field(book, row, "threshold", &figure)?,
+            offset: field(typed, row, "offset", &unit_type(typed, "Hz").optional())?,
+            c_i: field(typed, row, "c_i", &figure)?,
+            c_n: field(typed, row, "c_n", &figure)?,
+            threshold: field(typed, row, "threshold", &figure)?,
         };
         Ok(Self {
             study_type: study,
             study: StudyFields {
-                direction: field(book, study, "direction", &choice_type(book, "Direction")?)?,
-                mode: field(book, study, "mode", &mode)?,
-                desired: field(book, study, "desired", &many(network))?,
-                interferers: field(book, study, "interferers", &many(network))?,
-                spacing: field(book, study, "spacing", &angle.clone().list())?,
-                single_entries: field(book, study, "single_entries", &Type::Bool)?,
-                aggregate: field(book, study, "aggregate", &Type::Bool)?,
+                direction: field(typed, study, "direction", &choice_type(typed, "Direction")?)?,
+                mode: field(typed, study, "mode", &mode)?,
+                desired: field(typed, study, "desired", &many(network))?,
+                interferers: field(typed, study, "interferers", &many(network))?,
+                spacing: field(typed, study, "spacing", &angle.clone().list())?,
+                single_entries: field(typed, study, "single_entries", &Type::Bool)?,
+                aggregate: field(typed, study, "aggregate", &Type::Bool)?,
             },
             entry: fields,
-            cases: Contract::new(book)?,
-            i_n: match book[row].field("i_n") {
+            cases: Contract::new(typed)?,
+            i_n: match typed[row].field("i_n") {
                 Some(_) => Some((
-                    field(book, row, "i_n", &figure)?,
+                    field(typed, row, "i_n", &figure)?,
                     rule("needs_c_n", &[one(named("Carrier")?)], Type::Bool)?,
                 )),
                 None => None,
             },
             columns: EntryColumns::new(
-                book,
+                typed,
                 row,
                 &[
                     fields.outcome,
@@ -106,10 +106,10 @@ impl NetworkContract {
                     fields.threshold,
                 ],
             ),
-            links: field(book, network, "links", &many(link))?,
-            spacecraft: field(book, network, "satellite", &Type::Text)?,
-            carrier: field(book, link, "carrier", &one(named("Carrier")?))?,
-            longitude: field(book, satellite, "longitude", &angle)?,
+            links: field(typed, network, "links", &many(link))?,
+            spacecraft: field(typed, network, "satellite", &Type::Text)?,
+            carrier: field(typed, link, "carrier", &one(named("Carrier")?))?,
+            longitude: field(typed, satellite, "longitude", &angle)?,
             chosen_networks: rule(
                 "chosen_networks",
                 &[one(study), many(network), many(network)],

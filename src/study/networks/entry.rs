@@ -92,10 +92,12 @@ impl NetworkSource {
         evaluator.carriers = ends.map(|end| end.map_or(Value::NONE, |end| plan.link(end).carrier));
 
         let (entry, heap) = (entry.unwrap_or(Value::NONE), evaluator.machine.heap());
-        let number = |place| part(heap, entry, place).figure();
+        let number = |place| part(heap, entry, place).to_number();
         let longitudes =
-            satellites.map(|satellite| part(heap, satellite, contract.longitude).figure());
-        let cells = contract.columns.cells(&evaluator.program.book, heap, entry);
+            satellites.map(|satellite| part(heap, satellite, contract.longitude).to_number());
+        let cells = contract
+            .columns
+            .cells(&evaluator.program.typed, heap, entry);
         let i_n = contract
             .i_n
             .filter(|_| plan.link(pairing.desired).is_digital);

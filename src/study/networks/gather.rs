@@ -62,20 +62,20 @@ pub fn has_study(program: &Program) -> bool {
 
 /// The changes that give every declared study one mode, so that an analysis that reads a study sees it too.
 pub fn mode_changes(program: &Program, earlier: &[Override], mode: Mode) -> Vec<Override> {
-    let book = &program.book;
+    let typed = &program.typed;
     let change = |global: GlobalId| {
-        let study = &book[book.record_type("Study", View::BOOK)?];
+        let study = &typed[typed.record_type("Study", View::BOOK)?];
         let field = study.field("mode")?;
         let node = Node {
-            op: Op::Choice(book.value_names.find(mode.name(), View::STANDARD)?),
-            span: book[global].about.span,
+            op: Op::Choice(typed.value_names.find(mode.name(), View::STANDARD)?),
+            span: typed[global].about.span,
         };
         let target = Changeable {
             global,
             field: Some(field),
             ty: study.fields[field].ty.clone(),
         };
-        Some(target.set_to(book, earlier, Body::of(node)))
+        Some(target.set_to(typed, earlier, Body::of(node)))
     };
     declarations(program, "Study")
         .into_iter()
@@ -95,20 +95,20 @@ pub fn gather(
         return Ok(Vec::new());
     }
     // An aggregate without one of its networks would be wrong, and would not show it.
-    if !program.tables.row_faults.is_empty() {
-        return Err(program.tables.row_faults.clone());
+    if !program.tables.row_errors.is_empty() {
+        return Err(program.tables.row_errors.clone());
     }
-    let book = machine.book();
+    let typed = machine.program();
     let mut values = |ids: &[GlobalId]| {
         let values = ids
             .iter()
-            .map(|&id| Ok((machine.global(id)?, book[id].about.span)));
+            .map(|&id| Ok((machine.global(id)?, typed[id].about.span)));
         values
             .collect::<EvalResult<Vec<_>>>()
-            .map_err(|failure| failure.diagnostics(book))
+            .map_err(|failure| failure.diagnostics(typed))
     };
     let (studies, networks) = (values(&studies)?, values(&networks)?);
-    let contract = Arc::new(NetworkContract::new(book).map_err(|error| vec![error])?);
+    let contract = Arc::new(NetworkContract::new(typed).map_err(|error| vec![error])?);
     let known = machine
         .heap_mut()
         .add_list(&networks.iter().map(|network| network.0).collect::<Vec<_>>());
@@ -167,12 +167,13 @@ pub fn gather(
 impl Gatherer<'_, '_> {
     fn report(&mut self, mut failure: Failure, culprit: Span) {
         failure.blamed = vec![culprit];
-        self.faults.extend(failure.diagnostics(self.machine.book()));
+        self.faults
+            .extend(failure.diagnostics(self.machine.program()));
     }
 
     /// The plan of a declared study, or of the default one.
     fn plan(&mut self, mut study: Value, span: Span) -> EvalResult<StudyPlan> {
-        let (book, fields) = (self.machine.book(), self.contract.study);
+        let (typed, fields) = (self.machine.program(), self.contract.study);
         self.machine.begin_row();
         if !study.is_given() {
             study = self.default_study()?;
@@ -197,12 +198,12 @@ impl Gatherer<'_, '_> {
         let heap = self.machine.heap();
         let spacings: Vec<_> = heap
             .each(heap.field(study, fields.spacing))
-            .map(Value::figure)
+            .map(Value::to_number)
             .collect();
         let mut plan = StudyPlan {
             name: heap.name(study).unwrap_or(DEFAULT_STUDY).to_owned(),
             study,
-            direction: book.values[heap.field(study, fields.direction).member()]
+            direction: typed.values[heap.field(study, fields.direction).member()]
                 .name
                 .clone(),
             mode: self.contract.cases.mode_of(heap.field(study, fields.mode)),
@@ -231,7 +232,7 @@ impl Gatherer<'_, '_> {
     }
 
     fn default_study(&mut self) -> EvalResult {
-        let record = &self.machine.book()[self.contract.study_type];
+        let record = &self.machine.program()[self.contract.study_type];
         let mut fields = vec![Value::NONE; record.fields.len()];
         for (index, field) in record
             .fields
@@ -240,7 +241,7 @@ impl Gatherer<'_, '_> {
             .filter(|(_, field)| field.is_required())
         {
             if record.name_field() != Some(index) {
-                return Err(Failure::fault(format!(
+                return Err(Failure::error(format!(
                     "declare a `study`, since it needs `{}`",
                     field.name
                 )));
@@ -307,7 +308,7 @@ impl Gatherer<'_, '_> {
     }
 
     fn name_of(&self, record: Value) -> String {
-        let name = record_name(self.machine.book(), self.machine.heap(), record);
+        let name = record_name(self.machine.program(), self.machine.heap(), record);
         name.unwrap_or_default().to_owned()
     }
 
@@ -329,19 +330,19 @@ impl Gatherer<'_, '_> {
 
 /// The records of one type that scenarios and tables declare, in order.
 fn declarations(program: &Program, type_name: &str) -> Vec<GlobalId> {
-    let book = &program.book;
-    let Some(wanted) = book
+    let typed = &program.typed;
+    let Some(wanted) = typed
         .record_type(type_name, View::BOOK)
         .map(|ty| Type::Record(vec![ty]))
     else {
         return Vec::new();
     };
     let in_scenario = |&id: &GlobalId| {
-        book[id].kind == GlobalKind::Record
-            && book.fits(&book[id].ty, &wanted)
-            && book.role(book[id].about.span.file) == Some(&Role::Scenario)
+        typed[id].kind == GlobalKind::Record
+            && typed.fits(&typed[id].ty, &wanted)
+            && typed.role(typed[id].about.span.file) == Some(&Role::Scenario)
     };
-    (0..book.globals.len())
+    (0..typed.globals.len())
         .map(GlobalId)
         .filter(in_scenario)
         .collect()

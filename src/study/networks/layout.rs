@@ -77,15 +77,15 @@ pub struct LayoutContract {
 }
 
 impl LayoutContract {
-    pub fn new(book: &TypedProgram) -> Result<Self, Diagnostic> {
-        let named = |name| record_type(book, name, View::BOOK);
+    pub fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
+        let named = |name| record_type(typed, name, View::BOOK);
         let (site, network, beam) = (named("Site")?, named("Network")?, named("Beam")?);
         let (area, contour) = (named("ServiceArea")?, named("Contour")?);
         let (plan, bank) = (named("TransponderPlan")?, named("Transponder")?);
-        let (angle, hertz) = (unit_type(book, "deg"), unit_type(book, "Hz"));
-        let polarization = choice_type(book, "Polarization")?;
+        let (angle, hertz) = (unit_type(typed, "deg"), unit_type(typed, "Hz"));
+        let polarization = choice_type(typed, "Polarization")?;
         let one = |ty| Type::Record(vec![ty]);
-        let index = |ty, name, wanted: &Type| field(book, ty, name, wanted);
+        let index = |ty, name, wanted: &Type| field(typed, ty, name, wanted);
         Ok(Self {
             site_type: site,
             site: [
@@ -122,17 +122,17 @@ impl LayoutContract {
                 index(contour, "level", &Type::DECIBELS)?,
                 index(contour, "points", &one(site).list())?,
             ],
-            closed: book[contour]
+            closed: typed[contour]
                 .field("closed")
                 .map(|_| index(contour, "closed", &Type::Bool))
                 .transpose()?,
             relative_gain: entry(
-                book,
+                typed,
                 "relative_gain",
                 &[one(beam), angle.clone(), one(site)],
                 &Type::DECIBELS,
             )?,
-            in_sight: entry(book, "in_sight", &[one(site), angle], &Type::Bool)?,
+            in_sight: entry(typed, "in_sight", &[one(site), angle], &Type::Bool)?,
         })
     }
 
@@ -179,7 +179,7 @@ impl LayoutContract {
     }
 
     fn bands(&self, machine: &Machine<'_>, plan: Value, leg: [usize; 2]) -> Vec<TransponderBand> {
-        let (book, heap) = (machine.book(), machine.heap());
+        let (typed, heap) = (machine.program(), machine.heap());
         let groups = heap.each(heap.field(plan, self.transponders));
         let bands = groups.flat_map(|bank| {
             let [width, count, spacing] =
@@ -189,7 +189,7 @@ impl LayoutContract {
             numbers.map(move |n| TransponderBand {
                 low: first.as_number() + n * spacing - width / 2.0,
                 high: first.as_number() + n * spacing + width / 2.0,
-                polarization: book.values[polarization.member()].name.replace('_', " "),
+                polarization: typed.values[polarization.member()].name.replace('_', " "),
             })
         });
         bands.collect()
@@ -199,7 +199,10 @@ impl LayoutContract {
     ///
     /// Fields are found by their type, so that a user's own kind of beam is drawn too.
     fn contours(&self, machine: &mut Machine<'_>, beam: Value, orbit: Value) -> Vec<GainContour> {
-        let (fields, heap) = (&machine.book()[beam.record_type()].fields, machine.heap());
+        let (fields, heap) = (
+            &machine.program()[beam.record_type()].fields,
+            machine.heap(),
+        );
         let of_type = |ty: Type| {
             let index = fields.iter().position(|field| field.ty == ty)?;
             Some(heap.field(beam, index))
@@ -255,7 +258,7 @@ impl LayoutContract {
             longitude: start.longitude + distance * bearing.sin(),
         };
         // A copy of the aim point, moved, has whatever further fields an amendment gives a site.
-        let count = machine.book()[aim.record_type()].fields.len();
+        let count = machine.program()[aim.record_type()].fields.len();
         let mut fields: Vec<_> = (0..count).map(|i| machine.heap().field(aim, i)).collect();
         // Whether the gain is above the level; none beyond the horizon.
         let mut is_inside = |distance: f64| -> EvalResult<Option<bool>> {

@@ -43,12 +43,12 @@ pub enum CoordinateAxis {
 
 impl CoordinateAxis {
     /// A field is a coordinate if its rule takes text and is named for one, as `read_latitude` is.
-    pub fn of_reader(book: &TypedProgram, reader: &Reader) -> Option<Self> {
+    pub fn of_reader(program: &TypedProgram, reader: &Reader) -> Option<Self> {
         let arm = match reader.callee {
             Callee::Arm(arm) => arm,
-            Callee::Dispatch(rule) => book[rule].arms[0],
+            Callee::Dispatch(rule) => program[rule].arms[0],
         };
-        match book[arm].name.as_str() {
+        match program[arm].name.as_str() {
             _ if reader.takes != Type::Text => None,
             name if name.ends_with("latitude") => Some(Self::Latitude),
             name if name.ends_with("longitude") => Some(Self::Longitude),

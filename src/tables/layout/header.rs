@@ -188,10 +188,12 @@ impl TableHeader {
             ColumnMeaning::Type => self.kind = Some(at),
             ColumnMeaning::Owner(owner) => self.owners.push((at, *owner)),
             ColumnMeaning::FilterText(index) => self.filter_texts.push((at, *index)),
-            ColumnMeaning::Fields(targets) if kind.is_supplied(targets[0].declared(kind.book)) => {
+            ColumnMeaning::Fields(targets)
+                if kind.is_supplied(targets[0].declared(kind.program)) =>
+            {
                 self.skipped.push(at);
             }
-            ColumnMeaning::Fields(targets) => self.add_field(kind.book, at, targets, found),
+            ColumnMeaning::Fields(targets) => self.add_field(kind.program, at, targets, found),
         }
         if self.heading(at).starts_with('#') && !found.unit.is_empty() && !self.is_mapped {
             let message = format!(
@@ -276,8 +278,8 @@ impl TableHeader {
     }
 
     /// The fields that have a default and no column.
-    pub fn left_to_defaults<'b>(&self, book: &'b TypedProgram) -> Vec<&'b str> {
-        let fields = book[self.ty].fields.iter().enumerate();
+    pub fn left_to_defaults<'b>(&self, program: &'b TypedProgram) -> Vec<&'b str> {
+        let fields = program[self.ty].fields.iter().enumerate();
         fields
             .filter(|(index, field)| {
                 field.default.is_some() && self.column_of_field(self.ty, *index).is_none()
@@ -288,7 +290,7 @@ impl TableHeader {
 
     fn add_field(
         &mut self,
-        book: &TypedProgram,
+        program: &TypedProgram,
         at: usize,
         targets: &[FieldTarget],
         found: &HeadingMatch<'_>,
@@ -297,12 +299,12 @@ impl TableHeader {
         let meant = if written.is_empty() {
             Vec::new()
         } else {
-            units_meant(&book.units, written)
+            units_meant(&program.units, written)
         };
         let fitting = |target: &FieldTarget| {
             meant
                 .iter()
-                .find(|unit| target.number_type(book) == Some(&unit.ty()))
+                .find(|unit| target.number_type(program) == Some(&unit.ty()))
                 .cloned()
         };
         let targets: Vec<_> = targets
@@ -311,7 +313,7 @@ impl TableHeader {
             .collect();
         let wanted = targets
             .iter()
-            .find_map(|(target, _)| target.number_type(book));
+            .find_map(|(target, _)| target.number_type(program));
         if let Some(wanted) = wanted.filter(|_| !written.chars().all(is_dash))
             && targets.iter().all(|(_, unit)| unit.is_none())
         {
@@ -323,10 +325,10 @@ impl TableHeader {
             // To ask for `m/s` where the field is declared in `mm/h` would invite a wrong number.
             let declared = targets
                 .iter()
-                .find_map(|(target, _)| target.declared(book).unit.as_ref())
+                .find_map(|(target, _)| target.declared(program).unit.as_ref())
                 .filter(|unit| unit.name.contains('/') && matches!(wanted, Type::Quantity(_)));
             let takes = declared.map_or_else(
-                || book.describe(wanted, &[]),
+                || program.describe(wanted, &[]),
                 |unit| format!("a quantity in {}", unit.name),
             );
             self.error(
@@ -337,7 +339,7 @@ impl TableHeader {
         }
         let conflict = targets.iter().find_map(|(target, unit)| {
             unit.as_ref()?
-                .count_conflict(target.declared(book).unit.as_ref()?)
+                .count_conflict(target.declared(program).unit.as_ref()?)
         });
         if let Some(conflict) = conflict {
             self.warn(
@@ -375,8 +377,8 @@ impl TableHeader {
         kind: &'k TableKind<'_>,
         matched: &[MatchedColumn<'_>],
     ) -> Vec<&'k str> {
-        let book = kind.book;
-        let needs_names = self.needs_names(book);
+        let program = kind.program;
+        let needs_names = self.needs_names(program);
         let is_missing = |heading: &&KnownHeading| {
             !heading.is_alias
                 && (needs_names || !matches!(heading.meaning, ColumnMeaning::Name))
@@ -394,7 +396,7 @@ impl TableHeader {
         let mut misspelt = Vec::new();
         for at in unknown {
             let text = self.heading(at);
-            let is_unit = |unit| !units_meant(&book.units, unit).is_empty();
+            let is_unit = |unit| !units_meant(&program.units, unit).is_empty();
             let all = splits(&text);
             let Some(split) = all
                 .iter()
@@ -407,14 +409,14 @@ impl TableHeader {
             let units = if split.unit.is_empty() {
                 Vec::new()
             } else {
-                units_meant(&book.units, split.unit)
+                units_meant(&program.units, split.unit)
             };
             let takes = |heading: &KnownHeading, test: &dyn Fn(&Type) -> bool| {
                 heading
                     .meaning
                     .targets()
                     .iter()
-                    .filter_map(|target| target.number_type(book))
+                    .filter_map(|target| target.number_type(program))
                     .any(test)
             };
             let meant = [text.as_str(), split.name.trim()]
@@ -432,8 +434,8 @@ impl TableHeader {
                 );
                 // A label that is left out shows in the warnings about selections, so it need not stop the run.
                 let is_label = |target: &FieldTarget| {
-                    *item_type(target.takes(book)) == Type::Text
-                        && !target.declared(book).is_required()
+                    *item_type(target.takes(program)) == Type::Text
+                        && !target.declared(program).is_required()
                 };
                 if heading.meaning.targets().iter().any(is_label) {
                     self.warn(at, format!("the column `{text}` is not read"), hint);
@@ -488,7 +490,7 @@ impl TableHeader {
     }
 
     fn require_columns(&mut self, kind: &TableKind<'_>, misspelt: &[&str]) {
-        let book = kind.book;
+        let program = kind.program;
         if self.lacks_columns() {
             return;
         }
@@ -500,19 +502,19 @@ impl TableHeader {
         if self.name.is_none()
             && !has_owner
             && !self.is_streamed
-            && self.needs_names(book)
+            && self.needs_names(program)
             && !misspelt.contains(&kind.word.as_str())
         {
             lacking.push("name");
         }
         if self.kind.is_none() {
-            match self.only_type(book) {
+            match self.only_type(program) {
                 None => lacking.push("type"),
                 Some(ty) => {
                     let fields = kind
                         .required_fields(ty)
                         .filter(|&field| self.column_of_field(ty, field).is_none());
-                    lacking.extend(fields.map(|field| book[ty].fields[field].name.as_str()));
+                    lacking.extend(fields.map(|field| program[ty].fields[field].name.as_str()));
                 }
             }
         }
@@ -528,34 +530,36 @@ impl TableHeader {
     }
 
     /// Whether each row must have a name of its own. A place need not, because its coordinates identify it.
-    pub fn needs_names(&self, book: &TypedProgram) -> bool {
+    pub fn needs_names(&self, program: &TypedProgram) -> bool {
         let is_place = self
             .columns
             .iter()
             .any(|column| column.coordinate.is_some());
-        let record = &book[self.ty];
+        let record = &program[self.ty];
         record.name_field().map_or(self.import.is_none(), |field| {
             record.fields[field].is_required() || !is_place
         })
     }
 
     /// The type of a row that states none.
-    pub fn only_type(&self, book: &TypedProgram) -> Option<TypeId> {
-        match book[self.ty].concrete[..] {
+    pub fn only_type(&self, program: &TypedProgram) -> Option<TypeId> {
+        match program[self.ty].concrete[..] {
             [only] => Some(only),
-            _ => Some(self.ty).filter(|ty| !book[*ty].is_abstract),
+            _ => Some(self.ty).filter(|ty| !program[*ty].is_abstract),
         }
     }
 
     /// Whether a row holds nothing but the units of the columns.
-    pub fn is_units_row(&self, book: &TypedProgram, line: &Line) -> bool {
+    pub fn is_units_row(&self, program: &TypedProgram, line: &Line) -> bool {
         let is_unit = |column: &FieldColumn| {
             let text = unit_in(line, column.at);
             let is_qualifier = |coordinate: &Coordinate| {
                 Qualifier::of_words(&words(&text), &text, coordinate.axis).is_some()
             };
             !words(&text).is_empty() && column.coordinate.as_ref().is_some_and(is_qualifier)
-                || (!text.is_empty() && text != "1" && !units_meant(&book.units, &text).is_empty())
+                || (!text.is_empty()
+                    && text != "1"
+                    && !units_meant(&program.units, &text).is_empty())
         };
         let numeric = || self.columns.iter().filter(|column| column.holds_numbers);
         let is_text = |column: &FieldColumn| {

@@ -89,7 +89,7 @@ impl Remarks {
 
     pub fn check_row(
         &mut self,
-        book: &TypedProgram,
+        program: &TypedProgram,
         header: &TableHeader,
         line: &Line,
         has_commas: bool,
@@ -117,7 +117,12 @@ impl Remarks {
             });
         }
         for column in header.columns.iter().filter(|column| column.holds_numbers) {
-            self.check_number(book, column, line, header.is_streamed.then_some(has_commas));
+            self.check_number(
+                program,
+                column,
+                line,
+                header.is_streamed.then_some(has_commas),
+            );
         }
     }
 
@@ -137,14 +142,14 @@ impl Remarks {
     /// `sweeps` is given where a cell may list values, and says whether commas also separate the cells.
     fn check_number(
         &mut self,
-        book: &TypedProgram,
+        program: &TypedProgram,
         column: &FieldColumn,
         line: &Line,
         sweeps: Option<bool>,
     ) {
         let (cell, at) = (line.cell(column.at), Some(column.at));
         let (target, unit) = &column.targets[0];
-        let declared = target.declared(book);
+        let declared = target.declared(program);
         if let Cell::Formatted(shown, _) = cell
             && cell.label().is_empty()
         {
@@ -167,10 +172,12 @@ impl Remarks {
         }
         if let Some(wanted) = declared.unit.as_ref().filter(|unit| unit.counts.is_some()) {
             let given = match cell {
-                Cell::Formatted(..) => units_meant(&book.units, &cell.label()).into_iter().next(),
+                Cell::Formatted(..) => units_meant(&program.units, &cell.label())
+                    .into_iter()
+                    .next(),
                 Cell::Text(text) if text.ends_with(char::is_alphabetic) => {
                     DecimalMarks::unit_of(&plain(text))
-                        .and_then(|word| book.units.read(word, View::SCENARIO, &[]).ok())
+                        .and_then(|word| program.units.read(word, View::SCENARIO, &[]).ok())
                 }
                 _ => None,
             };
@@ -180,7 +187,7 @@ impl Remarks {
                 });
             }
         }
-        let is_list = matches!(target.takes(book), Type::List(_));
+        let is_list = matches!(target.takes(program), Type::List(_));
         if let Cell::Text(text) = cell
             && let Some((whole, rest)) = text.split_once(',')
         {

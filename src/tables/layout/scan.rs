@@ -256,7 +256,7 @@ impl<'a> LayoutScanner<'a> {
                 self.begin_table(kind, TableHeader::read(kind, line, None), line.number);
             }
         } else if current.is_some_and(|table| {
-            table.count == 0 && table.header.is_units_row(self.schema.book, line)
+            table.count == 0 && table.header.is_units_row(self.schema.program, line)
         }) {
             // Headings that are merged down into this row would make it look like a header.
             self.take_row(line);
@@ -366,9 +366,9 @@ impl<'a> LayoutScanner<'a> {
         let (Some(table), Some(kind)) = (tables.last_mut(), self.kind) else {
             return;
         };
-        let book = kind.book;
+        let program = kind.program;
         self.last_row = line.number;
-        if table.count == 0 && table.header.is_units_row(book, line) {
+        if table.count == 0 && table.header.is_units_row(program, line) {
             table.header = TableHeader::read(kind, &table.header.line, Some(line));
             table
                 .header
@@ -382,7 +382,7 @@ impl<'a> LayoutScanner<'a> {
                 column
                     .targets
                     .iter()
-                    .any(|(target, _)| matches!(item_type(target.takes(book)), Type::Record(_)))
+                    .any(|(target, _)| matches!(item_type(target.takes(program)), Type::Record(_)))
             };
             table.mentions = table
                 .header
@@ -427,7 +427,9 @@ impl<'a> LayoutScanner<'a> {
                 *ambiguous = Some((line.clone(), column.at));
             }
         }
-        table.remarks.check_row(book, header, line, self.has_commas);
+        table
+            .remarks
+            .check_row(program, header, line, self.has_commas);
         table
             .is_filled
             .resize(table.is_filled.len().max(line.width()), false);

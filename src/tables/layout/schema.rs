@@ -23,13 +23,13 @@ pub struct StreamedType {
 }
 
 pub struct Schema<'a> {
-    pub book: &'a TypedProgram,
+    pub program: &'a TypedProgram,
     pub kinds: Vec<TableKind<'a>>,
 }
 
 /// What one table may hold: the records of a type and of its subtypes.
 pub struct TableKind<'a> {
-    pub book: &'a TypedProgram,
+    pub program: &'a TypedProgram,
     pub ty: TypeId,
     /// The word that declares one, such as `carrier`.
     pub word: String,
@@ -100,21 +100,21 @@ impl FieldTarget {
         (self.ty, self.field) == (ty, field)
     }
 
-    pub fn declared<'a>(&self, book: &'a TypedProgram) -> &'a Field {
-        &book[self.ty].fields[self.field]
+    pub fn declared<'a>(&self, program: &'a TypedProgram) -> &'a Field {
+        &program[self.ty].fields[self.field]
     }
 
     /// The type of what its cells hold.
-    pub fn takes<'a>(&'a self, book: &'a TypedProgram) -> &'a Type {
+    pub fn takes<'a>(&'a self, program: &'a TypedProgram) -> &'a Type {
         self.reader
             .as_ref()
-            .map_or(&self.declared(book).ty, |reader| &reader.takes)
+            .map_or(&self.declared(program).ty, |reader| &reader.takes)
             .present()
     }
 
     /// The type of the numbers in its cells, if they hold numbers.
-    pub fn number_type<'a>(&'a self, book: &'a TypedProgram) -> Option<&'a Type> {
-        Some(item_type(self.takes(book)))
+    pub fn number_type<'a>(&'a self, program: &'a TypedProgram) -> Option<&'a Type> {
+        Some(item_type(self.takes(program)))
             .filter(|ty| matches!(ty, Type::Quantity(_) | Type::Level(_)))
     }
 }
@@ -139,24 +139,25 @@ pub fn item_type(ty: &Type) -> &Type {
     }
 }
 
-pub fn root_of(book: &TypedProgram, ty: TypeId) -> TypeId {
-    book.lineage(ty).last().unwrap_or(ty)
+pub fn root_of(program: &TypedProgram, ty: TypeId) -> TypeId {
+    program.lineage(ty).last().unwrap_or(ty)
 }
 
 /// Whether a scenario can name a type, which is neither private nor hidden by another.
-pub fn is_public(book: &TypedProgram, ty: TypeId) -> bool {
-    book.record_type(&book[ty].name, View::SCENARIO) == Some(ty)
+pub fn is_public(program: &TypedProgram, ty: TypeId) -> bool {
+    program.record_type(&program[ty].name, View::SCENARIO) == Some(ty)
 }
 
 /// The types that the rows of a table of `ty` may have.
-pub fn row_types(book: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
+pub fn row_types(program: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
     // A type that the user's own hides can still be reached through its aliases.
     let is_private = |ty: TypeId| {
-        book.type_names
-            .find(&book[ty].name, View::SCENARIO)
+        program
+            .type_names
+            .find(&program[ty].name, View::SCENARIO)
             .is_none()
     };
-    book[ty]
+    program[ty]
         .concrete
         .iter()
         .copied()
@@ -165,10 +166,10 @@ pub fn row_types(book: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
 }
 
 /// The only field of `owner` that lists records of the family of `member`.
-pub fn list_field(book: &TypedProgram, owner: TypeId, member: TypeId) -> Option<usize> {
-    let mut lists = book[owner].fields.iter().enumerate().filter(|(_, field)| {
+pub fn list_field(program: &TypedProgram, owner: TypeId, member: TypeId) -> Option<usize> {
+    let mut lists = program[owner].fields.iter().enumerate().filter(|(_, field)| {
         matches!(field.ty.present(), Type::List(_))
-            && matches!(item_type(&field.ty), Type::Record(types) if book.all_descend(types, &[root_of(book, member)]))
+            && matches!(item_type(&field.ty), Type::Record(types) if program.all_descend(types, &[root_of(program, member)]))
     });
     lists
         .next()
@@ -177,41 +178,47 @@ pub fn list_field(book: &TypedProgram, owner: TypeId, member: TypeId) -> Option<
 }
 
 /// The types that have no parent and that a scenario can name, except those of the standard library.
-fn root_types(book: &TypedProgram) -> Vec<TypeId> {
+fn root_types(program: &TypedProgram) -> Vec<TypeId> {
     let is_root = |ty: &TypeId| {
-        let record = &book[*ty];
+        let record = &program[*ty];
         record.parent.is_none()
-            && is_public(book, *ty)
-            && !book.is_row_type(*ty)
-            && book.role(record.about.span.file) != Some(&Role::Standard)
+            && is_public(program, *ty)
+            && !program.is_row_type(*ty)
+            && program.role(record.about.span.file) != Some(&Role::Standard)
     };
-    (0..book.types.len()).map(TypeId).filter(is_root).collect()
+    (0..program.types.len())
+        .map(TypeId)
+        .filter(is_root)
+        .collect()
 }
 
 /// The types that rules or constants give, and that no field of any other type holds.
-fn helper_types(book: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeId> {
+fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeId> {
     let roots_in = |ty: &Type| match item_type(ty) {
-        Type::Record(types) => types.iter().map(|&ty| root_of(book, ty)).collect(),
+        Type::Record(types) => types.iter().map(|&ty| root_of(program, ty)).collect(),
         _ => Vec::new(),
     };
-    let constants = book
+    let constants = program
         .globals
         .iter()
         .filter(|global| global.kind == GlobalKind::Constant);
-    let results = book
+    let results = program
         .arms
         .iter()
         .map(|arm| &arm.returns)
         .chain(constants.map(|constant| &constant.ty));
     let mut helpers: FxHashSet<_> = results.flat_map(roots_in).collect();
-    helpers.retain(|&ty| book.role(book[ty].about.span.file) == Some(&Role::Book));
+    helpers.retain(|&ty| program.role(program[ty].about.span.file) == Some(&Role::Book));
     let mut inputs: Vec<_> = roots
         .iter()
         .copied()
         .filter(|root| !helpers.contains(root))
         .collect();
     while let Some(input) = inputs.pop() {
-        let fields = book[input].concrete.iter().flat_map(|&ty| &book[ty].fields);
+        let fields = program[input]
+            .concrete
+            .iter()
+            .flat_map(|&ty| &program[ty].fields);
         inputs.extend(
             fields
                 .flat_map(|field| roots_in(&field.ty))
@@ -235,25 +242,28 @@ pub struct HeaderFit<'k> {
 }
 
 impl<'a> Schema<'a> {
-    pub fn new(book: &'a TypedProgram, streamed: StreamedType) -> Self {
-        let roots = root_types(book);
-        let helpers = helper_types(book, &roots);
+    pub fn new(program: &'a TypedProgram, streamed: StreamedType) -> Self {
+        let roots = root_types(program);
+        let helpers = helper_types(program, &roots);
         let kinds = roots.iter().map(|&root| {
-            let mut kind = TableKind::new(book, root, streamed);
+            let mut kind = TableKind::new(program, root, streamed);
             kind.is_helper = helpers.contains(&root) && kind.streamed.is_none();
             kind.add_own_headings(&roots);
             kind
         });
         Self {
-            book,
+            program,
             kinds: kinds.collect(),
         }
     }
 
     /// The one kind of table that an import reads. If it maps no heading, the usual ones apply.
-    pub fn of_import(book: &'a TypedProgram, index: usize, streamed: StreamedType) -> Self {
-        let import = &book.imports[index];
-        let (mut kind, roots) = (TableKind::new(book, import.ty, streamed), root_types(book));
+    pub fn of_import(program: &'a TypedProgram, index: usize, streamed: StreamedType) -> Self {
+        let import = &program.imports[index];
+        let (mut kind, roots) = (
+            TableKind::new(program, import.ty, streamed),
+            root_types(program),
+        );
         kind.import = Some((index, import));
         if import.columns.is_empty() {
             kind.add_own_headings(&roots);
@@ -272,7 +282,7 @@ impl<'a> Schema<'a> {
             }
         }
         Self {
-            book,
+            program,
             kinds: vec![kind],
         }
     }
@@ -359,19 +369,19 @@ fn search_keys(text: &str) -> Vec<String> {
 }
 
 impl<'a> TableKind<'a> {
-    fn new(book: &'a TypedProgram, ty: TypeId, streamed: StreamedType) -> Self {
-        let root = root_of(book, ty);
+    fn new(program: &'a TypedProgram, ty: TypeId, streamed: StreamedType) -> Self {
+        let root = root_of(program, ty);
         Self {
-            book,
+            program,
             ty,
-            word: snake_case(&book[root].name),
-            streamed: book
+            word: snake_case(&program[root].name),
+            streamed: program
                 .record_type(streamed.name, View::BOOK)
-                .filter(|&ty| book.descends(ty, root))
+                .filter(|&ty| program.descends(ty, root))
                 .map(|_| streamed),
             import: None,
             is_helper: false,
-            row_types: row_types(book, ty),
+            row_types: row_types(program, ty),
             headings: Vec::new(),
             by_key: FxHashMap::default(),
         }
@@ -389,7 +399,7 @@ impl<'a> TableKind<'a> {
             import
                 .constants
                 .iter()
-                .any(|given| self.book[import.ty].fields[given.0].name == field.name)
+                .any(|given| self.program[import.ty].fields[given.0].name == field.name)
         };
         self.streamed
             .is_some_and(|streamed| streamed.unread.contains(&field.name.as_str()))
@@ -398,7 +408,7 @@ impl<'a> TableKind<'a> {
 
     /// The fields of a type that only a column can give. A list of records can also come from the rows of another table.
     pub fn required_fields(&self, ty: TypeId) -> impl Iterator<Item = usize> {
-        let record = &self.book[ty];
+        let record = &self.program[ty];
         (0..record.fields.len()).filter(move |&index| {
             let field = &record.fields[index];
             let lists_records = matches!(field.ty, Type::List(_))
@@ -441,23 +451,24 @@ impl<'a> TableKind<'a> {
 
     /// The first meaning of a heading stands, so aliases come last and never hide a field.
     fn add_own_headings(&mut self, roots: &[TypeId]) {
-        let (book, word) = (self.book, self.word.clone());
+        let (program, word) = (self.program, self.word.clone());
         let aliases = |ty| {
-            book.lineage(ty).flat_map(|ancestor| {
-                book.columns
+            program.lineage(ty).flat_map(|ancestor| {
+                program
+                    .columns
                     .iter()
                     .filter(move |column| column.ty == ancestor)
             })
         };
         let is_field = |ty: TypeId, name: &str| {
-            book[ty]
+            program[ty]
                 .field(name)
-                .filter(|&field| book[ty].name_field() != Some(field))
+                .filter(|&field| program[ty].name_field() != Some(field))
         };
-        for ty in row_types(book, self.ty) {
+        for ty in row_types(program, self.ty) {
             // An alias that is spelt like its field only adds a reader, and must come before the field.
             for column in aliases(ty).filter(|column| {
-                book[ty]
+                program[ty]
                     .fields
                     .iter()
                     .any(|field| key(&field.name) == key(&column.heading))
@@ -476,8 +487,8 @@ impl<'a> TableKind<'a> {
         for text in [word.clone(), "name".into(), format!("{word} name")] {
             self.add(&text, ColumnMeaning::Name, false);
         }
-        let has_types = book[self.ty].concrete != [self.ty]
-            || book.aliases.iter().any(|alias| alias.ty == self.ty);
+        let has_types = program[self.ty].concrete != [self.ty]
+            || program.aliases.iter().any(|alias| alias.ty == self.ty);
         for text in ["type".into(), format!("{word} type")]
             .into_iter()
             .filter(|_| has_types)
@@ -493,7 +504,7 @@ impl<'a> TableKind<'a> {
             );
             self.add(&format!("{word} name"), ColumnMeaning::Owner(owner), true);
         }
-        for ty in row_types(book, self.ty) {
+        for ty in row_types(program, self.ty) {
             for column in aliases(ty) {
                 let meaning = match (is_field(ty, &column.target), column.target.as_str()) {
                     (Some(field), _) => ColumnMeaning::Fields(vec![FieldTarget {
@@ -511,7 +522,7 @@ impl<'a> TableKind<'a> {
     }
 
     fn add_fields(&mut self, ty: TypeId) {
-        let (book, record) = (self.book, &self.book[ty]);
+        let (program, record) = (self.program, &self.program[ty]);
         for (field, about) in record
             .fields
             .iter()
@@ -527,7 +538,7 @@ impl<'a> TableKind<'a> {
             if let Type::Record(types) = about.ty.present() {
                 for word in types
                     .iter()
-                    .map(|&ty| snake_case(&book[ty].name))
+                    .map(|&ty| snake_case(&program[ty].name))
                     .filter(|word| !about.name.ends_with(word))
                 {
                     self.add(&format!("{} {word}", about.name), meaning.clone(), false);
@@ -538,18 +549,18 @@ impl<'a> TableKind<'a> {
 
     /// The types that have a list of these records, each with its word.
     fn owners(&self, roots: &[TypeId]) -> Vec<(String, TypeId)> {
-        let book = self.book;
+        let program = self.program;
         let has_list = |owner: &&TypeId| {
             self.streamed.is_none()
-                && book[**owner]
+                && program[**owner]
                     .concrete
                     .iter()
-                    .any(|&ty| list_field(book, ty, self.ty).is_some())
+                    .any(|&ty| list_field(program, ty, self.ty).is_some())
         };
         roots
             .iter()
             .filter(has_list)
-            .map(|&owner| (snake_case(&book[owner].name), owner))
+            .map(|&owner| (snake_case(&program[owner].name), owner))
             .collect()
     }
 
@@ -559,15 +570,19 @@ impl<'a> TableKind<'a> {
         import: &Import,
         roots: &[TypeId],
     ) -> ColumnMeaning {
-        let (book, name) = (self.book, column.target.as_str());
+        let (program, name) = (self.program, column.target.as_str());
         let target = |&ty: &TypeId| {
             Some(FieldTarget {
                 ty,
-                field: book[ty].field(name)?,
+                field: program[ty].field(name)?,
                 reader: column.reader.clone(),
             })
         };
-        let targets: Vec<_> = book[self.ty].concrete.iter().filter_map(target).collect();
+        let targets: Vec<_> = program[self.ty]
+            .concrete
+            .iter()
+            .filter_map(target)
+            .collect();
         let owner = self
             .owners(roots)
             .into_iter()
@@ -591,11 +606,11 @@ impl<'a> TableKind<'a> {
             self.by_key.insert(key(text), self.headings.len());
             let axis = meaning.targets().first().and_then(|target| {
                 CoordinateAxis::of_reader(
-                    self.book,
+                    self.program,
                     target
                         .reader
                         .as_ref()
-                        .or(target.declared(self.book).reader.as_ref())?,
+                        .or(target.declared(self.program).reader.as_ref())?,
                 )
             });
             return self.headings.push(KnownHeading {
@@ -653,12 +668,12 @@ impl<'a> TableKind<'a> {
             if split.unit.is_empty() {
                 return Some(with(heading, ""));
             }
-            let is_unit = !units_meant(&self.book.units, split.unit).is_empty();
+            let is_unit = !units_meant(&self.program.units, split.unit).is_empty();
             if heading
                 .meaning
                 .targets()
                 .iter()
-                .any(|target| target.number_type(self.book).is_some())
+                .any(|target| target.number_type(self.program).is_some())
             {
                 (is_unit || split.bracketed).then(|| with(heading, split.unit))
             } else {
@@ -691,7 +706,7 @@ impl<'a> TableKind<'a> {
 
     /// In an import the user has said what a heading means, so the rest of it only has to give the unit.
     fn find_mapped(&self, text: &str) -> Option<HeadingMatch<'_>> {
-        let (book, own) = (self.book, splits(text));
+        let (program, own) = (self.program, splits(text));
         let is_name = |split: &&crate::tables::words::HeadingSplit<'_>| {
             split.unit.is_empty() || split.bracketed
         };
@@ -703,13 +718,13 @@ impl<'a> TableKind<'a> {
             .meaning
             .targets()
             .iter()
-            .find_map(|target| target.number_type(book));
+            .find_map(|target| target.number_type(program));
         let unit = own
             .iter()
             .chain(&splits(&heading.text))
             .filter(|split| !split.unit.is_empty() && wanted.is_some())
             .find(|split| {
-                let meant = units_meant(&book.units, split.unit);
+                let meant = units_meant(&program.units, split.unit);
                 meant.iter().any(|unit| {
                     Some(&unit.ty()) == wanted || (split.bracketed && heading.axis.is_none())
                 })

@@ -41,7 +41,7 @@ struct RepeatedName {
 }
 
 struct RecordDeclarer<'a> {
-    book: &'a mut TypedProgram,
+    program: &'a mut TypedProgram,
     /// The first record that comes from a table.
     first: GlobalId,
     /// The rows that join each record's lists, by the list's field.
@@ -52,17 +52,17 @@ struct RecordDeclarer<'a> {
 /// Adds the records of the sheets to the program. One with an error refuses to be evaluated.
 pub fn declare(
     sheets: &[Arc<ScannedSheet>],
-    book: &mut TypedProgram,
+    program: &mut TypedProgram,
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> TableRecords {
-    let mut records = collect_rows(sheets, book);
-    let mut resolver = OwnerResolver::new(sheets, book, sources);
+    let mut records = collect_rows(sheets, program);
+    let mut resolver = OwnerResolver::new(sheets, program, sources);
     resolver.resolve(&mut records);
     diagnostics.append(&mut resolver.warnings);
-    let first = GlobalId(book.globals.len());
+    let first = GlobalId(program.globals.len());
     let mut declarer = RecordDeclarer {
-        book,
+        program,
         first,
         members: FxHashMap::default(),
         declared: TableRecords::default(),
@@ -81,27 +81,27 @@ pub fn declare(
         }
     }
     let RecordDeclarer {
-        book,
+        program,
         mut members,
         mut declared,
         ..
     } = declarer;
     for (record, &id) in records.iter().zip(&ids) {
-        book[id].body = record.body(
-            book,
-            &book[id].name,
+        program[id].body = record.body(
+            program,
+            &program[id].name,
             members.remove(&id).unwrap_or_default(),
         );
     }
     for &(id, ty) in &declared.implied {
-        let Global { name, about, .. } = &book[id];
+        let Global { name, about, .. } = &program[id];
         let mut fields = Vec::from_iter(
-            book[ty]
+            program[ty]
                 .name_field()
                 .map(|field| (field, literal(name, about.span))),
         );
         add_members(&mut fields, members.remove(&id).unwrap_or_default());
-        book[id].body = Body::of(Node {
+        program[id].body = Body::of(Node {
             op: Op::Record(ty, fields),
             span: about.span,
         });
@@ -121,7 +121,7 @@ fn make_refusal(global: &mut Global, message: String) {
 
 impl RecordDeclarer<'_> {
     fn add(&mut self, name: &str, ty: TypeId, span: Span) -> GlobalId {
-        self.book.globals.push(Global {
+        self.program.globals.push(Global {
             name: name.to_owned(),
             about: About {
                 span,
@@ -134,11 +134,11 @@ impl RecordDeclarer<'_> {
             body: Body::broken(span),
             source: None,
         });
-        GlobalId(self.book.globals.len() - 1)
+        GlobalId(self.program.globals.len() - 1)
     }
 
     fn add_row(&mut self, record: &mut RecordRows<'_>) -> GlobalId {
-        let (label, part) = (record.label(self.book), record.first());
+        let (label, part) = (record.label(self.program), record.first());
         let id = self.add(&label, record.ty, record.name_span());
         let place = (part.sheet.listing.file, part.row.line.number);
         self.declared
@@ -149,9 +149,9 @@ impl RecordDeclarer<'_> {
 
     fn of_family(&self, name: &str, root: TypeId) -> Option<GlobalId> {
         record_named(
-            self.book,
+            self.program,
             name,
-            |ty| matches!(ty, Type::Record(types) if self.book.all_descend(types, &[root])),
+            |ty| matches!(ty, Type::Record(types) if self.program.all_descend(types, &[root])),
         )
     }
 
@@ -159,21 +159,21 @@ impl RecordDeclarer<'_> {
     fn names_given_twice(&self, records: &[RecordRows<'_>]) -> Vec<Diagnostic> {
         let (mut first_rows, mut errors) = (FxHashMap::default(), Vec::new());
         for record in records.iter().filter(|record| !record.name.is_empty()) {
-            let (root, header) = (root_of(self.book, record.ty), record.first().row.header);
+            let (root, header) = (root_of(self.program, record.ty), record.first().row.header);
             let in_file = self
                 .of_family(&record.name, root)
-                .filter(|id| self.book[*id].kind == GlobalKind::Record);
-            let may_repeat = header.import.is_some() || !header.needs_names(self.book);
+                .filter(|id| self.program[*id].kind == GlobalKind::Record);
+            let may_repeat = header.import.is_some() || !header.needs_names(self.program);
             let above = first_rows.insert(
                 (root, &record.name, record.owner_names()),
                 (record.name_span(), header.import),
             );
             let above = above.filter(|(_, import)| {
-                !may_repeat || (*import != header.import && header.needs_names(self.book))
+                !may_repeat || (*import != header.import && header.needs_names(self.program))
             });
             if let Some(first) = above
                 .map(|(span, _)| span)
-                .or(in_file.map(|id| self.book[id].about.span))
+                .or(in_file.map(|id| self.program[id].about.span))
             {
                 let error = Diagnostic::error(format!("the name `{}` is given twice", record.name));
                 errors.push(
@@ -206,12 +206,12 @@ impl RecordDeclarer<'_> {
         let mut rows_by_name = FxHashMap::<_, Vec<_>>::default();
         for (record, &id) in named() {
             rows_by_name
-                .entry((root_of(self.book, record.ty), &record.name))
+                .entry((root_of(self.program, record.ty), &record.name))
                 .or_default()
                 .push(id);
         }
         for (record, &id) in named() {
-            let root = root_of(self.book, record.ty);
+            let root = root_of(self.program, record.ty);
             let meant = match rows_by_name.remove(&(root, &record.name)) {
                 None => continue,
                 Some(rows) if rows.len() == 1 => id,
@@ -221,11 +221,11 @@ impl RecordDeclarer<'_> {
                         record.first().row.header,
                     );
                     make_refusal(
-                        &mut self.book[stand_in],
+                        &mut self.program[stand_in],
                         RowProblem::AmbiguousName(record.name.clone()).to_string(),
                     );
                     let is_shown = header.import.is_some()
-                        && header.needs_names(self.book)
+                        && header.needs_names(self.program)
                         && record.owners.is_empty();
                     self.declared.repeated.push(RepeatedName {
                         stand_in,
@@ -235,7 +235,7 @@ impl RecordDeclarer<'_> {
                     stand_in
                 }
             };
-            self.book
+            self.program
                 .global_names
                 .add(&record.name, Layer::Scenario, meant);
         }
@@ -260,14 +260,14 @@ impl RecordDeclarer<'_> {
         owner: &OwnerName,
         member: TypeId,
     ) -> Result<(GlobalId, usize), RowProblem> {
-        let (book, root, name) = (&*self.book, owner.ty, &owner.name);
+        let (program, root, name) = (&*self.program, owner.ty, &owner.name);
         if let Some(id) = self.of_family(name, root) {
-            let field = match &book[id].ty {
+            let field = match &program[id].ty {
                 _ if id < self.first => return Err(RowProblem::OwnerInFile(name.clone())),
-                _ if book[id].kind != GlobalKind::Record => {
+                _ if program[id].kind != GlobalKind::Record => {
                     return Err(RowProblem::AmbiguousName(name.clone()));
                 }
-                Type::Record(types) => list_field(book, types[0], member),
+                Type::Record(types) => list_field(program, types[0], member),
                 _ => None,
             };
             return field
@@ -275,29 +275,29 @@ impl RecordDeclarer<'_> {
                 .ok_or_else(|| RowProblem::OwnerWithoutList(name.clone()));
         }
         let needs_more = |list| {
-            let is_other = |index| index != list && Some(index) != book[root].name_field();
-            book[root]
+            let is_other = |index| index != list && Some(index) != program[root].name_field();
+            program[root]
                 .fields
                 .iter()
                 .enumerate()
                 .any(|(index, field)| field.is_required() && is_other(index))
         };
-        let Some(field) = list_field(book, root, member)
-            .filter(|list| !book[root].is_abstract && !needs_more(*list))
+        let Some(field) = list_field(program, root, member)
+            .filter(|list| !program[root].is_abstract && !needs_more(*list))
         else {
-            let known = book.globals.iter().filter(|global| {
+            let known = program.globals.iter().filter(|global| {
                 global.kind == GlobalKind::Record
-                    && book.fits(&global.ty, &Type::Record(vec![root]))
+                    && program.fits(&global.ty, &Type::Record(vec![root]))
             });
             return Err(CellError::unknown(
-                &snake_case(&book[root].name),
+                &snake_case(&program[root].name),
                 name,
                 known.map(|global| global.name.as_str()),
             )
             .into());
         };
         let id = self.add(name, root, owner.span);
-        self.book.global_names.add(name, Layer::Scenario, id);
+        self.program.global_names.add(name, Layer::Scenario, id);
         self.declared.implied.push((id, root));
         Ok((id, field))
     }
@@ -305,14 +305,14 @@ impl RecordDeclarer<'_> {
 
 impl TableRecords {
     /// Takes rows out of the scenario and out of their owners' lists. An owner with no row of its own goes with its last member.
-    pub fn remove(&mut self, rows: &FxHashSet<GlobalId>, book: &mut TypedProgram) {
+    pub fn remove(&mut self, rows: &FxHashSet<GlobalId>, program: &mut TypedProgram) {
         if rows.is_empty() {
             return;
         }
         let implied: FxHashSet<_> = self.implied.iter().map(|(id, _)| *id).collect();
         let mut removed = rows.clone();
         for &id in &self.ids {
-            let Op::Record(_, fields) = &mut book[id].body.node.op else {
+            let Op::Record(_, fields) = &mut program[id].body.node.op else {
                 continue;
             };
             for (_, value) in fields {
@@ -326,19 +326,19 @@ impl TableRecords {
         for &id in &removed {
             let message = format!(
                 "`{}` is left out by the filter of its import",
-                book[id].name
+                program[id].name
             );
-            make_refusal(&mut book[id], message);
+            make_refusal(&mut program[id], message);
         }
         self.ids.retain(|id| !removed.contains(id));
-        book.scenario_records.retain(|id| !removed.contains(id));
+        program.scenario_records.retain(|id| !removed.contains(id));
     }
 
     /// After filtering, a repeated name may refer to one row after all. If not, the rows get their numbers in their names.
     pub fn resolve_repeated_names(
         &mut self,
         sheets: &[Arc<ScannedSheet>],
-        book: &mut TypedProgram,
+        program: &mut TypedProgram,
     ) -> Option<Diagnostic> {
         let mut renamed = Vec::new();
         for repeated in &self.repeated {
@@ -346,18 +346,22 @@ impl TableRecords {
                 .rows
                 .iter()
                 .copied()
-                .filter(|&id| book[id].kind == GlobalKind::Record)
+                .filter(|&id| program[id].kind == GlobalKind::Record)
                 .collect();
             if let [only] = rows[..] {
-                book[repeated.stand_in].body.node.op = Op::Global(only);
+                program[repeated.stand_in].body.node.op = Op::Global(only);
                 self.need_no_use.extend(
-                    book.used_globals
+                    program
+                        .used_globals
                         .contains(&repeated.stand_in)
                         .then_some(only),
                 );
             } else if repeated.is_shown {
                 renamed.extend(rows.into_iter().filter_map(|id| {
-                    Some((add_row_to_name(sheets, book, id)?, book[id].about.span))
+                    Some((
+                        add_row_to_name(sheets, program, id)?,
+                        program[id].about.span,
+                    ))
                 }));
             }
         }
@@ -377,30 +381,30 @@ impl TableRecords {
 /// Returns the new name.
 fn add_row_to_name(
     sheets: &[Arc<ScannedSheet>],
-    book: &mut TypedProgram,
+    program: &mut TypedProgram,
     id: GlobalId,
 ) -> Option<String> {
-    let span = book[id].about.span;
+    let span = program[id].about.span;
     let (sheet, (row, _)) = sheets
         .iter()
         .find_map(|sheet| Some((sheet, sheet.locate(span)?)))?;
     let name = format!(
         "{} ({} {})",
-        book[id].name,
+        program[id].name,
         sheet.nouns().0,
         sheet.row_label(row)
     );
-    let name_field = if let Op::Record(ty, _) = book[id].body.node.op {
-        book[ty].name_field()
+    let name_field = if let Op::Record(ty, _) = program[id].body.node.op {
+        program[ty].name_field()
     } else {
         None
     };
-    if let Op::Record(_, fields) = &mut book[id].body.node.op {
+    if let Op::Record(_, fields) = &mut program[id].body.node.op {
         fields
             .iter_mut()
             .filter(|field| Some(field.0) == name_field)
             .for_each(|field| field.1 = literal(&name, span));
     }
-    book[id].name.clone_from(&name);
+    program[id].name.clone_from(&name);
     Some(name)
 }

@@ -35,13 +35,13 @@ enum ErrorCause {
 pub fn evaluate_rows(
     sheets: &[Arc<ScannedSheet>],
     records: &[GlobalId],
-    book: &mut TypedProgram,
+    program: &mut TypedProgram,
 ) -> Vec<Diagnostic> {
     if records.is_empty() {
         return Vec::new();
     }
-    let origin = State::new(book, &book.overrides);
-    let mut machine = Machine::new(book, &origin);
+    let origin = State::new(program, &program.overrides);
+    let mut machine = Machine::new(program, &origin);
     let locate = |span: &Span| {
         sheets
             .iter()
@@ -56,14 +56,14 @@ pub fn evaluate_rows(
         };
         for (index, failure) in std::iter::once(&*first).chain(&first.others).enumerate() {
             // The checker has reported that error, or the scenario's own record will.
-            if failure.diagnostics(book).is_empty() {
+            if failure.diagnostics(program).is_empty() {
                 continue;
             }
             let mut spans = failure
                 .blamed
                 .iter()
-                .chain(&failure.places)
-                .chain([&book[record].about.span]);
+                .chain(&failure.trace)
+                .chain([&program[record].about.span]);
             let Some((sheet, span, (row, column))) = spans.find_map(locate) else {
                 continue;
             };
@@ -87,14 +87,14 @@ pub fn evaluate_rows(
         }
     }
     for (record, message) in refusals {
-        let node = &mut book[record].body.node;
+        let node = &mut program[record].body.node;
         node.op = Op::Refuse(Box::new(literal(message, node.span)));
     }
     groups.iter().flat_map(|group| report(group)).collect()
 }
 
 fn cause_of(failure: &Failure, is_in_sheet: impl Fn(&Span) -> bool) -> ErrorCause {
-    match failure.places.first() {
+    match failure.trace.first() {
         Some(span) if !is_in_sheet(span) => ErrorCause::Rule(*span),
         _ => ErrorCause::Cell(
             failure

@@ -13,17 +13,17 @@ use crate::tables::sheet::ScannedSheet;
 pub struct Mentions<'a>(FxHashMap<(TypeId, &'a str), bool>);
 
 impl<'a> Mentions<'a> {
-    pub fn of(sheets: &'a [Arc<ScannedSheet>], book: &TypedProgram) -> Self {
+    pub fn of(sheets: &'a [Arc<ScannedSheet>], program: &TypedProgram) -> Self {
         let mut mentions = FxHashMap::<_, bool>::default();
         let tables = sheets.iter().flat_map(|sheet| &sheet.layout.tables);
         for (column, texts) in
             tables.flat_map(|table| table.header.columns.iter().zip(&table.mentions))
         {
             for (target, _) in &column.targets {
-                let Type::Record(types) = item_type(target.takes(book)) else {
+                let Type::Record(types) = item_type(target.takes(program)) else {
                     continue;
                 };
-                let is_list = matches!(target.takes(book), Type::List(_));
+                let is_list = matches!(target.takes(program), Type::List(_));
                 for text in texts.iter().flatten() {
                     let inner = text.trim_matches(['[', ']']);
                     // A name may hold a comma itself, so every way to split the cell counts.
@@ -34,7 +34,7 @@ impl<'a> Mentions<'a> {
                         .chain([text.as_str()]);
                     for (name, &ty) in names.flat_map(|name| types.iter().map(move |ty| (name, ty)))
                     {
-                        *mentions.entry((root_of(book, ty), name)).or_default() |= is_list;
+                        *mentions.entry((root_of(program, ty), name)).or_default() |= is_list;
                     }
                 }
             }

@@ -23,7 +23,7 @@ use crate::tables::words::{is_absent, name_key};
 const MAX_RESPELT: usize = 20;
 
 pub struct OwnerResolver<'a> {
-    book: &'a TypedProgram,
+    program: &'a TypedProgram,
     mentions: Mentions<'a>,
     /// The scenario is not checked yet, so any of its words may refer to a record.
     scenario_words: FxHashSet<&'a str>,
@@ -33,11 +33,11 @@ pub struct OwnerResolver<'a> {
 impl<'a> OwnerResolver<'a> {
     pub fn new(
         sheets: &'a [Arc<ScannedSheet>],
-        book: &'a TypedProgram,
+        program: &'a TypedProgram,
         sources: &'a Sources,
     ) -> Self {
         let is_scenario = |file: &_| {
-            book.role(*file) == Some(&Role::Scenario)
+            program.role(*file) == Some(&Role::Scenario)
                 && sheets.iter().all(|sheet| sheet.listing.file != *file)
         };
         let code = sources
@@ -46,8 +46,8 @@ impl<'a> OwnerResolver<'a> {
             .flat_map(|file| sources.text(file).lines())
             .filter_map(|line| line.split('#').next());
         Self {
-            book,
-            mentions: Mentions::of(sheets, book),
+            program,
+            mentions: Mentions::of(sheets, program),
             scenario_words: code
                 .flat_map(|line| line.split(|c| !is_word_letter(c)))
                 .collect(),
@@ -67,7 +67,7 @@ impl<'a> OwnerResolver<'a> {
             for (ty, name, span) in header
                 .import
                 .iter()
-                .flat_map(|&import| &self.book.imports[import].owners)
+                .flat_map(|&import| &self.program.imports[import].owners)
             {
                 let owner = OwnerName {
                     ty: *ty,
@@ -84,7 +84,7 @@ impl<'a> OwnerResolver<'a> {
     }
 
     fn is_mentioned(&self, ty: TypeId, name: &str) -> bool {
-        self.mentions.has(root_of(self.book, ty), name) || self.scenario_words.contains(name)
+        self.mentions.has(root_of(self.program, ty), name) || self.scenario_words.contains(name)
     }
 
     fn read_column(&mut self, table: &mut [RecordRows<'_>], column: usize, ty: TypeId) {
@@ -94,7 +94,7 @@ impl<'a> OwnerResolver<'a> {
             let row = record.first().row;
             let is_listed = self
                 .mentions
-                .has_in_list(root_of(self.book, record.ty), &record.name);
+                .has_in_list(root_of(self.program, record.ty), &record.name);
             row.header
                 .owners
                 .iter()
@@ -126,7 +126,7 @@ impl<'a> OwnerResolver<'a> {
                     if is_blank(record) && record.name.is_empty() {
                         record.refuse(
                             part,
-                            &RowProblem::Empty(snake_case(&self.book[ty].name)).at(column),
+                            &RowProblem::Empty(snake_case(&self.program[ty].name)).at(column),
                         );
                     } else if is_blank(record) {
                         unowned.push(number);
@@ -152,7 +152,7 @@ impl<'a> OwnerResolver<'a> {
         }
         let (sheet, word) = (
             table[0].first().sheet,
-            snake_case(&self.book[ty].name).replace('_', " "),
+            snake_case(&self.program[ty].name).replace('_', " "),
         );
         let hint = format!(
             "write the {word} in every {}, or `none` where there is none",
@@ -178,19 +178,19 @@ impl<'a> OwnerResolver<'a> {
 
     /// Reads `west` as `West`, unless something refers to both.
     fn unify_spellings(&mut self, records: &mut [RecordRows<'_>]) {
-        let book = self.book;
-        let in_files = book
+        let program = self.program;
+        let in_files = program
             .scenario_records
             .iter()
-            .filter_map(|&id| match &book[id].ty {
-                Type::Record(types) => Some((root_of(book, types[0]), book[id].name.clone())),
+            .filter_map(|&id| match &program[id].ty {
+                Type::Record(types) => Some((root_of(program, types[0]), program[id].name.clone())),
                 _ => None,
             });
         let declared: Vec<_> = in_files
             .chain(
                 records
                     .iter()
-                    .map(|record| (root_of(book, record.ty), record.name.clone())),
+                    .map(|record| (root_of(program, record.ty), record.name.clone())),
             )
             .collect();
         let named: Vec<_> = records

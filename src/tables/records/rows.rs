@@ -35,15 +35,15 @@ impl RowPart<'_> {
 
     fn read_fields(
         self,
-        book: &TypedProgram,
+        program: &TypedProgram,
         ty: TypeId,
         fields: &mut Vec<(usize, Node)>,
     ) -> Result<(), RowError> {
         self.row.check_width()?;
         for column in &self.row.header.columns {
-            if let Some(reader) = self
-                .row
-                .reader(book, ty, column, self.span(Some(column.at)))?
+            if let Some(reader) =
+                self.row
+                    .reader(program, ty, column, self.span(Some(column.at)))?
             {
                 fields.extend(
                     self.row
@@ -90,7 +90,7 @@ pub struct RecordRows<'a> {
 /// The records of the sheets, in their order.
 pub fn collect_rows<'a>(
     sheets: &'a [Arc<ScannedSheet>],
-    book: &TypedProgram,
+    program: &TypedProgram,
 ) -> Vec<RecordRows<'a>> {
     let mut records: Vec<RecordRows<'a>> = Vec::new();
     for sheet in sheets {
@@ -115,7 +115,7 @@ pub fn collect_rows<'a>(
                         .entry(joint)
                         .and_modify(|index| *index = None)
                         .or_insert(Some(records.len()));
-                    records.push(RecordRows::new(part, book));
+                    records.push(RecordRows::new(part, program));
                 } else if let Some(&Some(index)) = joints.get(&joint) {
                     let record: &mut RecordRows<'a> = &mut records[index];
                     if record
@@ -132,7 +132,7 @@ pub fn collect_rows<'a>(
                     records.push(RecordRows {
                         refusal,
                         name: String::new(),
-                        ..RecordRows::new(part, book)
+                        ..RecordRows::new(part, program)
                     });
                 }
             }
@@ -163,7 +163,7 @@ fn refuse_unfinished<'a>(sheet: &'a ScannedSheet, records: &mut [RecordRows<'a>]
 }
 
 impl<'a> RecordRows<'a> {
-    fn new(part: RowPart<'a>, book: &TypedProgram) -> Self {
+    fn new(part: RowPart<'a>, program: &TypedProgram) -> Self {
         let header = part.row.header;
         let mut record = Self {
             parts: vec![part],
@@ -177,7 +177,7 @@ impl<'a> RecordRows<'a> {
             Ok(name) => record.name = name.unwrap_or_default(),
             Err(error) => record.refuse(part, &error),
         }
-        match part.row.record_type(book) {
+        match part.row.record_type(program) {
             Ok((ty, alias)) => (record.ty, record.alias) = (ty, alias.cloned()),
             Err(error) => record.refuse(part, &error),
         }
@@ -200,11 +200,11 @@ impl<'a> RecordRows<'a> {
     }
 
     /// Its name, or else one made from its owners and its place. It refuses if it has neither and needs a name.
-    pub fn label(&mut self, book: &TypedProgram) -> String {
+    pub fn label(&mut self, program: &TypedProgram) -> String {
         let part = self.first();
         if !self.name.is_empty() {
             return self.name.clone();
-        } else if self.owners.is_empty() && part.row.header.needs_names(book) {
+        } else if self.owners.is_empty() && part.row.header.needs_names(program) {
             let column =
                 part.row
                     .header
@@ -226,9 +226,9 @@ impl<'a> RecordRows<'a> {
     }
 
     /// Its value, with the rows that join its lists.
-    pub fn body(&self, book: &TypedProgram, label: &str, members: Vec<(usize, Node)>) -> Body {
+    pub fn body(&self, program: &TypedProgram, label: &str, members: Vec<(usize, Node)>) -> Body {
         let node = self.refusal.clone().unwrap_or_else(|| {
-            self.record(book, label, members)
+            self.record(program, label, members)
                 .unwrap_or_else(|refusal| refusal)
         });
         let implied = || {
@@ -246,13 +246,13 @@ impl<'a> RecordRows<'a> {
 
     fn record(
         &self,
-        book: &TypedProgram,
+        program: &TypedProgram,
         label: &str,
         members: Vec<(usize, Node)>,
     ) -> Result<Node, Node> {
-        let (record, mut fields) = (&book[self.ty], Vec::new());
+        let (record, mut fields) = (&program[self.ty], Vec::new());
         for part in &self.parts {
-            part.read_fields(book, self.ty, &mut fields)
+            part.read_fields(program, self.ty, &mut fields)
                 .map_err(|error| part.refusal(&error))?;
         }
         add_members(&mut fields, members);
@@ -261,7 +261,7 @@ impl<'a> RecordRows<'a> {
             .filter(|field| !self.name.is_empty() || record.fields[*field].is_required());
         fields.extend(name_field.map(|field| (field, literal(label, self.name_span()))));
         if let Some(alias) = &self.alias {
-            add_implied(&mut fields, alias, book);
+            add_implied(&mut fields, alias, program);
         }
         let constants = || {
             self.first()
@@ -269,7 +269,7 @@ impl<'a> RecordRows<'a> {
                 .header
                 .import
                 .into_iter()
-                .flat_map(|import| &book.imports[import].constants)
+                .flat_map(|import| &program.imports[import].constants)
         };
         let is_lacking = |index: &usize| {
             record.fields[*index].is_required()
@@ -282,7 +282,7 @@ impl<'a> RecordRows<'a> {
                 .iter()
                 .find(|part| part.row.header.column_of_field(self.ty, field).is_some());
             let part = with_column.unwrap_or(&self.parts[0]);
-            return Err(part.refusal(&part.row.lacks(book, self.ty, field)));
+            return Err(part.refusal(&part.row.lacks(program, self.ty, field)));
         }
         Ok(Node {
             op: Op::Record(self.ty, fields),
@@ -292,7 +292,7 @@ impl<'a> RecordRows<'a> {
 }
 
 /// Adds the fields that an alias implies. A cell that gives one of them must agree.
-fn add_implied(fields: &mut Vec<(usize, Node)>, alias: &Alias, book: &TypedProgram) {
+fn add_implied(fields: &mut Vec<(usize, Node)>, alias: &Alias, program: &TypedProgram) {
     for (field, implied) in &alias.fields {
         let Some((_, stated)) = fields.iter_mut().find(|given| given.0 == *field) else {
             fields.push((*field, implied.node.clone()));
@@ -301,7 +301,7 @@ fn add_implied(fields: &mut Vec<(usize, Node)>, alias: &Alias, book: &TypedProgr
         let span = stated.span;
         let message = format!(
             "the type `{}` implies another value of `{}`",
-            alias.name, book[alias.ty].fields[*field].name
+            alias.name, program[alias.ty].fields[*field].name
         );
         let condition = Node {
             op: Op::Same(Box::new([stated.clone(), implied.node.clone()])),

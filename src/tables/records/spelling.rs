@@ -39,20 +39,23 @@ struct FieldText {
 }
 
 /// Returns the warnings.
-pub fn unify_spellings(sheets: &[Arc<ScannedSheet>], book: &mut TypedProgram) -> Vec<Diagnostic> {
-    let fields = || book.types.iter().flat_map(|record| &record.fields);
+pub fn unify_spellings(
+    sheets: &[Arc<ScannedSheet>],
+    program: &mut TypedProgram,
+) -> Vec<Diagnostic> {
+    let fields = || program.types.iter().flat_map(|record| &record.fields);
     let selecting: FxHashSet<_> = fields()
         .filter(|field| is_text_list(field))
         .map(|field| &field.name)
         .collect();
     let (mut warnings, mut replacements) = (Vec::new(), Vec::new());
-    for (name, mut texts) in collect_texts(book, &selecting) {
+    for (name, mut texts) in collect_texts(program, &selecting) {
         texts.sort_by_key(|text| text.role);
         let is_selected =
             selecting.contains(&name) && texts.iter().any(|text| text.role != TextRole::Selection);
         let mut check = FieldCheck {
             sheets,
-            book,
+            program,
             name: &name,
             warnings: &mut warnings,
         };
@@ -64,7 +67,7 @@ pub fn unify_spellings(sheets: &[Arc<ScannedSheet>], book: &mut TypedProgram) ->
         }
     }
     for (record, span, written, meant) in replacements {
-        let mut node = book[record].body.node.clone();
+        let mut node = program[record].body.node.clone();
         let Op::Record(_, fields) = &mut node.op else {
             continue;
         };
@@ -78,12 +81,12 @@ pub fn unify_spellings(sheets: &[Arc<ScannedSheet>], book: &mut TypedProgram) ->
             };
             for item in items
                 .iter_mut()
-                .filter(|item| item.span == span && text_of(item, book) == Some(&written))
+                .filter(|item| item.span == span && text_of(item, program) == Some(&written))
             {
                 *item = literal(&meant, span);
             }
         }
-        book[record].body.node = node;
+        program[record].body.node = node;
     }
     warnings
 }
@@ -92,9 +95,9 @@ fn is_text_list(field: &Field) -> bool {
     matches!(field.ty.present(), Type::List(item) if **item == Type::Text)
 }
 
-fn text_of<'a>(node: &'a Node, book: &'a TypedProgram) -> Option<&'a str> {
+fn text_of<'a>(node: &'a Node, program: &'a TypedProgram) -> Option<&'a str> {
     match &node.op {
-        Op::Text(index) => Some(&book.texts[*index]),
+        Op::Text(index) => Some(&program.texts[*index]),
         Op::Format(pieces) => {
             if let [Piece::Literal(text)] = &pieces[..] {
                 Some(text)
@@ -108,19 +111,19 @@ fn text_of<'a>(node: &'a Node, book: &'a TypedProgram) -> Option<&'a str> {
 
 /// The texts of the scenario's records, by the name of their field. Free text, which has no default, is left out.
 fn collect_texts(
-    book: &TypedProgram,
+    program: &TypedProgram,
     selecting: &FxHashSet<&String>,
 ) -> BTreeMap<String, Vec<FieldText>> {
     let (mut texts, mut not_written) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
-    for &record in &book.scenario_records {
-        let Op::Record(ty, given) = &book[record].body.node.op else {
+    for &record in &program.scenario_records {
+        let Op::Record(ty, given) = &program[record].body.node.op else {
             continue;
         };
-        for (index, field) in book[*ty]
+        for (index, field) in program[*ty]
             .fields
             .iter()
             .enumerate()
-            .filter(|(index, _)| book[*ty].name_field() != Some(*index))
+            .filter(|(index, _)| program[*ty].name_field() != Some(*index))
         {
             let is_compared = *field.ty.present() == Type::Text
                 && (field.default.is_some() || selecting.contains(&field.name));
@@ -133,7 +136,7 @@ fn collect_texts(
                     op: Op::List(items),
                     ..
                 }) if is_text_list(field) => (TextRole::Selection, items.as_slice()),
-                Some(node) if is_compared && text_of(node, book).is_some() => {
+                Some(node) if is_compared && text_of(node, program).is_some() => {
                     (TextRole::Written, std::slice::from_ref(node))
                 }
                 _ => {
@@ -143,7 +146,7 @@ fn collect_texts(
             };
             for (text, span) in nodes
                 .iter()
-                .filter_map(|node| Some((text_of(node, book)?.to_owned(), node.span)))
+                .filter_map(|node| Some((text_of(node, program)?.to_owned(), node.span)))
             {
                 texts
                     .entry(field.name.clone())
@@ -160,8 +163,8 @@ fn collect_texts(
     // Evaluating a record is slow, so it is only done where a written text has to be compared with a default.
     not_written.retain(|(_, _, name)| texts.contains_key(*name));
     if !not_written.is_empty() {
-        let origin = State::new(book, &book.overrides);
-        let mut machine = Machine::new(book, &origin);
+        let origin = State::new(program, &program.overrides);
+        let mut machine = Machine::new(program, &origin);
         for (record, field, name) in not_written {
             machine.begin_row();
             if let Ok(value) = machine
@@ -177,7 +180,7 @@ fn collect_texts(
                     role: TextRole::Default,
                     record,
                     text,
-                    span: book[record].about.span,
+                    span: program[record].about.span,
                 });
             }
         }
@@ -187,7 +190,7 @@ fn collect_texts(
 
 struct FieldCheck<'a> {
     sheets: &'a [Arc<ScannedSheet>],
-    book: &'a TypedProgram,
+    program: &'a TypedProgram,
     name: &'a str,
     warnings: &'a mut Vec<Diagnostic>,
 }
@@ -302,7 +305,7 @@ impl FieldCheck<'_> {
                 blank
                     .iter()
                     .take(MAX_WARNINGS)
-                    .map(|value| self.book[value.record].name.as_str()),
+                    .map(|value| self.program[value.record].name.as_str()),
             );
             let message = format!(
                 "a selection by `{name}` leaves out what has none: {names}{}",

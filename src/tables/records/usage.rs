@@ -23,70 +23,76 @@ const MAX_LABELS: usize = 3;
 pub fn check_usage(
     sheets: &[Arc<ScannedSheet>],
     records: &TableRecords,
-    book: &TypedProgram,
+    program: &TypedProgram,
     consumed_types: &[&str],
 ) -> Vec<Diagnostic> {
-    let typed: Vec<_> = book
+    let typed: Vec<_> = program
         .scenario_records
         .iter()
-        .filter_map(|&id| match &book[id].ty {
+        .filter_map(|&id| match &program[id].ty {
             Type::Record(types) => Some((id, types[0])),
             _ => None,
         })
         .collect();
     let consumed: Vec<_> = consumed_types
         .iter()
-        .filter_map(|name| book.record_type(name, View::BOOK))
-        .chain(book.listed_types.iter().copied())
+        .filter_map(|name| program.record_type(name, View::BOOK))
+        .chain(program.listed_types.iter().copied())
         .collect();
-    let is_consumed = |ty: TypeId| consumed.iter().any(|&consumed| book.descends(ty, consumed));
-    let mut warnings = similar_names(sheets, book, &typed);
+    let is_consumed = |ty: TypeId| {
+        consumed
+            .iter()
+            .any(|&consumed| program.descends(ty, consumed))
+    };
+    let mut warnings = similar_names(sheets, program, &typed);
     // A file of records alone is a library, which a later run will use.
     let has_streamed_rows = sheets
         .iter()
         .flat_map(|sheet| &sheet.layout.tables)
         .any(|table| table.header.is_streamed);
-    if book.sweeps.is_empty() && !has_streamed_rows && !typed.iter().any(|(_, ty)| is_consumed(*ty))
+    if program.sweeps.is_empty()
+        && !has_streamed_rows
+        && !typed.iter().any(|(_, ty)| is_consumed(*ty))
     {
         return warnings;
     }
-    let mentions = Mentions::of(sheets, book);
+    let mentions = Mentions::of(sheets, program);
     let mut families = std::collections::BTreeMap::<_, [Vec<GlobalId>; 2]>::new();
     for &(id, ty) in &typed {
-        let root = root_of(book, ty);
+        let root = root_of(program, ty);
         let is_used = is_consumed(ty)
-            || book.used_globals.contains(&id)
+            || program.used_globals.contains(&id)
             || records.need_no_use.contains(&id)
-            || mentions.has(root, &book[id].name);
+            || mentions.has(root, &program[id].name);
         families.entry(root).or_default()[usize::from(is_used)].push(id);
     }
     let families = families
         .iter()
         .filter(|(_, [unused, _])| !unused.is_empty());
     warnings.extend(
-        families.map(|(root, [unused, used])| unused_records(sheets, book, *root, unused, used)),
+        families.map(|(root, [unused, used])| unused_records(sheets, program, *root, unused, used)),
     );
     warnings
 }
 
 fn unused_records(
     sheets: &[Arc<ScannedSheet>],
-    book: &TypedProgram,
+    program: &TypedProgram,
     root: TypeId,
     unused: &[GlobalId],
     used: &[GlobalId],
 ) -> Diagnostic {
-    let word = snake_case(&book[root].name).replace('_', " ");
+    let word = snake_case(&program[root].name).replace('_', " ");
     let names = quoted_list(
         unused
             .iter()
             .take(MAX_NAMES)
-            .map(|&id| book[id].name.as_str()),
+            .map(|&id| program[id].name.as_str()),
     );
     let message = match unused.len() {
         1 => with_place(
             sheets,
-            book[unused[0]].about.span,
+            program[unused[0]].about.span,
             &format!("nothing uses the {word} {names}"),
         ),
         count @ ..=MAX_NAMES => format!("nothing uses {count} {word} records: {names}"),
@@ -99,10 +105,10 @@ fn unused_records(
         .iter()
         .take(MAX_LABELS)
         .fold(Diagnostic::warning(message), |warning, &id| {
-            warning.at(book[id].about.span, "no result depends on this")
+            warning.at(program[id].about.span, "no result depends on this")
         });
-    for name in unused.iter().take(MAX_NAMES).map(|&id| &book[id].name) {
-        if let Some(meant) = suggest(name, used.iter().map(|&id| book[id].name.as_str())) {
+    for name in unused.iter().take(MAX_NAMES).map(|&id| &program[id].name) {
+        if let Some(meant) = suggest(name, used.iter().map(|&id| program[id].name.as_str())) {
             warning = warning.hint(format!("is `{name}` a misspelling of `{meant}`?"));
         }
     }
@@ -111,14 +117,14 @@ fn unused_records(
 
 fn similar_names(
     sheets: &[Arc<ScannedSheet>],
-    book: &TypedProgram,
+    program: &TypedProgram,
     records: &[(GlobalId, TypeId)],
 ) -> Vec<Diagnostic> {
     let mut first_with_key = FxHashMap::default();
     let warnings = records.iter().filter_map(|&(id, ty)| {
-        let (record, key) = (&book[id], name_key(&book[id].name));
+        let (record, key) = (&program[id], name_key(&program[id].name));
         let is_empty = key.is_empty();
-        let first = &book[*first_with_key.entry((root_of(book, ty), key)).or_insert(id)];
+        let first = &program[*first_with_key.entry((root_of(program, ty), key)).or_insert(id)];
         (first.name != record.name && !is_empty).then(|| {
             let message = format!("`{}` and `{}` differ only in letter case or punctuation, and are read as two records", record.name, first.name);
             Diagnostic::warning(with_place(sheets, record.about.span, &message))

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::check::{Options, Role};
 use crate::eval::{Machine, Printer};
 use crate::load::{Inputs, ParsedProgram, Program};
-use crate::study::column::{CellFormat, Place};
+use crate::study::column::{CellFormat, CellSlot};
 use crate::study::{Cell, ColumnRole};
 use crate::syntax::ast::{Item, ItemKind, TableDecl};
 use crate::syntax::{Diagnostic, Diagnostics, FileId, parse_file, parse_shown};
@@ -18,7 +18,7 @@ const TYPED: &str = "input";
 
 pub struct Calculator {
     inputs: Inputs,
-    draft: ParsedProgram,
+    parsed: ParsedProgram,
     /// The definitions that were typed, each under what it defines.
     definitions: Vec<(String, String)>,
     /// All of that, checked.
@@ -42,12 +42,12 @@ pub struct Answer {
 impl Calculator {
     /// A calculator, and the warnings about its files.
     pub fn new(inputs: Inputs) -> Result<(Self, Diagnostics), Diagnostics> {
-        let draft = ParsedProgram::gather(&inputs)?;
-        let (program, warnings) = checked(draft.clone())?;
+        let parsed = ParsedProgram::gather(&inputs)?;
+        let (program, warnings) = checked(parsed.clone())?;
         Ok((
             Self {
                 inputs,
-                draft,
+                parsed,
                 definitions: Vec::new(),
                 program,
             },
@@ -64,9 +64,9 @@ impl Calculator {
         let mut inputs = self.inputs.clone();
         inputs.files.retain(|file| file != path);
         inputs.files.push(path.to_owned());
-        let draft = ParsedProgram::gather(&inputs)?;
-        let (program, warnings) = checked(with(&draft, &self.definitions))?;
-        (self.inputs, self.draft, self.program) = (inputs, draft, program);
+        let parsed = ParsedProgram::gather(&inputs)?;
+        let (program, warnings) = checked(with(&parsed, &self.definitions))?;
+        (self.inputs, self.parsed, self.program) = (inputs, parsed, program);
         Ok(warnings)
     }
 
@@ -82,7 +82,7 @@ impl Calculator {
             definitions.retain(|earlier| earlier.0 != key);
             definitions.push((key, text[item.span.range()].to_owned()));
         }
-        let (program, warnings) = checked(with(&self.draft, &definitions))?;
+        let (program, warnings) = checked(with(&self.parsed, &definitions))?;
         let is_new = |warning: &&Diagnostic| {
             self.program
                 .diagnostics
@@ -96,11 +96,11 @@ impl Calculator {
 
     /// Works out `EXPR` or `EXPR in UNIT`.
     pub fn evaluate(&self, text: &str) -> Result<Answer, Diagnostics> {
-        let mut draft = with(&self.draft, &self.definitions);
-        let file = draft.sources.add(TYPED, text);
+        let mut parsed = with(&self.parsed, &self.definitions);
+        let file = parsed.sources.add(TYPED, text);
         let shown = parse_shown(file, text)
-            .map_err(|error| Diagnostics::new(draft.sources.clone().into(), vec![error]))?;
-        let mut program = draft.check(Options {
+            .map_err(|error| Diagnostics::new(parsed.sources.clone().into(), vec![error]))?;
+        let mut program = parsed.check(Options {
             queries: &[shown],
             ..Options::default()
         });
@@ -114,18 +114,20 @@ impl Calculator {
         program.diagnostics.retain(Diagnostic::is_error);
         program.verdict()?;
         let state = program.evaluate_globals();
-        let (book, query) = (&program.book, &program.book.queries[0]);
-        let mut machine = Machine::new(book, &state);
+        let (typed, query) = (&program.typed, &program.typed.queries[0]);
+        let mut machine = Machine::new(typed, &state);
         let value = machine
             .run(&query.body)
-            .map_err(|failure| program.report(failure.diagnostics(book)))?;
-        let printer = Printer::new(book, machine.heap())
+            .map_err(|failure| program.report(failure.diagnostics(typed)))?;
+        let printer = Printer::new(typed, machine.heap())
             .digits(DIGITS)
             .open_records();
-        let format = CellFormat::new(book, &query.ty, query.unit.as_ref());
+        let format = CellFormat::new(typed, &query.ty, query.unit.as_ref());
         Ok(Answer {
-            value: format.cell(book, machine.heap(), value).to_static(),
-            unit: format.column(TYPED, ColumnRole::Value, Place::Value).unit,
+            value: format.cell(typed, machine.heap(), value).to_static(),
+            unit: format
+                .column(TYPED, ColumnRole::Value, CellSlot::Value)
+                .unit,
             text: printer.show(value, &query.ty, query.unit.as_ref()),
             notes: warnings
                 .into_iter()
@@ -135,25 +137,25 @@ impl Calculator {
     }
 }
 
-fn with(draft: &ParsedProgram, definitions: &[(String, String)]) -> ParsedProgram {
-    let mut draft = draft.clone();
+fn with(parsed: &ParsedProgram, definitions: &[(String, String)]) -> ParsedProgram {
+    let mut parsed = parsed.clone();
     for (key, text) in definitions {
         if let Some(setting) = key.strip_prefix("set ") {
             // What is typed wins over the command line too.
             let sets_it = |item: &Item| matches!(&item.kind, ItemKind::Set(line) if line.name.text == setting);
-            draft
-                .parts
+            parsed
+                .files
                 .retain(|part| part.role != Role::Flag || !part.syntax.items.iter().any(sets_it));
-            draft.add(TYPED, text, Role::Flag);
+            parsed.add(TYPED, text, Role::Flag);
         } else {
-            draft.add(TYPED, text, Role::Scenario);
+            parsed.add(TYPED, text, Role::Scenario);
         }
     }
-    draft
+    parsed
 }
 
-fn checked(draft: ParsedProgram) -> Result<(Program, Diagnostics), Diagnostics> {
-    let mut program = draft.check(Options {
+fn checked(parsed: ParsedProgram) -> Result<(Program, Diagnostics), Diagnostics> {
+    let mut program = parsed.check(Options {
         mentions: true,
         ..Options::default()
     });

@@ -36,11 +36,11 @@ pub struct Definitions {
 
 impl Definitions {
     pub fn of(study: &Study) -> Self {
-        let (book, sources) = (&study.program.book, &study.program.sources);
+        let (typed, sources) = (&study.program.typed, &study.program.sources);
         let meaning = |span: Span| fingerprint(sources.slice(span));
         let mut definitions = Self::default();
-        for (id, arm) in book.arms.iter().enumerate() {
-            if let Some(analysis) = book.analysis_of(ArmId(id)) {
+        for (id, arm) in typed.arms.iter().enumerate() {
+            if let Some(analysis) = typed.analysis_of(ArmId(id)) {
                 let definition = Definition {
                     kind: "analysis",
                     name: analysis.name.clone(),
@@ -55,14 +55,14 @@ impl Definitions {
             let types: Vec<_> = arm
                 .params
                 .iter()
-                .map(|param| book.type_name(&param.ty, &arm.generics))
+                .map(|param| typed.type_name(&param.ty, &arm.generics))
                 .collect();
             let names: Vec<_> = arm.params.iter().map(|param| param.name.as_str()).collect();
             let whole = sources.slice(Span {
                 start: arm.about.span.start,
                 ..arm.about.whole
             });
-            let (kind, body, values) = match book.lookup_table(ArmId(id)) {
+            let (kind, body, values) = match typed.lookup_table(ArmId(id)) {
                 Some(table) => {
                     let cells = table_cells::describe(table, sources);
                     ("table", fingerprint(&cells.join("\n")), cells)
@@ -73,7 +73,7 @@ impl Definitions {
                 Dependency::Arm(ArmId(id)),
                 Definition {
                     kind,
-                    name: arm_name(book, arm, &types),
+                    name: arm_name(typed, arm, &types),
                     key: format!("{}({})", arm.name, types.join(", ")),
                     meaning: format!("{names:?} {body}"),
                     place: sources.place(arm.about.span),
@@ -81,11 +81,11 @@ impl Definitions {
                 },
             );
         }
-        let mut machine = Machine::new(book, &study.state);
-        for id in (0..book.globals.len()).map(GlobalId) {
+        let mut machine = Machine::new(typed, &study.state);
+        for id in (0..typed.globals.len()).map(GlobalId) {
             definitions.add(Dependency::Global(id), global(study, &mut machine, id));
         }
-        for (id, ty) in book.types.iter().enumerate() {
+        for (id, ty) in typed.types.iter().enumerate() {
             for (index, field) in ty.fields.iter().enumerate() {
                 let Some(span) = field.default else { continue };
                 let name = format!("{}.{}", ty.name, field.name);
@@ -142,34 +142,34 @@ impl Definitions {
 
 /// A setting or a constant is compared by its formula, and a record by the values that it states.
 fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId) -> Definition {
-    let (book, sources) = (&study.program.book, &study.program.sources);
+    let (typed, sources) = (&study.program.typed, &study.program.sources);
     let (global, body) = (
-        &book[id],
-        study.state.override_of(id).unwrap_or(&book[id].body),
+        &typed[id],
+        study.state.override_of(id).unwrap_or(&typed[id].body),
     );
     machine.begin_row();
     let value = machine.global(id).ok();
-    let printer = Printer::new(book, machine.heap()).digits(DIGITS);
+    let printer = Printer::new(typed, machine.heap()).digits(DIGITS);
     let (values, meaning, span) = if global.kind == GlobalKind::Record {
         let mut fields = Vec::new();
         if let (Op::Record(ty, stated), Some(record)) = (&body.node.op, value) {
             for (index, field) in stated
                 .iter()
-                .map(|&(index, _)| (index, &book[*ty].fields[index]))
+                .map(|&(index, _)| (index, &typed[*ty].fields[index]))
             {
                 let value = printer.show(
                     machine.heap().field(record, index),
                     &field.ty,
-                    book.own_unit(field),
+                    typed.own_unit(field),
                 );
                 fields.push(format!("{} = {value}", field.name));
             }
         }
         fields.sort();
-        let meaning = format!("{} {fields:?}", book.type_name(&global.ty, &[]));
+        let meaning = format!("{} {fields:?}", typed.type_name(&global.ty, &[]));
         (fields, meaning, global.about.span)
     } else {
-        let unit = book.unit_at(global.about.span, &global.ty);
+        let unit = typed.unit_at(global.about.span, &global.ty);
         let value = value.map(|value| printer.show(value, &global.ty, unit));
         (
             Vec::from_iter(value),
@@ -186,7 +186,7 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId) -> Definition 
         name: global.name.clone(),
         key: global.name.clone(),
         meaning,
-        place: match book.role(span.file) {
+        place: match typed.role(span.file) {
             Some(Role::Flag) => sources.name(span.file).to_owned(),
             _ => sources.place(span),
         },
@@ -205,9 +205,9 @@ fn body_of(print: &str) -> &str {
     &print[start.unwrap_or_default()..]
 }
 
-fn arm_name(book: &TypedProgram, arm: &Arm, types: &[String]) -> String {
+fn arm_name(typed: &TypedProgram, arm: &Arm, types: &[String]) -> String {
     let rivals = || {
-        book.arms.iter().filter(|rival| {
+        typed.arms.iter().filter(|rival| {
             rival.returns != Type::Unknown
                 && rival.name == arm.name
                 && rival.params.len() == arm.params.len()

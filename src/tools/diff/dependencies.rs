@@ -23,7 +23,7 @@ type CachedCall = (ArmId, Box<[Value]>);
 
 /// Gathers the wanted definitions, and every global, which may rest on one.
 struct Tracker<'a> {
-    book: &'a TypedProgram,
+    typed: &'a TypedProgram,
     wanted: &'a FxHashSet<Dependency>,
     /// The declared records, by their values.
     declared: &'a FxHashMap<Value, GlobalId>,
@@ -58,7 +58,7 @@ impl Tracker<'_> {
             (Some(&global), _) => self.reach(Dependency::Global(global)),
             (None, Kind::List) => heap.each(value).for_each(|item| self.meet(item, heap)),
             (None, Kind::Record) => {
-                for index in 0..self.book[value.record_type()].fields.len() {
+                for index in 0..self.typed[value.record_type()].fields.len() {
                     if let Some(&global) = self.declared.get(&heap.field(value, index)) {
                         self.reach(Dependency::Global(global));
                     }
@@ -74,14 +74,14 @@ impl Watcher for &RefCell<Tracker<'_>> {
         let tracker = &mut *self.borrow_mut();
         match event {
             Event::Enter { arm, arguments, .. } => {
-                tracker.is_in_loop_list = matches!(tracker.book[arm].body.node.op, Op::Every(_))
-                    && tracker.book.analysis_of(arm).is_some();
+                tracker.is_in_loop_list = matches!(tracker.typed[arm].body.node.op, Op::Every(_))
+                    && tracker.typed.analysis_of(arm).is_some();
                 if tracker.open.is_empty() {
                     for &argument in arguments {
                         tracker.meet(argument, heap);
                     }
                 }
-                let caller = tracker.book[arm].is_cached.then(|| {
+                let caller = tracker.typed[arm].is_cached.then(|| {
                     (
                         (arm, arguments.into()),
                         std::mem::take(&mut tracker.reached),
@@ -122,16 +122,16 @@ pub fn follow(run: &Run<'_>, numbers: &[u64], wanted: &FxHashSet<Dependency>) ->
         return vec![Dependencies::new(); numbers.len()];
     }
     let study = &*run.study;
-    let book = &study.program.book;
-    let mut machine = Machine::new(book, &study.state);
-    let records = (0..book.globals.len())
+    let typed = &study.program.typed;
+    let mut machine = Machine::new(typed, &study.state);
+    let records = (0..typed.globals.len())
         .map(GlobalId)
-        .filter(|&id| book[id].kind == GlobalKind::Record);
+        .filter(|&id| typed[id].kind == GlobalKind::Record);
     let declared = records
         .filter_map(|id| Some((machine.global(id).ok()?, id)))
         .collect();
     let tracker = RefCell::new(Tracker {
-        book,
+        typed,
         wanted,
         declared: &declared,
         reached: Dependencies::new(),
@@ -140,11 +140,11 @@ pub fn follow(run: &Run<'_>, numbers: &[u64], wanted: &FxHashSet<Dependency>) ->
         is_in_loop_list: false,
     });
     let (mut of_rows, mut of_globals) = (&tracker, &tracker);
-    let mut machine = Machine::watched(book, &study.state, &mut of_globals);
+    let mut machine = Machine::watched(typed, &study.state, &mut of_globals);
     let mut all = Vec::new();
     let mut evaluator = study
         .evaluator()
-        .on(Machine::watched(book, &study.state, &mut of_rows));
+        .on(Machine::watched(typed, &study.state, &mut of_rows));
     run.rows_at(numbers, &mut evaluator, |_| {
         all.push(tracker.borrow_mut().take());
     });
@@ -161,7 +161,7 @@ pub fn follow(run: &Run<'_>, numbers: &[u64], wanted: &FxHashSet<Dependency>) ->
             let own = beneath.entry(id).or_insert_with(|| {
                 machine.begin_row();
                 // What it touched before any failure counts all the same.
-                let _ = machine.run(study.state.override_of(id).unwrap_or(&book[id].body));
+                let _ = machine.run(study.state.override_of(id).unwrap_or(&typed[id].body));
                 tracker.borrow_mut().take()
             });
             waiting.extend(own.iter().filter(|&&dependency| reached.insert(dependency)));

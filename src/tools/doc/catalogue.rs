@@ -66,7 +66,7 @@ impl<'a> Manual<'a> {
             entries: Vec::new(),
         };
         let mut parts: Vec<_> = program
-            .parts
+            .files
             .iter()
             .filter(|part| part.role != Role::Flag)
             .collect();
@@ -109,12 +109,12 @@ impl<'a> Manual<'a> {
             .collect();
         let program = self.program;
         let mut items: Vec<_> = program
-            .parts
+            .files
             .iter()
             .flat_map(|part| &part.syntax.items)
             .collect();
         items.sort_unstable_by_key(|item| item.span);
-        for (span, target) in &program.book.mentions {
+        for (span, target) in &program.typed.mentions {
             let before = items.partition_point(|item| {
                 (item.span.file, item.span.start) <= (span.file, span.start)
             });
@@ -124,7 +124,7 @@ impl<'a> Manual<'a> {
                 continue;
             };
             for &used in program
-                .book
+                .typed
                 .definitions(target)
                 .iter()
                 .filter_map(|name| by_name.get(name))
@@ -146,7 +146,7 @@ impl<'a> Manual<'a> {
         }
         // The standard library serves as arithmetic in those tests, and is not what they verify.
         for entry in &mut self.entries {
-            if program.book.role(entry.name.span.file) == Some(&Role::Standard) {
+            if program.typed.role(entry.name.span.file) == Some(&Role::Standard) {
                 entry.test_sources.clear();
             }
         }
@@ -154,7 +154,7 @@ impl<'a> Manual<'a> {
 
     /// The fields of a type, inherited ones included, or the values of a choice.
     pub(super) fn members(&self, entry: &ManualEntry<'_>) -> Vec<ManualMember> {
-        let (book, sources) = (&self.program.book, &self.program.sources);
+        let (typed, sources) = (&self.program.typed, &self.program.sources);
         if let ItemKind::Choice(choice) = &entry.item.kind {
             let member = |value: &ast::ChoiceValueDecl| ManualMember {
                 name: value.name.text.clone(),
@@ -165,7 +165,7 @@ impl<'a> Manual<'a> {
             };
             return choice.values.iter().map(member).collect();
         }
-        let Some(ty) = book
+        let Some(ty) = typed
             .types
             .iter()
             .position(|ty| ty.about.span == entry.name.span)
@@ -173,17 +173,17 @@ impl<'a> Manual<'a> {
         else {
             return Vec::new();
         };
-        let fields = book[ty]
+        let fields = typed[ty]
             .fields
             .iter()
             .enumerate()
-            .filter(|field| book[ty].name_field() != Some(field.0));
+            .filter(|field| typed[ty].name_field() != Some(field.0));
         let mut members: Vec<_> = fields
             .map(|(_, field)| ManualMember {
                 name: field.name.clone(),
                 ty: match &field.unit {
                     Some(unit) if unit.ty() == *field.ty.present() => unit.name.clone(),
-                    _ => book.type_name(field.ty.present(), &[]),
+                    _ => typed.type_name(field.ty.present(), &[]),
                 },
                 default: field
                     .default
@@ -342,7 +342,7 @@ fn opening_comment(text: &str) -> String {
 
 /// How many folders the paths of all of the rule book's files begin with.
 fn common_folders(program: &Program) -> usize {
-    let book = program.parts.iter().filter(|part| part.role == Role::Book);
+    let book = program.files.iter().filter(|part| part.role == Role::Book);
     let folders: Vec<_> = book
         .filter_map(|part| Path::new(program.sources.name(part.file)).parent())
         .collect();

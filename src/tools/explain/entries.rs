@@ -1,7 +1,7 @@
 //! The steps of a derivation as lines of an outline.
 
 use super::derivation::{Kind, NamedValue, Step};
-use crate::output::figures::{count, grouped};
+use crate::output::display::{count, grouped};
 use crate::output::terminal::Style;
 
 /// A space at which a line is not broken.

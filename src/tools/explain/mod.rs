@@ -15,7 +15,7 @@ use self::entries::{Entry, bound, origin};
 pub(crate) use self::fold::Branch;
 pub(crate) use self::select::select_derivation;
 pub(crate) use self::study::derive_assessment;
-use crate::output::figures::{self, grouped, significant};
+use crate::output::display::{self, grouped, significant};
 use crate::output::terminal::Style;
 use crate::output::{FORMAT_NUMBER, OutputError};
 use crate::study::{Provenance, Row, RowKind, Status, Study};
@@ -42,7 +42,7 @@ pub(crate) fn worked_calculation(
         "row {} of {}: {}, {}",
         grouped(derivation.number),
         grouped(study.row_count()),
-        figures::identity(row, study.columns()),
+        display::identity(row, study.columns()),
         study.analysis().map_or_else(
             || row.mode.name().to_owned(),
             |analysis| format!("analysis {}", analysis.name)
@@ -158,7 +158,7 @@ fn result(
         }
     };
     let measure = row.value.map(|value| {
-        let name = figures::measure_name(row.measure.as_deref().unwrap_or_default());
+        let name = display::measure_name(row.measure.as_deref().unwrap_or_default());
         format!(
             "{name} = {} {}",
             significant(value, 5),

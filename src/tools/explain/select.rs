@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::convert::Infallible;
 
 use super::derivation::{Derivation, derive};
-use crate::output::figures::count;
+use crate::output::display::count;
 use crate::study::{Row, Study};
 use crate::syntax::{Diagnostic, suggest};
 

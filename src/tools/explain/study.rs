@@ -2,7 +2,7 @@
 
 use super::derivation::{Derivation, Kind, Step, derive_calls};
 use super::entries::{self, Detour, Entry, bound};
-use crate::output::figures;
+use crate::output::display;
 use crate::output::networks::{LEGS, leg_of};
 use crate::study::column::label_of;
 use crate::study::verify::BUDGET_RULE;
@@ -26,7 +26,7 @@ pub fn budget(columns: &[Column], derivation: &Derivation) -> Vec<Entry> {
                 leg_of(column).map_or_else(|| column.label.clone(), |(_, rest)| label_of(rest));
             Some(bound(
                 &label,
-                &figures::cell(column, &derivation.row.cell(column))?,
+                &display::cell(column, &derivation.row.cell(column))?,
             ))
         });
         Some(facts.collect::<Vec<_>>().join(", ")).filter(|facts| !facts.is_empty())

@@ -54,23 +54,23 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
     let mut parsed = ParsedProgram::gather(&inputs)?;
     parsed.add("scenario.rtc", built_in::SCENARIO, Role::Scenario);
     let study = Study::new(parsed.check(Options::default()), &inputs)?;
-    let book = &study.program.book;
-    let carrier = record_type(book, "Carrier", View::BOOK)?;
-    let mut machine = Machine::new(book, &study.state);
-    let declared = (0..book.globals.len())
+    let typed = &study.program.typed;
+    let carrier = record_type(typed, "Carrier", View::BOOK)?;
+    let mut machine = Machine::new(typed, &study.state);
+    let declared = (0..typed.globals.len())
         .map(GlobalId)
-        .filter(|&id| book[id].kind == GlobalKind::Record);
+        .filter(|&id| typed[id].kind == GlobalKind::Record);
     let carriers = declared.filter_map(|id| {
-        let (Op::Record(ty, stated), Ok(record)) = (&book[id].body.node.op, machine.global(id))
+        let (Op::Record(ty, stated), Ok(record)) = (&typed[id].body.node.op, machine.global(id))
         else {
             return None;
         };
-        let mut fields = vec![Value::NONE; book[*ty].fields.len()];
+        let mut fields = vec![Value::NONE; typed[*ty].fields.len()];
         for (field, _) in stated {
             fields[*field] = machine.heap().field(record, *field);
         }
-        book.descends(*ty, carrier).then(|| ExampleRecord {
-            name: book[id].name.clone(),
+        typed.descends(*ty, carrier).then(|| ExampleRecord {
+            name: typed[id].name.clone(),
             ty: *ty,
             fields,
         })
@@ -80,9 +80,9 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
     for batch in study
         .cases
         .iter()
-        .flat_map(|source| source.case_batches(book, 1024))
+        .flat_map(|source| source.case_batches(typed, 1024))
     {
-        batch.each(book, study.state.heap(), |case| {
+        batch.each(typed, study.state.heap(), |case| {
             cases.push(ExampleRecord {
                 name: case.name.clone(),
                 ty: case.ty,
@@ -90,14 +90,14 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
             });
         });
     }
-    let case = record_type(book, "Case", View::BOOK)?;
+    let case = record_type(typed, "Case", View::BOOK)?;
     let types = input_types(
-        book,
-        vec![carrier, case, record_type(book, "Study", View::BOOK)?],
+        typed,
+        vec![carrier, case, record_type(typed, "Study", View::BOOK)?],
     );
     let sheets = types
         .iter()
-        .filter(|&&ty| !is_only_a_list(book, ty))
+        .filter(|&&ty| !is_only_a_list(typed, ty))
         .map(|&ty| {
             let examples = match ty {
                 _ if ty == carrier => carriers.as_slice(),
@@ -107,7 +107,7 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
             let owners: Vec<_> = types
                 .iter()
                 .copied()
-                .filter(|&owner| lists(book, owner, ty))
+                .filter(|&owner| lists(typed, owner, ty))
                 .collect();
             sheet(&study, ty, &owners, examples)
         });
@@ -115,11 +115,11 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
 }
 
 /// These types, those that `every` lists, and all that their fields hold.
-fn input_types(book: &TypedProgram, mut types: Vec<TypeId>) -> Vec<TypeId> {
+fn input_types(typed: &TypedProgram, mut types: Vec<TypeId>) -> Vec<TypeId> {
     let mut next = 0;
     while let Some(&ty) = types.get(next) {
-        let fields = book[ty].concrete.iter().flat_map(|&ty| &book[ty].fields);
-        let listed = book
+        let fields = typed[ty].concrete.iter().flat_map(|&ty| &typed[ty].fields);
+        let listed = typed
             .listed_types
             .iter()
             .copied()
@@ -128,9 +128,9 @@ fn input_types(book: &TypedProgram, mut types: Vec<TypeId>) -> Vec<TypeId> {
         for held in fields
             .filter_map(|field| held_type(&field.ty))
             .chain(listed)
-            .map(|held| root_of(book, held))
+            .map(|held| root_of(typed, held))
         {
-            if !types.contains(&held) && is_public(book, held) {
+            if !types.contains(&held) && is_public(typed, held) {
                 types.push(held);
             }
         }
@@ -148,24 +148,24 @@ fn held_type(ty: &Type) -> Option<TypeId> {
 }
 
 /// Whether the rows of `member` can name an `owner`.
-fn lists(book: &TypedProgram, owner: TypeId, member: TypeId) -> bool {
-    book[owner]
+fn lists(typed: &TypedProgram, owner: TypeId, member: TypeId) -> bool {
+    typed[owner]
         .concrete
         .iter()
-        .any(|&ty| list_field(book, ty, member).is_some())
+        .any(|&ty| list_field(typed, ty, member).is_some())
 }
 
 /// Whether a field is filled from the owner column of another sheet.
-fn is_owned_list(book: &TypedProgram, ty: TypeId, field: usize) -> bool {
-    held_type(&book[ty].fields[field].ty)
-        .is_some_and(|member| list_field(book, ty, member) == Some(field))
+fn is_owned_list(typed: &TypedProgram, ty: TypeId, field: usize) -> bool {
+    held_type(&typed[ty].fields[field].ty)
+        .is_some_and(|member| list_field(typed, ty, member) == Some(field))
 }
 
 /// Whether a type has only a name and members, and so needs no sheet.
-fn is_only_a_list(book: &TypedProgram, ty: TypeId) -> bool {
-    book[ty].concrete == [ty]
-        && (0..book[ty].fields.len())
-            .all(|field| book[ty].name_field() == Some(field) || is_owned_list(book, ty, field))
+fn is_only_a_list(typed: &TypedProgram, ty: TypeId) -> bool {
+    typed[ty].concrete == [ty]
+        && (0..typed[ty].fields.len())
+            .all(|field| typed[ty].name_field() == Some(field) || is_owned_list(typed, ty, field))
 }
 
 fn sheet(
@@ -174,8 +174,8 @@ fn sheet(
     owners: &[TypeId],
     examples: &[ExampleRecord],
 ) -> TemplateSheet {
-    let book = &study.program.book;
-    let (word, types) = (snake_case(&book[root].name), &row_types(book, root));
+    let typed = &study.program.typed;
+    let (word, types) = (snake_case(&typed[root].name), &row_types(typed, root));
     let text_column =
         |heading: &str, choices, doc: String, cell: &dyn Fn(&ExampleRecord) -> String| {
             TemplateColumn {
@@ -198,7 +198,7 @@ fn sheet(
         format!("The name of the {word}."),
         &|example| example.name.clone(),
     )];
-    for owner in owners.iter().map(|&owner| snake_case(&book[owner].name)) {
+    for owner in owners.iter().map(|&owner| snake_case(&typed[owner].name)) {
         let doc = format!(
             "The {} that the {word} belongs to, or `none`.",
             owner.replace('_', " ")
@@ -206,17 +206,17 @@ fn sheet(
         columns.push(text_column(&owner, Vec::new(), doc, &|_| String::new()));
     }
     if types.len() > 1 {
-        let names = types.iter().map(|&ty| book[ty].name.clone()).collect();
+        let names = types.iter().map(|&ty| typed[ty].name.clone()).collect();
         let doc = format!("The type of the {word}, which decides the columns that it takes.");
         columns.push(text_column("type", names, doc, &|example| {
-            book[example.ty].name.clone()
+            typed[example.ty].name.clone()
         }));
     }
     let mut fields: Vec<&Field> = Vec::new();
-    for (ty, record) in types.iter().map(|&ty| (ty, &book[ty])) {
+    for (ty, record) in types.iter().map(|&ty| (ty, &typed[ty])) {
         for (index, field) in record.fields.iter().enumerate() {
             if record.name_field() != Some(index)
-                && !is_owned_list(book, ty, index)
+                && !is_owned_list(typed, ty, index)
                 && fields.iter().all(|known| known.name != field.name)
             {
                 fields.push(field);
@@ -244,14 +244,15 @@ fn field_column(
     field: &Field,
     examples: &[ExampleRecord],
 ) -> TemplateColumn {
-    let book = &study.program.book;
+    let typed = &study.program.typed;
     let in_millions = |unit: &Unit| {
-        book.units
+        typed
+            .units
             .read(&format!("M{}", unit.name), View::BOOK, &[])
             .unwrap_or_else(|_| unit.clone())
     };
     let of_items = || match field.ty.present() {
-        Type::List(item) => book.units.of_type(item).next(),
+        Type::List(item) => typed.units.of_type(item).next(),
         _ => None,
     };
     let unit = field
@@ -261,7 +262,7 @@ fn field_column(
         .filter(|unit| unit.ty() != Type::NUMBER)
         .map(in_millions);
     let mut meanings: Vec<ColumnNote> = Vec::new();
-    for record in types.iter().map(|&ty| &book[ty]) {
+    for record in types.iter().map(|&ty| &typed[ty]) {
         let Some(own) = record.field(&field.name).map(|index| &record.fields[index]) else {
             continue;
         };
@@ -291,7 +292,7 @@ fn field_column(
         }
     }
     let value = |example: &ExampleRecord| {
-        book[example.ty]
+        typed[example.ty]
             .field(&field.name)
             .map_or(Value::NONE, |index| example.fields[index])
     };
@@ -301,10 +302,10 @@ fn field_column(
             |unit| format!("{} ({})", field.name, unit.name),
         ),
         choices: match field.ty.present() {
-            Type::Choice(choice, _) => book[*choice]
+            Type::Choice(choice, _) => typed[*choice]
                 .values
                 .iter()
-                .map(|&value| book[value].name.clone())
+                .map(|&value| typed[value].name.clone())
                 .collect(),
             Type::Bool => vec!["yes".to_owned(), "no".to_owned()],
             _ => Vec::new(),
@@ -314,7 +315,7 @@ fn field_column(
             .iter()
             .map(|example| {
                 cell(
-                    book,
+                    typed,
                     study.state.heap(),
                     value(example),
                     field,
@@ -326,7 +327,7 @@ fn field_column(
 }
 
 fn cell(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     heap: &Heap,
     value: Value,
     field: &Field,
@@ -336,7 +337,7 @@ fn cell(
         unit.is_none_or(|unit| unit.is_level) || *number == 0.0 || number.abs() >= SMALLEST_BARE
     };
     let figure = value
-        .figure()
+        .to_number()
         .map(|figure| unit.map_or(figure, |unit| unit.to_written(figure)));
     match (figure.filter(reads_well), field.ty.present()) {
         _ if !value.is_given() => Cell::Empty,
@@ -346,9 +347,9 @@ fn cell(
             Cell::Text(heap.name(value).unwrap_or_default().to_owned().into())
         }
         (None, ty) => Cell::Text(
-            Printer::new(book, heap)
+            Printer::new(typed, heap)
                 .bare_text()
-                .show(value, ty, book.own_unit(field))
+                .show(value, ty, typed.own_unit(field))
                 .into(),
         ),
     }

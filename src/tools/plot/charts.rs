@@ -5,7 +5,7 @@ use super::legend::PALETTE;
 use super::series::{CASE, DESIRED, NamedSeries, PAIR, groups};
 use super::sweep::Sweep;
 use super::{Axis, Chart, Curve, Point, SweepError};
-use crate::study::column::Place;
+use crate::study::column::CellSlot;
 
 /// More curves than this in one chart cannot be told apart.
 const MAX_CURVES: usize = 14;
@@ -132,7 +132,7 @@ impl Sweep {
             }
         }
         let mut y = self.axes[axis].clone();
-        y.is_logarithmic |= self.column.place == Place::Value
+        y.is_logarithmic |= self.column.place == CellSlot::Value
             && !y.unit.starts_with("dB")
             && spans_decades(&curves);
         Chart {

@@ -1,6 +1,6 @@
 //! Why a sweep cannot be drawn.
 
-use crate::output::figures::grouped;
+use crate::output::display::grouped;
 use crate::study::RowKind;
 use crate::syntax::{Diagnostic, suggest};
 

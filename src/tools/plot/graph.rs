@@ -55,8 +55,8 @@ impl Graph {
         let state = program.evaluate_globals();
         let mut warnings: Vec<Diagnostic> = program.verdict()?.iter().cloned().collect();
 
-        let mut machine = Machine::new(&program.book, &state);
-        let (range, queries) = (&program.book.queries[0], &program.book.queries[1..]);
+        let mut machine = Machine::new(&program.typed, &state);
+        let (range, queries) = (&program.typed.queries[0], &program.typed.queries[1..]);
         let unit = unit_of(&program, range, range.ty.item(), shown[0].value.span)?;
         let places = places(&mut machine, range, &shown[0].value, by_ratio)
             .map_err(|errors| program.report(errors))?;
@@ -74,7 +74,7 @@ impl Graph {
                     written(unit.as_ref(), place),
                     figure
                         .ok()
-                        .and_then(Value::figure)
+                        .and_then(Value::to_number)
                         .map(|figure| written(own_unit.as_ref(), figure)),
                 )
             });
@@ -82,15 +82,15 @@ impl Graph {
             let is_blank = points.iter().all(|point| point.1.is_none());
             match first_failure {
                 Some((_, failure)) if is_blank => {
-                    return Err(program.report(failure.diagnostics(&program.book)));
+                    return Err(program.report(failure.diagnostics(&program.typed)));
                 }
                 Some((place, failure)) => {
-                    let place = Printer::new(&program.book, machine.heap()).digits(6).show(
+                    let place = Printer::new(&program.typed, machine.heap()).digits(6).show(
                         Value::number(place),
                         range.ty.item(),
                         range.unit.as_ref(),
                     );
-                    let cause = failure.summary(&program.book, &program.sources);
+                    let cause = failure.summary(&program.typed, &program.sources);
                     let message = format!(
                         "the curve has gaps, the first at {} = {place}: {cause}",
                         variable.text
@@ -169,14 +169,14 @@ fn places(
     let refusal = |message: &str| vec![Diagnostic::error(message).at(written.span, "this range")];
     let list = machine
         .run(&range.body)
-        .map_err(|failure| failure.diagnostics(machine.book()))?;
+        .map_err(|failure| failure.diagnostics(machine.program()))?;
     let items = machine.heap().each(list);
     if items.len() > MAX_POINTS {
         return Err(refusal(
             "the range has more than 100,000 points, which is the limit of a curve",
         ));
     }
-    let mut places: Vec<f64> = items.filter_map(Value::figure).collect();
+    let mut places: Vec<f64> = items.filter_map(Value::to_number).collect();
     places.sort_by(f64::total_cmp);
     let (low, high) = match places[..] {
         [low, .., high] if low < high => (low, high),
@@ -208,7 +208,7 @@ fn unit_of(
     span: Span,
 ) -> Result<Option<Unit>, Diagnostics> {
     if ty.bound() > Bound::Ordered {
-        let found = format!("this is {}", program.book.describe(ty, &[]));
+        let found = format!("this is {}", program.typed.describe(ty, &[]));
         return Err(program.report(vec![
             Diagnostic::error("only a number or a quantity can be drawn").at(span, found),
         ]));
@@ -216,7 +216,7 @@ fn unit_of(
     Ok(query
         .unit
         .clone()
-        .or_else(|| program.book.unit_for(ty, 0.0)))
+        .or_else(|| program.typed.unit_for(ty, 0.0)))
 }
 
 fn written(unit: Option<&Unit>, value: f64) -> f64 {

@@ -6,7 +6,7 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
 
 use super::Axis;
-use crate::output::figures::{frequency_unit, significant};
+use crate::output::display::{frequency_unit, significant};
 
 /// A logarithmic axis reaches no further than this below its largest figure, unless told to.
 const MAX_DECADES: f64 = 12.0;

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sweep::{Sweep, SweepSample};
-use crate::output::figures;
+use crate::output::display;
 use crate::study::{Cell, RowKind};
 
 // The places of the parts of a curve's name; the inputs follow.
@@ -143,7 +143,7 @@ impl Sweep {
                 _ if !held.contains(&input) => format!("worst {name}"),
                 value => format!(
                     "{name} {}",
-                    figures::cell(column, &Cell::Number(value)).unwrap_or_default()
+                    display::cell(column, &Cell::Number(value)).unwrap_or_default()
                 ),
             }
         }));

@@ -4,7 +4,7 @@
 
 use super::{Axis, Band, Chart, Curve, Point};
 use crate::eval::Spectrum;
-use crate::output::figures::{decibels, frequency};
+use crate::output::display::{decibels, frequency};
 use crate::study::{Emission, Row};
 
 /// How far under its peak a spectrum is followed, in dB.

@@ -6,8 +6,8 @@ use super::error::MAX_POINTS;
 use super::filter::{Filter, find_column};
 use super::{Axis, SweepError};
 use crate::output::networks::NetworkColumns;
-use crate::output::{OutputError, RowStream, figures};
-use crate::study::column::Place;
+use crate::output::{OutputError, RowStream, display};
+use crate::study::column::CellSlot;
 use crate::study::{Column, ColumnRole, Row, RowKind, Status, Study};
 
 const MAX_SERIES: usize = 100_000;
@@ -92,7 +92,7 @@ impl Sweep {
             .filter(|column| column.role == ColumnRole::Key);
         let (mut inputs, mut names): (Vec<_>, Vec<_>) =
             keys.cloned().partition(Column::holds_numbers);
-        names.retain(figures::is_further_key);
+        names.retain(display::is_further_key);
         let across = across.map(|word| {
             let asked = study.column(word).filter(|column| column.holds_numbers());
             match (inputs.iter().position(|input| Some(input) == asked), asked) {
@@ -197,7 +197,7 @@ impl Sweep {
         let mut names: Vec<_> = self
             .names
             .iter()
-            .filter_map(|column| figures::phrase(column, row))
+            .filter_map(|column| display::phrase(column, row))
             .collect();
         let key = &mut self.key;
         variant.clone_into(&mut key.variant);
@@ -232,7 +232,7 @@ impl Sweep {
         let measure = row
             .measure
             .as_deref()
-            .filter(|_| self.column.place == Place::Value)
+            .filter(|_| self.column.place == CellSlot::Value)
             .unwrap_or_default();
         self.measures
             .iter()
@@ -245,7 +245,7 @@ impl Sweep {
                         // A measure without a unit is a probability.
                         (_, unit) => Axis {
                             is_logarithmic: unit.is_empty(),
-                            ..Axis::new(figures::measure_name(measure), unit)
+                            ..Axis::new(display::measure_name(measure), unit)
                         },
                     });
                 self.axes.len() - 1

@@ -6,7 +6,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::status::shade;
-use crate::output::figures;
+use crate::output::display;
 use crate::output::networks::NetworkColumns;
 use crate::study::Row;
 
@@ -70,7 +70,7 @@ impl OrbitalArc {
             {
                 // A sweep of spacing moves the interferer, so a network's own rows say where it is.
                 satellite.longitude = longitude;
-                satellite.worst = Some((row.severity(), figures::margin(row), shade(row)));
+                satellite.worst = Some((row.severity(), display::margin(row), shade(row)));
             }
         }
     }

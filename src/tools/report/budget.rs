@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::titles::cell_text;
-use crate::output::figures::decibels;
+use crate::output::display::decibels;
 use crate::output::networks::{LEGS, leg_of};
 use crate::study::breakdown::Breakdown;
 use crate::study::{Row, Study};
@@ -48,7 +48,7 @@ impl LinkBudget {
         let labels = breakdown.terms.iter().enumerate().filter(|_| has_terms);
         let terms = labels.map(|(index, term)| {
             let values = paths()
-                .map(|path| crate::output::figures::cell(term, &path[index]).unwrap_or_default());
+                .map(|path| crate::output::display::cell(term, &path[index]).unwrap_or_default());
             (term.label.clone(), values.collect())
         });
         let shown =

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::status::shade;
 use super::titles::cell_text;
-use crate::output::figures::{self, grouped};
+use crate::output::display::{self, grouped};
 use crate::output::stream::NumberedRow;
 use crate::study::{Column, Study};
 
@@ -59,7 +59,7 @@ impl Criteria {
         let mut merged: Vec<(String, u64, &NumberedRow)> = Vec::new();
         for (group, (rows, worst)) in groups {
             let by_measure =
-                |measure: &str| format!("the limit on {}", figures::measure_name(measure));
+                |measure: &str| format!("the limit on {}", display::measure_name(measure));
             let name = match group {
                 CriterionGroup::Stated(words) => words.clone(),
                 CriterionGroup::Case(_, measure) => study
@@ -75,7 +75,7 @@ impl Criteria {
         let lines = merged.into_iter().map(|(name, rows, worst)| CriterionLine {
             name,
             results: grouped(rows),
-            margin: figures::margin(&worst.row),
+            margin: display::margin(&worst.row),
             shade: shade(&worst.row),
         });
         lines.collect()

@@ -7,9 +7,9 @@ use super::networks::NetworksSection;
 use super::plans::PlanChart;
 use super::titles::cell_text;
 use super::{RowId, RunSummary};
-use crate::output::figures;
+use crate::output::display;
 use crate::output::networks::{NetworkColumns, leg_of};
-use crate::study::column::Place;
+use crate::study::column::CellSlot;
 use crate::study::networks::EVERY_INTERFERER;
 use crate::study::{Emitter, Row, RowKind, Status, Study};
 use crate::tools::explain::derivation::derive;
@@ -119,25 +119,25 @@ fn facts(study: &Study, row: &Row<'_>, number: u64) -> Vec<(String, String)> {
         .columns()
         .iter()
         .filter_map(|column| match column.place {
-            Place::Case
-            | Place::Measure
-            | Place::Unit
-            | Place::Status
-            | Place::ErrorMark
-            | Place::Notes => None,
-            Place::Extra(_)
+            CellSlot::Case
+            | CellSlot::Measure
+            | CellSlot::Unit
+            | CellSlot::Status
+            | CellSlot::ErrorMark
+            | CellSlot::Notes => None,
+            CellSlot::Extra(_)
                 if is_network
                     && (leg_of(column).is_some() || IN_TITLE.contains(&column.name.as_str())) =>
             {
                 None
             }
-            Place::Desired => Some(("desired carrier".to_owned(), row.desired.to_string())),
-            Place::Interferer if is_network && row.interferer == EVERY_INTERFERER => None,
-            Place::Interferer => {
+            CellSlot::Desired => Some(("desired carrier".to_owned(), row.desired.to_string())),
+            CellSlot::Interferer if is_network && row.interferer == EVERY_INTERFERER => None,
+            CellSlot::Interferer => {
                 Some(("interfering carrier".to_owned(), row.interferer.to_string()))
             }
-            Place::Value => Some(("result".to_owned(), figures::degradation(row)?)),
-            Place::Threshold => Some(("C/I threshold".to_owned(), cell_text(column, row)?)),
+            CellSlot::Value => Some(("result".to_owned(), display::degradation(row)?)),
+            CellSlot::Threshold => Some(("C/I threshold".to_owned(), cell_text(column, row)?)),
             _ => Some((column.label.clone(), cell_text(column, row)?)),
         });
     facts

@@ -6,7 +6,7 @@ use super::paths::file_name;
 use super::usage::Usage;
 use crate::check::program::{GlobalId, GlobalKind};
 use crate::output::FORMAT_NUMBER;
-use crate::output::figures::count;
+use crate::output::display::count;
 use crate::study::{DescribedRecord, Study};
 
 const MAX_RECORDS: usize = 200;
@@ -90,18 +90,18 @@ impl InputsSection {
 
 /// The settings that were read. One that the user set is listed in any case, since they expect it to matter.
 fn settings(study: &Study, usage: &Usage) -> Vec<UsedSetting> {
-    let book = &study.program.book;
-    let ids = (0..book.globals.len())
+    let typed = &study.program.typed;
+    let ids = (0..typed.globals.len())
         .map(GlobalId)
-        .filter(|id| book[*id].kind == GlobalKind::Setting);
+        .filter(|id| typed[*id].kind == GlobalKind::Setting);
     let listed = ids.filter_map(|id| {
-        let setting = &book[id];
+        let setting = &typed[id];
         let is_read = usage.settings.contains(&setting.name);
         let is_varied = study
             .varied_columns()
             .iter()
             .any(|column| column.is_called(&setting.name));
-        let source = match book.overrides.iter().any(|line| line.setting == id) {
+        let source = match typed.overrides.iter().any(|line| line.setting == id) {
             _ if is_varied => "varied in this study",
             true if is_read || usage.is_partial => "set for this study",
             true => "set for this study, but no result depends on it",

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::RowId;
 use super::status::shade;
 use super::worst::WorstRow;
-use crate::output::figures;
+use crate::output::display;
 use crate::output::networks::NetworkColumns;
 use crate::output::pairs::Pairs;
 use crate::study::Row;
@@ -136,8 +136,8 @@ impl MarginMatrix {
         let matrix_cell = |across, down| {
             pairs.cell(across, down).map(|kept| MatrixCell {
                 row: RowId::of_pairs(kept.number),
-                degradation: figures::degradation(&kept.row),
-                margin: figures::margin(&kept.row),
+                degradation: display::degradation(&kept.row),
+                margin: display::margin(&kept.row),
                 shade: shade(&kept.row),
             })
         };

@@ -28,7 +28,7 @@ impl NetworksSection {
             return Self::default();
         };
         let (names, all) = (drawn_names(summary), summary.arc.worst_first().len());
-        let (layouts, networks_omission) = match LayoutContract::new(&summary.study.program.book) {
+        let (layouts, networks_omission) = match LayoutContract::new(&summary.study.program.typed) {
             Ok(contract) => (
                 layouts(&summary.study, &contract, &names, true),
                 (all > names.len()).then(|| format!("The map and the plans show the {MAX_DRAWN} networks with the worst margins, of {all}.")),
@@ -53,7 +53,7 @@ impl NetworksSection {
             return Vec::new();
         };
         let drawn = drawn_names(summary);
-        let contract = LayoutContract::new(&summary.study.program.book)
+        let contract = LayoutContract::new(&summary.study.program.typed)
             .ok()
             .filter(|_| drawn.len() > 2);
         let pair = contract
@@ -88,7 +88,7 @@ fn layouts(
     names: &[&str],
     with_contours: bool,
 ) -> Vec<NetworkLayout> {
-    let mut machine = Machine::new(&study.program.book, &study.state);
+    let mut machine = Machine::new(&study.program.typed, &study.state);
     let layouts = names.iter().filter_map(|name| {
         let mut members = study
             .networks

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::output::figures::{count, wording};
+use crate::output::display::{count, wording};
 use crate::study::Row;
 
 /// Past this many, only the notes of rows on the page are listed.

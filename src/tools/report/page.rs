@@ -63,7 +63,7 @@ impl Report {
         if let Some(first) = analyses.first() {
             let program = &studies[0].program;
             // Networks that state no study may be there only for the analyses.
-            let is_stated = !program.book.sweeps.is_empty() || has_study(program);
+            let is_stated = !program.typed.sweeps.is_empty() || has_study(program);
             match studies[0].with_analysis(RESULTS) {
                 _ if first == RESULTS => {}
                 Ok(pairs) => studies.insert(0, pairs),

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use crate::output::figures::significant;
+use crate::output::display::significant;
 use crate::output::networks::LEGS;
 use crate::study::networks::{NetworkLayout, TransponderBand};
 

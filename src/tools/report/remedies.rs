@@ -6,7 +6,7 @@ use super::budget::contributions;
 use super::status::shade;
 use super::titles::cell_text;
 use super::{RowId, RunSummary, is_failure};
-use crate::output::figures::{self, count, decibels};
+use crate::output::display::{self, count, decibels};
 use crate::output::networks::{LEGS, NetworkColumns};
 use crate::study::{Row, RowKind, Status};
 
@@ -125,7 +125,7 @@ impl Remedies {
             Remedy {
                 row: RowId { table, number },
                 subject: summary.row_title(row) + &others,
-                margin: figures::margin(row),
+                margin: display::margin(row),
                 shade: shade(row),
                 advice,
                 severity: row.severity(),

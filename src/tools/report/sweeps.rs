@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::status::is_failure;
 use super::status::shade;
-use crate::output::figures::{self, count, grouped};
+use crate::output::display::{self, count, grouped};
 use crate::output::stream::NumberedRow;
 use crate::study::Status;
 
@@ -96,7 +96,7 @@ impl SweepSummary {
         let series = &mut self.series[index];
         if series.rows == 0 || row.severity() < series.severity {
             (series.worst_row, series.severity) = (kept.number, row.severity());
-            (series.worst_margin, series.shade) = (figures::margin(row), shade(row));
+            (series.worst_margin, series.shade) = (display::margin(row), shade(row));
         }
         series.rows += 1;
         series.failures += u64::from(is_failure(row.status));

@@ -6,8 +6,8 @@ use super::notes::Notes;
 use super::status::shade;
 use super::titles::cell_text;
 use super::{RowId, RunSummary};
-use crate::output::figures::{self, grouped};
-use crate::study::column::Place;
+use crate::output::display::{self, grouped};
+use crate::study::column::CellSlot;
 use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Status};
 
 #[derive(Debug, Serialize)]
@@ -114,11 +114,13 @@ fn is_shown(summary: &RunSummary, column: &Column, rows: &[&Row<'_>]) -> bool {
     };
     let has_cases = || rows.iter().any(|row| row.kind == RowKind::Case);
     match (column.place, column.role) {
-        (_, ColumnRole::Status | ColumnRole::Remark) | (Place::Measure | Place::Unit, _) => false,
+        (_, ColumnRole::Status | ColumnRole::Remark) | (CellSlot::Measure | CellSlot::Unit, _) => {
+            false
+        }
         _ if !summary.is_of_pairs() => true,
-        (Place::Desired | Place::Interferer, _) => has_cases(),
-        (Place::Mode, _) => varies(),
-        (Place::Extra(_), role) => match column.name.as_str() {
+        (CellSlot::Desired | CellSlot::Interferer, _) => has_cases(),
+        (CellSlot::Mode, _) => varies(),
+        (CellSlot::Extra(_), role) => match column.name.as_str() {
             "study" => varies(),
             "i_n_db" => is_filled(),
             "direction"
@@ -141,7 +143,7 @@ impl TableHeading {
     fn new(column: &Column) -> Self {
         Self {
             text: match &column.unit {
-                _ if column.place == Place::Value => "result".to_owned(),
+                _ if column.place == CellSlot::Value => "result".to_owned(),
                 Some(unit) if !has_unit_in_cells(column) => format!("{} ({unit})", column.label),
                 _ => column.label.clone(),
             },
@@ -154,7 +156,7 @@ impl TableCell {
     fn new(column: &Column, row: &Row<'_>) -> Self {
         let is_margin = column.role == ColumnRole::Margin && row.status != Status::NoMargin;
         let text = match column.place {
-            Place::Value => figures::degradation(row),
+            CellSlot::Value => display::degradation(row),
             _ => cell_text(column, row),
         };
         let text = text.unwrap_or_default();

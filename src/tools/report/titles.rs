@@ -2,18 +2,18 @@
 
 use std::fmt::Write;
 
-use crate::output::figures;
-use crate::study::column::Place;
+use crate::output::display;
+use crate::study::column::CellSlot;
 use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Study};
 
 /// Whether a key column holds an input of this row. A network study calculates what a case states.
 pub(super) fn is_input(column: &Column, row: &Row<'_>) -> bool {
-    row.kind != RowKind::Network || matches!(column.place, Place::Extra(_))
+    row.kind != RowKind::Network || matches!(column.place, CellSlot::Extra(_))
 }
 
 /// A cell with its unit, unless it is empty.
 pub(super) fn cell_text(column: &Column, row: &Row<'_>) -> Option<String> {
-    figures::cell(column, &row.cell(column))
+    display::cell(column, &row.cell(column))
 }
 
 impl Study {
@@ -44,7 +44,7 @@ impl Study {
         let mut key = String::new();
         for column in self
             .keys()
-            .filter(|column| !self.can_sweep(column) && column.place != Place::Mode)
+            .filter(|column| !self.can_sweep(column) && column.place != CellSlot::Mode)
         {
             let cell = row.cell(column);
             let _ = match cell.as_text() {

@@ -79,19 +79,19 @@ impl Usage {
         }
         let study = &summaries[0].study;
         usage.add_definitions(study);
-        let book = &study.program.book;
+        let typed = &study.program.typed;
         let of_kind = |kind| {
             usage
                 .globals
                 .iter()
-                .map(|id| &book[*id])
+                .map(|id| &typed[*id])
                 .filter(move |global| global.kind == kind)
         };
         let constants = of_kind(GlobalKind::Constant).map(|constant| &constant.about);
         let abouts = usage
             .arms
             .iter()
-            .map(|id| &book[*id].about)
+            .map(|id| &typed[*id].about)
             .chain(constants);
         Self {
             settings: of_kind(GlobalKind::Setting)
@@ -107,7 +107,7 @@ impl UsageWatcher {
     fn of_rows(study: &Study, numbers: &[u64], goes_on: &dyn Fn() -> bool) -> Self {
         let mut usage = Self::default();
         for (run, numbers) in study.runs_with(numbers).take_while(|_| goes_on()) {
-            let machine = Machine::watched(&study.program.book, &run.study.state, &mut usage);
+            let machine = Machine::watched(&study.program.typed, &run.study.state, &mut usage);
             // An analysis walks from its first row for each pick, so its rows are picked at once.
             let mut evaluator = run.study.evaluator().on(machine);
             let step = if study.analysis().is_some() {
@@ -124,15 +124,15 @@ impl UsageWatcher {
 
     /// Adds what was read before any row: by the defaults of the scenario's records, and by other settings.
     fn add_definitions(&mut self, study: &Study) {
-        let book = &study.program.book;
+        let typed = &study.program.typed;
         let is_declared = |id: &GlobalId| {
-            book[*id].kind == GlobalKind::Record
-                && book.role(book[*id].about.span.file) == Some(&Role::Scenario)
+            typed[*id].kind == GlobalKind::Record
+                && typed.role(typed[*id].about.span.file) == Some(&Role::Scenario)
         };
-        let declared = (0..book.globals.len()).map(GlobalId).filter(is_declared);
+        let declared = (0..typed.globals.len()).map(GlobalId).filter(is_declared);
         let roots: Vec<GlobalId> = self.globals.iter().copied().chain(declared).collect();
-        let fresh = State::new(book, &book.overrides);
-        let mut machine = Machine::watched(book, &fresh, self);
+        let fresh = State::new(typed, &typed.overrides);
+        let mut machine = Machine::watched(typed, &fresh, self);
         for id in roots {
             machine.begin_row();
             // A faulty record of a table has been reported already.

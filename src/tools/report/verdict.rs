@@ -10,7 +10,7 @@ use super::inputs::UsedSetting;
 use super::summary::capitalized;
 use super::sweeps::listed;
 use super::usage::Usage;
-use crate::output::figures::{self, count, decibels, grouped, significant};
+use crate::output::display::{self, count, decibels, grouped, significant};
 use crate::study::Status;
 
 /// Words by which a citation says that it was not checked against the official text.
@@ -209,7 +209,7 @@ fn key_figures(summary: &RunSummary, is_one_of_several: bool) -> Vec<KeyFigure> 
             } else {
                 "worst margin"
             }),
-            value: figures::margin(row),
+            value: display::margin(row),
             subject: summary.row_title(row),
         });
     let i_n = summary.highest_i_n[0]

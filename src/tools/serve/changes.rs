@@ -266,7 +266,7 @@ impl Changes {
     /// States the mode for each study and case by name, so that only the cases in tables still need `--mode`.
     pub(super) fn with_mode_as_values(&self, study: &Study) -> Self {
         let mut changes = self.clone();
-        let cases = study.program.book.sweeps.iter().map(|case| &case.name);
+        let cases = study.program.typed.sweeps.iter().map(|case| &case.name);
         for name in cases.chain(study.networks.iter().map(|source| &source.plan.name)) {
             if let Some(mode) = self.mode {
                 let _ = changes.set(field_target(name, "mode"), format!("Mode.{}", mode.name()));

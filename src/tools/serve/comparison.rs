@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::output::figures::{self, count, decibels, grouped};
+use crate::output::display::{self, count, decibels, grouped};
 use crate::output::stream::NumberedRow;
 use crate::study::{Row, RowKind, Status, Study};
 use crate::tools::report::{RowId, is_failure, shade};
@@ -147,7 +147,7 @@ impl RowMargin {
             margin_db: self.margin,
             ..Row::default()
         };
-        (figures::margin(&row), shade(&row))
+        (display::margin(&row), shade(&row))
     }
 }
 

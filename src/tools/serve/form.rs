@@ -9,7 +9,7 @@ use crate::check::types::{Bound, Type};
 use crate::check::units::Unit;
 use crate::eval::{Kind, Machine, Printer, Value};
 use crate::load::Inputs;
-use crate::output::figures::significant;
+use crate::output::display::significant;
 use crate::study::Study;
 use crate::study::column::label_of;
 use crate::syntax::Diagnostics;
@@ -65,7 +65,7 @@ struct Editable<'a> {
 }
 
 pub(super) struct FormBuilder<'a> {
-    book: &'a TypedProgram,
+    typed: &'a TypedProgram,
     machine: Machine<'a>,
     /// The scenario's records that can be named, with their values.
     pub(super) records: Vec<(GlobalId, Value)>,
@@ -82,18 +82,18 @@ impl<'a> FormBuilder<'a> {
         base: &'a Inputs,
         fault: Option<&'a Diagnostics>,
     ) -> Self {
-        let book = &study.program.book;
-        let mut machine = Machine::new(book, &study.state);
+        let typed = &study.program.typed;
+        let mut machine = Machine::new(typed, &study.state);
         let is_declared = |id: &GlobalId| {
-            book[*id].kind == GlobalKind::Record
-                && book.role(book[*id].about.span.file) == Some(&Role::Scenario)
+            typed[*id].kind == GlobalKind::Record
+                && typed.role(typed[*id].about.span.file) == Some(&Role::Scenario)
         };
-        let ids = (0..book.globals.len()).map(GlobalId).filter(is_declared);
+        let ids = (0..typed.globals.len()).map(GlobalId).filter(is_declared);
         let records = ids
             .filter_map(|id| Some((id, machine.global(id).ok()?)))
             .collect();
         Self {
-            book,
+            typed,
             machine,
             records,
             changes,
@@ -103,19 +103,19 @@ impl<'a> FormBuilder<'a> {
     }
 
     pub(super) fn settings(&mut self) -> Vec<FormField> {
-        let book = self.book;
-        let ids = (0..book.globals.len())
+        let typed = self.typed;
+        let ids = (0..typed.globals.len())
             .map(GlobalId)
-            .filter(|id| book[*id].kind == GlobalKind::Setting);
+            .filter(|id| typed[*id].kind == GlobalKind::Setting);
         let mut fields: Vec<FormField> = ids
             .filter_map(|id| {
-                let (setting, value) = (&book[id], self.machine.global(id).ok()?);
+                let (setting, value) = (&typed[id], self.machine.global(id).ok()?);
                 Some(self.field(&Editable {
                     name: &setting.name,
                     target: setting.name.clone(),
                     about: &setting.about,
                     ty: &setting.ty,
-                    unit: book.unit_at(setting.about.span, &setting.ty),
+                    unit: typed.unit_at(setting.about.span, &setting.ty),
                     has_reader: false,
                     value,
                 }))
@@ -126,7 +126,7 @@ impl<'a> FormBuilder<'a> {
     }
 
     pub(super) fn record(&self, name: &str, record: Value) -> Vec<FormField> {
-        let ty = &self.book[record.record_type()];
+        let ty = &self.typed[record.record_type()];
         let fields = ty
             .fields
             .iter()
@@ -138,7 +138,7 @@ impl<'a> FormBuilder<'a> {
                 target: field_target(name, &field.name),
                 about: &field.about,
                 ty: &field.ty,
-                unit: self.book.own_unit(field),
+                unit: self.typed.own_unit(field),
                 has_reader: field
                     .reader
                     .as_ref()
@@ -190,10 +190,10 @@ impl<'a> FormBuilder<'a> {
         };
         // A long list is printed cut short, and sending that back would not parse.
         let is_cut = text.contains('…') && syntax == ValueSyntax::Expression;
-        let unit = editable
-            .unit
-            .cloned()
-            .or_else(|| self.book.unit_for(ty, value.figure().unwrap_or_default()));
+        let unit = editable.unit.cloned().or_else(|| {
+            self.typed
+                .unit_for(ty, value.to_number().unwrap_or_default())
+        });
         FormField {
             name: name.to_owned(),
             label: label_of(name),
@@ -219,7 +219,7 @@ impl<'a> FormBuilder<'a> {
     }
 
     fn print(&self, value: Value, ty: &Type, unit: Option<&Unit>) -> String {
-        Printer::new(self.book, self.machine.heap())
+        Printer::new(self.typed, self.machine.heap())
             .digits(DIGITS)
             .show(value, ty, unit)
     }
@@ -246,7 +246,7 @@ impl<'a> FormBuilder<'a> {
 
     /// The values to choose from, if the type has few.
     fn options(&self, editable: &Editable<'_>) -> Option<Vec<FormOption>> {
-        let (book, heap) = (self.book, self.machine.heap());
+        let (typed, heap) = (self.typed, self.machine.heap());
         let (item, chosen): (&Type, Vec<Value>) = match editable.ty.present() {
             Type::List(item) if editable.value.is_given() => {
                 (item, heap.each(editable.value).collect())
@@ -266,12 +266,12 @@ impl<'a> FormBuilder<'a> {
                 })
                 .into(),
             Type::Choice(choice, _) => {
-                let values = book.members(item).into_iter().map(ValueId);
+                let values = typed.members(item).into_iter().map(ValueId);
                 values
                     .map(|id| {
                         option(
-                            format!("{}.{}", book[*choice].name, book[id].name),
-                            &book[id].name,
+                            format!("{}.{}", typed[*choice].name, typed[id].name),
+                            &typed[id].name,
                             Value::choice(id),
                         )
                     })
@@ -281,10 +281,10 @@ impl<'a> FormBuilder<'a> {
                 let fitting = self
                     .records
                     .iter()
-                    .filter(|(id, _)| book.fits(&book[*id].ty, item));
+                    .filter(|(id, _)| typed.fits(&typed[*id].ty, item));
                 fitting
                     .map(|(id, value)| {
-                        option(written_name(&book[*id].name), &book[*id].name, *value)
+                        option(written_name(&typed[*id].name), &typed[*id].name, *value)
                     })
                     .collect()
             }
@@ -313,7 +313,7 @@ impl<'a> FormBuilder<'a> {
     fn texts_in_use(&self, field: &str, chosen: &[Value]) -> Option<Vec<FormOption>> {
         let heap = self.machine.heap();
         let held = self.records.iter().filter_map(|(_, record)| {
-            Some(heap.field(*record, self.book[record.record_type()].field(field)?))
+            Some(heap.field(*record, self.typed[record.record_type()].field(field)?))
         });
         let is_selection = held.clone().any(|value| value.kind() == Kind::Text);
         let mut texts: Vec<Value> = held
@@ -336,9 +336,9 @@ impl<'a> FormBuilder<'a> {
     fn solve_range(&self, editable: &Editable<'_>) -> Option<String> {
         let value = editable
             .value
-            .figure()
+            .to_number()
             .filter(|_| editable.ty.present().bound() <= Bound::Ordered)?;
-        let unit = self.book.display_unit(editable.ty, value, editable.unit);
+        let unit = self.typed.display_unit(editable.ty, value, editable.unit);
         let now = unit.as_ref().map_or(value, |unit| unit.to_written(value));
         let (low, high) = match editable.ty.present() {
             Type::Level(_) => (now - 20.0, now + 20.0),

@@ -53,7 +53,7 @@ pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Va
     amendments.retain(|name| fixed.iter().all(|other| other != name));
     let defined = study
         .iter()
-        .flat_map(|study| &study.program.book.analyses)
+        .flat_map(|study| &study.program.typed.analyses)
         .map(|analysis| analysis.name.as_str());
     let mut analyses: Vec<&str> = defined
         .chain(changes.analyses.iter().map(String::as_str))
@@ -78,7 +78,7 @@ pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Va
 }
 
 fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Value {
-    let book = &study.program.book;
+    let typed = &study.program.typed;
     let mut builder = FormBuilder::new(study, &state.changes, base, state.fault.as_ref());
     let is_study = |value| {
         study
@@ -94,18 +94,19 @@ fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Va
         .take(MAX_RECORDS)
     {
         let (name, family) = (
-            &book[id].name,
-            book.lineage(value.record_type())
+            &typed[id].name,
+            typed
+                .lineage(value.record_type())
                 .last()
                 .unwrap_or(value.record_type()),
         );
-        let key = format!("{} {name}", book[family].name);
+        let key = format!("{} {name}", typed[family].name);
         let is_chosen = key == chosen && fields.is_none();
         if is_chosen {
             fields = Some(builder.record(name, value));
         }
         records
-            .entry(&book[family].name)
+            .entry(&typed[family].name)
             .or_default()
             .push(FormOption {
                 value: key,

@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use super::guard::{Guard, Refusal, read_body};
 use super::session::{LiveResult, Session};
 use super::{changes, panel, render, solution};
-use crate::output::figures::grouped;
+use crate::output::display::grouped;
 use crate::output::{RowStream, write_workbook};
 use crate::tools::doc::Manual;
 use crate::tools::report::RowId;

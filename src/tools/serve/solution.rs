@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::session::{LiveResult, Session};
-use crate::output::figures::significant;
+use crate::output::display::significant;
 use crate::study::Study;
 use crate::study::vary::items_of;
 use crate::syntax::Diagnostics;

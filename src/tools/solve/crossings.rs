@@ -10,8 +10,8 @@ use crate::check::types::{Bound, Type};
 use crate::eval::State;
 use crate::output::table::write_rows;
 use crate::output::terminal::{Style, wrapped};
-use crate::output::{OutputError, RowStream, figures};
-use crate::study::column::Place;
+use crate::output::{OutputError, RowStream, display};
+use crate::study::column::CellSlot;
 use crate::study::source::{Batch, RowSource, ranges};
 use crate::study::vary::{VariedInput, items_of};
 use crate::study::{Cell, Column, ColumnRole, Row, Status, Study};
@@ -292,7 +292,7 @@ impl CrossingSearch<'_> {
         format!(
             "{} = {}{}",
             self.input.name,
-            figures::significant(value, 10),
+            display::significant(value, 10),
             unit.unwrap_or_default()
         )
     }
@@ -302,10 +302,15 @@ impl Crossings {
     fn new(study: Study, input: &VariedInput, roots: Vec<Root>) -> Self {
         let (columns, first) = (study.columns().to_vec(), study.extra_cells());
         let unit = input.unit.as_ref().map(|unit| unit.name.clone());
-        let text =
-            |name, index: usize| Column::text(name, ColumnRole::Value, Place::Extra(first + index));
-        let mut solution =
-            Column::number("solution", None, ColumnRole::Value, Place::Extra(first + 1));
+        let text = |name, index: usize| {
+            Column::text(name, ColumnRole::Value, CellSlot::Extra(first + index))
+        };
+        let mut solution = Column::number(
+            "solution",
+            None,
+            ColumnRole::Value,
+            CellSlot::Extra(first + 1),
+        );
         solution.unit.clone_from(&unit);
         let added = [
             text("solved_for", 0),
@@ -359,7 +364,7 @@ impl Crossings {
             writeln!(
                 out,
                 "{}",
-                wrapped(lead, &figures::identity(&root.row, &self.columns))
+                wrapped(lead, &display::identity(&root.row, &self.columns))
             )?;
         }
         Ok(())

@@ -31,20 +31,21 @@ pub(super) fn landmarks(
 }
 
 fn features(machine: &mut Machine<'_>, carrier: Value, mode: Value) -> Vec<f64> {
-    let book = machine.book();
-    let hertz = book
+    let typed = machine.program();
+    let hertz = typed
         .units
         .read("Hz", View::STANDARD, &[])
         .ok()
         .map(|unit| unit.ty());
-    let fields = book[carrier.record_type()].fields.iter().enumerate();
+    let fields = typed[carrier.record_type()].fields.iter().enumerate();
     let frequencies = fields.filter(|(_, field)| Some(field.ty.present()) == hertz.as_ref());
-    let stated = frequencies.filter_map(|(index, _)| machine.heap().field(carrier, index).figure());
+    let stated =
+        frequencies.filter_map(|(index, _)| machine.heap().field(carrier, index).to_number());
     let mut features: Vec<f64> = stated
         .flat_map(|frequency| [frequency, frequency / 2.0])
         .chain([0.0])
         .collect();
-    features.extend(spectral_features(book, machine, carrier, mode).unwrap_or_default());
+    features.extend(spectral_features(typed, machine, carrier, mode).unwrap_or_default());
     features.extend(features.clone().into_iter().map(|frequency| -frequency));
     features.sort_by(f64::total_cmp);
     features.dedup();
@@ -53,7 +54,7 @@ fn features(machine: &mut Machine<'_>, carrier: Value, mode: Value) -> Vec<f64> 
 
 /// The strongest lines and the edges of a carrier's spectrum, if the rule book gives one.
 fn spectral_features(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     machine: &mut Machine<'_>,
     carrier: Value,
     mode: Value,
@@ -61,9 +62,9 @@ fn spectral_features(
     let value = ValueId(mode.member());
     let takes = [
         Type::Record(vec![carrier.record_type()]),
-        Type::Choice(book[value].choice, vec![value]),
+        Type::Choice(typed[value].choice, vec![value]),
     ];
-    let rule = entry(book, "spectrum", &takes, &Type::Spectrum).ok()?;
+    let rule = entry(typed, "spectrum", &takes, &Type::Spectrum).ok()?;
     machine.clear_annotations();
     let spectrum = machine.call(rule, &[carrier, mode]).ok()?;
     let spectrum = machine.heap().spectrum(spectrum);

@@ -15,8 +15,8 @@ use self::separation::Separations;
 use self::solver::SolvedCases;
 use crate::check::{Options, Role};
 use crate::load::{Inputs, ParsedProgram};
-use crate::output::figures::is_further_key;
-use crate::study::column::Place;
+use crate::output::display::is_further_key;
+use crate::study::column::CellSlot;
 use crate::study::contract::CaseFields;
 use crate::study::networks::{FORMAT_1_COLUMNS, SPACING_COLUMN};
 use crate::study::source::RowSource;
@@ -108,7 +108,7 @@ impl Unknown {
     fn free_in(self, draft: &mut ParsedProgram) {
         draft.unread = self.replaces();
         let scenarios = draft
-            .parts
+            .files
             .iter_mut()
             .filter(|part| part.role == Role::Scenario);
         for item in scenarios.flat_map(|part| &mut part.syntax.items) {
@@ -233,7 +233,7 @@ pub(crate) fn of_parsed(
     }
     let added = (cells.first..)
         .zip(COLUMNS)
-        .map(|(index, name)| Column::text(name, ColumnRole::Value, Place::Extra(index)));
+        .map(|(index, name)| Column::text(name, ColumnRole::Value, CellSlot::Extra(index)));
     columns.splice(position..position, added);
     Ok(study.with_rows(columns, sources))
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::{Solution, Unknown};
 use crate::output::table::{Answers, MAX_SHOWN_ROWS, write_rows};
 use crate::output::terminal::{Style, wrapped};
-use crate::output::{OutputError, RowStream, figures};
+use crate::output::{OutputError, RowStream, display};
 use crate::study::{Row, Status};
 
 /// Writes the first rows, then how many of all have each kind of answer, and which needs the most.
@@ -46,7 +46,7 @@ pub(crate) fn write_solutions(
         writeln!(
             out,
             "\n{} not shown; `-o solutions.csv` gives them all",
-            figures::count(total - MAX_SHOWN_ROWS, "more row")
+            display::count(total - MAX_SHOWN_ROWS, "more row")
         )?;
     }
     writeln!(out)?;
@@ -63,9 +63,9 @@ pub(crate) fn write_solutions(
     let counts: Vec<_> = kinds
         .iter()
         .filter(|kind| kind.0 > 0)
-        .map(|(count, words)| format!("{} {words}", figures::grouped(*count)))
+        .map(|(count, words)| format!("{} {words}", display::grouped(*count)))
         .collect();
-    let summary = format!("{}: {}", figures::count(total, "row"), counts.join(", "));
+    let summary = format!("{}: {}", display::count(total, "row"), counts.join(", "));
     writeln!(out, "{}", Style::Bold.paint(&wrapped("", &summary), colour))?;
     if let Some(row) = most {
         let pair = match unknown {
@@ -82,7 +82,7 @@ pub(crate) fn write_solutions(
 fn answer(unknown: Unknown, row: &Row<'_>) -> Option<String> {
     match (Solution::of(row)?, unknown.figure(row)) {
         (Solution::Least, Some(hertz)) if unknown == Unknown::Offset => {
-            let (unit, size) = figures::frequency_unit(hertz);
+            let (unit, size) = display::frequency_unit(hertz);
             Some(format!("{} {unit}", hertz / size))
         }
         (Solution::Least, Some(degrees)) if unknown == Unknown::Separation => {

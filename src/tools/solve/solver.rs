@@ -48,8 +48,8 @@ pub(super) struct SolvedCases {
 impl SolvedCases {
     fn solved<'a>(&'a self, cases: CaseBatch<'a>) -> Batch<'a> {
         Box::new(move |evaluator, take| {
-            let (book, heap) = (&evaluator.program.book, evaluator.origin.heap());
-            cases.each(book, heap, |case| {
+            let (typed, heap) = (&evaluator.program.typed, evaluator.origin.heap());
+            cases.each(typed, heap, |case| {
                 let mut solver = Solver {
                     evaluator,
                     case: case.clone(),
@@ -68,18 +68,18 @@ impl RowSource for SolvedCases {
 
     fn batches<'a>(
         &'a self,
-        book: &'a TypedProgram,
+        typed: &'a TypedProgram,
         size: usize,
     ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a> {
         Box::new(
             self.cases
-                .case_batches(book, size)
+                .case_batches(typed, size)
                 .map(|cases| self.solved(cases)),
         )
     }
 
-    fn pick<'a>(&'a self, book: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
-        self.solved(self.cases.pick_cases(book, rows))
+    fn pick<'a>(&'a self, typed: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
+        self.solved(self.cases.pick_cases(typed, rows))
     }
 }
 
@@ -196,7 +196,7 @@ impl Solver<'_, '_, '_> {
             (_, None) => return Ok(Standing::Clear),
         }
         let mut row = row.to_static();
-        if self.evaluator.fault_of(&self.case).is_none() {
+        if self.evaluator.error_of(&self.case).is_none() {
             row.notes = format!(
                 "at {} {}: {}",
                 self.unknown.title(),

@@ -36,7 +36,7 @@ impl Coverage {
             .flat_map(|run| &run.reached)
             .chain(by_snapshots)
             .collect();
-        let has_source = |run: &&TestRun| suite.program.book.tests[run.index].source.is_some();
+        let has_source = |run: &&TestRun| suite.program.typed.tests[run.index].source.is_some();
         self.tests += runs.len();
         self.tests_with_source += runs.iter().filter(has_source).count();
         let sources = &suite.program.sources;

@@ -8,14 +8,14 @@ use crate::syntax::Span;
 
 /// Gathers the name of each rule that runs, each `when` line that is chosen, and each table row that is used.
 pub struct CoverageWatcher<'a> {
-    pub book: &'a TypedProgram,
+    pub typed: &'a TypedProgram,
     pub spans: FxHashSet<Span>,
 }
 
 impl Watcher for CoverageWatcher<'_> {
     fn see(&mut self, event: Event<'_>, _: &Heap) {
         match event {
-            Event::Enter { arm, .. } => self.spans.insert(self.book[arm].about.span),
+            Event::Enter { arm, .. } => self.spans.insert(self.typed[arm].about.span),
             Event::Branch { table, taken } => self.spans.insert(table[taken].span),
             Event::TableRows { table, rows } => {
                 self.spans

@@ -26,15 +26,15 @@ pub struct TestFailure {
 
 /// Runs a test, and gives each of its lines that does not hold.
 pub fn run(
-    book: &TypedProgram,
+    typed: &TypedProgram,
     sources: &Sources,
     test: &Test,
     watcher: Option<&mut dyn Watcher>,
 ) -> Vec<TestFailure> {
-    let state = State::for_test(book, test);
+    let state = State::for_test(typed, test);
     let machine = match watcher {
-        Some(watcher) => Machine::watched(book, &state, watcher),
-        None => Machine::new(book, &state),
+        Some(watcher) => Machine::watched(typed, &state, watcher),
+        None => Machine::new(typed, &state),
     };
     let mut runner = TestRunner { machine, sources };
     runner.machine.open_frame(test.slots);
@@ -144,7 +144,7 @@ impl TestRunner<'_> {
         ty: &Type,
     ) -> EvalResult<Facts> {
         let values = [self.machine.eval(&sides[0])?, self.machine.eval(&sides[1])?];
-        let is_met = match values[0].figure().zip(values[1].figure()) {
+        let is_met = match values[0].to_number().zip(values[1].to_number()) {
             Some((left, right)) => holds(comparison, left, right),
             None => self.machine.same(values[0], values[1])? == (comparison == Comparison::Equal),
         };
@@ -173,7 +173,7 @@ impl TestRunner<'_> {
         }
         let [found, expected] = self.show_both(values, ty, &sides[1]);
         let mut facts = vec![("found", found), ("expected", expected)];
-        if let Some((found, expected)) = values[0].figure().zip(values[1].figure()) {
+        if let Some((found, expected)) = values[0].to_number().zip(values[1].to_number()) {
             let (printer, gap) = (self.printer().digits(3), found - expected);
             let share = 100.0 * gap / expected.abs();
             if is_relative && share.is_finite() {
@@ -192,7 +192,7 @@ impl TestRunner<'_> {
     }
 
     fn printer(&self) -> Printer<'_> {
-        Printer::new(self.machine.book(), self.machine.heap())
+        Printer::new(self.machine.program(), self.machine.heap())
     }
 
     /// Two values in the unit in which the second is written, with enough digits to tell them apart.
@@ -212,7 +212,7 @@ impl TestRunner<'_> {
         let word = self.sources.slice(node.span).split_whitespace().nth(1);
         let word = word.filter(|_| matches!(node.op, Op::Number(_)))?;
         self.machine
-            .book()
+            .program()
             .units
             .read(word, View::SCENARIO, &[])
             .ok()
@@ -220,7 +220,7 @@ impl TestRunner<'_> {
 
     fn stopped(&self, failure: &Failure) -> Facts {
         let mut facts = vec![("stopped", failure.message.clone())];
-        let place = failure.own_places(self.machine.book()).next();
+        let place = failure.user_spans(self.machine.program()).next();
         facts.extend(place.map(|span| ("at", self.sources.place(span))));
         facts
     }

@@ -37,9 +37,9 @@ impl Suite {
     /// The numbers outside tests, in the files whose name holds the words.
     pub fn mutants(&self, words: &str) -> Vec<Mutant> {
         let mut mutants = Vec::new();
-        for (part, file) in self.draft.parts.iter().enumerate() {
+        for (part, file) in self.parsed.files.iter().enumerate() {
             if !self.parts().any(|own| own.file == file.file)
-                || !self.draft.sources.name(file.file).contains(words)
+                || !self.parsed.sources.name(file.file).contains(words)
             {
                 continue;
             }
@@ -77,16 +77,16 @@ impl Suite {
         mut accept: impl FnMut(&'m Mutant, MutantResult) -> Result<(), E>,
     ) -> Result<(), E> {
         let new_worker = || {
-            let mut draft = self.draft.clone();
+            let mut parsed = self.parsed.clone();
             move |mutant: &'m Mutant| {
                 let mut results = mutant.trials.iter().map(|&number| {
-                    mutant.put(&mut draft, number);
-                    self.result(&draft, mutant, runs)
+                    mutant.put(&mut parsed, number);
+                    self.result(&parsed, mutant, runs)
                 });
                 let result = results
                     .find(|&result| result != MutantResult::Survived)
                     .unwrap_or(MutantResult::Survived);
-                draft.parts[mutant.part].clone_from(&self.draft.parts[mutant.part]);
+                parsed.files[mutant.part].clone_from(&self.parsed.files[mutant.part]);
                 (mutant, result)
             }
         };
@@ -95,12 +95,12 @@ impl Suite {
         })
     }
 
-    fn result(&self, draft: &ParsedProgram, mutant: &Mutant, runs: &[TestRun]) -> MutantResult {
+    fn result(&self, parsed: &ParsedProgram, mutant: &Mutant, runs: &[TestRun]) -> MutantResult {
         let options = Options {
             tests: true,
             ..Options::default()
         };
-        let (book, diagnostics) = check::check(&draft.sources, &draft.parts, options);
+        let (typed, diagnostics) = check::check(&parsed.sources, &parsed.files, options);
         if diagnostics.iter().any(Diagnostic::is_error) {
             return MutantResult::Checker;
         }
@@ -110,19 +110,18 @@ impl Suite {
             .collect();
         near.sort_by_key(|run| {
             (
-                book.tests[run.index].span.file != mutant.span.file,
+                typed.tests[run.index].span.file != mutant.span.file,
                 run.took,
             )
         });
         let moves = |subject: Subject| {
-            !subject.take(draft.clone(), 1).is_ok_and(|snapshot| {
+            !subject.take(parsed.clone(), 1).is_ok_and(|snapshot| {
                 snapshot.is_none_or(|snapshot| snapshot.status == SnapshotStatus::Same)
             })
         };
-        if near
-            .iter()
-            .any(|run| !expect::run(&book, &draft.sources, &book.tests[run.index], None).is_empty())
-        {
+        if near.iter().any(|run| {
+            !expect::run(&typed, &parsed.sources, &typed.tests[run.index], None).is_empty()
+        }) {
             MutantResult::Test
         } else if !self.is_scenario() && self.subjects(false).into_iter().any(moves) {
             MutantResult::Snapshot
@@ -133,9 +132,9 @@ impl Suite {
 }
 
 impl Mutant {
-    fn put(&self, draft: &mut ParsedProgram, value: f64) {
+    fn put(&self, parsed: &mut ParsedProgram, value: f64) {
         visit::definition(
-            &mut draft.parts[self.part].syntax.items[self.item],
+            &mut parsed.files[self.part].syntax.items[self.item],
             &mut |expr: &mut Expr| {
                 if let ExprKind::Number(number, _) = &mut expr.kind
                     && expr.span == self.span

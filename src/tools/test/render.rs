@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::{Coverage, Snapshot, SnapshotStatus, Suite, TestRun};
-use crate::output::figures::{self, count, significant};
+use crate::output::display::{self, count, significant};
 use crate::output::terminal::{Style, one_line, wrapped};
-use crate::study::column::Place;
+use crate::study::column::CellSlot;
 use crate::study::{Cell, Column, ColumnRole, Row, RowKind, Status};
 use crate::syntax::printable;
 
@@ -82,7 +82,7 @@ pub(crate) fn write_snapshot(
     let columns = snapshot.study.columns();
     for [old, new] in changes.iter().take(shown) {
         if let Some(row) = new.as_ref().or(old.as_ref()) {
-            let mut title = figures::identity(row, columns);
+            let mut title = display::identity(row, columns);
             if row.kind != RowKind::Analysis {
                 title = format!("{title}, {}", row.mode.name());
             }
@@ -123,7 +123,7 @@ pub(crate) fn write_snapshot(
 fn result(row: &Row<'_>, further: &[&Column]) -> String {
     let level = |name: &str, level: Option<f64>| level.map(|level| format!("{name} {level:.3} dB"));
     let value = row.value.map(|value| {
-        let name = figures::measure_name(row.measure.as_deref().unwrap_or_default());
+        let name = display::measure_name(row.measure.as_deref().unwrap_or_default());
         format!(
             "{name} {} {}",
             significant(value, 5),
@@ -141,9 +141,9 @@ fn result(row: &Row<'_>, further: &[&Column]) -> String {
     let further = further
         .iter()
         .filter_map(|column| match (column.place, row.cell(column)) {
-            (Place::Value | Place::Threshold | Place::Measure | Place::Unit, _) => None,
+            (CellSlot::Value | CellSlot::Threshold | CellSlot::Measure | CellSlot::Unit, _) => None,
             _ if matches!(column.role, ColumnRole::Margin | ColumnRole::Status) => None,
-            (Place::Source, _) => Some(format!("from {}", row.source)),
+            (CellSlot::Source, _) => Some(format!("from {}", row.source)),
             (_, Cell::Number(number)) => {
                 let digits = if column.is_in_decibels() {
                     format!("{number:.3}")
@@ -160,7 +160,7 @@ fn result(row: &Row<'_>, further: &[&Column]) -> String {
                     .to_owned(),
                 )
             }
-            _ => figures::phrase(column, row),
+            _ => display::phrase(column, row),
         });
     let cause = (row.status == Status::Error).then(|| row.notes.to_string());
     parts

@@ -11,7 +11,7 @@ use super::suite::gives_rows;
 use crate::check::{Options, ParsedFile, Role};
 use crate::eval::Machine;
 use crate::load::{Edition, Inputs, ParsedProgram};
-use crate::study::column::Place;
+use crate::study::column::CellSlot;
 use crate::study::compare::{RowComparer, Tolerance};
 use crate::study::{Cell, CellType, Column, ColumnRole, RESULTS, Row, RowKind, Status, Study};
 use crate::syntax::ast::{self, ItemKind};
@@ -61,7 +61,7 @@ impl Snapshot {
             self.study
                 .columns()
                 .iter()
-                .filter(|column| column.place != Place::Notes)
+                .filter(|column| column.place != CellSlot::Notes)
         };
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(columns().map(|column| &column.name))?;
@@ -82,9 +82,9 @@ impl Snapshot {
 
     /// What the rows of an analysis reach. A test cannot call an analysis, so its snapshot is its test.
     pub fn reached(&self) -> FxHashSet<Span> {
-        let (study, book) = (&self.study, &self.study.program.book);
+        let (study, typed) = (&self.study, &self.study.program.typed);
         let mut reach = CoverageWatcher {
-            book,
+            typed,
             spans: FxHashSet::default(),
         };
         if study.analysis().is_some() && self.status == SnapshotStatus::Same {
@@ -92,7 +92,7 @@ impl Snapshot {
             let mut evaluator =
                 study
                     .evaluator()
-                    .on(Machine::watched(book, &study.state, &mut reach));
+                    .on(Machine::watched(typed, &study.state, &mut reach));
             for (run, numbers) in study.runs_with(&numbers) {
                 run.rows_at(&numbers, &mut evaluator, |_| {});
             }
@@ -117,8 +117,8 @@ impl Snapshot {
         let columns = headings.iter().map(known).collect::<Result<Vec<_>, _>>()?;
         // A column may be missing only if it came after release 0.1, or is of a network study.
         let is_needed = |column: &&Column| match column.place {
-            Place::Notes => false,
-            Place::Extra(_) => self.study.analysis().is_some(),
+            CellSlot::Notes => false,
+            CellSlot::Extra(_) => self.study.analysis().is_some(),
             _ => true,
         };
         if let Some(missing) = self
@@ -216,14 +216,14 @@ impl Suite {
             .into_iter()
             .filter(|subject| subject.name.contains(words));
         subjects
-            .filter_map(|subject| subject.take(self.draft.clone(), jobs).transpose())
+            .filter_map(|subject| subject.take(self.parsed.clone(), jobs).transpose())
             .collect()
     }
 
     /// The cases of each rule file, or of the whole scenario; the analyses that they define; and any other analysis
     /// whose snapshot lies beside them.
     pub(super) fn subjects(&self, is_accepting: bool) -> Vec<Subject> {
-        let book = &self.program.book;
+        let typed = &self.program.typed;
         let has_cases = |part: &&ParsedFile| part.syntax.items.iter().any(gives_rows);
         let mut subjects = Vec::new();
         let mut add = |file: Option<FileId>,
@@ -256,7 +256,7 @@ impl Suite {
             }
         };
         if self.is_scenario() {
-            let last_table = self.draft.tables.last().map(|table| table.path.as_path());
+            let last_table = self.parsed.tables.last().map(|table| table.path.as_path());
             let with_cases = self.parts().filter(has_cases).last();
             let Some(stem) =
                 last_table.or_else(|| self.path(with_cases.or(self.parts().last())?.file))
@@ -266,7 +266,7 @@ impl Suite {
             let has_results =
                 with_cases.is_some() || (last_table.is_some() && self.program.assesses_cases());
             add(None, stem, true, RESULTS, has_results);
-            for analysis in &book.analyses {
+            for analysis in &typed.analyses {
                 add(
                     None,
                     stem,
@@ -283,7 +283,7 @@ impl Suite {
             if has_cases(&part) {
                 add(Some(part.file), stem, path.is_some(), RESULTS, true);
             }
-            for analysis in &book.analyses {
+            for analysis in &typed.analyses {
                 add(
                     Some(part.file),
                     stem,
@@ -312,7 +312,7 @@ impl Subject {
             needs_record,
         } = self;
         if let Some(file) = file {
-            make_scenario(&mut parsed.parts, file);
+            make_scenario(&mut parsed.files, file);
         }
         let study = Study::of_program(
             Arc::new(parsed.check(Options::default())),

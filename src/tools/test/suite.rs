@@ -24,7 +24,7 @@ use crate::syntax::{Diagnostics, FileId, Span};
 #[derive(Debug)]
 pub struct Suite {
     pub program: Program,
-    pub(super) draft: ParsedProgram,
+    pub(super) parsed: ParsedProgram,
     files: Vec<FileId>,
     /// The folder of the rule book, or the one that holds the amendment; none if it is built in.
     pub(super) folder: Option<PathBuf>,
@@ -44,15 +44,15 @@ pub struct TestRun {
 impl Suite {
     /// The suites of all that the inputs name. A folder after the first holds amendments.
     pub fn gather(inputs: &Inputs) -> Result<Vec<Self>, Diagnostics> {
-        let draft = read(inputs)?;
+        let parsed = read(inputs)?;
         let files_of = |role: &Role| -> Vec<_> {
-            let parts = draft.parts.iter().filter(|part| part.role == *role);
+            let parts = parsed.files.iter().filter(|part| part.role == *role);
             parts.map(|part| part.file).collect()
         };
         let with_only = |amendments: &dyn Fn(FileId) -> bool| {
-            let mut some = draft.clone();
+            let mut some = parsed.clone();
             some.tables.clear();
-            some.parts.retain(|part| match part.role {
+            some.files.retain(|part| match part.role {
                 Role::Standard | Role::Book => true,
                 Role::Amendment(_) => amendments(part.file),
                 Role::Scenario | Role::Flag => false,
@@ -61,7 +61,7 @@ impl Suite {
         };
         let mut suites = Vec::new();
         let book = files_of(&Role::Book);
-        let is_own = book.iter().any(|&file| path_of(&draft, file).is_some());
+        let is_own = book.iter().any(|&file| path_of(&parsed, file).is_some());
         let is_alone =
             inputs.rules.is_none() && inputs.files.is_empty() && inputs.amendments.is_empty();
         if is_own || is_alone {
@@ -74,39 +74,39 @@ impl Suite {
         let is_first_of_amendment = |part: &&ParsedFile| {
             matches!(part.role, Role::Amendment(_)) && part.folder == part.file
         };
-        for first in draft.parts.iter().filter(is_first_of_amendment) {
-            let folder = path_of(&draft, first.file)
+        for first in parsed.files.iter().filter(is_first_of_amendment) {
+            let folder = path_of(&parsed, first.file)
                 .and_then(Path::parent)
                 .map(Path::to_owned);
-            let own = draft.parts.iter().filter(|part| part.folder == first.file);
+            let own = parsed.files.iter().filter(|part| part.folder == first.file);
             let own: Vec<_> = own.map(|part| part.file).collect();
-            let needed = draft.with_used(first.file);
-            let suite = |draft| Self::new(draft, own.clone(), folder.clone());
+            let needed = parsed.with_used(first.file);
+            let suite = |parsed| Self::new(parsed, own.clone(), folder.clone());
             suites.push(
                 suite(with_only(&|file| needed.contains(&file)))
                     .or_else(|alone| suite(with_only(&|_| true)).map_err(|_| alone))?,
             );
         }
         let scenario = files_of(&Role::Scenario);
-        if !scenario.is_empty() || !draft.tables.is_empty() {
-            suites.push(Self::new(draft, scenario, None)?);
+        if !scenario.is_empty() || !parsed.tables.is_empty() {
+            suites.push(Self::new(parsed, scenario, None)?);
         }
         Ok(suites)
     }
 
     fn new(
-        draft: ParsedProgram,
+        parsed: ParsedProgram,
         files: Vec<FileId>,
         folder: Option<PathBuf>,
     ) -> Result<Self, Diagnostics> {
-        let mut program = draft.check(Options {
+        let mut program = parsed.check(Options {
             tests: true,
             ..Options::default()
         });
         program.evaluate_globals();
         program.verdict()?;
         Ok(Self {
-            draft: program.parsed(),
+            parsed: program.parsed(),
             program,
             files,
             folder,
@@ -115,8 +115,8 @@ impl Suite {
 
     /// The files under test.
     pub(super) fn parts(&self) -> impl Iterator<Item = &ParsedFile> {
-        self.draft
-            .parts
+        self.parsed
+            .files
             .iter()
             .filter(|part| self.files.contains(&part.file))
     }
@@ -128,12 +128,12 @@ impl Suite {
 
     /// Where a file lies, unless it is built in.
     pub(super) fn path(&self, file: FileId) -> Option<&Path> {
-        path_of(&self.draft, file)
+        path_of(&self.parsed, file)
     }
 
     /// Runs the tests whose title or file holds the words. With `is_watched`, it records what each reaches.
     pub fn run(&self, words: &str, is_watched: bool, jobs: usize) -> Vec<TestRun> {
-        let Program { book, sources, .. } = &self.program;
+        let Program { typed, sources, .. } = &self.program;
         let is_wanted = |(_, test): &(usize, &Test)| {
             self.files.contains(&test.span.file)
                 && (test.title.contains(words) || sources.name(test.span.file).contains(words))
@@ -141,13 +141,13 @@ impl Suite {
         let run = |(index, test): (usize, &Test)| {
             let (mut reach, start) = (
                 CoverageWatcher {
-                    book,
+                    typed,
                     spans: FxHashSet::default(),
                 },
                 Instant::now(),
             );
             let watcher = is_watched.then_some::<&mut dyn Watcher>(&mut reach);
-            let failures = expect::run(book, sources, test, watcher);
+            let failures = expect::run(typed, sources, test, watcher);
             TestRun {
                 index,
                 title: test.title.clone(),
@@ -159,7 +159,7 @@ impl Suite {
         let mut runs = Vec::new();
         let Ok(()) = stream::in_order(
             jobs,
-            book.tests.iter().enumerate().filter(is_wanted),
+            typed.tests.iter().enumerate().filter(is_wanted),
             || &run,
             |done| {
                 runs.push(done);
@@ -191,20 +191,20 @@ fn read(inputs: &Inputs) -> Result<ParsedProgram, Diagnostics> {
             inputs.amendments.extend(names);
         }
     }
-    let mut draft = ParsedProgram::gather(&inputs)?;
-    draft.adopt_amendments();
-    for part in draft
-        .parts
+    let mut parsed = ParsedProgram::gather(&inputs)?;
+    parsed.adopt_amendments();
+    for part in parsed
+        .files
         .iter_mut()
         .filter(|part| part.role == Role::Scenario)
     {
         let items = &part.syntax.items;
         let defines = |item: &Item| matches!(item.kind, ItemKind::Type(_)) || item.rule().is_some();
         if items.iter().any(defines) && !items.iter().any(gives_rows) {
-            part.role = Role::Amendment(files::stem(draft.sources.name(part.file)));
+            part.role = Role::Amendment(files::stem(parsed.sources.name(part.file)));
         }
     }
-    Ok(draft)
+    Ok(parsed)
 }
 
 /// A subfolder is one amendment, unless its files are alternatives: each is valid alone, but not together.
@@ -229,7 +229,7 @@ pub(super) fn gives_rows(item: &Item) -> bool {
     matches!(&item.kind, ItemKind::Declaration(declared) if ["case", "study"].contains(&declared.kind.text.as_str()))
 }
 
-fn path_of(draft: &ParsedProgram, file: FileId) -> Option<&Path> {
-    let mut paths = draft.paths_read.iter().map(PathBuf::as_path);
-    paths.find(|path| path.to_string_lossy() == draft.sources.name(file))
+fn path_of(parsed: &ParsedProgram, file: FileId) -> Option<&Path> {
+    let mut paths = parsed.paths_read.iter().map(PathBuf::as_path);
+    paths.find(|path| path.to_string_lossy() == parsed.sources.name(file))
 }

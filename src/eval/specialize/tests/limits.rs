@@ -82,7 +82,7 @@ fn a_long_loop_is_tuned_for_the_values_around_it() {
         }";
     let (program, state) = program(rules);
     let body = &program
-        .book
+        .typed
         .arms
         .iter()
         .find(|arm| arm.name == "f")

@@ -13,12 +13,12 @@ use crate::load::{ParsedProgram, Program, built_in};
 
 /// The standard library and one rule file, which must be sound.
 fn program(rules: &str) -> (Program, State) {
-    let mut draft = ParsedProgram::default();
+    let mut parsed = ParsedProgram::default();
     for (name, text) in built_in::STANDARD {
-        draft.add(name, text, Role::Standard);
+        parsed.add(name, text, Role::Standard);
     }
-    draft.add("rules.rtc", rules, Role::Book);
-    let mut program = draft.check(Options::default());
+    parsed.add("rules.rtc", rules, Role::Book);
+    let mut program = parsed.check(Options::default());
     let state = program.evaluate_globals();
     if let Err(faults) = program.verdict() {
         panic!("{faults}");
@@ -29,7 +29,7 @@ fn program(rules: &str) -> (Program, State) {
 /// A machine that never specializes, and one that always does.
 fn machines<'a>(program: &'a Program, state: &'a State) -> [Machine<'a>; 2] {
     [None, Some(Box::new(Specializations::eager()))].map(|specializations| {
-        let mut machine = Machine::new(&program.book, state);
+        let mut machine = Machine::new(&program.typed, state);
         machine.specializations = specializations;
         machine
     })
@@ -41,21 +41,21 @@ fn outcome_of(
     rule: &str,
     arguments: &[Value],
 ) -> Result<String, String> {
-    let book = machine.book();
-    let rule = book.rule(rule, arguments.len(), View::BOOK).unwrap();
+    let typed = machine.program();
+    let rule = typed.rule(rule, arguments.len(), View::BOOK).unwrap();
     machine.begin_row();
     let value = machine
         .call(Callee::Dispatch(rule), arguments)
         .map_err(|failure| format!("{failure:?}"))?;
-    let shown = Printer::new(book, machine.heap()).digits(17).show(
+    let shown = Printer::new(typed, machine.heap()).digits(17).show(
         value,
-        &book[book[rule].arms[0]].returns,
+        &typed[typed[rule].arms[0]].returns,
         None,
     );
     let (sources, notes): (Vec<_>, Vec<_>) =
         (machine.sources().collect(), machine.notes().collect());
     Ok(format!(
         "{shown} {:?} {sources:?} {notes:?}",
-        value.figure()
+        value.to_number()
     ))
 }

@@ -40,23 +40,23 @@ proptest! {
         changes in collection::vec((0..3_usize, 0..6_usize), 10),
     ) {
         let study = &STUDIES[study];
-        let (book, contract) = (&study.program.book, &study.cases[0].layout.contract);
+        let (typed, contract) = (&study.program.typed, &study.cases[0].layout.contract);
         let places = contract.fields;
         let [mut plain, mut specialized] = machines(&study.program, &study.state).map(|machine| study.evaluator().on(machine));
-        let carriers: Vec<_> = (0..book.globals.len())
+        let carriers: Vec<_> = (0..typed.globals.len())
             .map(GlobalId)
-            .filter(|&id| book[id].kind == GlobalKind::Record && book.fits(&book[id].ty, &book[contract.case].fields[places.desired].ty))
-            .filter(|&id| book.role(book[id].about.span.file) == Some(&crate::check::Role::Scenario))
+            .filter(|&id| typed[id].kind == GlobalKind::Record && typed.fits(&typed[id].ty, &typed[contract.case].fields[places.desired].ty))
+            .filter(|&id| typed.role(typed[id].about.span.file) == Some(&crate::check::Role::Scenario))
             .collect();
         let pair = pair.map(|pick| plain.machine.global(carriers[pick % carriers.len()]).unwrap());
         let width = |carrier: Value| {
-            let field = book[carrier.record_type()].field("occupied_bandwidth").unwrap();
+            let field = typed[carrier.record_type()].field("occupied_bandwidth").unwrap();
             study.state.heap().field(carrier, field).as_number()
         };
         let reach = f64::midpoint(width(pair[0]), width(pair[1]));
 
         let mut first = None;
-        study.cases[0].pick_cases(book, &[0]).each(book, study.state.heap(), |case| first = Some(case.clone()));
+        study.cases[0].pick_cases(typed, &[0]).each(typed, study.state.heap(), |case| first = Some(case.clone()));
         let mut case = first.unwrap();
         let fields = &mut case.values;
         [fields[places.desired], fields[places.interferer]] = pair;

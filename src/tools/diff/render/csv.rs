@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use crate::output::csv::push_record;
-use crate::study::column::Place;
+use crate::study::column::CellSlot;
 use crate::study::{Cell, Column, ColumnRole};
 use crate::tools::diff::{Comparison, Crossing, RowChange};
 
@@ -27,17 +27,17 @@ fn layout<'a>(comparison: &'a Comparison<'_>) -> Vec<CsvContent<'a>> {
     // The further columns of cases and network studies come last, after those of release 0.1.
     let mut later = Vec::new();
     for pair @ [_, column] in columns {
-        let is_later = !is_analysis && matches!(column.place, Place::Extra(_));
+        let is_later = !is_analysis && matches!(column.place, CellSlot::Extra(_));
         let part = if is_later { &mut later } else { &mut layout };
         let both = [CsvContent::Side(0, pair), CsvContent::Side(1, pair)];
         match (column.role, column.place) {
-            (ColumnRole::Remark, _) | (_, Place::Unit | Place::Value) => {}
+            (ColumnRole::Remark, _) | (_, CellSlot::Unit | CellSlot::Value) => {}
             (ColumnRole::Key, _) => part.push(CsvContent::Key(pair)),
-            (_, Place::Measure) => {
+            (_, CellSlot::Measure) => {
                 for side in [0, 1] {
                     let value = columns
                         .iter()
-                        .filter(|[_, column]| column.place == Place::Value);
+                        .filter(|[_, column]| column.place == CellSlot::Value);
                     part.extend(
                         [pair]
                             .into_iter()

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 pub(crate) use self::csv::{write_csv_header, write_csv_rows};
 use self::table::{first_of, write_table};
 use super::{Comparison, Crossing, DefinitionChange, DiffBatch, RowChange};
-use crate::output::figures::{count, grouped};
+use crate::output::display::{count, grouped};
 use crate::output::terminal::{Style, wrapped};
 use crate::syntax::printable;
 

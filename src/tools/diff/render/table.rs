@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use comfy_table::{CellAlignment, ColumnConstraint};
 
-use crate::output::figures::{self, significant};
+use crate::output::display::{self, significant};
 use crate::output::terminal::{Lines, Style, grid};
-use crate::study::column::Place;
+use crate::study::column::CellSlot;
 use crate::study::{Cell, Column, ColumnRole, Row, RowKind, Status};
 use crate::syntax::printable;
 use crate::tools::diff::{Comparison, Crossing, RowChange};
@@ -155,7 +155,7 @@ impl TellingInputs {
 
     fn name(&self, row: &Row<'_>, columns: &[Column]) -> String {
         if row.kind == RowKind::Analysis {
-            return figures::identity(row, columns);
+            return display::identity(row, columns);
         }
         let is_case = row.kind == RowKind::Case;
         let names_pair =
@@ -163,14 +163,14 @@ impl TellingInputs {
         let ratio = |name: &str, level: Option<f64>| {
             level
                 .filter(|_| is_case)
-                .map(|level| format!("{name} {}", figures::decibels(level)))
+                .map(|level| format!("{name} {}", display::decibels(level)))
         };
         let parts = [
             Some(row.case.to_string()).filter(|case| !case.is_empty()),
             (!names_pair).then(|| format!("{} into {}", row.interferer, row.desired)),
             row.offset_hz
                 .filter(|_| self.swept[0])
-                .map(figures::frequency),
+                .map(display::frequency),
             ratio("C/I", row.c_i_db.filter(|_| self.swept[1])),
             ratio("C/N", row.c_n_db.filter(|_| self.swept[2])),
             self.mode.then(|| row.mode.name().to_owned()),
@@ -178,7 +178,7 @@ impl TellingInputs {
         let parts = parts
             .into_iter()
             .flatten()
-            .chain(figures::further_keys(row, columns));
+            .chain(display::further_keys(row, columns));
         parts.collect::<Vec<_>>().join(", ")
     }
 }
@@ -201,19 +201,19 @@ fn remark(comparison: &Comparison<'_>, change: &RowChange) -> Option<String> {
     let moved: Vec<_> = comparison.moved_columns(old, new).filter(is_news).collect();
     let words = |row: &Row<'_>, column: &Column| match row.cell(column) {
         Cell::Number(number) => {
-            let unit = column
+            let unit = column.unit.as_deref().or(row
                 .unit
                 .as_deref()
-                .or(row.unit.as_deref().filter(|_| column.place == Place::Value));
+                .filter(|_| column.place == CellSlot::Value));
             format!("{} {}", significant(number, 7), unit.unwrap_or_default())
                 .trim_end()
                 .to_owned()
         }
-        cell => figures::cell(column, &cell).unwrap_or_else(|| "none".to_owned()),
+        cell => display::cell(column, &cell).unwrap_or_else(|| "none".to_owned()),
     };
     let phrases = moved.iter().take(MAX_REMARKED).map(|[old_column, column]| {
         let label = match (column.place, new.measure.as_deref()) {
-            (Place::Value, Some(measure)) => figures::measure_name(measure),
+            (CellSlot::Value, Some(measure)) => display::measure_name(measure),
             _ => column.label.clone(),
         };
         format!(

@@ -10,21 +10,21 @@ use crate::study::Study;
 
 /// Those of the records that the study holds, each once. What their defaults read is added to `reads`.
 pub fn records(study: &Study, records: &[Value], reads: &mut Vec<GlobalId>) -> Vec<Input> {
-    let (book, heap) = (&study.program.book, study.state.heap());
-    let mut machine = Machine::new(book, &study.state);
+    let (typed, heap) = (&study.program.typed, study.state.heap());
+    let mut machine = Machine::new(typed, &study.state);
     let mut inputs = Vec::new();
     for (index, &record) in records.iter().enumerate() {
         if records[..index].contains(&record) || !heap.is_kept(record) {
             continue;
         }
         let is_declaration = |&id: &GlobalId| {
-            heap.name(record) == Some(&book[id].name)
+            heap.name(record) == Some(&typed[id].name)
                 && machine.global(id).is_ok_and(|value| value == record)
         };
-        let id = (0..book.globals.len()).map(GlobalId).find(is_declaration);
-        let declaration = id.map(|id| &book[id]);
-        let body = id.map(|id| study.state.override_of(id).unwrap_or(&book[id].body));
-        let count = book[record.record_type()].fields.len();
+        let id = (0..typed.globals.len()).map(GlobalId).find(is_declaration);
+        let declaration = id.map(|id| &typed[id]);
+        let body = id.map(|id| study.state.override_of(id).unwrap_or(&typed[id].body));
+        let count = typed[record.record_type()].fields.len();
         // A record that only holds others says nothing by itself.
         if declaration.is_some()
             || (0..count).all(|field| !records.contains(&heap.field(record, field)))
@@ -42,7 +42,7 @@ fn written_fields(
     record: Value,
     declaration: Option<&Body>,
 ) -> Vec<Value> {
-    let ty = &machine.book()[record.record_type()];
+    let ty = &machine.program()[record.record_type()];
     let all: Vec<_> = (0..ty.fields.len())
         .map(|index| machine.heap().field(record, index))
         .collect();
@@ -74,11 +74,11 @@ fn input(
     reads: &mut Vec<GlobalId>,
 ) -> Input {
     let (program, heap) = (&study.program, study.state.heap());
-    let ty = &program.book[record.record_type()];
+    let ty = &program.typed[record.record_type()];
     let mut recorder = Recorder::new(program, None);
     recorder.reads = std::mem::take(reads);
     // It was made from these values once, so it cannot fail.
-    let _ = Machine::watched(&program.book, &study.state, &mut recorder)
+    let _ = Machine::watched(&program.typed, &study.state, &mut recorder)
         .make_record(record.record_type(), written);
     *reads = std::mem::take(&mut recorder.reads);
     let name_field = ty.name_field().map(|index| ty.fields[index].name.as_str());
@@ -96,7 +96,7 @@ fn input(
             heap,
             value,
             &field.ty,
-            program.book.own_unit(field),
+            program.typed.own_unit(field),
         )
         .unwrap_or_default(),
     });
@@ -113,13 +113,13 @@ fn input(
 
 /// The settings and the constants among these, with their origins. Those of the standard library go without saying.
 pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
-    let (program, book) = (&study.program, &study.program.book);
-    let mut machine = Machine::new(book, &study.state);
+    let (program, typed) = (&study.program, &study.program.typed);
+    let mut machine = Machine::new(typed, &study.state);
     let steps = reads.iter().filter_map(|&id| {
-        let (global, line) = (&book[id], study.state.override_of(id));
+        let (global, line) = (&typed[id], study.state.override_of(id));
         let span = line.map_or(global.about.span, |body| body.node.span);
         let kind = match global.kind {
-            _ if book.role(span.file) == Some(&Role::Standard) => return None,
+            _ if typed.role(span.file) == Some(&Role::Standard) => return None,
             GlobalKind::Setting => Kind::Setting,
             GlobalKind::Constant if global.ty != crate::check::types::Type::Text => Kind::Constant,
             GlobalKind::Constant | GlobalKind::Record => return None,
@@ -127,9 +127,9 @@ pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
         let value = machine.global(id).ok()?;
         let cites = global
             .source
-            .map(|source| book[source].clone())
+            .map(|source| typed[source].clone())
             .or_else(|| global.about.cites.clone());
-        let is_flag = book.role(span.file) == Some(&Role::Flag);
+        let is_flag = typed.role(span.file) == Some(&Role::Flag);
         Some(Step {
             kind,
             name: global.name.clone(),
@@ -138,7 +138,7 @@ pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
                 machine.heap(),
                 value,
                 &global.ty,
-                program.book.unit_at(global.about.span, &global.ty),
+                program.typed.unit_at(global.about.span, &global.ty),
             ),
             cites: if line.is_some() { None } else { cites },
             place: if is_flag {

@@ -146,7 +146,7 @@ pub(super) fn derive_calls(study: &Study, number: u64, focus: Option<&str>) -> O
     let study = &*run.study;
     let mut recorder = Recorder::new(&study.program, focus);
     let mut row = None;
-    let machine = Machine::watched(&study.program.book, &study.state, &mut recorder);
+    let machine = Machine::watched(&study.program.typed, &study.state, &mut recorder);
     run.rows_at(&numbers, &mut study.evaluator().on(machine), |found| {
         row = Some(found.to_static());
     });

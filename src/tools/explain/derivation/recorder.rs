@@ -106,10 +106,10 @@ impl<'a> Recorder<'a> {
     }
 
     fn follows(&self, arm: ArmId) -> bool {
-        let book = &self.program.book;
+        let typed = &self.program.typed;
         self.is_looking()
             && !self.is_full()
-            && book.role(book[arm].about.span.file) != Some(&Role::Standard)
+            && typed.role(typed[arm].about.span.file) != Some(&Role::Standard)
     }
 
     fn frame(&mut self) -> &mut StepFrame {
@@ -140,12 +140,12 @@ impl<'a> Recorder<'a> {
     /// Notes the records of a call if the engine made it, and says whether it did.
     fn note_records(&mut self, heap: &Heap, arm: ArmId, arguments: &[Value], site: Span) -> bool {
         // The engine's own calls stand nowhere but at the rule's name.
-        if site != self.program.book[arm].about.span {
+        if site != self.program.typed[arm].about.span {
             return false;
         }
         let is_record = |value: &Value| value.kind() == eval::Kind::Record;
         for record in arguments.iter().copied().filter(is_record) {
-            let fields = (0..self.program.book[record.record_type()].fields.len())
+            let fields = (0..self.program.typed[record.record_type()].fields.len())
                 .map(|index| heap.field(record, index));
             self.records
                 .extend(std::iter::once(record).chain(fields).filter(is_record));
@@ -163,7 +163,7 @@ impl<'a> Recorder<'a> {
                 arm,
                 arguments,
                 call,
-            } if self.focus == Some(&self.program.book[arm].name) => {
+            } if self.focus == Some(&self.program.typed[arm].name) => {
                 self.enter(heap, arm, arguments, call);
             }
             Event::Enter {
@@ -187,8 +187,8 @@ impl<'a> Recorder<'a> {
         else {
             return;
         };
-        let arm = &self.program.book[call.0];
-        let unit = wording::written_unit(&self.program.book, &arm.returns, &arm.returns_written);
+        let arm = &self.program.typed[call.0];
+        let unit = wording::written_unit(&self.program.typed, &arm.returns, &arm.returns_written);
         let found = Found {
             heap,
             value,
@@ -216,7 +216,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn fill(&mut self, heap: &Heap, ty: TypeId, index: usize, value: Value) {
-        let (program, record) = (self.program, &self.program.book[ty]);
+        let (program, record) = (self.program, &self.program.typed[ty]);
         let Some(making) = record.steps.iter().find(|step| step.fills == Some(index)) else {
             return;
         };
@@ -225,7 +225,7 @@ impl<'a> Recorder<'a> {
             heap,
             value,
             ty: &field.ty,
-            unit: program.book.own_unit(field),
+            unit: program.typed.own_unit(field),
         };
         // Another default of the same record is no part of this one.
         let earlier: Vec<_> = self
@@ -349,7 +349,7 @@ impl Watcher for Recorder<'_> {
             } if self.follows(arm) => self.reuse(arm, arguments, call),
             Event::Bind(local, node, value) => {
                 let value = Found {
-                    unit: program.book.unit_at(local.span, &local.ty),
+                    unit: program.typed.unit_at(local.span, &local.ty),
                     ..Found::new(heap, value, &local.ty)
                 };
                 let step = self.frame().line(program, Kind::Value, node, value);

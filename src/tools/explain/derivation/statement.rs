@@ -116,7 +116,9 @@ impl StepFrame {
                 found.heap,
                 found.value,
                 found.ty,
-                found.unit.or(program.book.unit_at(deciding.span, found.ty)),
+                found
+                    .unit
+                    .or(program.typed.unit_at(deciding.span, found.ty)),
             ),
             place: program.sources.place(deciding.span),
             inner,

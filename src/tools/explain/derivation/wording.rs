@@ -26,19 +26,19 @@ pub fn show(
     ty: &Type,
     unit: Option<&Unit>,
 ) -> Option<ShownValue> {
-    let book = &program.book;
+    let typed = &program.typed;
     let print = || {
-        Printer::new(book, heap)
+        Printer::new(typed, heap)
             .digits(DIGITS)
             .show(value, ty, unit)
     };
-    let is_generic = || book.type_name(ty, &[]).contains('…');
+    let is_generic = || typed.type_name(ty, &[]).contains('…');
     let mut shown = ShownValue::default();
     shown.text = match value.kind() {
         eval::Kind::Number if is_generic() || ty.present().bound() > Bound::Ordered => return None,
         eval::Kind::Number => {
             let text = print();
-            let unit = book.display_unit(ty, value.as_number(), unit);
+            let unit = typed.display_unit(ty, value.as_number(), unit);
             let unit = unit.as_ref();
             shown.number =
                 Some(unit.map_or(value.as_number(), |unit| unit.to_written(value.as_number())));
@@ -55,8 +55,8 @@ pub fn show(
 }
 
 /// The unit that a type is written as, if it says more than the dimension does, as `bit/s` and `s` do.
-pub fn written_unit(book: &TypedProgram, ty: &Type, written: &str) -> Option<Unit> {
-    let unit = book.units.of_written_type(written, View::BOOK)?;
+pub fn written_unit(typed: &TypedProgram, ty: &Type, written: &str) -> Option<Unit> {
+    let unit = typed.units.of_written_type(written, View::BOOK)?;
     (unit.ty() == *ty.scalar()).then_some(unit)
 }
 
@@ -66,13 +66,13 @@ pub fn fields(program: &Program, heap: &Heap, node: &Node, record: Value) -> Vec
         return Vec::new();
     };
     let named = |(index, node): &(usize, Node)| {
-        let field = &program.book[*ty].fields[*index];
+        let field = &program.typed[*ty].fields[*index];
         let value = show(
             program,
             heap,
             heap.field(record, *index),
             &field.ty,
-            program.book.own_unit(field),
+            program.typed.own_unit(field),
         );
         NamedValue {
             name: field.name.clone(),
@@ -150,8 +150,8 @@ pub fn formula(program: &Program, node: &Node) -> Option<String> {
 
 /// The heading of a call: the arm, why it was chosen, and where it comes from.
 pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site: Span) -> Step {
-    let (book, arm) = (&program.book, &program.book[id]);
-    let rivals = book
+    let (typed, arm) = (&program.typed, &program.typed[id]);
+    let rivals = typed
         .rules
         .iter()
         .find(|rule| rule.arms.contains(&id))
@@ -164,7 +164,7 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
         .map(|(index, (param, &value))| {
             let decides = rivals
                 .iter()
-                .any(|&rival| book[rival].params[index].ty != param.ty);
+                .any(|&rival| typed[rival].params[index].ty != param.ty);
             NamedValue {
                 name: param.name.clone(),
                 arm_for: decides.then(|| param.written.clone()),
@@ -174,7 +174,7 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
                     heap,
                     value,
                     &param.ty,
-                    written_unit(book, &param.ty, &param.written).as_ref(),
+                    written_unit(typed, &param.ty, &param.written).as_ref(),
                 )
                 .unwrap_or_default(),
             }
@@ -185,7 +185,7 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
         arguments: arguments.collect(),
         cites: arm
             .source
-            .map(|source| book[source].clone())
+            .map(|source| typed[source].clone())
             .or_else(|| arm.about.cites.clone()),
         is_source: arm.source.is_some(),
         place: program.sources.place(arm.about.span),

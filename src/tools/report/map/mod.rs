@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use self::coastlines::COASTLINES;
 use super::arc::compass;
-use crate::output::figures::significant;
+use crate::output::display::significant;
 use crate::study::networks::{GainContour, GeoPoint, NetworkLayout};
 
 // Sizes are in the drawing's own units.

@@ -1,7 +1,7 @@
 //! Numbers and rows, rounded and worded for people.
 
 use super::encode::truth_word;
-use crate::study::column::{Place, label_of};
+use crate::study::column::{CellSlot, label_of};
 use crate::study::{Cell, Column, ColumnRole, Row, RowKind, Status};
 
 /// Names of measures whose usual symbol does not follow from their spelling.
@@ -71,7 +71,7 @@ pub(crate) fn measure_name(measure: &str) -> String {
 /// A number of a column without its unit. A key keeps enough digits to tell the steps of a sweep apart.
 pub(crate) fn bare_number(column: &Column, number: f64) -> String {
     match (column.role, column.place) {
-        (ColumnRole::Key, Place::Extra(_)) => significant(number, 7),
+        (ColumnRole::Key, CellSlot::Extra(_)) => significant(number, 7),
         _ if column.is_in_decibels() => decibels(number),
         // Zeros in place of known digits would look exact.
         _ if (1e3..1e9).contains(&number.abs()) => format!("{number:.0}"),
@@ -114,7 +114,7 @@ pub(crate) fn further_keys<'a>(
 /// Whether a column is a loop of an analysis, a field added to `Case`, or a varied input.
 pub(crate) fn is_further_key(column: &Column) -> bool {
     column.role == ColumnRole::Key
-        && matches!(column.place, Place::Extra(_))
+        && matches!(column.place, CellSlot::Extra(_))
         && !column.is_of_networks
 }
 
