@@ -18,23 +18,96 @@ pub(crate) fn write_csv(rows: &mut RowStream<'_>, out: &mut dyn Write) -> Result
     );
     out.write_all(&header)?;
     rows.run(
-        |bytes: &mut Vec<u8>, row| {
-            push_record(bytes, columns.iter().map(|column| row.cell(column)));
-        },
-        |bytes| Ok(out.write_all(&bytes)?),
+        |batch: &mut CsvBatch, row| batch.push_row(columns.iter().map(|column| row.cell(column))),
+        |batch| Ok(out.write_all(&batch.bytes)?),
     )
 }
 
-pub(crate) fn push_record<'a>(bytes: &mut Vec<u8>, cells: impl Iterator<Item = Cell<'a>>) {
-    cells.for_each(|cell| {
-        match cell {
-            Cell::Empty => {}
-            Cell::Number(number) => push_number(bytes, number),
-            Cell::Bool(truth) => bytes.extend_from_slice(truth_word(truth).as_bytes()),
-            Cell::Text(text) => push_text(bytes, &text),
+/// Encoded rows. Most cells repeat those of the row before, and are copied from it instead of being encoded again.
+#[derive(Default)]
+struct CsvBatch {
+    bytes: Vec<u8>,
+    /// The cells of the last row.
+    last: Vec<EncodedCell>,
+}
+
+#[derive(Default)]
+struct EncodedCell {
+    /// None for a cell that is not a number.
+    number: Option<u64>,
+    /// Empty for a cell that is not a text.
+    text: String,
+    /// Its bytes with the separator after them, so 1 for a blank cell. It is 0 before the first row.
+    length: usize,
+    /// Where it begins in the batch.
+    start: usize,
+}
+
+impl CsvBatch {
+    #[inline]
+    fn push_row<'a>(&mut self, cells: impl ExactSizeIterator<Item = Cell<'a>>) {
+        let bytes = &mut self.bytes;
+        self.last.resize_with(cells.len(), EncodedCell::default);
+        // The bytes of the repeated cells that are still to be copied.
+        let mut repeated = 0..0;
+        for (cell, last) in cells.zip(&mut self.last) {
+            let start = bytes.len() + repeated.len();
+            if last.holds(&cell) {
+                if repeated.is_empty() {
+                    repeated.start = last.start;
+                }
+                repeated.end = last.start + last.length;
+            } else {
+                bytes.extend_from_within(std::mem::take(&mut repeated));
+                push_cell(bytes, &cell);
+                last.set(&cell, bytes.len() - start);
+            }
+            last.start = start;
         }
-        bytes.push(b',');
-    });
+        bytes.extend_from_within(repeated);
+        end_record(bytes);
+    }
+}
+
+impl EncodedCell {
+    #[inline]
+    fn holds(&self, cell: &Cell<'_>) -> bool {
+        match cell {
+            Cell::Number(number) => self.number == Some(number.to_bits()),
+            Cell::Text(text) if !text.is_empty() => self.text == *text,
+            Cell::Bool(_) => false,
+            _ => self.length == 1,
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, cell: &Cell<'_>, length: usize) {
+        self.number = cell.as_number().map(f64::to_bits);
+        self.text.clear();
+        self.text.push_str(cell.as_text().unwrap_or_default());
+        self.length = length;
+    }
+}
+
+pub(crate) fn push_record<'a>(bytes: &mut Vec<u8>, cells: impl Iterator<Item = Cell<'a>>) {
+    cells.for_each(|cell| push_cell(bytes, &cell));
+    end_record(bytes);
+}
+
+/// Appends a cell and a comma.
+#[inline]
+fn push_cell(bytes: &mut Vec<u8>, cell: &Cell<'_>) {
+    match cell {
+        Cell::Empty => {}
+        Cell::Number(number) => push_number(bytes, *number),
+        Cell::Bool(truth) => bytes.extend_from_slice(truth_word(*truth).as_bytes()),
+        Cell::Text(text) => push_text(bytes, text),
+    }
+    bytes.push(b',');
+}
+
+#[inline]
+fn end_record(bytes: &mut Vec<u8>) {
     bytes.pop();
     bytes.push(b'\n');
 }
@@ -77,7 +150,34 @@ fn push_escaped(bytes: &mut Vec<u8>, text: &str) {
 
 #[cfg(test)]
 mod tests {
-    use super::{Cell, push_record};
+    use proptest::test_runner::{Config, RngSeed};
+    use proptest::{collection, proptest, sample};
+
+    use super::{Cell, CsvBatch, push_record};
+
+    fn some_cells() -> Vec<Cell<'static>> {
+        let texts = ["", "0", "a", "a,b", "=1", "true"].map(Cell::text);
+        let numbers = [0.0, -0.0, 1.5].map(Cell::Number);
+        [
+            &texts[..],
+            &numbers,
+            &[Cell::Empty, Cell::Bool(true), Cell::Bool(false)],
+        ]
+        .concat()
+    }
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(4180), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn copied_cells_are_those_that_encoding_gives(rows in collection::vec(collection::vec(sample::select(some_cells()), 3), 1..40)) {
+            let mut batch = CsvBatch::default();
+            for row in &rows {
+                batch.push_row(row.iter().cloned());
+            }
+            assert_eq!(String::from_utf8(batch.bytes).unwrap(), rows.iter().map(|row| encoded(row)).collect::<String>());
+        }
+    }
 
     fn encoded(fields: &[Cell<'_>]) -> String {
         let mut bytes = Vec::new();

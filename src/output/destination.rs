@@ -3,12 +3,18 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use super::OutputError;
 use super::interrupt::unfinished;
 use crate::load::is_source;
 
 const MAX_LINKS: usize = 40;
+const SYNC_PERIOD: Duration = Duration::from_millis(50);
+
+type Fill<'a> = Box<dyn FnOnce(&mut dyn Write) -> Result<(), OutputError> + 'a>;
 
 /// Where to write, checked before the work starts.
 #[derive(Debug)]
@@ -100,15 +106,19 @@ impl Destination {
         &self,
         fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
     ) -> Result<(), OutputError> {
+        self.write_with(Box::new(fill))
+    }
+
+    fn write_with(&self, fill: Fill<'_>) -> Result<(), OutputError> {
         let (path, result) = match self {
-            Self::Standard => return buffered(io::stdout().lock(), fill),
+            Self::Standard => return buffered(&mut io::stdout().lock(), fill),
             Self::Device(path) => {
                 let device = OpenOptions::new().append(true).open(path);
                 (
                     path,
                     device
                         .map_err(OutputError::from)
-                        .and_then(|device| buffered(device, fill)),
+                        .and_then(|mut device| buffered(&mut device, fill)),
                 )
             }
             Self::File { named, target } => (named, replace(target, fill)),
@@ -123,10 +133,7 @@ impl Destination {
     }
 }
 
-fn buffered(
-    out: impl Write,
-    fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
-) -> Result<(), OutputError> {
+fn buffered(out: &mut dyn Write, fill: Fill<'_>) -> Result<(), OutputError> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     fill(&mut out)?;
     Ok(out.flush()?)
@@ -139,10 +146,7 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// Fills a hidden file beside `target`, then renames it.
-fn replace(
-    target: &Path,
-    fill: impl FnOnce(&mut dyn Write) -> Result<(), OutputError>,
-) -> Result<(), OutputError> {
+fn replace(target: &Path, fill: Fill<'_>) -> Result<(), OutputError> {
     let temporary = {
         let mut unfinished = unfinished();
         let temporary = tempfile::Builder::new()
@@ -156,7 +160,7 @@ fn replace(
         // Some file systems keep no permissions, which is no reason to lose the results.
         let _ = temporary.as_file().set_permissions(older.permissions());
     }
-    buffered(temporary.as_file(), fill)?;
+    fill_while_syncing(temporary.as_file(), fill)?;
     // Otherwise a power cut can leave the new name on an empty file, with the old contents gone.
     sync(temporary.as_file())?;
     let mut unfinished = unfinished();
@@ -167,6 +171,26 @@ fn replace(
     // This makes the rename durable. Not every system can open a folder, and the file is whole either way.
     let _ = fs::File::open(folder_of(target)).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// Fills a file while another thread flushes it, so that little is left for the disk to do at the end.
+fn fill_while_syncing(file: &fs::File, fill: Fill<'_>) -> Result<(), OutputError> {
+    thread::scope(|scope| {
+        let (filling, end) = mpsc::channel::<()>();
+        let flusher = thread::Builder::new().spawn_scoped(scope, move || {
+            while end.recv_timeout(SYNC_PERIOD) == Err(RecvTimeoutError::Timeout) {
+                sync(file)?;
+            }
+            io::Result::Ok(())
+        });
+        buffered(&mut &*file, fill)?;
+        drop(filling);
+        // The system reports a failed write only once, so this thread's error must not be lost.
+        match flusher.map(thread::ScopedJoinHandle::join) {
+            Ok(Ok(Err(error))) => Err(error.into()),
+            _ => Ok(()),
+        }
+    })
 }
 
 /// Flushes a file to the disk, unless its file system has no such operation.

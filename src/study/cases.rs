@@ -222,10 +222,11 @@ pub fn with_every_case(
     let (typed, mut machine) = (&program.typed, Machine::new(&program.typed, state));
     let lists = gather(program, &mut machine, faults);
     let state = machine.into_state();
-    let Some(contract) = (!lists.is_empty())
-        .then(|| Contract::new(typed).ok())
-        .flatten()
-    else {
+    let is_listed = |contract: &Contract| {
+        (typed.listed_types.iter()).any(|&ty| typed.descends(ty, contract.case))
+    };
+    let contract = (!lists.is_empty()).then(|| Contract::new(typed).ok());
+    let Some(contract) = contract.flatten().filter(is_listed) else {
         return state;
     };
     let (root, layout) = (

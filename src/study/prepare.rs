@@ -5,21 +5,20 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashSet;
 
 use super::analysis::{AnalysisSource, count_rows};
-use super::breakdown::BreakdownContract;
 use super::case::CaseLayout;
 use super::cases::{self, CaseList, CaseSource};
 use super::contract::Contract;
 use super::networks::{self, NetworkSource};
 use super::source::{MAX_ROWS, RowEvaluator, RowSource};
-use super::{Column, RESULTS, Study};
+use super::{Column, RESULTS, Study, verify};
 use crate::check::analysis::Analysis;
 use crate::check::names::View;
 use crate::check::program::Override;
 use crate::check::{Options, Role};
 use crate::eval::{Machine, State};
 use crate::load::advice::amendment_defining;
-use crate::load::{Edition, Inputs, ParsedProgram, Program};
-use crate::syntax::{Diagnostic, Diagnostics, suggest};
+use crate::load::{Inputs, ParsedProgram, Program};
+use crate::syntax::{Diagnostic, Diagnostics, quoted_list, suggest};
 
 /// Checks a rule book, its tests and any scenario, and evaluates no case. It gives the warnings.
 ///
@@ -56,10 +55,10 @@ impl Program {
                 }
                 Err(error) => faults.push(error),
             }
-            faults.extend(self.report_contract().err());
+            faults.extend(verify::report_contract(self).err());
         }
         if self.typed.is_sound {
-            faults.extend(super::verify::missing_names(self));
+            faults.extend(verify::missing_names(self));
         }
         if !self.has_errors() && !faults.iter().any(Diagnostic::is_error) {
             let mut machine = Machine::new(&self.typed, &state);
@@ -72,16 +71,6 @@ impl Program {
         }
         self.diagnostics.extend(faults);
         self.diagnostics.extend_from_slice(&self.tables.row_errors);
-    }
-
-    /// Proves what the HTML report asks of a rule book for networks. An older book may lack it, and its report says so.
-    fn report_contract(&self) -> Result<(), Diagnostic> {
-        let has_networks = self.typed.record_type("Network", View::BOOK).is_some();
-        if has_networks && self.edition() == Some(Edition::CURRENT) {
-            networks::LayoutContract::new(&self.typed)?;
-            BreakdownContract::new(&self.typed)?;
-        }
-        Ok(())
     }
 
     pub(crate) fn assesses_cases(&self) -> bool {
@@ -117,11 +106,8 @@ impl Program {
 
     /// Such as "the analyses are `a`, `b`".
     fn list_analyses(&self) -> Option<String> {
-        let names: Vec<_> = self
-            .analysis_names()
-            .map(|name| format!("`{name}`"))
-            .collect();
-        (!names.is_empty()).then(|| format!("the analyses are {}", names.join(", ")))
+        let names = quoted_list(self.analysis_names());
+        (!names.is_empty()).then(|| format!("the analyses are {names}"))
     }
 
     fn unknown_analysis(&self, name: &str) -> Diagnostic {

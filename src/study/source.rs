@@ -35,6 +35,43 @@ pub trait RowSource: Debug + Send + Sync {
     fn pick<'a>(&'a self, typed: &'a TypedProgram, state: &State, rows: &[usize]) -> Batch<'a>;
 }
 
+/// A source that can start at any row without evaluating those before it.
+pub trait RandomAccessSource: Debug + Send + Sync {
+    fn total_rows(&self) -> u64;
+
+    fn evaluate(
+        &self,
+        rows: Range<usize>,
+        evaluator: &mut RowEvaluator<'_>,
+        take: &mut dyn FnMut(&mut Row<'_>),
+    );
+}
+
+impl<S: RandomAccessSource> RowSource for S {
+    fn row_count(&self) -> u64 {
+        self.total_rows()
+    }
+
+    fn batches<'a>(
+        &'a self,
+        _: &'a TypedProgram,
+        size: usize,
+    ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a> {
+        Box::new(ranges(self.total_rows(), size).map(|rows| -> Batch<'a> {
+            Box::new(|evaluator, take| self.evaluate(rows, evaluator, take))
+        }))
+    }
+
+    fn pick<'a>(&'a self, _: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
+        let rows = rows.to_vec();
+        Box::new(move |evaluator, take| {
+            for row in rows {
+                self.evaluate(row..row + 1, evaluator, take);
+            }
+        })
+    }
+}
+
 /// The indices of so many rows, `size` at a time.
 pub fn ranges(rows: u64, size: usize) -> impl Iterator<Item = Range<usize>> + Send {
     let rows = usize::try_from(rows).unwrap_or(usize::MAX);

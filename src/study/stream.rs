@@ -1,8 +1,9 @@
 //! Work spread over threads, with its results taken in order and only a few of them in memory.
 
 use std::num::NonZeroUsize;
-use std::sync::Mutex;
+use std::ops::ControlFlow;
 use std::sync::mpsc::sync_channel;
+use std::sync::{Mutex, PoisonError};
 
 /// How many batches each thread may run ahead of the reader.
 const AHEAD: usize = 3;
@@ -25,6 +26,45 @@ pub fn in_order<Batch, Done: Send, Worker: FnMut(Batch) -> Done, E>(
     new_worker: impl Fn() -> Worker + Sync,
     mut accept: impl FnMut(Done) -> Result<(), E>,
 ) -> Result<(), E> {
+    // Results wait in a ring buffer, so that threads and channels are not compiled again for each type of result.
+    // It has room for the queue and for the batch that is being read.
+    let ring: Vec<_> = (0..=AHEAD * jobs).map(|_| Mutex::new(None)).collect();
+    let slot = |index: usize| {
+        let slot = &ring[index % ring.len()];
+        slot.lock().unwrap_or_else(PoisonError::into_inner)
+    };
+    let mut outcome = Ok(());
+    run_in_order(
+        jobs,
+        &mut batches.enumerate(),
+        &|| {
+            let (mut work, slot) = (new_worker(), &slot);
+            Box::new(move |index, batch| {
+                let done = work(batch);
+                *slot(index) = Some(done);
+            })
+        },
+        &mut |index| {
+            let done = slot(index).take();
+            outcome = accept(done.expect("the batch is finished"));
+            match outcome {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
+        },
+    );
+    outcome
+}
+
+type AnyWorker<'a, Batch> = Box<dyn FnMut(usize, Batch) + 'a>;
+
+/// Calls `accept` with the index of each batch in turn, once a worker has finished it.
+fn run_in_order<'a, Batch>(
+    jobs: usize,
+    batches: &mut (dyn Iterator<Item = (usize, Batch)> + Send),
+    new_worker: &(dyn Fn() -> AnyWorker<'a, Batch> + Sync),
+    accept: &mut dyn FnMut(usize) -> ControlFlow<()>,
+) {
     let pool = (jobs > 1).then(|| {
         rayon::ThreadPoolBuilder::new()
             .num_threads(jobs)
@@ -33,28 +73,38 @@ pub fn in_order<Batch, Done: Send, Worker: FnMut(Batch) -> Done, E>(
     });
     // Where no thread can be started, this one does the work.
     let Some(Ok(pool)) = pool else {
-        return batches.map(new_worker()).try_for_each(accept);
+        let mut work = new_worker();
+        for (index, batch) in batches {
+            work(index, batch);
+            if accept(index).is_break() {
+                break;
+            }
+        }
+        return;
     };
     let batches = Mutex::new(batches);
     pool.in_place_scope(|scope| {
         let (tickets, queue) = sync_channel(AHEAD * jobs);
         for _ in 0..jobs {
-            let (tickets, batches, new_worker) = (tickets.clone(), &batches, &new_worker);
+            let (tickets, batches) = (tickets.clone(), &batches);
             scope.spawn(move |_| {
                 let mut work = new_worker();
-                // A batch's place in the queue is taken under the same lock as the batch.
+                // A batch's position in the queue is taken under the same lock as the batch.
                 let next = || {
                     let mut batches = batches.lock().ok()?;
                     let (batch, (sender, ticket)) = (batches.next()?, sync_channel(1));
                     tickets.send(ticket).ok().map(|()| (batch, sender))
                 };
-                while next().is_some_and(|(batch, sender)| sender.send(work(batch)).is_ok()) {}
+                while let Some(((index, batch), sender)) = next() {
+                    work(index, batch);
+                    if sender.send(index).is_err() {
+                        break;
+                    }
+                }
             });
         }
         drop(tickets);
-        queue
-            .into_iter()
-            .map_while(|ticket| ticket.recv().ok())
-            .try_for_each(&mut accept)
-    })
+        let mut finished = queue.into_iter().map_while(|ticket| ticket.recv().ok());
+        _ = finished.try_for_each(accept);
+    });
 }

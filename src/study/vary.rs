@@ -101,7 +101,6 @@ impl Study {
             return Err(too_many_variants().into());
         }
         let (mut variants, mut rows) = (Vec::new(), 0);
-        let mut warnings: Vec<_> = self.warnings.iter().cloned().collect();
         for index in 0..count {
             let (mut changes, mut cells, mut words) = (Vec::new(), Vec::new(), Vec::new());
             let chosen: Vec<_> = combination(inputs, |input| input.values.len(), index).collect();
@@ -121,15 +120,7 @@ impl Study {
                 );
                 return Err(error.hint("use larger steps or fewer values").into());
             }
-            for warning in run.warnings.iter() {
-                if !warnings.iter().any(|known| known.span() == warning.span()) {
-                    warnings.push(
-                        warning
-                            .clone()
-                            .hint(format!("this is so with {}", words.join(" and "))),
-                    );
-                }
-            }
+            self.add_warnings(&run.warnings, &words.join(" and "));
             variants.push(Variant {
                 changes,
                 cells,
@@ -154,10 +145,23 @@ impl Study {
             );
         }
         self.name_columns_apart();
-        self.warnings = self.program.report(warnings);
         self.provenance = OnceLock::from(provenance);
         self.variants = variants;
         Ok(self)
+    }
+
+    /// Adds the warnings of a changed run that are new, each with the values that caused it.
+    pub(crate) fn add_warnings(&mut self, warnings: &Diagnostics, values: &str) {
+        let is_new = |warning: &&Diagnostic| {
+            !(self.warnings.iter()).any(|known| is_same_warning(known, warning))
+        };
+        let hinted =
+            |warning: &Diagnostic| warning.clone().hint(format!("this is so with {values}"));
+        let new: Vec<_> = warnings.iter().filter(is_new).map(hinted).collect();
+        if !new.is_empty() {
+            let all = self.warnings.iter().cloned().chain(new).collect();
+            self.warnings = self.program.report(all);
+        }
     }
 
     /// The errors of a changed run, each with the values that caused it.
@@ -288,6 +292,19 @@ impl Study {
             span,
         })
     }
+}
+
+/// A warning about a record often quotes the varied value, so its numbers are ignored. Without a span, digits may be all
+/// that tells two names apart.
+fn is_same_warning(one: &Diagnostic, other: &Diagnostic) -> bool {
+    fn letters(warning: &Diagnostic) -> impl Iterator<Item = char> {
+        warning.message().chars().filter(|c| c.is_alphabetic())
+    }
+    one.span() == other.span()
+        && match one.span() {
+            Some(_) => letters(one).eq(letters(other)),
+            None => one.message() == other.message(),
+        }
 }
 
 fn too_many_variants() -> Diagnostic {

@@ -2,8 +2,9 @@
 //!
 //! A run only proves the names that it calls. Without the others it would go on, and quietly show less.
 
+use super::breakdown::BreakdownContract;
 use super::contract::{Contract, choice_type, entry, field, lacks, record_type, unit_type};
-use super::networks::NetworkContract;
+use super::networks::{LayoutContract, NetworkContract};
 use crate::check::names::View;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::check::types::Type;
@@ -32,6 +33,17 @@ pub(super) fn missing_names(program: &Program) -> Vec<Diagnostic> {
         results.extend(has_networks.then(|| link_budgets(typed, edition)));
     }
     results.into_iter().filter_map(Result::err).collect()
+}
+
+/// Proves what the HTML report asks of a rule book for networks. An older book may lack it, and its report says so.
+pub(super) fn report_contract(program: &Program) -> Result<(), Diagnostic> {
+    let typed = &program.typed;
+    let has_networks = typed.record_type("Network", View::BOOK).is_some();
+    if has_networks && program.edition() == Some(Edition::CURRENT) {
+        LayoutContract::new(typed)?;
+        BreakdownContract::new(typed)?;
+    }
+    Ok(())
 }
 
 /// What `plot` and `solve` read of a carrier.

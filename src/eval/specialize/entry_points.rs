@@ -164,16 +164,17 @@ impl Machine<'_> {
             EntryPoint::Call(Callee::Dispatch(rule)) => 3 * rule.0 + 1,
             EntryPoint::Record(ty) => 3 * ty.0 + 2,
         });
-        let shapes = || arguments.iter().map(|&argument| self.shape(argument));
         let fits = |plan: &Specialization| {
-            plan.key[0] == head && shapes().eq(plan.key[1..].iter().copied())
+            let mut pairs = arguments.iter().zip(&plan.key[1..]);
+            plan.key[0] == head && pairs.all(|(&argument, &shape)| self.has_shape(argument, shape))
         };
         let mut recent = specializations.recent.into_iter();
         if let Some(index) = recent.find(|&index| specializations.all.get(index).is_some_and(fits))
         {
             return index;
         }
-        let key = [head].into_iter().chain(shapes()).collect();
+        let shapes = arguments.iter().map(|&argument| self.shape(argument));
+        let key = [head].into_iter().chain(shapes).collect();
         let index = *specializations.places.entry(key).or_insert_with_key(|key| {
             self.state.cache_bytes += ENTRY_BYTES;
             specializations.all.push(Specialization {
@@ -193,6 +194,15 @@ impl Machine<'_> {
             Some(_) => ANY_NUMBER,
             None if self.heap().is_kept(argument) => argument,
             None => ANYTHING,
+        }
+    }
+
+    /// The same as comparing with [`Self::shape`], but quicker.
+    #[inline]
+    fn has_shape(&self, argument: Value, shape: Value) -> bool {
+        match argument.to_number() {
+            Some(_) => shape == ANY_NUMBER,
+            None => shape == argument || (shape == ANYTHING && !self.heap().is_kept(argument)),
         }
     }
 

@@ -7,9 +7,8 @@ use std::sync::Arc;
 use super::columns::part;
 use super::contract::NetworkContract;
 use super::plan::{EVERY_INTERFERER, Pairing, StudyPlan};
-use crate::check::program::TypedProgram;
-use crate::eval::{EvalResult, Machine, State, Value};
-use crate::study::source::{Batch, RowEvaluator, RowSource, ranges};
+use crate::eval::{EvalResult, Machine, Value};
+use crate::study::source::{RandomAccessSource, RowEvaluator};
 use crate::study::{Cell, Column, Row, RowKind};
 
 /// One network study, with the means to ask the rule book about it.
@@ -19,21 +18,21 @@ pub struct NetworkSource {
     pub plan: StudyPlan,
 }
 
-impl RowSource for NetworkSource {
-    fn row_count(&self) -> u64 {
+impl RandomAccessSource for NetworkSource {
+    fn total_rows(&self) -> u64 {
         self.plan.row_count()
     }
 
-    fn batches<'a>(
-        &'a self,
-        _: &'a TypedProgram,
-        size: usize,
-    ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a> {
-        Box::new(ranges(self.row_count(), size).map(|rows| self.batch(vec![rows])))
-    }
-
-    fn pick<'a>(&'a self, _: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
-        self.batch(rows.iter().map(|&row| row..row + 1).collect())
+    fn evaluate(
+        &self,
+        rows: Range<usize>,
+        evaluator: &mut RowEvaluator<'_>,
+        take: &mut dyn FnMut(&mut Row<'_>),
+    ) {
+        let mut name = String::new();
+        for pairing in self.plan.pairings_from(rows.start as u64).take(rows.len()) {
+            take(&mut self.row(evaluator, pairing, &mut name));
+        }
     }
 }
 
@@ -41,17 +40,6 @@ impl NetworkSource {
     /// The columns that follow `notes`.
     pub fn columns(&self) -> Vec<Column> {
         self.contract.columns.columns()
-    }
-
-    fn batch(&self, ranges: Vec<Range<usize>>) -> Batch<'_> {
-        Box::new(move |evaluator, take| {
-            let mut name = String::new();
-            for rows in ranges {
-                for pairing in self.plan.pairings_from(rows.start as u64).take(rows.len()) {
-                    take(&mut self.row(evaluator, pairing, &mut name));
-                }
-            }
-        })
     }
 
     /// The row of a pairing, which borrows `name` for its own.

@@ -5,14 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::roots::{Precision, Probe, probe_range};
-use crate::check::program::TypedProgram;
 use crate::check::types::{Bound, Type};
-use crate::eval::State;
 use crate::output::table::write_rows;
 use crate::output::terminal::{Style, wrapped};
 use crate::output::{OutputError, RowStream, display};
 use crate::study::column::CellSlot;
-use crate::study::source::{Batch, RowSource, ranges};
+use crate::study::source::{RandomAccessSource, RowEvaluator};
 use crate::study::vary::{VariedInput, items_of};
 use crate::study::{Cell, Column, ColumnRole, Row, Status, Study};
 use crate::syntax::ast::{Expr, ExprKind};
@@ -51,6 +49,8 @@ pub(crate) struct Root {
     pub words: String,
     /// The row that sets it.
     pub row: Row<'static>,
+    /// The warnings of the run that the row is from, and the value of the input there.
+    warnings: (Diagnostics, String),
 }
 
 /// The answer of `solve --over`.
@@ -173,6 +173,7 @@ impl CrossingSearch<'_> {
             } else {
                 passing
             };
+            let run = self.run_at(passing.value)?;
             roots.push(Root {
                 value: Some(passing.value),
                 side,
@@ -180,7 +181,8 @@ impl CrossingSearch<'_> {
                     "the run passes from {} {direction}",
                     self.words(passing.value)
                 ),
-                row: self.row(passing.value, deciding.found.0)?,
+                row: run.row_at(deciding.found.0).unwrap_or_default(),
+                warnings: (run.warnings().clone(), self.words(passing.value)),
             });
         }
         if roots.is_empty() {
@@ -216,13 +218,15 @@ impl CrossingSearch<'_> {
                 self.words(nearest.value)
             )
         };
-        let mut row = self.row(nearest.value, nearest.found.0)?;
+        let run = self.run_at(nearest.value)?;
+        let mut row = run.row_at(nearest.found.0).unwrap_or_default();
         row.prepend_note(&words);
         Ok(Some(Root {
             value: None,
             side,
             words,
             row,
+            warnings: (run.warnings().clone(), self.words(nearest.value)),
         }))
     }
 
@@ -248,10 +252,6 @@ impl CrossingSearch<'_> {
         })
     }
 
-    fn row(&self, value: f64, number: u64) -> Result<Row<'static>, Diagnostics> {
-        Ok(self.run_at(value)?.row_at(number).unwrap_or_default())
-    }
-
     fn worst_margin(&self, value: f64) -> Result<(f64, WorstOfRun), Diagnostics> {
         if !(self.goes_on)() {
             return Err(Diagnostic::error("the search was stopped").into());
@@ -261,7 +261,7 @@ impl CrossingSearch<'_> {
         rows.run(|(): &mut (), _| {}, |()| Ok::<(), Diagnostics>(()))?;
         let tally = rows.tally();
         let refusal = match tally.faults().first() {
-            Some(fault) => format!("result {} ({}): {}", fault.row, fault.subject, fault.cause),
+            Some(error) => format!("result {} ({}): {}", error.row, error.subject, error.cause),
             None if tally.count(Status::NoMargin) == tally.rows() => {
                 "no row has a margin".to_owned()
             }
@@ -299,7 +299,10 @@ impl CrossingSearch<'_> {
 }
 
 impl Crossings {
-    fn new(study: Study, input: &VariedInput, roots: Vec<Root>) -> Self {
+    fn new(mut study: Study, input: &VariedInput, roots: Vec<Root>) -> Self {
+        for (warnings, value) in roots.iter().map(|root| &root.warnings) {
+            study.add_warnings(warnings, value);
+        }
         let (columns, first) = (study.columns().to_vec(), study.extra_cells());
         let unit = input.unit.as_ref().map(|unit| unit.name.clone());
         let text = |name, index: usize| {
@@ -375,30 +378,19 @@ impl Crossings {
 #[derive(Debug)]
 struct FinishedRows(Vec<Row<'static>>);
 
-impl FinishedRows {
-    fn batch(&self, ranges: Vec<Range<usize>>) -> Batch<'_> {
-        Box::new(move |_, take| {
-            for row in ranges.into_iter().flatten() {
-                take(&mut self.0[row].clone());
-            }
-        })
-    }
-}
-
-impl RowSource for FinishedRows {
-    fn row_count(&self) -> u64 {
+impl RandomAccessSource for FinishedRows {
+    fn total_rows(&self) -> u64 {
         self.0.len() as u64
     }
 
-    fn batches<'a>(
-        &'a self,
-        _: &'a TypedProgram,
-        size: usize,
-    ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a> {
-        Box::new(ranges(self.row_count(), size).map(|rows| self.batch(vec![rows])))
-    }
-
-    fn pick<'a>(&'a self, _: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
-        self.batch(rows.iter().map(|&row| row..row + 1).collect())
+    fn evaluate(
+        &self,
+        rows: Range<usize>,
+        _: &mut RowEvaluator<'_>,
+        take: &mut dyn FnMut(&mut Row<'_>),
+    ) {
+        for row in &self.0[rows] {
+            take(&mut row.clone());
+        }
     }
 }

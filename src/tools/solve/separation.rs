@@ -4,10 +4,8 @@ use std::ops::Range;
 
 use super::search::{LeastValue, Standing, least};
 use super::{Solution, SolutionCells};
-use crate::check::program::TypedProgram;
-use crate::eval::State;
 use crate::study::networks::{NetworkSource, Pairing};
-use crate::study::source::{Batch, RowEvaluator, RowSource, ranges};
+use crate::study::source::{RandomAccessSource, RowEvaluator};
 use crate::study::{Column, Row, Status};
 
 /// Spacings are found to a thousandth of a degree.
@@ -51,53 +49,38 @@ impl Separations {
             interference,
         }
     }
-
-    fn batch(&self, ranges: Vec<Range<usize>>) -> Batch<'_> {
-        Box::new(move |evaluator, take| {
-            for rows in ranges {
-                for pairing in self
-                    .networks
-                    .plan
-                    .pairings_from(rows.start as u64)
-                    .take(rows.len())
-                {
-                    let other = pairing.interferer.unwrap_or(pairing.desired).0;
-                    let mut search = PairSearch {
-                        evaluator,
-                        source: self,
-                        fixed: other.min(pairing.desired.0),
-                        moved: other.max(pairing.desired.0),
-                        name: String::new(),
-                    };
-                    take(&mut self.cells.finish(search.solve()));
-                }
-            }
-        })
-    }
 }
 
-impl RowSource for Separations {
-    fn row_count(&self) -> u64 {
-        self.networks.row_count()
+impl RandomAccessSource for Separations {
+    fn total_rows(&self) -> u64 {
+        self.networks.total_rows()
     }
 
-    fn batches<'a>(
-        &'a self,
-        _: &'a TypedProgram,
-        size: usize,
-    ) -> Box<dyn Iterator<Item = Batch<'a>> + Send + 'a> {
-        Box::new(ranges(self.row_count(), size).map(|rows| self.batch(vec![rows])))
-    }
-
-    fn pick<'a>(&'a self, _: &'a TypedProgram, _: &State, rows: &[usize]) -> Batch<'a> {
-        self.batch(rows.iter().map(|&row| row..row + 1).collect())
+    fn evaluate(
+        &self,
+        rows: Range<usize>,
+        evaluator: &mut RowEvaluator<'_>,
+        take: &mut dyn FnMut(&mut Row<'_>),
+    ) {
+        let plan = &self.networks.plan;
+        for pairing in plan.pairings_from(rows.start as u64).take(rows.len()) {
+            let other = pairing.interferer.unwrap_or(pairing.desired).0;
+            let mut search = PairSearch {
+                evaluator,
+                source: self,
+                fixed: other.min(pairing.desired.0),
+                moved: other.max(pairing.desired.0),
+                name: String::new(),
+            };
+            take(&mut self.cells.finish(search.solve()));
+        }
     }
 }
 
 /// A row that cannot be calculated ends the search.
 type SearchResult<T> = Result<T, Box<Row<'static>>>;
 
-/// The search for one pair of networks, which are given by their places among the study's members.
+/// The search for one pair of networks, which are given by their indices among the study's members.
 struct PairSearch<'s, 'a> {
     evaluator: &'s mut RowEvaluator<'a>,
     source: &'s Separations,
