@@ -67,7 +67,7 @@ fn the_index_has_every_table_and_equation_of_the_report() {
 fn each_entry_names_a_file_that_holds_its_number_and_its_rules() {
     for (place, entry) in index() {
         let Some(path) = linked_file(&entry) else {
-            assert!(entry.starts_with("none: ") || place == "place", "{place}");
+            assert!(entry.starts_with("none: ") || place == "item", "{place}");
             continue;
         };
         let text = read(path);
