@@ -67,6 +67,31 @@ fn encrypted() -> Vec<u8> {
     file.into_inner().into_inner()
 }
 
+const BOF: u16 = 0x0809;
+const HUGE_DIMENSIONS: [u8; 14] = [0, 0, 0, 0, 255, 255, 255, 127, 0, 0, 255, 127, 0, 0];
+
+/// An `.xls` workbook whose one sheet has these records, each with its number from MS-XLS.
+fn xls(sheet: &[(u16, &[u8])]) -> Vec<u8> {
+    let end: (u16, &[u8]) = (0x000A, &[]);
+    // The sheet `s` begins at byte 23.
+    let globals: [(u16, &[u8]); 3] = [
+        (BOF, &[0, 6]),
+        (0x0085, &[23, 0, 0, 0, 0, 0, 1, 0, b's']),
+        end,
+    ];
+    let mut file =
+        cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new())).unwrap();
+    let mut stream = file.create_stream("Workbook").unwrap();
+    for (kind, content) in [&globals, sheet, &[end]].concat() {
+        let length = u16::try_from(content.len()).unwrap();
+        stream
+            .write_all(&[&kind.to_le_bytes(), &length.to_le_bytes(), content].concat())
+            .unwrap();
+    }
+    drop(stream);
+    file.into_inner().into_inner()
+}
+
 #[test]
 fn the_template_is_example_1() {
     let folder = Folder::new();
@@ -216,11 +241,38 @@ fn a_workbook_that_cannot_be_read_is_refused_with_the_cause() {
             ),
             "announces more text",
         ),
+        (
+            edited(
+                &mut cases(),
+                "uniqueCount=\"",
+                "uniqueCount = \"99999999999999",
+            ),
+            "announces more text",
+        ),
         (edited(&mut cases(), "</sheetData>", ""), "damaged"),
+        // A record of merged cells that counts more than it holds, at which calamine panics.
+        (
+            xls(&[(BOF, &[0, 6]), (0x00E5, &[9, 0])]),
+            "a record is not valid",
+        ),
+        (
+            xls(&[(BOF, &[0, 6]), (0x0200, &HUGE_DIMENSIONS)]),
+            "announces more cells",
+        ),
+        (xls(&[(0x0200, &HUGE_DIMENSIONS)]), "has no start"),
+        (
+            xls(&[
+                (BOF, &[0, 6]),
+                (0x00D6, &[255, 255, 255, 255, 0, 0, 1, 0, 0, b'x']),
+            ]),
+            "past the end of its sheet",
+        ),
         (b"desired,interferer".to_vec(), "not a zip archive"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1".to_vec(), "damaged"),
         (encrypted(), "password-protected"),
     ] {
-        assert_eq!(eval(&workbook).exits(2).complains(cause).stdout, "");
+        let run = eval(&workbook).exits(2).complains(cause);
+        assert_eq!(run.stdout, "");
+        assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
     }
 }

@@ -71,12 +71,13 @@ fn unpack(mut part: impl Read, size: u64) -> Result<(), ReadError> {
     }
 }
 
+/// The largest value of an attribute `uniqueCount`, which XML allows to have spaces around its `=`.
 fn announced_strings(start: &[u8]) -> Option<u64> {
-    let attribute = b"uniqueCount=";
-    let value = start.get(memmem::find(start, attribute)? + attribute.len() + 1..)?;
-    let digits = value
-        .iter()
-        .take_while(|byte| byte.is_ascii_digit())
-        .count();
-    std::str::from_utf8(&value[..digits]).ok()?.parse().ok()
+    let text = String::from_utf8_lossy(start);
+    let counts = text.split("uniqueCount").skip(1).filter_map(|rest| {
+        let value = rest.trim_start().strip_prefix('=')?;
+        let value = value.trim_start().strip_prefix(['"', '\''])?;
+        value.split(['"', '\'']).next()?.trim().parse().ok()
+    });
+    counts.max()
 }

@@ -1,7 +1,5 @@
 //! What the two binary formats of Excel, `.xls` and `.xlsb`, have in common.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use rustc_hash::FxHashMap;
 
 use super::appearance::{Appearance, CellStyle, Position};
@@ -79,10 +77,4 @@ impl StyleTable {
 pub(super) struct BinarySheet {
     pub(super) appearance: Appearance,
     pub(super) cell_styles: FxHashMap<Position, u32>,
-}
-
-/// Runs a call into calamine, which indexes past the end of some damaged records.
-pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T, ReadError>) -> Result<T, ReadError> {
-    catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(ReadError::damaged("a record is not valid")))
 }

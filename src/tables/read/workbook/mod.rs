@@ -9,6 +9,7 @@ mod binary;
 mod number_format;
 mod ods;
 mod ods_styles;
+mod panics;
 mod xls;
 mod xlsb;
 mod xlsx;

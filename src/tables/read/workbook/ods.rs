@@ -113,7 +113,7 @@ impl OdsReader {
             }
             (&XmlEvent::Open("table-column", column), Some(sheet)) => sheet.add_columns(column),
             (&XmlEvent::Open("table-row", row), Some(sheet)) => {
-                sheet.row.repeats = row.parse("number-rows-repeated").unwrap_or(1);
+                sheet.row.repeats = row.parse("number-rows-repeated").unwrap_or(1).max(1);
                 sheet.row.is_hidden = is_hidden(row);
                 sheet.row.cell_style = row.get("default-cell-style-name").map(Into::into);
             }
@@ -218,7 +218,7 @@ impl OdsSheet {
             repeats: cell
                 .parse("number-columns-repeated")
                 .unwrap_or(1)
-                .min(MAX_COLUMNS),
+                .clamp(1, MAX_COLUMNS),
             value,
             text: cell.text("string-value"),
             paragraphs: 0,

@@ -6,8 +6,9 @@ use std::path::Path;
 
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xls};
 
-use super::appearance::{NOT_CALCULATED, Position};
-use super::binary::{BinarySheet, RecordBytes, StyleTable, guarded};
+use super::appearance::{MAX_MILLION_CELLS, NOT_CALCULATED, Position};
+use super::binary::{BinarySheet, RecordBytes, StyleTable};
+use super::panics::call_calamine;
 use crate::tables::read::{ReadError, Sheet};
 
 const FORMULA: u16 = 0x0006;
@@ -18,8 +19,10 @@ const FONT: u16 = 0x0031;
 const COL_INFO: u16 = 0x007D;
 const BOUND_SHEET: u16 = 0x0085;
 const MUL_RK: u16 = 0x00BD;
+const R_STRING: u16 = 0x00D6;
 const XF: u16 = 0x00E0;
 const LABEL_SST: u16 = 0x00FD;
+const DIMENSIONS: u16 = 0x0200;
 const NUMBER: u16 = 0x0203;
 const LABEL: u16 = 0x0204;
 const BOOL_ERR: u16 = 0x0205;
@@ -64,8 +67,8 @@ pub(super) fn open(path: &Path) -> Result<Vec<Sheet>, ReadError> {
             .unreadable
             .push((position, NOT_CALCULATED.into()));
     }
-    let mut workbook =
-        guarded(|| Xls::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged))?;
+    let file = BufReader::new(File::open(path)?);
+    let mut workbook = call_calamine(|| Xls::new(file))?.map_err(ReadError::damaged)?;
     let mut sheets = Vec::new();
     for (listed, (name, mut sheet)) in workbook
         .sheets_metadata()
@@ -131,7 +134,7 @@ fn workbook_stream(path: &Path) -> Result<Vec<u8>, ReadError> {
     Ok(bytes)
 }
 
-/// Calls `visit` with each record up to the end of the substream, except those of embedded charts.
+/// Calls `visit` with each record up to the end of the substream, except the content of embedded charts.
 fn read_records(
     mut bytes: &[u8],
     mut visit: impl FnMut(u16, RecordBytes<'_>) -> Result<(), ReadError>,
@@ -145,7 +148,9 @@ fn read_records(
         match kind {
             EOF if depth <= 1 => return Ok(()),
             EOF => depth -= 1,
-            _ if depth == 1 => visit(kind, RecordBytes(content))?,
+            // calamine would read these records, and they would escape the checks of `visit`.
+            _ if depth == 0 => return Err(ReadError::damaged("a sheet has no start")),
+            _ if depth == 1 || kind == BOF => visit(kind, RecordBytes(content))?,
             _ => {}
         }
     }
@@ -167,10 +172,12 @@ fn text(record: RecordBytes<'_>, at: usize, length: usize) -> Result<String, Rea
 
 /// The styles, and the name and offset of each sheet.
 fn read_globals(stream: &[u8]) -> Result<(StyleTable, Vec<(String, usize)>), ReadError> {
-    let (mut styles, mut sheets) = (StyleTable::default(), Vec::new());
+    let (mut styles, mut sheets, mut has_begun) = (StyleTable::default(), Vec::new(), false);
     read_records(stream, |kind, record| {
         match kind {
+            BOF if has_begun => return Err(ReadError::damaged("its list of sheets has no end")),
             BOF if record.u16(0)? != BIFF8 => return Err(ReadError::OldWorkbook),
+            BOF => has_begun = true,
             FILE_PASS => return Err(ReadError::Encrypted),
             FONT => styles.add_font(record)?,
             FORMAT => {
@@ -194,6 +201,23 @@ fn read_globals(stream: &[u8]) -> Result<(StyleTable, Vec<(String, usize)>), Rea
     Ok((styles, sheets))
 }
 
+/// calamine reserves memory for every cell that a sheet announces, and a failed allocation cannot be caught.
+fn check_dimensions(record: RecordBytes<'_>) -> Result<(), ReadError> {
+    // Some programs write the shorter record of Excel 95.
+    let (first_row, end_row, end_column) = if record.0.len() == 10 {
+        (record.u16(0)?.into(), record.u16(2)?.into(), record.u16(6)?)
+    } else {
+        (record.u32(0)?, record.u32(4)?, record.u16(10)?)
+    };
+    let cells = u64::from(end_row.wrapping_sub(first_row)) * u64::from(end_column);
+    if end_row > 0 && cells > MAX_MILLION_CELLS as u64 * 1_000_000 {
+        return Err(ReadError::damaged(
+            "a sheet announces more cells than it can hold",
+        ));
+    }
+    Ok(())
+}
+
 fn scan_sheet(
     bytes: &[u8],
     index: usize,
@@ -204,20 +228,20 @@ fn scan_sheet(
         let position =
             || Ok::<_, ReadError>((u32::from(record.u16(0)?), u32::from(record.u16(2)?)));
         let style_offsets = match kind {
-            NUMBER | RK | LABEL_SST | LABEL | BOOL_ERR | FORMULA => 4..5,
+            NUMBER | RK | LABEL_SST | LABEL | R_STRING | BOOL_ERR | FORMULA => 4..5,
             // Several numbers of 6 bytes each, and then the last column.
             MUL_RK => 4..record.0.len().saturating_sub(2),
             _ => 0..0,
         };
-        for (further, at) in (0..).zip(style_offsets.step_by(6)) {
+        for (offset, at) in (0..).zip(style_offsets.step_by(6)) {
             let (row, column) = position()?;
             // calamine allocates the whole rectangle of a sheet.
-            if column + further >= MAX_XLS_COLUMNS {
+            if column + offset >= MAX_XLS_COLUMNS {
                 return Err(ReadError::damaged("a cell lies past the end of its sheet"));
             }
             sheet
                 .cell_styles
-                .insert((row, column + further), record.u16(at)?.into());
+                .insert((row, column + offset), record.u16(at)?.into());
         }
         match kind {
             FORMULA => {
@@ -228,6 +252,7 @@ fn scan_sheet(
                 }
                 sheet.appearance.view.may_be_stale = is_calculation_manual;
             }
+            DIMENSIONS => check_dimensions(record)?,
             CALC_MODE => is_calculation_manual = record.u16(0)? == 0,
             ROW if record.u8(12)? & 0x20 != 0 => {
                 sheet.appearance.hidden_rows.push(record.u16(0)?.into());

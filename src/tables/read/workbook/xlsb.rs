@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::appearance::holds_error;
 use super::archive::Archive;
-use super::binary::{BinarySheet, RecordBytes, StyleTable, guarded};
+use super::binary::{BinarySheet, RecordBytes, StyleTable};
+use super::panics::call_calamine;
 use super::xml::{find_part, relationships};
 use crate::tables::read::{ReadError, Sheet};
 
@@ -28,8 +29,8 @@ const MAIN_PART: &str = "xl/workbook.bin";
 
 pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, ReadError> {
     let (styles, parts) = (read_styles(archive)?, sheet_parts(archive)?);
-    let mut workbook =
-        guarded(|| Xlsb::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged))?;
+    let file = BufReader::new(File::open(path)?);
+    let mut workbook = call_calamine(|| Xlsb::new(file))?.map_err(ReadError::damaged)?;
     let mut sheets = Vec::new();
     for listed in workbook.sheets_metadata().to_owned() {
         if listed.typ != SheetType::WorkSheet {
@@ -43,20 +44,16 @@ pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, Rea
         )?;
         let mut appearance = std::mem::take(&mut sheet.appearance);
         appearance.view.is_hidden = listed.visible != SheetVisible::Visible;
-        sheets.push(guarded(|| {
-            appearance.into_sheet(listed.name.clone(), |builder| {
-                let mut cells = workbook
-                    .worksheet_cells_reader(&listed.name)
-                    .map_err(ReadError::damaged)?;
-                while let Some(cell) = cells.next_cell().map_err(ReadError::damaged)? {
-                    builder.push(
-                        cell.get_position(),
-                        cell.get_value(),
-                        styles.of_cell(&sheet, cell.get_position()),
-                    )?;
-                }
-                Ok(())
-            })
+        sheets.push(appearance.into_sheet(listed.name.clone(), |builder| {
+            let mut cells = call_calamine(|| workbook.worksheet_cells_reader(&listed.name))?
+                .map_err(ReadError::damaged)?;
+            while let Some(cell) =
+                call_calamine(|| cells.next_cell())?.map_err(ReadError::damaged)?
+            {
+                let position = cell.get_position();
+                builder.push(position, cell.get_value(), styles.of_cell(&sheet, position))?;
+            }
+            Ok(())
         })?);
     }
     Ok(sheets)

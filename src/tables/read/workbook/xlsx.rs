@@ -14,6 +14,7 @@ use super::appearance::{
 };
 use super::archive::Archive;
 use super::number_format::NumberFormat;
+use super::panics::call_calamine;
 use super::xml::{Attributes, XmlEvent, read_part, relationships};
 use crate::tables::read::{Line, LineSource, ReadError, Sheet};
 
@@ -69,7 +70,8 @@ pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, Rea
 }
 
 fn parse(path: &Path) -> Result<Workbook, ReadError> {
-    Xlsx::new(BufReader::new(File::open(path)?)).map_err(ReadError::damaged)
+    let file = BufReader::new(File::open(path)?);
+    call_calamine(|| Xlsx::new(file))?.map_err(ReadError::damaged)
 }
 
 impl XlsxSheet {
@@ -90,8 +92,7 @@ impl XlsxSheet {
         workbook: &mut Workbook,
         visit: &mut dyn FnMut(&Line) -> ControlFlow<()>,
     ) -> Result<(), ReadError> {
-        let mut cells = workbook
-            .worksheet_cells_reader(&self.name)
+        let mut cells = call_calamine(|| workbook.worksheet_cells_reader(&self.name))?
             .map_err(ReadError::damaged)?;
         let convert = |style: &calamine::Style| CellStyle {
             format: NumberFormat::parse(
@@ -108,7 +109,7 @@ impl XlsxSheet {
         );
         let mut builder = LineBuilder::new(&self.appearance, visit);
         while !builder.is_stopped {
-            match cells.next_cell_with_style_id() {
+            match call_calamine(|| cells.next_cell_with_style_id())? {
                 Ok(Some((cell, style))) => builder.push(
                     cell.get_position(),
                     cell.get_value(),
