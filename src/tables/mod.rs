@@ -8,6 +8,7 @@
 
 mod cell;
 mod changes;
+mod diagnose;
 mod error;
 mod gxt;
 mod import;

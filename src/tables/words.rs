@@ -53,6 +53,12 @@ pub fn words(text: &str) -> Vec<String> {
     words
 }
 
+/// Whether every word of `part` is in `whole`, in any order.
+pub fn has_all_words(whole: &str, part: &str) -> bool {
+    let whole = words(whole);
+    words(part).iter().all(|word| whole.contains(word))
+}
+
 /// One way to split a heading.
 #[derive(Clone, Copy)]
 pub struct HeadingSplit<'a> {

@@ -1,7 +1,17 @@
 //! Finds the tables in a sheet, and what each of their columns means.
+//!
+//! `schema` lists the kinds of table that the rule book allows, each with its headings (`kind`). `scan` goes down the
+//! rows, asks the schema whether each is a header, reads those that are (`read_header`), and adds the rows under them
+//! to a `block`.
 
+mod block;
+mod check_header;
 mod coordinates;
 mod header;
+mod kind;
+mod matching;
+mod read_header;
+mod record_types;
 mod remarks;
 mod scan;
 mod schema;
@@ -9,11 +19,12 @@ mod split_columns;
 mod stacked;
 mod transposed;
 
+pub use block::TableBlock;
 pub use coordinates::Coordinate;
 pub use header::{FieldColumn, TableHeader};
+pub use kind::{FieldTarget, StreamedType};
+pub use record_types::{is_public, item_type, list_field, root_of, row_types};
 pub use remarks::{Remark, count_others};
-pub use scan::{SheetLayout, TableBlock};
-pub use schema::{
-    FieldTarget, Schema, StreamedType, is_public, item_type, list_field, root_of, row_types,
-};
+pub use scan::SheetLayout;
+pub use schema::Schema;
 pub use transposed::find_tables;

@@ -2,16 +2,15 @@
 //!
 //! Rows of records are kept in memory. Rows of the streamed type are only counted.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
-use rustc_hash::FxHashSet;
-
+use super::block::{TableBlock, has_number, is_data, is_marked_as_note};
 use super::header::TableHeader;
-use super::remarks::{RemarkCause, Remarks};
-use super::schema::{Schema, TableKind, item_type};
+use super::kind::TableKind;
+use super::remarks::RemarkCause;
+use super::schema::Schema;
 use super::{split_columns, stacked};
-use crate::check::types::Type;
-use crate::tables::number::{DecimalMarks, starts_as_number};
+use crate::tables::number::DecimalMarks;
 use crate::tables::read::{Cell, Line, ReadError, Sheet};
 
 /// How many filled rows may stand above the first header.
@@ -22,94 +21,6 @@ const MIN_HEADINGS: usize = 2;
 
 /// How many of the ignored rows are kept, to be shown.
 const MAX_SHOWN: usize = 3;
-
-/// How many rows of a streamed table are kept, to tell the parts of a coordinate.
-const SAMPLE_ROWS: usize = 50;
-
-/// Bounds the memory for the names that a streamed table mentions.
-const MAX_MENTIONS: usize = 100_000;
-
-/// A header and the rows under it.
-#[expect(
-    clippy::struct_excessive_bools,
-    reason = "they are independent observations"
-)]
-pub struct TableBlock {
-    pub header: TableHeader,
-    /// The row numbers that it covers.
-    pub rows: Range<u64>,
-    pub count: u64,
-    /// Its rows. Of a streamed table, only the first few.
-    pub lines: Vec<Line>,
-    /// The sorted numbers of the rows of a streamed table that an import's filter leaves out.
-    pub excluded: Vec<u64>,
-    /// Whether it gives further columns for the rows of the table before it.
-    pub continues: bool,
-    /// Whether any row has no more cells than the header. None has if every row ends in a separator.
-    pub has_fitting_row: bool,
-    /// Which columns have a value in some row.
-    pub is_filled: Vec<bool>,
-    /// For each column of fields that names records: the different texts in it.
-    pub mentions: Vec<Option<FxHashSet<String>>>,
-    pub remarks: Remarks,
-    /// Whether any row looks like data rather than a title.
-    has_data: bool,
-    /// Whether any row of a text file ends in an empty cell. Some programs leave such cells out.
-    has_padded_row: bool,
-    /// The last row, if it has fewer cells than the header.
-    short_last_row: Option<Line>,
-}
-
-impl TableBlock {
-    fn new(header: TableHeader, continues: bool) -> Self {
-        Self {
-            rows: header.line.number + 1..u64::MAX,
-            header,
-            count: 0,
-            lines: Vec::new(),
-            excluded: Vec::new(),
-            continues,
-            has_fitting_row: false,
-            is_filled: Vec::new(),
-            mentions: Vec::new(),
-            remarks: Remarks::default(),
-            has_data: false,
-            has_padded_row: false,
-            short_last_row: None,
-        }
-    }
-
-    /// Whether a row in its range is one of its own, and not a caption or its header again.
-    pub fn owns(&self, line: &Line) -> bool {
-        !self.is_caption(line)
-            && !self.is_repeated_by(line)
-            && self.excluded.binary_search(&line.number).is_err()
-    }
-
-    fn is_repeated_by(&self, line: &Line) -> bool {
-        line.filled().eq(self.header.line.filled())
-    }
-
-    /// Whether a row is a title or a footnote: several words in a single cell, a merged cell, or a note.
-    fn is_caption(&self, line: &Line) -> bool {
-        let mut cells = line.filled();
-        let is_lone_text = matches!((cells.next(), cells.next()), (Some((at, Cell::Text(text))), None) if text.contains(' ') || line.is_merged_from_left(at + 1));
-        is_marked_as_note(line) || (is_lone_text && self.header.line.filled().nth(1).is_some())
-    }
-
-    fn note_short_row(&mut self, line: &Line) {
-        let first_missing = self
-            .header
-            .line
-            .filled()
-            .find(|(at, _)| *at >= line.written);
-        self.remarks.add(RemarkCause::CutShort, line, None, || {
-            let heading = first_missing.map(|(_, cell)| cell.text()).unwrap_or_default();
-            let message = format!("the row ends before the column `{heading}`, and the missing cells are read as empty");
-            (message, "check that nothing is cut off or left out, and end the row with a separator for each empty cell")
-        });
-    }
-}
 
 /// What a sheet holds.
 #[derive(Default)]
@@ -141,8 +52,6 @@ struct LayoutScanner<'a> {
     waiting: Option<Line>,
     /// The number of the last row of data.
     last_row: u64,
-    /// Whether that row had as many cells as its header.
-    was_full: bool,
 }
 
 impl SheetLayout {
@@ -165,7 +74,6 @@ impl SheetLayout {
             caption: None,
             waiting: None,
             last_row: 0,
-            was_full: false,
         };
         sheet.read(|line| scanner.take(line))?;
         if let Some(line) = scanner.waiting.take() {
@@ -196,9 +104,7 @@ impl SheetLayout {
         let has_points = self.marks.has_decimal_points();
         for table in &mut self.tables {
             split_columns::find_parts(&mut table.header, &table.lines);
-            if let Some(line) = table.short_last_row.take() {
-                table.note_short_row(&line);
-            }
+            table.finish();
             table.remarks.0.retain(|remark| match remark.cause {
                 RemarkCause::ListOrDecimal(is_likely) => {
                     has_points || (is_likely && !has_semicolons)
@@ -377,48 +283,12 @@ impl<'a> LayoutScanner<'a> {
             table.rows.start = line.number + 1;
             return;
         }
-        if table.count == 0 {
-            let names_records = |column: &super::FieldColumn| {
-                column
-                    .targets
-                    .iter()
-                    .any(|(target, _)| matches!(item_type(target.takes(program)), Type::Record(_)))
-            };
-            table.mentions = table
-                .header
-                .columns
-                .iter()
-                .map(|column| names_records(column).then(FxHashSet::default))
-                .collect();
-        }
-        table.count += 1;
-        table.has_data = table.has_data || is_data(line);
-        if let Some(short) = table.short_last_row.take().filter(|_| table.has_padded_row) {
-            table.note_short_row(&short);
-        }
+        table.add_row(program, line);
         let header = &table.header;
-        table.has_fitting_row |= line.written <= header.line.written;
-        table.has_padded_row |= line.written > line.width();
-        // If the row is cut off, its last cell may be too, even where only unread cells are missing.
-        let missing = line.written..header.line.written;
-        let follows_full_row = std::mem::replace(&mut self.was_full, missing.is_empty());
-        if line.written > 0
-            && missing.into_iter().any(|at| {
-                header.reads(at)
-                    || (follows_full_row && table.count > 1 && header.line.cell(at) != Cell::Empty)
-            })
-        {
-            table.short_last_row = Some(line.clone());
-        }
-        for (column, mentions) in header.columns.iter().zip(&mut table.mentions) {
-            let cell = line.cell(column.at);
-            if let Some(names) = mentions
-                .as_mut()
-                .filter(|names| names.len() < MAX_MENTIONS && !names.contains(&*cell.text()))
-            {
-                names.insert(cell.text().into_owned());
-            }
-            let Cell::Text(text) = cell else { continue };
+        for column in &header.columns {
+            let Cell::Text(text) = line.cell(column.at) else {
+                continue;
+            };
             *may_sweep = *may_sweep
                 || (header.is_streamed
                     && header.import.is_none()
@@ -430,15 +300,6 @@ impl<'a> LayoutScanner<'a> {
         table
             .remarks
             .check_row(program, header, line, self.has_commas);
-        table
-            .is_filled
-            .resize(table.is_filled.len().max(line.width()), false);
-        for (at, _) in line.filled() {
-            table.is_filled[at] |= line.own_cell(at) != Cell::Empty;
-        }
-        if !header.is_streamed || table.lines.len() < SAMPLE_ROWS {
-            table.lines.push(line.clone());
-        }
     }
 }
 
@@ -457,15 +318,6 @@ fn adds_columns(header: &TableHeader, first: &TableHeader) -> bool {
         && header.lacks_columns()
 }
 
-fn has_number(line: &Line) -> bool {
-    line.filled()
-        .any(|(_, cell)| !matches!(cell, Cell::Text(text) if !starts_as_number(text)))
-}
-
-fn is_data(line: &Line) -> bool {
-    line.filled().nth(2).is_some() && has_number(line)
-}
-
 /// Whether a cell may hold a list or a range. It is a quick test, which errs towards yes.
 fn may_be_several(text: &str, holds_numbers: bool) -> bool {
     let bytes = text.as_bytes();
@@ -475,17 +327,4 @@ fn may_be_several(text: &str, holds_numbers: bool) -> bool {
         b' ' => holds_numbers && bytes[at..].starts_with(b" to "),
         _ => false,
     })
-}
-
-/// Whether a row without numbers begins with `Note:`, `#` or a code fence.
-fn is_marked_as_note(line: &Line) -> bool {
-    let Some((_, Cell::Text(text))) = line.filled().next() else {
-        return false;
-    };
-    let begins = |mark: &&str| {
-        text.get(..mark.len())
-            .is_some_and(|start| start.eq_ignore_ascii_case(mark))
-    };
-    (["note:", "# ", "```"].iter().any(begins) && !has_number(line))
-        || (text.starts_with('#') && line.filled().count() == 1)
 }

@@ -1,12 +1,14 @@
 //! Headings in two rows, such as `Uplink` over `EIRP` and `Dish`.
 
-use super::schema::{HeadingMatch, Schema, TableKind};
+use super::kind::TableKind;
+use super::matching::HeadingMatch;
+use super::schema::Schema;
 use crate::tables::number::plain;
 use crate::tables::read::{Cell, Line};
 
 /// One row of headings made from two, if they read better together than either does alone.
 pub fn join_rows(schema: &Schema<'_>, top: &Line, bottom: &Line) -> Option<Line> {
-    let known = |line: &Line| schema.best_fit(line, "").map_or(0, |fit| fit.known);
+    let known = |line: &Line| schema.count_known(line);
     let joined = schema
         .kinds
         .iter()

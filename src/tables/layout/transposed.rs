@@ -1,7 +1,8 @@
 //! Tables with a record in each column, as link budgets are usually laid out.
 
+use super::kind::{ColumnMeaning, TableKind};
 use super::scan::SheetLayout;
-use super::schema::{ColumnMeaning, Schema};
+use super::schema::Schema;
 use crate::tables::read::{Cell, Line, ReadError, Sheet};
 use crate::tables::words::key;
 
@@ -75,7 +76,7 @@ pub fn find_tables(
 
 /// Makes an ordinary header from the column of labels. Each of `lines` is a column of the sheet.
 fn tidy_labels(lines: &mut Vec<Line>, schema: &Schema<'_>) {
-    let known = |line: &Line| schema.best_fit(line, "").map_or(0, |fit| fit.known);
+    let known = |line: &Line| schema.count_known(line);
     let Some(position) = (0..lines.len().min(3))
         .rev()
         .max_by_key(|&at| known(&lines[at]))
@@ -121,7 +122,7 @@ fn tidy_labels(lines: &mut Vec<Line>, schema: &Schema<'_>) {
         labels.set(row, Cell::Text(&label));
     }
     if is_headed(labels, &CORNER_HEADINGS) {
-        let names_records = |kind: &super::schema::TableKind<'_>| {
+        let names_records = |kind: &TableKind<'_>| {
             labels.filled().any(|(_, label)| {
                 kind.find(&label.text())
                     .is_some_and(|found| matches!(found.heading.meaning, ColumnMeaning::Name))

@@ -15,7 +15,7 @@ use crate::eval::{Machine, State};
 use crate::syntax::{Diagnostic, Span, advise, quoted_list, suggest};
 use crate::tables::cell::literal;
 use crate::tables::sheet::{ScannedSheet, with_place};
-use crate::tables::words::{name_key, words};
+use crate::tables::words::{has_all_words, name_key, words};
 
 /// The most warnings of one kind about one field.
 const MAX_WARNINGS: usize = 10;
@@ -329,14 +329,13 @@ fn is_similar(a: &str, b: &str) -> bool {
         .take_while(|(a, b)| a == b)
         .count();
     let begins_other = common >= 2 && common == a_key.chars().count().min(b_key.chars().count());
-    let holds =
-        |whole: &str, part: &str| words(part).iter().all(|word| words(whole).contains(word));
+
     a_key
         .matches(char::is_numeric)
         .eq(b_key.matches(char::is_numeric))
         && !b_key.is_empty()
         && (suggest(a, [b]).is_some()
-            || holds(a, b)
-            || holds(b, a)
+            || has_all_words(a, b)
+            || has_all_words(b, a)
             || (words(a).len() == 1 && (begins_other || common >= COMMON_PREFIX)))
 }

@@ -1,0 +1,388 @@
+//! A kind of table, and the headings that it knows. They come from the fields of its type, `columns` items and imports.
+
+use rustc_hash::FxHashMap;
+
+use super::coordinates::CoordinateAxis;
+use super::record_types::{item_type, list_field, root_of, root_types, row_types};
+use crate::check::names::{View, snake_case};
+use crate::check::program::{Column, Field, Import, Reader, TypeId, TypedProgram};
+use crate::check::types::Type;
+use crate::tables::words::{key, splits};
+
+/// The one record type whose rows are streamed instead of being declared as named records.
+#[derive(Clone, Copy, Default)]
+pub struct StreamedType {
+    /// Its name in the rule book.
+    pub name: &'static str,
+    /// Fields that the caller supplies. A table need not have them, and their columns are ignored.
+    pub unread: &'static [&'static str],
+    /// A table with all of these headings is an earlier output, whose extra columns need no warning.
+    pub output_headings: &'static [&'static str],
+}
+
+/// What one table may hold: the records of a type and of its subtypes.
+pub struct TableKind<'a> {
+    pub program: &'a TypedProgram,
+    pub ty: TypeId,
+    /// The word that declares one, such as `carrier`.
+    pub word: String,
+    pub streamed: Option<StreamedType>,
+    /// The `import` that it serves, with its index.
+    pub import: Option<(usize, &'a Import)>,
+    /// Whether the type only holds intermediate results of rules.
+    pub is_helper: bool,
+    pub row_types: Vec<TypeId>,
+    pub headings: Vec<KnownHeading>,
+    by_key: FxHashMap<String, usize>,
+}
+
+pub struct KnownHeading {
+    pub text: String,
+    pub meaning: ColumnMeaning,
+    /// Whether it comes from a `columns` item. Its column gives way to one with the field's own name.
+    pub is_alias: bool,
+    pub axis: Option<CoordinateAxis>,
+}
+
+#[derive(Clone)]
+pub enum ColumnMeaning {
+    Name,
+    Type,
+    /// The name of a record of this type, to whose list the row belongs.
+    Owner(TypeId),
+    /// A field, which may have another index in each type.
+    Fields(Vec<FieldTarget>),
+    /// A text that only the filters of an import read, by its index among those.
+    FilterText(usize),
+}
+
+impl ColumnMeaning {
+    /// Whether two columns with these meanings would give the same thing.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Name, Self::Name) | (Self::Type, Self::Type) => true,
+            (Self::Owner(a), Self::Owner(b)) => a == b,
+            (Self::FilterText(a), Self::FilterText(b)) => a == b,
+            (Self::Fields(own), Self::Fields(others)) => own
+                .iter()
+                .any(|this| others.iter().any(|that| that.fills(this.ty, this.field))),
+            _ => false,
+        }
+    }
+
+    pub fn targets(&self) -> &[FieldTarget] {
+        if let Self::Fields(targets) = self {
+            targets
+        } else {
+            &[]
+        }
+    }
+}
+
+/// The field that a heading fills in one type.
+#[derive(Clone)]
+pub struct FieldTarget {
+    pub ty: TypeId,
+    pub field: usize,
+    /// The rule that every cell under this heading passes through.
+    pub reader: Option<Reader>,
+}
+
+impl FieldTarget {
+    pub fn fills(&self, ty: TypeId, field: usize) -> bool {
+        (self.ty, self.field) == (ty, field)
+    }
+
+    pub fn declared<'a>(&self, program: &'a TypedProgram) -> &'a Field {
+        &program[self.ty].fields[self.field]
+    }
+
+    /// The type of what its cells hold.
+    pub fn takes<'a>(&'a self, program: &'a TypedProgram) -> &'a Type {
+        self.reader
+            .as_ref()
+            .map_or(&self.declared(program).ty, |reader| &reader.takes)
+            .present()
+    }
+
+    /// The type of the numbers in its cells, if they hold numbers.
+    pub fn number_type<'a>(&'a self, program: &'a TypedProgram) -> Option<&'a Type> {
+        Some(item_type(self.takes(program)))
+            .filter(|ty| matches!(ty, Type::Quantity(_) | Type::Level(_)))
+    }
+}
+
+impl<'a> TableKind<'a> {
+    fn new(program: &'a TypedProgram, ty: TypeId, streamed: StreamedType) -> Self {
+        let root = root_of(program, ty);
+        Self {
+            program,
+            ty,
+            word: snake_case(&program[root].name),
+            streamed: program
+                .record_type(streamed.name, View::BOOK)
+                .filter(|&ty| program.descends(ty, root))
+                .map(|_| streamed),
+            import: None,
+            is_helper: false,
+            row_types: row_types(program, ty),
+            headings: Vec::new(),
+            by_key: FxHashMap::default(),
+        }
+    }
+
+    /// The kind for a family of types. `roots` are all the families, some of which may own its rows.
+    pub fn of_family(
+        program: &'a TypedProgram,
+        root: TypeId,
+        roots: &[TypeId],
+        streamed: StreamedType,
+    ) -> Self {
+        let mut kind = Self::new(program, root, streamed);
+        kind.add_own_headings(roots);
+        kind
+    }
+
+    /// The kind that an import reads. If the import maps no heading, the usual ones apply.
+    pub fn of_import(program: &'a TypedProgram, index: usize, streamed: StreamedType) -> Self {
+        let import = &program.imports[index];
+        let (mut kind, roots) = (Self::new(program, import.ty, streamed), root_types(program));
+        kind.import = Some((index, import));
+        if import.columns.is_empty() {
+            kind.add_own_headings(&roots);
+        }
+        for (column, _) in &import.columns {
+            let meaning = kind.meaning_in_import(column, import, &roots);
+            kind.add(&column.heading, meaning, false);
+        }
+        // A mapping may add a unit that the file's heading lacks.
+        for index in 0..kind.headings.len() {
+            if let Some(split) = splits(&kind.headings[index].text)
+                .iter()
+                .find(|split| split.bracketed)
+            {
+                kind.by_key.entry(key(split.name)).or_insert(index);
+            }
+        }
+        kind
+    }
+
+    /// Whether an import names its headings, so that other columns are ignored.
+    pub fn is_mapped(&self) -> bool {
+        self.import
+            .is_some_and(|(_, import)| !import.columns.is_empty())
+    }
+
+    /// Whether a field has a value without a column.
+    pub fn is_supplied(&self, field: &Field) -> bool {
+        let is_constant = |import: &Import| {
+            import
+                .constants
+                .iter()
+                .any(|given| self.program[import.ty].fields[given.0].name == field.name)
+        };
+        self.streamed
+            .is_some_and(|streamed| streamed.unread.contains(&field.name.as_str()))
+            || self.import.is_some_and(|(_, import)| is_constant(import))
+    }
+
+    /// The fields of a type that only a column can give. A list of records can also come from the rows of another table.
+    pub fn required_fields(&self, ty: TypeId) -> impl Iterator<Item = usize> {
+        let record = &self.program[ty];
+        (0..record.fields.len()).filter(move |&index| {
+            let field = &record.fields[index];
+            let lists_records = matches!(field.ty, Type::List(_))
+                && matches!(item_type(&field.ty), Type::Record(_));
+            field.is_required()
+                && record.name_field() != Some(index)
+                && !lists_records
+                && !self.is_supplied(field)
+        })
+    }
+
+    /// The first meaning of a heading stands, so aliases come last and never hide a field.
+    fn add_own_headings(&mut self, roots: &[TypeId]) {
+        let (program, word) = (self.program, self.word.clone());
+        let aliases = |ty| {
+            program.lineage(ty).flat_map(|ancestor| {
+                program
+                    .columns
+                    .iter()
+                    .filter(move |column| column.ty == ancestor)
+            })
+        };
+        let is_field = |ty: TypeId, name: &str| {
+            program[ty]
+                .field(name)
+                .filter(|&field| program[ty].name_field() != Some(field))
+        };
+        for ty in self.row_types.clone() {
+            // An alias that is spelt like its field only adds a reader, and must come before the field.
+            for column in aliases(ty).filter(|column| {
+                program[ty]
+                    .fields
+                    .iter()
+                    .any(|field| key(&field.name) == key(&column.heading))
+            }) {
+                let target = is_field(ty, &column.target).map(|field| FieldTarget {
+                    ty,
+                    field,
+                    reader: column.reader.clone(),
+                });
+                if let Some(target) = target {
+                    self.add(&column.heading, ColumnMeaning::Fields(vec![target]), false);
+                }
+            }
+            self.add_fields(ty);
+        }
+        for text in [word.clone(), "name".into(), format!("{word} name")] {
+            self.add(&text, ColumnMeaning::Name, false);
+        }
+        let has_types = program[self.ty].concrete != [self.ty]
+            || program.aliases.iter().any(|alias| alias.ty == self.ty);
+        for text in ["type".into(), format!("{word} type")]
+            .into_iter()
+            .filter(|_| has_types)
+        {
+            self.add(&text, ColumnMeaning::Type, false);
+        }
+        for (word, owner) in self.owners(roots) {
+            self.add(&word, ColumnMeaning::Owner(owner), false);
+            self.add(
+                word.rsplit('_').next().unwrap_or(&word),
+                ColumnMeaning::Owner(owner),
+                false,
+            );
+            self.add(&format!("{word} name"), ColumnMeaning::Owner(owner), true);
+        }
+        for ty in self.row_types.clone() {
+            for column in aliases(ty) {
+                let meaning = match (is_field(ty, &column.target), column.target.as_str()) {
+                    (Some(field), _) => ColumnMeaning::Fields(vec![FieldTarget {
+                        ty,
+                        field,
+                        reader: column.reader.clone(),
+                    }]),
+                    (None, "name") => ColumnMeaning::Name,
+                    (None, _) if has_types => ColumnMeaning::Type,
+                    (None, _) => continue,
+                };
+                self.add(&column.heading, meaning, true);
+            }
+        }
+    }
+
+    fn add_fields(&mut self, ty: TypeId) {
+        let (program, record) = (self.program, &self.program[ty]);
+        for (field, about) in record
+            .fields
+            .iter()
+            .enumerate()
+            .filter(|(field, _)| record.name_field() != Some(*field))
+        {
+            let meaning = ColumnMeaning::Fields(vec![FieldTarget {
+                ty,
+                field,
+                reader: None,
+            }]);
+            self.add(&about.name, meaning.clone(), false);
+            if let Type::Record(types) = about.ty.present() {
+                for word in types
+                    .iter()
+                    .map(|&ty| snake_case(&program[ty].name))
+                    .filter(|word| !about.name.ends_with(word))
+                {
+                    self.add(&format!("{} {word}", about.name), meaning.clone(), false);
+                }
+            }
+        }
+    }
+
+    /// The types that have a list of these records, each with its word.
+    fn owners(&self, roots: &[TypeId]) -> Vec<(String, TypeId)> {
+        let program = self.program;
+        let has_list = |owner: &&TypeId| {
+            self.streamed.is_none()
+                && program[**owner]
+                    .concrete
+                    .iter()
+                    .any(|&ty| list_field(program, ty, self.ty).is_some())
+        };
+        roots
+            .iter()
+            .filter(has_list)
+            .map(|&owner| (snake_case(&program[owner].name), owner))
+            .collect()
+    }
+
+    fn meaning_in_import(
+        &self,
+        column: &Column,
+        import: &Import,
+        roots: &[TypeId],
+    ) -> ColumnMeaning {
+        let (program, name) = (self.program, column.target.as_str());
+        let target = |&ty: &TypeId| {
+            Some(FieldTarget {
+                ty,
+                field: program[ty].field(name)?,
+                reader: column.reader.clone(),
+            })
+        };
+        let targets: Vec<_> = program[self.ty]
+            .concrete
+            .iter()
+            .filter_map(target)
+            .collect();
+        let owner = self
+            .owners(roots)
+            .into_iter()
+            .find(|(word, _)| word == name);
+        match (
+            name,
+            owner,
+            import.filter_texts.iter().position(|text| text == name),
+        ) {
+            ("name", ..) => ColumnMeaning::Name,
+            _ if !targets.is_empty() => ColumnMeaning::Fields(targets),
+            (_, Some((_, owner)), _) => ColumnMeaning::Owner(owner),
+            (_, _, Some(index)) => ColumnMeaning::FilterText(index),
+            _ => ColumnMeaning::Type,
+        }
+    }
+
+    /// The first meaning of a heading stands, but each type may give it a field.
+    fn add(&mut self, text: &str, meaning: ColumnMeaning, is_alias: bool) {
+        let Some(&index) = self.by_key.get(&key(text)) else {
+            self.by_key.insert(key(text), self.headings.len());
+            let axis = meaning.targets().first().and_then(|target| {
+                CoordinateAxis::of_reader(
+                    self.program,
+                    target
+                        .reader
+                        .as_ref()
+                        .or(target.declared(self.program).reader.as_ref())?,
+                )
+            });
+            return self.headings.push(KnownHeading {
+                text: text.to_owned(),
+                meaning,
+                is_alias,
+                axis,
+            });
+        };
+        if let (ColumnMeaning::Fields(targets), ColumnMeaning::Fields(new)) =
+            (&mut self.headings[index].meaning, meaning)
+            && new
+                .iter()
+                .all(|new| targets.iter().all(|target| target.ty != new.ty))
+        {
+            targets.extend(new);
+        }
+    }
+
+    /// The heading with this [`key`].
+    pub fn heading(&self, key: &str) -> Option<&KnownHeading> {
+        self.by_key.get(key).map(|&index| &self.headings[index])
+    }
+}

@@ -1,0 +1,148 @@
+//! Matches the text of a cell to a known heading, and separates its unit or the part of a coordinate that it names.
+
+use super::coordinates::Qualifier;
+use super::kind::{KnownHeading, TableKind};
+use crate::tables::words::{HeadingSplit, key, splits, units_meant, words};
+
+/// A cell of a header, understood.
+#[derive(Clone)]
+pub struct HeadingMatch<'k> {
+    pub heading: &'k KnownHeading,
+    /// The unit as it is written; empty if there is none.
+    pub unit: String,
+    /// For a coordinate: which part of it the column holds.
+    pub qualifier: Qualifier,
+    /// Whether the cell has the heading and nothing else.
+    pub is_exact: bool,
+}
+
+/// The index of a column, and what its heading matches.
+pub type MatchedColumn<'k> = (usize, HeadingMatch<'k>);
+
+/// Every key under which a heading might be known. It is a quick test before [`TableKind::find`].
+pub fn search_keys(text: &str) -> Vec<String> {
+    let splits = splits(text);
+    let reordered = splits
+        .iter()
+        .filter(|split| split.bracketed)
+        .map(|split| key(split.unit) + &key(split.name));
+    let words = if splits.is_empty() {
+        Vec::new()
+    } else {
+        words(text)
+    };
+    splits
+        .iter()
+        .map(|split| key(split.name))
+        .chain(reordered)
+        .chain(words)
+        .collect()
+}
+
+impl TableKind<'_> {
+    /// The heading that a text is, with the unit that it states.
+    pub fn find(&self, text: &str) -> Option<HeadingMatch<'_>> {
+        let found = if self.is_mapped() {
+            self.find_mapped(text)
+        } else {
+            self.find_coordinate(text)
+                .or_else(|| self.find_with_unit(text))
+        }?;
+        // `#` marks a column to be ignored, but it also stands for "number of", as in `# channels`.
+        let is_marked = text.starts_with('#') && !self.is_mapped();
+        (!is_marked || !(found.heading.is_alias || found.qualifier != Qualifier::default()))
+            .then_some(found)
+    }
+
+    fn find_with_unit(&self, text: &str) -> Option<HeadingMatch<'_>> {
+        splits(text).into_iter().find_map(|split| {
+            let with = |heading, unit: &str| HeadingMatch {
+                heading,
+                unit: unit.to_owned(),
+                qualifier: Qualifier::default(),
+                is_exact: split.unit.is_empty(),
+            };
+            // In `polarization (uplink)` the bracket is a part of the name.
+            if split.bracketed
+                && let Some(heading) = self
+                    .heading(&(key(split.unit) + &key(split.name)))
+                    .filter(|_| !split.unit.is_empty())
+            {
+                return Some(with(heading, ""));
+            }
+            let heading = self.heading(&key(split.name))?;
+            if split.unit.is_empty() {
+                return Some(with(heading, ""));
+            }
+            let is_unit = !units_meant(&self.program.units, split.unit).is_empty();
+            if heading
+                .meaning
+                .targets()
+                .iter()
+                .any(|target| target.number_type(self.program).is_some())
+            {
+                (is_unit || split.bracketed).then(|| with(heading, split.unit))
+            } else {
+                (split.bracketed && !is_unit).then(|| with(heading, ""))
+            }
+        })
+    }
+
+    /// A heading such as `Lat. minutes` or `West longitude`.
+    fn find_coordinate(&self, text: &str) -> Option<HeadingMatch<'_>> {
+        if splits(text).is_empty() || self.heading(&key(text)).is_some() {
+            return None;
+        }
+        let words = words(text);
+        let runs = (1..words.len())
+            .rev()
+            .flat_map(|length| (0..=words.len() - length).map(move |start| start..start + length));
+        runs.into_iter().find_map(|run| {
+            let heading = self.heading(&key(&words[run.clone()].concat()))?;
+            let others = [&words[..run.start], &words[run.end..]].concat();
+            let qualifier = Qualifier::of_words(&others, text, heading.axis?)?;
+            Some(HeadingMatch {
+                heading,
+                unit: String::new(),
+                qualifier,
+                is_exact: false,
+            })
+        })
+    }
+
+    /// In an import the user has said what a heading means, so the rest of it only has to give the unit.
+    fn find_mapped(&self, text: &str) -> Option<HeadingMatch<'_>> {
+        let (program, own) = (self.program, splits(text));
+        let is_name = |split: &&HeadingSplit<'_>| split.unit.is_empty() || split.bracketed;
+        let heading = own
+            .iter()
+            .filter(is_name)
+            .find_map(|split| self.heading(&key(split.name)))?;
+        let wanted = heading
+            .meaning
+            .targets()
+            .iter()
+            .find_map(|target| target.number_type(program));
+        let unit = own
+            .iter()
+            .chain(&splits(&heading.text))
+            .filter(|split| !split.unit.is_empty() && wanted.is_some())
+            .find(|split| {
+                let meant = units_meant(&program.units, split.unit);
+                meant.iter().any(|unit| {
+                    Some(&unit.ty()) == wanted || (split.bracketed && heading.axis.is_none())
+                })
+            })
+            .map(|split| split.unit.to_owned());
+        let qualifier = heading
+            .axis
+            .map(|axis| Qualifier::of_mapping(text, &heading.text, axis))
+            .unwrap_or_default();
+        Some(HeadingMatch {
+            heading,
+            unit: unit.unwrap_or_default(),
+            qualifier,
+            is_exact: key(text) == key(&heading.text),
+        })
+    }
+}
