@@ -11,28 +11,28 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // A workbook is told by its content, whatever its ending.
     let table = tempfile::NamedTempFile::with_suffix(".csv").unwrap();
     std::fs::write(&table, bytes).unwrap();
-    let said = match Study::load(&Inputs::from_paths([
+    let text = match Study::load(&Inputs::from_paths([
         BOOK.as_ref(),
         SCENARIO.as_ref(),
         table.path(),
     ])) {
         Ok(study) => {
             for row in study.rows().take(1000) {
-                let figures = [
+                let numbers = [
                     row.offset_hz,
                     row.c_i_db,
                     row.c_n_db,
                     row.value,
                     row.margin_db,
                 ];
-                assert!(figures.into_iter().flatten().all(f64::is_finite), "{row:?}");
+                assert!(numbers.into_iter().flatten().all(f64::is_finite), "{row:?}");
             }
             study.warnings().render(false)
         }
-        Err(faults) => faults.render(false),
+        Err(errors) => errors.render(false),
     };
     assert!(
-        !said.contains(|c: char| c.is_control() && c != '\n'),
-        "{said}"
+        !text.contains(|c: char| c.is_control() && c != '\n'),
+        "{text}"
     );
 });

@@ -48,8 +48,8 @@ pub fn exercise(bytes: &[u8]) -> bool {
         ..Options::default()
     });
     program.evaluate_globals();
-    let (Ok(said) | Err(said)) = program.verdict();
-    let report = said.render(false);
+    let (Ok(diagnostics) | Err(diagnostics)) = program.verdict();
+    let report = diagnostics.render(false);
     assert!(
         !report.contains(|c: char| c.is_control() && c != '\n'),
         "{report}"

@@ -9,7 +9,7 @@ use super::exercise;
 const TOUR: &str = include_str!("tour.txt");
 
 #[test]
-fn the_tour_is_sound() {
+fn the_tour_is_valid() {
     assert!(exercise(TOUR.as_bytes()));
 }
 

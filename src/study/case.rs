@@ -47,7 +47,7 @@ impl<'a> Case<'a> {
     pub(crate) fn with_place(&self, message: &str) -> String {
         self.place.map_or_else(
             || message.to_owned(),
-            |(sheet, row)| format!("{}: {message}", sheet.place(row)),
+            |(sheet, row)| format!("{}: {message}", sheet.location(row)),
         )
     }
 

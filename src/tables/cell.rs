@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::error::CellError;
 use super::layout::{FieldTarget, root_of};
-use super::number::{DecimalMarks, NumberError, plain};
+use super::number::{DecimalMarks, NumberError, normalize};
 use super::read::Cell;
-use super::words::{is_absent, key, units_meant};
+use super::words::{candidate_units, is_absent, key};
 use crate::check::names::{View, snake_case};
 use crate::check::program::{ChoiceId, GlobalId, GlobalKind, Reader, TypedProgram};
 use crate::check::tree::{Node, Op, Piece};
@@ -60,26 +60,28 @@ impl CellReader<'_> {
         let field = self.target.declared(self.program);
         match (cell, &self.target.reader, &field.reader) {
             (Cell::Empty, ..) => Ok(None),
+            // `none` means no value, unless a choice or a record has that name.
             (Cell::Text(text), ..)
                 if field.ty.is_optional()
                     && *field.ty.present() != Type::Text
                     && is_absent(text) =>
             {
-                Ok(self.of_type(cell, &field.ty).ok())
+                Ok(self.read_as(cell, &field.ty).ok())
             }
-            (_, Some(reader), _) => self.through(reader, cell).map(Some),
-            (_, None, Some(reader)) => match self.of_type(cell, &field.ty) {
+            (_, Some(reader), _) => self.call_reader(reader, cell).map(Some),
+            // The field's own rule only gets what cannot be read directly, such as `101 W`.
+            (_, None, Some(reader)) => match self.read_as(cell, &field.ty) {
                 Err(
                     CellError::Number(NumberError::NotANumber(_))
                     | CellError::UnknownUnit { .. }
-                    | CellError::Unfit { .. }
+                    | CellError::WrongType { .. }
                     | CellError::Unknown { .. }
                     | CellError::NoUnit { .. }
-                    | CellError::Label(_),
-                ) => self.through(reader, cell).map(Some),
+                    | CellError::FormatLabel(_),
+                ) => self.call_reader(reader, cell).map(Some),
                 direct => direct.map(Some),
             },
-            (_, None, None) => self.of_type(cell, &field.ty).map(Some),
+            (_, None, None) => self.read_as(cell, &field.ty).map(Some),
         }
     }
 
@@ -95,7 +97,7 @@ impl CellReader<'_> {
                 if !is_absent(text)
                     && self.unit.is_none_or(|unit| unit.power_of_ten() == Some(0)) =>
             {
-                self.through(reader, Cell::Text(text)).map(Some)
+                self.call_reader(reader, Cell::Text(text)).map(Some)
             }
             _ => self.value(Cell::Text(text)),
         }
@@ -103,7 +105,7 @@ impl CellReader<'_> {
 
     /// The values that a case sweeps, if the cell holds a list or a range.
     pub fn swept(&self, cell: Cell<'_>) -> Option<Result<Vec<SweepItem>, CellError>> {
-        let ty = self.target.takes(self.program);
+        let ty = self.target.cell_type(self.program);
         let text = match (cell, ty) {
             (_, Type::Text | Type::List(_)) => return None,
             (Cell::Text(text), _) => text,
@@ -136,7 +138,7 @@ impl CellReader<'_> {
             .ok_or_else(|| bad("it needs a step, as in `1 to 9 step 2`"))?;
         let number = |text: &str, ty| self.number(Cell::Text(text.trim()), ty);
         let difference = ty.difference();
-        let step = match (ty, self.marks.read(&plain(step.trim()))?) {
+        let step = match (ty, self.marks.read(&normalize(step.trim()))?) {
             // A step between levels is in plain decibels, whatever the unit of the column.
             (Type::Level(_), (number, "")) if self.unit.is_some() => number,
             _ => number(step, &difference)?,
@@ -157,32 +159,33 @@ impl CellReader<'_> {
         }
     }
 
-    fn through(&self, reader: &Reader, cell: Cell<'_>) -> Result<Node, CellError> {
+    /// Passes a cell to the rule that the field or its heading names after `from`.
+    fn call_reader(&self, reader: &Reader, cell: Cell<'_>) -> Result<Node, CellError> {
         let argument = match cell {
             Cell::Text(text) if reader.takes == Type::Text => {
-                literal(self.marks.with_points(&plain(text)), self.span)
+                literal(self.marks.with_points(&normalize(text)), self.span)
             }
-            _ => self.of_type(cell, &reader.takes)?,
+            _ => self.read_as(cell, &reader.takes)?,
         };
         Ok(self.node(Op::Call(reader.callee, vec![argument])))
     }
 
-    fn of_type(&self, cell: Cell<'_>, ty: &Type) -> Result<Node, CellError> {
+    fn read_as(&self, cell: Cell<'_>, ty: &Type) -> Result<Node, CellError> {
         let ty = ty.present();
         let op = match (cell, ty) {
             (Cell::Unreadable(reason), _) => return Err(CellError::Unreadable(reason.to_owned())),
             (Cell::Text(text), Type::List(item)) => Op::List(self.list(text, item)?),
-            (_, Type::List(item)) => Op::List(vec![self.of_type(cell, item)?]),
+            (_, Type::List(item)) => Op::List(vec![self.read_as(cell, item)?]),
             (_, Type::Quantity(_) | Type::Level(_)) => Op::Number(self.number(cell, ty)?),
             (_, Type::Text) => return Ok(literal(cell.text(), self.span)),
             (_, Type::Bool) => match cell.text().to_lowercase().as_str() {
                 "true" | "yes" | "y" | "1" => Op::Truth(true),
                 "false" | "no" | "n" | "0" => Op::Truth(false),
-                _ => return Err(self.unfit(cell, ty)),
+                _ => return Err(self.wrong_type(cell, ty)),
             },
-            (_, Type::Choice(choice, _)) => self.choice(&plain(&cell.text()), *choice, ty)?,
+            (_, Type::Choice(choice, _)) => self.choice(&normalize(&cell.text()), *choice, ty)?,
             (_, Type::Record(_)) => Op::Global(self.record(cell, ty)?),
-            _ => return Err(self.unfit(cell, ty)),
+            _ => return Err(self.wrong_type(cell, ty)),
         };
         Ok(self.node(op))
     }
@@ -192,7 +195,7 @@ impl CellReader<'_> {
         let mut nodes = Vec::new();
         for text in self.items(text, item) {
             let Some((first, rest)) = text.split_once(" to ").filter(|_| is_numeric(item)) else {
-                nodes.push(self.of_type(Cell::Text(text), item)?);
+                nodes.push(self.read_as(Cell::Text(text), item)?);
                 continue;
             };
             let range = self.range(text, first, rest, item)?;
@@ -207,8 +210,8 @@ impl CellReader<'_> {
         Ok(nodes)
     }
 
-    fn unfit(&self, cell: Cell<'_>, ty: &Type) -> CellError {
-        CellError::Unfit {
+    fn wrong_type(&self, cell: Cell<'_>, ty: &Type) -> CellError {
+        CellError::WrongType {
             text: cell.text().into_owned(),
             wanted: self.program.describe(ty, &[]),
         }
@@ -242,7 +245,7 @@ impl CellReader<'_> {
 
     fn number(&self, cell: Cell<'_>, ty: &Type) -> Result<f64, CellError> {
         let text = if let Cell::Text(text) = cell {
-            plain(text)
+            normalize(text)
         } else {
             Cow::Borrowed("")
         };
@@ -284,14 +287,14 @@ impl CellReader<'_> {
         if !label.contains(|c: char| c.is_alphanumeric() || "%°'\"′″".contains(c)) {
             return Ok(None);
         }
-        let mut meant = units_meant(&self.program.units, label);
-        if let Some(index) = meant.iter().position(|unit| unit.ty() == *ty) {
-            return Ok(Some(meant.swap_remove(index)));
+        let mut candidates = candidate_units(&self.program.units, label);
+        if let Some(index) = candidates.iter().position(|unit| unit.ty() == *ty) {
+            return Ok(Some(candidates.swap_remove(index)));
         }
         // People label any level `dB`, and a count with what it counts.
         let is_loose_decibel = label == "dB" && self.unit.is_some_and(|unit| unit.is_level);
         let is_noun = *ty == Type::NUMBER
-            && meant.is_empty()
+            && candidates.is_empty()
             && label.len() > 1
             && label.chars().all(|c| c.is_alphabetic() || c == '.');
         let is_multiplier = ["thousand", "million", "ppm", "mio"]
@@ -300,14 +303,14 @@ impl CellReader<'_> {
         if is_loose_decibel || (is_noun && !is_multiplier) {
             Ok(None)
         } else {
-            Err(CellError::Label(label.to_owned()))
+            Err(CellError::FormatLabel(label.to_owned()))
         }
     }
 
     fn unit_in_cell(&self, cell: Cell<'_>, word: &str, ty: &Type) -> Result<Unit, CellError> {
         match self.program.units.read(word, View::SCENARIO, &[]) {
             Ok(unit) if unit.ty() == *ty && word != "1" => Ok(unit),
-            Ok(_) => Err(self.unfit(cell, ty)),
+            Ok(_) => Err(self.wrong_type(cell, ty)),
             Err(_) if !word.starts_with(char::is_alphabetic) || word.contains(' ') => {
                 Err(NumberError::NotANumber(cell.text().into_owned()).into())
             }
@@ -347,10 +350,10 @@ impl CellReader<'_> {
             return Ok(global);
         }
         if record_named(program, &name, |_| true).is_some() {
-            return Err(self.unfit(cell, wanted));
+            return Err(self.wrong_type(cell, wanted));
         }
         let Type::Record(types) = wanted else {
-            return Err(self.unfit(cell, wanted));
+            return Err(self.wrong_type(cell, wanted));
         };
         let what = types
             .first()

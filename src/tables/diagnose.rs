@@ -1,6 +1,6 @@
 //! Reports what is wrong or ignored in the layout of a sheet.
 
-use super::layout::{Remark, TableBlock};
+use super::layout::{RowWarning, TableBlock};
 use super::read::Cell;
 use super::sheet::ScannedSheet;
 use crate::check::program::TypedProgram;
@@ -65,7 +65,7 @@ pub fn report_sheet(sheet: &ScannedSheet, diagnostics: &mut Vec<Diagnostic>) {
     if let Some((line, column)) = layout
         .ambiguous
         .as_ref()
-        .filter(|_| layout.marks.rests_on_assumption())
+        .filter(|_| layout.marks.is_guessed_from_separator())
     {
         let warning = Diagnostic::warning(format!(
             "`{}` could be read two ways, and is read as a decimal fraction",
@@ -80,14 +80,14 @@ pub fn report_sheet(sheet: &ScannedSheet, diagnostics: &mut Vec<Diagnostic>) {
                 .hint("if it counts thousands, take the mark out"),
         );
     }
-    if !layout.strays.is_empty() {
-        let rows = match (layout.stray_count, sheet.nouns().0) {
+    if !layout.outside_rows.is_empty() {
+        let rows = match (layout.outside_count, sheet.record_noun()) {
             (1, noun) => format!("1 {noun} is"),
             (count, noun) => format!("{count} {noun}s are"),
         };
         let warning =
             Diagnostic::warning(format!("in {name}, {rows} outside any table, and not read"));
-        diagnostics.push(layout.strays.iter().fold(warning, |warning, line| {
+        diagnostics.push(layout.outside_rows.iter().fold(warning, |warning, line| {
             warning.at(
                 sheet.span(
                     line.number,
@@ -108,7 +108,7 @@ pub fn report_tables(
     program: &TypedProgram,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let (tables, noun) = (&sheet.layout.tables, sheet.nouns().1);
+    let (tables, noun) = (&sheet.layout.tables, sheet.field_noun());
     let (mut unread, mut hidden, mut defaults) = (Vec::new(), Vec::new(), Vec::new());
     for (index, table) in tables.iter().enumerate() {
         let header = &table.header;
@@ -122,15 +122,15 @@ pub fn report_tables(
                 },
             )
         }));
-        if !header.is_sound() {
+        if !header.is_valid() {
             continue;
         }
         diagnostics.extend(
             table
-                .remarks
+                .row_warnings
                 .0
                 .iter()
-                .map(|remark| report_remark(sheet, remark)),
+                .map(|row_warning| report_row_warning(sheet, row_warning)),
         );
         let label = |at: usize| match header.line.cell(at).text() {
             heading if heading.is_empty() => format!("{} (no heading)", sheet.column_label(at)),
@@ -178,35 +178,35 @@ pub fn report_tables(
     }
 }
 
-fn report_remark(sheet: &ScannedSheet, remark: &Remark) -> Diagnostic {
+fn report_row_warning(sheet: &ScannedSheet, row_warning: &RowWarning) -> Diagnostic {
     let warning = Diagnostic::warning(format!(
         "{}: {}",
-        sheet.place(remark.line.number, remark.column),
-        remark.message
+        sheet.location(row_warning.line.number, row_warning.column),
+        row_warning.message
     ));
-    let others = sheet.also_in(&remark.other_rows, remark.other_count);
+    let others = sheet.also_in(&row_warning.other_rows, row_warning.other_count);
     others
         .into_iter()
         .fold(
-            warning.at(sheet.span(remark.line.number, remark.column), ""),
+            warning.at(sheet.span(row_warning.line.number, row_warning.column), ""),
             Diagnostic::hint,
         )
-        .hint(remark.hint)
+        .hint(row_warning.hint)
 }
 
 /// The columns that give nothing to a record, except the one that joins the halves of a wide table.
 fn unread_columns(table: &TableBlock, is_joined: bool) -> Vec<usize> {
     let (header, line) = (&table.header, &table.header.line);
-    let joint = line.filled().next().map(|(at, _)| at).filter(|_| is_joined);
+    let join_key = line.filled().next().map(|(at, _)| at).filter(|_| is_joined);
     let is_unread = |at: &usize| {
         // Cells past the end of a text file's header are an error of their row.
         let is_past_header =
-            line.cell(*at) == Cell::Empty && line.written > 0 && *at >= line.written;
+            line.cell(*at) == Cell::Empty && line.written_cells > 0 && *at >= line.written_cells;
         let is_marked = line.cell(*at).text().starts_with('#') || header.skipped.contains(at);
         // A column of dashes counts as empty, but its heading shows that it is meant to say something.
         let is_written = table.is_filled.get(*at) == Some(&true)
             || (table.count > 0 && line.own_cell(*at) != Cell::Empty);
-        is_written && !header.reads(*at) && !is_marked && !is_past_header && Some(*at) != joint
+        is_written && !header.reads(*at) && !is_marked && !is_past_header && Some(*at) != join_key
     };
     (0..table.is_filled.len().max(line.width()))
         .filter(|_| !header.is_output && !header.is_mapped)

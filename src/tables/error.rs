@@ -20,11 +20,11 @@ pub enum CellError {
     #[error("{message}; {hint}")]
     UnknownUnit { message: String, hint: String },
     #[error("`{text}` is not {wanted}")]
-    Unfit { text: String, wanted: String },
+    WrongType { text: String, wanted: String },
     #[error(
         "the number format shows `{0}`, which is not a unit of this field; remove it from the format"
     )]
-    Label(String),
+    FormatLabel(String),
     #[error("unknown {what} `{text}`{advice}")]
     Unknown {
         what: String,
@@ -62,7 +62,7 @@ pub enum RowProblem {
     #[error("the row has more cells than the header; put a number with a comma in quotes")]
     TooWide,
     #[error("the row needs a {0}")]
-    Lacks(&'static str),
+    Missing(&'static str),
     #[error("`{0}` is declared in a file, so rows cannot be added to it; list them there")]
     OwnerInFile(String),
     #[error("no row above has `{0}` in this column, or several have")]

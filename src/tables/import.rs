@@ -18,7 +18,7 @@ use crate::check::program::{Import, ImportFilter, TypeId, TypedProgram};
 use crate::check::tree::{Body, Op};
 use crate::check::types::Type;
 use crate::eval::{Machine, State, Value};
-use crate::syntax::{Diagnostic, Sources};
+use crate::syntax::{Diagnostic, Sources, suggest};
 
 /// The file that an import names. It must be in the scenario's folder or below, even after symbolic links are followed.
 pub fn locate(import: &Import, sources: &Sources) -> Result<TableFile, Diagnostic> {
@@ -126,10 +126,10 @@ fn rejected_rows(
     else {
         return Vec::new();
     };
-    let origin = State::new(program, &program.overrides);
+    let state = State::new(program, &program.overrides);
     let mut filter = RowFilter {
         import,
-        machine: Machine::new(program, &origin),
+        machine: Machine::new(program, &state),
         values: Vec::new(),
         warnings: FxHashMap::default(),
         error: None,
@@ -139,7 +139,7 @@ fn rejected_rows(
         rejected.extend((!filter.keeps(sheet, sheet.row(table, line))).then_some(line.number));
     };
     if table.header.is_streamed {
-        // If the file cannot be read again, the pass that streams it says so.
+        // If the file cannot be read again, the pass that streams it reports that.
         let _ = sheet.sheet.read(|line| {
             if table.rows.contains(&line.number) && table.owns(line) {
                 test(line);
@@ -223,8 +223,11 @@ impl RowFilter<'_> {
             );
         } else if let Some((span, message)) = failed.filter(|_| self.error.is_none()) {
             self.error = Some(
-                Diagnostic::error(format!("{}: {message}", sheet.place(row.line.number, None)))
-                    .at(span, "in this filter"),
+                Diagnostic::error(format!(
+                    "{}: {message}",
+                    sheet.location(row.line.number, None)
+                ))
+                .at(span, "in this filter"),
             );
         }
         blank.is_none()
@@ -261,7 +264,7 @@ impl RowFilter<'_> {
                 .reader(program, ty, column, span)
                 .and_then(|reader| reader.map_or(Ok(None), |reader| row.value(&reader, column))),
             None if program[ty].name_field() == Some(field) => row
-                .text(row.header.name)
+                .text(row.header.name_column)
                 .map(|name| name.map(|name| literal(name, span))),
             None => Ok(None),
         };
@@ -290,9 +293,9 @@ impl RowFilter<'_> {
                 self.machine.run_with(&default.body, &self.values)
             }
             (None, None) if program[ty].fields[field].is_required() => {
-                let column = column.map(|column| column.at).or(row
+                let column = column.map(|column| column.index).or(row
                     .header
-                    .name
+                    .name_column
                     .filter(|_| program[ty].name_field() == Some(field)));
                 return Err(column.map_or(NoValue::Unreadable, NoValue::Blank));
             }
@@ -316,11 +319,12 @@ impl RowFilter<'_> {
                 .concrete
                 .iter()
                 .find_map(|&ty| header.column_of_field(ty, field));
-            if let Some(column) =
-                column.or(header.name.filter(|_| record.name_field() == Some(field)))
+            if let Some(column) = column.or(header
+                .name_column
+                .filter(|_| record.name_field() == Some(field)))
             {
                 let text = self.machine.heap().text(arguments[field]).to_owned();
-                arguments[field] = self.text_as_in(filter, &text, row, column);
+                arguments[field] = self.in_filter_spelling(filter, &text, row, column);
             }
         }
         for (index, name) in self.import.filter_texts.iter().enumerate() {
@@ -331,18 +335,23 @@ impl RowFilter<'_> {
                 .map(|text| text.0);
             let column = column
                 .or(if name == "name" {
-                    header.name
+                    header.name_column
                 } else {
-                    header.kind
+                    header.type_column
                 })
                 .unwrap_or(usize::MAX);
-            arguments.push(self.text_as_in(filter, &row.line.cell(column).text(), row, column));
+            arguments.push(self.in_filter_spelling(
+                filter,
+                &row.line.cell(column).text(),
+                row,
+                column,
+            ));
         }
         arguments
     }
 
     /// A text in the filter's own spelling, so that `if state == "operating"` does not drop `Operating`.
-    fn text_as_in(
+    fn in_filter_spelling(
         &mut self,
         filter: &ImportFilter,
         text: &str,
@@ -361,9 +370,8 @@ impl RowFilter<'_> {
                 column,
                 format!("the filter takes `{text}` for `{spelt}`"),
             );
-        } else if let Some(near) =
-            crate::syntax::suggest(text, filter.texts.iter().map(String::as_str))
-                .filter(|_| !filter.texts.iter().any(|own| own == text))
+        } else if let Some(near) = suggest(text, filter.texts.iter().map(String::as_str))
+            .filter(|_| !filter.texts.iter().any(|own| own == text))
         {
             self.warn(row, column, format!("`{text}` looks like a misspelling of `{near}`, but the filter treats them as different"));
         }

@@ -27,7 +27,7 @@ impl SheetListing {
         for line in lines {
             text.extend((number..line.number).map(|_| '\n'));
             number = line.number;
-            let cells = (0..line.width().max(line.written).max(min_width)).map(|column| {
+            let cells = (0..line.width().max(line.written_cells).max(min_width)).map(|column| {
                 text += if column == 0 { "" } else { BETWEEN };
                 let start = text.len();
                 text += &shown(if line.is_merged_from_left(column) {

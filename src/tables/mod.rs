@@ -4,7 +4,7 @@
 //! a cell into a checked value. `records` declares the rows as records, except those of one type, which `stream`
 //! yields a row at a time.
 //!
-//! Nothing that the user wrote is dropped in silence: it is read as meant, or named in a warning, or refused.
+//! Nothing that the user wrote is dropped silently: it is read as meant, or it gets a warning or an error.
 
 mod cell;
 mod changes;
@@ -125,7 +125,7 @@ impl Tables {
     }
 
     /// Does what needs the whole checked program, for the records of tables and of scenarios alike: applies the imports,
-    /// evaluates each row, and warns of near misses and unused records.
+    /// evaluates each row, and warns of similar spellings and unused records.
     ///
     /// The records of `consumed_types` need nothing that refers to them, because the caller looks for them itself.
     pub(crate) fn finish(
@@ -146,10 +146,10 @@ impl Tables {
             .cloned()
             .collect();
         import::apply(&mut self.sheets, &mut self.records, program, diagnostics);
-        let refusals = changes::refusals(&changes, &self.records.ids, program);
-        if !refusals.is_empty() {
+        let errors = changes::errors(&changes, &self.records.ids, program);
+        if !errors.is_empty() {
             program.is_sound = false;
-            return diagnostics.extend(refusals);
+            return diagnostics.extend(errors);
         }
         if !diagnostics.iter().any(Diagnostic::is_error) {
             diagnostics.extend(records::unify_spellings(&self.sheets, program));
@@ -158,7 +158,7 @@ impl Tables {
         // A file of gain contours holds all the beams of a satellite, of which a study needs a few.
         let in_gxt = |id: &&GlobalId| is_gxt(sources.name(program[**id].about.span.file));
         self.records
-            .need_no_use
+            .may_be_unused
             .extend(program.scenario_records.iter().filter(in_gxt));
         // A record or a row with an error may be the one that uses another.
         if self.row_errors.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {

@@ -24,7 +24,7 @@ pub enum NumberError {
     },
 }
 
-/// What the numbers of one table show about one mark, the point or the comma.
+/// How the numbers of one table use one mark, the point or the comma.
 #[derive(Clone, Copy, Debug, Default)]
 struct MarkUsage {
     /// As in `12,5`.
@@ -44,7 +44,7 @@ pub struct DecimalMarks {
     semicolons: bool,
 }
 
-/// The part that the marks play in one number.
+/// The roles of the marks in one number.
 #[derive(Clone, Copy, PartialEq)]
 enum DigitPattern {
     Plain,
@@ -65,7 +65,7 @@ impl DecimalMarks {
 
     /// Learns from a cell, and says whether its number can be read two ways.
     pub fn observe(&mut self, text: &str) -> bool {
-        match shape(split(&plain(text)).digits) {
+        match digit_pattern(split(&normalize(text)).digits) {
             None | Some(DigitPattern::Plain) => {}
             Some(DigitPattern::Ambiguous(mark)) => {
                 self.usage(mark).ambiguous = true;
@@ -102,15 +102,15 @@ impl DecimalMarks {
             .map(|parts| parts.rest)
     }
 
-    /// Whether numbers such as `1,234` are read as decimals with nothing but the separator to go by.
-    pub fn rests_on_assumption(self) -> bool {
+    /// Whether numbers such as `1,234` are read as decimals only because the separator is a semicolon.
+    pub fn is_guessed_from_separator(self) -> bool {
         self.semicolons
             && !self.point.decimal
             && !self.comma.decimal
             && self.point.ambiguous != self.comma.ambiguous
     }
 
-    /// Whether the one mark of a number such as `1,234` is the decimal mark, if the table tells.
+    /// Whether the one mark of a number such as `1,234` is the decimal mark, if the rest of the table shows that.
     fn is_decimal(self, mark: char) -> Option<bool> {
         let (this, other) = if mark == '.' {
             (self.point, self.comma)
@@ -134,19 +134,19 @@ impl DecimalMarks {
         let has_commas = self.is_decimal(',') == Some(true);
         let is_decimal = |at: usize| {
             let is_digit = |c: char| c.is_ascii_digit();
-            has_commas && text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit)
+            has_commas && text[..index].ends_with(is_digit) && text[at + 1..].starts_with(is_digit)
         };
         text.char_indices()
             .map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c })
             .collect()
     }
 
-    /// The number at the start of a cell, and what follows it. The text must be [`plain`].
+    /// The number at the start of a cell, and what follows it. The text must come from [`normalize`].
     pub fn read(self, text: &str) -> Result<(f64, &str), NumberError> {
         let not_a_number = || NumberError::NotANumber(text.to_owned());
         let parts = split(text);
         let value = |decimal| parts.value(decimal).ok_or_else(not_a_number);
-        let mut number = match shape(parts.digits).ok_or_else(not_a_number)? {
+        let mut number = match digit_pattern(parts.digits).ok_or_else(not_a_number)? {
             DigitPattern::Plain => value(None)?,
             DigitPattern::Marked { decimal, .. } => value(decimal)?,
             DigitPattern::Ambiguous(mark) => {
@@ -163,6 +163,7 @@ impl DecimalMarks {
                 }
             }
         };
+        // A fraction, such as the code rate `3/4`.
         if let Some(denominator) = parts
             .rest
             .strip_prefix('/')
@@ -184,7 +185,7 @@ impl DecimalMarks {
 }
 
 /// The text with ASCII in place of typographic minus signs and full-width characters.
-pub fn plain(text: &str) -> Cow<'_, str> {
+pub fn normalize(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }
@@ -255,7 +256,7 @@ fn split(text: &str) -> NumberParts<'_> {
     }
 }
 
-fn shape(digits: &str) -> Option<DigitPattern> {
+fn digit_pattern(digits: &str) -> Option<DigitPattern> {
     let mut marks = digits.char_indices().filter(|(_, c)| !c.is_ascii_digit());
     let Some((_, first)) = marks.next() else {
         return (!digits.is_empty()).then_some(DigitPattern::Plain);
@@ -270,7 +271,7 @@ fn shape(digits: &str) -> Option<DigitPattern> {
             grouping: None,
         }),
         Some((at, last)) if last != first => (can_be_decimal(last)
-            && is_grouped(&digits[..at], first))
+            && is_grouped(&digits[..index], first))
         .then_some(DigitPattern::Marked {
             decimal: Some(last),
             grouping: Some(first),
@@ -293,7 +294,7 @@ fn is_grouped(digits: &str, mark: char) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::{DecimalMarks, NumberError, plain};
+    use super::{DecimalMarks, NumberError, normalize};
 
     fn among(others: &[&str], semicolons: bool, text: &str) -> Result<(f64, String), NumberError> {
         let mut marks = DecimalMarks::new(semicolons);
@@ -301,7 +302,7 @@ mod tests {
             marks.observe(cell);
         }
         marks
-            .read(&plain(text))
+            .read(&normalize(text))
             .map(|(number, unit)| (number, unit.to_owned()))
     }
 

@@ -37,13 +37,13 @@ impl TableRow<'_> {
         &self,
         program: &'b TypedProgram,
     ) -> Result<(TypeId, Option<&'b Alias>), RowError> {
-        let TableHeader { ty: root, kind, .. } = *self.header;
-        let Some(text) = self.text(kind)? else {
+        let (root, column) = (self.header.ty, self.header.type_column);
+        let Some(text) = self.text(column)? else {
             return self
                 .header
                 .only_type(program)
                 .map(|ty| (ty, None))
-                .ok_or(RowProblem::Lacks("type").at(kind));
+                .ok_or(RowProblem::Missing("type").at(column));
         };
         let types = program[root]
             .concrete
@@ -70,7 +70,7 @@ impl TableRow<'_> {
                 &text,
                 known.map(|(name, _)| name),
             ))
-            .at(kind)
+            .at(column)
         };
         found.map(|(_, ty)| ty).ok_or_else(unknown)
     }
@@ -78,8 +78,8 @@ impl TableRow<'_> {
     /// Where a text file's row has too many cells. If the extra ones are empty, it is where a decimal comma without
     /// quotes may have shifted the rest.
     fn overflow(&self) -> Option<usize> {
-        let (line, width) = (self.line, self.header.line.written);
-        if line.written <= width {
+        let (line, width) = (self.line, self.header.line.written_cells);
+        if line.written_cells <= width {
             return None;
         } else if line.width() > width {
             return Some(line.width() - 1);
@@ -87,9 +87,9 @@ impl TableRow<'_> {
         let is_whole = |at: usize| matches!(line.cell(at), Cell::Text(text) if text.trim_start_matches(['+', '-']).bytes().all(|byte| byte.is_ascii_digit()));
         let is_split = |column: &&FieldColumn| {
             column.holds_numbers
-                && is_whole(column.at)
+                && is_whole(column.index)
                 && line
-                    .cell(column.at + 1)
+                    .cell(column.index + 1)
                     .text()
                     .starts_with(|c: char| c.is_ascii_digit())
         };
@@ -97,7 +97,7 @@ impl TableRow<'_> {
             .columns
             .iter()
             .find(is_split)
-            .map(|column| column.at)
+            .map(|column| column.index)
             .filter(|_| self.may_split_numbers)
     }
 
@@ -119,7 +119,7 @@ impl TableRow<'_> {
             .coordinate
             .iter()
             .flat_map(Coordinate::parts)
-            .chain([column.at]);
+            .chain([column.index]);
         if cells.all(|at| self.line.cell(at) == Cell::Empty) {
             return Ok(None);
         }
@@ -131,8 +131,8 @@ impl TableRow<'_> {
                 unit: unit.as_ref(),
                 span,
             })),
-            None if is_absent(&self.line.cell(column.at).text()) => Ok(None),
-            None => Err(RowProblem::NotOfType(program[ty].name.clone()).at(column.at)),
+            None if is_absent(&self.line.cell(column.index).text()) => Ok(None),
+            None => Err(RowProblem::NotOfType(program[ty].name.clone()).at(column.index)),
         }
     }
 
@@ -145,17 +145,17 @@ impl TableRow<'_> {
         let joined = column
             .coordinate
             .as_ref()
-            .map(|coordinate| coordinate.join(self.line, column.at))
+            .map(|coordinate| coordinate.join(self.line, column.index))
             .transpose()?;
         let value = match joined.flatten() {
             Some(text) => reader.coordinate(&text),
-            None => reader.value(self.line.cell(column.at)),
+            None => reader.value(self.line.cell(column.index)),
         };
-        value.map_err(|error| RowProblem::from(error).at(column.at))
+        value.map_err(|error| RowProblem::from(error).at(column.index))
     }
 
     /// The error of a required field that has no value.
-    pub fn lacks(&self, program: &TypedProgram, ty: TypeId, field: usize) -> RowError {
+    pub fn missing_field(&self, program: &TypedProgram, ty: TypeId, field: usize) -> RowError {
         let name = program[ty].fields[field].name.clone();
         match self.header.column_of_field(ty, field) {
             Some(column) => RowProblem::Empty(name).at(column),

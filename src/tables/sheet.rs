@@ -1,6 +1,7 @@
-//! A sheet with its tables found, and the places of its cells in messages.
+//! A sheet with its tables found, and the locations of its cells in messages.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::layout::{Schema, SheetLayout, TableBlock, count_others, find_tables};
 use super::listing::SheetListing;
@@ -51,15 +52,19 @@ impl ScannedSheet {
             )
         } else {
             let rows = layout.tables.iter().flat_map(|table| {
-                let remarked = table.remarks.0.iter().map(|remark| &remark.line);
+                let warned_rows = table
+                    .row_warnings
+                    .0
+                    .iter()
+                    .map(|row_warning| &row_warning.line);
                 table
                     .lines
                     .iter()
                     .chain([&table.header.line])
-                    .chain(remarked)
+                    .chain(warned_rows)
             });
             let others = layout
-                .strays
+                .outside_rows
                 .iter()
                 .chain(&layout.widest_title)
                 .chain(layout.ambiguous.as_ref().map(|cell| &cell.0));
@@ -98,13 +103,14 @@ impl ScannedSheet {
             .filter(|table| table.rows.contains(&row))
     }
 
-    /// What the user calls the place of one record, and of one field.
-    pub fn nouns(&self) -> (&'static str, &'static str) {
-        if self.is_transposed {
-            ("column", "row")
-        } else {
-            ("row", "column")
-        }
+    /// The word for what holds one record, as the user sees the sheet.
+    pub fn record_noun(&self) -> &'static str {
+        if self.is_transposed { "column" } else { "row" }
+    }
+
+    /// The word for what holds one field.
+    pub fn field_noun(&self) -> &'static str {
+        if self.is_transposed { "row" } else { "column" }
     }
 
     /// The number of a record's row, or the letters of its column.
@@ -125,21 +131,21 @@ impl ScannedSheet {
     }
 
     /// Where a cell is, or else a row, in words.
-    pub fn place(&self, row: u64, column: Option<usize>) -> String {
-        let (record, field) = self.nouns();
-        let mut place = format!("{}, {record} {}", self.name, self.row_label(row));
+    pub fn location(&self, row: u64, column: Option<usize>) -> String {
+        let (record, field) = (self.record_noun(), self.field_noun());
+        let mut location = format!("{}, {record} {}", self.name, self.row_label(row));
         if let Some(column) = column {
-            place = format!("{place}, {field} {}", self.column_label(column));
+            location = format!("{location}, {field} {}", self.column_label(column));
             let heading = self
                 .table_at(row)
                 .map(|table| table.header.line.cell(column).text().replace('\n', " "));
-            place.extend(
+            location.extend(
                 heading
                     .filter(|heading| !heading.is_empty())
                     .map(|heading| format!(" `{heading}`")),
             );
         }
-        place
+        location
     }
 
     pub fn span(&self, row: u64, column: Option<usize>) -> Span {
@@ -171,7 +177,7 @@ impl ScannedSheet {
     /// The hint that lists some of the `count` other rows to which a message applies.
     pub fn also_in(&self, rows: &[u64], count: usize) -> Option<String> {
         count_others(
-            self.nouns().0,
+            self.record_noun(),
             rows.iter().map(|row| self.row_label(*row)),
             count,
         )
@@ -185,7 +191,7 @@ impl ScannedSheet {
         message: &str,
     ) -> Option<Diagnostic> {
         let (&first, others) = rows.split_first()?;
-        let warning = Diagnostic::warning(format!("{}: {message}", self.place(first, column)))
+        let warning = Diagnostic::warning(format!("{}: {message}", self.location(first, column)))
             .at(self.span(first, column), "");
         Some(
             self.also_in(others, others.len())
@@ -196,11 +202,14 @@ impl ScannedSheet {
 }
 
 /// A message that begins with its sheet, row and column if the span is in a sheet.
-pub fn with_place(sheets: &[std::sync::Arc<ScannedSheet>], span: Span, message: &str) -> String {
-    let place = sheets.iter().find_map(|sheet| {
+pub fn with_location(sheets: &[Arc<ScannedSheet>], span: Span, message: &str) -> String {
+    let location = sheets.iter().find_map(|sheet| {
         sheet
             .locate(span)
-            .map(|(row, column)| sheet.place(row, column))
+            .map(|(row, column)| sheet.location(row, column))
     });
-    place.map_or_else(|| message.to_owned(), |place| format!("{place}: {message}"))
+    location.map_or_else(
+        || message.to_owned(),
+        |location| format!("{location}: {message}"),
+    )
 }

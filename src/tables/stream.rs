@@ -60,7 +60,7 @@ impl<'a> StreamedRow<'a> {
     /// The text in the name column, or an empty text.
     pub fn name(&self) -> Cow<'a, str> {
         self.row
-            .and_then(|row| Some(row.line.cell(row.header.name?).text()))
+            .and_then(|row| Some(row.line.cell(row.header.name_column?).text()))
             .unwrap_or_default()
     }
 
@@ -74,7 +74,7 @@ impl<'a> StreamedRow<'a> {
             .and_then(|row| {
                 Some(
                     row.line
-                        .cell(row.header.columns.iter().find(fills)?.at)
+                        .cell(row.header.columns.iter().find(fills)?.index)
                         .text(),
                 )
             })
@@ -91,9 +91,10 @@ pub struct StreamedSheet {
     row_count: u64,
 }
 
-/// Some of the results of one line, or why the sheet could not be read again.
+/// A range of the combinations that one row of the sheet gives, or why the sheet could not be read again.
 pub struct Portion {
     line: Result<Line, String>,
+    /// The indices of the combinations. A row without lists and ranges has only index 0.
     pub rows: Range<usize>,
 }
 
@@ -188,7 +189,7 @@ impl StreamedSheet {
         self.row_count
     }
 
-    /// Its results in order, in portions of at most `size`.
+    /// Its combinations in order, in portions of at most `size`.
     pub fn portions<'a>(
         &'a self,
         program: &'a TypedProgram,
@@ -219,7 +220,7 @@ impl StreamedSheet {
         })
     }
 
-    /// Its results in order, about `size` at a time.
+    /// Its combinations in order, about `size` at a time.
     pub fn batches<'a>(
         &'a self,
         program: &'a TypedProgram,
@@ -238,7 +239,7 @@ impl StreamedSheet {
         })
     }
 
-    /// The results at these sorted indices, counted from 0.
+    /// The combinations at these sorted indices, counted from 0.
     pub fn pick(
         &self,
         program: &TypedProgram,
@@ -270,8 +271,8 @@ impl StreamedSheet {
     }
 
     /// Where the row with a [`StreamedRow::number`] is, in words.
-    pub fn place(&self, number: u64) -> String {
-        self.source.place(number, None)
+    pub fn location(&self, number: u64) -> String {
+        self.source.location(number, None)
     }
 
     /// Reads the cells of the row that a portion belongs to.
@@ -282,7 +283,10 @@ impl StreamedSheet {
                 .axes(program, row)
                 .map(|(ty, axes)| FieldValues { ty, axes })
                 .map_err(|RowError { column, problem }| {
-                    format!("{}: {problem}", self.source.place(row.line.number, column))
+                    format!(
+                        "{}: {problem}",
+                        self.source.location(row.line.number, column)
+                    )
                 }),
             (None, line) => Err(format!(
                 "cannot read {} again: {}",
@@ -297,6 +301,7 @@ impl StreamedSheet {
         }
     }
 
+    /// The type of a row, and the values of each field that it gives.
     fn axes(
         &self,
         program: &TypedProgram,
@@ -311,13 +316,16 @@ impl StreamedSheet {
                 continue;
             };
             let may_sweep = self.source.layout.may_sweep
-                && column.coordinate.as_ref().is_none_or(Coordinate::is_plain);
+                && column
+                    .coordinate
+                    .as_ref()
+                    .is_none_or(Coordinate::is_single_cell);
             let values = match may_sweep
-                .then(|| reader.swept(row.line.cell(column.at)))
+                .then(|| reader.swept(row.line.cell(column.index)))
                 .flatten()
             {
                 Some(items) => Some(FieldSweep::Swept(
-                    items.map_err(|error| RowProblem::from(error).at(column.at))?,
+                    items.map_err(|error| RowProblem::from(error).at(column.index))?,
                 )),
                 None => row
                     .value(&reader, column)?
@@ -340,7 +348,7 @@ impl StreamedSheet {
                 && axes.iter().all(|axis| axis.0 != index)
                 && !self.unread.contains(&field.name.as_str())
             {
-                return Err(row.lacks(program, ty, index));
+                return Err(row.missing_field(program, ty, index));
             }
         }
         if combinations(&axes) as u64 > MAX_COMBINATIONS {
@@ -356,7 +364,7 @@ fn combinations(axes: &[(usize, FieldSweep)]) -> usize {
         .fold(1, |count, (_, axis)| count.saturating_mul(axis.len()))
 }
 
-/// Sends the streamed rows, until no one wants them. A file that has changed since its first pass ends in an error.
+/// Sends the streamed rows, until the receiver is dropped. A file that has changed since its first pass ends in an error.
 fn read_batches(source: &ScannedSheet, sender: &SyncSender<Vec<Result<Line, String>>>) {
     let tables = source
         .layout
@@ -391,6 +399,6 @@ fn read_batches(source: &ScannedSheet, sender: &SyncSender<Vec<Result<Line, Stri
         Ok(()) if seen != expected => batch.push(Err(CHANGED.to_owned())),
         Ok(()) => {}
     }
-    // The only failure is that no one wants the rest.
+    // The only failure is that the receiver has been dropped.
     let _ = sender.send(batch);
 }

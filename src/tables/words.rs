@@ -70,7 +70,7 @@ pub struct HeadingSplit<'a> {
 }
 
 /// The ways to split a heading into a name and a unit, the longest name first.
-pub fn splits(heading: &str) -> Vec<HeadingSplit<'_>> {
+pub fn heading_splits(heading: &str) -> Vec<HeadingSplit<'_>> {
     if heading.len() > MAX_HEADING_BYTES {
         return Vec::new();
     }
@@ -113,7 +113,7 @@ pub fn splits(heading: &str) -> Vec<HeadingSplit<'_>> {
 }
 
 /// The units that a heading may mean, such as `Mbit/s` for `mbit_s`. The one that it spells exactly comes first.
-pub fn units_meant(units: &Units, written: &str) -> Vec<Unit> {
+pub fn candidate_units(units: &Units, written: &str) -> Vec<Unit> {
     let written = match written.to_lowercase().trim_end_matches('.') {
         "metres" | "meters" | "metre" | "meter" => "m",
         "kelvin" | "°k" | "deg k" => "K",
@@ -129,7 +129,7 @@ pub fn units_meant(units: &Units, written: &str) -> Vec<Unit> {
     let mut words = vec![written.to_owned()];
     words.extend(spellings(units, &written.replace(' ', "")).map(str::to_owned));
     if (2..=MAX_TERMS).contains(&terms.len()) {
-        let joints: &[&str] = match (written.contains('/'), written.contains(['-', '·'])) {
+        let join_keys: &[&str] = match (written.contains('/'), written.contains(['-', '·'])) {
             (true, false) => &["/"],
             (false, true) => &["-"],
             _ => &["/", "-"],
@@ -137,7 +137,11 @@ pub fn units_meant(units: &Units, written: &str) -> Vec<Unit> {
         let mut spelt: Vec<_> = spellings(units, terms[0]).map(str::to_owned).collect();
         for term in &terms[1..] {
             let endings: Vec<_> = spellings(units, term)
-                .flat_map(|name| joints.iter().map(move |joint| format!("{joint}{name}")))
+                .flat_map(|name| {
+                    join_keys
+                        .iter()
+                        .map(move |join_key| format!("{join_key}{name}"))
+                })
                 .collect();
             spelt = spelt
                 .iter()

@@ -103,11 +103,11 @@ fn diagrams<'a>(
     }
     let mut diagrams = Vec::new();
     for satellite in groups(sections, SectionKind::Satellite, "GeoMain")? {
-        let longitude = figure(satellite[0].required("long_nom")?)?;
-        let parts = groups(&satellite[1..], SectionKind::Header, "COHeader")?;
-        check_count(&satellite[0], "n_diag", parts.len(), "diagrams")?;
-        for part in parts {
-            let header = &part[0];
+        let longitude = number(satellite[0].required("long_nom")?)?;
+        let per_diagram = groups(&satellite[1..], SectionKind::Header, "COHeader")?;
+        check_count(&satellite[0], "n_diag", per_diagram.len(), "diagrams")?;
+        for sections in per_diagram {
+            let header = &sections[0];
             let is = |key, letter| {
                 header
                     .get(key)
@@ -124,7 +124,7 @@ fn diagrams<'a>(
                 id: header.required("beam_id")?,
                 receives: is("emi_rcp", "R"),
                 is_cross_polar: is("polar_disc", "X"),
-                shape: shape(part, longitude)
+                shape: shape(sections, longitude)
                     .map_err(|error| diagnostics.push(error))
                     .ok(),
             });
@@ -187,7 +187,7 @@ fn boresight(section: &Section<'_>) -> Result<GainPoints, Diagnostic> {
     };
     Ok(GainPoints {
         heading: section.name.span,
-        gain: section.get("gain").map_or(Ok(peak), figure)?,
+        gain: section.get("gain").map_or(Ok(peak), number)?,
         points: vec![lon_lat(point)?],
     })
 }
@@ -202,7 +202,7 @@ fn contour(section: &Section<'_>) -> Result<GainPoints, Diagnostic> {
     let points = (1..=count).map(|index| lon_lat(section.required(&format!("p{index}"))?));
     Ok(GainPoints {
         heading: section.name.span,
-        gain: figure(section.required("gain")?)?,
+        gain: number(section.required("gain")?)?,
         points: points.collect::<Result<_, _>>()?,
     })
 }
@@ -234,12 +234,12 @@ fn lon_lat(point: IniToken<'_>) -> Result<LonLat, Diagnostic> {
         );
     };
     Ok(LonLat {
-        longitude: figure(longitude)?,
-        latitude: figure(latitude)?,
+        longitude: number(longitude)?,
+        latitude: number(latitude)?,
     })
 }
 
-fn figure(token: IniToken<'_>) -> Result<GxtNumber, Diagnostic> {
+fn number(token: IniToken<'_>) -> Result<GxtNumber, Diagnostic> {
     // No angle or gain reaches 1000, so a comma can only be a decimal mark.
     let value = token
         .text

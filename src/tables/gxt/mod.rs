@@ -20,19 +20,19 @@ pub(crate) fn is_gxt(path: impl AsRef<Path>) -> bool {
         .is_some_and(|extension| extension.eq_ignore_ascii_case("gxt"))
 }
 
-/// Fills in the syntax trees of the `.gxt` files among `parts`. They are read together because a beam's name must
+/// Fills in the syntax trees of the `.gxt` files among `files`. They are read together because a beam's name must
 /// be unique in all of them.
-pub(crate) fn translate_gxt(parts: &mut [ParsedFile], sources: &Sources) -> Vec<Diagnostic> {
+pub(crate) fn translate_gxt(files: &mut [ParsedFile], sources: &Sources) -> Vec<Diagnostic> {
     let (mut diagrams, mut owners, mut diagnostics) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, part) in parts.iter().enumerate() {
-        if is_gxt(sources.name(part.file)) {
-            diagrams.extend(diagram::read(part.file, sources, &mut diagnostics));
+    for (index, parsed) in files.iter().enumerate() {
+        if is_gxt(sources.name(parsed.file)) {
+            diagrams.extend(diagram::read(parsed.file, sources, &mut diagnostics));
             owners.resize(diagrams.len(), index);
         }
     }
     let names = declare::unique_names(&diagrams, sources);
     for ((diagram, name), owner) in diagrams.iter().zip(names).zip(owners) {
-        let tree = &mut parts[owner].syntax;
+        let tree = &mut files[owner].syntax;
         match &diagram.shape {
             Some(shape) => tree.items.push(declare::beam(diagram, shape, name)),
             None => tree.broken.push(name),

@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::header::{FieldColumn, TableHeader};
 use super::record_types::item_type;
-use super::remarks::{RemarkCause, Remarks};
+use super::row_warnings::{RowWarnings, WarningCause};
 use crate::check::program::TypedProgram;
 use crate::check::types::Type;
 use crate::tables::number::starts_as_number;
 use crate::tables::read::{Cell, Line};
 
-/// How many rows of a streamed table are kept, to tell the parts of a coordinate.
+/// How many rows of a streamed table are kept, to detect the columns of a coordinate.
 const SAMPLE_ROWS: usize = 50;
 
 /// Bounds the memory for the names that a streamed table mentions.
@@ -27,6 +27,7 @@ pub struct TableBlock {
     pub header: TableHeader,
     /// The row numbers that it covers.
     pub rows: Range<u64>,
+    /// The number of its rows of data.
     pub count: u64,
     /// Its rows. Of a streamed table, only the first few.
     pub lines: Vec<Line>,
@@ -40,7 +41,7 @@ pub struct TableBlock {
     pub is_filled: Vec<bool>,
     /// For each column of fields that names records: the different texts in it.
     pub mentions: Vec<Option<FxHashSet<String>>>,
-    pub remarks: Remarks,
+    pub row_warnings: RowWarnings,
     /// Whether any row looks like data rather than a title.
     pub has_data: bool,
     /// Whether any row of a text file ends in an empty cell. Some programs leave such cells out.
@@ -63,7 +64,7 @@ impl TableBlock {
             has_fitting_row: false,
             is_filled: Vec::new(),
             mentions: Vec::new(),
-            remarks: Remarks::default(),
+            row_warnings: RowWarnings::default(),
             has_data: false,
             has_padded_row: false,
             was_full: false,
@@ -92,10 +93,9 @@ impl TableBlock {
     pub fn add_row(&mut self, program: &TypedProgram, line: &Line) {
         if self.count == 0 {
             let names_records = |column: &FieldColumn| {
-                column
-                    .targets
-                    .iter()
-                    .any(|(target, _)| matches!(item_type(target.takes(program)), Type::Record(_)))
+                column.targets.iter().any(|(target, _)| {
+                    matches!(item_type(target.cell_type(program)), Type::Record(_))
+                })
             };
             self.mentions = self
                 .header
@@ -106,16 +106,17 @@ impl TableBlock {
         }
         self.count += 1;
         self.has_data = self.has_data || is_data(line);
+        // Where other rows keep their empty last cells, a row that lacks them is suspect.
         if let Some(short) = self.short_last_row.take().filter(|_| self.has_padded_row) {
             self.note_short_row(&short);
         }
         let header = &self.header;
-        self.has_fitting_row |= line.written <= header.line.written;
-        self.has_padded_row |= line.written > line.width();
+        self.has_fitting_row |= line.written_cells <= header.line.written_cells;
+        self.has_padded_row |= line.written_cells > line.width();
         // If the row is cut off, its last cell may be too, even where only unread cells are missing.
-        let missing = line.written..header.line.written;
+        let missing = line.written_cells..header.line.written_cells;
         let follows_full_row = std::mem::replace(&mut self.was_full, missing.is_empty());
-        if line.written > 0
+        if line.written_cells > 0
             && missing.into_iter().any(|at| {
                 header.reads(at)
                     || (follows_full_row && self.count > 1 && header.line.cell(at) != Cell::Empty)
@@ -127,7 +128,7 @@ impl TableBlock {
             let Some(names) = mentions.as_mut().filter(|names| names.len() < MAX_MENTIONS) else {
                 continue;
             };
-            let text = line.cell(column.at).text();
+            let text = line.cell(column.index).text();
             if !names.contains(&*text) {
                 names.insert(text.into_owned());
             }
@@ -154,8 +155,8 @@ impl TableBlock {
             .header
             .line
             .filled()
-            .find(|(at, _)| *at >= line.written);
-        self.remarks.add(RemarkCause::CutShort, line, None, || {
+            .find(|(at, _)| *at >= line.written_cells);
+        self.row_warnings.add(WarningCause::CutShort, line, None, || {
             let heading = first_missing.map(|(_, cell)| cell.text()).unwrap_or_default();
             let message = format!("the row ends before the column `{heading}`, and the missing cells are read as empty");
             (message, "check that nothing is cut off or left out, and end the row with a separator for each empty cell")

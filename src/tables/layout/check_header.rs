@@ -6,7 +6,7 @@ use super::matching::MatchedColumn;
 use super::record_types::item_type;
 use crate::check::types::Type;
 use crate::syntax::{Diagnostic, advise, quoted_list, suggest};
-use crate::tables::words::{has_all_words, key, splits, units_meant};
+use crate::tables::words::{candidate_units, has_all_words, heading_splits, key};
 
 /// Adds the diagnostics to the header. An import that maps columns and an earlier output may have any other columns.
 pub fn check_columns(
@@ -48,8 +48,8 @@ fn check_unknown<'k>(
     let mut misspelt = Vec::new();
     for at in unknown {
         let text = header.heading(at);
-        let is_unit = |unit| !units_meant(&program.units, unit).is_empty();
-        let all = splits(&text);
+        let is_unit = |unit| !candidate_units(&program.units, unit).is_empty();
+        let all = heading_splits(&text);
         let Some(split) = all
             .iter()
             .find(|split| split.bracketed || (!split.unit.is_empty() && is_unit(split.unit)))
@@ -61,7 +61,7 @@ fn check_unknown<'k>(
         let units = if split.unit.is_empty() {
             Vec::new()
         } else {
-            units_meant(&program.units, split.unit)
+            candidate_units(&program.units, split.unit)
         };
         let has_fitting_unit = |heading: &KnownHeading| {
             heading
@@ -71,12 +71,12 @@ fn check_unknown<'k>(
                 .filter_map(|target| target.number_type(program))
                 .any(|ty| units.iter().any(|unit| unit.ty() == *ty))
         };
-        let meant = [text.as_str(), split.name.trim()]
+        let suggestion = [text.as_str(), split.name.trim()]
             .into_iter()
             .find_map(|name| suggest(name, missing.iter().map(|heading| heading.text.as_str())));
         if let Some(heading) = missing
             .iter()
-            .find(|heading| Some(heading.text.as_str()) == meant)
+            .find(|heading| Some(heading.text.as_str()) == suggestion)
         {
             let hint = format!(
                 "did you mean `{}`? If not, begin the heading with `#` to have it ignored",
@@ -84,7 +84,7 @@ fn check_unknown<'k>(
             );
             // A label that is left out shows in the warnings about selections, so it need not stop the run.
             let is_label = |target: &FieldTarget| {
-                *item_type(target.takes(program)) == Type::Text
+                *item_type(target.cell_type(program)) == Type::Text
                     && !target.declared(program).is_required()
             };
             if heading.meaning.targets().iter().any(is_label) {
@@ -146,36 +146,36 @@ fn require_columns(header: &mut TableHeader, kind: &TableKind<'_>, misspelt: &[&
     if header.lacks_columns() {
         return;
     }
-    let mut lacking = Vec::new();
+    let mut missing = Vec::new();
     let has_owner = !header.owners.is_empty()
         || kind
             .import
             .is_some_and(|(_, import)| !import.owners.is_empty());
-    if header.name.is_none()
+    if header.name_column.is_none()
         && !has_owner
         && !header.is_streamed
         && header.needs_names(program)
-        && !misspelt.contains(&kind.word.as_str())
+        && !misspelt.contains(&kind.keyword.as_str())
     {
-        lacking.push("name");
+        missing.push("name");
     }
-    if header.kind.is_none() {
+    if header.type_column.is_none() {
         match header.only_type(program) {
-            None => lacking.push("type"),
+            None => missing.push("type"),
             Some(ty) => {
                 let fields = kind
                     .required_fields(ty)
                     .filter(|&field| header.column_of_field(ty, field).is_none());
-                lacking.extend(fields.map(|field| program[ty].fields[field].name.as_str()));
+                missing.extend(fields.map(|field| program[ty].fields[field].name.as_str()));
             }
         }
     }
-    for name in lacking.into_iter().filter(|name| !misspelt.contains(name)) {
+    for name in missing.into_iter().filter(|name| !misspelt.contains(name)) {
         let error = match kind.import {
                 Some((_, import)) => Diagnostic::error(format!("the import gives no `{name}`"))
                     .at(import.span, "this import")
                     .hint(format!("map a column with `\"Heading\" => {name}`, or give every row the same value with `{name} = …`")),
-                None => Diagnostic::error(format!("this table has no column `{name}`")).hint(format!("each {} needs one", kind.word.replace('_', " "))),
+                None => Diagnostic::error(format!("this table has no column `{name}`")).hint(format!("each {} needs one", kind.keyword.replace('_', " "))),
             };
         header.diagnostics.push((None, error));
     }

@@ -1,4 +1,4 @@
-//! Latitudes and longitudes, which people spread over several columns and give a side in the heading.
+//! Latitudes and longitudes, which may be spread over several columns, or have their hemisphere in the heading.
 //!
 //! This only joins the parts into one text. The rule that the field names after `from` reads that text.
 
@@ -6,14 +6,14 @@ use crate::check::program::{Reader, TypedProgram};
 use crate::check::tree::Callee;
 use crate::check::types::Type;
 use crate::tables::error::{CellError, RowError, RowProblem};
-use crate::tables::number::plain;
+use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line};
-use crate::tables::words::{splits, words};
+use crate::tables::words::{heading_splits, words};
 
 const DEGREES: [&str; 8] = ["deg", "degs", "degree", "degrees", "°", "º", "d", "dd"];
 const MINUTES: [&str; 8] = ["min", "mins", "minute", "minutes", "'", "′", "m", "mm"];
 const SECONDS: [&str; 7] = ["sec", "secs", "second", "seconds", "\"", "″", "ss"];
-const SIDE: [&str; 11] = [
+const HEMISPHERE: [&str; 11] = [
     "direction",
     "dir",
     "side",
@@ -56,38 +56,40 @@ impl CoordinateAxis {
         }
     }
 
-    /// The positive side and the negative one.
-    fn sides(self) -> [&'static str; 2] {
+    /// The positive hemisphere and the negative one.
+    fn hemispheres(self) -> [&'static str; 2] {
         match self {
             Self::Latitude => ["north", "south"],
             Self::Longitude => ["east", "west"],
         }
     }
 
-    /// Whether a word is the negative side, if it is a side at all.
+    /// Whether a word is the negative hemisphere, if it is a hemisphere at all.
     pub fn is_negative(self, word: &str) -> Option<bool> {
         let word = word.trim_matches(['.', '°', ' ']).to_lowercase();
-        let is_side = |side: &&str| word.trim_end_matches("ern") == *side || word == side[..1];
-        self.sides()
+        let is_hemisphere = |hemisphere: &&str| {
+            word.trim_end_matches("ern") == *hemisphere || word == hemisphere[..1]
+        };
+        self.hemispheres()
             .iter()
-            .position(is_side)
+            .position(is_hemisphere)
             .map(|index| index == 1)
     }
 
-    /// A part of a coordinate without the letter of its side, and that letter.
-    pub fn split_side(self, part: &str) -> (&str, &str) {
+    /// A part of a coordinate without the letter of its hemisphere, and that letter.
+    pub fn split_hemisphere(self, part: &str) -> (&str, &str) {
         let number = part.trim_matches(|c: char| c.is_ascii_alphabetic() || c == ' ');
-        let side = part
+        let hemisphere = part
             .split(|c: char| !c.is_ascii_alphabetic())
             .filter(|word| !word.is_empty());
-        match side.collect::<Vec<_>>()[..] {
-            [side] if self.is_negative(side).is_some() => (number, side),
+        match hemisphere.collect::<Vec<_>>()[..] {
+            [hemisphere] if self.is_negative(hemisphere).is_some() => (number, hemisphere),
             _ => (part, ""),
         }
     }
 
-    /// The usual heading of a column of sides.
-    pub fn side_heading(self) -> &'static str {
+    /// The usual heading of a column of hemispheres.
+    pub fn hemisphere_heading(self) -> &'static str {
         match self {
             Self::Latitude => "N/S",
             Self::Longitude => "E/W",
@@ -103,16 +105,17 @@ pub enum Qualifier {
     Degrees,
     /// Degrees towards the south or the west.
     Reversed,
-    /// Degrees, with a remark that is not understood and that may name a side.
+    /// Degrees, with a remark that is not understood and that may name a hemisphere.
     Unclear,
     Minutes,
     Seconds,
     /// `S` after a latitude, which is seconds if there are minutes, and otherwise south.
     SecondsOrSouth,
-    Side,
+    Hemisphere,
 }
 
 impl Qualifier {
+    /// Whether the column holds minutes, seconds or the hemisphere.
     pub fn is_part(self) -> bool {
         !matches!(self, Self::Degrees | Self::Reversed | Self::Unclear)
     }
@@ -126,7 +129,7 @@ impl Qualifier {
                 &MINUTES,
                 &SECONDS,
                 &["s"],
-                &SIDE,
+                &HEMISPHERE,
                 &POSITIVE,
                 &NEGATIVE,
                 &NEUTRAL,
@@ -139,14 +142,14 @@ impl Qualifier {
         if !words.iter().all(is_known) || is_packed {
             return None;
         }
-        // In `D M S` the last letter is no side.
+        // In `D M S` the last letter means seconds, not south.
         let is_seconds =
             |at: usize| words[at] == "s" && at > 0 && MINUTES.contains(&words[at - 1].as_str());
-        let sides: Vec<_> = (0..words.len())
+        let hemispheres: Vec<_> = (0..words.len())
             .filter(|at| !is_seconds(*at))
             .filter_map(|at| axis.is_negative(&words[at]))
             .collect();
-        // In `(E+, W-)` and `(negative west)`, the first sign belongs to the first side.
+        // In `(E+, W-)` and `(negative west)`, the first sign belongs to the first hemisphere.
         let bracket = heading
             .split_once(['(', '['])
             .map_or("", |(_, bracket)| bracket);
@@ -154,7 +157,7 @@ impl Qualifier {
             .matches(['+', '-'])
             .next()
             .map(|sign| sign == "-")
-            .filter(|_| sides.len() == 1 || bracket.contains('+')))
+            .filter(|_| hemispheres.len() == 1 || bracket.contains('+')))
         .or_else(|| {
             words
                 .iter()
@@ -165,7 +168,7 @@ impl Qualifier {
                 })
                 .map(|list| list == 1)
         });
-        Some(match (&sides[..], is_sign_minus) {
+        Some(match (&hemispheres[..], is_sign_minus) {
             _ if words == ["s"] && axis == CoordinateAxis::Latitude => Self::SecondsOrSouth,
             (&[is_negative], _) | (&[is_negative, ..], Some(_))
                 if is_negative != (is_sign_minus == Some(true)) =>
@@ -176,7 +179,7 @@ impl Qualifier {
             _ if has(&DEGREES) => Self::Degrees,
             _ if has(&MINUTES) => Self::Minutes,
             _ if has(&SECONDS) || words == ["s"] => Self::Seconds,
-            _ if has(&SIDE) || !sides.is_empty() => Self::Side,
+            _ if has(&HEMISPHERE) || !hemispheres.is_empty() => Self::Hemisphere,
             _ => Self::Degrees,
         })
     }
@@ -184,15 +187,17 @@ impl Qualifier {
     /// The direction of a column that an import maps, from the heading in the file or else from the mapping.
     pub fn of_mapping(in_file: &str, mapped: &str, axis: CoordinateAxis) -> Self {
         let direction = |heading: &str| {
-            let bracket = splits(heading).into_iter().find(|split| split.bracketed);
+            let bracket = heading_splits(heading)
+                .into_iter()
+                .find(|split| split.bracketed);
             let name = words(bracket.map_or(heading, |split| split.name));
-            // A single letter is a side only at the end, as in `Long W`.
-            let is_side = |(at, word): (usize, &String)| {
+            // A single letter is a hemisphere only at the end, as in `Long W`.
+            let is_hemisphere = |(at, word): (usize, &String)| {
                 axis.is_negative(word) == Some(true) && (word.len() > 1 || at + 1 == name.len())
             };
             match bracket.map(|split| Self::of_words(&words(split.unit), heading, axis)) {
                 Some(Some(Self::Reversed | Self::SecondsOrSouth)) => Self::Reversed,
-                _ if name.iter().enumerate().any(is_side) => Self::Reversed,
+                _ if name.iter().enumerate().any(is_hemisphere) => Self::Reversed,
                 Some(None) => Self::Unclear,
                 _ => Self::Degrees,
             }
@@ -210,28 +215,28 @@ impl Qualifier {
 #[derive(Clone)]
 pub struct Coordinate {
     pub axis: CoordinateAxis,
-    /// Whether the heading says that a number without a side is south or west.
+    /// Whether the heading says that a number without a hemisphere is south or west.
     pub is_reversed: bool,
     pub minutes: Option<usize>,
     pub seconds: Option<usize>,
-    pub side: Option<usize>,
+    pub hemisphere: Option<usize>,
 }
 
 impl Coordinate {
     pub fn parts(&self) -> impl Iterator<Item = usize> {
-        [self.minutes, self.seconds, self.side]
+        [self.minutes, self.seconds, self.hemisphere]
             .into_iter()
             .flatten()
     }
 
-    /// Whether the one cell says it all.
-    pub fn is_plain(&self) -> bool {
+    /// Whether the cell of the degrees holds the whole coordinate.
+    pub fn is_single_cell(&self) -> bool {
         !self.is_reversed && self.parts().next().is_none()
     }
 
-    /// The whole coordinate of a row as text, unless the cell in column `at` says it all.
+    /// The whole coordinate of a row as text, unless the cell in column `at` holds all of it.
     pub fn join(&self, line: &Line, at: usize) -> Result<Option<String>, RowError> {
-        if self.is_plain() {
+        if self.is_single_cell() {
             return Ok(None);
         }
         let text = |column: Option<usize>| match column
@@ -242,7 +247,7 @@ impl Coordinate {
                 Err(RowProblem::from(CellError::Unreadable(reason.to_owned())).at(column))
             }
             cell => {
-                let text = plain(&cell.map(Cell::text).unwrap_or_default()).into_owned();
+                let text = normalize(&cell.map(Cell::text).unwrap_or_default()).into_owned();
                 // The rule that reads coordinates knows no exponents, and would take `E` for east.
                 let number = text
                     .parse::<f64>()
@@ -251,22 +256,22 @@ impl Coordinate {
                 Ok(number.map_or(text, |number| number.to_string()))
             }
         };
-        let [degrees, minutes, seconds, side] = [
+        let [degrees, minutes, seconds, hemisphere] = [
             text(Some(at))?,
             text(self.minutes)?,
             text(self.seconds)?,
-            text(self.side)?,
+            text(self.hemisphere)?,
         ];
-        // Any part may carry the side, but it has to come last. After seconds, `s` is their unit.
+        // Any part may carry the hemisphere, but it has to come last. After seconds, `s` is their unit.
         let seconds = seconds.strip_suffix('s').unwrap_or(&seconds);
-        let parts = [&degrees, &minutes, seconds].map(|part| self.axis.split_side(part));
+        let parts = [&degrees, &minutes, seconds].map(|part| self.axis.split_hemisphere(part));
         let (mut joined, minutes, seconds) = (parts[0].0.to_owned(), parts[1].0, parts[2].0);
         if joined.is_empty() {
-            let is_blank = minutes.is_empty() && seconds.is_empty() && side.is_empty();
+            let is_blank = minutes.is_empty() && seconds.is_empty() && hemisphere.is_empty();
             return if is_blank {
                 Ok(None)
             } else {
-                Err(RowProblem::Lacks("number of degrees").at(at))
+                Err(RowProblem::Missing("number of degrees").at(at))
             };
         }
         // Spreadsheets fill the minutes and seconds with 0 where the degrees have a fraction.
@@ -287,30 +292,37 @@ impl Coordinate {
                 .filter(|part| !part.1.is_empty())
                 .flat_map(|part| [" ", part.1]),
         );
-        let has_side = joined
+        let has_hemisphere = joined
             .split(|c: char| !c.is_ascii_alphabetic())
             .any(|word| self.axis.is_negative(word).is_some());
         Ok(Some(
-            match (self.axis.is_negative(&side), joined.strip_prefix('-')) {
-                (None, _) if !side.is_empty() => {
-                    let wanted = format!("`{}`", self.axis.side_heading().replace('/', "` or `"));
-                    return Err(
-                        RowProblem::from(CellError::Unfit { text: side, wanted }).at(self.side)
+            match (self.axis.is_negative(&hemisphere), joined.strip_prefix('-')) {
+                (None, _) if !hemisphere.is_empty() => {
+                    let wanted = format!(
+                        "`{}`",
+                        self.axis.hemisphere_heading().replace('/', "` or `")
                     );
+                    return Err(RowProblem::from(CellError::WrongType {
+                        text: hemisphere,
+                        wanted,
+                    })
+                    .at(self.hemisphere));
                 }
-                // Some lists give both the sign and the side, and they agree.
-                (Some(true), Some(_)) if !has_side => joined,
+                // Some lists give both the sign and the hemisphere, and they agree.
+                (Some(true), Some(_)) if !has_hemisphere => joined,
                 (Some(is_negative), _) => format!(
                     "{joined} {}",
-                    &self.axis.sides()[usize::from(is_negative)][..1].to_uppercase()
+                    &self.axis.hemispheres()[usize::from(is_negative)][..1].to_uppercase()
                 ),
-                (None, _) if has_side => joined,
+                (None, _) if has_hemisphere => joined,
                 (None, Some(unsigned)) if self.is_reversed => unsigned.to_owned(),
                 (None, None) if self.is_reversed => format!("-{}", joined.trim_start_matches('+')),
                 (None, None)
-                    if self.side.is_some() && !is_zero(&joined) && !joined.starts_with('+') =>
+                    if self.hemisphere.is_some()
+                        && !is_zero(&joined)
+                        && !joined.starts_with('+') =>
                 {
-                    return Err(RowProblem::Lacks("hemisphere").at(self.side));
+                    return Err(RowProblem::Missing("hemisphere").at(self.hemisphere));
                 }
                 (None, _) => joined,
             },

@@ -5,15 +5,16 @@ use super::kind::FieldTarget;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::check::units::Unit;
 use crate::syntax::Diagnostic;
-use crate::tables::number::plain;
+use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line, is_dash};
-use crate::tables::words::{units_meant, words};
+use crate::tables::words::{candidate_units, words};
 
 /// The header of one table.
 pub struct TableHeader {
     pub line: Line,
     /// The type of its rows, or their common parent.
     pub ty: TypeId,
+    /// Whether its rows are of the [`StreamedType`](super::StreamedType).
     pub is_streamed: bool,
     /// Whether it is an earlier output of this program.
     pub is_output: bool,
@@ -21,8 +22,8 @@ pub struct TableHeader {
     pub import: Option<usize>,
     /// Whether that import names its columns.
     pub is_mapped: bool,
-    pub name: Option<usize>,
-    pub kind: Option<usize>,
+    pub name_column: Option<usize>,
+    pub type_column: Option<usize>,
     /// The columns that name a record to whose list the row belongs, each with that record's type.
     pub owners: Vec<(usize, TypeId)>,
     pub columns: Vec<FieldColumn>,
@@ -32,13 +33,13 @@ pub struct TableHeader {
     pub mapped_parts: Vec<(usize, usize)>,
     /// Columns that are understood but not wanted, and so need no warning.
     pub skipped: Vec<usize>,
-    /// Each with its column, if it has one.
+    /// Each with its column. One without a column says that a column is missing.
     pub diagnostics: Vec<(Option<usize>, Diagnostic)>,
 }
 
 /// A column that fills a field.
 pub struct FieldColumn {
-    pub at: usize,
+    pub index: usize,
     /// For each type that has the field, with the unit of bare numbers.
     pub targets: Vec<(FieldTarget, Option<Unit>)>,
     pub holds_numbers: bool,
@@ -48,7 +49,7 @@ pub struct FieldColumn {
 impl TableHeader {
     /// The heading of a column, on one line.
     pub fn heading(&self, at: usize) -> String {
-        plain(&self.line.cell(at).text()).replace('\n', " ")
+        normalize(&self.line.cell(at).text()).replace('\n', " ")
     }
 
     pub fn error(&mut self, at: usize, message: String, hint: impl Into<String>) {
@@ -61,7 +62,7 @@ impl TableHeader {
             .push((Some(at), Diagnostic::warning(message).hint(hint)));
     }
 
-    pub fn is_sound(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         !self
             .diagnostics
             .iter()
@@ -75,14 +76,14 @@ impl TableHeader {
     /// Whether a column gives anything to a record.
     pub fn reads(&self, at: usize) -> bool {
         let in_field = |column: &FieldColumn| {
-            column.at == at
+            column.index == at
                 || column
                     .coordinate
                     .iter()
                     .flat_map(Coordinate::parts)
                     .any(|part| part == at)
         };
-        [self.name, self.kind].contains(&Some(at))
+        [self.name_column, self.type_column].contains(&Some(at))
             || self.owners.iter().any(|owner| owner.0 == at)
             || self.filter_texts.iter().any(|text| text.0 == at)
             || self.columns.iter().any(in_field)
@@ -95,7 +96,7 @@ impl TableHeader {
                 .iter()
                 .any(|(target, _)| target.fills(ty, field))
         };
-        self.columns.iter().find(fills).map(|column| column.at)
+        self.columns.iter().find(fills).map(|column| column.index)
     }
 
     /// The fields that have a default and no column.
@@ -109,15 +110,15 @@ impl TableHeader {
             .collect()
     }
 
-    /// Whether each row must have a name of its own. A place need not, because its coordinates identify it.
+    /// Whether each row must have a name of its own. A site need not, because its coordinates identify it.
     pub fn needs_names(&self, program: &TypedProgram) -> bool {
-        let is_place = self
+        let has_coordinates = self
             .columns
             .iter()
             .any(|column| column.coordinate.is_some());
         let record = &program[self.ty];
         record.name_field().map_or(self.import.is_none(), |field| {
-            record.fields[field].is_required() || !is_place
+            record.fields[field].is_required() || !has_coordinates
         })
     }
 
@@ -132,24 +133,24 @@ impl TableHeader {
     /// Whether a row holds nothing but the units of the columns.
     pub fn is_units_row(&self, program: &TypedProgram, line: &Line) -> bool {
         let is_unit = |column: &FieldColumn| {
-            let text = unit_in(line, column.at);
+            let text = unit_in(line, column.index);
             let is_qualifier = |coordinate: &Coordinate| {
                 Qualifier::of_words(&words(&text), &text, coordinate.axis).is_some()
             };
             !words(&text).is_empty() && column.coordinate.as_ref().is_some_and(is_qualifier)
                 || (!text.is_empty()
                     && text != "1"
-                    && !units_meant(&program.units, &text).is_empty())
+                    && !candidate_units(&program.units, &text).is_empty())
         };
         let numeric = || self.columns.iter().filter(|column| column.holds_numbers);
         let is_text = |column: &FieldColumn| {
-            matches!(line.own_cell(column.at), Cell::Text(_) | Cell::Empty)
-                || line.cell(column.at).text() == "1"
+            matches!(line.own_cell(column.index), Cell::Text(_) | Cell::Empty)
+                || line.cell(column.index).text() == "1"
         };
         numeric().all(|column| {
             is_text(column)
                 && (is_unit(column)
-                    || unit_in(line, column.at)
+                    || unit_in(line, column.index)
                         .chars()
                         .all(|c| is_dash(c) || c == '1'))
         }) && numeric().any(is_unit)
@@ -163,7 +164,7 @@ pub fn unit_in(line: &Line, at: usize) -> String {
     } else {
         line.own_cell(at)
     };
-    let text = plain(&cell.text()).into_owned();
+    let text = normalize(&cell.text()).into_owned();
     let bracketed = text
         .strip_prefix(['(', '['])
         .and_then(|rest| rest.strip_suffix([')', ']']));

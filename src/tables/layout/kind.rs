@@ -7,7 +7,7 @@ use super::record_types::{item_type, list_field, root_of, root_types, row_types}
 use crate::check::names::{View, snake_case};
 use crate::check::program::{Column, Field, Import, Reader, TypeId, TypedProgram};
 use crate::check::types::Type;
-use crate::tables::words::{key, splits};
+use crate::tables::words::{heading_splits, key};
 
 /// The one record type whose rows are streamed instead of being declared as named records.
 #[derive(Clone, Copy, Default)]
@@ -25,7 +25,7 @@ pub struct TableKind<'a> {
     pub program: &'a TypedProgram,
     pub ty: TypeId,
     /// The word that declares one, such as `carrier`.
-    pub word: String,
+    pub keyword: String,
     pub streamed: Option<StreamedType>,
     /// The `import` that it serves, with its index.
     pub import: Option<(usize, &'a Import)>,
@@ -98,7 +98,7 @@ impl FieldTarget {
     }
 
     /// The type of what its cells hold.
-    pub fn takes<'a>(&'a self, program: &'a TypedProgram) -> &'a Type {
+    pub fn cell_type<'a>(&'a self, program: &'a TypedProgram) -> &'a Type {
         self.reader
             .as_ref()
             .map_or(&self.declared(program).ty, |reader| &reader.takes)
@@ -107,7 +107,7 @@ impl FieldTarget {
 
     /// The type of the numbers in its cells, if they hold numbers.
     pub fn number_type<'a>(&'a self, program: &'a TypedProgram) -> Option<&'a Type> {
-        Some(item_type(self.takes(program)))
+        Some(item_type(self.cell_type(program)))
             .filter(|ty| matches!(ty, Type::Quantity(_) | Type::Level(_)))
     }
 }
@@ -118,7 +118,7 @@ impl<'a> TableKind<'a> {
         Self {
             program,
             ty,
-            word: snake_case(&program[root].name),
+            keyword: snake_case(&program[root].name),
             streamed: program
                 .record_type(streamed.name, View::BOOK)
                 .filter(|&ty| program.descends(ty, root))
@@ -157,7 +157,7 @@ impl<'a> TableKind<'a> {
         }
         // A mapping may add a unit that the file's heading lacks.
         for index in 0..kind.headings.len() {
-            if let Some(split) = splits(&kind.headings[index].text)
+            if let Some(split) = heading_splits(&kind.headings[index].text)
                 .iter()
                 .find(|split| split.bracketed)
             {
@@ -200,9 +200,9 @@ impl<'a> TableKind<'a> {
         })
     }
 
-    /// The first meaning of a heading stands, so aliases come last and never hide a field.
+    /// The first meaning of a heading wins, so aliases come last and never hide a field.
     fn add_own_headings(&mut self, roots: &[TypeId]) {
-        let (program, word) = (self.program, self.word.clone());
+        let (program, word) = (self.program, self.keyword.clone());
         let aliases = |ty| {
             program.lineage(ty).flat_map(|ancestor| {
                 program
@@ -272,6 +272,7 @@ impl<'a> TableKind<'a> {
         }
     }
 
+    /// A field that names a record may also be headed with its type, as in `desired carrier`.
     fn add_fields(&mut self, ty: TypeId) {
         let (program, record) = (self.program, &self.program[ty]);
         for (field, about) in record
@@ -298,7 +299,7 @@ impl<'a> TableKind<'a> {
         }
     }
 
-    /// The types that have a list of these records, each with its word.
+    /// The types that have a list of these records, each with its keyword.
     fn owners(&self, roots: &[TypeId]) -> Vec<(String, TypeId)> {
         let program = self.program;
         let has_list = |owner: &&TypeId| {
@@ -351,7 +352,7 @@ impl<'a> TableKind<'a> {
         }
     }
 
-    /// The first meaning of a heading stands, but each type may give it a field.
+    /// The first meaning of a heading wins, but each type may give it a field.
     fn add(&mut self, text: &str, meaning: ColumnMeaning, is_alias: bool) {
         let Some(&index) = self.by_key.get(&key(text)) else {
             self.by_key.insert(key(text), self.headings.len());

@@ -2,9 +2,9 @@
 
 use super::coordinates::Qualifier;
 use super::kind::{KnownHeading, TableKind};
-use crate::tables::words::{HeadingSplit, key, splits, units_meant, words};
+use crate::tables::words::{HeadingSplit, candidate_units, heading_splits, key, words};
 
-/// A cell of a header, understood.
+/// What a cell of a header means.
 #[derive(Clone)]
 pub struct HeadingMatch<'k> {
     pub heading: &'k KnownHeading,
@@ -21,7 +21,7 @@ pub type MatchedColumn<'k> = (usize, HeadingMatch<'k>);
 
 /// Every key under which a heading might be known. It is a quick test before [`TableKind::find`].
 pub fn search_keys(text: &str) -> Vec<String> {
-    let splits = splits(text);
+    let splits = heading_splits(text);
     let reordered = splits
         .iter()
         .filter(|split| split.bracketed)
@@ -40,7 +40,7 @@ pub fn search_keys(text: &str) -> Vec<String> {
 }
 
 impl TableKind<'_> {
-    /// The heading that a text is, with the unit that it states.
+    /// The heading that a text matches, with the unit that it states.
     pub fn find(&self, text: &str) -> Option<HeadingMatch<'_>> {
         let found = if self.is_mapped() {
             self.find_mapped(text)
@@ -55,7 +55,7 @@ impl TableKind<'_> {
     }
 
     fn find_with_unit(&self, text: &str) -> Option<HeadingMatch<'_>> {
-        splits(text).into_iter().find_map(|split| {
+        heading_splits(text).into_iter().find_map(|split| {
             let with = |heading, unit: &str| HeadingMatch {
                 heading,
                 unit: unit.to_owned(),
@@ -74,7 +74,7 @@ impl TableKind<'_> {
             if split.unit.is_empty() {
                 return Some(with(heading, ""));
             }
-            let is_unit = !units_meant(&self.program.units, split.unit).is_empty();
+            let is_unit = !candidate_units(&self.program.units, split.unit).is_empty();
             if heading
                 .meaning
                 .targets()
@@ -90,7 +90,7 @@ impl TableKind<'_> {
 
     /// A heading such as `Lat. minutes` or `West longitude`.
     fn find_coordinate(&self, text: &str) -> Option<HeadingMatch<'_>> {
-        if splits(text).is_empty() || self.heading(&key(text)).is_some() {
+        if heading_splits(text).is_empty() || self.heading(&key(text)).is_some() {
             return None;
         }
         let words = words(text);
@@ -110,9 +110,9 @@ impl TableKind<'_> {
         })
     }
 
-    /// In an import the user has said what a heading means, so the rest of it only has to give the unit.
+    /// In an import the user has stated what a heading means, so the rest of it only has to give the unit.
     fn find_mapped(&self, text: &str) -> Option<HeadingMatch<'_>> {
-        let (program, own) = (self.program, splits(text));
+        let (program, own) = (self.program, heading_splits(text));
         let is_name = |split: &&HeadingSplit<'_>| split.unit.is_empty() || split.bracketed;
         let heading = own
             .iter()
@@ -125,10 +125,10 @@ impl TableKind<'_> {
             .find_map(|target| target.number_type(program));
         let unit = own
             .iter()
-            .chain(&splits(&heading.text))
+            .chain(&heading_splits(&heading.text))
             .filter(|split| !split.unit.is_empty() && wanted.is_some())
             .find(|split| {
-                let meant = units_meant(&program.units, split.unit);
+                let meant = candidate_units(&program.units, split.unit);
                 meant.iter().any(|unit| {
                     Some(&unit.ty()) == wanted || (split.bracketed && heading.axis.is_none())
                 })

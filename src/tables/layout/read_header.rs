@@ -8,7 +8,7 @@ use super::matching::{HeadingMatch, MatchedColumn};
 use crate::check::program::TypedProgram;
 use crate::check::types::Type;
 use crate::tables::read::{Line, is_dash};
-use crate::tables::words::units_meant;
+use crate::tables::words::candidate_units;
 
 impl TableHeader {
     /// Reads a row of headings, with the row of units under it if there is one.
@@ -26,8 +26,8 @@ impl TableHeader {
                 .is_some_and(|streamed| streamed.output_headings.iter().all(has)),
             import: kind.import.map(|(index, _)| index),
             is_mapped: kind.is_mapped(),
-            name: None,
-            kind: None,
+            name_column: None,
+            type_column: None,
             owners: Vec::new(),
             columns: Vec::new(),
             filter_texts: Vec::new(),
@@ -64,7 +64,7 @@ impl TableHeader {
                 }
             }
         }
-        header.columns.sort_by_key(|column| column.at);
+        header.columns.sort_by_key(|column| column.index);
         check_columns(&mut header, kind, &matched);
         header
     }
@@ -97,8 +97,8 @@ impl TableHeader {
 
     fn add(&mut self, kind: &TableKind<'_>, at: usize, found: &HeadingMatch<'_>) {
         match &found.heading.meaning {
-            ColumnMeaning::Name => self.name = Some(at),
-            ColumnMeaning::Type => self.kind = Some(at),
+            ColumnMeaning::Name => self.name_column = Some(at),
+            ColumnMeaning::Type => self.type_column = Some(at),
             ColumnMeaning::Owner(owner) => self.owners.push((at, *owner)),
             ColumnMeaning::FilterText(index) => self.filter_texts.push((at, *index)),
             ColumnMeaning::Fields(targets)
@@ -129,13 +129,13 @@ impl TableHeader {
             all.iter()
                 .filter(|other| other.1.heading.meaning.overlaps(&found.heading.meaning))
         };
-        let repeats_heading = (*first_at..at)
+        let repeats_heading = (*first_at..index)
             .all(|column| self.line.cell(column) == self.line.cell(at))
             && *first_at < at;
         let coordinate = self
             .columns
             .iter_mut()
-            .find(|column| column.at == *first_at)
+            .find(|column| column.index == *first_at)
             .and_then(|column| column.coordinate.as_mut());
         match coordinate {
             // The content of such columns decides what they are.
@@ -152,7 +152,7 @@ impl TableHeader {
                 let part = match found.qualifier {
                     _ if degrees.is_some_and(|degrees| degrees != *first_at) => return,
                     Qualifier::Minutes => Some(&mut coordinate.minutes),
-                    Qualifier::Side => Some(&mut coordinate.side),
+                    Qualifier::Hemisphere => Some(&mut coordinate.hemisphere),
                     _ if same_field().any(|other| other.1.qualifier == Qualifier::Minutes) => {
                         Some(&mut coordinate.seconds)
                     }
@@ -188,13 +188,13 @@ impl TableHeader {
         found: &HeadingMatch<'_>,
     ) {
         let (written, heading) = (found.unit.as_str(), self.heading(at));
-        let meant = if written.is_empty() {
+        let units = if written.is_empty() {
             Vec::new()
         } else {
-            units_meant(&program.units, written)
+            candidate_units(&program.units, written)
         };
         let fitting = |target: &FieldTarget| {
-            meant
+            units
                 .iter()
                 .find(|unit| target.number_type(program) == Some(&unit.ty()))
                 .cloned()
@@ -209,7 +209,7 @@ impl TableHeader {
         if let Some(wanted) = wanted.filter(|_| !written.chars().all(is_dash))
             && targets.iter().all(|(_, unit)| unit.is_none())
         {
-            let problem = if meant.is_empty() {
+            let problem = if units.is_empty() {
                 "is not a unit"
             } else {
                 "does not suit it"
@@ -253,10 +253,10 @@ impl TableHeader {
             is_reversed,
             minutes: None,
             seconds: None,
-            side: None,
+            hemisphere: None,
         });
         self.columns.push(FieldColumn {
-            at,
+            index: at,
             holds_numbers: wanted.is_some(),
             targets,
             coordinate,

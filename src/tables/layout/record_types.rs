@@ -26,7 +26,7 @@ pub fn is_public(program: &TypedProgram, ty: TypeId) -> bool {
 
 /// The types that the rows of a table of `ty` may have.
 pub fn row_types(program: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
-    // A type that the user's own hides can still be reached through its aliases.
+    // A type that the user's own type hides can still be reached through its aliases.
     let is_private = |ty: TypeId| {
         program
             .type_names
@@ -68,7 +68,7 @@ pub fn root_types(program: &TypedProgram) -> Vec<TypeId> {
         .collect()
 }
 
-/// The types that rules or constants give, and that no field of any other type holds.
+/// The types of intermediate results: rules or constants return them, and no field of an input type holds them.
 pub fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeId> {
     let roots_in = |ty: &Type| match item_type(ty) {
         Type::Record(types) => types.iter().map(|&ty| root_of(program, ty)).collect(),

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use super::block::{TableBlock, has_number, is_data, is_marked_as_note};
 use super::header::TableHeader;
 use super::kind::TableKind;
-use super::remarks::RemarkCause;
+use super::row_warnings::WarningCause;
 use super::schema::Schema;
 use super::{split_columns, stacked};
 use crate::tables::number::DecimalMarks;
@@ -19,7 +19,7 @@ const MAX_TITLE_ROWS: usize = 200;
 /// A row needs this many known headings to be a header.
 const MIN_HEADINGS: usize = 2;
 
-/// How many of the ignored rows are kept, to be shown.
+/// How many of the rows outside any table are kept, to be shown.
 const MAX_SHOWN: usize = 3;
 
 /// What a sheet holds.
@@ -34,8 +34,8 @@ pub struct SheetLayout {
     /// The widest row above the first header.
     pub widest_title: Option<Line>,
     /// The first few captions and rows of data that belong to no table, and how many there are.
-    pub strays: Vec<Line>,
-    pub stray_count: u64,
+    pub outside_rows: Vec<Line>,
+    pub outside_count: u64,
 }
 
 struct LayoutScanner<'a> {
@@ -45,11 +45,12 @@ struct LayoutScanner<'a> {
     layout: SheetLayout,
     /// The kind of the last table.
     kind: Option<&'a TableKind<'a>>,
+    /// The number of filled rows above the first header.
     titles: usize,
     /// A caption, which is a title if a header follows it.
     caption: Option<Line>,
     /// A row that may be the upper half of a header, which the next row decides.
-    waiting: Option<Line>,
+    pending_top_row: Option<Line>,
     /// The number of the last row of data.
     last_row: u64,
 }
@@ -72,24 +73,24 @@ impl SheetLayout {
             kind: None,
             titles: 0,
             caption: None,
-            waiting: None,
+            pending_top_row: None,
             last_row: 0,
         };
         sheet.read(|line| scanner.take(line))?;
-        if let Some(line) = scanner.waiting.take() {
+        if let Some(line) = scanner.pending_top_row.take() {
             scanner.take_single(&line);
         }
         let mut layout = scanner.layout;
         if let Some(caption) = scanner.caption {
-            layout.add_stray(&caption);
+            layout.add_outside_row(&caption);
         }
         layout.finish(has_semicolons);
         Ok(layout)
     }
 
     fn finish(&mut self, has_semicolons: bool) {
-        // A faulty header with no data under it was a title, unless the sheet has nothing better.
-        let is_real = |table: &TableBlock| table.header.is_sound() || table.has_data;
+        // An invalid header with no data under it was a title, unless the sheet has nothing better.
+        let is_real = |table: &TableBlock| table.header.is_valid() || table.has_data;
         if self.tables.iter().any(is_real) {
             let titles: Vec<_> = self
                 .tables
@@ -99,33 +100,37 @@ impl SheetLayout {
                 .iter()
                 .flat_map(|table| &table.lines)
                 .filter(|line| line.filled().nth(1).is_some())
-                .for_each(|line| self.add_stray(line));
+                .for_each(|line| self.add_outside_row(line));
         }
         let has_points = self.marks.has_decimal_points();
         for table in &mut self.tables {
             split_columns::find_parts(&mut table.header, &table.lines);
             table.finish();
-            table.remarks.0.retain(|remark| match remark.cause {
-                RemarkCause::ListOrDecimal(is_likely) => {
-                    has_points || (is_likely && !has_semicolons)
-                }
-                _ => true,
-            });
+            // `10,20` is suspect where other cells have decimal points, and normal where `;` separates the cells.
+            table
+                .row_warnings
+                .0
+                .retain(|row_warning| match row_warning.cause {
+                    WarningCause::ListOrDecimal(is_likely) => {
+                        has_points || (is_likely && !has_semicolons)
+                    }
+                    _ => true,
+                });
         }
     }
 
-    fn add_stray(&mut self, line: &Line) {
+    fn add_outside_row(&mut self, line: &Line) {
         if !is_marked_as_note(line) {
-            self.stray_count += 1;
-            self.strays
-                .extend((self.strays.len() < MAX_SHOWN).then(|| line.clone()));
+            self.outside_count += 1;
+            self.outside_rows
+                .extend((self.outside_rows.len() < MAX_SHOWN).then(|| line.clone()));
         }
     }
 }
 
 impl<'a> LayoutScanner<'a> {
     fn take(&mut self, line: &Line) -> ControlFlow<()> {
-        if let Some(top) = self.waiting.take() {
+        if let Some(top) = self.pending_top_row.take() {
             let joined = (line.number == top.number + 1 && !has_number(line))
                 .then(|| stacked::join_rows(self.schema, &top, line));
             if let Some((kind, header)) =
@@ -139,7 +144,7 @@ impl<'a> LayoutScanner<'a> {
         // Trying every pair of rows would be slow, and a header of two rows never touches the data above it.
         let may_begin_table = self.layout.tables.is_empty() || line.number > self.last_row + 1;
         if may_begin_table && !has_number(line) {
-            self.waiting = Some(line.clone());
+            self.pending_top_row = Some(line.clone());
         } else {
             self.take_single(line);
         }
@@ -150,6 +155,7 @@ impl<'a> LayoutScanner<'a> {
         }
     }
 
+    /// Handles a row that is not half of a header.
     fn take_single(&mut self, line: &Line) {
         let current = self.layout.tables.last();
         if let Some(table) = current.filter(|table| table.is_repeated_by(line)) {
@@ -157,7 +163,7 @@ impl<'a> LayoutScanner<'a> {
             // Other units may stand under it this time.
             if let Some(kind) = self
                 .kind
-                .filter(|_| table.header.is_sound() && !table.continues)
+                .filter(|_| table.header.is_valid() && !table.continues)
             {
                 self.begin_table(kind, TableHeader::read(kind, line, None), line.number);
             }
@@ -170,7 +176,7 @@ impl<'a> LayoutScanner<'a> {
             self.begin_table(kind, header, line.number);
         } else if let Some(is_caption) = current.map(|table| table.is_caption(line)) {
             if let Some(caption) = self.caption.take() {
-                self.layout.add_stray(&caption);
+                self.layout.add_outside_row(&caption);
             }
             if is_caption {
                 self.caption = Some(line.clone());
@@ -182,7 +188,7 @@ impl<'a> LayoutScanner<'a> {
         }
     }
 
-    /// The header that a row is. A row of data may hold a few words that are also headings, so it takes more than those.
+    /// Reads a row as a header, if it is one. A row of data may hold a few words that are headings, so more evidence is needed.
     fn header_in(&self, line: &Line) -> Option<(&'a TableKind<'a>, TableHeader)> {
         let current = self.layout.tables.last();
         if current.is_some_and(|table| table.count > 0) && has_number(line) {
@@ -202,8 +208,9 @@ impl<'a> LayoutScanner<'a> {
             line.filled().count(),
         );
         let is_mostly_known = 2 * fit.known > filled;
-        let is_header = match current.filter(|table| table.header.is_sound() || table.has_data) {
+        let is_header = match current.filter(|table| table.header.is_valid() || table.has_data) {
             _ if fit.kind.is_mapped() && !header.lacks_columns() => true,
+            // The first table of the sheet: a header that is mostly unknown may give one reason for doubt.
             None => {
                 let is_under_header = self
                     .layout
@@ -213,6 +220,7 @@ impl<'a> LayoutScanner<'a> {
                 let doubts = [has_number(line), header.lacks_columns(), is_under_header];
                 is_mostly_known || doubts.into_iter().filter(|doubt| *doubt).count() < 2
             }
+            // A further table needs more evidence if no empty row separates it from the data above.
             Some(table) => {
                 let stands_apart = line.number > self.last_row + 1;
                 let is_whole = !header.lacks_columns() || adds_columns(&header, &table.header);
@@ -231,7 +239,7 @@ impl<'a> LayoutScanner<'a> {
 
     fn take_title(&mut self, line: &Line) {
         if is_data(line) {
-            self.layout.add_stray(line);
+            self.layout.add_outside_row(line);
         }
         if self
             .layout
@@ -256,7 +264,7 @@ impl<'a> LayoutScanner<'a> {
         (self.kind, self.caption) = (Some(kind), None);
         let mut table = TableBlock::new(header, continues);
         table
-            .remarks
+            .row_warnings
             .check_struck(&table.header, &table.header.line);
         self.layout.tables.push(table);
     }
@@ -286,7 +294,7 @@ impl<'a> LayoutScanner<'a> {
         table.add_row(program, line);
         let header = &table.header;
         for column in &header.columns {
-            let Cell::Text(text) = line.cell(column.at) else {
+            let Cell::Text(text) = line.cell(column.index) else {
                 continue;
             };
             *may_sweep = *may_sweep
@@ -294,11 +302,11 @@ impl<'a> LayoutScanner<'a> {
                     && header.import.is_none()
                     && may_be_several(text, column.holds_numbers));
             if column.holds_numbers && marks.observe(text) && ambiguous.is_none() {
-                *ambiguous = Some((line.clone(), column.at));
+                *ambiguous = Some((line.clone(), column.index));
             }
         }
         table
-            .remarks
+            .row_warnings
             .check_row(program, header, line, self.has_commas);
     }
 }

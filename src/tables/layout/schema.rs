@@ -4,7 +4,7 @@ use super::kind::{StreamedType, TableKind};
 use super::matching::{HeadingMatch, search_keys};
 use super::record_types::{helper_types, root_types};
 use crate::check::program::TypedProgram;
-use crate::tables::number::plain;
+use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line};
 use crate::tables::words::key;
 
@@ -17,13 +17,13 @@ pub struct Schema<'a> {
 #[derive(Clone, Copy)]
 pub struct HeaderFit<'k> {
     pub kind: &'k TableKind<'k>,
-    /// How many different things its known headings give.
+    /// How many different meanings its known headings have.
     pub known: usize,
     /// Of the type that fits best: how many required fields have a column, and whether all do.
     pub required: usize,
     is_complete: bool,
-    /// Whether its first heading is the word of the type, as `site` is.
-    leads: bool,
+    /// Whether its first heading is the keyword of the type, as `site` is.
+    starts_with_keyword: bool,
 }
 
 impl<'a> Schema<'a> {
@@ -55,7 +55,7 @@ impl<'a> Schema<'a> {
             .filled()
             .filter_map(|(_, cell)| {
                 if let Cell::Text(text) = cell {
-                    Some(plain(text))
+                    Some(normalize(text))
                 } else {
                     None
                 }
@@ -64,7 +64,7 @@ impl<'a> Schema<'a> {
         let keys: Vec<_> = texts.iter().map(|text| search_keys(text)).collect();
         let sheet_key = key(sheet_name);
         let names_sheet =
-            |kind: &TableKind<'_>| sheet_key.contains(key(&kind.word).trim_end_matches('y'));
+            |kind: &TableKind<'_>| sheet_key.contains(key(&kind.keyword).trim_end_matches('y'));
         let fits = self.kinds.iter().rev().map(|kind| {
             let candidates = texts
                 .iter()
@@ -76,24 +76,25 @@ impl<'a> Schema<'a> {
                 &found,
                 texts
                     .first()
-                    .is_some_and(|text| key(text) == key(&kind.word)),
+                    .is_some_and(|text| key(text) == key(&kind.keyword)),
             )
         });
         let fits: Vec<_> = fits
             .filter(|fit| {
-                !fit.kind.is_helper || (fit.is_complete && (fit.leads || names_sheet(fit.kind)))
+                !fit.kind.is_helper
+                    || (fit.is_complete && (fit.starts_with_keyword || names_sheet(fit.kind)))
             })
             .collect();
         let rank = |fit: &&HeaderFit<'_>| {
             (
                 fit.known,
-                fit.leads,
+                fit.starts_with_keyword,
                 names_sheet(fit.kind),
                 fit.kind.streamed.is_some(),
             )
         };
         let best = fits.iter().max_by_key(rank)?;
-        if best.leads || (best.is_complete && best.required > 0) {
+        if best.starts_with_keyword || (best.is_complete && best.required > 0) {
             return Some(*best);
         }
         // A list of stations has a state, a region and a longitude, as networks do. But it has all that a site needs.
@@ -117,7 +118,7 @@ impl<'a> Schema<'a> {
 }
 
 impl<'a> HeaderFit<'a> {
-    fn new(kind: &'a TableKind<'a>, found: &[HeadingMatch<'_>], leads: bool) -> Self {
+    fn new(kind: &'a TableKind<'a>, found: &[HeadingMatch<'_>], starts_with_keyword: bool) -> Self {
         let meanings: Vec<_> = found.iter().map(|found| &found.heading.meaning).collect();
         // The parts of a coordinate are separate columns, but any other heading counts once.
         let is_new = |at: &usize| {
@@ -142,7 +143,7 @@ impl<'a> HeaderFit<'a> {
             known: (0..found.len()).filter(is_new).count(),
             required,
             is_complete,
-            leads,
+            starts_with_keyword,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Finds the minutes, seconds and side of a coordinate from the content of the columns next to it.
+//! Finds the minutes, seconds and hemisphere of a coordinate from the content of the columns next to it.
 //!
 //! Headings such as `Latitude minutes` are understood without this. It serves columns with no heading, a short one such
 //! as `min`, or one in another language.
@@ -6,7 +6,7 @@
 use super::coordinates::{Coordinate, CoordinateAxis, Qualifier};
 use super::header::TableHeader;
 use crate::syntax::Diagnostic;
-use crate::tables::number::plain;
+use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line, column_letters};
 use crate::tables::words::words;
 
@@ -18,15 +18,15 @@ struct PartFinder<'a> {
 /// Adds the columns that `lines` show to be parts of a coordinate to the header.
 pub fn find_parts(header: &mut TableHeader, lines: &[Line]) {
     let mut finder = PartFinder { header, lines };
-    // Sides after a coordinate come first, so that `latitude, N/S, longitude` is not read the other way.
+    // Hemispheres after a coordinate come first, so that `latitude, N/S, longitude` is not read the other way.
     for search in [
         PartFinder::search_right,
         PartFinder::search_elsewhere,
-        PartFinder::refuse_unread_side,
+        PartFinder::check_unread_hemisphere,
     ] {
         for index in 0..finder.header.columns.len() {
             if let Some(mut coordinate) = finder.header.columns[index].coordinate.clone() {
-                let at = finder.header.columns[index].at;
+                let at = finder.header.columns[index].index;
                 search(&mut finder, at, &mut coordinate);
                 finder.header.columns[index].coordinate = Some(coordinate);
             }
@@ -35,6 +35,7 @@ pub fn find_parts(header: &mut TableHeader, lines: &[Line]) {
 }
 
 impl PartFinder<'_> {
+    /// Takes the parts that an import maps, and then those that follow the degrees in column `at`.
     fn search_right(&mut self, at: usize, coordinate: &mut Coordinate) {
         let axis = coordinate.axis;
         for part in self
@@ -47,7 +48,7 @@ impl PartFinder<'_> {
         {
             let slot = match coordinate {
                 _ if self.mostly(part, |text| text.starts_with(char::is_alphabetic)) => {
-                    &mut coordinate.side
+                    &mut coordinate.hemisphere
                 }
                 Coordinate { minutes: None, .. } => &mut coordinate.minutes,
                 _ => &mut coordinate.seconds,
@@ -55,7 +56,8 @@ impl PartFinder<'_> {
             if slot.replace(part).is_some() {
                 self.header.error(
                     part,
-                    "a coordinate has more columns than degrees, minutes, seconds and side".into(),
+                    "a coordinate has more columns than degrees, minutes, seconds and hemisphere"
+                        .into(),
                     "remove one of its mappings",
                 );
             }
@@ -63,13 +65,14 @@ impl PartFinder<'_> {
         let mut last = at;
         for is_seconds in [false, true] {
             let next = last + 1;
-            let leads_to_side = [next + 1, next + 2]
+            let leads_to_hemisphere = [next + 1, next + 2]
                 .into_iter()
                 .take(if is_seconds { 1 } else { 2 })
-                .any(|side| {
-                    self.holds_sides(side, axis)
-                        && (next + 1..side)
-                            .all(|between| self.holds_sixtieths(between) || self.is_empty(between))
+                .any(|hemisphere| {
+                    self.holds_hemispheres(hemisphere, axis)
+                        && (next + 1..hemisphere).all(|between| {
+                            self.holds_minutes_or_seconds(between) || self.is_empty(between)
+                        })
                 });
             let slot = if is_seconds {
                 &mut coordinate.seconds
@@ -78,18 +81,18 @@ impl PartFinder<'_> {
             };
             if slot.is_none()
                 && self.is_free(next)
-                && self.holds_sixtieths(next)
+                && self.holds_minutes_or_seconds(next)
                 && self.mostly(last, |text| {
                     number(text).is_some_and(|number| number.fract() == 0.0)
                 })
-                && (leads_to_side || self.is_related(at, next, axis))
+                && (leads_to_hemisphere || self.is_related(at, next, axis))
             {
                 *slot = Some(next);
             }
-            // Seconds that no row gives still stand between the minutes and the side.
+            // Seconds that no row gives still stand between the minutes and the hemisphere.
             if slot.is_none()
                 && is_seconds
-                && leads_to_side
+                && leads_to_hemisphere
                 && self.is_free(next)
                 && self.is_empty(next)
             {
@@ -100,10 +103,13 @@ impl PartFinder<'_> {
                 None => break,
             }
         }
-        if coordinate.side.is_none() && self.is_free(last + 1) && self.holds_sides(last + 1, axis) {
-            self.take_side(at, last + 1, coordinate);
+        if coordinate.hemisphere.is_none()
+            && self.is_free(last + 1)
+            && self.holds_hemispheres(last + 1, axis)
+        {
+            self.take_hemisphere(at, last + 1, coordinate);
         }
-        // A heading that is centred over its columns would stand over the minutes.
+        // A heading that is centred over its columns stands over the minutes, which would then be read as degrees.
         let has_unheaded_parts = coordinate
             .parts()
             .any(|part| self.header.line.cell(part) == Cell::Empty);
@@ -112,7 +118,7 @@ impl PartFinder<'_> {
             .filter(|left| self.is_free(*left) && self.header.line.cell(*left) == Cell::Empty)
             && has_unheaded_parts
             && coordinate.seconds.is_none()
-            && self.holds_sixtieths(at)
+            && self.holds_minutes_or_seconds(at)
             && self.mostly(left, |text| {
                 number(text).is_some_and(|number| number.fract() == 0.0)
             })
@@ -126,7 +132,7 @@ impl PartFinder<'_> {
         }
     }
 
-    /// A side may also stand before its coordinate, or anywhere under a heading that says what it is.
+    /// A hemisphere may also stand before its coordinate, or anywhere under a heading that says what it is.
     fn search_elsewhere(&mut self, at: usize, coordinate: &mut Coordinate) {
         let axis = coordinate.axis;
         let is_only = self
@@ -142,49 +148,52 @@ impl PartFinder<'_> {
             .count()
             == 1;
         let is_candidate = |column: &usize| {
-            column + 1 == at || (is_only && self.part_named(*column, axis) == Some(Qualifier::Side))
+            column + 1 == at
+                || (is_only && self.part_named(*column, axis) == Some(Qualifier::Hemisphere))
         };
         let found = (0..self.header.line.width())
             .filter(is_candidate)
-            .find(|&column| self.is_free(column) && self.holds_sides(column, axis));
-        if let Some(side) = found.filter(|_| coordinate.side.is_none()) {
-            self.take_side(at, side, coordinate);
+            .find(|&column| self.is_free(column) && self.holds_hemispheres(column, axis));
+        if let Some(hemisphere) = found.filter(|_| coordinate.hemisphere.is_none()) {
+            self.take_hemisphere(at, hemisphere, coordinate);
         }
     }
 
-    /// A column that says that it gives the side must not be ignored, whatever it holds, if the numbers have no side.
-    fn refuse_unread_side(&mut self, at: usize, coordinate: &mut Coordinate) {
+    /// If the numbers have no hemisphere, a column whose heading promises one must not be ignored, whatever it holds.
+    fn check_unread_hemisphere(&mut self, at: usize, coordinate: &mut Coordinate) {
         let axis = coordinate.axis;
         let is_bare = |line: &Line| {
             let text = line.cell(at).text();
             !text.contains(|c: char| c.is_alphabetic() || c == '-')
         };
-        let gives_side = |column: &usize| {
+        let gives_hemisphere = |column: &usize| {
             let words = words(&self.heading(*column));
-            let is_side = |word: &String| axis.is_negative(word).is_some();
-            let names_sides = !words.is_empty()
-                && words.iter().all(is_side)
+            let is_hemisphere = |word: &String| axis.is_negative(word).is_some();
+            let names_hemispheres = !words.is_empty()
+                && words.iter().all(is_hemisphere)
                 && words
                     .iter()
                     .any(|word| axis.is_negative(word) == Some(true));
-            names_sides
+            names_hemispheres
                 || words.iter().any(|word| word.starts_with("hemi"))
                 || (words == ["sign"] && column.abs_diff(at) == 1)
         };
         let unread = (0..self.header.line.width())
             .filter(|column| self.is_free(*column))
-            .find(gives_side);
+            .find(gives_hemisphere);
         if let Some(column) = unread.filter(|_| {
-            coordinate.side.is_none() && !coordinate.is_reversed && self.lines.iter().all(is_bare)
+            coordinate.hemisphere.is_none()
+                && !coordinate.is_reversed
+                && self.lines.iter().all(is_bare)
         }) {
             let message = format!(
-                "the column `{}` seems to give the side of `{}`, but it cannot be read so",
+                "the column `{}` seems to give the hemisphere of `{}`, but its cells cannot be read as one",
                 self.heading(column),
                 self.heading(at)
             );
             let hint = format!(
                 "write `{}` in its cells, or begin its heading with `#`",
-                axis.side_heading().replace('/', "` or `")
+                axis.hemisphere_heading().replace('/', "` or `")
             );
             if self.header.is_mapped {
                 self.header
@@ -197,32 +206,34 @@ impl PartFinder<'_> {
         }
     }
 
-    fn take_side(&mut self, at: usize, side: usize, coordinate: &mut Coordinate) {
+    fn take_hemisphere(&mut self, at: usize, hemisphere: usize, coordinate: &mut Coordinate) {
         let axis = coordinate.axis;
-        let (degrees, heading) = (self.heading(at), self.heading(side));
-        if self.is_related(at, side, axis) || (coordinate.minutes.is_some() && side > at) {
-            coordinate.side = Some(side);
+        let (degrees, heading) = (self.heading(at), self.heading(hemisphere));
+        if self.is_related(at, hemisphere, axis)
+            || (coordinate.minutes.is_some() && hemisphere > at)
+        {
+            coordinate.hemisphere = Some(hemisphere);
         } else if self.header.is_mapped {
-            coordinate.side = Some(side);
+            coordinate.hemisphere = Some(hemisphere);
             let warning = Diagnostic::warning(format!(
                 "the column `{heading}` is read as the hemisphere of `{degrees}`"
             ));
             self.header.diagnostics.push((
-                Some(side),
+                Some(hemisphere),
                 warning.hint("to confirm that, map it to the same field"),
             ));
         } else if self
             .lines
             .iter()
-            .any(|line| axis.is_negative(&line.cell(side).text()) == Some(true))
+            .any(|line| axis.is_negative(&line.cell(hemisphere).text()) == Some(true))
         {
             // `S` and `W` are also letters of frequency bands, so this is not guessed.
             let hint = format!(
                 "if it does, rename it `{}`; if not, begin its heading with `#`",
-                axis.side_heading()
+                axis.hemisphere_heading()
             );
             self.header.error(
-                side,
+                hemisphere,
                 format!("the column `{heading}` may give the hemisphere of `{degrees}`"),
                 hint,
             );
@@ -230,9 +241,10 @@ impl PartFinder<'_> {
     }
 
     fn heading(&self, column: usize) -> String {
-        plain(&self.header.line.cell(column).text()).into_owned()
+        normalize(&self.header.line.cell(column).text()).into_owned()
     }
 
+    /// Whether a column has no meaning yet.
     fn is_free(&self, column: usize) -> bool {
         !self.header.reads(column)
             && !self.header.skipped.contains(&column)
@@ -266,13 +278,13 @@ impl PartFinder<'_> {
             .all(|line| line.cell(column) == Cell::Empty)
     }
 
-    fn holds_sixtieths(&self, column: usize) -> bool {
+    fn holds_minutes_or_seconds(&self, column: usize) -> bool {
         self.mostly(column, |text| {
             number(text).is_some_and(|number| (0.0..=60.0).contains(&number))
         })
     }
 
-    fn holds_sides(&self, column: usize, axis: CoordinateAxis) -> bool {
+    fn holds_hemispheres(&self, column: usize, axis: CoordinateAxis) -> bool {
         self.mostly(column, |text| axis.is_negative(text).is_some())
     }
 
@@ -292,10 +304,10 @@ impl PartFinder<'_> {
     }
 }
 
-/// The number in a part of a coordinate, without its mark and its side.
+/// The number in a part of a coordinate, without its mark and its hemisphere.
 fn number(text: &str) -> Option<f64> {
     let is_mark = |c: char| "°º'\"′″ NSEWs".contains(c);
-    plain(text)
+    normalize(text)
         .trim_matches(is_mark)
         .replace(',', ".")
         .parse()

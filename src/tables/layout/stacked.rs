@@ -3,7 +3,7 @@
 use super::kind::TableKind;
 use super::matching::HeadingMatch;
 use super::schema::Schema;
-use crate::tables::number::plain;
+use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line};
 
 /// One row of headings made from two, if they read better together than either does alone.
@@ -22,11 +22,11 @@ pub fn join_rows(schema: &Schema<'_>, top: &Line, bottom: &Line) -> Option<Line>
 
 /// The joined row, and whether any of its headings needs both rows.
 fn join_for(kind: &TableKind<'_>, top: &Line, bottom: &Line) -> Option<(Line, bool)> {
-    let text = |cell: Cell<'_>| plain(&cell.text()).replace('\n', " ");
+    let text = |cell: Cell<'_>| normalize(&cell.text()).replace('\n', " ");
     // A text file has no merged cells. There a heading reaches over the empty cells to its right.
     let has_merges = (0..top.width()).any(|at| top.is_merged_from_left(at));
     let mut joined = Line::numbered(bottom.number);
-    joined.written = top.written.max(bottom.written);
+    joined.written_cells = top.written_cells.max(bottom.written_cells);
     let (mut upper, mut has_compound, mut used, mut unused) = (String::new(), false, 0, 0);
     for at in 0..top.width().max(bottom.width()) {
         let is_own = top.own_cell(at) != Cell::Empty;
@@ -99,6 +99,6 @@ fn join_for(kind: &TableKind<'_>, top: &Line, bottom: &Line) -> Option<(Line, bo
 /// Makes `Dish gain (dBi)` from `Dish (dBi)` and `gain`.
 fn with_word_before_unit(with_unit: &str, word: &str) -> String {
     with_unit.find(['(', '[']).map_or_else(String::new, |at| {
-        format!("{} {word} {}", with_unit[..at].trim(), &with_unit[at..])
+        format!("{} {word} {}", with_unit[..index].trim(), &with_unit[at..])
     })
 }

@@ -6,7 +6,7 @@ use super::schema::Schema;
 use crate::tables::read::{Cell, Line, ReadError, Sheet};
 use crate::tables::words::key;
 
-/// A longer sheet is not tried the other way round. No record type has so many fields.
+/// A longer sheet is not tried transposed. No record type has so many fields.
 const MAX_ROWS_TRANSPOSED: u64 = 500;
 
 const UNIT_HEADINGS: [&str; 2] = ["unit", "units"];
@@ -42,15 +42,16 @@ pub fn find_tables(
     if upright
         .tables
         .iter()
-        .any(|table| table.header.is_sound() && table.count > 0)
+        .any(|table| table.header.is_valid() && table.count > 0)
     {
         return Ok((upright, None));
     }
-    let Some(turned) = sheet.transposed(MAX_ROWS_TRANSPOSED, |lines| tidy_labels(lines, schema))?
+    let Some(transposed_sheet) =
+        sheet.transposed(MAX_ROWS_TRANSPOSED, |lines| tidy_labels(lines, schema))?
     else {
         return Ok((upright, None));
     };
-    let layout = SheetLayout::scan(&turned, name, schema, has_semicolons)?;
+    let layout = SheetLayout::scan(&transposed_sheet, name, schema, has_semicolons)?;
     let score = |layout: &SheetLayout| {
         let tables = layout.tables.iter().filter(|table| table.count > 0);
         tables
@@ -66,9 +67,9 @@ pub fn find_tables(
         || layout
             .tables
             .iter()
-            .any(|table| table.header.is_sound() && table.count > 0);
+            .any(|table| table.header.is_valid() && table.count > 0);
     Ok(if is_convincing && score(&layout) > score(&upright) {
-        (layout, Some(turned))
+        (layout, Some(transposed_sheet))
     } else {
         (upright, None)
     })

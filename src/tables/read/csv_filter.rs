@@ -19,7 +19,8 @@ enum QuoteState {
 pub(super) struct CsvFilter {
     source: Decoded,
     rows: RowScanner,
-    given: usize,
+    /// How many of the filtered bytes have been read.
+    consumed: usize,
     /// Held back until the rows before it have been read.
     error: Option<ReadError>,
 }
@@ -48,30 +49,30 @@ impl CsvFilter {
         Self {
             source,
             rows,
-            given: 0,
+            consumed: 0,
             error: None,
         }
     }
 
-    /// Filters one more piece, and says whether there was one.
+    /// Filters one more chunk, and returns whether there was one.
     fn refill(&mut self) -> Result<bool, ReadError> {
         self.rows.bytes.clear();
-        self.given = 0;
-        let piece = self.source.next_piece()?;
-        if piece.is_empty() && self.rows.state == QuoteState::Quoted {
+        self.consumed = 0;
+        let chunk = self.source.next_chunk()?;
+        if chunk.is_empty() && self.rows.state == QuoteState::Quoted {
             return Err(ReadError::OpenQuote(self.rows.number));
         }
-        self.error = piece
+        self.error = chunk
             .bytes()
             .try_for_each(|byte| self.rows.take(byte))
             .err();
-        Ok(!piece.is_empty())
+        Ok(!chunk.is_empty())
     }
 }
 
 impl Read for CsvFilter {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.given == self.rows.bytes.len() {
+        while self.consumed == self.rows.bytes.len() {
             if let Some(error) = self.error.take() {
                 return Err(io::Error::other(error));
             }
@@ -79,8 +80,8 @@ impl Read for CsvFilter {
                 break;
             }
         }
-        let count = (&self.rows.bytes[self.given..]).read(buffer)?;
-        self.given += count;
+        let count = (&self.rows.bytes[self.consumed..]).read(buffer)?;
+        self.consumed += count;
         Ok(count)
     }
 }
@@ -109,6 +110,7 @@ impl RowScanner {
             (QuoteState::CellStart | QuoteState::QuoteSeen, b'"') => QuoteState::Quoted,
             (QuoteState::CellStart, b' ') => return Ok(()),
             (_, b'\n') => {
+                // The space keeps the parser from skipping a blank line, and is trimmed from the last cell later.
                 self.bytes.push(b' ');
                 self.number += 1;
                 self.length = 0;

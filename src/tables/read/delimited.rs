@@ -12,7 +12,7 @@ use super::{Cell, HeadingCounter, Line, ReadError};
 /// The separators that are tried; of those that do equally well, the last wins.
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 
-/// How many rows are searched for the header that settles the separator.
+/// How many rows are searched for the header that decides the separator.
 const ROWS_SEARCHED: u64 = 200;
 
 /// A text file, with how it is written.
@@ -36,7 +36,7 @@ impl Delimited {
             separator,
         };
         let separator =
-            stated_separator(Decoded::open(origin, encoding)?.next_piece()?).or_else(|| {
+            stated_separator(Decoded::open(origin, encoding)?.next_chunk()?).or_else(|| {
                 SEPARATORS
                     .into_iter()
                     .max_by_key(|separator| with(*separator).best_row(headings))
@@ -49,6 +49,7 @@ impl Delimited {
         (![UTF_8, UTF_16LE, UTF_16BE].contains(&self.encoding)).then(|| self.encoding.name())
     }
 
+    /// Ranks a separator: by the known headings in its best row, by those in all rows, and by the width of that row.
     fn best_row(&self, headings: HeadingCounter<'_>) -> (usize, usize, usize) {
         // The total decides for a transposed table, which has one heading in each row.
         let (mut best, mut total) = ((0, 0), 0);
@@ -79,9 +80,9 @@ impl Delimited {
         let mut line = Line::default();
         while reader.read_record(&mut record)? {
             line.restart(line.number + 1);
-            line.written = record.len();
+            line.written_cells = record.len();
             for (column, text) in record.iter().enumerate() {
-                line.set(column, Cell::Text(unguarded(text)));
+                line.set(column, Cell::Text(without_formula_guard(text)));
             }
             if line.width() > 0 && visit(&line).is_break() {
                 break;
@@ -100,7 +101,7 @@ pub(super) fn looks_like_table(path: &Path) -> bool {
         Some(
             Decoded::open(&origin, encoding)
                 .ok()?
-                .next_piece()
+                .next_chunk()
                 .ok()?
                 .to_owned(),
         )
@@ -136,7 +137,7 @@ fn stated_separator(start: &str) -> Option<u8> {
 }
 
 /// Drops the apostrophe that keeps a spreadsheet from taking text for a formula.
-fn unguarded(text: &str) -> &str {
+fn without_formula_guard(text: &str) -> &str {
     let is_guarded = |rest: &&str| {
         rest.trim_start_matches(|c: char| c == '\'' || c.is_whitespace())
             .starts_with(['=', '+', '-', '@'])

@@ -1,4 +1,4 @@
-//! Decodes a text file into UTF-8, a piece at a time.
+//! Decodes a text file into UTF-8, a chunk at a time.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor};
@@ -10,7 +10,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding};
 use super::ReadError;
 use crate::syntax::Charset;
 
-const PIECE: usize = 64 * 1024;
+const CHUNK_BYTES: usize = 64 * 1024;
 
 /// Where the bytes of a text table are.
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub(super) enum TextOrigin {
 impl TextOrigin {
     fn open(&self) -> io::Result<Box<dyn BufRead>> {
         Ok(match self {
-            Self::File(path) => Box::new(BufReader::with_capacity(PIECE, File::open(path)?)),
+            Self::File(path) => Box::new(BufReader::with_capacity(CHUNK_BYTES, File::open(path)?)),
             Self::Memory(bytes) => Box::new(Cursor::new(Arc::clone(bytes))),
         })
     }
@@ -40,7 +40,7 @@ impl TextOrigin {
 pub(super) struct Decoded {
     file: Box<dyn BufRead>,
     decoder: Decoder,
-    piece: String,
+    chunk: String,
     finished: bool,
 }
 
@@ -52,20 +52,20 @@ impl Decoded {
         Ok(Self {
             file: origin.open()?,
             decoder: encoding.new_decoder_with_bom_removal(),
-            piece: String::with_capacity(PIECE),
+            chunk: String::with_capacity(CHUNK_BYTES),
             finished: false,
         })
     }
 
-    /// The next piece of text, which is empty at the end.
-    pub(super) fn next_piece(&mut self) -> Result<&str, ReadError> {
-        self.piece.clear();
-        while self.piece.is_empty() && !self.finished {
+    /// The next chunk of text, which is empty at the end.
+    pub(super) fn next_chunk(&mut self) -> Result<&str, ReadError> {
+        self.chunk.clear();
+        while self.chunk.is_empty() && !self.finished {
             let bytes = self.file.fill_buf()?;
             self.finished = bytes.is_empty();
             let (result, used) = self.decoder.decode_to_string_without_replacement(
                 bytes,
-                &mut self.piece,
+                &mut self.chunk,
                 self.finished,
             );
             if let DecoderResult::Malformed(..) = result {
@@ -73,6 +73,6 @@ impl Decoded {
             }
             self.file.consume(used);
         }
-        Ok(&self.piece)
+        Ok(&self.chunk)
     }
 }

@@ -54,7 +54,7 @@ pub(crate) struct Line {
     /// Its number as a spreadsheet shows it, from 1.
     pub(crate) number: u64,
     /// How many cells a text file gave it, empty ones included; 0 in a workbook.
-    pub(crate) written: usize,
+    pub(crate) written_cells: usize,
     pub(crate) is_hidden: bool,
     /// The columns whose cells are struck out.
     pub(crate) struck: Vec<usize>,

@@ -37,7 +37,7 @@ pub(crate) struct Sheet {
     rows: LineSource,
 }
 
-/// What a spreadsheet program does to a whole sheet that may make it differ from what the user sees.
+/// The properties of a whole sheet that can make its content differ from what the user sees or expects.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SheetView {
     pub(crate) is_hidden: bool,

@@ -26,17 +26,17 @@ pub struct TableRecords {
     /// The record and the import of each imported row, by its sheet and number.
     pub imported: FxHashMap<(FileId, u64), (GlobalId, usize)>,
     /// The records that get no warning if nothing names them, such as the members of a list.
-    pub need_no_use: FxHashSet<GlobalId>,
+    pub may_be_unused: FxHashSet<GlobalId>,
     /// The owners that have no row, only members.
     implied: Vec<(GlobalId, TypeId)>,
     repeated: Vec<RepeatedName>,
 }
 
-/// A name that several rows have. It refers to a stand-in, which refuses to be evaluated.
+/// A name that several rows have. It refers to a placeholder, whose evaluation is an error.
 struct RepeatedName {
-    stand_in: GlobalId,
+    placeholder: GlobalId,
     rows: Vec<GlobalId>,
-    /// Whether results show the name, so that the rows must be told apart.
+    /// Whether results show the name, so that the rows must be distinguished.
     is_shown: bool,
 }
 
@@ -49,7 +49,7 @@ struct RecordDeclarer<'a> {
     declared: TableRecords,
 }
 
-/// Adds the records of the sheets to the program. One with an error refuses to be evaluated.
+/// Adds the records of the sheets to the program. One with an error fails when it is evaluated.
 pub fn declare(
     sheets: &[Arc<ScannedSheet>],
     program: &mut TypedProgram,
@@ -113,7 +113,7 @@ pub fn declare(
     declared
 }
 
-/// Keeps a global's name, but takes it out of every list of records.
+/// Makes a global fail with a message. As a constant it keeps its name, but `every` no longer lists it.
 fn make_refusal(global: &mut Global, message: String) {
     global.kind = GlobalKind::Constant;
     global.body.node.op = Op::Refuse(Box::new(literal(message, global.about.span)));
@@ -140,10 +140,10 @@ impl RecordDeclarer<'_> {
     fn add_row(&mut self, record: &mut RecordRows<'_>) -> GlobalId {
         let (label, part) = (record.label(self.program), record.first());
         let id = self.add(&label, record.ty, record.name_span());
-        let place = (part.sheet.listing.file, part.row.line.number);
+        let row = (part.sheet.listing.file, part.row.line.number);
         self.declared
             .imported
-            .extend(part.row.header.import.map(|import| (place, (id, import))));
+            .extend(part.row.header.import.map(|import| (row, (id, import))));
         id
     }
 
@@ -212,32 +212,32 @@ impl RecordDeclarer<'_> {
         }
         for (record, &id) in named() {
             let root = root_of(self.program, record.ty);
-            let meant = match rows_by_name.remove(&(root, &record.name)) {
+            let global = match rows_by_name.remove(&(root, &record.name)) {
                 None => continue,
                 Some(rows) if rows.len() == 1 => id,
                 Some(rows) => {
-                    let (stand_in, header) = (
+                    let (placeholder, header) = (
                         self.add(&record.name, root, record.name_span()),
                         record.first().row.header,
                     );
                     make_refusal(
-                        &mut self.program[stand_in],
+                        &mut self.program[placeholder],
                         RowProblem::AmbiguousName(record.name.clone()).to_string(),
                     );
                     let is_shown = header.import.is_some()
                         && header.needs_names(self.program)
                         && record.owners.is_empty();
                     self.declared.repeated.push(RepeatedName {
-                        stand_in,
+                        placeholder,
                         rows,
                         is_shown,
                     });
-                    stand_in
+                    placeholder
                 }
             };
             self.program
                 .global_names
-                .add(&record.name, Layer::Scenario, meant);
+                .add(&record.name, Layer::Scenario, global);
         }
     }
 
@@ -250,7 +250,7 @@ impl RecordDeclarer<'_> {
                 span: owner.span,
             },
         ));
-        self.declared.need_no_use.insert(member);
+        self.declared.may_be_unused.insert(member);
         Ok(())
     }
 
@@ -318,7 +318,7 @@ impl TableRecords {
             for (_, value) in fields {
                 if let Op::List(items) = &mut value.op {
                     // A row that a cell lists by name stays there, and gives an error.
-                    items.retain(|item| !matches!(item.op, Op::Global(row) if rows.contains(&row) && self.need_no_use.contains(&row)));
+                    items.retain(|item| !matches!(item.op, Op::Global(row) if rows.contains(&row) && self.may_be_unused.contains(&row)));
                     removed.extend((items.is_empty() && implied.contains(&id)).then_some(id));
                 }
             }
@@ -349,11 +349,11 @@ impl TableRecords {
                 .filter(|&id| program[id].kind == GlobalKind::Record)
                 .collect();
             if let [only] = rows[..] {
-                program[repeated.stand_in].body.node.op = Op::Global(only);
-                self.need_no_use.extend(
+                program[repeated.placeholder].body.node.op = Op::Global(only);
+                self.may_be_unused.extend(
                     program
                         .used_globals
-                        .contains(&repeated.stand_in)
+                        .contains(&repeated.placeholder)
                         .then_some(only),
                 );
             } else if repeated.is_shown {
@@ -391,7 +391,7 @@ fn add_row_to_name(
     let name = format!(
         "{} ({} {})",
         program[id].name,
-        sheet.nouns().0,
+        sheet.record_noun(),
         sheet.row_label(row)
     );
     let name_field = if let Op::Record(ty, _) = program[id].body.node.op {

@@ -22,16 +22,16 @@ struct LocatedError<'a> {
     message: String,
 }
 
-/// What errors have in common if one fix cures them all.
+/// What errors have in common if one change fixes them all.
 #[derive(PartialEq, Eq, Hash)]
 enum ErrorCause {
-    /// The requirement that refused.
+    /// The requirement that failed.
     Rule(Span),
     /// The message without the texts that it quotes.
     Cell(String),
 }
 
-/// Returns the errors. A record that has one is changed to refuse with that message wherever it is used.
+/// Returns the errors. A record that has one is changed to fail with that message wherever it is used.
 pub fn evaluate_rows(
     sheets: &[Arc<ScannedSheet>],
     records: &[GlobalId],
@@ -40,8 +40,8 @@ pub fn evaluate_rows(
     if records.is_empty() {
         return Vec::new();
     }
-    let origin = State::new(program, &program.overrides);
-    let mut machine = Machine::new(program, &origin);
+    let state = State::new(program, &program.overrides);
+    let mut machine = Machine::new(program, &state);
     let locate = |span: &Span| {
         sheets
             .iter()
@@ -67,7 +67,7 @@ pub fn evaluate_rows(
             let Some((sheet, span, (row, column))) = spans.find_map(locate) else {
                 continue;
             };
-            let message = format!("{}: {}", sheet.place(row, column), failure.message);
+            let message = format!("{}: {}", sheet.location(row, column), failure.message);
             refusals.extend((index == 0).then(|| (record, message.clone())));
             if seen.insert(message.clone()) {
                 let cause = (

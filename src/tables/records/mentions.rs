@@ -20,10 +20,10 @@ impl<'a> Mentions<'a> {
             tables.flat_map(|table| table.header.columns.iter().zip(&table.mentions))
         {
             for (target, _) in &column.targets {
-                let Type::Record(types) = item_type(target.takes(program)) else {
+                let Type::Record(types) = item_type(target.cell_type(program)) else {
                     continue;
                 };
-                let is_list = matches!(target.takes(program), Type::List(_));
+                let is_list = matches!(target.cell_type(program), Type::List(_));
                 for text in texts.iter().flatten() {
                     let inner = text.trim_matches(['[', ']']);
                     // A name may hold a comma itself, so every way to split the cell counts.

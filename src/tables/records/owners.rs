@@ -20,7 +20,7 @@ use crate::tables::sheet::ScannedSheet;
 use crate::tables::words::{is_absent, name_key};
 
 /// The most warnings about the spelling of owners.
-const MAX_RESPELT: usize = 20;
+const MAX_SPELLING_WARNINGS: usize = 20;
 
 pub struct OwnerResolver<'a> {
     program: &'a TypedProgram,
@@ -156,7 +156,7 @@ impl<'a> OwnerResolver<'a> {
         );
         let hint = format!(
             "write the {word} in every {}, or `none` where there is none",
-            sheet.nouns().0
+            sheet.record_noun()
         );
         for (rows, message) in [
             (
@@ -219,20 +219,20 @@ impl<'a> OwnerResolver<'a> {
                 .iter_mut()
                 .filter(|owner| !established.contains(&(owner.ty, owner.name.clone())))
             {
-                let meant = preferred[&(owner.ty, name_key(&owner.name))];
-                if *meant != owner.name && !name_key(meant).is_empty() {
-                    if warned.len() < MAX_RESPELT && warned.insert(owner.name.clone()) {
+                let spelling = preferred[&(owner.ty, name_key(&owner.name))];
+                if *spelling != owner.name && !name_key(spelling).is_empty() {
+                    if warned.len() < MAX_SPELLING_WARNINGS && warned.insert(owner.name.clone()) {
                         let warning = part.sheet.warning(
                             &[part.row.line.number],
                             owner.column,
-                            &format!("`{}` is read as `{meant}`", owner.name),
+                            &format!("`{}` is read as `{spelling}`", owner.name),
                         );
                         self.warnings
                             .extend(warning.map(|warning| {
                                 warning.hint("spell it in the same way everywhere")
                             }));
                     }
-                    owner.name.clone_from(meant);
+                    owner.name.clone_from(spelling);
                 }
             }
         }

@@ -14,18 +14,18 @@ use crate::tables::sheet::ScannedSheet;
 
 /// One row of a record.
 #[derive(Clone, Copy)]
-pub struct RowPart<'a> {
+pub struct RecordPart<'a> {
     pub sheet: &'a ScannedSheet,
     pub row: TableRow<'a>,
 }
 
-impl RowPart<'_> {
+impl RecordPart<'_> {
     pub fn span(self, column: Option<usize>) -> Span {
         self.sheet.span(self.row.line.number, column)
     }
 
     /// The first column, by which the halves of a wide table are joined, and its cell.
-    fn joint(self) -> (Option<usize>, String) {
+    fn join_key(self) -> (Option<usize>, String) {
         let column = self.row.header.line.filled().next().map(|(at, _)| at);
         (
             column,
@@ -43,7 +43,7 @@ impl RowPart<'_> {
         for column in &self.row.header.columns {
             if let Some(reader) =
                 self.row
-                    .reader(program, ty, column, self.span(Some(column.at)))?
+                    .reader(program, ty, column, self.span(Some(column.index)))?
             {
                 fields.extend(
                     self.row
@@ -76,14 +76,14 @@ pub struct OwnerName {
 
 pub struct RecordRows<'a> {
     /// Never empty.
-    parts: Vec<RowPart<'a>>,
+    parts: Vec<RecordPart<'a>>,
     /// Empty if no cell gives it.
     pub name: String,
     pub owners: Vec<OwnerName>,
-    /// The family, if the row's type cannot be read.
+    /// The root type, if the row's type cannot be read.
     pub ty: TypeId,
     alias: Option<Alias>,
-    /// What stands for its value if it has a error.
+    /// The `refuse` expression that replaces its value if it has an error.
     refusal: Option<Node>,
 }
 
@@ -94,7 +94,7 @@ pub fn collect_rows<'a>(
 ) -> Vec<RecordRows<'a>> {
     let mut records: Vec<RecordRows<'a>> = Vec::new();
     for sheet in sheets {
-        let mut joints = FxHashMap::default();
+        let mut join_keys = FxHashMap::default();
         for table in sheet
             .layout
             .tables
@@ -102,33 +102,33 @@ pub fn collect_rows<'a>(
             .filter(|table| !table.header.is_streamed)
         {
             if !table.continues {
-                joints.clear();
+                join_keys.clear();
             }
             for line in &table.lines {
-                let part = RowPart {
+                let part = RecordPart {
                     sheet,
                     row: sheet.row(table, line),
                 };
-                let (column, joint) = part.joint();
+                let (column, join_key) = part.join_key();
                 if !table.continues {
-                    joints
-                        .entry(joint)
+                    join_keys
+                        .entry(join_key)
                         .and_modify(|index| *index = None)
                         .or_insert(Some(records.len()));
                     records.push(RecordRows::new(part, program));
-                } else if let Some(&Some(index)) = joints.get(&joint) {
+                } else if let Some(&Some(index)) = join_keys.get(&join_key) {
                     let record: &mut RecordRows<'a> = &mut records[index];
                     if record
                         .parts
                         .iter()
                         .any(|other| std::ptr::eq(other.row.header, part.row.header))
                     {
-                        record.refuse(part, &RowProblem::ContinuedTwice(joint).at(column));
+                        record.refuse(part, &RowProblem::ContinuedTwice(join_key).at(column));
                     }
                     record.parts.push(part);
                 } else {
                     let refusal =
-                        Some(part.refusal(&RowProblem::NothingToContinue(joint).at(column)));
+                        Some(part.refusal(&RowProblem::NothingToContinue(join_key).at(column)));
                     records.push(RecordRows {
                         refusal,
                         name: String::new(),
@@ -156,14 +156,14 @@ fn refuse_unfinished<'a>(sheet: &'a ScannedSheet, records: &mut [RecordRows<'a>]
         if record.parts.len() <= later.iter().take_while(|table| table.continues).count() {
             record.refuse(
                 first,
-                &RowProblem::Lacks("row that continues it below").at(first.joint().0),
+                &RowProblem::Missing("row that continues it below").at(first.join_key().0),
             );
         }
     }
 }
 
 impl<'a> RecordRows<'a> {
-    fn new(part: RowPart<'a>, program: &TypedProgram) -> Self {
+    fn new(part: RecordPart<'a>, program: &TypedProgram) -> Self {
         let header = part.row.header;
         let mut record = Self {
             parts: vec![part],
@@ -173,7 +173,7 @@ impl<'a> RecordRows<'a> {
             alias: None,
             refusal: None,
         };
-        match part.row.text(header.name) {
+        match part.row.text(header.name_column) {
             Ok(name) => record.name = name.unwrap_or_default(),
             Err(error) => record.refuse(part, &error),
         }
@@ -184,12 +184,12 @@ impl<'a> RecordRows<'a> {
         record
     }
 
-    pub fn first(&self) -> RowPart<'a> {
+    pub fn first(&self) -> RecordPart<'a> {
         self.parts[0]
     }
 
     pub fn name_span(&self) -> Span {
-        self.first().span(self.first().row.header.name)
+        self.first().span(self.first().row.header.name_column)
     }
 
     pub fn owner_names(&self) -> Vec<&str> {
@@ -199,7 +199,7 @@ impl<'a> RecordRows<'a> {
             .collect()
     }
 
-    /// Its name, or else one made from its owners and its place. It refuses if it has neither and needs a name.
+    /// Its name, or else one made from its owners and its row. It refuses if it has neither and needs a name.
     pub fn label(&mut self, program: &TypedProgram) -> String {
         let part = self.first();
         if !self.name.is_empty() {
@@ -208,20 +208,20 @@ impl<'a> RecordRows<'a> {
             let column =
                 part.row
                     .header
-                    .name
+                    .name_column
                     .or(part.row.header.owners.first().map(|owner| owner.0));
-            self.refuse(part, &RowProblem::Lacks("name").at(column));
+            self.refuse(part, &RowProblem::Missing("name").at(column));
         }
-        let place = [
-            part.sheet.nouns().0,
+        let location = [
+            part.sheet.record_noun(),
             &part.sheet.row_label(part.row.line.number),
         ]
         .join(" ");
-        [self.owner_names(), vec![&place]].concat().join(" ")
+        [self.owner_names(), vec![&location]].concat().join(" ")
     }
 
-    /// Its first error is the one that stands.
-    pub fn refuse(&mut self, part: RowPart<'_>, error: &RowError) {
+    /// Only its first error is kept.
+    pub fn refuse(&mut self, part: RecordPart<'_>, error: &RowError) {
         self.refusal.get_or_insert_with(|| part.refusal(error));
     }
 
@@ -271,18 +271,18 @@ impl<'a> RecordRows<'a> {
                 .into_iter()
                 .flat_map(|import| &program.imports[import].constants)
         };
-        let is_lacking = |index: &usize| {
+        let is_missing = |index: &usize| {
             record.fields[*index].is_required()
                 && fields.iter().all(|field| field.0 != *index)
                 && constants().all(|constant| constant.0 != *index)
         };
-        if let Some(field) = (0..record.fields.len()).find(is_lacking) {
+        if let Some(field) = (0..record.fields.len()).find(is_missing) {
             let with_column = self
                 .parts
                 .iter()
                 .find(|part| part.row.header.column_of_field(self.ty, field).is_some());
             let part = with_column.unwrap_or(&self.parts[0]);
-            return Err(part.refusal(&part.row.lacks(program, self.ty, field)));
+            return Err(part.refusal(&part.row.missing_field(program, self.ty, field)));
         }
         Ok(Node {
             op: Op::Record(self.ty, fields),

@@ -1,4 +1,4 @@
-//! Near misses in the text fields of records, such as the state `Operating` where a study selects `operating`.
+//! Different spellings in the text fields of records, such as the state `Operating` where a study selects `operating`.
 //!
 //! A field selects if it is a list of texts, and another type has a text field of the same name. The rules compare such
 //! texts exactly, so they are given one spelling here. Other text fields are never changed.
@@ -14,7 +14,7 @@ use crate::check::types::Type;
 use crate::eval::{Machine, State};
 use crate::syntax::{Diagnostic, Span, advise, quoted_list, suggest};
 use crate::tables::cell::literal;
-use crate::tables::sheet::{ScannedSheet, with_place};
+use crate::tables::sheet::{ScannedSheet, with_location};
 use crate::tables::words::{has_all_words, name_key, words};
 
 /// The most warnings of one kind about one field.
@@ -59,14 +59,19 @@ pub fn unify_spellings(
             name: &name,
             warnings: &mut warnings,
         };
-        for (text, meant) in check.near_misses(&texts, is_selected) {
-            replacements.push((text.record, text.span, text.text.clone(), meant.to_owned()));
+        for (text, spelling) in check.spelling_variants(&texts, is_selected) {
+            replacements.push((
+                text.record,
+                text.span,
+                text.text.clone(),
+                spelling.to_owned(),
+            ));
         }
         if is_selected {
             check.selections(&texts);
         }
     }
-    for (record, span, written, meant) in replacements {
+    for (record, span, written, spelling) in replacements {
         let mut node = program[record].body.node.clone();
         let Op::Record(_, fields) = &mut node.op else {
             continue;
@@ -83,7 +88,7 @@ pub fn unify_spellings(
                 .iter_mut()
                 .filter(|item| item.span == span && text_of(item, program) == Some(&written))
             {
-                *item = literal(&meant, span);
+                *item = literal(&spelling, span);
             }
         }
         program[record].body.node = node;
@@ -163,8 +168,8 @@ fn collect_texts(
     // Evaluating a record is slow, so it is only done where a written text has to be compared with a default.
     not_written.retain(|(_, _, name)| texts.contains_key(*name));
     if !not_written.is_empty() {
-        let origin = State::new(program, &program.overrides);
-        let mut machine = Machine::new(program, &origin);
+        let state = State::new(program, &program.overrides);
+        let mut machine = Machine::new(program, &state);
         for (record, field, name) in not_written {
             machine.begin_row();
             if let Ok(value) = machine
@@ -198,14 +203,14 @@ struct FieldCheck<'a> {
 impl FieldCheck<'_> {
     fn warn(&mut self, span: Span, message: &str, hint: impl Into<String>) {
         self.warnings.push(
-            Diagnostic::warning(with_place(self.sheets, span, message))
+            Diagnostic::warning(with_location(self.sheets, span, message))
                 .at(span, "")
                 .hint(hint),
         );
     }
 
     /// Warns of texts that differ only in spelling. Returns those to be replaced, each with its new spelling.
-    fn near_misses<'t>(
+    fn spelling_variants<'t>(
         &mut self,
         texts: &'t [FieldText],
         is_selected: bool,
@@ -213,19 +218,19 @@ impl FieldCheck<'_> {
         let (mut spellings, mut warned, mut replaced) =
             (FxHashMap::default(), FxHashSet::default(), Vec::new());
         for text in texts.iter().filter(|text| !name_key(&text.text).is_empty()) {
-            let meant = *spellings
+            let spelling = *spellings
                 .entry(name_key(&text.text))
                 .or_insert(text.text.as_str());
-            if meant == text.text || text.role == TextRole::Default {
+            if spelling == text.text || text.role == TextRole::Default {
                 continue;
             }
             if warned.len() < MAX_WARNINGS && warned.insert(&text.text) {
                 let (name, written) = (self.name, &text.text);
                 let message = if is_selected {
-                    format!("the {name} `{written}` is read as `{meant}`")
+                    format!("the {name} `{written}` is read as `{spelling}`")
                 } else {
                     format!(
-                        "the {name} `{written}` differs from `{meant}` only in letter case or punctuation, and is read as a different one"
+                        "the {name} `{written}` differs from `{spelling}` only in letter case or punctuation, and is read as a different one"
                     )
                 };
                 self.warn(
@@ -234,12 +239,12 @@ impl FieldCheck<'_> {
                     "if they are the same, spell them in the same way",
                 );
             }
-            replaced.extend(is_selected.then_some((text, meant)));
+            replaced.extend(is_selected.then_some((text, spelling)));
         }
         replaced
     }
 
-    /// Warns of selections that match nothing, and of records that narrowly miss a selection.
+    /// Warns of selections that match nothing, and of records whose text is similar to a selected one.
     fn selections(&mut self, texts: &[FieldText]) {
         let name = self.name;
         let (selections, values): (Vec<_>, Vec<_>) = texts

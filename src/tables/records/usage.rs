@@ -11,7 +11,7 @@ use crate::check::program::{GlobalId, TypeId, TypedProgram};
 use crate::check::types::Type;
 use crate::syntax::{Diagnostic, quoted_list, suggest};
 use crate::tables::layout::root_of;
-use crate::tables::sheet::{ScannedSheet, with_place};
+use crate::tables::sheet::{ScannedSheet, with_location};
 use crate::tables::words::name_key;
 
 /// The most names in one warning, and the most warnings about similar names.
@@ -26,7 +26,7 @@ pub fn check_usage(
     program: &TypedProgram,
     consumed_types: &[&str],
 ) -> Vec<Diagnostic> {
-    let typed: Vec<_> = program
+    let with_types: Vec<_> = program
         .scenario_records
         .iter()
         .filter_map(|&id| match &program[id].ty {
@@ -44,7 +44,7 @@ pub fn check_usage(
             .iter()
             .any(|&consumed| program.descends(ty, consumed))
     };
-    let mut warnings = similar_names(sheets, program, &typed);
+    let mut warnings = similar_names(sheets, program, &with_types);
     // A file of records alone is a library, which a later run will use.
     let has_streamed_rows = sheets
         .iter()
@@ -52,17 +52,17 @@ pub fn check_usage(
         .any(|table| table.header.is_streamed);
     if program.sweeps.is_empty()
         && !has_streamed_rows
-        && !typed.iter().any(|(_, ty)| is_consumed(*ty))
+        && !with_types.iter().any(|(_, ty)| is_consumed(*ty))
     {
         return warnings;
     }
     let mentions = Mentions::of(sheets, program);
     let mut families = std::collections::BTreeMap::<_, [Vec<GlobalId>; 2]>::new();
-    for &(id, ty) in &typed {
+    for &(id, ty) in &with_types {
         let root = root_of(program, ty);
         let is_used = is_consumed(ty)
             || program.used_globals.contains(&id)
-            || records.need_no_use.contains(&id)
+            || records.may_be_unused.contains(&id)
             || mentions.has(root, &program[id].name);
         families.entry(root).or_default()[usize::from(is_used)].push(id);
     }
@@ -90,7 +90,7 @@ fn unused_records(
             .map(|&id| program[id].name.as_str()),
     );
     let message = match unused.len() {
-        1 => with_place(
+        1 => with_location(
             sheets,
             program[unused[0]].about.span,
             &format!("nothing uses the {word} {names}"),
@@ -108,8 +108,8 @@ fn unused_records(
             warning.at(program[id].about.span, "no result depends on this")
         });
     for name in unused.iter().take(MAX_NAMES).map(|&id| &program[id].name) {
-        if let Some(meant) = suggest(name, used.iter().map(|&id| program[id].name.as_str())) {
-            warning = warning.hint(format!("is `{name}` a misspelling of `{meant}`?"));
+        if let Some(suggestion) = suggest(name, used.iter().map(|&id| program[id].name.as_str())) {
+            warning = warning.hint(format!("is `{name}` a misspelling of `{suggestion}`?"));
         }
     }
     warning
@@ -127,7 +127,7 @@ fn similar_names(
         let first = &program[*first_with_key.entry((root_of(program, ty), key)).or_insert(id)];
         (first.name != record.name && !is_empty).then(|| {
             let message = format!("`{}` and `{}` differ only in letter case or punctuation, and are read as two records", record.name, first.name);
-            Diagnostic::warning(with_place(sheets, record.about.span, &message))
+            Diagnostic::warning(with_location(sheets, record.about.span, &message))
                 .at(record.about.span, "this one")
                 .at(first.about.span, "and this one")
                 .hint("remove one of them, or give them clearly different names")

@@ -45,7 +45,7 @@ fn a_doubtful_coordinate_is_refused() {
     for (table, cause) in [
         (
             "latitude,sign,longitude\n12,-,77",
-            "`sign` seems to give the side of `latitude`",
+            "`sign` seems to give the hemisphere of `latitude`",
         ),
         (
             "latitude,N/S,longitude\n12,S,77\n13,,78",

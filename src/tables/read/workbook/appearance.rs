@@ -31,7 +31,7 @@ pub(super) struct CellStyle {
     pub(super) is_struck: bool,
 }
 
-/// What a sheet says about its cells besides their values and styles.
+/// What a sheet stores about its cells besides their values and styles.
 #[derive(Debug, Default)]
 pub(super) struct Appearance {
     pub(super) view: SheetView,
@@ -153,7 +153,7 @@ impl<'a> LineBuilder<'a> {
             DataRef::SharedString(text) => {
                 line.set(column, Cell::Text(&style.format.show_text(text)));
             }
-            DataRef::Error(error) => line.set(column, Cell::Unreadable(&holds_error(error))),
+            DataRef::Error(error) => line.set(column, Cell::Unreadable(&error_reason(error))),
         }
         if line.cell(column) != Cell::Empty
             && (style.is_struck || self.appearance.struck.binary_search(&position).is_ok())
@@ -169,7 +169,7 @@ impl<'a> LineBuilder<'a> {
         Ok(())
     }
 
-    /// Returns the position of the last one.
+    /// Adds the unreadable cells up to a position, because calamine skips some. Returns the position of the last one.
     fn push_unreadable_up_to(&mut self, end: Position) -> Result<Option<Position>, ReadError> {
         let mut last = None;
         while let Some(((position, reason), rest)) = self
@@ -242,6 +242,6 @@ impl<'a> LineBuilder<'a> {
     }
 }
 
-pub(super) fn holds_error(error: impl std::fmt::Display) -> String {
+pub(super) fn error_reason(error: impl std::fmt::Display) -> String {
     format!("the cell holds the error {error}")
 }

@@ -15,7 +15,7 @@ const MAX_WORKBOOK_MIB: u64 = 1024;
 /// The most for a part other than a sheet, in MiB; sheets stream, but these are held in memory.
 const MAX_PART_MIB: u64 = 256;
 
-const PIECE: u64 = 64 * 1024;
+const CHUNK_BYTES: u64 = 64 * 1024;
 
 pub(super) type Archive = ZipArchive<BufReader<File>>;
 
@@ -52,7 +52,7 @@ fn unpack(mut part: impl Read, size: u64) -> Result<(), ReadError> {
         window.clear();
         let count = part
             .by_ref()
-            .take(PIECE)
+            .take(CHUNK_BYTES)
             .read_to_end(&mut window)
             .map_err(ReadError::damaged)?;
         if count == 0 {

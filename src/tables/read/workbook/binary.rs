@@ -13,7 +13,7 @@ pub(super) struct RecordBytes<'a>(pub(super) &'a [u8]);
 impl<'a> RecordBytes<'a> {
     pub(super) fn slice(self, at: usize, length: usize) -> Result<&'a [u8], ReadError> {
         self.0
-            .get(at..at.saturating_add(length))
+            .get(at..index.saturating_add(length))
             .ok_or_else(|| ReadError::damaged("a record is cut short"))
     }
 
@@ -44,7 +44,7 @@ pub(super) struct StyleTable {
     pub(super) format_codes: FxHashMap<u16, String>,
     struck_fonts: Vec<bool>,
     styles: Vec<CellStyle>,
-    plain: CellStyle,
+    default_style: CellStyle,
 }
 
 impl StyleTable {
@@ -68,11 +68,11 @@ impl StyleTable {
         let index = sheet.cell_styles.get(&position);
         index
             .and_then(|index| self.styles.get(*index as usize))
-            .unwrap_or(&self.plain)
+            .unwrap_or(&self.default_style)
     }
 }
 
-/// What the records of a sheet say besides its values.
+/// What the records of a sheet hold besides its values.
 #[derive(Default)]
 pub(super) struct BinarySheet {
     pub(super) appearance: Appearance,

@@ -2,6 +2,8 @@
 //!
 //! A cell is read as the user sees it. That depends on its number format, on merged cells and on hidden rows, which
 //! `calamine` does not give for every format, so each format has its own pass that collects them.
+//!
+//! A part is one file in the zip archive of a workbook, as in ECMA-376.
 
 mod appearance;
 mod archive;

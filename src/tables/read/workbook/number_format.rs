@@ -76,7 +76,7 @@ impl NumberFormat {
             .map(FormatSection::label)
             .filter(|label| *label != (String::new(), String::new()));
         sections.truncate(3);
-        if sections.iter().all(FormatSection::is_plain) {
+        if sections.iter().all(FormatSection::keeps_meaning) {
             sections.clear();
         }
         Self {
@@ -85,7 +85,7 @@ impl NumberFormat {
         }
     }
 
-    /// The built-in formats that are not plain (ECMA-376 Part 1, 18.8.30).
+    /// The built-in formats that change the meaning (ECMA-376 Part 1, 18.8.30).
     pub(super) fn built_in(id: u16) -> Self {
         Self::parse(match id {
             9 | 10 => "0%",
@@ -103,10 +103,10 @@ impl NumberFormat {
         })
     }
 
-    /// Calls `take` with the cell that the user sees.
-    pub(super) fn show(&self, stored: f64, take: impl FnOnce(Cell<'_>)) {
+    /// Calls `visit` with the cell that the user sees.
+    pub(super) fn show(&self, stored: f64, visit: impl FnOnce(Cell<'_>)) {
         let Some(index) = self.section_for(stored).filter(|_| stored.is_finite()) else {
-            return take(Cell::Number(stored));
+            return visit(Cell::Number(stored));
         };
         let section = &self.sections[index];
         let (prefix, suffix) = section.label();
@@ -124,15 +124,15 @@ impl NumberFormat {
             (size, "")
         };
         if self.is_clock() {
-            take(Cell::Text(&format!("{sign}{}", section.clock(size))));
+            visit(Cell::Text(&format!("{sign}{}", section.clock(size))));
         } else if section.has_marks_between_digits() {
-            take(Cell::Text(&format!("{sign}{}", section.fill_digits(size))));
+            visit(Cell::Text(&format!("{sign}{}", section.fill_digits(size))));
         } else if !section.tokens.contains(&Digit) {
-            take(Cell::Number(stored));
+            visit(Cell::Number(stored));
         } else if prefix.is_empty() && suffix.is_empty() && section.power_of_ten() == 0 {
-            take(Cell::Number(number));
+            visit(Cell::Number(number));
         } else {
-            take(Cell::Formatted(
+            visit(Cell::Formatted(
                 number,
                 &format!("{prefix}{number}{suffix}"),
             ));
@@ -187,7 +187,7 @@ impl FormatSection {
         }
     }
 
-    fn is_plain(&self) -> bool {
+    fn keeps_meaning(&self) -> bool {
         self.power_of_ten() == 0
             && self
                 .tokens

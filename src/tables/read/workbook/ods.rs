@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::appearance::{
     Appearance, CellStyle, MAX_COLUMNS, MAX_MILLION_CELLS, MAX_SHEET_ROWS, NOT_CALCULATED,
-    holds_error,
+    error_reason,
 };
 use super::archive::Archive;
 use super::ods_styles::OdsStyles;
@@ -20,13 +20,13 @@ use crate::tables::read::{ReadError, Sheet};
 const MAX_SPACES: usize = 100;
 
 pub(super) fn open(archive: &mut Archive) -> Result<Vec<Sheet>, ReadError> {
-    read_part(archive, "META-INF/manifest.xml", |event| match event {
+    read_part(archive, "META-INF/manifest.xml", &mut |event| match event {
         XmlEvent::Open("encryption-data", _) => Err(ReadError::Encrypted),
         _ => Ok(()),
     })?;
     let mut reader = OdsReader::default();
     for part in ["styles.xml", "content.xml"] {
-        read_part(archive, part, |event| reader.take(&event))?;
+        read_part(archive, part, &mut |event| reader.take(&event))?;
     }
     Ok(reader.sheets)
 }
@@ -242,7 +242,7 @@ impl OdsSheet {
         } else if cell.is_error {
             self.appearance
                 .unreadable
-                .push(((self.row.index, column), holds_error(&cell.text).into()));
+                .push(((self.row.index, column), error_reason(&cell.text).into()));
         }
         if cell.value.is_some() || !cell.text.is_empty() {
             self.row.cells.push((column, cell));

@@ -137,7 +137,7 @@ fn workbook_stream(path: &Path) -> Result<Vec<u8>, ReadError> {
 /// Calls `visit` with each record up to the end of the substream, except the content of embedded charts.
 fn read_records(
     mut bytes: &[u8],
-    mut visit: impl FnMut(u16, RecordBytes<'_>) -> Result<(), ReadError>,
+    visit: &mut dyn FnMut(u16, RecordBytes<'_>) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
     let mut depth = 0_usize;
     loop {
@@ -173,7 +173,7 @@ fn text(record: RecordBytes<'_>, at: usize, length: usize) -> Result<String, Rea
 /// The styles, and the name and offset of each sheet.
 fn read_globals(stream: &[u8]) -> Result<(StyleTable, Vec<(String, usize)>), ReadError> {
     let (mut styles, mut sheets, mut has_begun) = (StyleTable::default(), Vec::new(), false);
-    read_records(stream, |kind, record| {
+    read_records(stream, &mut |kind, record| {
         match kind {
             BOF if has_begun => return Err(ReadError::damaged("its list of sheets has no end")),
             BOF if record.u16(0)? != BIFF8 => return Err(ReadError::OldWorkbook),
@@ -224,7 +224,7 @@ fn scan_sheet(
     formulas: &mut FormulaResults,
 ) -> Result<BinarySheet, ReadError> {
     let (mut sheet, mut is_calculation_manual) = (BinarySheet::default(), false);
-    read_records(bytes, |kind, record| {
+    read_records(bytes, &mut |kind, record| {
         let position =
             || Ok::<_, ReadError>((u32::from(record.u16(0)?), u32::from(record.u16(2)?)));
         let style_offsets = match kind {

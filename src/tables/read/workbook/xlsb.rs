@@ -7,7 +7,7 @@ use std::path::Path;
 use calamine::{Dimensions, Reader, SheetType, SheetVisible, Xlsb};
 use rustc_hash::FxHashMap;
 
-use super::appearance::holds_error;
+use super::appearance::error_reason;
 use super::archive::Archive;
 use super::binary::{BinarySheet, RecordBytes, StyleTable};
 use super::panics::call_calamine;
@@ -63,7 +63,7 @@ pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, Rea
 fn read_records(
     archive: &mut Archive,
     part: &str,
-    mut visit: impl FnMut(u32, RecordBytes<'_>) -> Result<(), ReadError>,
+    visit: &mut dyn FnMut(u32, RecordBytes<'_>) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
     let mut bytes = Vec::new();
     if let Some(index) = find_part(archive, part) {
@@ -103,7 +103,7 @@ fn text(record: RecordBytes<'_>, at: usize) -> Result<String, ReadError> {
 /// The part of each sheet, by the sheet's name.
 fn sheet_parts(archive: &mut Archive) -> Result<FxHashMap<String, String>, ReadError> {
     let (targets, mut parts) = (relationships(archive, MAIN_PART)?, FxHashMap::default());
-    read_records(archive, MAIN_PART, |kind, record| {
+    read_records(archive, MAIN_PART, &mut |kind, record| {
         // A module sheet has no part, and a null text in place of its id.
         if kind == BUNDLE_SHEET && record.u32(8)? != u32::MAX {
             let part = targets
@@ -121,7 +121,7 @@ fn sheet_parts(archive: &mut Archive) -> Result<FxHashMap<String, String>, ReadE
 
 fn read_styles(archive: &mut Archive) -> Result<StyleTable, ReadError> {
     let (mut styles, mut is_in_cell_styles) = (StyleTable::default(), false);
-    read_records(archive, "xl/styles.bin", |kind, record| {
+    read_records(archive, "xl/styles.bin", &mut |kind, record| {
         match kind {
             FORMAT => _ = styles.format_codes.insert(record.u16(0)?, text(record, 2)?),
             FONT => styles.add_font(record)?,
@@ -136,7 +136,7 @@ fn read_styles(archive: &mut Archive) -> Result<StyleTable, ReadError> {
 
 fn scan_sheet(archive: &mut Archive, part: &str) -> Result<BinarySheet, ReadError> {
     let (mut sheet, mut row) = (BinarySheet::default(), 0);
-    read_records(archive, part, |kind, record| {
+    read_records(archive, part, &mut |kind, record| {
         let appearance = &mut sheet.appearance;
         match kind {
             ROW_HEADER => {
@@ -148,7 +148,7 @@ fn scan_sheet(archive: &mut Archive, part: &str) -> Result<BinarySheet, ReadErro
             // calamine skips this record, which would leave the cell empty.
             FORMULA_ERROR => appearance
                 .unreadable
-                .push(((row, record.u32(0)?), holds_error("of a formula").into())),
+                .push(((row, record.u32(0)?), error_reason("of a formula").into())),
             FIRST_VALUE_CELL..FORMULA_ERROR => {
                 _ = sheet
                     .cell_styles

@@ -10,7 +10,7 @@ use calamine::{Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::appearance::{
-    Appearance, CellStyle, LineBuilder, NOT_CALCULATED, Position, holds_error,
+    Appearance, CellStyle, LineBuilder, NOT_CALCULATED, Position, error_reason,
 };
 use super::archive::Archive;
 use super::number_format::NumberFormat;
@@ -28,9 +28,9 @@ pub(in crate::tables::read) struct XlsxSheet {
     appearance: Arc<Appearance>,
 }
 
-/// What the workbook's own parts say about all sheets.
+/// The settings and tables of the workbook that apply to all its sheets.
 #[derive(Default)]
-struct WorkbookFacts {
+struct WorkbookInfo {
     /// The part of each sheet, by the sheet's name.
     parts: FxHashMap<String, String>,
     /// Libraries that write formulas cannot calculate them. They store 0 and ask for a calculation on loading.
@@ -42,7 +42,7 @@ struct WorkbookFacts {
 
 pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, ReadError> {
     let workbook = parse(path)?;
-    let facts = WorkbookFacts::read(archive)?;
+    let info = WorkbookInfo::read(archive)?;
     let listed = workbook.sheets_metadata().to_owned();
     let workbook = Arc::new((path.to_owned(), Mutex::new(workbook)));
     let mut sheets = Vec::new();
@@ -50,11 +50,11 @@ pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, Rea
         .into_iter()
         .filter(|sheet| sheet.typ == SheetType::WorkSheet)
     {
-        let part = facts
+        let part = info
             .parts
             .get(&sheet.name)
             .ok_or_else(|| ReadError::damaged("a sheet is missing"))?;
-        let mut appearance = SheetScanner::scan(archive, part, &facts)?;
+        let mut appearance = SheetScanner::scan(archive, part, &info)?;
         appearance.view.is_hidden = sheet.visible != SheetVisible::Visible;
         sheets.push(Sheet {
             name: Some(sheet.name.clone()),
@@ -103,7 +103,7 @@ impl XlsxSheet {
             ),
             is_struck: style.font.as_ref().is_some_and(|font| font.strikethrough),
         };
-        let (styles, plain): (Vec<_>, _) = (
+        let (styles, default_style): (Vec<_>, _) = (
             cells.styles().iter().map(convert).collect(),
             CellStyle::default(),
         );
@@ -113,7 +113,7 @@ impl XlsxSheet {
                 Ok(Some((cell, style))) => builder.push(
                     cell.get_position(),
                     cell.get_value(),
-                    styles.get(style).unwrap_or(&plain),
+                    styles.get(style).unwrap_or(&default_style),
                 )?,
                 Ok(None) => return builder.finish(),
                 // calamine does not know newer errors such as `#SPILL!`. The scanner has recorded the cell.
@@ -125,24 +125,24 @@ impl XlsxSheet {
     }
 }
 
-impl WorkbookFacts {
+impl WorkbookInfo {
     fn read(archive: &mut Archive) -> Result<Self, ReadError> {
         let main = relationships(archive, "")?
             .remove("officeDocument")
             .unwrap_or_else(|| "xl/workbook.xml".to_owned());
-        let (targets, mut facts) = (relationships(archive, &main)?, Self::default());
-        read_part(archive, &main, |event| {
+        let (targets, mut info) = (relationships(archive, &main)?, Self::default());
+        read_part(archive, &main, &mut |event| {
             match event {
                 XmlEvent::Open("sheet", sheet) => {
-                    facts.parts.extend(
+                    info.parts.extend(
                         targets
                             .get(&sheet.text("id"))
                             .map(|part| (sheet.text("name"), part.clone())),
                     );
                 }
                 XmlEvent::Open("calcPr", calculation) => {
-                    facts.awaits_calculation = calculation.is_true("fullCalcOnLoad");
-                    facts.is_calculation_manual = calculation.text("calcMode") == "manual";
+                    info.awaits_calculation = calculation.is_true("fullCalcOnLoad");
+                    info.is_calculation_manual = calculation.text("calcMode") == "manual";
                 }
                 _ => {}
             }
@@ -152,18 +152,18 @@ impl WorkbookFacts {
         read_part(
             archive,
             targets.get("sharedStrings").map_or("", String::as_str),
-            |event| {
+            &mut |event| {
                 match event {
                     XmlEvent::Close("si") => index += 1,
                     XmlEvent::Open("strike", strike) if is_on(strike) => {
-                        _ = facts.struck_strings.insert(index);
+                        _ = info.struck_strings.insert(index);
                     }
                     _ => {}
                 }
                 Ok(())
             },
         )?;
-        Ok(facts)
+        Ok(info)
     }
 }
 
@@ -187,15 +187,15 @@ impl SheetScanner {
     fn scan(
         archive: &mut Archive,
         part: &str,
-        facts: &WorkbookFacts,
+        info: &WorkbookInfo,
     ) -> Result<Appearance, ReadError> {
         let mut scanner = Self::default();
-        read_part(archive, part, |event| {
+        read_part(archive, part, &mut |event| {
             match event {
                 XmlEvent::Open(name, attributes) => scanner.open(name, attributes),
                 XmlEvent::Text(text) if scanner.is_in_value => scanner.value.push_str(text),
                 XmlEvent::Close("v" | "t") => scanner.is_in_value = false,
-                XmlEvent::Close("c") => scanner.close_cell(facts),
+                XmlEvent::Close("c") => scanner.close_cell(info),
                 XmlEvent::Close("row") => {
                     scanner.position = (scanner.position.0.saturating_add(1), 0);
                 }
@@ -252,30 +252,30 @@ impl SheetScanner {
         }
     }
 
-    fn close_cell(&mut self, facts: &WorkbookFacts) {
+    fn close_cell(&mut self, info: &WorkbookInfo) {
         let (appearance, value) = (&mut self.appearance, self.value.trim());
-        let is_dummy = match self.kind.as_str() {
+        let is_placeholder = match self.kind.as_str() {
             // A formula may really give an empty text.
-            "str" | "inlineStr" => value.is_empty() && facts.awaits_calculation,
+            "str" | "inlineStr" => value.is_empty() && info.awaits_calculation,
             "s" | "b" => value.is_empty(),
-            _ => value.is_empty() || (facts.awaits_calculation && value.parse() == Ok(0.0)),
+            _ => value.is_empty() || (info.awaits_calculation && value.parse() == Ok(0.0)),
         };
-        if self.has_formula && is_dummy {
+        if self.has_formula && is_placeholder {
             appearance
                 .unreadable
                 .push((self.position, NOT_CALCULATED.into()));
         } else if self.kind == "e" {
             appearance
                 .unreadable
-                .push((self.position, holds_error(value).into()));
+                .push((self.position, error_reason(value).into()));
         } else if self.kind == "s"
             && value
                 .parse()
-                .is_ok_and(|index| facts.struck_strings.contains(&index))
+                .is_ok_and(|index| info.struck_strings.contains(&index))
         {
             appearance.struck.push(self.position);
         }
-        appearance.view.may_be_stale |= self.has_formula && facts.is_calculation_manual;
+        appearance.view.may_be_stale |= self.has_formula && info.is_calculation_manual;
         self.position.1 = self.position.1.saturating_add(1);
     }
 }

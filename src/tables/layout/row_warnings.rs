@@ -4,15 +4,15 @@ use super::header::{FieldColumn, TableHeader};
 use crate::check::names::View;
 use crate::check::program::TypedProgram;
 use crate::check::types::Type;
-use crate::tables::number::{DecimalMarks, plain};
+use crate::tables::number::{DecimalMarks, normalize};
 use crate::tables::read::{Cell, Line};
-use crate::tables::words::units_meant;
+use crate::tables::words::candidate_units;
 
 /// How many further rows a warning lists.
 const MAX_LISTED_ROWS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum RemarkCause {
+pub enum WarningCause {
     Hidden,
     Struck,
     CommentedOut,
@@ -25,8 +25,8 @@ pub enum RemarkCause {
 }
 
 /// One warning, for all the cells of a column that have the same cause.
-pub struct Remark {
-    pub cause: RemarkCause,
+pub struct RowWarning {
+    pub cause: WarningCause,
     /// The first row.
     pub line: Line,
     pub column: Option<usize>,
@@ -36,7 +36,7 @@ pub struct Remark {
     pub other_count: usize,
 }
 
-/// The hint that lists the other places with the same cause, such as `also in 2 more rows: 5, 9`.
+/// The hint that lists the other rows with the same cause, such as `also in 2 more rows: 5, 9`.
 pub fn count_others(
     noun: &str,
     listed: impl Iterator<Item = String>,
@@ -54,28 +54,29 @@ pub fn count_others(
 }
 
 #[derive(Default)]
-pub struct Remarks(pub Vec<Remark>);
+pub struct RowWarnings(pub Vec<RowWarning>);
 
-impl Remarks {
+impl RowWarnings {
+    /// Only the first row with a cause builds its message. Later rows are counted.
     pub fn add(
         &mut self,
-        cause: RemarkCause,
+        cause: WarningCause,
         line: &Line,
         column: Option<usize>,
-        words: impl FnOnce() -> (String, &'static str),
+        message_and_hint: impl FnOnce() -> (String, &'static str),
     ) {
         if let Some(first) = self
             .0
             .iter_mut()
-            .find(|remark| (remark.cause, remark.column) == (cause, column))
+            .find(|row_warning| (row_warning.cause, row_warning.column) == (cause, column))
         {
             first.other_count += 1;
             first
                 .other_rows
                 .extend((first.other_count <= MAX_LISTED_ROWS).then_some(line.number));
         } else {
-            let (message, hint) = words();
-            self.0.push(Remark {
+            let (message, hint) = message_and_hint();
+            self.0.push(RowWarning {
                 cause,
                 line: line.clone(),
                 column,
@@ -95,7 +96,7 @@ impl Remarks {
         has_commas: bool,
     ) {
         if line.is_hidden {
-            self.add(RemarkCause::Hidden, line, None, || {
+            self.add(WarningCause::Hidden, line, None, || {
                 (
                     "it is hidden, but it is read".into(),
                     "delete it to leave it out, or show it",
@@ -109,7 +110,7 @@ impl Remarks {
                 .is_some_and(|rest| !rest.trim_start().starts_with(char::is_numeric))
             && !header.is_output
         {
-            self.add(RemarkCause::CommentedOut, line, None, || {
+            self.add(WarningCause::CommentedOut, line, None, || {
                 (
                     "it begins with `#`, but it has values and is read".into(),
                     "delete it to leave it out, or remove the `#`",
@@ -130,7 +131,7 @@ impl Remarks {
         let mut struck = line.struck.iter().copied().filter(|at| header.reads(*at));
         if let Some(first) = struck.next() {
             let column = struck.next().is_none().then_some(first);
-            self.add(RemarkCause::Struck, line, column, || {
+            self.add(WarningCause::Struck, line, column, || {
                 (
                     "it is struck out, but it is read".into(),
                     "delete it to leave it out, or remove the line through it",
@@ -147,13 +148,13 @@ impl Remarks {
         line: &Line,
         sweeps: Option<bool>,
     ) {
-        let (cell, at) = (line.cell(column.at), Some(column.at));
+        let (cell, at) = (line.cell(column.index), Some(column.index));
         let (target, unit) = &column.targets[0];
         let declared = target.declared(program);
         if let Cell::Formatted(shown, _) = cell
             && cell.label().is_empty()
         {
-            self.add(RemarkCause::Scaled, line, at, || {
+            self.add(WarningCause::Scaled, line, at, || {
                 (
                     format!("the number format scales the value, and it is read as shown: {shown}"),
                     "put the unit into the number format, or remove the scaling",
@@ -166,28 +167,28 @@ impl Remarks {
             && number > 0.0
             && number < 1.0
         {
-            self.add(RemarkCause::SmallPercentage, line, at, || {
+            self.add(WarningCause::SmallPercentage, line, at, || {
                 (format!("`{number}` is read as {number} %, because of the heading"), "if it is a fraction, remove `%` from the heading; if not, write `%` in the cell")
             });
         }
         if let Some(wanted) = declared.unit.as_ref().filter(|unit| unit.counts.is_some()) {
             let given = match cell {
-                Cell::Formatted(..) => units_meant(&program.units, &cell.label())
+                Cell::Formatted(..) => candidate_units(&program.units, &cell.label())
                     .into_iter()
                     .next(),
                 Cell::Text(text) if text.ends_with(char::is_alphabetic) => {
-                    DecimalMarks::unit_of(&plain(text))
+                    DecimalMarks::unit_of(&normalize(text))
                         .and_then(|word| program.units.read(word, View::SCENARIO, &[]).ok())
                 }
                 _ => None,
             };
             if let Some(conflict) = given.and_then(|given| given.count_conflict(wanted)) {
-                self.add(RemarkCause::CountConflict, line, at, || {
+                self.add(WarningCause::CountConflict, line, at, || {
                     (conflict, "convert the value, or correct its unit")
                 });
             }
         }
-        let is_list = matches!(target.takes(program), Type::List(_));
+        let is_list = matches!(target.cell_type(program), Type::List(_));
         if let Cell::Text(text) = cell
             && let Some((whole, rest)) = text.split_once(',')
         {
@@ -204,7 +205,7 @@ impl Remarks {
                 && !fraction.starts_with('0');
             if is_two_numbers && (is_list || sweeps.is_some()) && !rest.contains([',', '.', ';']) {
                 let is_likely = is_list || sweeps == Some(true) || fraction.ends_with('0');
-                self.add(RemarkCause::ListOrDecimal(is_likely), line, at, || {
+                self.add(WarningCause::ListOrDecimal(is_likely), line, at, || {
                     let message = format!("`{text}` is read as the one number {whole}.{fraction}, but it could be the two values {whole} and {fraction}");
                     (message, "write a decimal point for one number, or `;` between two values")
                 });
