@@ -139,7 +139,7 @@ impl CellReader<'_> {
         let number = |text: &str, ty| self.number(Cell::Text(text.trim()), ty);
         let difference = ty.difference();
         let step = match (ty, self.marks.read(&normalize(step.trim()))?) {
-            // A step between levels is in plain decibels, whatever the unit of the column.
+            // A step between levels is in dB, whatever the unit of the column.
             (Type::Level(_), (number, "")) if self.unit.is_some() => number,
             _ => number(step, &difference)?,
         };

@@ -134,7 +134,7 @@ impl DecimalMarks {
         let has_commas = self.is_decimal(',') == Some(true);
         let is_decimal = |at: usize| {
             let is_digit = |c: char| c.is_ascii_digit();
-            has_commas && text[..index].ends_with(is_digit) && text[at + 1..].starts_with(is_digit)
+            has_commas && text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit)
         };
         text.char_indices()
             .map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c })
@@ -271,7 +271,7 @@ fn digit_pattern(digits: &str) -> Option<DigitPattern> {
             grouping: None,
         }),
         Some((at, last)) if last != first => (can_be_decimal(last)
-            && is_grouped(&digits[..index], first))
+            && is_grouped(&digits[..at], first))
         .then_some(DigitPattern::Marked {
             decimal: Some(last),
             grouping: Some(first),

@@ -364,7 +364,7 @@ fn combinations(axes: &[(usize, FieldSweep)]) -> usize {
         .fold(1, |count, (_, axis)| count.saturating_mul(axis.len()))
 }
 
-/// Sends the streamed rows, until the receiver is dropped. A file that has changed since its first pass ends in an error.
+/// Sends the streamed rows, until the receiver is dropped. A change since the first pass is an error.
 fn read_batches(source: &ScannedSheet, sender: &SyncSender<Vec<Result<Line, String>>>) {
     let tables = source
         .layout

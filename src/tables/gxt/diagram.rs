@@ -106,8 +106,8 @@ fn diagrams<'a>(
         let longitude = number(satellite[0].required("long_nom")?)?;
         let per_diagram = groups(&satellite[1..], SectionKind::Header, "COHeader")?;
         check_count(&satellite[0], "n_diag", per_diagram.len(), "diagrams")?;
-        for sections in per_diagram {
-            let header = &sections[0];
+        for group in per_diagram {
+            let header = &group[0];
             let is = |key, letter| {
                 header
                     .get(key)
@@ -124,7 +124,7 @@ fn diagrams<'a>(
                 id: header.required("beam_id")?,
                 receives: is("emi_rcp", "R"),
                 is_cross_polar: is("polar_disc", "X"),
-                shape: shape(sections, longitude)
+                shape: shape(group, longitude)
                     .map_err(|error| diagnostics.push(error))
                     .ok(),
             });

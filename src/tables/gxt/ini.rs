@@ -80,7 +80,7 @@ pub(super) fn sections(file: FileId, text: &str) -> Result<Vec<Section<'_>>, Dia
     for raw in text.split_inclusive('\n') {
         // `;` separates coordinates, so it starts a comment only at the beginning of a line.
         let comment = raw.match_indices('#').map(|(at, _)| at).find(|&at| {
-            raw[..index]
+            raw[..at]
                 .chars()
                 .next_back()
                 .is_none_or(char::is_whitespace)

@@ -129,7 +129,7 @@ impl TableHeader {
             all.iter()
                 .filter(|other| other.1.heading.meaning.overlaps(&found.heading.meaning))
         };
-        let repeats_heading = (*first_at..index)
+        let repeats_heading = (*first_at..at)
             .all(|column| self.line.cell(column) == self.line.cell(at))
             && *first_at < at;
         let coordinate = self
@@ -188,13 +188,13 @@ impl TableHeader {
         found: &HeadingMatch<'_>,
     ) {
         let (written, heading) = (found.unit.as_str(), self.heading(at));
-        let units = if written.is_empty() {
+        let candidates = if written.is_empty() {
             Vec::new()
         } else {
             candidate_units(&program.units, written)
         };
         let fitting = |target: &FieldTarget| {
-            units
+            candidates
                 .iter()
                 .find(|unit| target.number_type(program) == Some(&unit.ty()))
                 .cloned()
@@ -209,7 +209,7 @@ impl TableHeader {
         if let Some(wanted) = wanted.filter(|_| !written.chars().all(is_dash))
             && targets.iter().all(|(_, unit)| unit.is_none())
         {
-            let problem = if units.is_empty() {
+            let problem = if candidates.is_empty() {
                 "is not a unit"
             } else {
                 "does not suit it"

@@ -188,7 +188,7 @@ impl<'a> LayoutScanner<'a> {
         }
     }
 
-    /// Reads a row as a header, if it is one. A row of data may hold a few words that are headings, so more evidence is needed.
+    /// Reads a row as a header, if it is one. A few known words are not enough, since data may hold them too.
     fn header_in(&self, line: &Line) -> Option<(&'a TableKind<'a>, TableHeader)> {
         let current = self.layout.tables.last();
         if current.is_some_and(|table| table.count > 0) && has_number(line) {

@@ -99,6 +99,6 @@ fn join_for(kind: &TableKind<'_>, top: &Line, bottom: &Line) -> Option<(Line, bo
 /// Makes `Dish gain (dBi)` from `Dish (dBi)` and `gain`.
 fn with_word_before_unit(with_unit: &str, word: &str) -> String {
     with_unit.find(['(', '[']).map_or_else(String::new, |at| {
-        format!("{} {word} {}", with_unit[..index].trim(), &with_unit[at..])
+        format!("{} {word} {}", with_unit[..at].trim(), &with_unit[at..])
     })
 }

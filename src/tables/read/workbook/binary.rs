@@ -13,7 +13,7 @@ pub(super) struct RecordBytes<'a>(pub(super) &'a [u8]);
 impl<'a> RecordBytes<'a> {
     pub(super) fn slice(self, at: usize, length: usize) -> Result<&'a [u8], ReadError> {
         self.0
-            .get(at..index.saturating_add(length))
+            .get(at..at.saturating_add(length))
             .ok_or_else(|| ReadError::damaged("a record is cut short"))
     }
 

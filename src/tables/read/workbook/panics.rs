@@ -38,3 +38,40 @@ fn wrap_hook() {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+    use std::{env, panic, thread};
+
+    use super::call_calamine;
+
+    #[test]
+    fn the_hook_of_a_host_gets_every_other_panic() {
+        const IS_CHILD: &str = "RTCDSL_TEST_PANIC_HOOK";
+        if env::var_os(IS_CHILD).is_some() {
+            panic::set_hook(Box::new(|info| {
+                eprintln!(
+                    "host: {}",
+                    info.payload().downcast_ref::<&str>().unwrap_or(&"?")
+                );
+            }));
+            let result = call_calamine(|| {
+                drop(thread::spawn(|| panic!("another thread")).join());
+                panic!("calamine");
+            });
+            assert!(result.is_err());
+            return drop(panic::catch_unwind(|| panic!("afterwards")));
+        }
+        // The hook belongs to the whole process, so this test runs itself in a new one.
+        let child = Command::new(env::current_exe().unwrap())
+            .args(["--nocapture", "the_hook_of_a_host_gets_every_other_panic"])
+            .env(IS_CHILD, "1")
+            .output()
+            .unwrap();
+        assert_eq!(
+            String::from_utf8_lossy(&child.stderr),
+            "host: another thread\nhost: afterwards\n"
+        );
+    }
+}

@@ -203,7 +203,7 @@ fn read_globals(stream: &[u8]) -> Result<(StyleTable, Vec<(String, usize)>), Rea
 
 /// calamine reserves memory for every cell that a sheet announces, and a failed allocation cannot be caught.
 fn check_dimensions(record: RecordBytes<'_>) -> Result<(), ReadError> {
-    // Some programs write the shorter record of Excel 95.
+    // It also accepts the shorter record of Excel 95.
     let (first_row, end_row, end_column) = if record.0.len() == 10 {
         (record.u16(0)?.into(), record.u16(2)?.into(), record.u16(6)?)
     } else {

@@ -119,31 +119,28 @@ pub(super) fn relationships(
 ) -> Result<FxHashMap<String, String>, ReadError> {
     let (folder, file) = part.split_at(part.rfind('/').map_or(0, |at| at + 1));
     let mut targets = FxHashMap::default();
-    read_part(
-        archive,
-        &format!("{folder}_rels/{file}.rels"),
-        &mut |event| {
-            if let XmlEvent::Open("Relationship", attributes) = event {
-                let target = attributes.text("Target");
-                let path = match target.strip_prefix('/') {
-                    Some(absolute) => absolute.to_owned(),
-                    None if target.starts_with(folder) => target,
-                    None => format!("{folder}{target}"),
-                };
-                // The main parts are wanted by their type, such as `officeDocument` or `sharedStrings`.
-                targets.insert(
-                    attributes
-                        .text("Type")
-                        .rsplit('/')
-                        .next()
-                        .unwrap_or_default()
-                        .to_owned(),
-                    path.clone(),
-                );
-                targets.insert(attributes.text("Id"), path);
-            }
-            Ok(())
-        },
-    )?;
+    let list = format!("{folder}_rels/{file}.rels");
+    read_part(archive, &list, &mut |event| {
+        if let XmlEvent::Open("Relationship", attributes) = event {
+            let target = attributes.text("Target");
+            let path = match target.strip_prefix('/') {
+                Some(absolute) => absolute.to_owned(),
+                None if target.starts_with(folder) => target,
+                None => format!("{folder}{target}"),
+            };
+            // The main parts are wanted by their type, such as `officeDocument` or `sharedStrings`.
+            targets.insert(
+                attributes
+                    .text("Type")
+                    .rsplit('/')
+                    .next()
+                    .unwrap_or_default()
+                    .to_owned(),
+                path.clone(),
+            );
+            targets.insert(attributes.text("Id"), path);
+        }
+        Ok(())
+    })?;
     Ok(targets)
 }
