@@ -9,8 +9,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     std::fs::write(&file, bytes).unwrap();
     let (Ok(diagnostics) | Err(diagnostics)) = rtcdsl::check(&Inputs::from_paths([file.path()]));
     let text = diagnostics.render(false);
-    assert!(
-        !text.contains(|c: char| c.is_control() && c != '\n'),
-        "{text}"
-    );
+    rtcdsl::fuzzing::assert_printable(&text);
 });

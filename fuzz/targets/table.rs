@@ -8,7 +8,7 @@ const BOOK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../book");
 const SCENARIO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../scenario.rtc");
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // A workbook is told by its content, whatever its ending.
+    // A workbook is recognised by its content, whatever its ending.
     let table = tempfile::NamedTempFile::with_suffix(".csv").unwrap();
     std::fs::write(&table, bytes).unwrap();
     let text = match Study::load(&Inputs::from_paths([
@@ -31,8 +31,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
         Err(errors) => errors.render(false),
     };
-    assert!(
-        !text.contains(|c: char| c.is_control() && c != '\n'),
-        "{text}"
-    );
+    rtcdsl::fuzzing::assert_printable(&text);
 });

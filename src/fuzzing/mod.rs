@@ -1,58 +1,21 @@
-//! Every stage of the language on one arbitrary text, for the target in `fuzz/` and for a property test.
+//! The bodies of the targets in `fuzz/` that need private parts of the crate. Tests run them too.
 
+mod language;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
-use std::sync::LazyLock;
+pub use language::exercise;
+pub use workbook::read_workbook;
 
-use crate::check::{Options, Role};
-use crate::load::{ParsedProgram, built_in};
-use crate::syntax::{FileId, decode, fingerprint, format_source, parse_shown};
-
-static STANDARD: LazyLock<ParsedProgram> = LazyLock::new(|| {
-    let mut parsed = ParsedProgram::default();
-    for (name, text) in built_in::STANDARD {
-        parsed.add(name, text, Role::Standard);
-    }
-    parsed
-});
-
-/// Formats, checks and evaluates some bytes, and says whether they are a sound program.
+/// Checks that a message cannot send escape sequences to a terminal.
 ///
 /// # Panics
 ///
-/// If a stage does, or breaks a promise.
-#[must_use]
-pub fn exercise(bytes: &[u8]) -> bool {
-    let Ok(text) = decode(bytes) else {
-        return false;
-    };
-    let file = FileId::default();
-    drop(parse_shown(file, &text));
-    if let Ok(formatted) = format_source(file, &text) {
-        assert_eq!(fingerprint(&formatted), fingerprint(&text));
-        assert_eq!(format_source(file, &formatted), Ok(formatted));
-    }
-
-    let mut parsed = STANDARD.clone();
-    // What comes before the first `amend` is the rule book that it amends.
-    if let Some(at) = text.find("\namend ") {
-        parsed.add("book.rtc", &text[..at], Role::Book);
-        parsed.add("amendment.rtc", &text[at..], Role::Amendment("ours".into()));
-    } else {
-        parsed.add("scenario.rtc", &text, Role::Scenario);
-    }
-    let mut program = parsed.check(Options {
-        tests: true,
-        mentions: true,
-        ..Options::default()
-    });
-    program.evaluate_globals();
-    let (Ok(diagnostics) | Err(diagnostics)) = program.verdict();
-    let report = diagnostics.render(false);
+/// If the message holds a control character other than a line feed.
+pub fn assert_printable(message: &str) {
     assert!(
-        !report.contains(|c: char| c.is_control() && c != '\n'),
-        "{report}"
+        !message.contains(|c: char| c.is_control() && c != '\n'),
+        "{message}"
     );
-    !program.has_errors()
 }

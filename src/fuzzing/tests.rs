@@ -3,14 +3,47 @@ use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, proptest};
 
-use super::exercise;
+use super::{exercise, read_workbook};
 
-/// A sound program that uses every construct.
+/// A valid program that uses every construct.
 const TOUR: &str = include_str!("tour.txt");
 
 #[test]
 fn the_tour_is_valid() {
     assert!(exercise(TOUR.as_bytes()));
+}
+
+#[test]
+fn each_workbook_seed_is_read_as_its_sheet_shows_it() {
+    for seed in ["xlsx", "ods", "xlsb", "xls"] {
+        let path = format!("{}/fuzz/seeds/workbook/{seed}", env!("CARGO_MANIFEST_DIR"));
+        let (rows, report) = read_workbook(&std::fs::read(path).unwrap());
+        // The rows have a merged cell, and a number format with conditions, labels and scaling.
+        assert_eq!(
+            rows,
+            [
+                "desired|interferer|c_i (dB)|offset",
+                "a|a|30|36 MHz",
+                "a|b|12.5|1.5 kHz"
+            ],
+            "{seed}: {report}"
+        );
+        for warning in ["struck", "hidden"] {
+            assert!(report.contains(warning), "{seed}: {report}");
+        }
+    }
+}
+
+#[test]
+fn a_repeat_count_of_zero_drops_no_row_or_cell() {
+    let seed = include_str!("../../fuzz/seeds/workbook/ods");
+    let edited = seed
+        .replace("rows-repeated=\"1\"", "rows-repeated=\"0\"")
+        .replace("formula=", "number-columns-repeated=\"0\" formula=");
+    assert_eq!(
+        read_workbook(edited.as_bytes()).0,
+        read_workbook(seed.as_bytes()).0
+    );
 }
 
 proptest! {

@@ -28,6 +28,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use gxt::{is_gxt, translate_gxt};
+#[cfg(any(test, fuzzing))]
+pub(crate) use layout::Schema;
 pub(crate) use layout::{StreamedType, is_public, list_field, root_of, row_types};
 pub(crate) use open::TableFile;
 pub(crate) use read::is_table;
@@ -37,7 +39,6 @@ pub(crate) use stream::{MAX_COMBINATIONS, Portion, StreamedSheet};
 use crate::check::Role;
 use crate::check::program::{FieldChange, GlobalId, TypedProgram};
 use crate::syntax::{Diagnostic, FileId, Sources};
-use layout::Schema;
 use records::TableRecords;
 use sheet::ScannedSheet;
 
@@ -75,7 +76,7 @@ impl Tables {
             match import::locate(&program.imports[index], sources) {
                 Ok(file) => {
                     sheets.extend(file.open(
-                        &Schema::of_import(program, index, streamed),
+                        &layout::Schema::of_import(program, index, streamed),
                         sources,
                         diagnostics,
                     ));
@@ -84,7 +85,7 @@ impl Tables {
                 Err(error) => diagnostics.push(error),
             }
         }
-        let schema = Schema::new(program, streamed);
+        let schema = layout::Schema::new(program, streamed);
         sheets.extend(
             files
                 .iter()
