@@ -25,7 +25,7 @@ pub(super) struct Upgrade {
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     folder: PathBuf,
 
-    /// List what would change, and write nothing
+    /// Show what would change, and write nothing
     #[arg(long)]
     dry_run: bool,
 
@@ -109,23 +109,29 @@ fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy()).into_owned()
 }
 
-/// A line for each file. Those with the user's work come last, where they are seen.
+/// Counts the files that the user never touched, and names each of the others.
 fn listing(plan: &UpgradePlan) -> String {
-    let mut text = String::new();
+    let (mut added, mut updated, mut removed) = (0, 0, 0);
+    let mut named = String::new();
     for (action, path) in plan.actions() {
-        let (word, remark) = match action {
-            FileAction::Added => ("added", ""),
-            FileAction::Updated => ("updated", ""),
-            FileAction::Removed => ("removed", ""),
-            FileAction::Kept => ("kept", "  (yours)"),
-            FileAction::Merged => ("merged", "  (with your edits)"),
-            FileAction::Reset => (
+        let mut name = |word: &str, remark: &str| {
+            let _ = writeln!(named, "{word:<9}{}{remark}", shown(&path));
+        };
+        match action {
+            FileAction::Added => added += 1,
+            FileAction::Updated => updated += 1,
+            FileAction::Removed => removed += 1,
+            FileAction::Superseded => name("replaced", "  (the backup has your version)"),
+            FileAction::Kept => name("kept", "  (yours)"),
+            FileAction::Merged => name("merged", "  (with your edits)"),
+            FileAction::Reset => name(
                 "reset",
                 "  (record your results again with `rtcdsl test --accept`)",
             ),
-            FileAction::Conflict => ("conflict", ""),
-        };
-        let _ = writeln!(text, "{word:<9}{}{remark}", shown(&path));
+            FileAction::Conflict => name("conflict", ""),
+        }
     }
-    text
+    format!(
+        "files without your edits: {updated} updated, {added} added, {removed} removed\n{named}"
+    )
 }

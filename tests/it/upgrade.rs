@@ -237,3 +237,49 @@ fn an_interrupted_init_can_be_run_again() {
         .exits(2)
         .complains("already exists");
 }
+
+#[test]
+fn only_the_users_files_are_named() {
+    let folder = old_copy();
+    let [old, new] = [folder.path("rules"), project("rules").into()].map(tree);
+    let [old_amendments, new_amendments] =
+        [folder.path("amendments"), project("amendments").into()].map(tree);
+    let only_in =
+        |one: &Tree, other: &Tree| one.keys().filter(|path| !other.contains_key(*path)).count();
+    let counts = format!(
+        "{} added, {} removed",
+        only_in(&new, &old) + only_in(&new_amendments, &old_amendments),
+        only_in(&old, &new) + only_in(&old_amendments, &new_amendments)
+    );
+    let listing = || {
+        folder
+            .run(&["upgrade", ".", "--dry-run"])
+            .exits(0)
+            .stdout
+            .replace('\\', "/")
+    };
+    let unedited = listing();
+    assert!(
+        unedited.contains(&counts) && !unedited.contains(".rtc"),
+        "{unedited}"
+    );
+
+    folder.write("rules/ours.rtc", OURS);
+    fs::rename(
+        folder.path("rules/case.rtc"),
+        folder.path("rules/our_case.rtc"),
+    )
+    .unwrap();
+    let edited = listing();
+    let named: Vec<_> = edited
+        .lines()
+        .filter(|line| line.contains(".rtc"))
+        .collect();
+    assert_eq!(
+        named,
+        [
+            "replaced rules/our_case.rtc  (the backup has your version)",
+            "kept     rules/ours.rtc  (yours)"
+        ]
+    );
+}

@@ -16,7 +16,10 @@ pub enum FileAction {
     Added,
     /// It was not edited, and is replaced.
     Updated,
+    /// It was not edited, and the new edition has no such file.
     Removed,
+    /// The user edited or renamed it, and the new edition's version takes its place. Any edits went to other files.
+    Superseded,
     /// It is the user's own, or only the user changed it.
     Kept,
     /// It has the changes of both sides.
@@ -37,6 +40,7 @@ pub struct Conflict {
 pub(super) struct FolderUpgrade {
     pub path: PathBuf,
     saved: BTreeMap<String, Saved>,
+    base: Texts,
     pub own: Texts,
     pub merged: MergedFolder,
 }
@@ -73,6 +77,7 @@ impl FolderUpgrade {
             path: path.to_owned(),
             merged: MergedFolder::new(old, &base, &own, &new),
             saved,
+            base,
             own,
         })
     }
@@ -87,7 +92,10 @@ impl FolderUpgrade {
         } = &self.merged;
         let names: BTreeSet<_> = self.own.keys().chain(texts.keys()).collect();
         names.into_iter().filter_map(|name| {
-            let action = match (self.own.get(name), texts.get(name)) {
+            let own = self.own.get(name);
+            let is_users = own.is_some() && own != self.base.get(name);
+            let action = match (own, texts.get(name)) {
+                (_, None) if is_users => FileAction::Superseded,
                 (_, None) => FileAction::Removed,
                 (_, Some(text)) if !lines::conflicts(text).is_empty() => FileAction::Conflict,
                 (before, after) if before == after => {
@@ -95,6 +103,7 @@ impl FolderUpgrade {
                 }
                 _ if edited.contains(name) => FileAction::Merged,
                 _ if stale.contains(name) => FileAction::Reset,
+                _ if is_users => FileAction::Superseded,
                 (None, _) => FileAction::Added,
                 _ => FileAction::Updated,
             };
