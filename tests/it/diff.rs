@@ -175,3 +175,81 @@ fn what_cannot_be_compared_is_bad_input() {
         run.stdout
     );
 }
+
+/// A rule book whose one row goes through `limit`, `total` and some private rules, beside as many unused rules.
+fn book_with_helpers(limit: u32, helpers: u32) -> String {
+    let rules = (0..helpers).map(|n| {
+        format!("private rule a{n}() -> dB {{ 0 dB }}\nrule unused{n}() -> dB {{ 0 dB }}\n")
+    });
+    let calls = (0..helpers).map(|n| format!(" + a{n}()"));
+    format!(
+        "setting limit: dB = {limit} dB\nsetting spare: dB = {limit} dB\n{}rule total() -> dB {{ limit{} }}\n\
+         analysis one {{\n  for n in [1]\n  column margin: dB = total()\n}}\n",
+        rules.collect::<Vec<_>>().concat(),
+        calls.collect::<Vec<_>>().concat()
+    )
+}
+
+#[test]
+fn of_many_changes_the_inputs_come_first_and_the_unused_are_counted() {
+    let folder = Folder::new();
+    folder
+        .write("old/a.rtc", book_with_helpers(1, 0))
+        .write("new/a.rtc", book_with_helpers(2, 25));
+    let flags = ["diff", "old", "new", "--analysis", "one"];
+    let text = folder.run(&flags).exits(1).stdout;
+    for words in [
+        "limit, total, a0 and 24 more",
+        "\n\nsetting limit\n",
+        "and 17 more changes",
+        "not behind these rows: setting spare",
+        "25 other definitions changed, added or removed",
+    ] {
+        assert!(text.contains(words), "no {words} in\n{text}");
+    }
+    assert!(!text.contains("unused"), "{text}");
+    let rows = folder
+        .run(&[&flags[..], &["--format", "csv"]].concat())
+        .records();
+    assert_eq!(rows[0]["through"].split("; ").count(), 27);
+}
+
+#[test]
+fn a_value_keeps_the_unit_in_which_it_was_written() {
+    let folder = Folder::new();
+    folder
+        .write(
+            "book/a.rtc",
+            "setting clearance: m = 0.5 m\ntype Station { dish: m, mast: m }\n\
+             analysis one {\n  for s in every(Station)\n  column margin: dB = db((s.dish + clearance) / s.mast)\n}\n",
+        )
+        .write("old.rtc", "station home { dish = 0.9 m, mast = 2 m }\n")
+        .write("new.rtc", "station home { dish = 1200 mm, mast = 2000 mm }\n")
+        .write("stations.csv", "station,dish (m),mast (m)\nhome,0.6,2\n");
+    let diff = |new| {
+        let flags = [
+            "diff",
+            "book",
+            "--analysis",
+            "one",
+            "--old",
+            "old.rtc",
+            "--new",
+            new,
+            "--set",
+            "clearance=0.25m",
+        ];
+        folder.run(&flags).exits(1).stdout
+    };
+    let text = diff("new.rtc") + &diff("stations.csv");
+    // The mast is the same in another unit, so it is not named.
+    for words in [
+        "old  dish = 0.9 m, at",
+        "new  dish = 1200 mm, at",
+        "new  dish = 0.6 m, at",
+        "old  0.5 m, at",
+        "new  0.25 m, at",
+    ] {
+        assert!(text.contains(words), "no {words} in\n{text}");
+    }
+}

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::change::{LEAST_DB, RowChange};
-use super::definitions::{Definition, Definitions};
+use super::definitions::{Definition, Definitions, StatedValue};
 use super::dependencies;
 use crate::study::compare::{RowComparer, Tolerance};
 use crate::study::{Column, ColumnRole, Row, Status, Study};
@@ -25,6 +25,31 @@ pub struct DefinitionChange {
     pub places: [Option<String>; 2],
     /// The values that it has on only that side.
     pub values: [Vec<String>; 2],
+    pub is_private: bool,
+}
+
+/// How likely a change is to explain a moved row to an engineer, from the most likely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Relevance {
+    /// A record, or a changed setting, constant or table.
+    Input,
+    /// A rule, analysis or default that both sides have.
+    Edited,
+    /// Most such definitions only serve an edited rule.
+    AddedOrRemoved,
+    Private,
+}
+
+impl DefinitionChange {
+    pub fn relevance(&self) -> Relevance {
+        match self.kind {
+            _ if self.is_private => Relevance::Private,
+            "record" => Relevance::Input,
+            _ if self.places.contains(&None) => Relevance::AddedOrRemoved,
+            "setting" | "constant" | "table" => Relevance::Input,
+            _ => Relevance::Edited,
+        }
+    }
 }
 
 /// What some consecutive rows show.
@@ -227,16 +252,25 @@ impl<'a> Comparison<'a> {
         });
         let values = twins.map(|twin| twin.map_or(&[][..], |twin| &twin.values));
         let own_values = |each: usize| {
-            let others: BTreeSet<_> = values[1 - each].iter().collect();
-            let is_own = |value: &&String| {
-                values[each].len() == 1 || (twins[1 - each].is_some() && !others.contains(value))
+            let others: BTreeSet<_> = values[1 - each]
+                .iter()
+                .map(|value| &value.canonical)
+                .collect();
+            let is_own = |value: &&StatedValue| {
+                values[each].len() == 1
+                    || (twins[1 - each].is_some() && !others.contains(&value.canonical))
             };
-            values[each].iter().filter(is_own).cloned().collect()
+            values[each]
+                .iter()
+                .filter(is_own)
+                .map(|value| value.text.clone())
+                .collect()
         };
         DefinitionChange {
             kind: definition.kind,
             places: twins.map(|twin| twin.map(|twin| twin.place.clone())),
             values: [own_values(0), own_values(1)],
+            is_private: definition.is_private,
         }
     }
 }

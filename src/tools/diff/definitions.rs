@@ -5,14 +5,29 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dependencies::Dependency;
 use super::table_cells;
 use crate::check::Role;
+use crate::check::names::View;
 use crate::check::program::{Arm, ArmId, GlobalId, GlobalKind, TypeId, TypedProgram};
-use crate::check::tree::Op;
+use crate::check::tree::{Node, Op};
 use crate::check::types::Type;
+use crate::check::units::Unit;
 use crate::eval::{Machine, Printer};
+use crate::load::Program;
 use crate::study::Study;
 use crate::syntax::{Span, fingerprint};
 
 const DIGITS: usize = 9;
+
+/// A field keeps a base unit, such as `m`, for a number in this range. Otherwise it takes a prefix.
+const READABLE: std::ops::Range<f64> = 0.01..1e4;
+
+/// A value that a definition states.
+#[derive(Clone, Debug)]
+pub struct StatedValue {
+    /// For comparing: the same for `0.9 m` and `900 mm`.
+    pub canonical: String,
+    /// For the reader: in the unit in which it was written.
+    pub text: String,
+}
 
 #[derive(Debug)]
 pub struct Definition {
@@ -24,7 +39,9 @@ pub struct Definition {
     meaning: String,
     pub place: String,
     /// Its value if it is a setting or a constant, each stated field of a record, or each cell of a table.
-    pub values: Vec<String>,
+    pub values: Vec<StatedValue>,
+    /// Whether it is `private`, or is a default of a private type.
+    pub is_private: bool,
 }
 
 #[derive(Debug, Default)]
@@ -38,6 +55,20 @@ impl Definitions {
     pub fn of(study: &Study) -> Self {
         let (typed, sources) = (&study.program.typed, &study.program.sources);
         let meaning = |span: Span| fingerprint(sources.slice(span));
+        let items = study
+            .program
+            .files
+            .iter()
+            .flat_map(|file| &file.syntax.items);
+        let private: Vec<_> = items
+            .filter(|item| item.private.is_some())
+            .map(|item| item.span)
+            .collect();
+        let is_private = |span: Span| {
+            private
+                .iter()
+                .any(|item| item.file == span.file && item.range().contains(&span.start))
+        };
         let mut definitions = Self::default();
         for (id, arm) in typed.arms.iter().enumerate() {
             if let Some(analysis) = typed.analysis_of(ArmId(id)) {
@@ -48,6 +79,7 @@ impl Definitions {
                     meaning: body_of(&meaning(analysis.about.whole)).to_owned(),
                     place: sources.place(analysis.about.span),
                     values: Vec::new(),
+                    is_private: false,
                 };
                 definitions.add(Dependency::Arm(ArmId(id)), definition);
                 continue;
@@ -65,7 +97,12 @@ impl Definitions {
             let (kind, body, values) = match typed.lookup_table(ArmId(id)) {
                 Some(table) => {
                     let cells = table_cells::describe(table, sources);
-                    ("table", fingerprint(&cells.join("\n")), cells)
+                    let body = fingerprint(&cells.join("\n"));
+                    let stated = |text: String| StatedValue {
+                        canonical: text.clone(),
+                        text,
+                    };
+                    ("table", body, cells.into_iter().map(stated).collect())
                 }
                 None => ("rule", body_of(&fingerprint(whole)).to_owned(), Vec::new()),
             };
@@ -78,12 +115,14 @@ impl Definitions {
                     meaning: format!("{names:?} {body}"),
                     place: sources.place(arm.about.span),
                     values,
+                    is_private: is_private(arm.about.span),
                 },
             );
         }
         let mut machine = Machine::new(typed, &study.state);
         for id in (0..typed.globals.len()).map(GlobalId) {
-            definitions.add(Dependency::Global(id), global(study, &mut machine, id));
+            let definition = global(study, &mut machine, id, is_private(typed[id].about.span));
+            definitions.add(Dependency::Global(id), definition);
         }
         for (id, ty) in typed.types.iter().enumerate() {
             for (index, field) in ty.fields.iter().enumerate() {
@@ -99,6 +138,7 @@ impl Definitions {
                         meaning: meaning(span),
                         place,
                         values: Vec::new(),
+                        is_private: is_private(span),
                     },
                 );
             }
@@ -141,7 +181,7 @@ impl Definitions {
 }
 
 /// A setting or a constant is compared by its formula, and a record by the values that it states.
-fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId) -> Definition {
+fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId, is_private: bool) -> Definition {
     let (typed, sources) = (&study.program.typed, &study.program.sources);
     let (global, body) = (
         &typed[id],
@@ -153,24 +193,41 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId) -> Definition 
     let (values, meaning, span) = if global.kind == GlobalKind::Record {
         let mut fields = Vec::new();
         if let (Op::Record(ty, stated), Some(record)) = (&body.node.op, value) {
-            for (index, field) in stated
-                .iter()
-                .map(|&(index, _)| (index, &typed[*ty].fields[index]))
-            {
-                let value = printer.show(
-                    machine.heap().field(record, index),
-                    &field.ty,
+            for (index, node) in stated {
+                let (field, value) = (
+                    &typed[*ty].fields[*index],
+                    machine.heap().field(record, *index),
+                );
+                let show =
+                    |unit| format!("{} = {}", field.name, printer.show(value, &field.ty, unit));
+                let (written, own) = (
+                    written_unit(&study.program, node, &field.ty),
                     typed.own_unit(field),
                 );
-                fields.push(format!("{} = {value}", field.name));
+                let is_readable = value
+                    .to_number()
+                    .is_some_and(|number| READABLE.contains(&number.abs()));
+                let base = field
+                    .unit
+                    .as_ref()
+                    .filter(|unit| is_readable && unit.ty() != Type::NUMBER);
+                fields.push(StatedValue {
+                    canonical: show(own),
+                    text: show(written.as_ref().or(own).or(base)),
+                });
             }
         }
-        fields.sort();
-        let meaning = format!("{} {fields:?}", typed.type_name(&global.ty, &[]));
+        fields.sort_by(|one, other| one.canonical.cmp(&other.canonical));
+        let canonical: Vec<_> = fields.iter().map(|field| &field.canonical).collect();
+        let meaning = format!("{} {canonical:?}", typed.type_name(&global.ty, &[]));
         (fields, meaning, global.about.span)
     } else {
-        let unit = typed.unit_at(global.about.span, &global.ty);
-        let value = value.map(|value| printer.show(value, &global.ty, unit));
+        let written = written_unit(&study.program, &body.node, &global.ty);
+        let own = typed.unit_at(global.about.span, &global.ty);
+        let value = value.map(|value| StatedValue {
+            canonical: printer.show(value, &global.ty, own),
+            text: printer.show(value, &global.ty, written.as_ref().or(own)),
+        });
         (
             Vec::from_iter(value),
             fingerprint(sources.slice(body.node.span)),
@@ -191,7 +248,18 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId) -> Definition 
             _ => sources.place(span),
         },
         values,
+        is_private,
     }
+}
+
+/// The unit in which an expression ends, as `m` in `0.9 m` or `[0.9 m, 1.2 m]`, if it suits the type.
+fn written_unit(program: &Program, node: &Node, ty: &Type) -> Option<Unit> {
+    let last = program.sources.slice(node.span).split_whitespace().last()?;
+    let word = last
+        .trim_start_matches(|letter: char| letter.is_ascii_digit() || "[-+._".contains(letter))
+        .trim_end_matches(']');
+    let unit = program.typed.units.read(word, View::SCENARIO, &[]).ok()?;
+    (!word.is_empty() && unit.ty() == *ty.scalar()).then_some(unit)
 }
 
 /// The fingerprint of a rule from its opening brace on, past any brace in its citation.

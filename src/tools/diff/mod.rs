@@ -8,4 +8,4 @@ pub mod render;
 mod table_cells;
 
 pub use change::{Crossing, RowChange};
-pub use comparison::{Comparison, DefinitionChange, DiffBatch};
+pub use comparison::{Comparison, DefinitionChange, DiffBatch, Relevance};

@@ -1,20 +1,20 @@
 //! The rows that moved between two versions of the rules, as a table or as CSV.
 
+mod causes;
 mod csv;
 mod table;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use self::causes::{describe_unreached, list_line, summarize_causes, write_causes};
 pub(crate) use self::csv::{write_csv_header, write_csv_rows};
-use self::table::{first_of, write_table};
-use super::{Comparison, Crossing, DefinitionChange, DiffBatch, RowChange};
+use self::table::write_table;
+use super::{Comparison, Crossing, DiffBatch, RowChange};
 use crate::output::display::{count, grouped};
 use crate::output::terminal::{Style, wrapped};
-use crate::syntax::printable;
 
 const MAX_SHOWN: usize = 1000;
-const MAX_LISTED: usize = 20;
 
 /// The counts of a comparison, and the moves that matter most.
 #[derive(Debug, Default)]
@@ -78,7 +78,10 @@ impl DiffSummary {
         self.kept.sort_by_key(RowChange::number);
         let mut changes = BTreeMap::new();
         let causes = comparison.causes(&self.kept, &mut changes);
-        let mut shown: Vec<_> = self.kept.iter().zip(&causes).collect();
+        let causes = causes
+            .into_iter()
+            .map(|names| summarize_causes(names, &changes));
+        let mut shown: Vec<_> = self.kept.iter().zip(causes).collect();
         shown.sort_by_key(|(moved, _)| moved.crossing());
         if !shown.is_empty() {
             write_table(out, comparison, &shown, colour)?;
@@ -90,52 +93,24 @@ impl DiffSummary {
                 "and {more} with smaller changes; `--format csv` gives them all\n"
             )?;
         }
-        for (name, change) in changes.iter().take(MAX_LISTED) {
-            write_change(out, name, change, colour)?;
-        }
-        if changes.len() > MAX_LISTED {
-            let more = count((changes.len() - MAX_LISTED) as u64, "more change");
-            writeln!(out, "and {more}; `--format csv` names them all")?;
-        }
+        write_causes(out, &changes, colour)?;
         let mut unreached = comparison.changed_definitions();
         unreached.retain(|name, _| !changes.contains_key(name));
-        let lists = [
-            (
-                if shown.is_empty() {
-                    "changed, but no row moved: "
-                } else {
-                    "also changed, but not behind these rows: "
-                },
-                names_of(&unreached, [true, true]),
-            ),
-            (
-                "only in the old, and not behind a moved row: ",
-                names_of(&unreached, [true, false]),
-            ),
-            (
-                "only in the new, and not behind a moved row: ",
-                names_of(&unreached, [false, true]),
-            ),
-            (
-                "columns only in the old, not compared: ",
-                comparison
-                    .columns_only_on(0)
-                    .map(|column| column.name.clone())
-                    .collect(),
-            ),
-            (
-                "columns only in the new, not compared: ",
-                comparison
-                    .columns_only_on(1)
-                    .map(|column| column.name.clone())
-                    .collect(),
-            ),
-        ];
-        let mut needs_gap = !changes.is_empty();
-        for (lead, names) in lists.iter().filter(|(_, names)| !names.is_empty()) {
-            writeln!(out, "{}", wrapped("", &format!("{lead}{}", listed(names))))?;
-            needs_gap = true;
+        let mut lines = describe_unreached(&unreached, !shown.is_empty());
+        for (side, word) in ["old", "new"].into_iter().enumerate() {
+            let names: Vec<_> = comparison
+                .columns_only_on(side)
+                .map(|column| column.name.clone())
+                .collect();
+            lines.extend(list_line(
+                &format!("columns only in the {word}, not compared"),
+                &names,
+            ));
         }
+        for line in &lines {
+            writeln!(out, "{}", wrapped("", line))?;
+        }
+        let needs_gap = !changes.is_empty() || !lines.is_empty();
         let counts = Style::Bold.paint(&wrapped("", &self.describe()), colour);
         writeln!(out, "{}{counts}", if needs_gap { "\n" } else { "" })
     }
@@ -176,43 +151,4 @@ impl DiffSummary {
             ),
         }
     }
-}
-
-/// The definitions that are on just these sides, each with its kind and its place.
-fn names_of(changes: &BTreeMap<String, DefinitionChange>, sides: [bool; 2]) -> Vec<String> {
-    let wanted = changes
-        .iter()
-        .filter(|(_, change)| change.places.each_ref().map(Option::is_some) == sides);
-    let name = |(name, change): (_, &DefinitionChange)| match &change.places {
-        [Some(_), Some(place)] => format!("{} {name} ({place})", change.kind),
-        _ => format!("{} {name}", change.kind),
-    };
-    wanted.map(name).collect()
-}
-
-fn listed(items: &[String]) -> String {
-    first_of(items, MAX_LISTED)
-}
-
-fn write_change(
-    out: &mut dyn Write,
-    name: &str,
-    change: &DefinitionChange,
-    colour: bool,
-) -> io::Result<()> {
-    writeln!(
-        out,
-        "{}",
-        Style::Bold.paint(&wrapped("", &format!("{} {name}", change.kind)), colour)
-    )?;
-    for (side, label) in ["  old  ", "  new  "].into_iter().enumerate() {
-        let text = match (&change.values[side], &change.places[side]) {
-            (values, Some(place)) if !values.is_empty() => {
-                format!("{}, at {place}", listed(values))
-            }
-            (_, place) => place.clone().unwrap_or_else(|| "not there".to_owned()),
-        };
-        writeln!(out, "{label}{}", printable(&text))?;
-    }
-    Ok(())
 }

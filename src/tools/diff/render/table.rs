@@ -15,23 +15,11 @@ use crate::tools::diff::{Comparison, Crossing, RowChange};
 /// The most columns that a remark spells out.
 const MAX_REMARKED: usize = 3;
 
-/// The most changed definitions that are named beside one row.
-const MAX_CAUSES: usize = 5;
-
-/// The first names of a list, and how many more there are.
-pub(super) fn first_of(names: &[String], most: usize) -> String {
-    let listed = names[..names.len().min(most)].join(", ");
-    match names.len().saturating_sub(most) {
-        0 => listed,
-        more => format!("{listed} and {more} more"),
-    }
-}
-
 /// Writes each row beside the changed definitions that it goes through.
 pub(super) fn write_table(
     out: &mut dyn Write,
     comparison: &Comparison<'_>,
-    shown: &[(&RowChange, &Vec<String>)],
+    shown: &[(&RowChange, String)],
     colour: bool,
 ) -> io::Result<()> {
     let has_margin = comparison.studies.iter().any(|study| study.has_margin());
@@ -59,7 +47,7 @@ pub(super) fn write_table(
             _ if causes.is_empty() => {
                 "a case, a unit, an alias, a column or a requirement".to_owned()
             }
-            _ => first_of(causes, MAX_CAUSES),
+            _ => causes.clone(),
         };
         let remark = remark(comparison, change).map(|remark| format!(" ({remark})"));
         let margin = |row: Option<&Row<'_>>| {
