@@ -125,6 +125,19 @@ fn the_template_has_sheets_for_networks_and_the_columns_of_amendments() {
             "{headings:?}"
         );
     }
+    // Only the reader of .gxt files fills these in.
+    for (sheet, cells) in workbook.worksheets() {
+        let texts = cells
+            .cells()
+            .map(|(.., cell)| cell.to_string())
+            .chain([sheet]);
+        for text in texts {
+            assert!(
+                !text.contains("Gxt") && !text.contains("_section"),
+                "{text}"
+            );
+        }
+    }
     let run = folder
         .run(&["eval", "study.xlsx", "--with", "dvb_s2", "--format", "csv"])
         .exits(0);

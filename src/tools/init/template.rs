@@ -16,6 +16,10 @@ use crate::tables::{is_public, list_field, root_of, row_types};
 /// A smaller value is written with a unit of its own, which also shows that it can be.
 const SMALLEST_BARE: f64 = 0.1;
 
+/// The types whose records the program itself declares, from imported files. Nobody types them in, so the template
+/// leaves out their columns, and every type that only they hold.
+const IMPORTED_TYPES: [&str; 1] = ["GxtBeam"];
+
 /// One sheet of the template.
 pub(crate) struct TemplateSheet {
     pub(crate) name: String,
@@ -114,11 +118,20 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
     Ok(sheets.collect())
 }
 
+/// The concrete types that a user can fill in on the sheet of `root`.
+fn fillable_types(typed: &TypedProgram, root: TypeId) -> Vec<TypeId> {
+    let mut types = row_types(typed, root);
+    types.retain(|&ty| !IMPORTED_TYPES.contains(&typed[ty].name.as_str()));
+    types
+}
+
 /// These types, those that `every` lists, and all that their fields hold.
 fn input_types(typed: &TypedProgram, mut types: Vec<TypeId>) -> Vec<TypeId> {
     let mut next = 0;
     while let Some(&ty) = types.get(next) {
-        let fields = typed[ty].concrete.iter().flat_map(|&ty| &typed[ty].fields);
+        let fields = fillable_types(typed, ty)
+            .into_iter()
+            .flat_map(|ty| &typed[ty].fields);
         let listed = typed
             .listed_types
             .iter()
@@ -149,8 +162,7 @@ fn held_type(ty: &Type) -> Option<TypeId> {
 
 /// Whether the rows of `member` can name an `owner`.
 fn lists(typed: &TypedProgram, owner: TypeId, member: TypeId) -> bool {
-    typed[owner]
-        .concrete
+    fillable_types(typed, owner)
         .iter()
         .any(|&ty| list_field(typed, ty, member).is_some())
 }
@@ -175,7 +187,7 @@ fn sheet(
     examples: &[ExampleRecord],
 ) -> TemplateSheet {
     let typed = &study.program.typed;
-    let (word, types) = (snake_case(&typed[root].name), &row_types(typed, root));
+    let (word, types) = (snake_case(&typed[root].name), &fillable_types(typed, root));
     let text_column =
         |heading: &str, choices, doc: String, cell: &dyn Fn(&ExampleRecord) -> String| {
             TemplateColumn {
