@@ -203,6 +203,14 @@ impl Test {
         let words = self.only.as_deref().unwrap_or_default();
         let mutants: Vec<_> = suites.iter().map(|suite| suite.mutants(words)).collect();
         let total = mutants.iter().map(Vec::len).sum::<usize>() as u64;
+        if total == 0 && self.only.is_some() {
+            let error = Diagnostic::error(format!(
+                "no file with `{words}` in its name has a number to change"
+            ));
+            return Err(error
+                .hint("with `--mutate`, `--only` selects files by their name")
+                .into());
+        }
         let progress = Progress::counting(total, "numbers");
         let (mut results, mut faults, mut unexcused) = (Vec::new(), Vec::new(), 0);
         for ((suite, mutants), runs) in suites.iter().zip(&mutants).zip(runs) {

@@ -294,3 +294,35 @@ fn mutation_lists_the_numbers_that_nothing_pins_down() {
             .contains("stale:")
     );
 }
+
+#[test]
+fn a_folder_whose_files_need_each_other_is_one_amendment() {
+    let folder = book("");
+    folder
+        .write(
+            "ours/a.rtc",
+            "private constant slack: dB = 1 dB\ntest \"a\" { expect eased() == 19 dB }",
+        )
+        .write(
+            "ours/b.rtc",
+            "rule eased() -> dB { limit - slack }\ntest \"b\" { expect slack == 1 dB }",
+        );
+    for rest in [&["--with", "./ours"][..], &["./ours"], &["ours"]] {
+        let run = folder.run(&[&["test", "book"], rest].concat()).exits(0);
+        assert_eq!(run.stdout, "2 tests: 2 passed\n");
+    }
+    folder.write("ours/c.rtc", "constant wrong: dB = absent");
+    let run = folder
+        .run(&["test", "book", "ours"])
+        .exits(2)
+        .complains("`absent`");
+    assert!(!run.stderr.contains("eased"), "{}", run.stderr);
+}
+
+#[test]
+fn mutation_of_no_file_is_bad_input() {
+    book("test \"t\" { expect ratio(1) == 20 dB }")
+        .run(&["test", "book", "--mutate", "--only", "slpoe"])
+        .exits(2)
+        .complains("no file with `slpoe` in its name");
+}

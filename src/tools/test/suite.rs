@@ -42,9 +42,40 @@ pub struct TestRun {
 }
 
 impl Suite {
-    /// The suites of all that the inputs name. A folder after the first holds amendments.
+    /// The suites of all that the inputs name. A folder after the first holds amendments, or else is one.
     pub fn gather(inputs: &Inputs) -> Result<Vec<Self>, Diagnostics> {
-        let parsed = read(inputs)?;
+        Self::gather_with(inputs, &[]).or_else(|errors| {
+            // Taken one by one, the files of a single amendment lack each other's names. If they have real errors
+            // too, the reading with fewer errors is the one to report.
+            let is_one_amendment = |folder: &&PathBuf| {
+                let alone = Inputs {
+                    files: vec![(*folder).clone()],
+                    ..inputs.clone()
+                };
+                let error_count = |whole| {
+                    let errors = Self::gather_with(&alone, whole).err();
+                    errors.map_or(0, |errors| {
+                        errors.iter().filter(|each| each.is_error()).count()
+                    })
+                };
+                folder.is_dir() && error_count(&alone.files) < error_count(&[])
+            };
+            let whole: Vec<_> = inputs
+                .files
+                .iter()
+                .filter(is_one_amendment)
+                .cloned()
+                .collect();
+            if whole.is_empty() {
+                return Err(errors);
+            }
+            Self::gather_with(inputs, &whole)
+        })
+    }
+
+    /// The same, where each of the folders in `whole` is one amendment.
+    fn gather_with(inputs: &Inputs, whole: &[PathBuf]) -> Result<Vec<Self>, Diagnostics> {
+        let parsed = read(inputs, whole)?;
         let files_of = |role: &Role| -> Vec<_> {
             let parts = parsed.files.iter().filter(|part| part.role == *role);
             parts.map(|part| part.file).collect()
@@ -171,7 +202,7 @@ impl Suite {
 }
 
 /// Reads every file, and tells the amendments among them from the scenarios.
-fn read(inputs: &Inputs) -> Result<ParsedProgram, Diagnostics> {
+fn read(inputs: &Inputs, whole: &[PathBuf]) -> Result<ParsedProgram, Diagnostics> {
     let (folders, files): (Vec<_>, Vec<_>) =
         inputs.files.iter().cloned().partition(|path| path.is_dir());
     let mut inputs = Inputs {
@@ -186,6 +217,16 @@ fn read(inputs: &Inputs) -> Result<ParsedProgram, Diagnostics> {
         })?;
     }
     for folder in folders {
+        if whole.contains(&folder) {
+            // A bare name would mean a built-in amendment.
+            inputs.amendments.push(
+                Path::new(".")
+                    .join(folder.strip_prefix(".").unwrap_or(&folder))
+                    .display()
+                    .to_string(),
+            );
+            continue;
+        }
         for path in copies::amendments_in(&folder)? {
             let names = amendments_at(&path, &inputs)?;
             inputs.amendments.extend(names);
