@@ -100,3 +100,12 @@ fn notes_go_to_standard_error() {
         "2.5 kHz\n"
     );
 }
+
+#[test]
+fn setting_a_field_of_one_record_keeps_that_of_another() {
+    let run = typed(
+        "type Station { dish: m }\nstation a { dish = 1 m }\nstation b { dish = 1 m }\n\
+         set a.dish = 5 m\nset a.dish = 2 m\nset b.dish = 3 m\n[a.dish, b.dish]\n",
+    );
+    assert_eq!(run.exits(0).stdout, "[2 m, 3 m]\n");
+}

@@ -7,7 +7,7 @@ use crate::eval::{Machine, Printer};
 use crate::load::{Inputs, ParsedProgram, Program};
 use crate::study::column::{CellFormat, CellSlot};
 use crate::study::{Cell, ColumnRole};
-use crate::syntax::ast::{Item, ItemKind, TableDecl};
+use crate::syntax::ast::{Assignment, Item, ItemKind, TableDecl};
 use crate::syntax::{Diagnostic, Diagnostics, FileId, parse_file, parse_shown};
 
 /// The significant digits of an answer.
@@ -140,9 +140,10 @@ impl Calculator {
 fn with(parsed: &ParsedProgram, definitions: &[(String, String)]) -> ParsedProgram {
     let mut parsed = parsed.clone();
     for (key, text) in definitions {
-        if let Some(setting) = key.strip_prefix("set ") {
+        if key.starts_with("set ") {
             // What is typed wins over the command line too.
-            let sets_it = |item: &Item| matches!(&item.kind, ItemKind::Set(line) if line.name.text == setting);
+            let sets_it =
+                |item: &Item| matches!(&item.kind, ItemKind::Set(line) if set_key(line) == *key);
             parsed
                 .files
                 .retain(|part| part.role != Role::Flag || !part.syntax.items.iter().any(sets_it));
@@ -166,12 +167,13 @@ fn checked(parsed: ParsedProgram) -> Result<(Program, Diagnostics), Diagnostics>
 /// What an item defines.
 fn key(item: &Item, text: &str) -> String {
     match &item.kind {
-        ItemKind::Set(line) => format!("set {}", line.name.text),
+        ItemKind::Set(line) => set_key(line),
         ItemKind::Setting(definition) | ItemKind::Constant(definition) => {
             format!("value {}", definition.name.text)
         }
         ItemKind::Declaration(record) => format!("value {}", record.name.text),
         ItemKind::Unit(unit) => format!("unit {}", unit.name.text),
+        ItemKind::Analysis(analysis) => format!("analysis {}", analysis.name.text),
         ItemKind::Choice(choice) => format!("type {}", choice.name.text),
         ItemKind::Type(record) => format!("type {}", record.name.text),
         ItemKind::Rule(rule) | ItemKind::Table(TableDecl { rule, .. }) => {
@@ -184,4 +186,9 @@ fn key(item: &Item, text: &str) -> String {
         }
         _ => text[item.span.range()].to_owned(),
     }
+}
+
+/// The record is part of the key, so that `set a.dish` does not replace `set b.dish`.
+fn set_key(line: &Assignment) -> String {
+    format!("set {:?}", line.target())
 }
