@@ -58,7 +58,7 @@ def _headings_and_rows(name: str, table: Any) -> tuple[list[str], list[list[Cell
     elif hasattr(table, "get_columns"):
         columns = [(series.name, series) for series in table.get_columns()]
     elif hasattr(table, "column_names"):
-        columns = [(heading, table.column(at).to_pylist()) for at, heading in enumerate(table.column_names)]
+        columns = [(heading, table.column(i).to_pylist()) for i, heading in enumerate(table.column_names)]
     elif isinstance(table, Mapping):
         columns = list(table.items())
     else:

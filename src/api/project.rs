@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::run::{Outcome, RunOptions, findings};
+use super::run::{Outcome, RunOptions, row_diagnostics};
 use crate::check::Options;
 use crate::load::{Inputs, ParsedProgram, Program};
 use crate::study::{RESULTS, Study};
@@ -68,7 +68,7 @@ impl Project {
         })
     }
 
-    /// What is doubtful in the inputs.
+    /// The warnings about the inputs.
     #[must_use]
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
@@ -117,8 +117,8 @@ impl Project {
             return solve::of_parsed(self.program.parsed(), &self.inputs, unknown);
         };
         let study = run.cancellable(&self.study(analysis, &[])?);
-        let goes_on = || !run.cancellation.is_cancelled();
-        let crossings = solve::solve_over(&study, (name, over), &[], run.threads(), &goes_on);
+        let continues = || !run.cancellation.is_cancelled();
+        let crossings = solve::solve_over(&study, (name, over), &[], run.threads(), &continues);
         run.finish(crossings.map(|crossings| crossings.study))
     }
 
@@ -154,7 +154,7 @@ impl Project {
         let of_rows = report
             .summaries
             .iter()
-            .flat_map(|summary| findings(&summary.study, &summary.tally));
+            .flat_map(|summary| row_diagnostics(&summary.study, &summary.tally));
         Ok(Outcome::new(html, &report.summaries[0].study, of_rows))
     }
 }

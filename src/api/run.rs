@@ -74,7 +74,7 @@ impl<T> Outcome<T> {
 }
 
 /// The errors of a run's rows. A run without rows is named too, since no failure then looks like a pass.
-pub(super) fn findings(study: &Study, tally: &Tally) -> Vec<Diagnostic> {
+pub(super) fn row_diagnostics(study: &Study, tally: &Tally) -> Vec<Diagnostic> {
     let is_empty = tally.rows() == 0;
     let empty = is_empty.then(|| Diagnostic::warning(format!("`{}` has no rows", study.name())));
     tally.errors().into_iter().chain(empty).collect()

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use super::run::{Outcome, RunOptions, findings};
+use super::run::{Outcome, RunOptions, row_diagnostics};
 use crate::output::{OutputError, RowStream};
 use crate::study::{Row, Status, Study};
 use crate::syntax::{Diagnostic, Diagnostics};
@@ -65,7 +65,11 @@ impl Study {
             accept(batch);
             Ok::<_, Infallible>(())
         });
-        run.finish(Ok(Outcome::new((), self, findings(self, rows.tally()))))
+        run.finish(Ok(Outcome::new(
+            (),
+            self,
+            row_diagnostics(self, rows.tally()),
+        )))
     }
 
     /// Shows how one row is calculated.
@@ -117,7 +121,7 @@ impl Study {
                 charts: Sweep::figure_charts(&sweeps)?,
             };
             let svg = figure.to_svg().map_err(OutputError::from)?;
-            Ok(Outcome::new(svg, self, findings(self, rows.tally())))
+            Ok(Outcome::new(svg, self, row_diagnostics(self, rows.tally())))
         };
         run.finish(draw().map_err(Diagnostics::from))
     }

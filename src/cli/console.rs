@@ -22,13 +22,13 @@ pub(super) fn print(text: &str) -> io::Result<()> {
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.
-pub(super) fn tell(line: &str) {
+pub(super) fn eprint_line(line: &str) {
     let _ = writeln!(io::stderr().lock(), "{line}");
 }
 
 /// Writes errors and warnings to standard error.
 pub(super) fn report(diagnostics: &Diagnostics) {
     if !diagnostics.is_empty() {
-        tell(diagnostics.render(has_colour(&io::stderr())).trim_end());
+        eprint_line(diagnostics.render(has_colour(&io::stderr())).trim_end());
     }
 }

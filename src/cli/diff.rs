@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::bom::BomArgs;
-use super::inputs::{JobArgs, TableArgs, mode_parser};
+use super::inputs::{JobArgs, TableArgs, extension_of, mode_parser};
 use super::progress::Progress;
 use super::{Exit, Failure, console};
 use crate::load::{Edition, Inputs, Mode};
@@ -18,8 +18,8 @@ use crate::syntax::Diagnostic;
 use crate::tools::diff::Comparison;
 use crate::tools::diff::render::{DiffSummary, write_csv_header, write_csv_rows};
 
-/// CSV looks for the causes of this many moves at once.
-const CHUNK: usize = 16_384;
+/// CSV looks for the causes of this many changed rows at once.
+const CSV_CHUNK_ROWS: usize = 16_384;
 
 /// Show which results change between two versions of the rules or of a scenario, and why
 #[derive(Debug, Args)]
@@ -98,13 +98,13 @@ enum DiffFormat {
     Csv,
 }
 
-/// Why the rows stopped coming.
-enum Halt {
+/// Why the comparison stopped early.
+enum ComparisonError {
     Unpaired(Diagnostic),
     Output(io::Error),
 }
 
-impl From<Diagnostic> for Halt {
+impl From<Diagnostic> for ComparisonError {
     fn from(error: Diagnostic) -> Self {
         Self::Unpaired(error)
     }
@@ -117,7 +117,7 @@ impl Diff {
             console::report(old.warnings());
         }
         console::report(new.warnings());
-        self.table.tell_of_others(&new);
+        self.table.note_skipped_analyses(&new);
         let comparison = Comparison::new(&old, &new, self.old.is_empty())?;
         let format = self.format()?;
         let shows_editions = old.program.edition() != new.program.edition();
@@ -131,7 +131,7 @@ impl Diff {
             format == DiffFormat::Csv && destination.is_terminal(),
         );
         let colour = destination.is_terminal() && console::has_colour(&io::stdout());
-        let (mut moves, mut unpaired) = (DiffSummary::default(), None);
+        let (mut summary, mut unpaired) = (DiffSummary::default(), None);
         let written = destination.write(|out| {
             self.bom.write(out)?;
             match Self::compare(
@@ -139,11 +139,11 @@ impl Diff {
                 &comparison,
                 format,
                 self.jobs.count(),
-                &mut moves,
+                &mut summary,
                 &progress,
             ) {
-                Err(Halt::Output(error)) => return Err(error.into()),
-                Err(Halt::Unpaired(error)) => {
+                Err(ComparisonError::Output(error)) => return Err(error.into()),
+                Err(ComparisonError::Unpaired(error)) => {
                     unpaired = Some(error);
                     return Err(OutputError::from(io::Error::from(
                         io::ErrorKind::InvalidData,
@@ -158,23 +158,27 @@ impl Diff {
                 wrapped("old  ", &describe(&old, &self.old, shows_editions)),
                 wrapped("new  ", &describe(&new, &self.new, shows_editions))
             )?;
-            Ok(moves.write(out, &comparison, colour)?)
+            Ok(summary.write(out, &comparison, colour)?)
         });
         match (unpaired, written.map_err(Failure::from)) {
             (Some(error), _) => Err(error.into()),
-            (_, Err(Failure::ClosedPipe)) if moves.moved() == 0 && moves.rows < new.row_count() => {
+            (_, Err(Failure::ClosedPipe))
+                if summary.moved() == 0 && summary.rows < new.row_count() =>
+            {
                 Ok(Exit::Unfinished)
             }
-            (_, Err(failure @ Failure::Explained(_))) => Err(failure),
-            _ if moves.errors > 0 => {
+            (_, Err(failure @ Failure::Error(_))) => Err(failure),
+            _ if summary.errors > 0 => {
                 let error = Diagnostic::error(format!(
                     "{} could not be calculated on one side or both",
-                    count(moves.errors, "row")
+                    count(summary.errors, "row")
                 ));
                 Err(error.hint("`rtcdsl eval` gives each cause").into())
             }
-            _ if moves.moved() > 0 => Ok(Exit::Tripped.after(&old).after(&new)),
-            _ => Ok(Exit::Done.after(&old).after(&new)),
+            _ if summary.moved() > 0 => {
+                Ok(Exit::CheckFailed.unless_invalid(&old).unless_invalid(&new))
+            }
+            _ => Ok(Exit::Done.unless_invalid(&old).unless_invalid(&new)),
         }
     }
 
@@ -184,41 +188,36 @@ impl Diff {
         comparison: &Comparison<'_>,
         format: DiffFormat,
         jobs: usize,
-        moves: &mut DiffSummary,
+        summary: &mut DiffSummary,
         progress: &Progress,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), ComparisonError> {
         let mut waiting = Vec::new();
         if format == DiffFormat::Csv {
-            write_csv_header(out, comparison).map_err(Halt::Output)?;
+            write_csv_header(out, comparison).map_err(ComparisonError::Output)?;
         }
         comparison.stream(jobs, |batch| {
-            moves.count(&batch);
-            progress.reach(moves.rows);
+            summary.count(&batch);
+            progress.reach(summary.rows);
             match format {
-                DiffFormat::Table => moves.keep(batch.changes),
+                DiffFormat::Table => summary.keep(batch.changes),
                 DiffFormat::Csv => waiting.extend(batch.changes),
             }
-            if waiting.len() >= CHUNK {
+            if waiting.len() >= CSV_CHUNK_ROWS {
                 write_csv_rows(out, comparison, &std::mem::take(&mut waiting))
-                    .map_err(Halt::Output)?;
+                    .map_err(ComparisonError::Output)?;
             }
-            Ok::<(), Halt>(())
+            Ok::<(), ComparisonError>(())
         })?;
-        write_csv_rows(out, comparison, &waiting).map_err(Halt::Output)
+        write_csv_rows(out, comparison, &waiting).map_err(ComparisonError::Output)
     }
 
     fn format(&self) -> Result<DiffFormat, Diagnostic> {
-        let ending = self
-            .output
-            .as_deref()
-            .and_then(|path| path.extension())
-            .map(|ending| ending.to_string_lossy().to_lowercase());
-        match (self.format, ending.as_deref()) {
+        match (self.format, extension_of(self.output.as_deref()).as_deref()) {
             (Some(format), _) => Ok(format),
             (None, Some("csv")) => Ok(DiffFormat::Csv),
-            (None, Some(ending @ ("json" | "xlsx" | "html"))) => Err(Diagnostic::error(format!(
-                "`diff` writes a table or CSV, not .{ending}"
-            ))
+            (None, Some(extension @ ("json" | "xlsx" | "html"))) => Err(Diagnostic::error(
+                format!("`diff` writes a table or CSV, not .{extension}"),
+            )
             .hint("use `-o moved.csv`")),
             (None, _) => Ok(DiffFormat::Table),
         }

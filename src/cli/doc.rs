@@ -1,10 +1,10 @@
 //! `rtcdsl doc`: the rule book as a manual.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
 
-use super::inputs::BookArgs;
+use super::inputs::{BookArgs, extension_of};
 use super::{Exit, Failure};
 use crate::check::Options;
 use crate::load::ParsedProgram;
@@ -89,16 +89,12 @@ impl Doc {
     }
 
     fn format(&self) -> DocFormat {
-        let ending = self
-            .output
-            .as_deref()
-            .and_then(Path::extension)
-            .map(|ending| ending.to_string_lossy().to_lowercase());
-        self.format.unwrap_or(match ending.as_deref() {
-            Some("html" | "htm") => DocFormat::Html,
-            Some("md") => DocFormat::Markdown,
-            _ => DocFormat::Text,
-        })
+        self.format
+            .unwrap_or(match extension_of(self.output.as_deref()).as_deref() {
+                Some("html" | "htm") => DocFormat::Html,
+                Some("md") => DocFormat::Markdown,
+                _ => DocFormat::Text,
+            })
     }
 }
 

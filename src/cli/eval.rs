@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::bom::BomArgs;
-use super::inputs::{JobArgs, StudyArgs};
+use super::inputs::{JobArgs, StudyArgs, extension_of};
 use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
 use crate::output::display::{count, significant};
@@ -102,29 +102,29 @@ impl Eval {
             Err(error) => return Err(error.into()),
         };
         if !is_cut_short {
-            table.tell_of_others(&studies[0]);
+            table.note_skipped_analyses(&studies[0]);
         }
         let exits: Vec<_> = streams
             .iter()
             .map(|rows| self.verdict(rows, is_cut_short))
             .collect();
-        let gravest = [Exit::BadInput, Exit::Tripped, Exit::Unfinished]
+        let most_serious = [Exit::BadInput, Exit::CheckFailed, Exit::Unfinished]
             .into_iter()
             .find(|exit| exits.contains(exit));
-        Ok(gravest.unwrap_or(Exit::Done))
+        Ok(most_serious.unwrap_or(Exit::Done))
     }
 
     /// Refuses what needs a margin, where there is none.
     fn check_margins(&self, studies: &[Study], format: Format) -> Result<(), Diagnostic> {
-        let mut plain = studies.iter().filter(|study| !study.has_margin());
+        let mut without_margin = studies.iter().filter(|study| !study.has_margin());
         let need = match format {
-            _ if self.fail_below.is_some() && plain.clone().count() == studies.len() => {
+            _ if self.fail_below.is_some() && without_margin.clone().count() == studies.len() => {
                 "`--fail-below`"
             }
             Format::Matrix => "a matrix",
             _ => return Ok(()),
         };
-        plain.next().map_or(Ok(()), |study| {
+        without_margin.next().map_or(Ok(()), |study| {
             let error = Diagnostic::error(format!(
                 "{need} needs a margin, and the analysis `{}` has none",
                 study.name()
@@ -141,7 +141,7 @@ impl Eval {
             // A reader that leaves early must not turn a failed check into a pass.
             return match breach {
                 _ if tally.count(Status::Error) > 0 => report_errors(tally),
-                Some(_) => Exit::Tripped,
+                Some(_) => Exit::CheckFailed,
                 None if self.fail_below.is_some() && tally.rows() < study.row_count() => {
                     Exit::Unfinished
                 }
@@ -153,11 +153,11 @@ impl Eval {
             .map(|analysis| format!(" in `{}`", analysis.name));
         let lead = format!("--fail-below{}", lead.unwrap_or_default());
         if let Some(breach) = &breach {
-            console::tell(&format!("{lead}: {breach}"));
+            console::eprint_line(&format!("{lead}: {breach}"));
         }
         let untested = tally.count(Status::NoMargin);
         if self.fail_below.is_some() && untested > 0 {
-            console::tell(&format!(
+            console::eprint_line(&format!(
                 "{lead}: {} without a margin not tested",
                 count(untested, "row")
             ));
@@ -179,8 +179,8 @@ impl Eval {
                 return Exit::BadInput;
             }
         }
-        match report_errors(tally).after(study) {
-            Exit::Done if breach.is_some() => Exit::Tripped,
+        match report_errors(tally).unless_invalid(study) {
+            Exit::Done if breach.is_some() => Exit::CheckFailed,
             exit => exit,
         }
     }
@@ -212,14 +212,10 @@ fn write(
     Ok(())
 }
 
-/// The format that a file's ending asks for. An ending that promises something else is refused.
+/// The format for a file's extension. The extension of a format that this command cannot write is refused.
 pub(super) fn format_of(path: &Path, command: &str) -> Result<Format, Diagnostic> {
-    let ending = path
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    let hint = match ending.as_str() {
+    let extension = extension_of(Some(path)).unwrap_or_default();
+    let hint = match extension.as_str() {
         "csv" => return Ok(Format::Csv),
         "json" => return Ok(Format::Json),
         "xlsx" => return Ok(Format::Xlsx),
@@ -228,10 +224,10 @@ pub(super) fn format_of(path: &Path, command: &str) -> Result<Format, Diagnostic
         "xls" | "xlsm" | "ods" | "tsv" => "end the name in .xlsx or .csv",
         _ => return Ok(Format::Table),
     };
-    Err(Diagnostic::error(format!("`{command}` does not write .{ending} files")).hint(hint))
+    Err(Diagnostic::error(format!("`{command}` does not write .{extension} files")).hint(hint))
 }
 
-/// Why `--fail-below` trips, if it does.
+/// Why `--fail-below` fails, if it does.
 fn breach(tally: &Tally, limit: f64) -> Option<String> {
     let low = tally
         .lowest_margin()
@@ -252,14 +248,14 @@ fn breach(tally: &Tally, limit: f64) -> Option<String> {
 
 #[derive(Debug, thiserror::Error)]
 #[error("expected a number and its unit, dB, such as 0dB or '-1.5 dB'")]
-struct NotMargin;
+struct InvalidMargin;
 
-fn parse_margin(text: &str) -> Result<f64, NotMargin> {
-    let number = text.trim().strip_suffix("dB").ok_or(NotMargin)?;
+fn parse_margin(text: &str) -> Result<f64, InvalidMargin> {
+    let number = text.trim().strip_suffix("dB").ok_or(InvalidMargin)?;
     let margin: f64 = number
         .trim()
         .replace('\u{2212}', "-")
         .parse()
-        .map_err(|_| NotMargin)?;
-    margin.is_finite().then_some(margin).ok_or(NotMargin)
+        .map_err(|_| InvalidMargin)?;
+    margin.is_finite().then_some(margin).ok_or(InvalidMargin)
 }

@@ -12,16 +12,16 @@ use crate::syntax::{Diagnostic, Diagnostics};
 pub(super) enum Exit {
     /// Done, whatever the margins.
     Done = 0,
-    /// A test failed, something differs, or a limit tripped.
-    Tripped = 1,
+    /// A test failed, something differs, or a limit is not met.
+    CheckFailed = 1,
     BadInput = 2,
-    /// The reader left before a verdict that was asked for; shells give this code to a broken pipe.
+    /// The output was closed before a requested check finished; shells give this code to a broken pipe.
     Unfinished = 141,
 }
 
 impl Exit {
-    /// This code, unless a table of the study has a faulty record, which is bad input even if no row uses it.
-    pub(super) fn after(self, study: &Study) -> Self {
+    /// This code, unless a table of the study has an invalid record, which is bad input even if no row uses it.
+    pub(super) fn unless_invalid(self, study: &Study) -> Self {
         if study.has_invalid_records() {
             Self::BadInput
         } else {
@@ -33,7 +33,7 @@ impl Exit {
 /// Why a command stopped early.
 #[derive(Debug)]
 pub(super) enum Failure {
-    Explained(Diagnostics),
+    Error(Diagnostics),
     /// The reader of standard output went away.
     ClosedPipe,
 }
@@ -46,7 +46,7 @@ impl Failure {
     /// Tells the user, and gives the exit code.
     pub(super) fn report(self) -> Exit {
         match self {
-            Self::Explained(diagnostics) => {
+            Self::Error(diagnostics) => {
                 console::report(&diagnostics);
                 Exit::BadInput
             }
@@ -57,13 +57,13 @@ impl Failure {
 
 impl From<Diagnostics> for Failure {
     fn from(diagnostics: Diagnostics) -> Self {
-        Self::Explained(diagnostics)
+        Self::Error(diagnostics)
     }
 }
 
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self::Explained(diagnostic.into())
+        Self::Error(diagnostic.into())
     }
 }
 

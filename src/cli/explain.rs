@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
 
-use super::inputs::{JobArgs, StudyArgs};
+use super::inputs::{JobArgs, StudyArgs, extension_of};
 use super::progress::Progress;
 use super::{Exit, Failure, console};
 use crate::output::Destination;
@@ -75,9 +75,8 @@ impl Explain {
                 &|done| progress.reach(done),
             )?
         };
-        let ending = self.output.as_deref().and_then(|path| path.extension());
         let is_json = self.format.map_or(
-            ending.is_some_and(|ending| ending.eq_ignore_ascii_case("json")),
+            extension_of(self.output.as_deref()).as_deref() == Some("json"),
             |format| format == ExplainFormat::Json,
         );
         let colour = destination.is_terminal() && console::has_colour(&io::stdout());
@@ -95,6 +94,6 @@ impl Explain {
                 derivation.number, derivation.row.notes
             )));
         }
-        Ok(Exit::Done.after(&study))
+        Ok(Exit::Done.unless_invalid(&study))
     }
 }

@@ -8,6 +8,7 @@ use clap::{Args, ValueHint};
 use walkdir::WalkDir;
 
 use super::{Exit, Failure, console};
+use crate::load::is_source;
 use crate::output::Destination;
 use crate::syntax::{Diagnostic, Diagnostics, Saved, Sources, format_source, printable};
 
@@ -60,7 +61,7 @@ impl Fmt {
         Ok(if failed {
             Exit::BadInput
         } else if self.check && !changed.is_empty() {
-            Exit::Tripped
+            Exit::CheckFailed
         } else {
             Exit::Done
         })
@@ -77,7 +78,7 @@ impl Fmt {
         let mut sources = Sources::default();
         let file = sources.add(name_of(path), saved.text());
         let formatted = format_source(file, saved.text())
-            .map_err(|faults| Diagnostics::new(Arc::new(sources), faults))?;
+            .map_err(|errors| Diagnostics::new(Arc::new(sources), errors))?;
         let differs = formatted != saved.text();
         if !self.check && (differs || is_filter) {
             Destination::rule_file(path)?
@@ -100,10 +101,6 @@ fn name_of(path: &Path) -> String {
 
 /// The file that a path names, or the `.rtc` files under it, leaving out hidden ones.
 fn files_at(path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
-    let is_source = |path: &Path| {
-        path.extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("rtc"))
-    };
     if is_standard_input(path) || !path.is_dir() {
         if path.is_file() && !is_source(path) {
             return Err(Diagnostic::error(format!(

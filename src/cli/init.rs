@@ -10,8 +10,7 @@ use super::{Exit, Failure, console};
 use crate::load::built_in;
 use crate::output::display::count;
 use crate::syntax::{Diagnostic, printable};
-use crate::tools::init::template;
-use crate::tools::init::template_workbook;
+use crate::tools::init::{template, template_workbook};
 
 const SCENARIO: &str = "scenario.rtc";
 const WORKBOOK: &str = "study.xlsx";

@@ -83,7 +83,7 @@ impl TableArgs {
     }
 
     /// Names what did not run although the user wrote it, since a limit that is never tested looks like one that is met.
-    pub(super) fn tell_of_others(&self, study: &Study) {
+    pub(super) fn note_skipped_analyses(&self, study: &Study) {
         if !self.analyses.is_empty() {
             return;
         }
@@ -97,19 +97,19 @@ impl TableArgs {
             .map(|analysis| format!("--analysis {}", analysis.name))
             .collect();
         if !flags.is_empty() {
-            console::tell(&format!(
+            console::eprint_line(&format!(
                 "note: your analyses did not run; add {}",
                 flags.join(" or ")
             ));
         }
         if study.analysis().is_some() && networks::has_pair(program) {
-            console::tell(
+            console::eprint_line(
                 "note: the networks were not studied against each other; add --analysis results",
             );
         }
     }
 
-    /// The same, for a command that takes one table.
+    /// Loads the rows for a command that takes only one table of results.
     pub(super) fn load(&self, inputs: &Inputs) -> Result<Study, Failure> {
         if self.analyses.iter().any(|name| *name != self.analyses[0]) {
             let error = Diagnostic::error("this output holds one analysis");
@@ -182,33 +182,37 @@ impl JobArgs {
 
 #[derive(Debug, thiserror::Error)]
 #[error("expected a whole number of threads, 1 or more")]
-struct NotJobs;
+struct InvalidJobs;
 
-fn parse_jobs(text: &str) -> Result<NonZeroUsize, NotJobs> {
-    text.parse().map_err(|_| NotJobs)
+fn parse_jobs(text: &str) -> Result<NonZeroUsize, InvalidJobs> {
+    text.parse().map_err(|_| InvalidJobs)
 }
 
-/// Where a page or a drawing goes: not to a terminal, nor to a file whose ending promises another kind.
+/// The extension of an output file, in lower case.
+pub(super) fn extension_of(path: Option<&Path>) -> Option<String> {
+    Some(path?.extension()?.to_string_lossy().to_lowercase())
+}
+
+/// Where a page or a drawing goes: not to a terminal, nor to a file whose extension is that of another format.
 pub(super) fn document_destination(
     path: Option<&Path>,
     inputs: &[PathBuf],
-    ending: &str,
+    extension: &str,
 ) -> Result<Destination, Failure> {
     let destination = Destination::new(path, inputs)?;
-    let asked = path
-        .and_then(Path::extension)
-        .map(|asked| asked.to_string_lossy().to_lowercase());
-    let refusal = match asked.as_deref() {
+    let refusal = match extension_of(path).as_deref() {
         Some(
             asked @ ("html" | "svg" | "png" | "jpg" | "pdf" | "csv" | "json" | "xlsx" | "docx"
             | "rtc"),
-        ) if asked != ending => {
-            format!("this command writes .{ending} files, not .{asked}")
+        ) if asked != extension => {
+            format!("this command writes .{extension} files, not .{asked}")
         }
-        _ if destination.is_terminal() => format!("a .{ending} file cannot be shown on a terminal"),
+        _ if destination.is_terminal() => {
+            format!("a .{extension} file cannot be shown on a terminal")
+        }
         _ => return Ok(destination),
     };
     Err(Diagnostic::error(refusal)
-        .hint(format!("use `-o study.{ending}`"))
+        .hint(format!("use `-o study.{extension}`"))
         .into())
 }

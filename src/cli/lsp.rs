@@ -21,7 +21,7 @@ impl Lsp {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         match crate::lsp::serve() {
             Ok(SessionEnd::Orderly) => Ok(Exit::Done),
-            Ok(SessionEnd::ExitWithoutShutdown) => Ok(Exit::Tripped),
+            Ok(SessionEnd::ExitWithoutShutdown) => Ok(Exit::CheckFailed),
             Err(cause) => Err(Failure::new(format!(
                 "the connection to the editor failed: {cause}"
             ))),

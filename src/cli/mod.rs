@@ -104,11 +104,11 @@ pub fn main() -> ExitCode {
 /// Runs the program on these arguments, once in a process, and gives its exit code. The Python package's command calls it.
 #[doc(hidden)]
 pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    run_with_room(Cli::parse_from(arguments).command).unwrap_or_else(Failure::report) as u8
+    run_on_large_stack(Cli::parse_from(arguments).command).unwrap_or_else(Failure::report) as u8
 }
 
 /// Runs a command on stacks so large that no thread has to map more for each file.
-fn run_with_room(command: Command) -> Result<Exit, Failure> {
+fn run_on_large_stack(command: Command) -> Result<Exit, Failure> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     rayon::ThreadPoolBuilder::new()
         .num_threads(cores.min(MAX_PARSERS))

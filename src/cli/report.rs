@@ -35,7 +35,7 @@ pub(super) struct ReportCommand {
     jobs: JobArgs,
 }
 
-/// What stands at the top of the page.
+/// What is printed at the top of the page.
 #[derive(Debug, Args)]
 pub(super) struct HeadingArgs {
     /// The title of the page
@@ -77,7 +77,7 @@ impl ReportCommand {
         let table = &self.study.table;
         let studies = Report::load(&self.study.inputs(), &table.analyses, &table.vary)?;
         console::report(studies[0].warnings());
-        table.tell_of_others(&studies[0]);
+        table.note_skipped_analyses(&studies[0]);
         let destination =
             document_destination(self.output.as_deref(), studies[0].paths_read(), "html")?;
         let progress = Progress::new(studies.iter().map(Study::row_count).sum(), false);
@@ -92,7 +92,7 @@ impl ReportCommand {
         let exits = report
             .summaries
             .iter()
-            .map(|summary| report_errors(&summary.tally).after(&summary.study));
+            .map(|summary| report_errors(&summary.tally).unless_invalid(&summary.study));
         Ok(exits.fold(
             Exit::Done,
             |exit, next| if next == Exit::Done { exit } else { next },

@@ -63,7 +63,7 @@ impl Serve {
                 .hint("leave out `--port` to take a free one")
         })?;
         console::print(&format!("{address}\n"))?;
-        console::tell("The workbench is at this address. Press Ctrl-C to stop it.");
+        console::eprint_line("The workbench is at this address. Press Ctrl-C to stop it.");
         if !self.no_open {
             open_browser(address);
         }
@@ -90,7 +90,7 @@ fn open_browser(address: String) {
             .stdout(Stdio::null())
             .stderr(Stdio::null());
         if !command.status().is_ok_and(|status| status.success()) {
-            console::tell("No browser could be started. Open the address yourself.");
+            console::eprint_line("No browser could be started. Open the address yourself.");
         }
     });
 }

@@ -33,7 +33,7 @@ pub(super) struct Solve {
         help = "The value to find: offset, c_n, c_i or separation; with --over, any setting or RECORD.FIELD"
     )]
     #[arg(long = "for", value_name = "NAME")]
-    sought: String,
+    unknown_name: String,
 
     /// The range in which to find where the worst margin of the run crosses 0 dB
     #[arg(long, value_name = "LOW to HIGH", allow_hyphen_values = true)]
@@ -77,12 +77,12 @@ impl Solve {
         let varied = std::mem::take(&mut table.vary);
         let crossings = solve::solve_over(
             &table.load(&inputs)?,
-            (&self.sought, over),
+            (&self.unknown_name, over),
             &varied,
             self.jobs.count(),
             &|| true,
         )?;
-        table.tell_of_others(&crossings.study);
+        table.note_skipped_analyses(&crossings.study);
         self.write(&crossings.study, format, |_, out, colour| {
             crossings.write_table(out, colour)
         })
@@ -90,7 +90,7 @@ impl Solve {
 
     /// What `--for` names without `--over`.
     fn unknown(&self) -> Result<Unknown, Diagnostic> {
-        let name = &self.sought;
+        let name = &self.unknown_name;
         let Some(unknown) = Unknown::named(name) else {
             let error = Diagnostic::error(format!("`--for {name}` needs a range to search"));
             return Err(error.hint("add --over 'LOW to HIGH' for a setting or a RECORD.FIELD; offset, c_n, c_i and separation need none"));
@@ -136,7 +136,7 @@ impl Solve {
             Format::Json => output::write_json(&mut stream, out),
             Format::Xlsx => output::write_workbook(std::slice::from_mut(&mut stream), out),
         })?;
-        Ok(report_errors(stream.tally()).after(study))
+        Ok(report_errors(stream.tally()).unless_invalid(study))
     }
 
     fn format(&self) -> Result<Format, Diagnostic> {

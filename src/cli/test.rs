@@ -161,7 +161,7 @@ impl Test {
         Ok(if has_passed {
             Exit::Done
         } else {
-            Exit::Tripped
+            Exit::CheckFailed
         })
     }
 
@@ -180,7 +180,7 @@ impl Test {
         let path = snapshot
             .path
             .as_deref()
-            .filter(|_| snapshot.status != SnapshotStatus::Faulty);
+            .filter(|_| snapshot.status != SnapshotStatus::HasErrors);
         let is_accepted = self.accept && path.is_some();
         write_snapshot(out, snapshot, is_accepted, colour)?;
         if is_accepted {
@@ -212,23 +212,23 @@ impl Test {
                 .into());
         }
         let progress = Progress::counting(total, "numbers");
-        let (mut results, mut faults, mut unexcused) = (Vec::new(), Vec::new(), 0);
+        let (mut results, mut problems, mut unexplained) = (Vec::new(), Vec::new(), 0);
         for ((suite, mutants), runs) in suites.iter().zip(&mutants).zip(runs) {
             let mut reasons = suite.reasons(words)?;
             suite.mutate(mutants, runs, self.jobs.count(), |mutant, result| {
                 results.push(result);
                 progress.reach(results.len() as u64);
                 let key = suite.key(mutant);
-                if result == MutantResult::Survived && !reasons.excuse(&key) {
+                if result == MutantResult::Survived && !reasons.claim(&key) {
                     let trials: Vec<_> = mutant
                         .trials
                         .iter()
                         .map(|&trial| significant(trial, 7))
                         .collect();
-                    let place = suite.program.sources.place(mutant.span);
-                    unexcused += 1;
-                    faults.push([
-                        format!("survived: {place}, as {}", trials.join(" or ")),
+                    let location = suite.program.sources.place(mutant.span);
+                    unexplained += 1;
+                    problems.push([
+                        format!("survived: {location}, as {}", trials.join(" or ")),
                         key,
                     ]);
                 }
@@ -238,14 +238,14 @@ impl Test {
                 "stale: {} excuses a number that is gone, or that a test notices",
                 reasons.path.display()
             );
-            faults.extend(
+            problems.extend(
                 reasons
                     .stale()
                     .iter()
                     .map(|key| [stale.clone(), key.clone()]),
             );
         }
-        for [finding, key] in &faults {
+        for [finding, key] in &problems {
             writeln!(out, "\n{}\n{}", printable(finding), printable(key))?;
         }
         let number = |result| results.iter().filter(|&&each| each == result).count();
@@ -255,19 +255,19 @@ impl Test {
             (number(MutantResult::Snapshot), "failed only a snapshot"),
             (number(MutantResult::Checker), "failed the check of units"),
             (
-                number(MutantResult::Survived) - unexcused,
+                number(MutantResult::Survived) - unexplained,
                 "survived for a recorded reason",
             ),
-            (unexcused, "survived without one"),
+            (unexplained, "survived without one"),
         ] {
             writeln!(out, "{number:>6} {finding}")?;
         }
-        if unexcused > 0 {
+        if unexplained > 0 {
             writeln!(
                 out,
                 "add a test, or copy the line with «» into survivors.txt and indent a reason under it"
             )?;
         }
-        Ok(faults.is_empty())
+        Ok(problems.is_empty())
     }
 }

@@ -98,7 +98,7 @@ impl Upgrade {
         // The exit code says whether the upgrade happened, so a reader who left must not change it.
         let _ = console::print(format!("{text}\n{summary}\n").trim_start_matches('\n'));
         Ok(if problem.is_some() {
-            Exit::Tripped
+            Exit::CheckFailed
         } else {
             Exit::Done
         })

@@ -11,7 +11,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
-use super::prompt::{Next, execute, is_unfinished};
+use super::prompt::{PromptAction, execute, is_unfinished};
 use crate::check::names::View;
 use crate::check::program::TypedProgram;
 use crate::cli::{Exit, Failure};
@@ -44,8 +44,8 @@ pub(super) fn run(calculator: &mut Calculator) -> Result<Exit, Failure> {
             let _ = editor.append_history(path);
         }
         match execute(calculator, &line) {
-            Ok(Next::Line) => {}
-            Ok(Next::Quit) => return Ok(Exit::Done),
+            Ok(PromptAction::Line) => {}
+            Ok(PromptAction::Quit) => return Ok(Exit::Done),
             Err(failure) => _ = failure.report(),
         }
     }
@@ -100,8 +100,8 @@ impl Completer for PromptHelper {
 impl Validator for PromptHelper {
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
         // An empty line ends it anyway, so that a stray bracket cannot trap anyone.
-        let goes_on = is_unfinished(context.input()) && !context.input().ends_with('\n');
-        Ok(if goes_on {
+        let continues = is_unfinished(context.input()) && !context.input().ends_with('\n');
+        Ok(if continues {
             ValidationResult::Incomplete
         } else {
             ValidationResult::Valid(None)

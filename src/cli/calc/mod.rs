@@ -58,7 +58,7 @@ impl Calc {
         match expression {
             Some(expression) => show(&calculator.evaluate(&expression)?).map(|()| Exit::Done),
             None if io::stdin().is_terminal() => {
-                console::tell("Type an expression, or `help`.");
+                console::eprint_line("Type an expression, or `help`.");
                 editor::run(&mut calculator)
             }
             None => prompt::run_script(calculator),
@@ -76,7 +76,7 @@ fn is_path(word: &str) -> bool {
 fn show(answer: &Answer) -> Result<(), Failure> {
     console::print(&format!("{}\n", printable(&answer.text)))?;
     for note in &answer.notes {
-        console::tell(&crate::output::terminal::wrapped("note: ", note));
+        console::eprint_line(&crate::output::terminal::wrapped("note: ", note));
     }
     Ok(())
 }

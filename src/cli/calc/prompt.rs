@@ -22,7 +22,7 @@ Tab completes a name, and the up arrow recalls an earlier line.
 
 /// Whether the prompt goes on.
 #[derive(PartialEq, Eq)]
-pub(super) enum Next {
+pub(super) enum PromptAction {
     Line,
     Quit,
 }
@@ -47,15 +47,15 @@ pub(super) fn run_script(mut calculator: Calculator) -> Result<Exit, Failure> {
             continue;
         }
         match execute(&mut calculator, &std::mem::take(&mut text)) {
-            Ok(Next::Line) => {}
-            Ok(Next::Quit) | Err(Failure::ClosedPipe) => break,
+            Ok(PromptAction::Line) => {}
+            Ok(PromptAction::Quit) | Err(Failure::ClosedPipe) => break,
             Err(failure) => exit = failure.report(),
         }
     }
     Ok(exit)
 }
 
-pub(super) fn execute(calculator: &mut Calculator, line: &str) -> Result<Next, Failure> {
+pub(super) fn execute(calculator: &mut Calculator, line: &str) -> Result<PromptAction, Failure> {
     let line = line.trim();
     let (word, rest) = line.split_at(
         line.find(|letter| !is_word_letter(letter))
@@ -70,7 +70,7 @@ pub(super) fn execute(calculator: &mut Calculator, line: &str) -> Result<Next, F
             console::report(&calculator.define(&format!("constant {line}"))?);
             super::show(&calculator.evaluate(word)?)?;
         }
-        "quit" | "exit" if rest.is_empty() => return Ok(Next::Quit),
+        "quit" | "exit" if rest.is_empty() => return Ok(PromptAction::Quit),
         "help" if rest.is_empty() => console::print(HELP)?,
         "help" => {
             let manual = Manual::new(calculator.program());
@@ -82,10 +82,10 @@ pub(super) fn execute(calculator: &mut Calculator, line: &str) -> Result<Next, F
         _ if is_definition(word, line) => console::report(&calculator.define(line)?),
         _ => super::show(&calculator.evaluate(line)?)?,
     }
-    Ok(Next::Line)
+    Ok(PromptAction::Line)
 }
 
-/// Whether a line is an item as a file would hold it, or a failed try at one.
+/// Whether a line is an item as a file would hold it, or an invalid attempt at one.
 fn is_definition(word: &str, line: &str) -> bool {
     if parse_shown(FileId::default(), line).is_ok() {
         return false;

@@ -1,12 +1,12 @@
 //! `rtcdsl plot`: results, spectra and rules as SVG.
 
-mod look;
+mod appearance;
 
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueHint};
 
-use self::look::Look;
+use self::appearance::AppearanceArgs;
 use super::inputs::{JobArgs, RuleArgs, TableArgs, document_destination, mode_parser};
 use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
@@ -109,7 +109,7 @@ pub(super) struct Plot {
     over: Option<String>,
 
     #[command(flatten)]
-    look: Look,
+    appearance: AppearanceArgs,
 }
 
 impl Plot {
@@ -118,13 +118,13 @@ impl Plot {
         inputs.mode = self.mode;
         let mut exit = Exit::Done;
         let (charts, paths_read) = if let Some(over) = &self.over {
-            let graph = Graph::trace(&inputs, &self.rule, over, self.look.log_x)?;
+            let graph = Graph::trace(&inputs, &self.rule, over, self.appearance.log_x)?;
             console::report(&graph.warnings);
             (plot::rule_charts(&graph), graph.paths_read)
         } else if self.spectrum.is_empty() {
             let study = self.table.load(&inputs)?;
             console::report(study.warnings());
-            // A bad `-o` is refused before the rows are worked out.
+            // A bad `-o` is refused before the rows are calculated.
             document_destination(self.output.as_deref(), study.paths_read(), "svg")?;
             let charts = if self.pair {
                 self.draw_pair(&study)?
@@ -136,7 +136,7 @@ impl Plot {
             let (carriers, paths_read) = Emission::of_carriers(&inputs, &self.spectrum)?;
             (vec![plot::carrier_chart(&carriers)], paths_read)
         };
-        let svg = self.look.apply(charts)?.to_svg()?;
+        let svg = self.appearance.apply(charts)?.to_svg()?;
         let destination = document_destination(self.output.as_deref(), &paths_read, "svg")?;
         destination.write(|out| Ok(out.write_all(svg.as_bytes())?))?;
         Ok(exit)
@@ -193,7 +193,7 @@ impl Plot {
         let mut gather = |study: &Study, variant: &str| {
             self.with_rows(study, |stream, filter| {
                 Sweep::gather(&mut sweeps, stream, filter, variant)?;
-                if report_errors(stream.tally()).after(study) != Exit::Done {
+                if report_errors(stream.tally()).unless_invalid(study) != Exit::Done {
                     *exit = Exit::BadInput;
                 }
                 Ok(())
@@ -220,9 +220,9 @@ impl From<SweepError> for Failure {
 
 #[derive(Debug, thiserror::Error)]
 #[error("expected a column, `=` and a cell, as in desired=phone")]
-struct NotCell;
+struct InvalidCellFilter;
 
-fn parse_cell(text: &str) -> Result<(String, String), NotCell> {
-    let (column, cell) = text.split_once('=').ok_or(NotCell)?;
+fn parse_cell(text: &str) -> Result<(String, String), InvalidCellFilter> {
+    let (column, cell) = text.split_once('=').ok_or(InvalidCellFilter)?;
     Ok((column.trim().to_owned(), cell.trim().to_owned()))
 }

@@ -1,4 +1,4 @@
-//! Expressions and definitions from outside any file, worked out against a rule book.
+//! Expressions and definitions from outside any file, evaluated against a rule book.
 
 use serde::Serialize;
 
@@ -14,14 +14,14 @@ use crate::syntax::{Diagnostic, Diagnostics, FileId, parse_file, parse_shown};
 const DIGITS: usize = 10;
 
 /// The name that diagnostics give to what was typed.
-const TYPED: &str = "input";
+const INPUT_NAME: &str = "input";
 
 pub struct Calculator {
     inputs: Inputs,
     parsed: ParsedProgram,
-    /// The definitions that were typed, each under what it defines.
+    /// The definitions that were typed, each after its [`key`].
     definitions: Vec<(String, String)>,
-    /// All of that, checked.
+    /// The files and the definitions, checked.
     program: Program,
 }
 
@@ -43,7 +43,7 @@ impl Calculator {
     /// A calculator, and the warnings about its files.
     pub fn new(inputs: Inputs) -> Result<(Self, Diagnostics), Diagnostics> {
         let parsed = ParsedProgram::gather(&inputs)?;
-        let (program, warnings) = checked(parsed.clone())?;
+        let (program, warnings) = check_and_evaluate(parsed.clone())?;
         Ok((
             Self {
                 inputs,
@@ -59,30 +59,31 @@ impl Calculator {
         &self.program
     }
 
-    /// Adds a scenario or a table, or reads it afresh. After an error, nothing has changed.
+    /// Adds a scenario or a table, or reads it again. After an error, nothing has changed.
     pub fn load(&mut self, path: &std::path::Path) -> Result<Diagnostics, Diagnostics> {
         let mut inputs = self.inputs.clone();
         inputs.files.retain(|file| file != path);
         inputs.files.push(path.to_owned());
         let parsed = ParsedProgram::gather(&inputs)?;
-        let (program, warnings) = checked(with(&parsed, &self.definitions))?;
+        let (program, warnings) = check_and_evaluate(with_definitions(&parsed, &self.definitions))?;
         (self.inputs, self.parsed, self.program) = (inputs, parsed, program);
         Ok(warnings)
     }
 
-    /// Keeps a definition, in the place of any earlier one of the same thing. After an error, nothing has changed.
+    /// Keeps a definition, in place of any earlier one of the same thing. After an error, nothing has changed.
     pub fn define(&mut self, text: &str) -> Result<Diagnostics, Diagnostics> {
         let mut definitions = self.definitions.clone();
-        let (file, faults) = parse_file(FileId::default(), text);
-        if !faults.is_empty() {
+        let (file, errors) = parse_file(FileId::default(), text);
+        if !errors.is_empty() {
+            // The check below then fails, and reports the syntax errors with their source text.
             definitions.push((String::new(), text.to_owned()));
         }
-        for item in file.items.iter().filter(|_| faults.is_empty()) {
+        for item in file.items.iter().filter(|_| errors.is_empty()) {
             let key = key(item, text);
             definitions.retain(|earlier| earlier.0 != key);
             definitions.push((key, text[item.span.range()].to_owned()));
         }
-        let (program, warnings) = checked(with(&self.parsed, &definitions))?;
+        let (program, warnings) = check_and_evaluate(with_definitions(&self.parsed, &definitions))?;
         let is_new = |warning: &&Diagnostic| {
             self.program
                 .diagnostics
@@ -94,10 +95,10 @@ impl Calculator {
         Ok(warnings)
     }
 
-    /// Works out `EXPR` or `EXPR in UNIT`.
+    /// Calculates `EXPR` or `EXPR in UNIT`.
     pub fn evaluate(&self, text: &str) -> Result<Answer, Diagnostics> {
-        let mut parsed = with(&self.parsed, &self.definitions);
-        let file = parsed.sources.add(TYPED, text);
+        let mut parsed = with_definitions(&self.parsed, &self.definitions);
+        let file = parsed.sources.add(INPUT_NAME, text);
         let shown = parse_shown(file, text)
             .map_err(|error| Diagnostics::new(parsed.sources.clone().into(), vec![error]))?;
         let mut program = parsed.check(Options {
@@ -126,7 +127,7 @@ impl Calculator {
         Ok(Answer {
             value: format.cell(typed, machine.heap(), value).to_static(),
             unit: format
-                .column(TYPED, ColumnRole::Value, CellSlot::Value)
+                .column(INPUT_NAME, ColumnRole::Value, CellSlot::Value)
                 .unit,
             text: printer.show(value, &query.ty, query.unit.as_ref()),
             notes: warnings
@@ -137,7 +138,7 @@ impl Calculator {
     }
 }
 
-fn with(parsed: &ParsedProgram, definitions: &[(String, String)]) -> ParsedProgram {
+fn with_definitions(parsed: &ParsedProgram, definitions: &[(String, String)]) -> ParsedProgram {
     let mut parsed = parsed.clone();
     for (key, text) in definitions {
         if key.starts_with("set ") {
@@ -146,16 +147,16 @@ fn with(parsed: &ParsedProgram, definitions: &[(String, String)]) -> ParsedProgr
                 |item: &Item| matches!(&item.kind, ItemKind::Set(line) if set_key(line) == *key);
             parsed
                 .files
-                .retain(|part| part.role != Role::Flag || !part.syntax.items.iter().any(sets_it));
-            parsed.add(TYPED, text, Role::Flag);
+                .retain(|file| file.role != Role::Flag || !file.syntax.items.iter().any(sets_it));
+            parsed.add(INPUT_NAME, text, Role::Flag);
         } else {
-            parsed.add(TYPED, text, Role::Scenario);
+            parsed.add(INPUT_NAME, text, Role::Scenario);
         }
     }
     parsed
 }
 
-fn checked(parsed: ParsedProgram) -> Result<(Program, Diagnostics), Diagnostics> {
+fn check_and_evaluate(parsed: ParsedProgram) -> Result<(Program, Diagnostics), Diagnostics> {
     let mut program = parsed.check(Options {
         mentions: true,
         ..Options::default()
@@ -164,7 +165,7 @@ fn checked(parsed: ParsedProgram) -> Result<(Program, Diagnostics), Diagnostics>
     program.verdict().map(|warnings| (program, warnings))
 }
 
-/// What an item defines.
+/// What an item defines. A later item with the same key replaces it.
 fn key(item: &Item, text: &str) -> String {
     match &item.kind {
         ItemKind::Set(line) => set_key(line),

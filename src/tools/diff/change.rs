@@ -3,16 +3,16 @@
 use crate::study::{Row, Status};
 
 /// Rounding alone, as after reordering a sum, moves a level by less than this.
-pub(super) const LEAST_DB: f64 = 1e-6;
+pub(super) const MIN_CHANGE_DB: f64 = 1e-6;
 
 /// One row, in the old run and the new.
 #[derive(Clone, Debug)]
 pub struct RowChange {
-    /// On each side that has it, its number there, counted from 1, and the row.
+    /// The old row and the new, each with its number, counted from 1. An added or removed row has only one.
     pub sides: [Option<(u64, Row<'static>)>; 2],
 }
 
-/// What a change means, from the gravest.
+/// How a row's status changed, from the most serious.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Crossing {
     NowFails,
@@ -33,7 +33,7 @@ impl RowChange {
             .map(|side| side.as_ref().map(|(_, row)| row))
     }
 
-    /// The side that names it: the new one, unless it was removed.
+    /// The side that identifies it: the new one, unless it was removed.
     pub fn side(&self) -> usize {
         usize::from(self.sides[1].is_some())
     }
@@ -75,7 +75,7 @@ impl RowChange {
             && self
                 .change_db()
                 .map_or(old.margin_db == new.margin_db, |change| {
-                    change.abs() <= LEAST_DB
+                    change.abs() <= MIN_CHANGE_DB
                 })
     }
 }

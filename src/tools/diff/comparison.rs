@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::change::{LEAST_DB, RowChange};
+use super::change::{MIN_CHANGE_DB, RowChange};
 use super::definitions::{Definition, Definitions, StatedValue};
 use super::dependencies;
 use crate::study::compare::{RowComparer, Tolerance};
@@ -10,7 +10,7 @@ use crate::study::{Column, ColumnRole, Row, Status, Study};
 use crate::syntax::Diagnostic;
 
 const TOLERANCE: Tolerance = Tolerance {
-    decibels: LEAST_DB,
+    decibels: MIN_CHANGE_DB,
     relative: 1e-6,
 };
 
@@ -21,8 +21,8 @@ const MAX_KEYED_ROWS: u64 = 500_000;
 #[derive(Clone, Debug)]
 pub struct DefinitionChange {
     pub kind: &'static str,
-    /// Its place on the old side and on the new, where it is there.
-    pub places: [Option<String>; 2],
+    /// Its file and line on the old side and on the new, if that side has it.
+    pub locations: [Option<String>; 2],
     /// The values that it has on only that side.
     pub values: [Vec<String>; 2],
     pub is_private: bool,
@@ -45,19 +45,19 @@ impl DefinitionChange {
         match self.kind {
             _ if self.is_private => Relevance::Private,
             "record" => Relevance::Input,
-            _ if self.places.contains(&None) => Relevance::AddedOrRemoved,
+            _ if self.locations.contains(&None) => Relevance::AddedOrRemoved,
             "setting" | "constant" | "table" => Relevance::Input,
             _ => Relevance::Edited,
         }
     }
 }
 
-/// What some consecutive rows show.
+/// The differences in some consecutive rows.
 #[derive(Clone, Debug, Default)]
 pub struct DiffBatch {
     pub rows: u64,
     pub changes: Vec<RowChange>,
-    /// The rows whose numbers stand, but whose notes or sources differ.
+    /// The rows whose numbers are unchanged, but whose notes or sources differ.
     pub reworded: u64,
     /// The rows that are an error on either side.
     pub errors: u64,
@@ -100,7 +100,7 @@ impl<'a> Comparison<'a> {
         })
     }
 
-    /// Hands over the rows that differ, in order and a few at a time.
+    /// Passes the rows that differ to `accept`, in order and in batches.
     pub fn stream<E: From<Diagnostic>>(
         &self,
         jobs: usize,
@@ -122,11 +122,11 @@ impl<'a> Comparison<'a> {
             return accept(batch);
         }
         let add = |batch: &mut DiffBatch, old: Option<&Row<'_>>, new: &Row<'_>| {
-            let is_twin = |old: &&Row<'_>| {
+            let is_counterpart = |old: &&Row<'_>| {
                 self.comparer.is_same_subject(old, new)
                     || [old.status, new.status].contains(&Status::Error)
             };
-            match (batch.rows + 1, old.filter(is_twin)) {
+            match (batch.rows + 1, old.filter(is_counterpart)) {
                 (number, Some(old)) => self.add(batch, [Some((number, old)), Some((number, new))]),
                 (_, None) => batch.is_out_of_step = true,
             }
@@ -190,7 +190,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// For each row, the names of the changed definitions that it goes through on either side.
-    /// Each of them joins `found` under its name.
+    /// Each such definition is also added to `found`.
     pub fn causes(
         &self,
         changes: &[RowChange],
@@ -198,7 +198,7 @@ impl<'a> Comparison<'a> {
     ) -> Vec<Vec<String>> {
         let mut causes = vec![Vec::new(); changes.len()];
         for side in [1, 0] {
-            let wanted = self.definitions[side].unlike(&self.definitions[1 - side]);
+            let wanted = self.definitions[side].changed_from(&self.definitions[1 - side]);
             let numbered = changes
                 .iter()
                 .enumerate()
@@ -208,7 +208,7 @@ impl<'a> Comparison<'a> {
             let numbers: Vec<_> = numbered.iter().map(|(number, _)| *number).collect();
             let runs = self.studies[side].runs_with(&numbers);
             let reached =
-                runs.flat_map(|(run, numbers)| dependencies::follow(&run, &numbers, &wanted));
+                runs.flat_map(|(run, numbers)| dependencies::trace_rows(&run, &numbers, &wanted));
             for ((_, index), reached) in numbered.iter().zip(reached) {
                 for definition in reached.iter().map(|each| self.definitions[side].get(*each)) {
                     if !found.contains_key(&definition.name) {
@@ -229,10 +229,10 @@ impl<'a> Comparison<'a> {
     pub fn changed_definitions(&self) -> BTreeMap<String, DefinitionChange> {
         let mut found = BTreeMap::new();
         for side in [0, 1] {
-            let mut unlike =
-                Vec::from_iter(self.definitions[side].unlike(&self.definitions[1 - side]));
-            unlike.sort_unstable();
-            for definition in unlike
+            let mut changed =
+                Vec::from_iter(self.definitions[side].changed_from(&self.definitions[1 - side]));
+            changed.sort_unstable();
+            for definition in changed
                 .into_iter()
                 .map(|each| self.definitions[side].get(each))
             {
@@ -243,14 +243,15 @@ impl<'a> Comparison<'a> {
     }
 
     fn change_of(&self, definition: &Definition, side: usize) -> DefinitionChange {
-        let twins = [0, 1].map(|each| {
+        let counterparts = [0, 1].map(|each| {
             if each == side {
                 Some(definition)
             } else {
-                self.definitions[each].twin(definition)
+                self.definitions[each].counterpart(definition)
             }
         });
-        let values = twins.map(|twin| twin.map_or(&[][..], |twin| &twin.values));
+        let values = counterparts
+            .map(|counterpart| counterpart.map_or(&[][..], |counterpart| &counterpart.values));
         let own_values = |each: usize| {
             let others: BTreeSet<_> = values[1 - each]
                 .iter()
@@ -258,7 +259,7 @@ impl<'a> Comparison<'a> {
                 .collect();
             let is_own = |value: &&StatedValue| {
                 values[each].len() == 1
-                    || (twins[1 - each].is_some() && !others.contains(&value.canonical))
+                    || (counterparts[1 - each].is_some() && !others.contains(&value.canonical))
             };
             values[each]
                 .iter()
@@ -268,7 +269,8 @@ impl<'a> Comparison<'a> {
         };
         DefinitionChange {
             kind: definition.kind,
-            places: twins.map(|twin| twin.map(|twin| twin.place.clone())),
+            locations: counterparts
+                .map(|counterpart| counterpart.map(|counterpart| counterpart.location.clone())),
             values: [own_values(0), own_values(1)],
             is_private: definition.is_private,
         }

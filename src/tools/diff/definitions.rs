@@ -32,12 +32,13 @@ pub struct StatedValue {
 #[derive(Debug)]
 pub struct Definition {
     pub kind: &'static str,
-    /// Its name, with the types that tell it from other arms of its rule.
+    /// Its name, with the parameter types that distinguish it from other arms of its rule.
     pub name: String,
-    /// What its twin on the other side shares with it.
+    /// What pairs it with its counterpart on the other side.
     key: String,
-    meaning: String,
-    pub place: String,
+    /// Its content, without comments and layout. It has changed if this differs.
+    canonical: String,
+    pub location: String,
     /// Its value if it is a setting or a constant, each stated field of a record, or each cell of a table.
     pub values: Vec<StatedValue>,
     /// Whether it is `private`, or is a default of a private type.
@@ -48,13 +49,13 @@ pub struct Definition {
 pub struct Definitions {
     all: FxHashMap<Dependency, Definition>,
     /// By key; an amending arm follows the one that it replaces.
-    twins: FxHashMap<String, Vec<Dependency>>,
+    counterparts: FxHashMap<String, Vec<Dependency>>,
 }
 
 impl Definitions {
     pub fn of(study: &Study) -> Self {
         let (typed, sources) = (&study.program.typed, &study.program.sources);
-        let meaning = |span: Span| fingerprint(sources.slice(span));
+        let canonical = |span: Span| fingerprint(sources.slice(span));
         let items = study
             .program
             .files
@@ -76,15 +77,15 @@ impl Definitions {
                     kind: "analysis",
                     name: analysis.name.clone(),
                     key: format!("analysis {}", analysis.name),
-                    meaning: body_of(&meaning(analysis.about.whole)).to_owned(),
-                    place: sources.place(analysis.about.span),
+                    canonical: body_of(&canonical(analysis.about.whole)).to_owned(),
+                    location: sources.place(analysis.about.span),
                     values: Vec::new(),
                     is_private: false,
                 };
                 definitions.add(Dependency::Arm(ArmId(id)), definition);
                 continue;
             }
-            let types: Vec<_> = arm
+            let param_types: Vec<_> = arm
                 .params
                 .iter()
                 .map(|param| typed.type_name(&param.ty, &arm.generics))
@@ -110,10 +111,10 @@ impl Definitions {
                 Dependency::Arm(ArmId(id)),
                 Definition {
                     kind,
-                    name: arm_name(typed, arm, &types),
-                    key: format!("{}({})", arm.name, types.join(", ")),
-                    meaning: format!("{names:?} {body}"),
-                    place: sources.place(arm.about.span),
+                    name: arm_name(typed, arm, &param_types),
+                    key: format!("{}({})", arm.name, param_types.join(", ")),
+                    canonical: format!("{names:?} {body}"),
+                    location: sources.place(arm.about.span),
                     values,
                     is_private: is_private(arm.about.span),
                 },
@@ -128,15 +129,15 @@ impl Definitions {
             for (index, field) in ty.fields.iter().enumerate() {
                 let Some(span) = field.default else { continue };
                 let name = format!("{}.{}", ty.name, field.name);
-                let (key, place) = (name.clone(), sources.place(span));
+                let (key, location) = (name.clone(), sources.place(span));
                 definitions.add(
                     Dependency::Default(TypeId(id), index),
                     Definition {
                         kind: "default",
                         name,
                         key,
-                        meaning: meaning(span),
-                        place,
+                        canonical: canonical(span),
+                        location,
                         values: Vec::new(),
                         is_private: is_private(span),
                     },
@@ -147,7 +148,7 @@ impl Definitions {
     }
 
     fn add(&mut self, dependency: Dependency, definition: Definition) {
-        self.twins
+        self.counterparts
             .entry(definition.key.clone())
             .or_default()
             .push(dependency);
@@ -158,19 +159,19 @@ impl Definitions {
         &self.all[&dependency]
     }
 
-    /// What stands here for a definition of the other side.
-    pub fn twin(&self, definition: &Definition) -> Option<&Definition> {
-        self.twins
+    /// This side's version of a definition of the other side.
+    pub fn counterpart(&self, definition: &Definition) -> Option<&Definition> {
+        self.counterparts
             .get(&definition.key)?
             .last()
             .map(|&dependency| self.get(dependency))
     }
 
-    /// All that the other side lacks, or words differently.
-    pub fn unlike(&self, other: &Self) -> FxHashSet<Dependency> {
+    /// The definitions that the other side lacks, or defines differently.
+    pub fn changed_from(&self, other: &Self) -> FxHashSet<Dependency> {
         let is_shared = |own: &Definition| {
-            let mut twins = other.twins.get(&own.key).into_iter().flatten();
-            twins.any(|&twin| other.get(twin).meaning == own.meaning)
+            let mut counterparts = other.counterparts.get(&own.key).into_iter().flatten();
+            counterparts.any(|&counterpart| other.get(counterpart).canonical == own.canonical)
         };
         self.all
             .iter()
@@ -190,7 +191,7 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId, is_private: bo
     machine.begin_row();
     let value = machine.global(id).ok();
     let printer = Printer::new(typed, machine.heap()).digits(DIGITS);
-    let (values, meaning, span) = if global.kind == GlobalKind::Record {
+    let (values, canonical, span) = if global.kind == GlobalKind::Record {
         let mut fields = Vec::new();
         if let (Op::Record(ty, stated), Some(record)) = (&body.node.op, value) {
             for (index, node) in stated {
@@ -218,9 +219,9 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId, is_private: bo
             }
         }
         fields.sort_by(|one, other| one.canonical.cmp(&other.canonical));
-        let canonical: Vec<_> = fields.iter().map(|field| &field.canonical).collect();
-        let meaning = format!("{} {canonical:?}", typed.type_name(&global.ty, &[]));
-        (fields, meaning, global.about.span)
+        let stated: Vec<_> = fields.iter().map(|field| &field.canonical).collect();
+        let canonical = format!("{} {stated:?}", typed.type_name(&global.ty, &[]));
+        (fields, canonical, global.about.span)
     } else {
         let written = written_unit(&study.program, &body.node, &global.ty);
         let own = typed.unit_at(global.about.span, &global.ty);
@@ -242,8 +243,8 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId, is_private: bo
         },
         name: global.name.clone(),
         key: global.name.clone(),
-        meaning,
-        place: match typed.role(span.file) {
+        canonical,
+        location: match typed.role(span.file) {
             Some(Role::Flag) => sources.name(span.file).to_owned(),
             _ => sources.place(span),
         },
@@ -263,33 +264,34 @@ fn written_unit(program: &Program, node: &Node, ty: &Type) -> Option<Unit> {
 }
 
 /// The fingerprint of a rule from its opening brace on, past any brace in its citation.
-fn body_of(print: &str) -> &str {
+fn body_of(text: &str) -> &str {
     let (mut is_quoted, mut is_escaped) = (false, false);
-    let start = print.find(|character| {
+    let start = text.find(|character| {
         is_quoted ^= character == '"' && !is_escaped;
         is_escaped = character == '\\' && !is_escaped;
         character == '{' && !is_quoted
     });
-    &print[start.unwrap_or_default()..]
+    &text[start.unwrap_or_default()..]
 }
 
-fn arm_name(typed: &TypedProgram, arm: &Arm, types: &[String]) -> String {
-    let rivals = || {
-        typed.arms.iter().filter(|rival| {
-            rival.returns != Type::Unknown
-                && rival.name == arm.name
-                && rival.params.len() == arm.params.len()
+fn arm_name(typed: &TypedProgram, arm: &Arm, param_types: &[String]) -> String {
+    let overloads = || {
+        typed.arms.iter().filter(|overload| {
+            overload.returns != Type::Unknown
+                && overload.name == arm.name
+                && overload.params.len() == arm.params.len()
         })
     };
-    let differs =
-        |index: usize| rivals().any(|rival| rival.params[index].ty != arm.params[index].ty);
-    let telling: Vec<_> = (0..types.len())
+    let differs = |index: usize| {
+        overloads().any(|overload| overload.params[index].ty != arm.params[index].ty)
+    };
+    let distinguishing: Vec<_> = (0..param_types.len())
         .filter(|&index| differs(index))
-        .map(|index| types[index].as_str())
+        .map(|index| param_types[index].as_str())
         .collect();
-    if telling.is_empty() {
+    if distinguishing.is_empty() {
         arm.name.clone()
     } else {
-        format!("{}({})", arm.name, telling.join(", "))
+        format!("{}({})", arm.name, distinguishing.join(", "))
     }
 }

@@ -1,4 +1,4 @@
-//! Which of some definitions a row goes through, be it by way of the cache or of a declared record.
+//! Traces which definitions a row depends on, including through cached calls and declared records.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -10,7 +10,7 @@ use crate::check::tree::Op;
 use crate::eval::{Event, Heap, Kind, Machine, Value, Watcher};
 use crate::study::Run;
 
-/// A definition that a calculation can rest on.
+/// A definition that a calculation can depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Dependency {
     Arm(ArmId),
@@ -21,7 +21,7 @@ pub enum Dependency {
 type Dependencies = BTreeSet<Dependency>;
 type CachedCall = (ArmId, Box<[Value]>);
 
-/// Gathers the wanted definitions, and every global, which may rest on one.
+/// Gathers the wanted definitions, and every global, which may depend on one.
 struct Tracker<'a> {
     typed: &'a TypedProgram,
     wanted: &'a FxHashSet<Dependency>,
@@ -31,7 +31,7 @@ struct Tracker<'a> {
     /// For each open call whose result may be cached, what its caller has reached so far.
     open: Vec<Option<(CachedCall, Dependencies)>>,
     cached: FxHashMap<CachedCall, Dependencies>,
-    /// Whether it is in the list of `for x in every(Type)`. A row rests on its own record there, not on the others.
+    /// Whether it is in the list of `for x in every(Type)`. A row depends on its own record there, not on the others.
     is_in_loop_list: bool,
 }
 
@@ -52,11 +52,13 @@ impl Tracker<'_> {
         }
     }
 
-    /// Notes the declared records among some values and inside them, which the engine hands over without reading.
-    fn meet(&mut self, value: Value, heap: &Heap) {
+    /// Notes the declared records in a value. The engine passes these without a `Read` event.
+    fn reach_records(&mut self, value: Value, heap: &Heap) {
         match (self.declared.get(&value), value.kind()) {
             (Some(&global), _) => self.reach(Dependency::Global(global)),
-            (None, Kind::List) => heap.each(value).for_each(|item| self.meet(item, heap)),
+            (None, Kind::List) => heap
+                .each(value)
+                .for_each(|item| self.reach_records(item, heap)),
             (None, Kind::Record) => {
                 for index in 0..self.typed[value.record_type()].fields.len() {
                     if let Some(&global) = self.declared.get(&heap.field(value, index)) {
@@ -78,7 +80,7 @@ impl Watcher for &RefCell<Tracker<'_>> {
                     && tracker.typed.analysis_of(arm).is_some();
                 if tracker.open.is_empty() {
                     for &argument in arguments {
-                        tracker.meet(argument, heap);
+                        tracker.reach_records(argument, heap);
                     }
                 }
                 let caller = tracker.typed[arm].is_cached.then(|| {
@@ -109,15 +111,19 @@ impl Watcher for &RefCell<Tracker<'_>> {
                 );
             }
             Event::Read(global) => tracker.reach(Dependency::Global(global)),
-            Event::ReadEvery(list) if !tracker.is_in_loop_list => tracker.meet(list, heap),
+            Event::ReadEvery(list) if !tracker.is_in_loop_list => tracker.reach_records(list, heap),
             Event::Default { ty, field, .. } => tracker.reach(Dependency::Default(ty, field)),
             _ => {}
         }
     }
 }
 
-/// For each of the rows with these rising numbers, the wanted definitions that it goes through.
-pub fn follow(run: &Run<'_>, numbers: &[u64], wanted: &FxHashSet<Dependency>) -> Vec<Dependencies> {
+/// For each of the rows with these ascending numbers, the wanted definitions that it goes through.
+pub fn trace_rows(
+    run: &Run<'_>,
+    numbers: &[u64],
+    wanted: &FxHashSet<Dependency>,
+) -> Vec<Dependencies> {
     if wanted.is_empty() {
         return vec![Dependencies::new(); numbers.len()];
     }
@@ -149,18 +155,18 @@ pub fn follow(run: &Run<'_>, numbers: &[u64], wanted: &FxHashSet<Dependency>) ->
         all.push(tracker.borrow_mut().take());
     });
 
-    // Globals were worked out as the study loaded, so each is worked out again to see what it rests on.
+    // Globals were evaluated when the study loaded, unwatched, so each is evaluated again to find its dependencies.
     tracker.borrow_mut().cached.clear();
-    let mut beneath = FxHashMap::<GlobalId, Dependencies>::default();
+    let mut of_global = FxHashMap::<GlobalId, Dependencies>::default();
     for reached in &mut all {
         let mut waiting: Vec<_> = reached.iter().copied().collect();
         while let Some(dependency) = waiting.pop() {
             let Dependency::Global(id) = dependency else {
                 continue;
             };
-            let own = beneath.entry(id).or_insert_with(|| {
+            let own = of_global.entry(id).or_insert_with(|| {
                 machine.begin_row();
-                // What it touched before any failure counts all the same.
+                // What it touched before any failure still counts.
                 let _ = machine.run(study.state.override_of(id).unwrap_or(&typed[id].body));
                 tracker.borrow_mut().take()
             });

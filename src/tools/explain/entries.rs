@@ -1,52 +1,52 @@
 //! The steps of a derivation as lines of an outline.
 
-use super::derivation::{Kind, NamedValue, Step};
+use super::derivation::{NamedValue, Step, StepKind};
 use crate::output::display::{count, grouped};
 use crate::output::terminal::Style;
 
 /// A space at which a line is not broken.
-pub const TIE: char = '\u{a0}';
+pub const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// An argument with a longer text is given by its kind; the step that made it shows the rest.
 const MAX_ARGUMENT_CHARACTERS: usize = 40;
 
-/// How far from the main line of the calculation it leads to open an entry. The nearest are opened first.
+/// What opening an entry shows. Those nearest to the main line of the calculation are opened first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Detour {
+pub enum EntryKind {
     /// It is always open.
-    None,
-    /// A call that gives the result of the rule around it, and so carries on at that rule's margin.
-    Onward,
+    AlwaysOpen,
+    /// A call that gives the result of the rule around it, and so continues at that rule's indentation.
+    TailCall,
     /// The calls inside a formula, or the item of a loop.
-    Part,
+    Subexpression,
     Call,
     /// The reason for a choice or a default, or a rule that only gives a fixed value.
-    Aside,
+    Detail,
     /// It opens only when more depth is asked for.
-    Apart,
+    OnRequest,
 }
 
-/// A line, with what it rests on.
+/// A line, with the entries that it depends on.
 #[derive(Debug)]
-pub struct Entry {
+pub struct OutlineEntry {
     pub text: String,
-    pub ink: Style,
-    /// Its citation and place, which show when it is open.
+    pub style: Style,
+    /// Its citation and location, which show when it is open.
     pub origin: Option<String>,
-    pub detour: Detour,
+    pub kind: EntryKind,
     /// What makes two calls the same, of which only one need be opened.
     pub call: Option<String>,
     pub is_source: bool,
-    pub inner: Vec<Entry>,
+    pub inner: Vec<OutlineEntry>,
 }
 
-impl Entry {
+impl OutlineEntry {
     pub fn plain(text: String) -> Self {
         Self {
             text,
-            ink: Style::Plain,
+            style: Style::Plain,
             origin: None,
-            detour: Detour::None,
+            kind: EntryKind::AlwaysOpen,
             call: None,
             is_source: false,
             inner: Vec::new(),
@@ -55,23 +55,23 @@ impl Entry {
 
     pub fn section(heading: &str, inner: Vec<Self>) -> Self {
         Self {
-            ink: Style::Bold,
+            style: Style::Bold,
             inner,
             ..Self::plain(heading.to_owned())
         }
     }
 
-    pub fn aside(text: String, inner: Vec<Self>) -> Self {
+    pub fn detail(text: String, inner: Vec<Self>) -> Self {
         Self {
-            detour: Detour::Aside,
+            kind: EntryKind::Detail,
             inner,
             ..Self::plain(text)
         }
     }
 
-    fn part(text: String, inner: Vec<Self>) -> Self {
+    fn subexpression(text: String, inner: Vec<Self>) -> Self {
         Self {
-            detour: Detour::Part,
+            kind: EntryKind::Subexpression,
             inner,
             ..Self::plain(text)
         }
@@ -79,15 +79,15 @@ impl Entry {
 }
 
 /// `name = value`, on one line if it is short.
-pub fn bound(name: &str, value: &str) -> String {
-    tied(&format!("{name} = {value}"))
+pub fn assignment(name: &str, value: &str) -> String {
+    non_breaking(&format!("{name} = {value}"))
 }
 
-fn tied(text: &str) -> String {
+fn non_breaking(text: &str) -> String {
     if text.chars().count() > MAX_ARGUMENT_CHARACTERS {
-        text.replace("= ", &format!("={TIE}"))
+        text.replace("= ", &format!("={NO_BREAK_SPACE}"))
     } else {
-        text.replace(' ', &TIE.to_string())
+        text.replace(' ', &NO_BREAK_SPACE.to_string())
     }
 }
 
@@ -101,47 +101,50 @@ pub fn origin(step: &Step) -> String {
     format!("[{cites}{}]", step.place)
 }
 
-pub fn of_all(steps: &[Step]) -> Vec<Entry> {
-    let is_fixed_default = |step: &Step| step.kind == Kind::Default && step.formula.is_none();
+pub fn from_steps(steps: &[Step]) -> Vec<OutlineEntry> {
+    let is_fixed_default = |step: &Step| step.kind == StepKind::Default && step.formula.is_none();
     let runs = steps.chunk_by(|one, next| is_fixed_default(one) && is_fixed_default(next));
     runs.flat_map(|run| {
         if !is_fixed_default(&run[0]) {
-            return of(&run[0]);
+            return from_step(&run[0]);
         }
         let fields: Vec<_> = run
             .iter()
             .map(|step| format!("{}{}", step.name, equals(step)))
             .collect();
-        vec![Entry::plain(format!("by default: {}", fields.join(", ")))]
+        vec![OutlineEntry::plain(format!(
+            "by default: {}",
+            fields.join(", ")
+        ))]
     })
     .collect()
 }
 
-pub fn of(step: &Step) -> Vec<Entry> {
+pub fn from_step(step: &Step) -> Vec<OutlineEntry> {
     match step.kind {
-        Kind::Call => vec![call(step, "")],
-        Kind::When if step.conditions.is_empty() => Vec::new(),
-        Kind::When => {
+        StepKind::Call => vec![call(step, "")],
+        StepKind::When if step.conditions.is_empty() => Vec::new(),
+        StepKind::When => {
             let answers = step.conditions.iter().map(|condition| {
                 format!(
-                    "{}?{TIE}{}",
+                    "{}?{NO_BREAK_SPACE}{}",
                     condition.formula,
                     if condition.holds { "yes" } else { "no" }
                 )
             });
-            vec![Entry::aside(
+            vec![OutlineEntry::detail(
                 answers.collect::<Vec<_>>().join("; "),
-                of_all(&step.inner),
+                from_steps(&step.inner),
             )]
         }
-        Kind::TableRow => vec![Entry::plain(format!(
-            "{}{TIE}{}: {}",
+        StepKind::TableRow => vec![OutlineEntry::plain(format!(
+            "{}{NO_BREAK_SPACE}{}: {}",
             step.name,
             step.item.unwrap_or_default(),
             step.formula.as_deref().unwrap_or_default()
         ))],
-        Kind::Loop if step.is_whole => items(step),
-        Kind::Loop => vec![Entry::part(
+        StepKind::Loop if step.is_whole => items(step),
+        StepKind::Loop => vec![OutlineEntry::subexpression(
             format!(
                 "{}{}",
                 step.formula.as_deref().unwrap_or_default(),
@@ -149,32 +152,34 @@ pub fn of(step: &Step) -> Vec<Entry> {
             ),
             items(step),
         )],
-        Kind::Result => line(step, "result"),
-        Kind::Value | Kind::Default | Kind::Item | Kind::Setting | Kind::Constant => {
-            line(step, &step.name)
-        }
+        StepKind::Result => line(step, "result"),
+        StepKind::Value
+        | StepKind::Default
+        | StepKind::Item
+        | StepKind::Setting
+        | StepKind::Constant => line(step, &step.name),
     }
 }
 
 fn equals(step: &Step) -> String {
     match &step.value {
-        Some(value) => format!(" ={TIE}{}", tied(&value.text)),
+        Some(value) => format!(" ={NO_BREAK_SPACE}{}", non_breaking(&value.text)),
         None if step.stopped => " stops".to_owned(),
         None => String::new(),
     }
 }
 
 /// A line of a rule. One that is a single call takes the form of that call, after the calls for its arguments.
-fn line(step: &Step, name: &str) -> Vec<Entry> {
+fn line(step: &Step, name: &str) -> Vec<OutlineEntry> {
     if let Some((last, before)) = step
         .inner
         .split_last()
-        .filter(|(last, _)| last.is_whole && last.kind == Kind::Call)
+        .filter(|(last, _)| last.is_whole && last.kind == StepKind::Call)
     {
-        let mut entries = of_all(before);
-        entries.push(if step.kind == Kind::Result {
-            Entry {
-                detour: Detour::Onward,
+        let mut entries = from_steps(before);
+        entries.push(if step.kind == StepKind::Result {
+            OutlineEntry {
+                kind: EntryKind::TailCall,
                 ..call(last, "→ ")
             }
         } else {
@@ -193,12 +198,12 @@ fn line(step: &Step, name: &str) -> Vec<Entry> {
             .iter()
             .map(|field| argument(field, true))
             .collect();
-        return vec![Entry::part(
-            format!("{name} = {ty}{{ {}{TIE}}}", fields.join(", ")),
-            of_all(&step.inner),
+        return vec![OutlineEntry::subexpression(
+            format!("{name} = {ty}{{ {}{NO_BREAK_SPACE}}}", fields.join(", ")),
+            from_steps(&step.inner),
         )];
     }
-    let is_news = |formula: &&String| {
+    let differs_from_value = |formula: &&String| {
         step.value
             .as_ref()
             .is_none_or(|value| value.text != **formula)
@@ -206,16 +211,16 @@ fn line(step: &Step, name: &str) -> Vec<Entry> {
     let formula = step
         .formula
         .as_ref()
-        .filter(is_news)
+        .filter(differs_from_value)
         .map(|formula| format!(" = {formula}"))
         .unwrap_or_default();
-    vec![Entry::part(
+    vec![OutlineEntry::subexpression(
         format!("{name}{formula}{}", equals(step)),
-        of_all(&step.inner),
+        from_steps(&step.inner),
     )]
 }
 
-fn call(step: &Step, lead: &str) -> Entry {
+fn call(step: &Step, lead: &str) -> OutlineEntry {
     let heading = |with_formulas| {
         let arguments: Vec<_> = step
             .arguments
@@ -224,7 +229,7 @@ fn call(step: &Step, lead: &str) -> Entry {
             .collect();
         format!("{}({})", step.name, arguments.join(", "))
     };
-    // An outcome is spelt out where it is made, and not again by each call that hands it on.
+    // An outcome is shown in full where it is made, and not again by each call that returns it.
     let is_brief = step
         .value
         .as_ref()
@@ -235,17 +240,17 @@ fn call(step: &Step, lead: &str) -> Entry {
         String::new()
     };
     let is_fixed = matches!(&step.inner[..], [only] if only.formula.as_ref().is_none_or(|formula| step.arguments.iter().any(|each| each.name == *formula)));
-    Entry {
+    OutlineEntry {
         origin: Some(origin(step)),
-        detour: if is_fixed {
-            Detour::Aside
+        kind: if is_fixed {
+            EntryKind::Detail
         } else {
-            Detour::Call
+            EntryKind::Call
         },
         call: Some(format!("{}{}{}", step.place, heading(false), equals(step))),
         is_source: step.is_source,
-        inner: of_all(&step.inner),
-        ..Entry::plain(format!("{lead}{}{value}", heading(true)))
+        inner: from_steps(&step.inner),
+        ..OutlineEntry::plain(format!("{lead}{}{value}", heading(true)))
     }
 }
 
@@ -261,7 +266,7 @@ fn argument(argument: &NamedValue, with_formula: bool) -> String {
         .map(|ty| format!(": {ty}"))
         .unwrap_or_default();
     if arm.ends_with(&format!(".{}", value.text)) && !arm.contains('|') {
-        return tied(&format!("{name}{arm}"));
+        return non_breaking(&format!("{name}{arm}"));
     }
     let brief = match value.text.split_once(" {") {
         _ if value.text.chars().count() <= MAX_ARGUMENT_CHARACTERS => value.text.clone(),
@@ -277,11 +282,11 @@ fn argument(argument: &NamedValue, with_formula: bool) -> String {
         formula.cloned(),
         Some(brief).filter(|brief| !brief.is_empty()),
     ];
-    tied(&parts.into_iter().flatten().collect::<Vec<_>>().join(" = "))
+    non_breaking(&parts.into_iter().flatten().collect::<Vec<_>>().join(" = "))
 }
 
 /// The items of a loop that were recorded, or else how often it called its function.
-fn items(step: &Step) -> Vec<Entry> {
+fn items(step: &Step) -> Vec<OutlineEntry> {
     let turns = step.turns.unwrap_or_default() as u64;
     if step.inner.is_empty() {
         let text = if step.stopped {
@@ -289,10 +294,10 @@ fn items(step: &Step) -> Vec<Entry> {
         } else {
             format!("over {}", count(turns, "value"))
         };
-        return vec![Entry::plain(text)];
+        return vec![OutlineEntry::plain(text)];
     }
     let item = |item: &Step| {
-        let place = format!(
+        let position = format!(
             "item {} of {}",
             grouped(item.item.unwrap_or_default() as u64),
             grouped(turns)
@@ -301,9 +306,12 @@ fn items(step: &Step) -> Vec<Entry> {
         let given = item
             .arguments
             .iter()
-            .map(|each| bound(&each.name, &each.value.text))
+            .map(|each| assignment(&each.name, &each.value.text))
             .collect::<String>();
-        Entry::part(format!("{place}{role}: {given}"), of_all(&item.inner))
+        OutlineEntry::subexpression(
+            format!("{position}{role}: {given}"),
+            from_steps(&item.inner),
+        )
     };
     step.inner.iter().map(item).collect()
 }

@@ -5,27 +5,28 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use serde::Serialize;
 
-use super::entries::{Detour, Entry, TIE};
+use super::entries::{EntryKind, NO_BREAK_SPACE, OutlineEntry};
 use crate::output::terminal::{Style, WIDTH};
 use crate::syntax::printable;
 
 const INDENT: usize = 2;
-const HANGING: usize = 4;
+const HANGING_INDENT: usize = 4;
 
-/// Deeper lines keep this much room, and pass the edge of the page.
-const LEAST_ROOM: usize = 60;
+/// A deeply indented line keeps this width, even past the edge of the page.
+const MIN_WIDTH: usize = 60;
 
 /// The distance that a call adds, which is also that of the main line.
-const CALL: usize = 3;
+const CALL_DISTANCE: usize = 3;
 
-const FOLDED: &str = "\u{a0}▸";
+const FOLD_MARK: &str = "\u{a0}▸";
 
-/// An entry in its place.
+/// An entry with its position in the outline. Entries refer to each other by their index in [`Outline::all`].
 struct PlacedEntry {
-    entry: Entry,
+    entry: OutlineEntry,
     indent: usize,
     inner: Vec<usize>,
     parent: Option<usize>,
+    /// How far it is from the main line of the calculation. Nearer entries are opened first.
     distance: usize,
     /// Whether it is, or holds, the call through which a source decided.
     leads_to_source: bool,
@@ -34,9 +35,9 @@ struct PlacedEntry {
 
 impl PlacedEntry {
     /// The distance from which its inner entries count. A rule that results cite is always on the main line.
-    fn onward_distance(&self) -> usize {
+    fn base_distance(&self) -> usize {
         if self.entry.is_source {
-            self.distance.min(CALL)
+            self.distance.min(CALL_DISTANCE)
         } else {
             self.distance
         }
@@ -49,10 +50,15 @@ struct Outline {
     calls: BTreeSet<String>,
 }
 
-/// The text of an outline, opened as far as `most_lines` allow and then `depth` levels further; and whether
+/// The text of an outline, opened as far as `max_lines` allow and then `depth` levels further; and whether
 /// anything is left folded.
-pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) -> (String, bool) {
-    let (mut outline, roots) = Outline::opened(page, most_lines);
+pub fn lay_out(
+    page: Vec<OutlineEntry>,
+    max_lines: usize,
+    depth: usize,
+    colour: bool,
+) -> (String, bool) {
+    let (mut outline, roots) = Outline::opened(page, max_lines);
     for _ in 0..depth {
         let folded: Vec<_> = outline
             .visible(&roots)
@@ -73,7 +79,7 @@ pub fn lay_out(page: Vec<Entry>, most_lines: usize, depth: usize, colour: bool) 
         .iter()
         .flat_map(|&id| outline.lines(id, outline.all[id].is_open, outline.is_folded(id)));
     let text = lines
-        .map(|(line, ink)| ink.paint(&line, colour && !line.is_empty()) + "\n")
+        .map(|(line, style)| style.paint(&line, colour && !line.is_empty()) + "\n")
         .collect();
     (text, visible.iter().any(|&id| outline.is_folded(id)))
 }
@@ -84,7 +90,7 @@ pub struct Branch {
     text: String,
     origin: Option<String>,
     form: Form,
-    /// Whether it carries on at the margin of the entry around it.
+    /// Whether it continues at the indentation of the entry around it.
     carries_on: bool,
     /// How many of the entries around it end with it.
     closes: usize,
@@ -97,30 +103,30 @@ enum Form {
     Open,
     /// They lie inside it, and show when it is opened.
     Folded,
-    /// What it rests on is left out.
+    /// What it depends on is left out.
     Cut,
     Leaf,
 }
 
-/// An outline that is open as far as `open_lines` allow, and holds as much more as `most_lines` do.
-pub fn branches(page: Vec<Entry>, open_lines: usize, most_lines: usize) -> Vec<Branch> {
+/// An outline that is open as far as `open_lines` allow, and holds as much more as `max_lines` do.
+pub fn branches(page: Vec<OutlineEntry>, open_lines: usize, max_lines: usize) -> Vec<Branch> {
     let (mut outline, roots) = Outline::opened(page, open_lines);
     let at_first: Vec<bool> = outline.all.iter().map(|placed| placed.is_open).collect();
-    outline.open_within(&roots, most_lines);
+    outline.open_within(&roots, max_lines);
     let visible = outline.visible(&roots);
     let depth = |id: usize| {
         std::iter::successors(outline.all[id].parent, |&id| outline.all[id].parent).count()
     };
-    let branch = |(place, &id): (usize, &usize)| {
+    let branch = |(position, &id): (usize, &usize)| {
         let PlacedEntry {
             entry,
             indent,
             parent,
             ..
         } = &outline.all[id];
-        let next_depth = visible.get(place + 1).map_or(0, |&next| depth(next));
+        let next_depth = visible.get(position + 1).map_or(0, |&next| depth(next));
         Branch {
-            text: entry.text.replace(TIE, " "),
+            text: entry.text.replace(NO_BREAK_SPACE, " "),
             origin: entry.origin.clone(),
             form: match next_depth > depth(id) {
                 true if at_first[id] => Form::Open,
@@ -129,7 +135,6 @@ pub fn branches(page: Vec<Entry>, open_lines: usize, most_lines: usize) -> Vec<B
                 false => Form::Leaf,
             },
             carries_on: parent.is_some_and(|parent| outline.all[parent].indent == *indent),
-
             closes: depth(id).saturating_sub(next_depth),
         }
     };
@@ -137,40 +142,40 @@ pub fn branches(page: Vec<Entry>, open_lines: usize, most_lines: usize) -> Vec<B
 }
 
 impl Outline {
-    /// The outline of a page, opened as far as `most_lines` allow, and its outermost entries.
-    fn opened(page: Vec<Entry>, most_lines: usize) -> (Self, Vec<usize>) {
+    /// The outline of a page, opened as far as `max_lines` allow, and its outermost entries.
+    fn opened(page: Vec<OutlineEntry>, max_lines: usize) -> (Self, Vec<usize>) {
         let mut outline = Self {
             all: Vec::new(),
             calls: BTreeSet::new(),
         };
         let roots: Vec<_> = page
             .into_iter()
-            .map(|entry| outline.place(entry, None))
+            .map(|entry| outline.insert(entry, None))
             .collect();
         outline.mark_sources();
-        outline.open_within(&roots, most_lines);
+        outline.open_within(&roots, max_lines);
         (outline, roots)
     }
 
-    fn place(&mut self, mut entry: Entry, parent: Option<usize>) -> usize {
+    fn insert(&mut self, mut entry: OutlineEntry, parent: Option<usize>) -> usize {
         let above = parent.map(|parent| &self.all[parent]);
-        let carries_on =
-            entry.detour == Detour::Onward && above.is_some_and(|above| above.entry.call.is_some());
+        let carries_on = entry.kind == EntryKind::TailCall
+            && above.is_some_and(|above| above.entry.call.is_some());
         let indent = above.map_or(0, |above| {
             above.indent + if carries_on { 0 } else { INDENT }
         });
-        let distance = above.map_or(0, PlacedEntry::onward_distance)
-            + match entry.detour {
-                Detour::None | Detour::Onward => 0,
-                Detour::Part => 1,
-                Detour::Call => CALL,
-                Detour::Aside => 8,
-                Detour::Apart => 100,
+        let distance = above.map_or(0, PlacedEntry::base_distance)
+            + match entry.kind {
+                EntryKind::AlwaysOpen | EntryKind::TailCall => 0,
+                EntryKind::Subexpression => 1,
+                EntryKind::Call => CALL_DISTANCE,
+                EntryKind::Detail => 8,
+                EntryKind::OnRequest => 100,
             };
         let (id, inner, is_open) = (
             self.all.len(),
             std::mem::take(&mut entry.inner),
-            entry.detour == Detour::None,
+            entry.kind == EntryKind::AlwaysOpen,
         );
         self.all.push(PlacedEntry {
             entry,
@@ -183,7 +188,7 @@ impl Outline {
         });
         self.all[id].inner = inner
             .into_iter()
-            .map(|entry| self.place(entry, Some(id)))
+            .map(|entry| self.insert(entry, Some(id)))
             .collect();
         id
     }
@@ -241,8 +246,8 @@ impl Outline {
         visible
     }
 
-    /// Opens entries from the nearest on, passing over those for which there is no room.
-    fn open_within(&mut self, roots: &[usize], most_lines: usize) {
+    /// Opens entries from the nearest on, skipping those for which there is no room.
+    fn open_within(&mut self, roots: &[usize], max_lines: usize) {
         let height = |outline: &Self, id: usize, is_open: bool| {
             outline
                 .lines(id, is_open, !is_open && !outline.all[id].inner.is_empty())
@@ -262,13 +267,13 @@ impl Outline {
             .sum();
         let mut waiting: BinaryHeap<_> = visible.iter().map(|&id| rank(self, id)).collect();
         while let Some(Reverse((.., id))) = waiting.pop() {
-            if !self.is_folded(id) || self.all[id].entry.detour == Detour::Apart {
+            if !self.is_folded(id) || self.all[id].entry.kind == EntryKind::OnRequest {
                 continue;
             }
             let inner = self.all[id].inner.clone();
             let added: usize = inner.iter().map(|&inner| height(self, inner, false)).sum();
             let needed = used + added + height(self, id, true) - height(self, id, false);
-            if needed <= most_lines {
+            if needed <= max_lines {
                 used = needed;
                 self.open(id);
                 waiting.extend(inner.iter().map(|&inner| rank(self, inner)));
@@ -278,7 +283,7 @@ impl Outline {
 
     fn lines(&self, id: usize, is_open: bool, is_marked: bool) -> Vec<(String, Style)> {
         let PlacedEntry { entry, indent, .. } = &self.all[id];
-        let text = format!("{}{}", entry.text, if is_marked { FOLDED } else { "" });
+        let text = format!("{}{}", entry.text, if is_marked { FOLD_MARK } else { "" });
         let origin = entry
             .origin
             .iter()
@@ -286,14 +291,14 @@ impl Outline {
             .flat_map(|origin| wrap(origin, indent + INDENT));
         let own = wrap(&text, *indent)
             .into_iter()
-            .map(|line| (line, entry.ink));
+            .map(|line| (line, entry.style));
         own.chain(origin.map(|line| (line, Style::Faint))).collect()
     }
 }
 
 fn wrap(text: &str, indent: usize) -> Vec<String> {
-    let (first, later) = (" ".repeat(indent), " ".repeat(indent + HANGING));
-    let options = textwrap::Options::new(usize::from(WIDTH).max(indent + LEAST_ROOM))
+    let (first, later) = (" ".repeat(indent), " ".repeat(indent + HANGING_INDENT));
+    let options = textwrap::Options::new(usize::from(WIDTH).max(indent + MIN_WIDTH))
         .word_separator(textwrap::WordSeparator::AsciiSpace)
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .break_words(false)
@@ -301,6 +306,6 @@ fn wrap(text: &str, indent: usize) -> Vec<String> {
         .subsequent_indent(&later);
     textwrap::wrap(&printable(text), options)
         .iter()
-        .map(|line| line.replace(TIE, " ").trim_end().to_owned())
+        .map(|line| line.replace(NO_BREAK_SPACE, " ").trim_end().to_owned())
         .collect()
 }

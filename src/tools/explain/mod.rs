@@ -3,28 +3,26 @@
 pub mod derivation;
 mod entries;
 mod fold;
+mod json;
 mod select;
 mod study;
 
 use std::fmt::Write as _;
-use std::io::{self, Write};
 
-use serde::Serialize;
-
-use self::entries::{Entry, bound, origin};
+use self::entries::{OutlineEntry, assignment, origin};
 pub(crate) use self::fold::Branch;
+pub(crate) use self::json::write_derivation;
 pub(crate) use self::select::select_derivation;
 pub(crate) use self::study::derive_assessment;
 use crate::output::display::{self, grouped, significant};
 use crate::output::terminal::Style;
-use crate::output::{FORMAT_NUMBER, OutputError};
-use crate::study::{Provenance, Row, RowKind, Status, Study};
-use crate::tools::explain::derivation::{Derivation, Input, Step};
+use crate::study::{Row, RowKind, Status, Study};
+use crate::tools::explain::derivation::{Derivation, InputRecord, Step};
 
-/// What a calculation keeps within, unless more depth is asked for.
+/// The most lines of a calculation, unless more depth is asked for.
 const MAX_LINES: usize = 80;
 
-/// What a calculation keeps within when all of it is unfolded in the report.
+/// The most lines of a calculation when all of it is unfolded in the report.
 const MAX_UNFOLDING_LINES: usize = 200;
 
 /// Decibels in the result have this many decimals.
@@ -48,12 +46,12 @@ pub(crate) fn worked_calculation(
             |analysis| format!("analysis {}", analysis.name)
         )
     );
-    let mut page = vec![Entry {
-        ink: Style::Bold,
-        ..Entry::plain(title)
+    let mut page = vec![OutlineEntry {
+        style: Style::Bold,
+        ..OutlineEntry::plain(title)
     }];
     for section in sections(derivation, study::budget(study.columns(), derivation)) {
-        page.extend([Entry::plain(String::new()), section]);
+        page.extend([OutlineEntry::plain(String::new()), section]);
     }
     let (mut text, is_folded) = fold::lay_out(page, MAX_LINES - 2, depth, colour);
     if is_folded {
@@ -68,27 +66,34 @@ pub(crate) fn worked_calculation(
 
 /// The calculation of a row for a page on which it can be unfolded. The page gives the link budget itself.
 pub(crate) fn unfolding_calculation(derivation: &Derivation) -> Vec<Branch> {
-    let mut page: Vec<Entry> = sections(derivation, Vec::new()).collect();
-    // The page lists the records as well, so here they wait behind their heading, and take no room from the steps.
+    let mut page: Vec<OutlineEntry> = sections(derivation, Vec::new()).collect();
+    // The page lists the records as well, so here they start folded, and take no lines from the steps.
     let inputs = (!derivation.inputs.is_empty()).then(|| page.remove(0));
-    let inputs = inputs.map(|inputs| Entry::aside(inputs.text, inputs.inner));
+    let inputs = inputs.map(|inputs| OutlineEntry::detail(inputs.text, inputs.inner));
     let mut branches = fold::branches(inputs.into_iter().collect(), 0, MAX_UNFOLDING_LINES / 3);
     branches.extend(fold::branches(page, MAX_LINES * 3 / 4, MAX_UNFOLDING_LINES));
     branches
 }
 
-fn sections(derivation: &Derivation, budget: Vec<Entry>) -> impl Iterator<Item = Entry> {
+fn sections(
+    derivation: &Derivation,
+    budget: Vec<OutlineEntry>,
+) -> impl Iterator<Item = OutlineEntry> {
     let settings = derivation.settings.iter().map(|step| {
         let value = step.value.as_ref().map_or("", |value| &value.text);
-        Entry::plain(format!("{}  {}", bound(&step.name, value), origin(step)))
+        OutlineEntry::plain(format!(
+            "{}  {}",
+            assignment(&step.name, value),
+            origin(step)
+        ))
     });
     let Derivation {
         row, inputs, steps, ..
     } = derivation;
-    let calculation = if study::holds(row) {
+    let calculation = if study::is_network_row(row) {
         study::calculation(steps)
     } else {
-        entries::of_all(steps)
+        entries::from_steps(steps)
     };
     let sections = [
         (
@@ -101,14 +106,14 @@ fn sections(derivation: &Derivation, budget: Vec<Entry>) -> impl Iterator<Item =
         ("result", result(derivation)),
     ];
     let filled = sections.into_iter().filter(|section| !section.1.is_empty());
-    filled.map(|(heading, inner)| Entry::section(heading, inner))
+    filled.map(|(heading, inner)| OutlineEntry::section(heading, inner))
 }
 
-fn input(input: &Input, row: &Row<'_>) -> Entry {
+fn input(input: &InputRecord, row: &Row<'_>) -> OutlineEntry {
     let given = input
         .given
         .iter()
-        .map(|field| bound(&field.name, &field.value.text));
+        .map(|field| assignment(&field.name, &field.value.text));
     let (computed, fixed): (Vec<&Step>, Vec<_>) = input
         .defaults
         .iter()
@@ -116,17 +121,17 @@ fn input(input: &Input, row: &Row<'_>) -> Entry {
     let defaults = fixed
         .iter()
         .chain(&computed)
-        .filter_map(|step| Some(bound(&step.name, &step.value.as_ref()?.text)));
+        .filter_map(|step| Some(assignment(&step.name, &step.value.as_ref()?.text)));
     let defaults = defaults.collect::<Vec<_>>().join(", ");
     let mut inner: Vec<_> = Some(given.collect::<Vec<_>>().join(", "))
         .filter(|given| !given.is_empty())
-        .map(Entry::plain)
+        .map(OutlineEntry::plain)
         .into_iter()
         .collect();
     if !defaults.is_empty() {
-        inner.push(Entry::aside(
+        inner.push(OutlineEntry::detail(
             format!("by default: {defaults}"),
-            computed.into_iter().flat_map(entries::of).collect(),
+            computed.into_iter().flat_map(entries::from_step).collect(),
         ));
     }
     let place = input
@@ -135,13 +140,13 @@ fn input(input: &Input, row: &Row<'_>) -> Entry {
         .map(|place| format!("  [{place}]"))
         .unwrap_or_default();
     let heading = format!("{}: {}{place}", input.name, input.type_name);
-    // The records of a study would fill the page, and its link budget shows what they come to.
-    if study::holds(row) && input.name != row.desired && input.name != row.interferer {
-        return Entry::aside(heading, inner);
+    // The records of a study would fill the page, and its link budget shows their effect.
+    if study::is_network_row(row) && input.name != row.desired && input.name != row.interferer {
+        return OutlineEntry::detail(heading, inner);
     }
-    Entry {
-        ink: Style::Plain,
-        ..Entry::section(&heading, inner)
+    OutlineEntry {
+        style: Style::Plain,
+        ..OutlineEntry::section(&heading, inner)
     }
 }
 
@@ -149,7 +154,7 @@ fn result(
     Derivation {
         row, is_abridged, ..
     }: &Derivation,
-) -> Vec<Entry> {
+) -> Vec<OutlineEntry> {
     let level = |level: f64| {
         if level.abs() < 1e6 {
             format!("{level:.DECIMALS$} dB")
@@ -184,7 +189,7 @@ fn result(
         _ if row.kind == RowKind::Analysis => "the row is tested against no limit".to_owned(),
         _ => format!("no margin: {status}"),
     };
-    let ink = if Style::of(row.status) == Style::Red {
+    let style = if Style::of(row.status) == Style::Red {
         Style::Red
     } else {
         Style::Bold
@@ -200,65 +205,11 @@ fn result(
     let abridged = is_abridged.then(|| {
         "the calculation is too long to record in full, so its later calls are left out".to_owned()
     });
-    let mut lines: Vec<_> = measure.into_iter().map(Entry::plain).collect();
-    lines.push(Entry {
-        ink,
-        ..Entry::plain(verdict)
+    let mut lines: Vec<_> = measure.into_iter().map(OutlineEntry::plain).collect();
+    lines.push(OutlineEntry {
+        style,
+        ..OutlineEntry::plain(verdict)
     });
-    lines.extend(remarks.chain(abridged).map(Entry::plain));
+    lines.extend(remarks.chain(abridged).map(OutlineEntry::plain));
     lines
-}
-
-#[derive(Serialize)]
-struct DerivationDocument<'a> {
-    format: u32,
-    #[serde(flatten)]
-    provenance: Heading<'a>,
-    result: serde_json::Map<String, serde_json::Value>,
-    #[serde(flatten)]
-    derivation: &'a Derivation,
-}
-
-/// The provenance, less the settings, of which a derivation lists those that it reads.
-#[derive(Serialize)]
-struct Heading<'a> {
-    version: &'a str,
-    rules_digest: &'a str,
-    amendments: &'a [String],
-    edition: Option<&'a str>,
-}
-
-/// Writes all of a derivation, with its row under the names of the columns.
-pub(crate) fn write_derivation(
-    out: &mut dyn Write,
-    study: &Study,
-    derivation: &Derivation,
-) -> Result<(), OutputError> {
-    let Provenance {
-        version,
-        rules_digest,
-        amendments,
-        edition,
-        ..
-    } = study.provenance();
-    let result = study.columns().iter().map(|column| {
-        let cell = serde_json::to_value(derivation.row.cell(column))?;
-        Ok((column.name.clone(), cell))
-    });
-    let result = result
-        .collect::<Result<_, serde_json::Error>>()
-        .map_err(io::Error::from)?;
-    let document = DerivationDocument {
-        format: FORMAT_NUMBER,
-        provenance: Heading {
-            version,
-            rules_digest,
-            amendments,
-            edition: edition.as_deref(),
-        },
-        result,
-        derivation,
-    };
-    serde_json::to_writer_pretty(&mut *out, &document).map_err(io::Error::from)?;
-    Ok(writeln!(out)?)
 }

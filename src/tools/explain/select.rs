@@ -12,9 +12,9 @@ use crate::syntax::{Diagnostic, suggest};
 const MAX_NAMES: usize = 2000;
 const MAX_LISTED: usize = 8;
 
-/// What a pass over the rows learns of the case that is asked for.
+/// What one batch of rows holds of the requested case.
 #[derive(Default)]
-struct Search {
+struct SearchBatch {
     rows: u64,
     /// The number and the severity of each of its rows.
     found: Vec<(u64, f64)>,
@@ -44,7 +44,7 @@ fn search(
     jobs: usize,
     progress: &dyn Fn(u64),
 ) -> Result<u64, Diagnostic> {
-    let look = |batch: &mut Search, row: &Row<'_>| {
+    let look = |batch: &mut SearchBatch, row: &Row<'_>| {
         batch.rows += 1;
         if case.is_none_or(|case| case == row.case) {
             batch.found.push((batch.rows, row.severity()));

@@ -13,8 +13,8 @@ use crate::study::{Cell, Study};
 use crate::syntax::Diagnostics;
 use crate::tables::{is_public, list_field, root_of, row_types};
 
-/// A smaller value is written with a unit of its own, which also shows that it can be.
-const SMALLEST_BARE: f64 = 0.1;
+/// A smaller value is written as text with its own unit, which also shows the user that a cell may have one.
+const MIN_WITHOUT_UNIT: f64 = 0.1;
 
 /// The types whose records the program itself declares, from imported files. Nobody types them in, so the template
 /// leaves out their columns, and every type that only they hold.
@@ -30,15 +30,15 @@ pub(crate) struct TemplateColumn {
     pub(crate) heading: String,
     /// The words that its cells may hold, if they are few.
     pub(crate) choices: Vec<String>,
-    /// The types that have it, where those are several, with what it means in them.
+    /// What the column means, for each group of types in which it means the same.
     pub(crate) meanings: Vec<ColumnNote>,
     pub(crate) cells: Vec<Cell<'static>>,
 }
 
 pub(crate) struct ColumnNote {
-    pub(crate) types: Vec<String>,
+    pub(crate) type_names: Vec<String>,
     pub(crate) doc: String,
-    /// What an empty cell stands for.
+    /// What an empty cell means.
     pub(crate) if_empty: String,
 }
 
@@ -95,11 +95,11 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
         });
     }
     let case = record_type(typed, "Case", View::BOOK)?;
-    let types = input_types(
+    let type_ids = input_types(
         typed,
         vec![carrier, case, record_type(typed, "Study", View::BOOK)?],
     );
-    let sheets = types
+    let sheets = type_ids
         .iter()
         .filter(|&&ty| !is_only_a_list(typed, ty))
         .map(|&ty| {
@@ -108,10 +108,10 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
                 _ if ty == case => &cases,
                 _ => &[],
             };
-            let owners: Vec<_> = types
+            let owners: Vec<_> = type_ids
                 .iter()
                 .copied()
-                .filter(|&owner| lists(typed, owner, ty))
+                .filter(|&owner| has_list_of(typed, owner, ty))
                 .collect();
             sheet(&study, ty, &owners, examples)
         });
@@ -120,48 +120,49 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
 
 /// The concrete types that a user can fill in on the sheet of `root`.
 fn fillable_types(typed: &TypedProgram, root: TypeId) -> Vec<TypeId> {
-    let mut types = row_types(typed, root);
-    types.retain(|&ty| !IMPORTED_TYPES.contains(&typed[ty].name.as_str()));
-    types
+    let mut type_ids = row_types(typed, root);
+    type_ids.retain(|&ty| !IMPORTED_TYPES.contains(&typed[ty].name.as_str()));
+    type_ids
 }
 
 /// These types, those that `every` lists, and all that their fields hold.
-fn input_types(typed: &TypedProgram, mut types: Vec<TypeId>) -> Vec<TypeId> {
+fn input_types(typed: &TypedProgram, mut type_ids: Vec<TypeId>) -> Vec<TypeId> {
     let mut next = 0;
-    while let Some(&ty) = types.get(next) {
+    while let Some(&ty) = type_ids.get(next) {
         let fields = fillable_types(typed, ty)
             .into_iter()
             .flat_map(|ty| &typed[ty].fields);
+        // The listed types are added after all others, so that their sheets come last.
         let listed = typed
             .listed_types
             .iter()
             .copied()
-            .filter(|_| next + 1 == types.len())
+            .filter(|_| next + 1 == type_ids.len())
             .collect::<Vec<_>>();
         for held in fields
             .filter_map(|field| held_type(&field.ty))
             .chain(listed)
             .map(|held| root_of(typed, held))
         {
-            if !types.contains(&held) && is_public(typed, held) {
-                types.push(held);
+            if !type_ids.contains(&held) && is_public(typed, held) {
+                type_ids.push(held);
             }
         }
         next += 1;
     }
-    types
+    type_ids
 }
 
 fn held_type(ty: &Type) -> Option<TypeId> {
     match ty.present() {
         Type::List(item) => held_type(item),
-        Type::Record(types) => types.first().copied(),
+        Type::Record(type_ids) => type_ids.first().copied(),
         _ => None,
     }
 }
 
 /// Whether the rows of `member` can name an `owner`.
-fn lists(typed: &TypedProgram, owner: TypeId, member: TypeId) -> bool {
+fn has_list_of(typed: &TypedProgram, owner: TypeId, member: TypeId) -> bool {
     fillable_types(typed, owner)
         .iter()
         .any(|&ty| list_field(typed, ty, member).is_some())
@@ -187,14 +188,14 @@ fn sheet(
     examples: &[ExampleRecord],
 ) -> TemplateSheet {
     let typed = &study.program.typed;
-    let (word, types) = (snake_case(&typed[root].name), &fillable_types(typed, root));
+    let (word, type_ids) = (snake_case(&typed[root].name), &fillable_types(typed, root));
     let text_column =
         |heading: &str, choices, doc: String, cell: &dyn Fn(&ExampleRecord) -> String| {
             TemplateColumn {
                 heading: heading.to_owned(),
                 choices,
                 meanings: vec![ColumnNote {
-                    types: Vec::new(),
+                    type_names: Vec::new(),
                     doc,
                     if_empty: String::new(),
                 }],
@@ -217,15 +218,15 @@ fn sheet(
         );
         columns.push(text_column(&owner, Vec::new(), doc, &|_| String::new()));
     }
-    if types.len() > 1 {
-        let names = types.iter().map(|&ty| typed[ty].name.clone()).collect();
+    if type_ids.len() > 1 {
+        let names = type_ids.iter().map(|&ty| typed[ty].name.clone()).collect();
         let doc = format!("The type of the {word}, which decides the columns that it takes.");
         columns.push(text_column("type", names, doc, &|example| {
             typed[example.ty].name.clone()
         }));
     }
     let mut fields: Vec<&Field> = Vec::new();
-    for (ty, record) in types.iter().map(|&ty| (ty, &typed[ty])) {
+    for (ty, record) in type_ids.iter().map(|&ty| (ty, &typed[ty])) {
         for (index, field) in record.fields.iter().enumerate() {
             if record.name_field() != Some(index)
                 && !is_owned_list(typed, ty, index)
@@ -235,13 +236,13 @@ fn sheet(
             }
         }
     }
-    let mut of_fields: Vec<_> = fields
+    let mut field_columns: Vec<_> = fields
         .into_iter()
-        .map(|field| field_column(study, types, field, examples))
+        .map(|field| field_column(study, type_ids, field, examples))
         .collect();
     // The columns that the example fills come first, where they are seen.
-    of_fields.sort_by_key(|column| column.cells.iter().all(|cell| *cell == Cell::Empty));
-    columns.extend(of_fields);
+    field_columns.sort_by_key(|column| column.cells.iter().all(|cell| *cell == Cell::Empty));
+    columns.extend(field_columns);
     TemplateSheet {
         name: word
             .strip_suffix('y')
@@ -252,12 +253,12 @@ fn sheet(
 
 fn field_column(
     study: &Study,
-    types: &[TypeId],
+    type_ids: &[TypeId],
     field: &Field,
     examples: &[ExampleRecord],
 ) -> TemplateColumn {
     let typed = &study.program.typed;
-    let in_millions = |unit: &Unit| {
+    let with_mega_prefix = |unit: &Unit| {
         typed
             .units
             .read(&format!("M{}", unit.name), View::BOOK, &[])
@@ -272,9 +273,9 @@ fn field_column(
         .as_ref()
         .or_else(of_items)
         .filter(|unit| unit.ty() != Type::NUMBER)
-        .map(in_millions);
+        .map(with_mega_prefix);
     let mut meanings: Vec<ColumnNote> = Vec::new();
-    for record in types.iter().map(|&ty| &typed[ty]) {
+    for record in type_ids.iter().map(|&ty| &typed[ty]) {
         let Some(own) = record.field(&field.name).map(|index| &record.fields[index]) else {
             continue;
         };
@@ -290,14 +291,14 @@ fn field_column(
             None if own.is_required() => "an error".to_owned(),
             None => "not stated".to_owned(),
         };
-        let name = (types.len() > 1).then(|| record.name.clone());
+        let name = (type_ids.len() > 1).then(|| record.name.clone());
         match meanings
             .iter_mut()
             .find(|known| known.doc == doc && known.if_empty == if_empty)
         {
-            Some(known) => known.types.extend(name),
+            Some(known) => known.type_names.extend(name),
             None => meanings.push(ColumnNote {
-                types: Vec::from_iter(name),
+                type_names: Vec::from_iter(name),
                 doc,
                 if_empty,
             }),
@@ -345,13 +346,13 @@ fn cell(
     field: &Field,
     unit: Option<&Unit>,
 ) -> Cell<'static> {
-    let reads_well = |number: &f64| {
-        unit.is_none_or(|unit| unit.is_level) || *number == 0.0 || number.abs() >= SMALLEST_BARE
+    let is_readable = |number: &f64| {
+        unit.is_none_or(|unit| unit.is_level) || *number == 0.0 || number.abs() >= MIN_WITHOUT_UNIT
     };
-    let figure = value
+    let number = value
         .to_number()
-        .map(|figure| unit.map_or(figure, |unit| unit.to_written(figure)));
-    match (figure.filter(reads_well), field.ty.present()) {
+        .map(|number| unit.map_or(number, |unit| unit.to_written(number)));
+    match (number.filter(is_readable), field.ty.present()) {
         _ if !value.is_given() => Cell::Empty,
         (Some(number), _) => Cell::Number(number),
         (None, Type::Bool) => Cell::Text(if value.is_true() { "yes" } else { "no" }.into()),

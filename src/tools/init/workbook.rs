@@ -42,35 +42,35 @@ fn write_table(
 ) -> Result<(), XlsxError> {
     out.set_name(&sheet.name)?.set_freeze_panes(1, 1)?;
     let right = Format::new().set_align(FormatAlign::Right);
-    for (at, column) in (0..).zip(&sheet.columns) {
+    for (index, column) in (0..).zip(&sheet.columns) {
         let holds_numbers = column
             .cells
             .iter()
             .any(|cell| matches!(cell, Cell::Number(_)));
-        out.write_string_with_format(0, at, &column.heading, header)?;
+        out.write_string_with_format(0, index, &column.heading, header)?;
         let mut width = column.heading.len();
         for (row, cell) in (1..).zip(&column.cells) {
             match cell {
                 Cell::Empty => continue,
-                Cell::Bool(truth) => out.write_boolean(row, at, *truth)?,
-                Cell::Number(number) => out.write_number(row, at, *number)?,
+                Cell::Bool(truth) => out.write_boolean(row, index, *truth)?,
+                Cell::Number(number) => out.write_number(row, index, *number)?,
                 Cell::Text(text) if holds_numbers => {
-                    out.write_string_with_format(row, at, &**text, &right)?
+                    out.write_string_with_format(row, index, &**text, &right)?
                 }
                 Cell::Text(text) => {
                     width = width.max(text.len());
-                    out.write_string(row, at, &**text)?
+                    out.write_string(row, index, &**text)?
                 }
             };
         }
-        out.set_column_width(at, u8::try_from(width + 3).unwrap_or(u8::MAX))?;
+        out.set_column_width(index, u8::try_from(width + 3).unwrap_or(u8::MAX))?;
         // Excel allows 255 characters in such a list.
         if (1..=255).contains(&column.choices.join(",").len()) {
             // The list only helps: aliases, further types and sweeps are not in it.
             let list = DataValidation::new()
                 .allow_list_strings(&column.choices)?
                 .show_error_message(false);
-            out.add_data_validation(1, at, ROWS_WITH_CHOICES, at, &list)?;
+            out.add_data_validation(1, index, ROWS_WITH_CHOICES, index, &list)?;
         }
     }
     Ok(())
@@ -86,9 +86,9 @@ fn write_guide(
         .set_landscape()
         .set_print_fit_to_pages(1, 0);
     let wrapped = Format::new().set_text_wrap().set_align(FormatAlign::Top);
-    for (at, (heading, width)) in (0..).zip(GUIDE_COLUMNS) {
-        out.write_string_with_format(0, at, heading, header)?
-            .set_column_width(at, width)?;
+    for (index, (heading, width)) in (0..).zip(GUIDE_COLUMNS) {
+        out.write_string_with_format(0, index, heading, header)?
+            .set_column_width(index, width)?;
     }
     let columns = sheets
         .iter()
@@ -103,7 +103,7 @@ fn write_guide(
         let cells = [
             &sheet.name,
             &column.heading,
-            &meaning.types.join(", "),
+            &meaning.type_names.join(", "),
             &meaning.doc.replace('`', ""),
             &meaning.if_empty,
         ];

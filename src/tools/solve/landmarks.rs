@@ -1,7 +1,7 @@
 //! The offsets at which a margin may jump, or dip too narrowly for a grid to show it.
 //!
 //! That happens where a feature of one carrier meets one of the other: the edge of a band, a spectral line, the end of
-//! a baseband. Which fields those are is the rule book's affair, so every frequency in a carrier's record counts, whole
+//! a baseband. Only the rule book knows which fields those are, so every frequency in a carrier's record counts, whole
 //! and halved, on both sides of its centre.
 
 use crate::check::names::View;

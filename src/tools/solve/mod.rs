@@ -30,7 +30,7 @@ pub(crate) use render::write_solutions;
 /// The columns that follow `notes`.
 const COLUMNS: [&str; 2] = ["solved_for", "solution"];
 
-/// What is sought: a field of each case, or the spacing of each pair of networks.
+/// What to solve for: a field of each case, or the spacing of each pair of networks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unknown {
     Offset,
@@ -42,7 +42,7 @@ pub enum Unknown {
 /// What kind of answer a row gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Solution {
-    /// The row stands at the least value that is enough.
+    /// The row is calculated at the least value that is enough.
     Least,
     Any,
     None,
@@ -62,10 +62,10 @@ impl Unknown {
 
     /// Its name on the command line and in results.
     pub fn name(self) -> &'static str {
-        self.replaces().first().unwrap_or(&"separation")
+        self.field_names().first().unwrap_or(&"separation")
     }
 
-    /// What a sentence calls it.
+    /// Its name in a sentence.
     pub fn title(self) -> &'static str {
         match self {
             Self::Offset => "offset",
@@ -75,8 +75,8 @@ impl Unknown {
         }
     }
 
-    /// Its figure in a row.
-    pub fn figure(self, row: &Row<'_>) -> Option<f64> {
+    /// Its value in a row.
+    pub fn value_in(self, row: &Row<'_>) -> Option<f64> {
         match self {
             Self::Offset => row.offset_hz,
             Self::CarrierToNoise => row.c_n_db,
@@ -86,7 +86,7 @@ impl Unknown {
     }
 
     /// The fields by which a case could state it.
-    fn replaces(self) -> &'static [&'static str] {
+    fn field_names(self) -> &'static [&'static str] {
         match self {
             Self::Offset => &["offset"],
             Self::CarrierToNoise => &["c_n", "c_n0"],
@@ -95,7 +95,7 @@ impl Unknown {
         }
     }
 
-    fn place(self, fields: CaseFields) -> Option<usize> {
+    fn field_index(self, fields: CaseFields) -> Option<usize> {
         match self {
             Self::Offset => Some(fields.offset),
             Self::CarrierToNoise => Some(fields.c_n),
@@ -104,14 +104,14 @@ impl Unknown {
         }
     }
 
-    /// Gives each case of the scenarios one stand-in for it, whether the case states none or sweeps many.
-    fn free_in(self, draft: &mut ParsedProgram) {
-        draft.unread = self.replaces();
-        let scenarios = draft
+    /// Gives each case of the scenarios one placeholder value for it, whether the case states none or sweeps many.
+    fn insert_placeholders(self, parsed: &mut ParsedProgram) {
+        parsed.unread = self.field_names();
+        let scenarios = parsed
             .files
             .iter_mut()
-            .filter(|part| part.role == Role::Scenario);
-        for item in scenarios.flat_map(|part| &mut part.syntax.items) {
+            .filter(|file| file.role == Role::Scenario);
+        for item in scenarios.flat_map(|file| &mut file.syntax.items) {
             if let ItemKind::Declaration(case) = &mut item.kind
                 && case.kind.text == "case"
             {
@@ -122,7 +122,7 @@ impl Unknown {
                 };
                 let unit = name(if self == Self::Offset { "Hz" } else { "dB" });
                 case.fields
-                    .retain(|field| !self.replaces().contains(&field.name.text.as_str()));
+                    .retain(|field| !self.field_names().contains(&field.name.text.as_str()));
                 case.fields.push(Assignment {
                     record: None,
                     name: name(self.name()),
@@ -146,7 +146,7 @@ impl Solution {
         }
     }
 
-    /// That of a solved row, unless the row is an error.
+    /// The kind of answer in a solved row, unless the row is an error.
     pub fn of(row: &Row<'_>) -> Option<Self> {
         let Some(Cell::Text(word)) = row.extra.last() else {
             return None;
@@ -202,7 +202,7 @@ pub(crate) fn of_parsed(
     unknown: Unknown,
 ) -> Result<Study, Diagnostics> {
     if unknown != Unknown::Separation {
-        unknown.free_in(&mut parsed);
+        unknown.insert_placeholders(&mut parsed);
     }
     let study = Study::of_program(
         Arc::new(parsed.check(Options::default())),

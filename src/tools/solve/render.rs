@@ -24,7 +24,7 @@ pub(crate) fn write_solutions(
             Some(Solution::Least)
                 if most
                     .as_ref()
-                    .is_none_or(|most| unknown.figure(&kept.row) > unknown.figure(most)) =>
+                    .is_none_or(|most| unknown.value_in(&kept.row) > unknown.value_in(most)) =>
             {
                 most = Some(kept.row.clone());
             }
@@ -80,7 +80,7 @@ pub(crate) fn write_solutions(
 
 /// The answer in a form that is still enough: an offset keeps every digit, and a level is rounded up.
 fn answer(unknown: Unknown, row: &Row<'_>) -> Option<String> {
-    match (Solution::of(row)?, unknown.figure(row)) {
+    match (Solution::of(row)?, unknown.value_in(row)) {
         (Solution::Least, Some(hertz)) if unknown == Unknown::Offset => {
             let (unit, size) = display::frequency_unit(hertz);
             Some(format!("{} {unit}", hertz / size))
@@ -88,7 +88,7 @@ fn answer(unknown: Unknown, row: &Row<'_>) -> Option<String> {
         (Solution::Least, Some(degrees)) if unknown == Unknown::Separation => {
             Some(format!("{degrees:.3} deg"))
         }
-        // The product may lie a hair above the whole number that it stands for.
+        // Rounding error may put the product just above a whole number, which must not round up.
         (Solution::Least, Some(level)) => Some(format!(
             "{:.2} dB",
             (level * 100.0 - 1e-6).ceil() / 100.0 + 0.0

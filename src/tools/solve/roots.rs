@@ -1,10 +1,10 @@
 //! Finds where a margin changes sign over a range, by sampling and bisection. The margin may dip and jump.
 
-/// Into how many gaps the range is first cut.
+/// Into how many gaps the range is first divided.
 const GAPS: u32 = 24;
 
 /// How many times its variation nearby a margin must be, for a local extreme to be trusted not to cross zero.
-const CAUTION: f64 = 2.0;
+const SAFETY_FACTOR: f64 = 2.0;
 
 /// How many times a first gap is halved in search of a narrow dip.
 const DIP_HALVINGS: u32 = 8;
@@ -12,10 +12,10 @@ const DIP_HALVINGS: u32 = 8;
 /// How many times it is halved at most, which ends a search that closes in on zero.
 const MAX_HALVINGS: u32 = 40;
 
-/// Figures that span this ratio are sampled by ratio.
-const WIDE_RATIO: f64 = 100.0;
+/// A range whose ends differ by this ratio is sampled logarithmically.
+const LOG_SPACING_RATIO: f64 = 100.0;
 
-/// The values that are tried, which are those that can be written down.
+/// How the values to try are rounded, so that an answer can be typed back in exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Precision {
     Whole,
@@ -35,7 +35,7 @@ impl Precision {
     }
 }
 
-/// The margin at one value, with whatever else the caller learnt there.
+/// The margin at one value, with the caller's own data for it.
 #[derive(Clone, Debug)]
 pub(super) struct Probe<T> {
     pub value: f64,
@@ -51,19 +51,20 @@ impl<T> Probe<T> {
     }
 }
 
-/// Every value that was tried, rising. Two neighbours of which one passes are as close as the resolution allows.
+/// Every value that was tried, in ascending order. Two neighbours of which one passes are as close as the precision allows.
 pub(super) fn probe_range<T, E>(
     (low, high): (f64, f64),
-    resolution: Precision,
+    precision: Precision,
     mut margin_at: impl FnMut(f64) -> Result<(f64, T), E>,
 ) -> Result<Vec<Probe<T>>, E> {
-    let by_ratio = resolution != Precision::Decibels && low > 0.0 && high > WIDE_RATIO * low;
+    let is_logarithmic =
+        precision != Precision::Decibels && low > 0.0 && high > LOG_SPACING_RATIO * low;
     let inner = (1..GAPS).map(|gap| {
-        let part = f64::from(gap) / f64::from(GAPS);
-        resolution.round(if by_ratio {
-            low.powf(1.0 - part) * high.powf(part)
+        let fraction = f64::from(gap) / f64::from(GAPS);
+        precision.round(if is_logarithmic {
+            low.powf(1.0 - fraction) * high.powf(fraction)
         } else {
-            low * (1.0 - part) + high * part
+            low * (1.0 - fraction) + high * fraction
         })
     });
     let mut values: Vec<f64> = inner
@@ -86,7 +87,7 @@ pub(super) fn probe_range<T, E>(
     let mut gap = 0;
     while gap + 1 < probes.len() {
         let (below, above) = (&probes[gap], &probes[gap + 1]);
-        let middle = resolution.round(f64::midpoint(below.value, above.value));
+        let middle = precision.round(f64::midpoint(below.value, above.value));
         let is_wanted = if below.passes() == above.passes() {
             below.halvings < DIP_HALVINGS
                 && (may_cross_near(&probes, gap) || may_cross_near(&probes, gap + 1))
@@ -120,7 +121,7 @@ fn may_cross_near<T>(probes: &[Probe<T>], index: usize) -> bool {
         .iter()
         .all(|other| other.passes() == own.passes())
         && rises.iter().all(|rise| *rise >= 0.0)
-        && distance < CAUTION * rises[0].max(rises[1])
+        && distance < SAFETY_FACTOR * rises[0].max(rises[1])
 }
 
 #[cfg(test)]
@@ -130,12 +131,8 @@ mod tests {
     use super::{Precision, probe_range};
 
     /// The passing side of each crossing.
-    fn crossings(
-        range: (f64, f64),
-        resolution: Precision,
-        margin: impl Fn(f64) -> f64,
-    ) -> Vec<f64> {
-        let Ok(probes) = probe_range(range, resolution, |value| {
+    fn crossings(range: (f64, f64), precision: Precision, margin: impl Fn(f64) -> f64) -> Vec<f64> {
+        let Ok(probes) = probe_range(range, precision, |value| {
             Ok::<_, Infallible>((margin(value), ()))
         });
         let pairs = probes

@@ -3,13 +3,13 @@
 //! The values are whole multiples of the caller's resolution. The search comes down from the top through the points
 //! that it is given, and looks between two of them wherever the margin is small beside its own variation nearby.
 
-/// A larger margin, or none at all, counts as this many decibels, so that an edge draws a finite amount of attention.
-const AMPLE: f64 = 60.0;
+/// A larger margin, or none at all, counts as this many decibels, so that the variation at the edge of a band is finite.
+const MARGIN_CAP_DB: f64 = 60.0;
 
 /// How many times its variation nearby a margin must be, for the gap between two points to be trusted.
-const CAUTION: f64 = 2.0;
+const SAFETY_FACTOR: f64 = 2.0;
 
-/// How a case stands at one value.
+/// The result of a case at one value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Standing {
     /// The margin, in dB.
@@ -47,17 +47,17 @@ impl MarginSample {
     }
 }
 
-/// Searches from the first to the last of `points`, which rise. A dip that gives no sign of itself at the points on
-/// either side is missed, so they must include every place where the margin can jump.
+/// Searches from the first to the last of `points`, which ascend. A dip that does not affect the points on
+/// either side is missed, so they must include every value where the margin can jump.
 pub(crate) fn least<E>(
     points: &[i64],
     mut standing: impl FnMut(i64) -> Result<Standing, E>,
 ) -> Result<LeastValue, E> {
     let mut sample = |at| {
         let margin = match standing(at)? {
-            Standing::Margin(margin) => margin.clamp(-AMPLE, AMPLE),
-            Standing::Clear => AMPLE,
-            Standing::Hopeless => -AMPLE,
+            Standing::Margin(margin) => margin.clamp(-MARGIN_CAP_DB, MARGIN_CAP_DB),
+            Standing::Clear => MARGIN_CAP_DB,
+            Standing::Hopeless => -MARGIN_CAP_DB,
         };
         Ok(MarginSample { at, margin })
     };
@@ -96,7 +96,7 @@ fn highest_failure<E>(
     if high.at - low.at <= 1 {
         return Ok(low.fails().then_some(low.at));
     }
-    if low.margin.min(high.margin) >= CAUTION * nearby.max(low.change(high)) {
+    if low.margin.min(high.margin) >= SAFETY_FACTOR * nearby.max(low.change(high)) {
         return Ok(None);
     }
     let middle = sample(low.at.midpoint(high.at))?;

@@ -22,15 +22,15 @@ const LEVEL_STRIDE: usize = 2;
 /// The largest offset that is searched, in hertz.
 const HIGHEST_OFFSET: i64 = 1_000_000_000_000;
 
-/// Into how many equal gaps the offsets with any overlap are cut.
+/// Into how many equal gaps the offsets with any overlap are divided.
 const GAPS: i64 = 256;
 
 /// At how many offsets the two sides of the desired carrier are compared, and by how many dB they may differ.
-const COMPARISONS: i64 = 24;
-const SYMMETRY: f64 = 1e-3;
+const SYMMETRY_SAMPLES: i64 = 24;
+const SYMMETRY_TOLERANCE_DB: f64 = 1e-3;
 
-/// The row that could not be worked out, which ends the search.
-type Stopped = Box<Row<'static>>;
+/// The row that could not be calculated, which ends the search.
+type ErrorRow = Box<Row<'static>>;
 
 struct Solver<'s, 'a, 'c> {
     evaluator: &'s mut RowEvaluator<'a>,
@@ -84,8 +84,8 @@ impl RowSource for SolvedCases {
 }
 
 impl Solver<'_, '_, '_> {
-    fn solve(&mut self) -> Result<(Row<'static>, Solution), Stopped> {
-        let (points, reach) = match self.unknown {
+    fn solve(&mut self) -> Result<(Row<'static>, Solution), ErrorRow> {
+        let (points, overlap_limit) = match self.unknown {
             Unknown::Offset => self.offsets()?,
             _ => (
                 (LOWEST_LEVEL..=HIGHEST_LEVEL)
@@ -108,20 +108,20 @@ impl Solver<'_, '_, '_> {
                 vec!["any offset is enough".to_owned()]
             }
             Solution::Any => vec![format!(
-                "any {title} is enough; the figures are those at {}, the lowest searched",
-                self.words(at)
+                "any {title} is enough; the results are those at {}, the lowest searched",
+                self.describe(at)
             )],
             Solution::None => vec![format!(
-                "no {title} is enough; the figures are those at {}, the highest searched",
-                self.words(at)
+                "no {title} is enough; the results are those at {}, the highest searched",
+                self.describe(at)
             )],
         };
-        if reach > 0 && self.is_lopsided(reach)? {
+        if overlap_limit > 0 && self.is_asymmetric(overlap_limit)? {
             remarks.extend(match least(&points, |at| self.standing(-at))? {
                 below if below == answer => None,
                 LeastValue::From(at) => Some(format!(
                     "an interferer below the desired carrier needs {}",
-                    self.words(at)
+                    self.describe(at)
                 )),
                 LeastValue::Any => {
                     Some("below the desired carrier any offset is enough".to_owned())
@@ -137,49 +137,56 @@ impl Solver<'_, '_, '_> {
         Ok((row, solution))
     }
 
-    /// The offsets to search from, and one beyond which the carriers do not overlap.
-    fn offsets(&mut self) -> Result<(Vec<i64>, i64), Stopped> {
+    /// The offsets to sample first, and one beyond which the carriers do not overlap.
+    fn offsets(&mut self) -> Result<(Vec<i64>, i64), ErrorRow> {
         self.standing(0)?;
-        let (places, fields) = (self.case.layout.contract.fields, &self.evaluator.fields);
+        let (indices, fields) = (self.case.layout.contract.fields, &self.evaluator.fields);
         let [desired, interferer, mode] =
-            [places.desired, places.interferer, places.mode].map(|place| fields[place]);
-        let marks: Vec<i64> = landmarks(&mut self.evaluator.machine, desired, interferer, mode)
-            .into_iter()
-            .filter_map(whole_hertz)
-            .collect();
-        let ladder: Vec<i64> = std::iter::successors(Some(HIGHEST_OFFSET), |rung| {
-            (*rung > 0).then_some(rung * 3 / 4)
+            [indices.desired, indices.interferer, indices.mode].map(|index| fields[index]);
+        let landmark_offsets: Vec<i64> =
+            landmarks(&mut self.evaluator.machine, desired, interferer, mode)
+                .into_iter()
+                .filter_map(whole_hertz)
+                .collect();
+        let geometric_offsets: Vec<i64> = std::iter::successors(Some(HIGHEST_OFFSET), |offset| {
+            (*offset > 0).then_some(offset * 3 / 4)
         })
         .collect();
-        let mut reach = HIGHEST_OFFSET;
-        for &rung in &ladder {
-            if self.row(rung).status != Status::NoOverlap {
+        let mut overlap_limit = HIGHEST_OFFSET;
+        for &offset in &geometric_offsets {
+            if self.row(offset).status != Status::NoOverlap {
                 break;
             }
-            reach = rung;
+            overlap_limit = offset;
         }
-        // Where a rule book knows no end to the overlap, the carriers' own widths set the scale.
-        if reach == HIGHEST_OFFSET {
-            reach = marks.iter().copied().max().unwrap_or(reach);
+        // If the rule book never reports `no_overlap`, the carriers' own widths set the scale.
+        if overlap_limit == HIGHEST_OFFSET {
+            overlap_limit = landmark_offsets
+                .iter()
+                .copied()
+                .max()
+                .unwrap_or(overlap_limit);
         }
-        let beside_marks = marks.iter().flat_map(|mark| [mark - 1, *mark, mark + 1]);
+        let around_landmarks = landmark_offsets
+            .iter()
+            .flat_map(|landmark| [landmark - 1, *landmark, landmark + 1]);
         let mut points: Vec<i64> = (0..GAPS)
-            .map(|gap| gap * reach / GAPS)
-            .chain(beside_marks)
-            .chain(ladder)
+            .map(|gap| gap * overlap_limit / GAPS)
+            .chain(around_landmarks)
+            .chain(geometric_offsets)
             .collect();
         points.retain(|point| (0..=HIGHEST_OFFSET).contains(point));
         points.sort_unstable();
         points.dedup();
-        Ok((points, reach))
+        Ok((points, overlap_limit))
     }
 
     /// Whether the margin depends on which carrier has the higher frequency.
-    fn is_lopsided(&mut self, reach: i64) -> Result<bool, Stopped> {
-        for offset in (1..COMPARISONS).map(|index| index * reach / COMPARISONS) {
+    fn is_asymmetric(&mut self, overlap_limit: i64) -> Result<bool, ErrorRow> {
+        for offset in (1..SYMMETRY_SAMPLES).map(|index| index * overlap_limit / SYMMETRY_SAMPLES) {
             match (self.standing(offset)?, self.standing(-offset)?) {
                 (Standing::Margin(above), Standing::Margin(below))
-                    if (above - below).abs() <= SYMMETRY => {}
+                    if (above - below).abs() <= SYMMETRY_TOLERANCE_DB => {}
                 (above, below) if above == below => {}
                 _ => return Ok(true),
             }
@@ -187,7 +194,7 @@ impl Solver<'_, '_, '_> {
         Ok(false)
     }
 
-    fn standing(&mut self, at: i64) -> Result<Standing, Stopped> {
+    fn standing(&mut self, at: i64) -> Result<Standing, ErrorRow> {
         let row = self.row(at);
         match (row.status, row.margin_db) {
             (Status::Error, _) => {}
@@ -200,7 +207,7 @@ impl Solver<'_, '_, '_> {
             row.notes = format!(
                 "at {} {}: {}",
                 self.unknown.title(),
-                self.words(at),
+                self.describe(at),
                 row.notes
             )
             .into();
@@ -211,8 +218,8 @@ impl Solver<'_, '_, '_> {
     fn row(&mut self, at: i64) -> Row<'_> {
         let value = Value::number(self.value(at));
         // A case that could not be read has no values.
-        let place = self.unknown.place(self.case.layout.contract.fields);
-        if let Some(field) = place.and_then(|place| self.case.values.get_mut(place)) {
+        let index = self.unknown.field_index(self.case.layout.contract.fields);
+        if let Some(field) = index.and_then(|index| self.case.values.get_mut(index)) {
             *field = value;
         }
         self.evaluator.case(&self.case)
@@ -230,7 +237,7 @@ impl Solver<'_, '_, '_> {
         }
     }
 
-    fn words(&self, at: i64) -> String {
+    fn describe(&self, at: i64) -> String {
         match self.unknown {
             Unknown::Offset => format!("{} MHz", self.value(at) / 1e6),
             _ => format!("{} dB", self.value(at)),

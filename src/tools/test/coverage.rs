@@ -6,10 +6,10 @@ use super::{Suite, TestRun, visit};
 use crate::syntax::Span;
 use crate::syntax::ast::{ExprKind, ItemKind};
 
-/// A rule or a `when` arm, by its place and its text.
+/// A rule or a `when` arm, by its location and its text.
 #[derive(Clone, Debug)]
-pub struct Unreached {
-    pub place: String,
+pub struct CoverageGap {
+    pub location: String,
     pub text: String,
 }
 
@@ -25,7 +25,7 @@ pub struct Coverage {
     /// The tests that ran, and those that state where their expected values come from.
     pub tests: usize,
     pub tests_with_source: usize,
-    pub gaps: Vec<Unreached>,
+    pub gaps: Vec<CoverageGap>,
 }
 
 impl Coverage {
@@ -44,14 +44,18 @@ impl Coverage {
             let is_reached = reached.contains(&key);
             if !is_reached {
                 let text = format!("{lead}{}", sources.slice(shown));
-                self.gaps.push(Unreached {
-                    place: sources.place(key),
+                self.gaps.push(CoverageGap {
+                    location: sources.place(key),
                     text,
                 });
             }
             usize::from(is_reached)
         };
-        for mut item in suite.parts().flat_map(|part| &part.syntax.items).cloned() {
+        for mut item in suite
+            .files_under_test()
+            .flat_map(|source_file| &source_file.syntax.items)
+            .cloned()
+        {
             if let Some(rule) = item.rule() {
                 let lead = if item.table().is_some() {
                     "table "

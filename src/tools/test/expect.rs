@@ -11,17 +11,17 @@ use crate::eval::{
 use crate::syntax::ast::Comparison;
 use crate::syntax::{Sources, Span};
 
-/// Enough digits to see a miss of any usual tolerance; closer figures get all of theirs.
+/// Enough digits to show a difference beyond any usual tolerance; closer values get all 17.
 const DIGITS: usize = 9;
 
 /// Labelled findings, such as `found` and `5.5 dB`. An expectation that holds has none.
-type Facts = Vec<(&'static str, String)>;
+type Findings = Vec<(&'static str, String)>;
 
 /// A line of a test that did not hold.
 #[derive(Clone, Debug)]
 pub struct TestFailure {
     pub span: Span,
-    pub facts: Facts,
+    pub findings: Findings,
 }
 
 /// Runs a test, and gives each of its lines that does not hold.
@@ -43,8 +43,8 @@ pub fn run(
         runner.machine.clear_annotations();
         match step {
             TestStep::Expect(expectation, span) => {
-                let facts = runner.check(expectation);
-                let facts = facts.unwrap_or_else(|failure| runner.stopped(&failure));
+                let findings = runner.check(expectation);
+                let findings = findings.unwrap_or_else(|failure| runner.stopped(&failure));
                 // The checker lets later lines rely on this one, as on `expect given(x)`.
                 let is_premise = matches!(
                     **expectation,
@@ -54,8 +54,11 @@ pub fn run(
                             ..
                         }
                 );
-                if !facts.is_empty() {
-                    failures.push(TestFailure { span: *span, facts });
+                if !findings.is_empty() {
+                    failures.push(TestFailure {
+                        span: *span,
+                        findings,
+                    });
                     if is_premise {
                         break;
                     }
@@ -73,7 +76,7 @@ pub fn run(
                     };
                     failures.push(TestFailure {
                         span,
-                        facts: runner.stopped(&failure),
+                        findings: runner.stopped(&failure),
                     });
                     break;
                 }
@@ -81,7 +84,7 @@ pub fn run(
         }
     }
     if let Some((last, source)) = failures.last_mut().zip(test.source.as_ref()) {
-        last.facts.push(("source", source.clone()));
+        last.findings.push(("source", source.clone()));
     }
     failures
 }
@@ -92,7 +95,7 @@ struct TestRunner<'a> {
 }
 
 impl TestRunner<'_> {
-    fn check(&mut self, expectation: &Expectation) -> EvalResult<Facts> {
+    fn check(&mut self, expectation: &Expectation) -> EvalResult<Findings> {
         match expectation {
             Expectation::Holds(condition) => Ok(if self.machine.eval(condition)?.is_true() {
                 Vec::new()
@@ -123,7 +126,7 @@ impl TestRunner<'_> {
             },
             Expectation::Notes(subject, words) => {
                 self.machine.eval(subject)?;
-                Ok(lacking(words, self.machine.notes(), "no note"))
+                Ok(unless_contains(words, self.machine.notes(), "no note"))
             }
             Expectation::LacksNote(subject, words) => {
                 self.machine.eval(subject)?;
@@ -132,7 +135,7 @@ impl TestRunner<'_> {
             }
             Expectation::Cites(subject, words) => {
                 self.machine.eval(subject)?;
-                Ok(lacking(words, self.machine.sources(), "no source"))
+                Ok(unless_contains(words, self.machine.sources(), "no source"))
             }
         }
     }
@@ -142,7 +145,7 @@ impl TestRunner<'_> {
         comparison: Comparison,
         sides: &[Node; 2],
         ty: &Type,
-    ) -> EvalResult<Facts> {
+    ) -> EvalResult<Findings> {
         let values = [self.machine.eval(&sides[0])?, self.machine.eval(&sides[1])?];
         let is_met = match values[0].to_number().zip(values[1].to_number()) {
             Some((left, right)) => holds(comparison, left, right),
@@ -164,7 +167,7 @@ impl TestRunner<'_> {
         ty: &Type,
         tolerance: &Node,
         is_relative: bool,
-    ) -> EvalResult<Facts> {
+    ) -> EvalResult<Findings> {
         let values = [self.machine.eval(&sides[0])?, self.machine.eval(&sides[1])?];
         let tolerance = self.machine.eval(tolerance)?.as_number();
         let allowed = |expected: f64| tolerance * if is_relative { expected.abs() } else { 1.0 };
@@ -172,23 +175,23 @@ impl TestRunner<'_> {
             return Ok(Vec::new());
         }
         let [found, expected] = self.show_both(values, ty, &sides[1]);
-        let mut facts = vec![("found", found), ("expected", expected)];
+        let mut findings = vec![("found", found), ("expected", expected)];
         if let Some((found, expected)) = values[0].to_number().zip(values[1].to_number()) {
             let (printer, gap) = (self.printer().digits(3), found - expected);
-            let share = 100.0 * gap / expected.abs();
-            if is_relative && share.is_finite() {
-                facts.push((
+            let percent = 100.0 * gap / expected.abs();
+            if is_relative && percent.is_finite() {
+                findings.push((
                     "off by",
-                    printer.show(Value::number(share), &Type::NUMBER, None) + " %",
+                    printer.show(Value::number(percent), &Type::NUMBER, None) + " %",
                 ));
             } else if gap.is_finite() {
-                facts.push((
+                findings.push((
                     "off by",
                     printer.show(Value::number(gap), &ty.present().difference(), None),
                 ));
             }
         }
-        Ok(facts)
+        Ok(findings)
     }
 
     fn printer(&self) -> Printer<'_> {
@@ -218,15 +221,15 @@ impl TestRunner<'_> {
             .ok()
     }
 
-    fn stopped(&self, failure: &Failure) -> Facts {
-        let mut facts = vec![("stopped", failure.message.clone())];
-        let place = failure.user_spans(self.machine.program()).next();
-        facts.extend(place.map(|span| ("at", self.sources.place(span))));
-        facts
+    fn stopped(&self, failure: &Failure) -> Findings {
+        let mut findings = vec![("stopped", failure.message.clone())];
+        let first_span = failure.user_spans(self.machine.program()).next();
+        findings.extend(first_span.map(|span| ("at", self.sources.place(span))));
+        findings
     }
 }
 
-/// Whether two figures, or two lists of them, differ by no more than is allowed at the second.
+/// Whether two numbers, or two lists of them, differ by no more than is allowed at the second.
 fn is_near(heap: &Heap, [found, expected]: [Value; 2], allowed: &impl Fn(f64) -> f64) -> bool {
     match (found.kind(), expected.kind()) {
         (Kind::Number, Kind::Number) => {
@@ -243,8 +246,12 @@ fn is_near(heap: &Heap, [found, expected]: [Value; 2], allowed: &impl Fn(f64) ->
     }
 }
 
-/// What there is instead, unless one of the texts holds the words.
-fn lacking<'a>(words: &str, texts: impl Iterator<Item = &'a str>, nothing: &str) -> Facts {
+/// No findings if one of the texts contains the words; otherwise the texts that were found.
+fn unless_contains<'a>(
+    words: &str,
+    texts: impl Iterator<Item = &'a str>,
+    nothing: &str,
+) -> Findings {
     let texts: Vec<_> = texts.collect();
     match texts[..] {
         [] => vec![("found", nothing.to_owned())],

@@ -8,6 +8,7 @@ pub mod render;
 mod snapshot;
 mod suite;
 mod survivors;
+mod targets;
 mod visit;
 
 pub use coverage::Coverage;

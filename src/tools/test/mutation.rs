@@ -1,6 +1,6 @@
 //! Mutation testing: each number of the rules is changed in turn, in memory, and a test should fail.
 
-use super::snapshot::Subject;
+use super::targets::SnapshotTarget;
 use super::{SnapshotStatus, Suite, TestRun, expect, visit};
 use crate::check::{self, Options};
 use crate::load::ParsedProgram;
@@ -8,20 +8,20 @@ use crate::study::stream;
 use crate::syntax::ast::{BinaryOp, Expr, ExprKind};
 use crate::syntax::{Diagnostic, Span};
 
-/// A number is raised by this share of itself.
-const RISE: f64 = 0.01;
+/// A number is raised by this fraction of itself.
+const RELATIVE_INCREASE: f64 = 0.01;
 
 /// One number of the rules.
 #[derive(Clone, Debug)]
 pub struct Mutant {
     pub span: Span,
-    /// The values to try in its place, until one is noticed.
+    /// The values to try instead, until one is detected.
     pub trials: Vec<f64>,
-    /// Its file, and its item there.
-    part: usize,
+    /// The indices of its file, and of its item in that file.
+    file_index: usize,
     item: usize,
-    /// The name of the rule that a test must reach to see it.
-    gate: Option<Span>,
+    /// The name of the rule that holds it. A test that does not reach that rule cannot detect it.
+    enclosing_rule: Option<Span>,
 }
 
 /// What detected a mutant, if anything did.
@@ -37,14 +37,14 @@ impl Suite {
     /// The numbers outside tests, in the files whose name holds the words.
     pub fn mutants(&self, words: &str) -> Vec<Mutant> {
         let mut mutants = Vec::new();
-        for (part, file) in self.parsed.files.iter().enumerate() {
-            if !self.parts().any(|own| own.file == file.file)
+        for (file_index, file) in self.parsed.files.iter().enumerate() {
+            if !self.files_under_test().any(|own| own.file == file.file)
                 || !self.parsed.sources.name(file.file).contains(words)
             {
                 continue;
             }
             for (item, mut syntax) in file.syntax.items.iter().cloned().enumerate() {
-                let gate = syntax.rule().map(|rule| rule.name.span);
+                let enclosing_rule = syntax.rule().map(|rule| rule.name.span);
                 let mut compared = Vec::new();
                 visit::definition(&mut syntax, &mut |expr| match &expr.kind {
                     ExprKind::Binary(BinaryOp::Compare(_), left, right) => {
@@ -56,9 +56,9 @@ impl Suite {
                         mutants.push(Mutant {
                             span: expr.span,
                             trials,
-                            part,
+                            file_index,
                             item,
-                            gate,
+                            enclosing_rule,
                         });
                     }
                     _ => {}
@@ -80,13 +80,13 @@ impl Suite {
             let mut parsed = self.parsed.clone();
             move |mutant: &'m Mutant| {
                 let mut results = mutant.trials.iter().map(|&number| {
-                    mutant.put(&mut parsed, number);
+                    mutant.substitute(&mut parsed, number);
                     self.result(&parsed, mutant, runs)
                 });
                 let result = results
                     .find(|&result| result != MutantResult::Survived)
                     .unwrap_or(MutantResult::Survived);
-                parsed.files[mutant.part].clone_from(&self.parsed.files[mutant.part]);
+                parsed.files[mutant.file_index].clone_from(&self.parsed.files[mutant.file_index]);
                 (mutant, result)
             }
         };
@@ -104,26 +104,36 @@ impl Suite {
         if diagnostics.iter().any(Diagnostic::is_error) {
             return MutantResult::Checker;
         }
-        let mut near: Vec<_> = runs
+        let mut candidates: Vec<_> = runs
             .iter()
-            .filter(|run| mutant.gate.is_none_or(|gate| run.reached.contains(&gate)))
+            .filter(|run| {
+                mutant
+                    .enclosing_rule
+                    .is_none_or(|enclosing_rule| run.reached.contains(&enclosing_rule))
+            })
             .collect();
-        near.sort_by_key(|run| {
+        // The tests that are likeliest to fail come first: those of the same file, and then the quickest.
+        candidates.sort_by_key(|run| {
             (
                 typed.tests[run.index].span.file != mutant.span.file,
-                run.took,
+                run.duration,
             )
         });
-        let moves = |subject: Subject| {
-            !subject.take(parsed.clone(), 1).is_ok_and(|snapshot| {
+        let changes_snapshot = |target: SnapshotTarget| {
+            !target.take(parsed.clone(), 1).is_ok_and(|snapshot| {
                 snapshot.is_none_or(|snapshot| snapshot.status == SnapshotStatus::Same)
             })
         };
-        if near.iter().any(|run| {
+        if candidates.iter().any(|run| {
             !expect::run(&typed, &parsed.sources, &typed.tests[run.index], None).is_empty()
         }) {
             MutantResult::Test
-        } else if !self.is_scenario() && self.subjects(false).into_iter().any(moves) {
+        } else if !self.is_scenario()
+            && self
+                .snapshot_targets(false)
+                .into_iter()
+                .any(changes_snapshot)
+        {
             MutantResult::Snapshot
         } else {
             MutantResult::Survived
@@ -132,9 +142,9 @@ impl Suite {
 }
 
 impl Mutant {
-    fn put(&self, parsed: &mut ParsedProgram, value: f64) {
+    fn substitute(&self, parsed: &mut ParsedProgram, value: f64) {
         visit::definition(
-            &mut parsed.files[self.part].syntax.items[self.item],
+            &mut parsed.files[self.file_index].syntax.items[self.item],
             &mut |expr: &mut Expr| {
                 if let ExprKind::Number(number, _) = &mut expr.kind
                     && expr.span == self.span
@@ -147,11 +157,11 @@ impl Mutant {
 }
 
 /// A bound on a count, as in `n > 4`, means the same after a small rise, so it is also raised by one.
-fn trials(number: f64, is_plain_bound: bool) -> Vec<f64> {
-    let raised = (number * (1.0 + RISE)).min(f64::MAX);
+fn trials(number: f64, is_unitless_bound: bool) -> Vec<f64> {
+    let raised = (number * (1.0 + RELATIVE_INCREASE)).min(f64::MAX);
     if number == 0.0 {
         vec![1.0]
-    } else if is_plain_bound && number.fract() == 0.0 && raised < number + 1.0 {
+    } else if is_unitless_bound && number.fract() == 0.0 && raised < number + 1.0 {
         vec![raised, number + 1.0]
     } else {
         vec![raised]

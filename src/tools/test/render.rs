@@ -12,7 +12,7 @@ use crate::syntax::printable;
 /// The most rows shown of one snapshot, unless they are about to be accepted.
 const MAX_CHANGES: usize = 10;
 
-/// Writes each line of a test that did not hold, with its place and its values.
+/// Writes each line of a test that did not hold, with its location and its values.
 pub(crate) fn write_failures(
     out: &mut dyn Write,
     suite: &Suite,
@@ -33,7 +33,7 @@ pub(crate) fn write_failures(
             Style::Faint.paint(&printable(&sources.place(failure.span)), colour)
         )?;
         writeln!(out, "  {}", one_line(sources.slice(failure.span)))?;
-        for (label, text) in &failure.facts {
+        for (label, text) in &failure.findings {
             writeln!(out, "{}", wrapped(&format!("    {label:<10}"), text))?;
         }
     }
@@ -55,12 +55,12 @@ pub(crate) fn write_snapshot(
     let changes: Vec<_> = snapshot
         .changes
         .iter()
-        .filter(|change| snapshot.status != SnapshotStatus::Faulty || is_error(change))
+        .filter(|change| snapshot.status != SnapshotStatus::HasErrors || is_error(change))
         .collect();
     let rows = count(changes.len() as u64, "row");
-    let finding = match (snapshot.status, &snapshot.damage) {
-        (SnapshotStatus::Faulty, _) => format!("{rows} could not be calculated"),
-        (_, Some(damage)) => format!("it cannot be read ({damage})"),
+    let finding = match (snapshot.status, &snapshot.read_error) {
+        (SnapshotStatus::HasErrors, _) => format!("{rows} could not be calculated"),
+        (_, Some(read_error)) => format!("it cannot be read ({read_error})"),
         (SnapshotStatus::Missing, _) => format!("{rows} not yet recorded"),
         _ => format!("{rows} changed"),
     };
@@ -178,7 +178,7 @@ pub(crate) fn write_coverage(out: &mut dyn Write, coverage: &Coverage) -> io::Re
         writeln!(out, "no test reaches:")?;
         for gap in &coverage.gaps {
             let first = gap.text.split_inclusive('{').next().unwrap_or_default();
-            writeln!(out, "  {}: {}", printable(&gap.place), one_line(first))?;
+            writeln!(out, "  {}: {}", printable(&gap.location), one_line(first))?;
         }
         writeln!(out)?;
     }

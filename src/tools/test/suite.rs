@@ -17,7 +17,7 @@ use crate::study::stream;
 use crate::syntax::ast::{Item, ItemKind};
 use crate::syntax::{Diagnostics, FileId, Span};
 
-/// The files of a rule book, of one amendment or of a scenario, in the program that their tests speak of.
+/// The files of a rule book, of one amendment or of a scenario, in the program that their tests run on.
 ///
 /// A rule book's tests state the unamended rules, so no amendment is applied to them. An amendment's tests see
 /// that amendment alone, unless it builds on others. A scenario's see them all.
@@ -33,12 +33,12 @@ pub struct Suite {
 /// What one test found.
 #[derive(Debug)]
 pub struct TestRun {
-    /// Its place among the program's tests.
+    /// Its index among the program's tests.
     pub(super) index: usize,
     pub title: String,
     pub failures: Vec<TestFailure>,
     pub(super) reached: FxHashSet<Span>,
-    pub(super) took: Duration,
+    pub(super) duration: Duration,
 }
 
 impl Suite {
@@ -77,15 +77,18 @@ impl Suite {
     fn gather_with(inputs: &Inputs, whole: &[PathBuf]) -> Result<Vec<Self>, Diagnostics> {
         let parsed = read(inputs, whole)?;
         let files_of = |role: &Role| -> Vec<_> {
-            let parts = parsed.files.iter().filter(|part| part.role == *role);
-            parts.map(|part| part.file).collect()
+            let files = parsed
+                .files
+                .iter()
+                .filter(|source_file| source_file.role == *role);
+            files.map(|source_file| source_file.file).collect()
         };
         let with_only = |amendments: &dyn Fn(FileId) -> bool| {
             let mut some = parsed.clone();
             some.tables.clear();
-            some.files.retain(|part| match part.role {
+            some.files.retain(|source_file| match source_file.role {
                 Role::Standard | Role::Book => true,
-                Role::Amendment(_) => amendments(part.file),
+                Role::Amendment(_) => amendments(source_file.file),
                 Role::Scenario | Role::Flag => false,
             });
             some
@@ -102,15 +105,18 @@ impl Suite {
                 inputs.rules.clone(),
             )?);
         }
-        let is_first_of_amendment = |part: &&ParsedFile| {
-            matches!(part.role, Role::Amendment(_)) && part.folder == part.file
+        let is_first_of_amendment = |source_file: &&ParsedFile| {
+            matches!(source_file.role, Role::Amendment(_)) && source_file.folder == source_file.file
         };
         for first in parsed.files.iter().filter(is_first_of_amendment) {
             let folder = path_of(&parsed, first.file)
                 .and_then(Path::parent)
                 .map(Path::to_owned);
-            let own = parsed.files.iter().filter(|part| part.folder == first.file);
-            let own: Vec<_> = own.map(|part| part.file).collect();
+            let own = parsed
+                .files
+                .iter()
+                .filter(|source_file| source_file.folder == first.file);
+            let own: Vec<_> = own.map(|source_file| source_file.file).collect();
             let needed = parsed.with_used(first.file);
             let suite = |parsed| Self::new(parsed, own.clone(), folder.clone());
             suites.push(
@@ -145,19 +151,20 @@ impl Suite {
     }
 
     /// The files under test.
-    pub(super) fn parts(&self) -> impl Iterator<Item = &ParsedFile> {
+    pub(super) fn files_under_test(&self) -> impl Iterator<Item = &ParsedFile> {
         self.parsed
             .files
             .iter()
-            .filter(|part| self.files.contains(&part.file))
+            .filter(|source_file| self.files.contains(&source_file.file))
     }
 
-    /// Whether the files under test are a scenario, and no part of the rules.
+    /// Whether the files under test are a scenario, and not rules.
     pub(super) fn is_scenario(&self) -> bool {
-        self.parts().all(|part| part.role == Role::Scenario)
+        self.files_under_test()
+            .all(|source_file| source_file.role == Role::Scenario)
     }
 
-    /// Where a file lies, unless it is built in.
+    /// A file's path, unless it is built in.
     pub(super) fn path(&self, file: FileId) -> Option<&Path> {
         path_of(&self.parsed, file)
     }
@@ -170,21 +177,21 @@ impl Suite {
                 && (test.title.contains(words) || sources.name(test.span.file).contains(words))
         };
         let run = |(index, test): (usize, &Test)| {
-            let (mut reach, start) = (
+            let (mut coverage, start) = (
                 CoverageWatcher {
                     typed,
                     spans: FxHashSet::default(),
                 },
                 Instant::now(),
             );
-            let watcher = is_watched.then_some::<&mut dyn Watcher>(&mut reach);
+            let watcher = is_watched.then_some::<&mut dyn Watcher>(&mut coverage);
             let failures = expect::run(typed, sources, test, watcher);
             TestRun {
                 index,
                 title: test.title.clone(),
                 failures,
-                reached: reach.spans,
-                took: start.elapsed(),
+                reached: coverage.spans,
+                duration: start.elapsed(),
             }
         };
         let mut runs = Vec::new();
@@ -234,15 +241,15 @@ fn read(inputs: &Inputs, whole: &[PathBuf]) -> Result<ParsedProgram, Diagnostics
     }
     let mut parsed = ParsedProgram::gather(&inputs)?;
     parsed.adopt_amendments();
-    for part in parsed
+    for source_file in parsed
         .files
         .iter_mut()
-        .filter(|part| part.role == Role::Scenario)
+        .filter(|source_file| source_file.role == Role::Scenario)
     {
-        let items = &part.syntax.items;
+        let items = &source_file.syntax.items;
         let defines = |item: &Item| matches!(item.kind, ItemKind::Type(_)) || item.rule().is_some();
-        if items.iter().any(defines) && !items.iter().any(gives_rows) {
-            part.role = Role::Amendment(files::stem(parsed.sources.name(part.file)));
+        if items.iter().any(defines) && !items.iter().any(is_case_or_study) {
+            source_file.role = Role::Amendment(files::stem(parsed.sources.name(source_file.file)));
         }
     }
     Ok(parsed)
@@ -266,7 +273,7 @@ fn amendments_at(path: &Path, inputs: &Inputs) -> Result<Vec<String>, Diagnostic
     Ok(vec![whole])
 }
 
-pub(super) fn gives_rows(item: &Item) -> bool {
+pub(super) fn is_case_or_study(item: &Item) -> bool {
     matches!(&item.kind, ItemKind::Declaration(declared) if ["case", "study"].contains(&declared.kind.text.as_str()))
 }
 

@@ -16,14 +16,14 @@ pub struct SurvivorReasons {
 }
 
 impl SurvivorReasons {
-    /// Takes the reason for a number, and says whether there is one.
-    pub fn excuse(&mut self, key: &str) -> bool {
+    /// Whether a number has a recorded reason. Its entry then counts as used.
+    pub fn claim(&mut self, key: &str) -> bool {
         self.used
             .extend(self.unused.extract_if(.., |known| known == key));
         self.used.iter().any(|known| known == key)
     }
 
-    /// The entries that excuse nothing.
+    /// The entries that match no surviving number.
     pub fn stale(&self) -> &[String] {
         &self.unused
     }
@@ -43,12 +43,12 @@ impl Suite {
             String::new()
         };
         let names = || {
-            self.parts()
-                .map(|part| self.program.sources.name(part.file))
+            self.files_under_test()
+                .map(|source_file| self.program.sources.name(source_file.file))
         };
         let files: Vec<_> = names()
             .filter(|name| name.contains(words))
-            .map(|name| self.inner_name(name) + ": ")
+            .map(|name| self.relative_name(name) + ": ")
             .collect();
         let mut lines = text
             .lines()
@@ -65,7 +65,7 @@ impl Suite {
                     ));
                     return Err(error.hint("write the reason on an indented line under it"));
                 }
-                unused.push(squeezed(key));
+                unused.push(collapse_spaces(key));
             }
         }
         Ok(SurvivorReasons {
@@ -75,17 +75,17 @@ impl Suite {
         })
     }
 
-    /// What names a number, however the lines around it move: its file, and its line with the number in `«»`.
+    /// What identifies a number, however the lines around it move: its file, and its line with the number in `«»`.
     pub fn key(&self, mutant: &Mutant) -> String {
         let (sources, span) = (&self.program.sources, mutant.span);
         let text = sources.text(span.file);
         let before = text[..span.start].rsplit('\n').next().unwrap_or_default();
         let after = text[span.end..].lines().next().unwrap_or_default();
-        let name = self.inner_name(sources.name(span.file));
-        squeezed(&format!("{name}: {before}«{}»{after}", sources.slice(span)))
+        let name = self.relative_name(sources.name(span.file));
+        collapse_spaces(&format!("{name}: {before}«{}»{after}", sources.slice(span)))
     }
 
-    fn inner_name(&self, name: &str) -> String {
+    fn relative_name(&self, name: &str) -> String {
         let path = Path::new(name);
         let inside = self
             .folder
@@ -95,6 +95,6 @@ impl Suite {
     }
 }
 
-fn squeezed(text: &str) -> String {
+fn collapse_spaces(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

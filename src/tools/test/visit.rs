@@ -13,7 +13,7 @@ pub fn definition(item: &mut Item, visit: &mut impl FnMut(&mut Expr)) {
         ItemKind::Type(ty) => {
             let defaults = ty.fields.iter_mut().flat_map(|field| &mut field.default);
             defaults
-                .chain(ty.checks.iter_mut().flat_map(parts))
+                .chain(ty.checks.iter_mut().flat_map(statement_children))
                 .collect()
         }
         ItemKind::Alias(alias) => {
@@ -29,9 +29,9 @@ pub fn definition(item: &mut Item, visit: &mut impl FnMut(&mut Expr)) {
             .steps
             .iter_mut()
             .flat_map(|step| match step {
-                AnalysisStep::For(clause) => clause_parts(clause),
+                AnalysisStep::For(clause) => clause_children(clause),
                 AnalysisStep::Column(column) => vec![&mut column.binding.value],
-                AnalysisStep::Statement(statement) => parts(statement),
+                AnalysisStep::Statement(statement) => statement_children(statement),
             })
             .collect(),
         ItemKind::Choice(_)
@@ -49,7 +49,7 @@ pub fn definition(item: &mut Item, visit: &mut impl FnMut(&mut Expr)) {
     }
 }
 
-fn parts(statement: &mut Statement) -> Vec<&mut Expr> {
+fn statement_children(statement: &mut Statement) -> Vec<&mut Expr> {
     match statement {
         Statement::Bind(binding) => vec![&mut binding.value],
         Statement::Note { text, condition } => std::iter::once(text).chain(condition).collect(),
@@ -57,7 +57,7 @@ fn parts(statement: &mut Statement) -> Vec<&mut Expr> {
     }
 }
 
-fn clause_parts(clause: &mut ForClause) -> Vec<&mut Expr> {
+fn clause_children(clause: &mut ForClause) -> Vec<&mut Expr> {
     std::iter::once(&mut clause.list)
         .chain(&mut clause.condition)
         .collect()
@@ -82,7 +82,7 @@ fn children(expr: &mut Expr) -> Vec<&mut Expr> {
         | ExprKind::NamedArgument(_, inner)
         | ExprKind::Refuse(inner) => vec![inner],
         ExprKind::Comprehension(item, clauses) => std::iter::once(&mut **item)
-            .chain(clauses.iter_mut().flat_map(clause_parts))
+            .chain(clauses.iter_mut().flat_map(clause_children))
             .collect(),
         ExprKind::Binary(_, left, right) => vec![left, right],
         ExprKind::Range(low, high, step) => [&mut **low, &mut **high]
@@ -93,7 +93,7 @@ fn children(expr: &mut Expr) -> Vec<&mut Expr> {
         ExprKind::Record(_, fields) => fields.iter_mut().map(|field| &mut field.value).collect(),
         ExprKind::Block(steps, result) => steps
             .iter_mut()
-            .flat_map(parts)
+            .flat_map(statement_children)
             .chain([&mut **result])
             .collect(),
         ExprKind::When(lines) => lines

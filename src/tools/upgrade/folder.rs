@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::lines;
-use super::merge::{MergedFolder, Texts};
-use super::swap::Changes;
+use super::merge::{FolderTexts, MergedFolder};
+use super::swap::FileChanges;
 use crate::load::built_in::Files;
 use crate::load::{Edition, files};
 use crate::syntax::{Diagnostic, Saved};
@@ -40,8 +40,8 @@ pub struct Conflict {
 pub(super) struct FolderUpgrade {
     pub path: PathBuf,
     saved: BTreeMap<String, Saved>,
-    base: Texts,
-    pub own: Texts,
+    base: FolderTexts,
+    pub own: FolderTexts,
     pub merged: MergedFolder,
 }
 
@@ -52,7 +52,7 @@ impl FolderUpgrade {
         old: Edition,
         files_of: fn(Edition) -> &'static Files,
     ) -> Result<Self, Diagnostic> {
-        let texts = |edition| -> Texts {
+        let texts = |edition| -> FolderTexts {
             let files = files_of(edition).iter();
             files
                 .map(|(path, text)| ((*path).to_owned(), normalized(text)))
@@ -125,7 +125,7 @@ impl FolderUpgrade {
 
     /// What to write. A file keeps its line endings. It becomes UTF-8, because another encoding may lack the new
     /// edition's characters.
-    pub(super) fn changes(&self) -> Changes {
+    pub(super) fn changes(&self) -> FileChanges {
         let texts = &self.merged.texts;
         let removed = self.own.keys().filter(|name| !texts.contains_key(*name));
         let written = texts

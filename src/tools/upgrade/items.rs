@@ -1,17 +1,17 @@
-//! A rule file as a list of its items, so that an edit can follow an item that moves to another place or file.
+//! A rule file as a list of its items, so that an edit can follow an item that moves within its file or to another.
 
 use crate::syntax::ast::{Item, ItemKind};
 use crate::syntax::{FileId, parse_file};
 
 /// One item with the comments and blank lines above it, or what follows the last item.
 #[derive(Clone, Debug)]
-pub(super) struct Chunk {
+pub(super) struct ItemChunk {
     /// What identifies the item in every edition. It is empty for the end of a file.
     pub key: String,
     pub text: String,
 }
 
-impl Chunk {
+impl ItemChunk {
     /// Whether it differs from another in more than white space.
     pub(super) fn differs_from(&self, other: &Self) -> bool {
         !self
@@ -27,12 +27,12 @@ impl Chunk {
 }
 
 /// The chunks of a text, which together are all of it; `None` if it has a syntax error.
-pub(super) fn chunks(text: &str) -> Option<Vec<Chunk>> {
+pub(super) fn chunks(text: &str) -> Option<Vec<ItemChunk>> {
     let (file, errors) = parse_file(FileId::default(), text);
     if errors.iter().any(crate::syntax::Diagnostic::is_error) {
         return None;
     }
-    let (mut chunks, mut start) = (Vec::<Chunk>::new(), 0);
+    let (mut chunks, mut start) = (Vec::<ItemChunk>::new(), 0);
     for item in &file.items {
         let last = item.span.end.saturating_sub(1);
         let line_end = text.bytes().skip(last).position(|byte| byte == b'\n');
@@ -43,13 +43,13 @@ pub(super) fn chunks(text: &str) -> Option<Vec<Chunk>> {
         while chunks.iter().any(|chunk| chunk.key == key) {
             key.push('+');
         }
-        chunks.push(Chunk {
+        chunks.push(ItemChunk {
             key,
             text: text[start..end].to_owned(),
         });
         start = end;
     }
-    chunks.push(Chunk {
+    chunks.push(ItemChunk {
         key: String::new(),
         text: text[start..].to_owned(),
     });

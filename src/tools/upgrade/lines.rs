@@ -52,14 +52,14 @@ impl Versions<'_> {
             // For an insertion, the hunk's start is the number of lines before it.
             let start = match hunk.old_range().start() {
                 _ if !removed.is_empty() => {
-                    only_place(&base, &removed).and(only_place(&result, &removed))?
+                    only_position(&base, &removed).and(only_position(&result, &removed))?
                 }
                 before if base[..before].iter().all(|line| line.trim().is_empty()) => result
                     .iter()
                     .take_while(|line| line.trim().is_empty())
                     .count(),
                 before if before == base.len() => result.len(),
-                before => only_place(&result, &base[before - 1..=before])? + 1,
+                before => only_position(&result, &base[before - 1..=before])? + 1,
             };
             edits.push((start..start + removed.len(), added));
         }
@@ -73,13 +73,13 @@ impl Versions<'_> {
     }
 }
 
-fn only_place(lines: &[&str], wanted: &[&str]) -> Option<usize> {
-    let mut places = lines
+fn only_position(lines: &[&str], wanted: &[&str]) -> Option<usize> {
+    let mut positions = lines
         .windows(wanted.len())
         .enumerate()
         .filter(|found| found.1 == wanted);
-    let first = places.next()?.0;
-    places.next().is_none().then_some(first)
+    let first = positions.next()?.0;
+    positions.next().is_none().then_some(first)
 }
 
 /// Each conflict in a text, with the number of its first line.

@@ -3,28 +3,33 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::items::{Chunk, chunks};
+use super::items::{ItemChunk, chunks};
 use super::lines::Versions;
 use crate::load::{Edition, copies, is_source};
 
 /// Texts with `\n` line endings, by their path inside a folder, with `/` between its parts.
-pub(super) type Texts = BTreeMap<String, String>;
+pub(super) type FolderTexts = BTreeMap<String, String>;
 
 /// What a folder holds after the merge.
 pub(super) struct MergedFolder {
     /// Every file, with conflict markers where an edit conflicts.
-    pub texts: Texts,
+    pub texts: FolderTexts,
     /// The files that hold edits of the user's.
     pub edited: BTreeSet<String>,
     /// The snapshots that both sides changed, for which the new edition's is taken.
     pub stale: BTreeSet<String>,
     old: Edition,
     /// The files whose items are being merged one by one.
-    split: BTreeMap<String, Vec<Chunk>>,
+    split: BTreeMap<String, Vec<ItemChunk>>,
 }
 
 impl MergedFolder {
-    pub(super) fn new(old: Edition, base: &Texts, own: &Texts, new: &Texts) -> Self {
+    pub(super) fn new(
+        old: Edition,
+        base: &FolderTexts,
+        own: &FolderTexts,
+        new: &FolderTexts,
+    ) -> Self {
         let own = with_original_names(base, own);
         let mut merged = Self {
             texts: new.clone(),
@@ -63,7 +68,7 @@ impl MergedFolder {
 
     /// Merges a file that the user edited or added. If that has to be done item by item, it gives the old and the
     /// edited items.
-    fn merge_file(&mut self, path: &str, base: &str, own: &str) -> Option<[Vec<Chunk>; 2]> {
+    fn merge_file(&mut self, path: &str, base: &str, own: &str) -> Option<[Vec<ItemChunk>; 2]> {
         let new = self.texts.get(path).map_or("", String::as_str);
         let merged = Versions { base, own, new }.merge(self.old);
         if merged.is_err()
@@ -87,8 +92,9 @@ impl MergedFolder {
         None
     }
 
-    fn merge_items(&mut self, path: &str, base: &[Chunk], own: &[Chunk]) {
-        let find = |chunks: &[Chunk], key: &str| chunks.iter().position(|chunk| chunk.key == key);
+    fn merge_items(&mut self, path: &str, base: &[ItemChunk], own: &[ItemChunk]) {
+        let find =
+            |chunks: &[ItemChunk], key: &str| chunks.iter().position(|chunk| chunk.key == key);
         for original in base.iter().filter(|chunk| find(own, &chunk.key).is_none()) {
             self.merge_item(path, &original.text, "", original);
         }
@@ -104,14 +110,14 @@ impl MergedFolder {
     }
 
     /// Applies one edit where the new edition has the item, or else at the end of the file that it was in.
-    fn merge_item(&mut self, path: &str, base: &str, own: &str, item: &Chunk) {
-        let place = self.place_of(path, item);
-        if place.is_none() && own.is_empty() {
+    fn merge_item(&mut self, path: &str, base: &str, own: &str, item: &ItemChunk) {
+        let found = self.locate_item(path, item);
+        if found.is_none() && own.is_empty() {
             return;
         }
-        let (path, index) = place.unwrap_or_else(|| {
+        let (path, index) = found.unwrap_or_else(|| {
             let chunks = self.split.entry(path.to_owned()).or_default();
-            chunks.push(Chunk {
+            chunks.push(ItemChunk {
                 key: item.key.clone(),
                 text: String::new(),
             });
@@ -140,15 +146,15 @@ impl MergedFolder {
     }
 
     /// Where the new edition has an item: in the same file, or else in exactly one other.
-    fn place_of(&self, path: &str, item: &Chunk) -> Option<(String, usize)> {
-        let place = |(path, chunks): (&String, &Vec<Chunk>)| {
+    fn locate_item(&self, path: &str, item: &ItemChunk) -> Option<(String, usize)> {
+        let find = |(path, chunks): (&String, &Vec<ItemChunk>)| {
             Some((
                 path.clone(),
                 chunks.iter().position(|chunk| chunk.key == item.key)?,
             ))
         };
-        self.split.get_key_value(path).and_then(place).or_else(|| {
-            let mut others = self.split.iter().filter_map(place);
+        self.split.get_key_value(path).and_then(find).or_else(|| {
+            let mut others = self.split.iter().filter_map(find);
             others
                 .next()
                 .filter(|_| item.can_move() && others.next().is_none())
@@ -157,18 +163,22 @@ impl MergedFolder {
 }
 
 /// Whether the user deleted a file, or the whole folder that the new edition adds it to.
-fn is_deleted(path: &str, base: &Texts, own: &Texts) -> bool {
-    let mut places = Path::new(path)
+fn is_deleted(path: &str, base: &FolderTexts, own: &FolderTexts) -> bool {
+    let mut ancestors = Path::new(path)
         .ancestors()
-        .filter(|place| !place.as_os_str().is_empty());
-    places.any(|place| {
-        let is_in = |texts: &Texts| texts.keys().any(|path| Path::new(path).starts_with(place));
+        .filter(|ancestor| !ancestor.as_os_str().is_empty());
+    ancestors.any(|ancestor| {
+        let is_in = |texts: &FolderTexts| {
+            texts
+                .keys()
+                .any(|path| Path::new(path).starts_with(ancestor))
+        };
         is_in(base) && !is_in(own)
     })
 }
 
 /// The user's files, where one that was renamed has its original name again, so that it receives the corrections.
-fn with_original_names(base: &Texts, own: &Texts) -> Texts {
+fn with_original_names(base: &FolderTexts, own: &FolderTexts) -> FolderTexts {
     let mut own = own.clone();
     for (path, original) in base {
         let is_renamed = |(other, text): &(&String, &String)| {
@@ -191,7 +201,7 @@ mod tests {
 
     const BASE: &str = "## The limit.\nconstant limit = 1\nconstant other = 2\n\nrule f(x: Number) -> Number {\n  y = x + 1\n  2 * y\n}\n";
 
-    fn merged(own: &[(&str, &str)], new: &[(&str, &str)]) -> Texts {
+    fn merged(own: &[(&str, &str)], new: &[(&str, &str)]) -> FolderTexts {
         let texts = |files: &[(&str, &str)]| {
             files
                 .iter()
@@ -263,6 +273,6 @@ mod tests {
             &[("mine.rtc", BASE)],
             &[("a.rtc", &new), ("old/b.rtc", ""), ("old/c.rtc", "")],
         );
-        assert_eq!(texts, Texts::from([("a.rtc".into(), new)]));
+        assert_eq!(texts, FolderTexts::from([("a.rtc".into(), new)]));
     }
 }

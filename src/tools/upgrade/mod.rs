@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 
 use self::folder::FolderUpgrade;
 pub use self::folder::{Conflict, FileAction};
-use self::merge::Texts;
-use self::swap::{Changes, StagedFolder};
+use self::merge::FolderTexts;
+use self::swap::{FileChanges, StagedFolder};
 use crate::check::{Options, Role};
 use crate::load::{Edition, ParsedProgram, copies, files, is_source};
 use crate::syntax::{Diagnostic, Diagnostics, read_source};
@@ -74,7 +74,7 @@ impl UpgradePlan {
     /// The errors of the merged rule book, if the copy had none. An edit can merge cleanly, and still use a rule that
     /// is gone or define a name that is new.
     pub fn new_errors(&self) -> Option<Diagnostics> {
-        let errors = |texts: &Texts, edition| {
+        let errors = |texts: &FolderTexts, edition| {
             let mut parsed = ParsedProgram::standard();
             for (name, text) in texts.iter().filter(|file| is_source(file.0)) {
                 parsed.add(
@@ -135,7 +135,7 @@ impl UpgradePlan {
                 .file_name()
                 .or(source.file_name())
                 .unwrap_or_default();
-            backup.copy(&source, Path::new(name), &Changes::new())?;
+            backup.copy(&source, Path::new(name), &FileChanges::new())?;
         }
         backup.commit()?;
         // Dropping deletes the old folders, which takes time, so it waits until both are exchanged.

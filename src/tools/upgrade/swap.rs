@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 /// The new contents of files, by their path inside a folder. `None` removes the file.
-pub(super) type Changes = BTreeMap<PathBuf, Option<Vec<u8>>>;
+pub(super) type FileChanges = BTreeMap<PathBuf, Option<Vec<u8>>>;
 
 /// A changed copy of a folder, under a hidden name. Whatever has that name is removed when this is dropped.
 pub(super) struct StagedFolder {
@@ -19,9 +19,9 @@ pub(super) struct StagedFolder {
 
 impl StagedFolder {
     /// Prepares `source` with the changes, to take the place of `target`.
-    pub(super) fn new(source: &Path, changes: &Changes, target: &Path) -> io::Result<Self> {
+    pub(super) fn new(source: &Path, changes: &FileChanges, target: &Path) -> io::Result<Self> {
         let folder = Self {
-            staged: hidden(target, "new"),
+            staged: hidden_sibling(target, "new"),
             target: target.to_owned(),
         };
         remove(&folder.staged)?;
@@ -39,11 +39,16 @@ impl StagedFolder {
 
     /// An empty folder that will become `target`.
     pub(super) fn empty(target: &Path) -> io::Result<Self> {
-        Self::new(&hidden(target, "none"), &Changes::new(), target)
+        Self::new(&hidden_sibling(target, "none"), &FileChanges::new(), target)
     }
 
     /// Copies the files of `source` that are not among the changes into the subfolder `inside`.
-    pub(super) fn copy(&self, source: &Path, inside: &Path, changes: &Changes) -> io::Result<()> {
+    pub(super) fn copy(
+        &self,
+        source: &Path,
+        inside: &Path,
+        changes: &FileChanges,
+    ) -> io::Result<()> {
         for entry in WalkDir::new(source)
             .min_depth(1)
             .into_iter()
@@ -89,7 +94,7 @@ impl StagedFolder {
             return Ok(());
         }
         // Without an atomic exchange the folder is absent for an instant, which `recover` repairs.
-        let old = hidden(&self.target, "old");
+        let old = hidden_sibling(&self.target, "old");
         remove(&old)?;
         fs::rename(&self.target, &old)?;
         fs::rename(&self.staged, &self.target).inspect_err(|_| drop(recover(&self.target)))?;
@@ -105,7 +110,7 @@ impl Drop for StagedFolder {
 
 /// Puts back a folder that an interrupted upgrade had moved aside.
 pub(super) fn recover(folder: &Path) -> io::Result<()> {
-    let old = hidden(folder, "old");
+    let old = hidden_sibling(folder, "old");
     if old.exists() && !folder.exists() {
         fs::rename(old, folder)?;
     }
@@ -131,7 +136,7 @@ pub(super) fn lock(_: &Path) -> io::Result<impl Sized + use<>> {
     Ok(())
 }
 
-fn hidden(folder: &Path, suffix: &str) -> PathBuf {
+fn hidden_sibling(folder: &Path, suffix: &str) -> PathBuf {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     folder.with_file_name(format!(".{name}.upgrade-{suffix}"))
 }

@@ -43,7 +43,7 @@ pub(super) fn write_causes(
         let heading = wrapped("", &format!("{} {name}", change.kind));
         writeln!(out, "{}", Style::Bold.paint(&heading, colour))?;
         for (side, label) in ["old", "new"].into_iter().enumerate() {
-            let text = match (&change.values[side][..], &change.places[side]) {
+            let text = match (&change.values[side][..], &change.locations[side]) {
                 (_, None) => "not there".to_owned(),
                 ([], Some(location)) => location.clone(),
                 (values, Some(location)) => {
@@ -67,7 +67,7 @@ pub(super) fn describe_unreached(changes: &ChangesByName, has_rows: bool) -> Vec
     let mut unnamed = 0;
     for (name, change) in changes {
         let name = format!("{} {name}", change.kind);
-        match &change.places {
+        match &change.locations {
             _ if is_long && change.relevance() != Relevance::Input => unnamed += 1,
             [Some(_), Some(location)] => edited.push(format!("{name} ({location})")),
             [Some(_), None] => removed.push(name),

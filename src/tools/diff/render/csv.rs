@@ -28,17 +28,17 @@ fn layout<'a>(comparison: &'a Comparison<'_>) -> Vec<CsvContent<'a>> {
     let mut later = Vec::new();
     for pair @ [_, column] in columns {
         let is_later = !is_analysis && matches!(column.place, CellSlot::Extra(_));
-        let part = if is_later { &mut later } else { &mut layout };
+        let group = if is_later { &mut later } else { &mut layout };
         let both = [CsvContent::Side(0, pair), CsvContent::Side(1, pair)];
         match (column.role, column.place) {
             (ColumnRole::Remark, _) | (_, CellSlot::Unit | CellSlot::Value) => {}
-            (ColumnRole::Key, _) => part.push(CsvContent::Key(pair)),
+            (ColumnRole::Key, _) => group.push(CsvContent::Key(pair)),
             (_, CellSlot::Measure) => {
                 for side in [0, 1] {
                     let value = columns
                         .iter()
                         .filter(|[_, column]| column.place == CellSlot::Value);
-                    part.extend(
+                    group.extend(
                         [pair]
                             .into_iter()
                             .chain(value)
@@ -46,8 +46,8 @@ fn layout<'a>(comparison: &'a Comparison<'_>) -> Vec<CsvContent<'a>> {
                     );
                 }
             }
-            (ColumnRole::Margin, _) => part.extend(both.into_iter().chain([CsvContent::Change])),
-            (ColumnRole::Value | ColumnRole::Status, _) => part.extend(both),
+            (ColumnRole::Margin, _) => group.extend(both.into_iter().chain([CsvContent::Change])),
+            (ColumnRole::Value | ColumnRole::Status, _) => group.extend(both),
         }
     }
     [

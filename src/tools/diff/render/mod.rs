@@ -16,7 +16,7 @@ use crate::output::terminal::{Style, wrapped};
 
 const MAX_SHOWN: usize = 1000;
 
-/// The counts of a comparison, and the moves that matter most.
+/// The counts of a comparison, and the changed rows that matter most.
 #[derive(Debug, Default)]
 pub(crate) struct DiffSummary {
     pub(crate) rows: u64,
@@ -37,9 +37,9 @@ impl DiffSummary {
         }
     }
 
-    /// Keeps those that a table would show.
-    pub(crate) fn keep(&mut self, moves: Vec<RowChange>) {
-        self.kept.extend(moves);
+    /// Keeps the rows that the table may show.
+    pub(crate) fn keep(&mut self, changes: Vec<RowChange>) {
+        self.kept.extend(changes);
         if self.kept.len() > 2 * MAX_SHOWN {
             self.trim();
         }

@@ -12,8 +12,8 @@ use crate::study::{Cell, Column, ColumnRole, Row, RowKind, Status};
 use crate::syntax::printable;
 use crate::tools::diff::{Comparison, Crossing, RowChange};
 
-/// The most columns that a remark spells out.
-const MAX_REMARKED: usize = 3;
+/// The most columns that a remark names.
+const MAX_REMARK_COLUMNS: usize = 3;
 
 /// Writes each row beside the changed definitions that it goes through.
 pub(super) fn write_table(
@@ -29,6 +29,7 @@ pub(super) fn write_table(
     let headings = [
         "row", subject, "old dB", "new dB", "change", "status", "through",
     ];
+    // Without a margin, the four columns from `old dB` to `status` would be empty.
     let kept: Vec<usize> = (0..headings.len())
         .filter(|index| has_margin || !(2..6).contains(index))
         .collect();
@@ -38,7 +39,7 @@ pub(super) fn write_table(
         .iter()
         .filter_map(|(change, _)| change.rows()[change.side()])
         .collect();
-    let telling = TellingInputs::among(&rows);
+    let distinguishing = DistinguishingInputs::among(&rows);
     for ((change, causes), row) in shown.iter().zip(rows) {
         let [old, new] = change.rows();
         let through = match change.crossing() {
@@ -64,7 +65,7 @@ pub(super) fn write_table(
         statuses.dedup();
         let cells = [
             change.number().to_string(),
-            telling.name(row, comparison.studies[change.side()].columns()),
+            distinguishing.name(row, comparison.studies[change.side()].columns()),
             margin(old),
             margin(new),
             difference
@@ -90,19 +91,19 @@ pub(super) fn write_table(
     let lines = Lines::of(table, 2);
     lines.write_header(out, colour)?;
     for (lines, (moved, _)) in lines.rows.iter().zip(shown) {
-        let ink = match moved.crossing() {
+        let style = match moved.crossing() {
             Crossing::NowFails | Crossing::Error | Crossing::Untested => Style::Red,
             Crossing::NowPasses | Crossing::Added | Crossing::Removed => Style::Bold,
             Crossing::None => Style::Plain,
         };
         lines
             .iter()
-            .try_for_each(|line| writeln!(out, "{}", ink.paint(line, colour)))?;
+            .try_for_each(|line| writeln!(out, "{}", style.paint(line, colour)))?;
     }
     writeln!(out)
 }
 
-/// Decibels to a hundredth; a smaller figure keeps a digit, so that it never reads as zero.
+/// Decibels to a hundredth; a smaller value keeps a digit, so that it never reads as zero.
 fn level(level: f64) -> String {
     if (1e-6..1e-3).contains(&level.abs()) {
         let rounded: f64 = significant(level, 1).parse().unwrap_or(level);
@@ -114,14 +115,14 @@ fn level(level: f64) -> String {
     }
 }
 
-/// Which inputs of the cases it takes to tell the rows of a table apart.
-struct TellingInputs {
+/// The inputs of the cases that are needed to tell the rows of a table apart.
+struct DistinguishingInputs {
     /// The offset, C/I and C/N.
     swept: [bool; 3],
     mode: bool,
 }
 
-impl TellingInputs {
+impl DistinguishingInputs {
     fn among(rows: &[&Row<'_>]) -> Self {
         let varies = |number: fn(&Row<'_>) -> Option<f64>| {
             let mut first = BTreeMap::new();
@@ -183,10 +184,13 @@ fn remark(comparison: &Comparison<'_>, change: &RowChange) -> Option<String> {
         return Some(row.notes.to_string());
     }
     let (old, new) = (rows[0]?, rows[1]?);
-    let is_news = |[_, column]: &&[Column; 2]| {
+    let is_informative = |[_, column]: &&[Column; 2]| {
         new.is_keyed_by(column) || (change.keeps_margin() && column.role != ColumnRole::Margin)
     };
-    let moved: Vec<_> = comparison.moved_columns(old, new).filter(is_news).collect();
+    let moved: Vec<_> = comparison
+        .moved_columns(old, new)
+        .filter(is_informative)
+        .collect();
     let words = |row: &Row<'_>, column: &Column| match row.cell(column) {
         Cell::Number(number) => {
             let unit = column.unit.as_deref().or(row
@@ -199,20 +203,23 @@ fn remark(comparison: &Comparison<'_>, change: &RowChange) -> Option<String> {
         }
         cell => display::cell(column, &cell).unwrap_or_else(|| "none".to_owned()),
     };
-    let phrases = moved.iter().take(MAX_REMARKED).map(|[old_column, column]| {
-        let label = match (column.place, new.measure.as_deref()) {
-            (CellSlot::Value, Some(measure)) => display::measure_name(measure),
-            _ => column.label.clone(),
-        };
-        format!(
-            "{label} {} → {}",
-            words(old, old_column),
-            words(new, column)
-        )
-    });
+    let phrases = moved
+        .iter()
+        .take(MAX_REMARK_COLUMNS)
+        .map(|[old_column, column]| {
+            let label = match (column.place, new.measure.as_deref()) {
+                (CellSlot::Value, Some(measure)) => display::measure_name(measure),
+                _ => column.label.clone(),
+            };
+            format!(
+                "{label} {} → {}",
+                words(old, old_column),
+                words(new, column)
+            )
+        });
     let more = moved
         .len()
-        .checked_sub(MAX_REMARKED + 1)
+        .checked_sub(MAX_REMARK_COLUMNS + 1)
         .map(|more| format!("{} more", more + 1));
     Some(phrases.chain(more).collect::<Vec<_>>().join(", ")).filter(|remark| !remark.is_empty())
 }

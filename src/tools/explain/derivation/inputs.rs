@@ -1,7 +1,7 @@
 //! What a derivation starts from: records with their defaults, and settings.
 
 use super::recorder::Recorder;
-use super::{Input, Kind, NamedValue, Step, wording};
+use super::{InputRecord, NamedValue, Step, StepKind, wording};
 use crate::check::Role;
 use crate::check::program::{Global, GlobalId, GlobalKind};
 use crate::check::tree::{Body, Op};
@@ -9,7 +9,7 @@ use crate::eval::{Machine, Value};
 use crate::study::Study;
 
 /// Those of the records that the study holds, each once. What their defaults read is added to `reads`.
-pub fn records(study: &Study, records: &[Value], reads: &mut Vec<GlobalId>) -> Vec<Input> {
+pub fn records(study: &Study, records: &[Value], reads: &mut Vec<GlobalId>) -> Vec<InputRecord> {
     let (typed, heap) = (&study.program.typed, study.state.heap());
     let mut machine = Machine::new(typed, &study.state);
     let mut inputs = Vec::new();
@@ -65,14 +65,14 @@ fn written_fields(
     fields
 }
 
-/// Makes the record again, to see its defaults worked out.
+/// Makes the record again, to see its defaults calculated.
 fn input(
     study: &Study,
     record: Value,
     written: &[Value],
     declaration: Option<&Global>,
     reads: &mut Vec<GlobalId>,
-) -> Input {
+) -> InputRecord {
     let (program, heap) = (&study.program, study.state.heap());
     let ty = &program.typed[record.record_type()];
     let mut recorder = Recorder::new(program, None);
@@ -102,7 +102,7 @@ fn input(
     });
     let mut defaults = recorder.finish();
     defaults.retain(|step| Some(step.name.as_str()) != name_field);
-    Input {
+    InputRecord {
         name: heap.name(record).unwrap_or(&ty.name).to_owned(),
         type_name: ty.name.clone(),
         place: declaration.map(|global| program.sources.place(global.about.span)),
@@ -111,7 +111,7 @@ fn input(
     }
 }
 
-/// The settings and the constants among these, with their origins. Those of the standard library go without saying.
+/// The settings and the constants among these, with their origins. Those of the standard library are left out.
 pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
     let (program, typed) = (&study.program, &study.program.typed);
     let mut machine = Machine::new(typed, &study.state);
@@ -120,8 +120,10 @@ pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
         let span = line.map_or(global.about.span, |body| body.node.span);
         let kind = match global.kind {
             _ if typed.role(span.file) == Some(&Role::Standard) => return None,
-            GlobalKind::Setting => Kind::Setting,
-            GlobalKind::Constant if global.ty != crate::check::types::Type::Text => Kind::Constant,
+            GlobalKind::Setting => StepKind::Setting,
+            GlobalKind::Constant if global.ty != crate::check::types::Type::Text => {
+                StepKind::Constant
+            }
             GlobalKind::Constant | GlobalKind::Record => return None,
         };
         let value = machine.global(id).ok()?;

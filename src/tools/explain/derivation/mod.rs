@@ -1,4 +1,4 @@
-//! How one row came about, as plain data that is gathered by watching the evaluator.
+//! How one row is calculated, as data that is gathered by watching the evaluator.
 
 mod inputs;
 mod recorder;
@@ -15,13 +15,13 @@ use crate::syntax::Span;
 /// The worked calculation of one row.
 #[derive(Debug, Serialize)]
 pub struct Derivation {
-    /// The row's place in the whole run, counted from 1.
+    /// The row's number in the whole run, counted from 1.
     #[serde(rename = "row")]
     pub number: u64,
     #[serde(skip)]
     pub row: Row<'static>,
     /// The declared records that the calculation starts from.
-    pub inputs: Vec<Input>,
+    pub inputs: Vec<InputRecord>,
     /// The settings and constants that it reads.
     pub settings: Vec<Step>,
     pub steps: Vec<Step>,
@@ -31,7 +31,7 @@ pub struct Derivation {
 
 /// A declared record.
 #[derive(Debug, Serialize)]
-pub struct Input {
+pub struct InputRecord {
     pub name: String,
     #[serde(rename = "type")]
     pub type_name: String,
@@ -40,7 +40,7 @@ pub struct Input {
     pub defaults: Vec<Step>,
 }
 
-/// A value as people read it and, if it is a figure, as programs do.
+/// A value as text and, if it is numeric, also as a number and a unit.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct ShownValue {
     #[serde(rename = "value")]
@@ -73,7 +73,7 @@ pub struct Condition {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Kind {
+pub enum StepKind {
     Call,
     /// A named intermediate.
     #[default]
@@ -91,10 +91,10 @@ pub enum Kind {
     Constant,
 }
 
-/// One step, with the steps that it rests on in the order in which they were taken.
+/// One step, with the steps that it depends on in the order in which they were taken.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Step {
-    pub kind: Kind,
+    pub kind: StepKind,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub name: String,
     /// Its text in the rule file, unless that is just a value.
@@ -113,11 +113,12 @@ pub struct Step {
     /// How many times a loop called its function.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub turns: Option<usize>,
-    /// An item's place in its list, or that of the item which decided a loop; from 1.
+    /// An item's position in its list, or that of the item which decided a loop; from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub item: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cites: Option<String>,
+    /// Its file and line.
     pub place: String,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub stopped: bool,
@@ -129,7 +130,7 @@ pub struct Step {
     /// Whether this call or loop is all of the formula around it.
     #[serde(skip)]
     pub is_whole: bool,
-    /// Where it stands in the rule that takes it; none for a default, which stands in its type.
+    /// Its span in the calling rule; none for a default, which is written in its type.
     #[serde(skip)]
     site: Option<Span>,
 }
@@ -170,7 +171,7 @@ pub(super) fn derive_calls(study: &Study, number: u64, focus: Option<&str>) -> O
 /// The lines of an analysis in the order written, without the stages that the engine ran them in.
 fn lines_of_stages(stages: Vec<Step>) -> Vec<Step> {
     let mut lines: Vec<_> = stages.into_iter().flat_map(|stage| stage.inner).collect();
-    lines.retain(|line| line.kind != Kind::Result);
+    lines.retain(|line| line.kind != StepKind::Result);
     lines.sort_by_key(|line| line.site.map_or(usize::MAX, |site| site.start));
     lines
 }

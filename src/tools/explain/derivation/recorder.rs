@@ -1,13 +1,13 @@
-//! The watcher that writes a derivation down.
+//! The watcher that records a derivation.
 //!
-//! It looks away during a loop, and then asks to see the items that matter again, so a long loop costs no memory.
+//! It records nothing during a loop, and then has the evaluator replay the items that matter, so a long loop costs no memory.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::statement::{Found, StepFrame};
-use super::{Kind, NamedValue, Step, wording};
+use super::statement::{StepFrame, TypedValue};
+use super::{NamedValue, Step, StepKind, wording};
 use crate::check::Role;
 use crate::check::natives::OverItems;
 use crate::check::program::{ArmId, GlobalId, TypeId};
@@ -23,19 +23,19 @@ const MAX_STEPS: usize = 50_000;
 /// Past this many steps in one loop, its further items are left out.
 const MAX_LOOP_STEPS: usize = 2_000;
 
-/// The longest list whose items are all shown when none decides; of a longer one, the first stands for all.
+/// The longest list whose items are all shown when none decides; of a longer one, only the first is shown.
 const FEW_ITEMS: usize = 8;
 
 type Call = (ArmId, Box<[Value]>);
 
-/// A frame, with what it is for and the number of steps before it.
-struct Open {
+/// A frame, with its kind and the number of steps before it.
+struct OpenFrame {
     frame: StepFrame,
-    role: Opened,
+    kind: FrameKind,
     steps_before: usize,
 }
 
-enum Opened {
+enum FrameKind {
     Call(Call),
     Loop,
     Item,
@@ -46,12 +46,12 @@ pub struct Recorder<'a> {
     /// If there is one, only the calls of this rule are recorded, and of those only the ones outside any loop.
     focus: Option<&'a str>,
     root: StepFrame,
-    open: Vec<Open>,
-    /// How many calls and loops lie open whose inside is not recorded.
-    unseen: usize,
+    open: Vec<OpenFrame>,
+    /// The number of open calls and loops that are not being recorded.
+    skipped_depth: usize,
     steps: usize,
-    /// The working of calls whose results the evaluator keeps, each with its number of steps.
-    workings: FxHashMap<Call, (Step, usize)>,
+    /// The steps of the calls that the evaluator caches, each with their number.
+    cached_steps: FxHashMap<Call, (Step, usize)>,
     /// The settings and constants that were read, each once.
     pub reads: Vec<GlobalId>,
     /// The records that the outermost calls take, and those that they hold.
@@ -65,9 +65,9 @@ impl<'a> Recorder<'a> {
             focus,
             root: StepFrame::default(),
             open: Vec::new(),
-            unseen: 0,
+            skipped_depth: 0,
             steps: 0,
-            workings: FxHashMap::default(),
+            cached_steps: FxHashMap::default(),
             reads: Vec::new(),
             records: Vec::new(),
         }
@@ -79,35 +79,35 @@ impl<'a> Recorder<'a> {
 
     /// The outermost steps. Whatever is still open is where the calculation stopped.
     pub fn finish(mut self) -> Vec<Step> {
-        while let Some(Open { frame, .. }) = self.open.pop() {
+        while let Some(OpenFrame { frame, .. }) = self.open.pop() {
             self.add(Step {
                 stopped: true,
                 ..frame.step
             });
         }
         let mut steps = self.root.step.inner;
-        steps.retain(|step| step.stopped || step.is_whole || step.kind == Kind::Default);
+        steps.retain(|step| step.stopped || step.is_whole || step.kind == StepKind::Default);
         steps
     }
 
     fn is_in_loop(&self) -> bool {
-        self.unseen == 0
+        self.skipped_depth == 0
             && matches!(
                 self.open.last(),
-                Some(Open {
-                    role: Opened::Loop,
+                Some(OpenFrame {
+                    kind: FrameKind::Loop,
                     ..
                 })
             )
     }
 
-    fn is_looking(&self) -> bool {
-        self.unseen == 0 && !self.is_in_loop()
+    fn is_recording(&self) -> bool {
+        self.skipped_depth == 0 && !self.is_in_loop()
     }
 
     fn follows(&self, arm: ArmId) -> bool {
         let typed = &self.program.typed;
-        self.is_looking()
+        self.is_recording()
             && !self.is_full()
             && typed.role(typed[arm].about.span.file) != Some(&Role::Standard)
     }
@@ -123,10 +123,10 @@ impl<'a> Recorder<'a> {
         self.frame().step.inner.push(step);
     }
 
-    fn begin(&mut self, role: Opened, step: Step) {
-        self.open.push(Open {
+    fn begin(&mut self, kind: FrameKind, step: Step) {
+        self.open.push(OpenFrame {
             frame: StepFrame::new(step),
-            role,
+            kind,
             steps_before: self.steps,
         });
     }
@@ -134,12 +134,12 @@ impl<'a> Recorder<'a> {
     fn enter(&mut self, heap: &Heap, arm: ArmId, arguments: &[Value], site: Span) {
         let mut step = wording::call(self.program, heap, arm, arguments, site);
         step.is_whole = self.is_outside_focus() || self.note_records(heap, arm, arguments, site);
-        self.begin(Opened::Call((arm, arguments.into())), step);
+        self.begin(FrameKind::Call((arm, arguments.into())), step);
     }
 
     /// Notes the records of a call if the engine made it, and says whether it did.
     fn note_records(&mut self, heap: &Heap, arm: ArmId, arguments: &[Value], site: Span) -> bool {
-        // The engine's own calls stand nowhere but at the rule's name.
+        // A call that the engine makes has the rule's own name as its site.
         if site != self.program.typed[arm].about.span {
             return false;
         }
@@ -154,7 +154,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn is_outside_focus(&self) -> bool {
-        self.focus.is_some() && self.open.is_empty() && self.unseen == 0
+        self.focus.is_some() && self.open.is_empty() && self.skipped_depth == 0
     }
 
     fn see_outside_focus(&mut self, event: Event<'_>, heap: &Heap) {
@@ -173,15 +173,15 @@ impl<'a> Recorder<'a> {
             } => {
                 self.note_records(heap, arm, arguments, call);
             }
-            Event::EnterLoop(_) | Event::EnterListing => self.unseen += 1,
+            Event::EnterLoop(_) | Event::EnterListing => self.skipped_depth += 1,
             _ => {}
         }
     }
 
     fn leave(&mut self, heap: &Heap, value: Value) {
-        let Some(Open {
+        let Some(OpenFrame {
             frame,
-            role: Opened::Call(call),
+            kind: FrameKind::Call(call),
             steps_before,
         }) = self.open.pop()
         else {
@@ -189,23 +189,23 @@ impl<'a> Recorder<'a> {
         };
         let arm = &self.program.typed[call.0];
         let unit = wording::written_unit(&self.program.typed, &arm.returns, &arm.returns_written);
-        let found = Found {
+        let result = TypedValue {
             heap,
             value,
             ty: &arm.returns,
             unit: unit.as_ref(),
         };
-        let step = frame.close(self.program, &arm.body.node, found);
-        // The place of any other value may come to hold something else.
+        let step = frame.close(self.program, &arm.body.node, result);
+        // The heap index of a temporary value is reused, so such an argument cannot be a key.
         if arm.is_cached && call.1.iter().all(|&argument| heap.is_kept(argument)) {
-            self.workings
+            self.cached_steps
                 .insert(call, (step.clone(), self.steps - steps_before));
         }
         self.add(step);
     }
 
     fn reuse(&mut self, arm: ArmId, arguments: &[Value], site: Span) {
-        if let Some((step, steps)) = self.workings.get(&(arm, arguments.into())).cloned() {
+        if let Some((step, steps)) = self.cached_steps.get(&(arm, arguments.into())).cloned() {
             self.steps += steps;
             self.add(Step {
                 site: Some(site),
@@ -217,11 +217,11 @@ impl<'a> Recorder<'a> {
 
     fn fill(&mut self, heap: &Heap, ty: TypeId, index: usize, value: Value) {
         let (program, record) = (self.program, &self.program.typed[ty]);
-        let Some(making) = record.steps.iter().find(|step| step.fills == Some(index)) else {
+        let Some(default_step) = record.steps.iter().find(|step| step.fills == Some(index)) else {
             return;
         };
         let field = &record.fields[index];
-        let value = Found {
+        let value = TypedValue {
             heap,
             value,
             ty: &field.ty,
@@ -236,7 +236,7 @@ impl<'a> Recorder<'a> {
             .collect();
         let step = self
             .frame()
-            .line(program, Kind::Default, &making.body.node, value);
+            .line(program, StepKind::Default, &default_step.body.node, value);
         self.frame().step.inner.extend(earlier);
         if self.open.is_empty() || step.formula.is_some() {
             self.add(Step {
@@ -248,7 +248,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn leave_loop(&mut self, heap: &Heap, node: &Node, value: Value, deciding: Option<usize>) {
-        let Some(Open { frame, .. }) = self.open.pop() else {
+        let Some(OpenFrame { frame, .. }) = self.open.pop() else {
             return;
         };
         let ty = match &node.op {
@@ -279,9 +279,9 @@ impl<'a> Recorder<'a> {
         };
         let place = self.program.sources.place(function.param.span);
         self.begin(
-            Opened::Item,
+            FrameKind::Item,
             Step {
-                kind: Kind::Item,
+                kind: StepKind::Item,
                 arguments: vec![argument],
                 item: Some(index + 1),
                 place,
@@ -302,24 +302,28 @@ impl Watcher for Recorder<'_> {
                 arguments,
                 call,
             } if self.follows(arm) => self.enter(heap, arm, arguments, call),
-            Event::EnterLoop(node) if self.is_looking() => {
+            Event::EnterLoop(node) if self.is_recording() => {
                 let (formula, place) = (
                     wording::formula(program, node),
                     program.sources.place(node.span),
                 );
                 let step = Step {
-                    kind: Kind::Loop,
+                    kind: StepKind::Loop,
                     formula,
                     place,
                     turns: Some(0),
                     site: Some(node.span),
                     ..Step::default()
                 };
-                self.begin(Opened::Loop, step);
+                self.begin(FrameKind::Loop, step);
             }
-            Event::Enter { .. } | Event::EnterLoop(..) | Event::EnterListing => self.unseen += 1,
-            Event::LeaveListing => self.unseen -= 1,
-            Event::Leave(_) | Event::LeaveLoop { .. } if self.unseen > 0 => self.unseen -= 1,
+            Event::Enter { .. } | Event::EnterLoop(..) | Event::EnterListing => {
+                self.skipped_depth += 1;
+            }
+            Event::LeaveListing => self.skipped_depth -= 1,
+            Event::Leave(_) | Event::LeaveLoop { .. } if self.skipped_depth > 0 => {
+                self.skipped_depth -= 1;
+            }
             Event::Leave(value) => self.leave(heap, value),
             Event::LeaveLoop {
                 node,
@@ -333,26 +337,26 @@ impl Watcher for Recorder<'_> {
                 item,
             } => self.begin_item(heap, function, index, item),
             Event::Replayed(function, value) => {
-                if let Some(Open { frame, .. }) = self.open.pop() {
+                if let Some(OpenFrame { frame, .. }) = self.open.pop() {
                     self.add(frame.close(
                         program,
                         &function.body,
-                        Found::new(heap, value, &function.ty),
+                        TypedValue::new(heap, value, &function.ty),
                     ));
                 }
             }
-            _ if !self.is_looking() => {}
+            _ if !self.is_recording() => {}
             Event::Reuse {
                 arm,
                 arguments,
                 call,
             } if self.follows(arm) => self.reuse(arm, arguments, call),
             Event::Bind(local, node, value) => {
-                let value = Found {
+                let value = TypedValue {
                     unit: program.typed.unit_at(local.span, &local.ty),
-                    ..Found::new(heap, value, &local.ty)
+                    ..TypedValue::new(heap, value, &local.ty)
                 };
-                let step = self.frame().line(program, Kind::Value, node, value);
+                let step = self.frame().line(program, StepKind::Value, node, value);
                 self.add(Step {
                     name: local.name.clone(),
                     ..step
@@ -372,7 +376,7 @@ impl Watcher for Recorder<'_> {
     fn wants_working(&self, arm: ArmId, arguments: &[Value]) -> bool {
         !self.is_outside_focus()
             && self.follows(arm)
-            && !self.workings.contains_key(&(arm, arguments.into()))
+            && !self.cached_steps.contains_key(&(arm, arguments.into()))
     }
 
     fn wants_item(&self, op: OverItems, items: &Range<usize>, index: usize) -> bool {

@@ -1,7 +1,7 @@
-//! The steps of one body. The evaluator tells of a line only once it is done, so each line gathers up the calls
+//! The steps of one body. The evaluator reports a line only after evaluating it, so each line collects the calls
 //! that were made within it.
 
-use super::{Condition, Kind, Step, wording};
+use super::{Condition, Step, StepKind, wording};
 use crate::check::tree::{Branch, Node, Op};
 use crate::check::types::Type;
 use crate::check::units::Unit;
@@ -9,16 +9,16 @@ use crate::eval::{Heap, Value};
 use crate::load::Program;
 use crate::syntax::Span;
 
-/// The value of a line, with what it takes to write it out.
+/// The value of a line, with what is needed to print it.
 #[derive(Clone, Copy)]
-pub struct Found<'a> {
+pub struct TypedValue<'a> {
     pub heap: &'a Heap,
     pub value: Value,
     pub ty: &'a Type,
     pub unit: Option<&'a Unit>,
 }
 
-impl<'a> Found<'a> {
+impl<'a> TypedValue<'a> {
     pub fn new(heap: &'a Heap, value: Value, ty: &'a Type) -> Self {
         Self {
             heap,
@@ -29,7 +29,7 @@ impl<'a> Found<'a> {
     }
 }
 
-/// A call, a loop or an item that is being worked out.
+/// A call, a loop or an item that is being evaluated.
 #[derive(Default)]
 pub struct StepFrame {
     pub step: Step,
@@ -51,13 +51,13 @@ impl StepFrame {
             step.site
                 .is_none_or(|site| site.file == span.file && span.to(site) == span)
         };
-        // A requirement of a record calls rules from far away, and none of them shapes the result.
-        let is_stray =
-            |step: &Step| matches!(step.kind, Kind::Call | Kind::Loop) && !is_within(step);
+        // A record's requirements call rules from its type's declaration, and those do not affect the result.
+        let is_unrelated =
+            |step: &Step| matches!(step.kind, StepKind::Call | StepKind::Loop) && !is_within(step);
         let inner = &mut self.step.inner;
         let start = inner
             .iter()
-            .rposition(|step| !is_within(step) && !is_stray(step))
+            .rposition(|step| !is_within(step) && !is_unrelated(step))
             .map_or(0, |last| last + 1);
         inner.extract_if(start.., |step| is_within(step)).collect()
     }
@@ -77,31 +77,37 @@ impl StepFrame {
         }
     }
 
-    /// The step of a line that worked out `node`. It is not yet added.
-    pub fn line(&mut self, program: &Program, kind: Kind, node: &Node, found: Found<'_>) -> Step {
+    /// The step of a line that evaluated `node`. It is not yet added.
+    pub fn line(
+        &mut self,
+        program: &Program,
+        kind: StepKind,
+        node: &Node,
+        found: TypedValue<'_>,
+    ) -> Step {
         let deciding = self.deciding(node);
-        let mut inner = self.take_within(if kind == Kind::Result {
+        let mut inner = self.take_within(if kind == StepKind::Result {
             deciding.span
         } else {
             node.span
         });
         inner.retain(|step| {
             step.site.is_none_or(|site| {
-                !matches!(step.kind, Kind::Call | Kind::Loop)
+                !matches!(step.kind, StepKind::Call | StepKind::Loop)
                     || deciding.span.to(site) == deciding.span
             })
         });
         if let Some(whole) = inner.last_mut().filter(|last| {
-            last.site == Some(deciding.span) && matches!(last.kind, Kind::Call | Kind::Loop)
+            last.site == Some(deciding.span) && matches!(last.kind, StepKind::Call | StepKind::Loop)
         }) {
             whole.is_whole = true;
             if let Op::Call(_, nodes) = &deciding.op {
                 for (argument, node) in whole.arguments.iter_mut().zip(nodes) {
-                    let is_plain = matches!(
+                    let is_simple = matches!(
                         node.op,
                         Op::Local(_) | Op::Field(..) | Op::FieldByType(..) | Op::Call(..)
                     );
-                    argument.formula = (!is_plain)
+                    argument.formula = (!is_simple)
                         .then(|| wording::formula(program, node))
                         .flatten();
                 }
@@ -141,7 +147,7 @@ impl StepFrame {
             });
         let line = table[taken].span;
         let step = Step {
-            kind: Kind::When,
+            kind: StepKind::When,
             conditions: tried.collect(),
             place: program.sources.place(line),
             inner: self.take_within(table[0].span.to(line)),
@@ -156,12 +162,12 @@ impl StepFrame {
     }
 
     /// Ends the body with its result. The calls that no line took served only notes and requirements.
-    pub fn close(mut self, program: &Program, body: &Node, found: Found<'_>) -> Step {
-        let result = self.line(program, Kind::Result, body, found);
+    pub fn close(mut self, program: &Program, body: &Node, found: TypedValue<'_>) -> Step {
+        let result = self.line(program, StepKind::Result, body, found);
         let value = result.value.clone();
         self.step
             .inner
-            .retain(|step| !matches!(step.kind, Kind::Call | Kind::Loop));
+            .retain(|step| !matches!(step.kind, StepKind::Call | StepKind::Loop));
         self.step.inner.push(result);
         Step { value, ..self.step }
     }

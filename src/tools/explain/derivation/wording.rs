@@ -1,6 +1,6 @@
-//! Values, formulas and calls in the words of a derivation.
+//! Values, formulas and calls as the text of a derivation.
 
-use super::{Kind, NamedValue, ShownValue, Step};
+use super::{NamedValue, ShownValue, Step, StepKind};
 use crate::check::lookup::LookupTable;
 use crate::check::names::View;
 use crate::check::program::{ArmId, TypedProgram};
@@ -104,7 +104,7 @@ pub fn table_rows(program: &Program, table: &LookupTable, rows: &[usize]) -> Vec
             })
             .collect();
         Step {
-            kind: Kind::TableRow,
+            kind: StepKind::TableRow,
             name: (*lead).to_owned(),
             formula: Some(cells.join(", ")),
             item: Some(row + 1),
@@ -151,7 +151,7 @@ pub fn formula(program: &Program, node: &Node) -> Option<String> {
 /// The heading of a call: the arm, why it was chosen, and where it comes from.
 pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site: Span) -> Step {
     let (typed, arm) = (&program.typed, &program.typed[id]);
-    let rivals = typed
+    let overloads = typed
         .rules
         .iter()
         .find(|rule| rule.arms.contains(&id))
@@ -162,9 +162,9 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
         .zip(arguments)
         .enumerate()
         .map(|(index, (param, &value))| {
-            let decides = rivals
+            let decides = overloads
                 .iter()
-                .any(|&rival| typed[rival].params[index].ty != param.ty);
+                .any(|&overload| typed[overload].params[index].ty != param.ty);
             NamedValue {
                 name: param.name.clone(),
                 arm_for: decides.then(|| param.written.clone()),
@@ -180,7 +180,7 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
             }
         });
     Step {
-        kind: Kind::Call,
+        kind: StepKind::Call,
         name: arm.name.clone(),
         arguments: arguments.collect(),
         cites: arm

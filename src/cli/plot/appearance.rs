@@ -7,7 +7,7 @@ use crate::tools::plot::{Chart, Figure};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Look")]
-pub(super) struct Look {
+pub(super) struct AppearanceArgs {
     /// A title above the charts
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     title: Option<String>,
@@ -21,15 +21,15 @@ pub(super) struct Look {
     log_y: bool,
 
     /// The bottom of the vertical axis, as a number in that axis's unit
-    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true, value_parser = parse_end)]
+    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true, value_parser = parse_axis_limit)]
     y_min: Option<f64>,
 
     /// The top of the vertical axis
-    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true, value_parser = parse_end)]
+    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true, value_parser = parse_axis_limit)]
     y_max: Option<f64>,
 }
 
-impl Look {
+impl AppearanceArgs {
     pub(super) fn apply(&self, mut charts: Vec<Chart>) -> Result<Figure, Diagnostic> {
         if self
             .y_min
@@ -44,13 +44,13 @@ impl Look {
             chart.y.low = self.y_min.or(chart.y.low);
             chart.y.high = self.y_max.or(chart.y.high);
             let points = || chart.curves.iter().flat_map(|curve| &curve.points);
-            let across: Vec<f64> = points().map(|point| point.0).collect();
-            let up: Vec<f64> = points().filter_map(|point| point.1).collect();
-            for (axis, figures) in [(&chart.x, across), (&chart.y, up)] {
+            let xs: Vec<f64> = points().map(|point| point.0).collect();
+            let ys: Vec<f64> = points().filter_map(|point| point.1).collect();
+            for (axis, values) in [(&chart.x, xs), (&chart.y, ys)] {
                 let ends = || axis.low.into_iter().chain(axis.high);
-                // Figures of zero are only too small to show, as a far tail is.
+                // A value of zero is allowed: it is only too small to show, as in the far tail of a spectrum.
                 if axis.is_logarithmic
-                    && (figures.iter().any(|figure| *figure < 0.0) || ends().any(|end| end <= 0.0))
+                    && (values.iter().any(|value| *value < 0.0) || ends().any(|end| end <= 0.0))
                 {
                     let message = format!(
                         "the axis of {} cannot be logarithmic, since it reaches zero or less",
@@ -69,11 +69,11 @@ impl Look {
 
 #[derive(Debug, thiserror::Error)]
 #[error("expected a plain number, such as -10 or 1e-9")]
-struct NotEnd;
+struct InvalidAxisLimit;
 
-fn parse_end(text: &str) -> Result<f64, NotEnd> {
+fn parse_axis_limit(text: &str) -> Result<f64, InvalidAxisLimit> {
     text.parse()
         .ok()
         .filter(|end: &f64| end.is_finite())
-        .ok_or(NotEnd)
+        .ok_or(InvalidAxisLimit)
 }
