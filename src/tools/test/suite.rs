@@ -46,7 +46,7 @@ impl Suite {
     pub fn gather(inputs: &Inputs) -> Result<Vec<Self>, Diagnostics> {
         Self::gather_with(inputs, &[]).or_else(|errors| {
             // Taken one by one, the files of a single amendment lack each other's names. If they have real errors
-            // too, the reading with fewer errors is the one to report.
+            // too, the reading with fewer errors is reported. The whole folder wins a tie, unless both are valid.
             let is_one_amendment = |folder: &&PathBuf| {
                 let alone = Inputs {
                     files: vec![(*folder).clone()],
@@ -58,7 +58,7 @@ impl Suite {
                         errors.iter().filter(|each| each.is_error()).count()
                     })
                 };
-                folder.is_dir() && error_count(&alone.files) < error_count(&[])
+                folder.is_dir() && error_count(&alone.files).max(1) <= error_count(&[])
             };
             let whole: Vec<_> = inputs
                 .files
