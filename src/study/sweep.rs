@@ -19,7 +19,7 @@ pub struct CaseGrid {
 pub struct GridAxis {
     pub field: usize,
     pub items: Items,
-    span: Span,
+    pub span: Span,
 }
 
 impl CaseGrid {

@@ -71,6 +71,13 @@ test("a change shows beside the old margins, crossings first, and can be undone"
     assert.equal(readFileSync(scenario, "utf8"), EXAMPLE);
   }));
 
+test("a field of a case is changed", () =>
+  withWorkbench(readFileSync(join(project, "examples", "example_1.rtc"), "utf8"), async (page) => {
+    await page.locator("#record").selectOption({ label: "B1 into A1" });
+    await enter(page, "c_i", "33.4 dB");
+    await shows(page, "#comparison tbody tr", /-2\.9 dB.*1\.1 dB.*now passes/);
+  }));
+
 test("a wrong value gets the checker's message, and the last result stays", () =>
   withWorkbench(EXAMPLE, async (page) => {
     await page.locator("#record").selectOption({ label: "data" });

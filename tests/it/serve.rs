@@ -233,6 +233,72 @@ fn the_downloads_repeat_the_changed_study() {
 }
 
 #[test]
+fn a_case_is_edited_like_a_record() {
+    let folder = Folder::with_cases(
+        "carrier data: DigPsk { phases = 4, bit_rate = 60 Mbit/s }
+case \"C/I = 40\" { desired = phone, interferer = phone, c_i = 40 dB, offset = 0 MHz to 2 MHz step 1 MHz }",
+    );
+    let target = |field: &str| format!("\"C/I = 40\".{field}");
+    let mut bench = Workbench::start(&folder, &["study.rtc"]);
+    bench.document();
+    let form = "panel?record=Case+C%2FI+%3D+40";
+    let panel = bench.get(form);
+    for control in [
+        "<input id=\"field-c_i\" value=\"40 dB\"",
+        "<input id=\"field-offset\" value=\"0 MHz to 2 MHz step 1 MHz\"",
+        "<input id=\"field-c_n\" value=\"\"",
+        "<select id=\"field-interferer\"",
+        "<option value=\"Mode.compact\" selected>",
+    ] {
+        assert!(panel.contains(control), "{control}");
+    }
+    assert!(!panel.contains("data-solve"));
+
+    // The margin is the C/I minus a threshold, so it falls by as much as the C/I at every offset.
+    let page = bench.set(&target("c_i"), "20 dB");
+    assert!(page.contains("\">3 results went from pass to fail.</p>"));
+    assert_eq!(page.matches(">-20.0 dB</td>").count(), 3);
+    let page = bench.set(&target("interferer"), "data");
+    assert!(page.contains("\">3 results moved with the same verdict.</p>"));
+    let page = bench.set(&target("offset"), "[0 MHz, 5 MHz]");
+    assert!(page.contains("\">1 result added. 2 results removed.</p>"));
+    assert!(bench.get(form).contains("value=\"[0 MHz, 5 MHz]\""));
+
+    let changes = bench.get("changes.rtc");
+    folder.write("changes.rtc", &changes);
+    let repeated = folder.run(&["report", "study.rtc", "changes.rtc"]);
+    assert!(bench.get("report.html") == repeated.exits(0).stdout);
+    let rows = folder
+        .run(&["eval", "study.rtc", "changes.rtc", "--format", "csv"])
+        .records();
+    let inputs = rows.iter().map(|row| {
+        (
+            &*row["interferer"],
+            number(row, "c_i_db"),
+            number(row, "offset_hz"),
+        )
+    });
+    assert_eq!(
+        inputs.collect::<Vec<_>>(),
+        [("data", 20.0, 0.0), ("data", 20.0, 5e6)]
+    );
+
+    let mut resumed = Workbench::start(&folder, &["study.rtc", "changes.rtc"]);
+    resumed.set(&target("c_i"), "21 dB");
+    assert_eq!(
+        resumed.get("changes.rtc"),
+        changes.replace("20 dB", "21 dB")
+    );
+    resumed.ask("POST", "edit", &set(&target("c_i"), "3 MHz").to_string());
+    resumed.document_with("role=\"alert\"");
+    assert!(
+        resumed
+            .get(form)
+            .contains("<p class=\"error\">expected a ratio in dB")
+    );
+}
+
+#[test]
 fn a_newer_change_cancels_a_long_run() {
     let folder = Folder::new();
     folder.write(

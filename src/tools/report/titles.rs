@@ -36,11 +36,11 @@ impl Study {
 
     /// What the rows of one sweep have in common.
     pub(super) fn series_key(&self, row: &Row<'_>) -> String {
-        self.lasting_key(row) + row.mode.name()
+        self.stable_key(row) + row.mode.name()
     }
 
     /// The keys of a row that stay the same when an input or the mode is changed.
-    pub(crate) fn lasting_key(&self, row: &Row<'_>) -> String {
+    pub(crate) fn stable_key(&self, row: &Row<'_>) -> String {
         let mut key = String::new();
         for column in self
             .keys()

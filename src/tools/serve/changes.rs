@@ -94,14 +94,13 @@ impl Changes {
             false
         });
         for setting in &inputs.settings {
-            let (name, value) = setting
-                .split_once('=')
+            let (name, value) = split_assignment(setting)
                 .ok_or_else(|| format!("the setting `{setting}` is not of the form NAME=VALUE"))?;
-            let target = match name.trim().rsplit_once('.') {
+            let target = match name.rsplit_once('.') {
                 Some((record, field)) => field_target(record.trim_matches('"'), field),
-                None => name.trim().to_owned(),
+                None => name.to_owned(),
             };
-            changes.set(target, value.trim().to_owned())?;
+            changes.set(target, value.to_owned())?;
         }
         Ok(changes)
     }
@@ -117,7 +116,7 @@ impl Changes {
             } else if let Some(name) = line.strip_prefix("study \"") {
                 changes.default_study = Some(name.strip_suffix("\" {}")?.to_owned());
             } else {
-                let (target, value) = line.strip_prefix("amend set ")?.split_once(" = ")?;
+                let (target, value) = split_assignment(line.strip_prefix("amend set ")?)?;
                 changes.set(target.to_owned(), value.to_owned()).ok()?;
             }
         }
@@ -157,7 +156,7 @@ impl Changes {
     }
 
     fn set(&mut self, target: String, value: String) -> Result<(), String> {
-        // A line with a mistake is kept, so that the checker can explain it. One that smuggles in another item is not.
+        // A line with a mistake is kept, so that the checker can explain it. One that adds another item is refused.
         let line = format!("set {target} = {value}");
         let mut sources = Sources::default();
         let file = sources.add(FILE_NAME, line.as_str());
@@ -198,7 +197,7 @@ impl Changes {
         inputs
     }
 
-    /// They stay on the command line, because a `use` line finds a path from the folder of its own file.
+    /// The amendments that are files. They stay on the command line, because a `use` line finds a path from the folder of its own file.
     fn amendment_paths(&self) -> impl Iterator<Item = &String> {
         self.amendments.iter().filter(|name| !is_built_in(name))
     }
@@ -213,7 +212,7 @@ impl Changes {
         Some(&self.values.get(index)?.0)
     }
 
-    /// `amend` makes a line win over a `set` in the user's own files.
+    /// The file without its opening comment. `amend` makes a line win over a `set` in the user's own files.
     fn lines(&self) -> String {
         let mut text = String::new();
         for name in self.amendments.iter().filter(|name| is_built_in(name)) {
@@ -283,6 +282,17 @@ pub(super) fn file_name(base: &Inputs) -> String {
     names
         .find(|name| !base.files.iter().any(|file| file.ends_with(name)))
         .unwrap_or_default()
+}
+
+/// The two sides of `TARGET = VALUE`. A name in quotes may hold an equals sign, as that of a case often does.
+fn split_assignment(text: &str) -> Option<(&str, &str)> {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let (target, value) = text.split_once(|letter| {
+        is_quoted ^= letter == '"' && !is_escaped;
+        is_escaped = letter == '\\' && !is_escaped;
+        letter == '=' && !is_quoted
+    })?;
+    Some((target.trim(), value.trim()))
 }
 
 fn is_built_in(name: &str) -> bool {

@@ -1,6 +1,8 @@
 //! The margins of one run beside those of an earlier one.
 
-use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use crate::output::display::{self, count, decibels, grouped};
@@ -17,8 +19,8 @@ const RESOLUTION: f64 = 0.005;
 #[derive(Debug, Default)]
 pub(super) struct Margins {
     rows: Vec<RowMargin>,
-    /// The indices of the rows of each series, and of the rows of a series with each title.
-    indices: FxHashMap<String, Vec<usize>>,
+    /// The indices of the rows of each series: a case, a pair of links, or a row of an analysis.
+    series: FxHashMap<String, Vec<usize>>,
     tables: Vec<String>,
     is_partial: bool,
 }
@@ -26,9 +28,8 @@ pub(super) struct Margins {
 #[derive(Debug)]
 struct RowMargin {
     id: RowId,
-    series: String,
-    /// How many earlier rows of the series have the same title.
-    repeat: usize,
+    /// The values that may tell it from the other rows of its series.
+    inputs: Vec<String>,
     title: String,
     status: Status,
     margin: Option<f64>,
@@ -80,7 +81,7 @@ impl Margins {
         if self.is_partial || !study.has_margin() {
             return;
         }
-        // The real spacing of two networks is a result of their longitudes, and must not tell a row from its old self.
+        // The real spacing of two networks follows from their longitudes, so it is not named as an input.
         let lists_inputs = row.kind != RowKind::Network
             || !study.varied_columns().is_empty()
             || study
@@ -91,42 +92,67 @@ impl Margins {
         if study.analysis().is_some() {
             title = format!("{}: {title}", study.name());
         }
-        let series = format!("{}\n{}", study.name(), study.lasting_key(row));
-        self.indices
-            .entry(series.clone())
-            .or_default()
-            .push(self.rows.len());
-        let same = self
-            .indices
-            .entry(format!("{series}\n{title}"))
-            .or_default();
+        // Any field of a case can be edited, so only its name identifies it.
+        let series = match row.kind {
+            RowKind::Case => format!("{}\n{}", study.name(), row.case),
+            _ => format!("{}\n{}", study.name(), study.stable_key(row)),
+        };
+        // Varied inputs come first, because other keys may follow from them.
+        let inputs = (study.varied_columns().iter().chain(study.columns()))
+            .filter(|column| row.is_keyed_by(column))
+            .filter(|column| row.kind == RowKind::Case || column.holds_numbers())
+            .map(|column| display::cell(column, &row.cell(column)).unwrap_or_default());
+        self.series.entry(series).or_default().push(self.rows.len());
         self.rows.push(RowMargin {
             id: RowId {
                 table,
                 number: *number,
             },
-            series,
-            repeat: same.len(),
+            inputs: inputs.collect(),
             title,
             status: row.status,
             margin: row.margin_db,
         });
-        same.push(self.rows.len() - 1);
     }
 
-    /// This run's version of a row of another. Outside a sweep that may have other inputs, such as a new C/I.
-    fn twin(&self, row: &RowMargin, other: &Self) -> Option<&RowMargin> {
-        let index = match (
-            &self.indices.get(&row.series)?[..],
-            &other.indices[&row.series][..],
-        ) {
-            ([only], [_]) => only,
-            _ => self
-                .indices
-                .get(&format!("{}\n{}", row.series, row.title))?
-                .get(row.repeat)?,
-        };
-        Some(&self.rows[*index])
+    /// For each row, the index of the same row in another run.
+    ///
+    /// An input counts only if it tells the rows of a series apart. So a sweep of the offset still has the same rows
+    /// after its one C/I is changed.
+    fn matches_in(&self, other: &Self) -> Vec<Option<usize>> {
+        let distinct = |keys: &[String]| keys.iter().collect::<FxHashSet<_>>().len();
+        let mut matches = vec![None; self.rows.len()];
+        for (series, own) in &self.series {
+            let Some(others) = other.series.get(series) else {
+                continue;
+            };
+            let sides = [(self, own), (other, others)];
+            let mut keys = sides.map(|(_, indices)| vec![String::new(); indices.len()]);
+            for input in 0..self.rows[own[0]].inputs.len() {
+                let counts = [distinct(&keys[0]), distinct(&keys[1])];
+                if counts == [own.len(), others.len()] {
+                    break;
+                }
+                let mut longer = keys.clone();
+                for ((run, indices), keys) in sides.iter().zip(&mut longer) {
+                    for (index, key) in indices.iter().zip(keys) {
+                        key.extend(run.rows[*index].inputs.get(input).map(String::as_str));
+                        key.push('\n');
+                    }
+                }
+                if counts != [distinct(&longer[0]), distinct(&longer[1])] {
+                    keys = longer;
+                }
+            }
+            let mut unmatched = FxHashMap::<&str, VecDeque<usize>>::default();
+            for (key, index) in keys[1].iter().zip(others) {
+                unmatched.entry(key).or_default().push_back(*index);
+            }
+            for (key, index) in keys[0].iter().zip(own) {
+                matches[*index] = unmatched.get_mut(&**key).and_then(VecDeque::pop_front);
+            }
+        }
+        matches
     }
 
     /// Whether a row of another run belongs to a table that this run has too.
@@ -175,18 +201,26 @@ impl Movement {
 impl MarginComparison {
     /// Lists the rows that differ between `before` and `now`, crossings between pass and fail first.
     pub(super) fn new(baseline: Option<&Margins>, before: &Margins, now: &Margins) -> Self {
-        let kept = now.rows.iter().filter(|row| before.has_table_of(row, now));
-        let mut moved: Vec<_> = kept
-            .filter_map(|new| {
-                let old = before.twin(new, now);
-                Some((Movement::of(old, new)?, old, Some(new)))
-            })
-            .collect();
-        let gone = before
-            .rows
-            .iter()
-            .filter(|old| now.has_table_of(old, before) && now.twin(old, before).is_none());
-        moved.extend(gone.map(|old| (Movement::Removed, Some(old), None)));
+        // Each entry has the movement, the old row, the new row, and the index of the row in the baseline.
+        let mut moved = Vec::new();
+        let mut is_matched = vec![false; before.rows.len()];
+        let [old_in_baseline, new_in_baseline] =
+            [before, now].map(|run| run.matches_in(baseline.unwrap_or(&Margins::default())));
+        for (index, old) in now.matches_in(before).into_iter().enumerate() {
+            if let Some(old) = old {
+                is_matched[old] = true;
+            }
+            let (old, new) = (old.map(|old| &before.rows[old]), &now.rows[index]);
+            if let Some(movement) = Movement::of(old, new).filter(|_| before.has_table_of(new, now))
+            {
+                moved.push((movement, old, Some(new), new_in_baseline[index]));
+            }
+        }
+        for (index, old) in before.rows.iter().enumerate() {
+            if !is_matched[index] && now.has_table_of(old, before) {
+                moved.push((Movement::Removed, Some(old), None, old_in_baseline[index]));
+            }
+        }
         let margin = |row: Option<&RowMargin>| {
             row.map_or(f64::MAX, |row| {
                 row.margin
@@ -198,8 +232,8 @@ impl MarginComparison {
         let rows = moved
             .iter()
             .take(MAX_SHOWN)
-            .filter_map(|&(movement, old, new)| {
-                let (row, run) = (new.or(old)?, if new.is_some() { now } else { before });
+            .filter_map(|&(movement, old, new, in_baseline)| {
+                let row = new.or(old)?;
                 let [(before, before_shade), (now, now_shade)] =
                     [old, new].map(|row| row.map(RowMargin::shown).unwrap_or_default());
                 let (verdict, tone) = match movement {
@@ -214,8 +248,8 @@ impl MarginComparison {
                     row: new.map(|new| new.id),
                     title: row.title.clone(),
                     baseline: baseline
-                        .and_then(|baseline| baseline.twin(row, run))
-                        .map(|row| row.shown().0)
+                        .zip(in_baseline)
+                        .map(|(baseline, index)| baseline.rows[index].shown().0)
                         .unwrap_or_default(),
                     before,
                     before_shade,

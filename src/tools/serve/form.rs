@@ -1,8 +1,8 @@
-//! Forms for settings and records, made from their types.
+//! Forms for settings, records and cases, made from their types.
 
 use serde::Serialize;
 
-use super::changes::{Changes, ValueSyntax, field_target, written_name};
+use super::changes::{Changes, ValueSyntax, field_target, quoted, written_name};
 use crate::check::Role;
 use crate::check::program::{About, GlobalId, GlobalKind, TypedProgram, ValueId};
 use crate::check::types::{Bound, Type};
@@ -12,7 +12,8 @@ use crate::load::Inputs;
 use crate::output::display::significant;
 use crate::study::Study;
 use crate::study::column::label_of;
-use crate::syntax::Diagnostics;
+use crate::study::sweep::CaseGrid;
+use crate::syntax::{Diagnostics, Sources};
 
 /// A field with more possible records than this is typed, not chosen.
 const MAX_OPTIONS: usize = 1000;
@@ -53,7 +54,7 @@ pub(super) struct FormOption {
     pub(super) is_chosen: bool,
 }
 
-/// A setting, or one field of a record.
+/// A setting, or one field of a record or a case.
 struct Editable<'a> {
     name: &'a str,
     target: String,
@@ -61,11 +62,19 @@ struct Editable<'a> {
     ty: &'a Type,
     unit: Option<&'a Unit>,
     has_reader: bool,
+    /// For a field of a case, the value in its first row.
     value: Value,
+    /// The expression that a case gives the field.
+    source_text: Option<&'a str>,
+    /// Whether a case gives the field several values.
+    is_swept: bool,
+    /// The solver can vary a setting or a record, but not a case.
+    is_solvable: bool,
 }
 
 pub(super) struct FormBuilder<'a> {
     typed: &'a TypedProgram,
+    sources: &'a Sources,
     machine: Machine<'a>,
     /// The scenario's records that can be named, with their values.
     pub(super) records: Vec<(GlobalId, Value)>,
@@ -94,6 +103,7 @@ impl<'a> FormBuilder<'a> {
             .collect();
         Self {
             typed,
+            sources: &study.program.sources,
             machine,
             records,
             changes,
@@ -118,6 +128,9 @@ impl<'a> FormBuilder<'a> {
                     unit: typed.unit_at(setting.about.span, &setting.ty),
                     has_reader: false,
                     value,
+                    source_text: None,
+                    is_swept: false,
+                    is_solvable: true,
                 }))
             })
             .collect();
@@ -126,6 +139,18 @@ impl<'a> FormBuilder<'a> {
     }
 
     pub(super) fn record(&self, name: &str, record: Value) -> Vec<FormField> {
+        self.fields(name, record, None)
+    }
+
+    /// The form of a case. Its first row supplies the defaults of the fields that it leaves out.
+    pub(super) fn case(&mut self, grid: &CaseGrid) -> Option<Vec<FormField>> {
+        let mut values = Vec::new();
+        grid.fill(0, self.machine.heap(), &mut values);
+        let first_row = self.machine.make_record(grid.ty, &values).ok()?;
+        Some(self.fields(&grid.name, first_row, Some(grid)))
+    }
+
+    fn fields(&self, name: &str, record: Value, case: Option<&CaseGrid>) -> Vec<FormField> {
         let ty = &self.typed[record.record_type()];
         let fields = ty
             .fields
@@ -133,6 +158,7 @@ impl<'a> FormBuilder<'a> {
             .enumerate()
             .filter(|(index, _)| ty.name_field() != Some(*index));
         let fields = fields.map(|(index, field)| {
+            let axis = case.and_then(|grid| grid.axes.iter().find(|axis| axis.field == index));
             self.field(&Editable {
                 name: &field.name,
                 target: field_target(name, &field.name),
@@ -144,6 +170,9 @@ impl<'a> FormBuilder<'a> {
                     .as_ref()
                     .is_some_and(|reader| reader.takes == Type::Text),
                 value: self.machine.heap().field(record, index),
+                source_text: axis.map(|axis| self.sources.slice(axis.span)),
+                is_swept: axis.is_some_and(|axis| axis.items.len() > 1),
+                is_solvable: case.is_none(),
             })
         });
         fields.collect()
@@ -175,6 +204,7 @@ impl<'a> FormBuilder<'a> {
             }
         }
         let syntax = match kind {
+            _ if editable.is_swept => ValueSyntax::Expression,
             ControlKind::Input if *ty.present() == Type::Text => ValueSyntax::Text,
             ControlKind::Input if editable.has_reader => ValueSyntax::Readable,
             _ => ValueSyntax::Expression,
@@ -184,12 +214,15 @@ impl<'a> FormBuilder<'a> {
                 typed.clone()
             }
             Some((_, typed)) if self.fault.is_some() => typed.trim_matches('"').to_owned(),
-            _ if !value.is_given() => String::new(),
+            _ if !value.is_given() && !editable.is_swept => String::new(),
             _ if syntax == ValueSyntax::Text => self.machine.heap().text(value).to_owned(),
-            _ => self.print(value, ty, editable.unit),
+            _ => match editable.source_text {
+                Some(written) => written.trim().to_owned(),
+                None => self.print(value, ty, editable.unit),
+            },
         };
-        // A long list is printed cut short, and sending that back would not parse.
-        let is_cut = text.contains('…') && syntax == ValueSyntax::Expression;
+        // A list that is printed cut short, or that loses its line breaks in a text box, would not parse if sent back.
+        let is_hint_only = text.contains(['…', '\n']) && syntax == ValueSyntax::Expression;
         let unit = editable.unit.cloned().or_else(|| {
             self.typed
                 .unit_for(ty, value.to_number().unwrap_or_default())
@@ -205,12 +238,12 @@ impl<'a> FormBuilder<'a> {
                 .unwrap_or_default(),
             kind,
             syntax,
-            placeholder: if is_cut {
-                text.clone()
+            placeholder: if is_hint_only {
+                text.split_whitespace().collect::<Vec<_>>().join(" ")
             } else {
                 "not stated".to_owned()
             },
-            value: if is_cut { String::new() } else { text },
+            value: if is_hint_only { String::new() } else { text },
             options,
             is_changed: change.is_some(),
             error,
@@ -246,6 +279,9 @@ impl<'a> FormBuilder<'a> {
 
     /// The values to choose from, if the type has few.
     fn options(&self, editable: &Editable<'_>) -> Option<Vec<FormOption>> {
+        if editable.is_swept {
+            return None;
+        }
         let (typed, heap) = (self.typed, self.machine.heap());
         let (item, chosen): (&Type, Vec<Value>) = match editable.ty.present() {
             Type::List(item) if editable.value.is_given() => {
@@ -297,7 +333,9 @@ impl<'a> FormBuilder<'a> {
             options.insert(0, option("none".to_owned(), "not stated", Value::NONE));
         }
         // A record that is written in place has no option, and ticking boxes would drop it.
-        let is_whole = options.iter().filter(|option| option.is_chosen).count() == chosen.len();
+        let has_every_choice =
+            options.iter().filter(|option| option.is_chosen).count() == chosen.len();
+        // Ticked boxes give a list in the order of the options, which must not reorder the user's records.
         let is_ordered = chosen.len() < 2
             || options
                 .iter()
@@ -306,7 +344,8 @@ impl<'a> FormBuilder<'a> {
                 .all(|(option, value)| {
                     value.kind() != Kind::Record || heap.name(*value) == Some(&option.label)
                 });
-        (is_whole && is_ordered && (1..=MAX_OPTIONS).contains(&options.len())).then_some(options)
+        (has_every_choice && is_ordered && (1..=MAX_OPTIONS).contains(&options.len()))
+            .then_some(options)
     }
 
     /// For a list of texts such as a study's `band`: the texts that records hold in a field of the same name.
@@ -323,7 +362,7 @@ impl<'a> FormBuilder<'a> {
         texts.sort_by_key(|text| heap.text(*text));
         texts.dedup_by_key(|text| heap.text(*text));
         let options = texts.iter().map(|text| FormOption {
-            value: super::changes::quoted(heap.text(*text)),
+            value: quoted(heap.text(*text)),
             label: heap.text(*text).to_owned(),
             is_chosen: chosen
                 .iter()
@@ -337,7 +376,7 @@ impl<'a> FormBuilder<'a> {
         let value = editable
             .value
             .to_number()
-            .filter(|_| editable.ty.present().bound() <= Bound::Ordered)?;
+            .filter(|_| editable.is_solvable && editable.ty.present().bound() <= Bound::Ordered)?;
         let unit = self.typed.display_unit(editable.ty, value, editable.unit);
         let now = unit.as_ref().map_or(value, |unit| unit.to_written(value));
         let (low, high) = match editable.ty.present() {

@@ -7,13 +7,15 @@ use minijinja::{Value, context};
 
 use super::form::{FormBuilder, FormOption};
 use super::session::{Session, SessionState};
+use crate::check::program::TypeId;
 use crate::load::{Edition, Inputs, Mode};
 use crate::study::Study;
+use crate::study::cases::CaseList;
 
-/// The records past this many are not offered for editing.
+/// The records, and the cases, past this many are not offered for editing.
 const MAX_RECORDS: usize = 5000;
 
-/// `record` names the record whose form is shown, as `Type name`; without one, the settings are.
+/// `record` names the record or case whose form is shown, as `Type name`; without one, the settings are.
 pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Value {
     let changes = &state.changes;
     let study = state
@@ -87,32 +89,34 @@ fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Va
             .any(|source| source.plan.study == value)
     };
     let (mut records, mut fields) = (BTreeMap::<&str, Vec<FormOption>>::new(), None);
-    for &(id, value) in builder
-        .records
-        .iter()
-        .filter(|record| !is_study(record.1))
-        .take(MAX_RECORDS)
-    {
-        let (name, family) = (
-            &typed[id].name,
-            typed
-                .lineage(value.record_type())
-                .last()
-                .unwrap_or(value.record_type()),
-        );
-        let key = format!("{} {name}", typed[family].name);
-        let is_chosen = key == chosen && fields.is_none();
-        if is_chosen {
-            fields = Some(builder.record(name, value));
+    // Lists a record or a case under the root of its family of types, and says whether it is the chosen one.
+    let mut offer = |ty: TypeId, name: &str| {
+        let family = &typed[typed.lineage(ty).last().unwrap_or(ty)].name;
+        let key = format!("{family} {name}");
+        let is_chosen = key == chosen;
+        records.entry(family).or_default().push(FormOption {
+            value: key,
+            label: name.to_owned(),
+            is_chosen,
+        });
+        is_chosen
+    };
+    let declared = builder.records.iter().filter(|record| !is_study(record.1));
+    for &(id, value) in declared.take(MAX_RECORDS) {
+        if offer(value.record_type(), &typed[id].name) {
+            fields = Some(builder.record(&typed[id].name, value));
         }
-        records
-            .entry(&typed[family].name)
-            .or_default()
-            .push(FormOption {
-                value: key,
-                label: name.clone(),
-                is_chosen,
-            });
+    }
+    // A `set` line cannot name a case in a table.
+    let mut has_table_cases = false;
+    for (index, source) in study.cases.iter().enumerate() {
+        match &source.list {
+            CaseList::Grid(grid) if index < MAX_RECORDS && offer(grid.ty, &grid.name) => {
+                fields = builder.case(grid);
+            }
+            CaseList::Grid(_) => {}
+            CaseList::Sheet(_) => has_table_cases = true,
+        }
     }
     let studies = study.networks.iter().map(|source| {
         context! { name => source.plan.name.as_str(), fields => Serde(builder.record(&source.plan.name, source.plan.study)) }
@@ -120,6 +124,7 @@ fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Va
     context! {
         studies => studies.collect::<Vec<_>>(),
         records => Serde(records.into_iter().collect::<Vec<_>>()),
+        has_table_cases,
         form => context! { fields => Serde(fields.unwrap_or_else(|| builder.settings())) },
     }
 }
