@@ -11,7 +11,7 @@ import { folder, overflow, program, project, withPage } from "./support.js";
 /** @typedef {import("playwright-core").Page} Page */
 
 /**
- * Writes a report and lets `use` work it.
+ * Writes a report and lets `use` drive it.
  * @param {string[]} inputs
  * @param {(page: Page) => Promise<void>} use
  */
@@ -24,10 +24,10 @@ async function withReport(inputs, use) {
 /**
  * The visible cells of one column of the results.
  * @param {Page} page
- * @param {number} place
+ * @param {number} position
  */
-function column(page, place) {
-  return page.locator(`#results tbody tr:visible td:nth-child(${place})`).allTextContents();
+function column(page, position) {
+  return page.locator(`#results tbody tr:visible td:nth-child(${position})`).allTextContents();
 }
 
 const EXAMPLE = ["examples/example_1.rtc"];

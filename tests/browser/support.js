@@ -25,23 +25,23 @@ after(async () => {
 });
 
 /**
- * Opens an address and lets `use` work the page, then checks that it raised no error and asked for nothing elsewhere.
+ * Opens an address and lets `use` drive the page, then checks that it raised no error and asked for nothing elsewhere.
  * @param {string} address
  * @param {(page: Page) => Promise<void>} use
  */
 export async function withPage(address, use) {
   const page = await browser.newPage();
   /** @type {string[]} */
-  const faults = [];
-  page.on("console", (message) => faults.push(`console: ${message.text()}`));
-  page.on("pageerror", (error) => faults.push(`script: ${error.message}`));
+  const problems = [];
+  page.on("console", (message) => problems.push(`console: ${message.text()}`));
+  page.on("pageerror", (error) => problems.push(`script: ${error.message}`));
   page.on("request", (request) => {
-    if (!request.url().startsWith(address)) faults.push(`request: ${request.url()}`);
+    if (!request.url().startsWith(address)) problems.push(`request: ${request.url()}`);
   });
   await page.goto(address);
   await use(page);
   await page.close();
-  assert.deepEqual(faults, []);
+  assert.deepEqual(problems, []);
 }
 
 /**

@@ -15,7 +15,7 @@ const EXAMPLE = readFileSync(join(project, "examples", "coordination.rtc"), "utf
 const scenario = join(folder, "study.rtc");
 
 /**
- * Serves a scenario, and lets `use` work the page once it has its first result.
+ * Serves a scenario, and lets `use` drive the page once it has its first result.
  * @param {string} text
  * @param {(page: Page) => Promise<void>} use
  */
@@ -101,7 +101,7 @@ test("one click solves for a field, and the answer passes", () =>
     await page.getByRole("button", { name: "Solve for longitude" }).press("Enter");
     await page.getByRole("button", { name: /^Use / }).last().press("Enter");
     await shows(page, ".headline", "All 4 results meet");
-    assert.equal(await page.locator(".figures b").first().innerText(), "0.0 dB");
+    assert.equal(await page.locator(".key-values b").first().innerText(), "0.0 dB");
   }));
 
 test("the panel chooses networks, the mode and analyses", () =>
@@ -135,7 +135,7 @@ test("a saved file shows at once, its names stay text, and the page fits a phone
     await shows(page, "#panel summary", name);
     await shows(page, "#verdict", name);
     writeFileSync(scenario, `${EXAMPLE}\n${name}`);
-    await shows(page, "#fault", name);
+    await shows(page, "#errors", name);
     assert.equal(await page.locator("img").count(), 0);
     await page.setViewportSize({ width: 360, height: 700 });
     assert.equal(await overflow(page), 0);

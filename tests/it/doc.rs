@@ -83,6 +83,20 @@ fn the_page_typesets_formulas_and_keeps_text_as_text() {
 }
 
 #[test]
+fn a_power_of_a_number_with_an_exponent_has_parentheses() {
+    let folder = Folder::new();
+    folder.write(
+        "rules/big.rtc",
+        "rule big(x: Number) -> Number { x * 2e3^2 }\n",
+    );
+    folder
+        .run(&["doc", "rules", "big", "-o", "manual.html"])
+        .exits(0);
+    let page = folder.read("manual.html");
+    assert!(page.contains(">(</mo><mrow><mrow><mn>2</mn><mo>×</mo>"));
+}
+
+#[test]
 fn the_reference_pages_are_current() {
     for (topic, page) in [
         ("standard-library", "docs/standard-library.md"),

@@ -14,7 +14,7 @@ fn texts(svg: &str) -> Vec<&str> {
         .collect()
 }
 
-/// The points of each line of one colour, the key's sample first. The second figure grows downwards.
+/// The points of each line of one colour, the legend's sample first. SVG's y grows downwards.
 fn lines(svg: &str, colour: &str) -> Vec<Vec<(f64, f64)>> {
     let point = |text: &str| {
         text.split_once(',')

@@ -40,7 +40,7 @@ fn two_networks(study: &str) -> Folder {
 }
 
 #[test]
-fn the_report_of_example_1_is_whole() {
+fn the_report_of_example_1_is_complete() {
     let page = rtcdsl(&["report", "examples/example_1.rtc"])
         .exits(0)
         .stdout;
@@ -106,7 +106,7 @@ fn rows_in_error_are_reported_and_counted() {
 }
 
 #[test]
-fn notes_that_differ_only_in_their_figures_share_a_number() {
+fn notes_that_differ_only_in_their_values_share_a_number() {
     let folder = Folder::with_cases(
         "case \"s\" { desired = phone, interferer = phone, c_i = 30 dB, mode = detailed, offset = 0 MHz to 4 MHz step 0.5 MHz }",
     );

@@ -14,7 +14,7 @@ use crate::load::{Inputs, Mode};
 use crate::output::{OutputError, RowStream};
 use crate::study::{Emission, Study};
 use crate::syntax::Diagnostic;
-use crate::tools::plot::Graph;
+use crate::tools::plot::ExpressionGraph;
 use crate::tools::plot::{self, Chart, Filter, Sweep, SweepError};
 
 /// Draw results against a swept field, spectra, or any rule of one variable, as SVG
@@ -118,7 +118,7 @@ impl Plot {
         inputs.mode = self.mode;
         let mut exit = Exit::Done;
         let (charts, paths_read) = if let Some(over) = &self.over {
-            let graph = Graph::trace(&inputs, &self.rule, over, self.appearance.log_x)?;
+            let graph = ExpressionGraph::trace(&inputs, &self.rule, over, self.appearance.log_x)?;
             console::report(&graph.warnings);
             (plot::rule_charts(&graph), graph.paths_read)
         } else if self.spectrum.is_empty() {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::grid::ManualTable;
-use super::markup::flowing;
+use super::markup::single_line;
 use crate::check::program::TypeId;
 use crate::check::{ParsedFile, Role};
 use crate::load::Program;
@@ -15,9 +15,9 @@ use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind, ItemKind, Statement};
 
 /// The folder under which the standard library is listed.
-pub(super) const STANDARD: &str = "standard-library";
+pub(super) const STANDARD_LIBRARY_FOLDER: &str = "standard-library";
 
-/// Every definition of a program that was checked with its mentions.
+/// Every definition of a program that was checked with `mentions` on, which records what each name refers to.
 pub(crate) struct Manual<'a> {
     pub(super) program: &'a Program,
     pub(super) chapters: Vec<Chapter>,
@@ -26,7 +26,7 @@ pub(crate) struct Manual<'a> {
 
 /// One file.
 pub(super) struct Chapter {
-    /// Its path inside its rule book, without the ending.
+    /// Its path inside its rule book, without the file extension.
     pub path: String,
     /// The comment that it begins with.
     pub summary: String,
@@ -65,32 +65,32 @@ impl<'a> Manual<'a> {
             chapters: Vec::new(),
             entries: Vec::new(),
         };
-        let mut parts: Vec<_> = program
+        let mut files: Vec<_> = program
             .files
             .iter()
-            .filter(|part| part.role != Role::Flag)
+            .filter(|file| file.role != Role::Flag)
             .collect();
         let root = common_folders(program);
-        parts.sort_by_cached_key(|part| {
-            let path = chapter_path(program, part, root);
+        files.sort_by_cached_key(|file| {
+            let path = chapter_path(program, file, root);
             (
-                part.role == Role::Standard,
-                part.role != Role::Book,
+                file.role == Role::Standard,
+                file.role != Role::Book,
                 path.contains('/'),
-                in_counting_order(&path),
+                natural_sort_key(&path),
             )
         });
-        for part in parts {
+        for file in files {
             let chapter = manual.chapters.len();
             manual.entries.extend(
-                part.syntax
+                file.syntax
                     .items
                     .iter()
-                    .filter_map(|item| ManualEntry::new(program, part, chapter, item)),
+                    .filter_map(|item| ManualEntry::new(program, file, chapter, item)),
             );
             manual.chapters.push(Chapter {
-                path: chapter_path(program, part, root),
-                summary: opening_comment(program.sources.text(part.file)),
+                path: chapter_path(program, file, root),
+                summary: opening_comment(program.sources.text(file.file)),
             });
         }
         manual.link();
@@ -104,14 +104,14 @@ impl<'a> Manual<'a> {
             .enumerate()
             .map(|(index, entry)| (entry.name.span, index))
             .collect();
-        let by_place: FxHashMap<_, _> = (self.entries.iter().enumerate())
+        let by_item_span: FxHashMap<_, _> = (self.entries.iter().enumerate())
             .map(|(index, entry)| (entry.item.span, index))
             .collect();
         let program = self.program;
         let mut items: Vec<_> = program
             .files
             .iter()
-            .flat_map(|part| &part.syntax.items)
+            .flat_map(|file| &file.syntax.items)
             .collect();
         items.sort_unstable_by_key(|item| item.span);
         for (span, target) in &program.typed.mentions {
@@ -129,7 +129,7 @@ impl<'a> Manual<'a> {
                 .iter()
                 .filter_map(|name| by_name.get(name))
             {
-                match (&item.kind, by_place.get(&item.span)) {
+                match (&item.kind, by_item_span.get(&item.span)) {
                     // A test names types and choices only to build its inputs.
                     (ItemKind::Test(test), _) if self.entries[used].item.rule().is_some() => {
                         self.entries[used]
@@ -161,7 +161,7 @@ impl<'a> Manual<'a> {
                 ty: String::new(),
                 default: String::new(),
                 is_required: false,
-                doc: flowing(&value.doc),
+                doc: single_line(&value.doc),
             };
             return choice.values.iter().map(member).collect();
         }
@@ -187,10 +187,10 @@ impl<'a> Manual<'a> {
                 },
                 default: field
                     .default
-                    .map(|default| flowing(sources.slice(default)))
+                    .map(|default| single_line(sources.slice(default)))
                     .unwrap_or_default(),
                 is_required: field.is_required(),
-                doc: flowing(&field.about.doc),
+                doc: single_line(&field.about.doc),
             })
             .collect();
         members.sort_by_key(|member| !member.is_required);
@@ -208,11 +208,16 @@ impl<'a> Manual<'a> {
         };
         let written = |check: &Statement| match check {
             Statement::Require { condition, .. } => {
-                Some(flowing(self.program.sources.slice(condition.span)))
+                Some(single_line(self.program.sources.slice(condition.span)))
             }
             _ => None,
         };
         record.checks.iter().filter_map(written).collect()
+    }
+
+    /// Cuts a list of entries wherever the chapter changes.
+    pub(super) fn by_chapter<'e>(&self, entries: &'e [usize]) -> impl Iterator<Item = &'e [usize]> {
+        entries.chunk_by(|&a, &b| self.entries[a].chapter == self.entries[b].chapter)
     }
 
     /// The names of some entries, each once.
@@ -227,11 +232,11 @@ impl<'a> Manual<'a> {
 impl<'a> ManualEntry<'a> {
     fn new(
         program: &Program,
-        part: &ParsedFile,
+        file: &ParsedFile,
         chapter: usize,
         item: &'a ast::Item,
     ) -> Option<Self> {
-        let written = |span| flowing(program.sources.slice(span));
+        let written = |span| single_line(program.sources.slice(span));
         let defined = |definition: &ast::ValueDecl| match definition.value.kind {
             ExprKind::List(_) | ExprKind::Block(..) => written(
                 definition.name.span.to(definition
@@ -294,7 +299,7 @@ impl<'a> ManualEntry<'a> {
                 }),
                 &None,
             ),
-            ItemKind::Declaration(record) if part.role == Role::Scenario => {
+            ItemKind::Declaration(record) if file.role == Role::Scenario => {
                 ("record", &record.name, record.name.text.clone(), &None)
             }
             _ => return None,
@@ -337,14 +342,14 @@ fn opening_comment(text: &str) -> String {
     let lines = text
         .lines()
         .map_while(|line| line.strip_prefix('#').filter(|rest| !rest.starts_with('#')));
-    flowing(&lines.collect::<Vec<_>>().join(" "))
+    single_line(&lines.collect::<Vec<_>>().join(" "))
 }
 
 /// How many folders the paths of all of the rule book's files begin with.
 fn common_folders(program: &Program) -> usize {
-    let book = program.files.iter().filter(|part| part.role == Role::Book);
+    let book = program.files.iter().filter(|file| file.role == Role::Book);
     let folders: Vec<_> = book
-        .filter_map(|part| Path::new(program.sources.name(part.file)).parent())
+        .filter_map(|file| Path::new(program.sources.name(file.file)).parent())
         .collect();
     let mut shared = folders
         .first()
@@ -355,25 +360,25 @@ fn common_folders(program: &Program) -> usize {
         .map_or(0, |root| root.components().count())
 }
 
-fn chapter_path(program: &Program, part: &ParsedFile, root: usize) -> String {
-    let path = Path::new(program.sources.name(part.file)).with_extension("");
+fn chapter_path(program: &Program, file: &ParsedFile, root: usize) -> String {
+    let path = Path::new(program.sources.name(file.file)).with_extension("");
     let word = |component: Component<'_>| component.as_os_str().to_string_lossy().into_owned();
     let stem = path.components().next_back().map(word).unwrap_or_default();
-    match part.role {
+    match file.role {
         Role::Book => path
             .components()
             .skip(root)
             .map(word)
             .collect::<Vec<_>>()
             .join("/"),
-        Role::Standard => format!("{STANDARD}/{stem}"),
+        Role::Standard => format!("{STANDARD_LIBRARY_FOLDER}/{stem}"),
         Role::Amendment(_) => format!("amendments/{stem}"),
         Role::Scenario | Role::Flag => format!("scenario/{stem}"),
     }
 }
 
 /// A key under which `d10` comes after `d9`.
-fn in_counting_order(path: &str) -> Vec<(usize, Vec<u8>)> {
+fn natural_sort_key(path: &str) -> Vec<(usize, Vec<u8>)> {
     let runs = path
         .as_bytes()
         .chunk_by(|first, second| first.is_ascii_digit() && second.is_ascii_digit());

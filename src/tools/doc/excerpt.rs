@@ -8,13 +8,15 @@ use super::catalogue::Manual;
 pub(crate) const FORMULA_STYLE: &str = include_str!("formula.css");
 
 impl Manual<'_> {
-    /// The first definition whose place, as `file:line`, is the wanted one: that place, and the values for a template.
+    /// The first definition whose location, as `file:line`, is the wanted one: that location, and the values for a template.
     pub(crate) fn entry_at(&self, is_wanted: impl Fn(&str) -> bool) -> Option<(String, Value)> {
-        let places = self
+        let locations = self
             .entries
             .iter()
-            .map(|entry| self.program.sources.place(entry.name.span));
-        let (index, place) = places.enumerate().find(|(_, place)| is_wanted(place))?;
-        Some((place, self.entry_value(index, &[].into())))
+            .map(|entry| self.program.sources.location(entry.name.span));
+        let (index, location) = locations
+            .enumerate()
+            .find(|(_, location)| is_wanted(location))?;
+        Some((location, self.entry_value(index, &[].into())))
     }
 }

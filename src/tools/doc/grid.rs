@@ -3,7 +3,7 @@
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::markup::flowing;
+use super::markup::single_line;
 use crate::syntax::ast::{self, AnalysisStep, Item, ItemKind};
 use crate::syntax::{Sources, Span, printable};
 
@@ -15,7 +15,7 @@ pub(super) struct ManualTable {
 
 impl ManualTable {
     pub fn of(item: &Item, sources: &Sources) -> Option<Self> {
-        let written = |span: Span| flowing(sources.slice(span));
+        let written = |span: Span| single_line(sources.slice(span));
         match &item.kind {
             ItemKind::Table(table) => Some(Self {
                 headings: table.headings.iter().map(heading).collect(),
@@ -39,7 +39,7 @@ impl ManualTable {
                             .map(|label| label.text.clone())
                             .unwrap_or_default(),
                         ty.as_ref().map(|ty| written(ty.span)).unwrap_or_default(),
-                        flowing(doc),
+                        single_line(doc),
                     ])
                 };
                 let grid = Self {

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::catalogue::Manual;
-use super::markup::{flowing, identifier, operator};
+use super::catalogue::{Chapter, Manual};
+use super::markup::{identifier, operator, single_line};
 use super::mathml::Typesetter;
 use crate::output::{OutputError, template};
 use crate::syntax::ast::ItemKind;
@@ -14,12 +14,19 @@ use crate::syntax::ast::ItemKind;
 impl Manual<'_> {
     pub(crate) fn html(&self, entries: &[usize]) -> Result<String, OutputError> {
         let shown: BTreeSet<_> = entries.iter().copied().collect();
-        let chapters = entries.chunk_by(|&first, &second| self.entries[first].chapter == self.entries[second].chapter).map(|entries| {
+        let chapters = self.by_chapter(entries).map(|entries| {
             let number = self.entries[entries[0]].chapter;
-            let chapter = &self.chapters[number];
-            let (folder, file) = chapter.path.rsplit_once('/').unwrap_or(("", &chapter.path));
-            let entries: Vec<_> = entries.iter().map(|&index| self.entry_value(index, &shown)).collect();
-            context! { number, folder, file, path => chapter.path.as_str(), summary => chapter.summary.as_str(), entries }
+            let Chapter { path, summary } = &self.chapters[number];
+            let (folder, file) = path.rsplit_once('/').unwrap_or(("", path));
+            let entries = entries.iter().map(|&index| self.entry_value(index, &shown));
+            context! {
+                number,
+                folder,
+                file,
+                path => path.as_str(),
+                summary => summary.as_str(),
+                entries => entries.collect::<Vec<_>>(),
+            }
         });
         let page = context! {
             chapters => chapters.collect::<Vec<_>>(),
@@ -57,7 +64,7 @@ impl Manual<'_> {
             kind => entry.kind,
             name => entry.name.text.as_str(),
             heading => entry.heading.as_str(),
-            doc => flowing(&entry.item.doc),
+            doc => single_line(&entry.item.doc),
             cites => entry.cites,
             line => sources.line(entry.name.span),
             formula => Value::from_safe_string(formula),

@@ -1,7 +1,7 @@
 //! The manual as a Markdown reference: what each thing is, without its formula.
 
 use super::catalogue::{Manual, ManualEntry, ManualMember};
-use super::markup::flowing;
+use super::markup::single_line;
 use crate::syntax::printable;
 
 impl Manual<'_> {
@@ -13,9 +13,7 @@ impl Manual<'_> {
                 code(command)
             ),
         ];
-        for chapter in entries
-            .chunk_by(|&first, &second| self.entries[first].chapter == self.entries[second].chapter)
-        {
+        for chapter in self.by_chapter(entries) {
             let entries = || {
                 chapter
                     .iter()
@@ -135,7 +133,7 @@ fn described(entry: &ManualEntry<'_>) -> String {
         .cites
         .map(|cites| format!(" ({cites})"))
         .unwrap_or_default();
-    prose(format!("{}{cites}", flowing(&entry.item.doc)).trim())
+    prose(format!("{}{cites}", single_line(&entry.item.doc)).trim())
 }
 
 /// Text between more backquotes than it holds itself.

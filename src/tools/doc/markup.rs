@@ -66,7 +66,7 @@ pub(super) fn operator(sign: &str) -> String {
     format!("<mo>{sign}</mo>")
 }
 
-pub(super) fn fenced(open: &str, inside: &str, close: &str) -> String {
+pub(super) fn bracketed(open: &str, inside: &str, close: &str) -> String {
     // Brackets that stretch around one plain line come out too wide in most fonts.
     let is_tall = ["<mfrac>", "<mtable", "<munder>", "<mo>∫"]
         .iter()
@@ -76,7 +76,7 @@ pub(super) fn fenced(open: &str, inside: &str, close: &str) -> String {
     row(&[fence(open), row(inside), fence(close)].concat())
 }
 
-pub(super) fn listed(items: impl Iterator<Item = String>) -> String {
+pub(super) fn comma_separated(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join("<mo>,</mo>")
 }
 
@@ -88,7 +88,7 @@ pub(super) fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
 }
 
 /// Text on one line, with single spaces.
-pub(super) fn flowing(text: &str) -> String {
+pub(super) fn single_line(text: &str) -> String {
     text.split_whitespace()
         .collect::<Vec<_>>()
         .join(" ")

@@ -1,7 +1,8 @@
 //! A rule's formula, typeset from its syntax tree.
 
 use super::markup::{
-    escaped, fenced, flowing, identifier, listed, math, operator, row, spaced, table, upright, word,
+    bracketed, comma_separated, escaped, identifier, math, operator, row, single_line, spaced,
+    table, upright, word,
 };
 use crate::syntax::ast::{
     AnalysisDecl, AnalysisStep, Assignment, BinaryOp, Comparison, Expr, ExprKind, ForClause, Name,
@@ -75,7 +76,7 @@ impl Typesetter<'_> {
             }
             _ => format!(
                 "<div class=\"line\">{}</div>",
-                math(&format!("{lead}{}", self.bare(expr)))
+                math(&format!("{lead}{}", self.without_parentheses(expr)))
             ),
         })
     }
@@ -112,7 +113,7 @@ impl Typesetter<'_> {
             Statement::Note { text, condition } => {
                 let condition = condition
                     .as_ref()
-                    .map(|condition| format!(" if {}:", math(&self.bare(condition))))
+                    .map(|condition| format!(" if {}:", math(&self.without_parentheses(condition))))
                     .unwrap_or_default();
                 format!(
                     "<p class=\"remark\"><b>note</b>{condition} {}</p>",
@@ -121,7 +122,7 @@ impl Typesetter<'_> {
             }
             Statement::Require { condition, message } => format!(
                 "<p class=\"remark\"><b>require</b> {}: {}</p>",
-                math(&self.bare(condition)),
+                math(&self.without_parentheses(condition)),
                 self.words(message)
             ),
         }
@@ -134,14 +135,14 @@ impl Typesetter<'_> {
     fn condition(&self, arm: &WhenArm) -> String {
         arm.condition.as_ref().map_or_else(
             || word("otherwise"),
-            |condition| word("if\u{a0}") + &self.bare(condition),
+            |condition| word("if\u{a0}") + &self.without_parentheses(condition),
         )
     }
 
     /// An expression without its parentheses, where the layout already holds it together.
-    fn bare(&self, expr: &Expr) -> String {
+    fn without_parentheses(&self, expr: &Expr) -> String {
         match &expr.kind {
-            ExprKind::Group(inner) => self.bare(inner),
+            ExprKind::Group(inner) => self.without_parentheses(inner),
             _ => self.expr(expr),
         }
     }
@@ -155,10 +156,10 @@ impl Typesetter<'_> {
         let condition = clause
             .condition
             .as_ref()
-            .map(|condition| spaced("if") + &self.bare(condition));
+            .map(|condition| spaced("if") + &self.without_parentheses(condition));
         identifier(&clause.name.text)
             + &operator("∈")
-            + &self.bare(&clause.list)
+            + &self.without_parentheses(&clause.list)
             + &condition.unwrap_or_default()
     }
 
@@ -170,9 +171,9 @@ impl Typesetter<'_> {
             ExprKind::Text(parts) if matches!(parts[..], [TextPart::Literal(_)]) => {
                 word(self.0.slice(expr.span))
             }
-            ExprKind::Text(_) => word(&flowing(self.0.slice(expr.span))),
+            ExprKind::Text(_) => word(&single_line(self.0.slice(expr.span))),
             ExprKind::Name(name) => identifier(name),
-            ExprKind::Group(inner) => fenced("(", &self.expr(inner), ")"),
+            ExprKind::Group(inner) => bracketed("(", &self.expr(inner), ")"),
             ExprKind::Unary(UnaryOp::Not, operand) => word("not\u{a0}") + &self.expr(operand),
             ExprKind::Unary(sign, operand) => {
                 operator(if *sign == UnaryOp::Minus { "−" } else { "+" }) + &self.expr(operand)
@@ -190,48 +191,53 @@ impl Typesetter<'_> {
             }
             ExprKind::Call(name, arguments) => self.call(&name.text, arguments),
             ExprKind::Function(params, body) => [
-                listed(params.iter().map(|param| identifier(&param.text))),
+                comma_separated(params.iter().map(|param| identifier(&param.text))),
                 operator("↦"),
                 self.expr(body),
             ]
             .concat(),
             ExprKind::NamedArgument(name, value) => {
-                identifier(&name.text) + &operator("=") + &self.bare(value)
+                identifier(&name.text) + &operator("=") + &self.without_parentheses(value)
             }
             ExprKind::Comprehension(item, clauses) => {
                 let clauses = clauses
                     .iter()
                     .map(|clause| spaced("for") + &self.for_clause(clause));
-                fenced("[", &(self.bare(item) + &clauses.collect::<String>()), "]")
+                bracketed(
+                    "[",
+                    &(self.without_parentheses(item) + &clauses.collect::<String>()),
+                    "]",
+                )
             }
-            ExprKind::List(items) => {
-                fenced("[", &listed(items.iter().map(|item| self.bare(item))), "]")
-            }
+            ExprKind::List(items) => bracketed(
+                "[",
+                &comma_separated(items.iter().map(|item| self.without_parentheses(item))),
+                "]",
+            ),
             ExprKind::Record(name, fields) => {
                 upright(&name.text)
-                    + &fenced(
+                    + &bracketed(
                         "{",
-                        &listed(fields.iter().map(|field| self.assignment(field))),
+                        &comma_separated(fields.iter().map(|field| self.assignment(field))),
                         "}",
                     )
             }
             ExprKind::Block(steps, result) if steps.is_empty() => self.expr(result),
-            ExprKind::Block(steps, result) => fenced(
+            ExprKind::Block(steps, result) => bracketed(
                 "{",
                 &table(
                     steps
                         .iter()
                         .map(|step| vec![self.inner_step(step)])
-                        .chain([vec![self.bare(result)]]),
+                        .chain([vec![self.without_parentheses(result)]]),
                 ),
                 "}",
             ),
             ExprKind::When(arms) => {
                 operator("{")
-                    + &table(
-                        arms.iter()
-                            .map(|arm| vec![self.bare(&arm.result), self.condition(arm)]),
-                    )
+                    + &table(arms.iter().map(|arm| {
+                        vec![self.without_parentheses(&arm.result), self.condition(arm)]
+                    }))
             }
             ExprKind::Refuse(message) => word("refuse\u{a0}") + &self.expr(message),
         }
@@ -242,7 +248,7 @@ impl Typesetter<'_> {
             Statement::Bind(binding) => [
                 identifier(&binding.name.text),
                 operator("="),
-                self.bare(&binding.value),
+                self.without_parentheses(&binding.value),
             ]
             .concat(),
             Statement::Note { text, condition } => [
@@ -250,11 +256,13 @@ impl Typesetter<'_> {
                 self.expr(text),
                 condition
                     .as_ref()
-                    .map(|condition| spaced("if") + &self.bare(condition))
+                    .map(|condition| spaced("if") + &self.without_parentheses(condition))
                     .unwrap_or_default(),
             ]
             .concat(),
-            Statement::Require { condition, .. } => word("require\u{a0}") + &self.bare(condition),
+            Statement::Require { condition, .. } => {
+                word("require\u{a0}") + &self.without_parentheses(condition)
+            }
         }
     }
 
@@ -262,7 +270,7 @@ impl Typesetter<'_> {
         [
             identifier(&field.name.text),
             operator("="),
-            self.bare(&field.value),
+            self.without_parentheses(&field.value),
         ]
         .concat()
     }
@@ -300,18 +308,27 @@ impl Typesetter<'_> {
     fn binary(&self, op: BinaryOp, left: &Expr, right: &Expr) -> String {
         let between = match op {
             BinaryOp::Divide => {
-                return format!("<mfrac>{}{}</mfrac>", self.bare(left), self.bare(right));
+                return format!(
+                    "<mfrac>{}{}</mfrac>",
+                    self.without_parentheses(left),
+                    self.without_parentheses(right)
+                );
             }
             BinaryOp::Power => {
                 // Whatever is typeset with a unit, a power or an operator of its own needs parentheses as a base.
-                let is_compound = matches!(&left.kind, ExprKind::Number(_, Some(_)))
-                    || matches!(&left.kind, ExprKind::Call(name, _) if OPEN_FORMS.contains(&name.text.as_str()));
+                let is_compound = match &left.kind {
+                    ExprKind::Number(_, unit) => {
+                        unit.is_some() || self.0.slice(left.span).contains(['e', 'E'])
+                    }
+                    ExprKind::Call(name, _) => OPEN_FORMS.contains(&name.text.as_str()),
+                    _ => false,
+                };
                 let base = if is_compound {
-                    fenced("(", &self.expr(left), ")")
+                    bracketed("(", &self.expr(left), ")")
                 } else {
                     self.expr(left)
                 };
-                return format!("<msup>{base}{}</msup>", self.bare(right));
+                return format!("<msup>{base}{}</msup>", self.without_parentheses(right));
             }
             BinaryOp::Add => operator("+"),
             BinaryOp::Subtract => operator("−"),
@@ -330,16 +347,16 @@ impl Typesetter<'_> {
     }
 
     fn call(&self, name: &str, arguments: &[Expr]) -> String {
-        let enclosed = |argument| fenced("(", &self.bare(argument), ")");
+        let enclosed = |argument| bracketed("(", &self.without_parentheses(argument), ")");
         let function = arguments.last().and_then(|last| match &last.kind {
             ExprKind::Function(params, body) => Some((identifier(&params.first()?.text), &**body)),
             _ => None,
         });
         match (name, arguments, function) {
-            ("sqrt", [x], _) => format!("<msqrt>{}</msqrt>", self.bare(x)),
-            ("abs", [x], _) => fenced("|", &self.bare(x), "|"),
-            ("floor", [x], _) => fenced("⌊", &self.bare(x), "⌋"),
-            ("ceil", [x], _) => fenced("⌈", &self.bare(x), "⌉"),
+            ("sqrt", [x], _) => format!("<msqrt>{}</msqrt>", self.without_parentheses(x)),
+            ("abs", [x], _) => bracketed("|", &self.without_parentheses(x), "|"),
+            ("floor", [x], _) => bracketed("⌊", &self.without_parentheses(x), "⌋"),
+            ("ceil", [x], _) => bracketed("⌈", &self.without_parentheses(x), "⌉"),
             ("db", [x], _) => format!(
                 "<mn>10</mn><mspace width=\"0.2em\"/>{}{}",
                 upright("log"),
@@ -363,8 +380,8 @@ impl Typesetter<'_> {
                 };
                 format!(
                     "<msubsup><mo>∫</mo>{}{}</msubsup>{integrand}<mspace width=\"0.2em\"/>{}{variable}",
-                    self.bare(low),
-                    self.bare(high),
+                    self.without_parentheses(low),
+                    self.without_parentheses(high),
                     upright("d")
                 )
             }
@@ -381,15 +398,19 @@ impl Typesetter<'_> {
                 };
                 format!(
                     "<munder>{sign}<mrow>{variable}<mo>∈</mo>{}</mrow></munder>{}",
-                    self.bare(items),
-                    fenced("[", &self.bare(body), "]")
+                    self.without_parentheses(items),
+                    bracketed("[", &self.without_parentheses(body), "]")
                 )
             }
             _ => {
                 identifier(name)
-                    + &fenced(
+                    + &bracketed(
                         "(",
-                        &listed(arguments.iter().map(|argument| self.bare(argument))),
+                        &comma_separated(
+                            arguments
+                                .iter()
+                                .map(|argument| self.without_parentheses(argument)),
+                        ),
                         ")",
                     )
             }
@@ -398,7 +419,16 @@ impl Typesetter<'_> {
 }
 
 /// The calls whose typeset form is not closed by a bracket on both sides.
-const OPEN_FORMS: [&str; 6] = ["db", "linear", "integrate", "sum", "max", "min"];
+const OPEN_FORMS: [&str; 8] = [
+    "db",
+    "linear",
+    "integrate",
+    "sum",
+    "max",
+    "min",
+    "largest",
+    "smallest",
+];
 
 fn is_sum(expr: &Expr) -> bool {
     matches!(

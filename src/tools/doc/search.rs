@@ -14,6 +14,7 @@ impl Manual<'_> {
         let topic = canonical(topic.trim());
         let lower = topic.to_lowercase();
         let folder = format!("/{}/", lower.trim_end_matches(".rtc").trim_matches('/'));
+        // The first test that finds any entry decides.
         let tests: [&dyn Fn(&ManualEntry<'_>) -> bool; 6] = [
             &|entry| entry.name.text == topic,
             &|entry| entry.name.text.to_lowercase() == lower,
@@ -42,12 +43,19 @@ impl Manual<'_> {
                 .filter(|&index| test(&self.entries[index]))
                 .collect::<Vec<_>>()
         };
-        tests.into_iter().map(found).find(|found| !found.is_empty()).ok_or_else(|| {
-            let names = self.entries.iter().map(|entry| entry.name.text.as_str());
-            let hint = advise(&topic, names).unwrap_or_else(|| "give a name, or the number of a table such as B-2; `rtcdsl doc` lists the files".to_owned());
-            let error = Diagnostic::error(format!("the rule book has nothing on `{topic}`"));
-advice::with_amendment(error.hint(hint), advice::amendment_defining(&topic))
-        })
+        let mut results = tests.into_iter().map(found);
+        results
+            .find(|found| !found.is_empty())
+            .ok_or_else(|| self.unknown_topic(&topic))
+    }
+
+    fn unknown_topic(&self, topic: &str) -> Diagnostic {
+        const USAGE: &str =
+            "give a name, or the number of a table such as B-2; `rtcdsl doc` lists the files";
+        let names = self.entries.iter().map(|entry| entry.name.text.as_str());
+        let hint = advise(topic, names).unwrap_or_else(|| USAGE.to_owned());
+        let error = Diagnostic::error(format!("the rule book has nothing on `{topic}`"));
+        advice::with_amendment(error.hint(hint), advice::amendment_defining(topic))
     }
 }
 
@@ -65,7 +73,7 @@ fn is_cited(topic: &str, citation: &str) -> bool {
         return false;
     };
     let is_number = number.contains(|letter: char| letter.is_ascii_digit()) || !kinds.is_empty();
-    // `eq` begins `equations`, and `appendix` shares all but its end with `appendices`.
+    // Words are matched by a prefix of up to six letters, so that `eq` finds `equations`, and `appendix` finds `appendices`.
     let has_kind = |kind: &String| {
         citation
             .iter()

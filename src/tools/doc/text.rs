@@ -2,7 +2,7 @@
 
 use super::catalogue::{Manual, ManualEntry, ManualMember};
 use super::grid::ManualTable;
-use super::markup::flowing;
+use super::markup::single_line;
 use crate::output::terminal::wrapped;
 use crate::syntax::ast::ItemKind;
 use crate::syntax::printable;
@@ -45,7 +45,7 @@ impl Manual<'_> {
         let sources = &self.program.sources;
         let mut lines = vec![printable(&entry.heading).into_owned()];
         if !entry.item.doc.is_empty() {
-            lines.push(wrapped("  ", &flowing(&entry.item.doc)));
+            lines.push(wrapped("  ", &single_line(&entry.item.doc)));
         }
         let written = match &entry.item.kind {
             ItemKind::Declaration(_) => Some(entry.item.span),

@@ -9,18 +9,20 @@ use plotters::prelude::{
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::legend::{Area, Drawn, INK, LINE_HEIGHT, Legend, PX, SHADE, lettering, lines};
+use super::legend::{
+    Area, BAND_COLOUR, DrawResult, LINE_HEIGHT, Legend, PX, TEXT_COLOUR, lines, text_style,
+};
 use super::scale::Scale;
-use super::trace::strokes;
+use super::strokes::strokes;
 use super::{Chart, Curve, Figure};
 
 // Sizes are in pixels.
 const WIDTH: i32 = 640;
 /// The frame with its tick labels and captions.
-const BODY: i32 = 330;
-const LEFT: i32 = 70;
-const RIGHT: i32 = 24;
-const UNDER: i32 = 46;
+const BODY_HEIGHT: i32 = 330;
+const LEFT_MARGIN: i32 = 70;
+const RIGHT_MARGIN: i32 = 24;
+const BOTTOM_MARGIN: i32 = 46;
 const PAD: i32 = 12;
 const TITLE_LETTERS: usize = 64;
 const CAPTION_LETTERS: usize = 80;
@@ -38,7 +40,7 @@ impl Figure {
         let title = lines(&self.title, TITLE_LETTERS * columns);
         let panels: Vec<ChartPanel<'_>> = self.charts.iter().map(ChartPanel::new).collect();
         let mut height = height_of(&title) + if title.is_empty() { 0 } else { PAD };
-        let mut places = Vec::new();
+        let mut origins = Vec::new();
         for row in panels.chunks(columns) {
             let title_height = row
                 .iter()
@@ -50,28 +52,28 @@ impl Figure {
                 .map(|panel| panel.legend.height())
                 .max()
                 .unwrap_or(0);
-            places.extend(
+            origins.extend(
                 (0..)
                     .zip(row)
                     .map(|(column, _)| (column * WIDTH, height + PAD + title_height)),
             );
-            height += title_height + BODY + legend_height + 2 * PAD;
+            height += title_height + BODY_HEIGHT + legend_height + 2 * PAD;
         }
 
         let mut drawing = String::new();
         let size = ((width * PX).unsigned_abs(), (height * PX).unsigned_abs());
         let draw = |area: Area<'_>| {
             area.fill(&WHITE)?;
-            draw_title(&area, &title, (16, FontStyle::Bold), (LEFT, PAD))?;
-            for (panel, place) in panels.iter().zip(places) {
-                panel.draw(&area, place)?;
+            draw_title(&area, &title, (16, FontStyle::Bold), (LEFT_MARGIN, PAD))?;
+            for (panel, origin) in panels.iter().zip(origins) {
+                panel.draw(&area, origin)?;
             }
             area.present()
         };
         draw(SVGBackend::with_string(&mut drawing, size).into_drawing_area())
             .map_err(io::Error::other)?;
 
-        // The backend's own first line knows nothing of the scale, nor of readers who cannot see.
+        // The backend's own `<svg>` tag is replaced, to scale the drawing by `PX` and to give screen readers a title.
         let content = drawing.split_once('\n').map_or("", |(_, content)| content);
         Ok(format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -108,11 +110,11 @@ fn draw_title(
     lines: &[String],
     (size, weight): (i32, FontStyle),
     (left, top): (i32, i32),
-) -> Drawn {
-    let mut style = lettering(size).pos(Pos::new(HPos::Left, VPos::Top));
+) -> DrawResult {
+    let mut style = text_style(size).pos(Pos::new(HPos::Left, VPos::Top));
     style.font = style.font.style(weight);
-    for (place, line) in (0..).zip(lines) {
-        area.draw_text(line, &style, (left * PX, (top + place * LINE_HEIGHT) * PX))?;
+    for (index, line) in (0..).zip(lines) {
+        area.draw_text(line, &style, (left * PX, (top + index * LINE_HEIGHT) * PX))?;
     }
     Ok(())
 }
@@ -129,7 +131,7 @@ impl<'a> ChartPanel<'a> {
         Self {
             chart,
             title: lines(&chart.title, CAPTION_LETTERS),
-            legend: Legend::new(chart, WIDTH - LEFT),
+            legend: Legend::new(chart, WIDTH - LEFT_MARGIN),
         }
     }
 
@@ -163,24 +165,25 @@ impl<'a> ChartPanel<'a> {
         )
     }
 
-    /// Draws the chart with the corner of its body at so many pixels.
-    fn draw(&self, area: &Area<'_>, (left, top): (i32, i32)) -> Drawn {
+    /// Draws the chart with the top left corner of its body at this position, in pixels.
+    fn draw(&self, area: &Area<'_>, (left, top): (i32, i32)) -> DrawResult {
         draw_title(
             area,
             &self.title,
             (14, FontStyle::Normal),
-            (left + LEFT, top - height_of(&self.title)),
+            (left + LEFT_MARGIN, top - height_of(&self.title)),
         )?;
-        self.legend.draw(area, left + LEFT, top + BODY + 8)?;
+        self.legend
+            .draw(area, left + LEFT_MARGIN, top + BODY_HEIGHT + 8)?;
         let body = area
             .clone()
-            .shrink((left * PX, top * PX), (WIDTH * PX, BODY * PX));
+            .shrink((left * PX, top * PX), (WIDTH * PX, BODY_HEIGHT * PX));
         let (x, y) = self.scales();
         let mut chart = ChartBuilder::on(&body)
             .margin_top(8 * PX)
-            .margin_right(RIGHT * PX)
-            .x_label_area_size(UNDER * PX)
-            .y_label_area_size(LEFT * PX)
+            .margin_right(RIGHT_MARGIN * PX)
+            .x_label_area_size(BOTTOM_MARGIN * PX)
+            .y_label_area_size(LEFT_MARGIN * PX)
             .build_cartesian_2d(x.clone(), y.clone())?;
         if let Some(band) = &self.chart.band {
             let corners = [
@@ -189,24 +192,27 @@ impl<'a> ChartPanel<'a> {
             ];
             chart
                 .plotting_area()
-                .draw(&Rectangle::new(corners, SHADE.filled()))?;
+                .draw(&Rectangle::new(corners, BAND_COLOUR.filled()))?;
         }
         let thin = PX.unsigned_abs();
         chart
             .configure_mesh()
             .max_light_lines(0)
             .bold_line_style(GRID.stroke_width(thin * 3 / 4))
-            .axis_style(INK.stroke_width(thin))
+            .axis_style(TEXT_COLOUR.stroke_width(thin))
             .set_all_tick_mark_size(4 * PX)
-            .label_style(lettering(12))
-            .axis_desc_style(lettering(13))
+            .label_style(text_style(12))
+            .axis_desc_style(text_style(13))
             .x_label_formatter(&|position| x.label(*position))
             .y_label_formatter(&|position| y.label(*position))
             .x_desc(lines(&x.caption, 80).join(" "))
             .draw()?;
-        let caption = lettering(13).transform(plotters::style::FontTransform::Rotate270);
-        for (place, line) in (0..).zip(lines(&y.caption, 44).iter().take(2)) {
-            let middle = ((8 + 14 * place) * PX, (BODY - UNDER) * PX / 2);
+        let caption = text_style(13).transform(plotters::style::FontTransform::Rotate270);
+        for (index, line) in (0..).zip(lines(&y.caption, 44).iter().take(2)) {
+            let middle = (
+                (8 + 14 * index) * PX,
+                (BODY_HEIGHT - BOTTOM_MARGIN) * PX / 2,
+            );
             body.draw_text(
                 line,
                 &caption.pos(Pos::new(HPos::Center, VPos::Top)),
@@ -222,7 +228,7 @@ impl<'a> ChartPanel<'a> {
         {
             frame.draw(&PathElement::new(
                 [(x.low, level), (x.high, level)],
-                INK.stroke_width(thin),
+                TEXT_COLOUR.stroke_width(thin),
             ))?;
         }
         self.chart
@@ -232,9 +238,9 @@ impl<'a> ChartPanel<'a> {
     }
 }
 
-fn draw_curve(frame: &PlotFrame<'_>, curve: &Curve, x: &Scale, y: &Scale) -> Drawn {
+fn draw_curve(frame: &PlotFrame<'_>, curve: &Curve, x: &Scale, y: &Scale) -> DrawResult {
     let pen = curve.pen();
-    let dot = |place| frame.draw(&Circle::new(place, 3 * PX, pen.filled()));
+    let dot = |centre| frame.draw(&Circle::new(centre, 3 * PX, pen.filled()));
     for stroke in strokes(&curve.points, x, y) {
         if let [lone] = stroke[..] {
             dot(lone)?;
@@ -244,23 +250,23 @@ fn draw_curve(frame: &PlotFrame<'_>, curve: &Curve, x: &Scale, y: &Scale) -> Dra
             frame.draw(&PathElement::new(stroke, pen))?;
         }
     }
-    let place = |(across, up): (f64, f64)| (x.position(across), y.position(up));
+    let to_position = |(x_value, y_value): (f64, f64)| (x.position(x_value), y.position(y_value));
     if curve.points.len() <= FEW_POINTS {
         let points = curve
             .points
             .iter()
-            .filter_map(|(across, up)| Some(place((*across, (*up)?))));
+            .filter_map(|(x_value, y_value)| Some(to_position((*x_value, (*y_value)?))));
         points
-            .filter(|(across, up)| x.holds(*across) && y.holds(*up))
+            .filter(|(x_value, y_value)| x.holds(*x_value) && y.holds(*y_value))
             .try_for_each(dot)?;
     }
-    for (across, up) in curve.stems.iter().copied().map(place) {
-        if x.holds(across) && up > y.low {
+    for (x_value, y_value) in curve.stems.iter().copied().map(to_position) {
+        if x.holds(x_value) && y_value > y.low {
             frame.draw(&PathElement::new(
-                [(across, y.low), (across, up.min(y.high))],
+                [(x_value, y.low), (x_value, y_value.min(y.high))],
                 pen,
             ))?;
-            dot((across, up.min(y.high)))?;
+            dot((x_value, y_value.min(y.high)))?;
         }
     }
     Ok(())

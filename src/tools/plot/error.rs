@@ -28,7 +28,7 @@ pub(crate) enum SweepError {
     #[error("no field is swept, so there is no curve to draw")]
     NothingSwept(RowKind),
     #[error("no row has a number under `{0}`")]
-    NoFigures(String),
+    NoValues(String),
     #[error("there is too much to draw: a plot takes {} rows", grouped(MAX_POINTS as u64))]
     TooManyRows,
     #[error("the curves fill {0} charts, and a figure holds {MAX_CHARTS}")]
@@ -58,7 +58,7 @@ impl SweepError {
                 RowKind::Analysis => "name a column of numbers with `--x`, or sweep any input with `--vary`",
             }
             .to_owned(),
-            Self::NoFigures(_) => "`rtcdsl eval` shows the status of each row".to_owned(),
+            Self::NoValues(_) => "`rtcdsl eval` shows the status of each row".to_owned(),
             Self::TooManyCharts(_) => "choose some with `--case` or `--only`, as in `--only 'c_i=30 dB'`".to_owned(),
             Self::TooManyRows => {
                 "choose some with `--case` or `--only`, or take larger steps".to_owned()

@@ -22,13 +22,13 @@ pub(super) fn find_column<'a>(study: &'a Study, word: &str) -> Result<&'a Column
 /// Cells that a row must have. Where a column is named more than once, any of its cells will do.
 #[derive(Debug, Default)]
 pub(crate) struct Filter {
-    columns: Vec<(Column, Vec<Wanted>)>,
+    columns: Vec<(Column, Vec<WantedCell>)>,
     /// Such as `B1 into A1`.
     pairs: Vec<String>,
 }
 
 #[derive(Debug)]
-struct Wanted {
+struct WantedCell {
     text: String,
     number: Option<f64>,
 }
@@ -55,7 +55,7 @@ impl Filter {
             })?),
             None => cell.parse().ok(),
         };
-        let wanted = Wanted {
+        let wanted = WantedCell {
             text: cell.to_owned(),
             number,
         };
@@ -66,7 +66,7 @@ impl Filter {
         Ok(())
     }
 
-    /// The worst row that passes and has one interferer, after its number. An aggregate stands for its worst part.
+    /// The worst row that matches and has one interferer, with its number. For an aggregate, it gives the worst single entry.
     pub(crate) fn worst_pair(
         &self,
         rows: &mut RowStream<'_>,
@@ -84,8 +84,8 @@ impl Filter {
         else {
             return Ok(Some((worst.number, worst.row)));
         };
-        let part = worst_row(rows, |row| !is_aggregate(row) && row.case.ends_with(victim))?;
-        Ok(part.map(|part| (part.number, part.row)))
+        let entry = worst_row(rows, |row| !is_aggregate(row) && row.case.ends_with(victim))?;
+        Ok(entry.map(|entry| (entry.number, entry.row)))
     }
 
     pub(super) fn admits(&self, row: &Row<'_>) -> bool {

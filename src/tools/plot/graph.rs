@@ -1,4 +1,4 @@
-//! Expressions worked out along the range of one variable, to be drawn.
+//! Expressions evaluated over the range of one variable, to be drawn.
 
 use std::path::PathBuf;
 
@@ -18,36 +18,36 @@ const OVER_HINT: &str = "write it like this: --over 'f = 0 MHz to 5 MHz'";
 
 /// Expressions of one variable.
 #[derive(Debug)]
-pub struct Graph {
+pub struct ExpressionGraph {
     pub variable: String,
     pub unit: String,
-    pub traces: Vec<Trace>,
+    pub curves: Vec<ExpressionCurve>,
     pub warnings: Diagnostics,
     pub paths_read: Vec<PathBuf>,
 }
 
-/// One expression, without a figure wherever it refuses or gives `none`.
+/// One expression, with a gap wherever it fails or gives `none`.
 #[derive(Debug)]
-pub struct Trace {
+pub struct ExpressionCurve {
     pub expression: String,
     pub unit: String,
     pub points: Vec<(f64, Option<f64>)>,
 }
 
-impl Graph {
-    /// Works the expressions out `over` a text such as `f = 0 MHz to 5 MHz`, in even steps or `by_ratio`.
+impl ExpressionGraph {
+    /// Evaluates the expressions `over` a text such as `f = 0 MHz to 5 MHz`, in even steps or `by_ratio`.
     pub fn trace(
         inputs: &Inputs,
         expressions: &[String],
         over: &str,
         by_ratio: bool,
     ) -> Result<Self, Diagnostics> {
-        let mut draft = ParsedProgram::gather(inputs)?;
-        let (variable, shown) = match parse(&mut draft, expressions, over) {
+        let mut parsed = ParsedProgram::gather(inputs)?;
+        let (variable, shown) = match parse(&mut parsed, expressions, over) {
             Ok(parsed) => parsed,
-            Err(error) => return Err(Diagnostics::new(draft.sources.into(), vec![error])),
+            Err(error) => return Err(Diagnostics::new(parsed.sources.into(), vec![error])),
         };
-        let mut program = draft.check(Options {
+        let mut program = parsed.check(Options {
             queries: &shown,
             variable: Some(&variable),
             ..Options::default()
@@ -58,24 +58,22 @@ impl Graph {
         let mut machine = Machine::new(&program.typed, &state);
         let (range, queries) = (&program.typed.queries[0], &program.typed.queries[1..]);
         let unit = unit_of(&program, range, range.ty.item(), shown[0].value.span)?;
-        let places = places(&mut machine, range, &shown[0].value, by_ratio)
+        let x_values = x_values(&mut machine, range, &shown[0].value, by_ratio)
             .map_err(|errors| program.report(errors))?;
-        let mut traces = Vec::new();
+        let mut curves = Vec::new();
         for (query, Shown { value, .. }) in queries.iter().zip(&shown[1..]) {
             let own_unit = unit_of(&program, query, query.ty.present(), value.span)?;
             let mut first_failure = None;
-            let points = places.iter().map(|&place| {
+            let points = x_values.iter().map(|&x| {
                 machine.begin_row();
                 machine.trim_cache();
-                let outcome = machine.run_with(&query.body, &[Value::number(place)]);
-                let figure =
-                    outcome.map_err(|failure| _ = first_failure.get_or_insert((place, failure)));
+                let outcome = machine.run_with(&query.body, &[Value::number(x)]);
+                let y = outcome.map_err(|failure| _ = first_failure.get_or_insert((x, failure)));
                 (
-                    written(unit.as_ref(), place),
-                    figure
-                        .ok()
+                    written(unit.as_ref(), x),
+                    y.ok()
                         .and_then(Value::to_number)
-                        .map(|figure| written(own_unit.as_ref(), figure)),
+                        .map(|value| written(own_unit.as_ref(), value)),
                 )
             });
             let points: Vec<_> = points.collect();
@@ -84,15 +82,15 @@ impl Graph {
                 Some((_, failure)) if is_blank => {
                     return Err(program.report(failure.diagnostics(&program.typed)));
                 }
-                Some((place, failure)) => {
-                    let place = Printer::new(&program.typed, machine.heap()).digits(6).show(
-                        Value::number(place),
+                Some((x, failure)) => {
+                    let x = Printer::new(&program.typed, machine.heap()).digits(6).show(
+                        Value::number(x),
                         range.ty.item(),
                         range.unit.as_ref(),
                     );
                     let cause = failure.summary(&program.typed, &program.sources);
                     let message = format!(
-                        "the curve has gaps, the first at {} = {place}: {cause}",
+                        "the curve has gaps, the first at {} = {x}: {cause}",
                         variable.text
                     );
                     warnings.push(Diagnostic::warning(message).at(value.span, "this curve"));
@@ -105,7 +103,7 @@ impl Graph {
                 }
                 None => {}
             }
-            traces.push(Trace {
+            curves.push(ExpressionCurve {
                 expression: program.sources.slice(value.span).to_owned(),
                 unit: name_of(own_unit.as_ref()),
                 points,
@@ -114,7 +112,7 @@ impl Graph {
         Ok(Self {
             variable: variable.text,
             unit: name_of(unit.as_ref()),
-            traces,
+            curves,
             warnings: program.report(warnings),
             paths_read: program.paths_read.clone(),
         })
@@ -123,11 +121,11 @@ impl Graph {
 
 /// The variable, and the queries: the list of its values or of its two ends, then each expression.
 fn parse(
-    draft: &mut ParsedProgram,
+    parsed: &mut ParsedProgram,
     expressions: &[String],
     over: &str,
 ) -> Result<(Name, Vec<Shown>), Diagnostic> {
-    let mut read = |flag: &str, text: &str| parse_shown(draft.sources.add(flag, text), text);
+    let mut read = |flag: &str, text: &str| parse_shown(parsed.sources.add(flag, text), text);
     let malformed =
         || Diagnostic::error(format!("`{over}` is not a variable and its range")).hint(OVER_HINT);
     let (name, range) = over.split_once('=').ok_or_else(malformed)?;
@@ -160,44 +158,45 @@ fn parse(
 }
 
 /// The values of the variable, ascending.
-fn places(
+fn x_values(
     machine: &mut Machine<'_>,
     range: &Query,
     written: &Expr,
     by_ratio: bool,
 ) -> Result<Vec<f64>, Vec<Diagnostic>> {
-    let refusal = |message: &str| vec![Diagnostic::error(message).at(written.span, "this range")];
+    let range_error =
+        |message: &str| vec![Diagnostic::error(message).at(written.span, "this range")];
     let list = machine
         .run(&range.body)
         .map_err(|failure| failure.diagnostics(machine.program()))?;
     let items = machine.heap().each(list);
     if items.len() > MAX_POINTS {
-        return Err(refusal(
+        return Err(range_error(
             "the range has more than 100,000 points, which is the limit of a curve",
         ));
     }
-    let mut places: Vec<f64> = items.filter_map(Value::to_number).collect();
-    places.sort_by(f64::total_cmp);
-    let (low, high) = match places[..] {
+    let mut x_values: Vec<f64> = items.filter_map(Value::to_number).collect();
+    x_values.sort_by(f64::total_cmp);
+    let (low, high) = match x_values[..] {
         [low, .., high] if low < high => (low, high),
-        _ => return Err(refusal("the range needs two different ends")),
+        _ => return Err(range_error("the range needs two different ends")),
     };
     if by_ratio && low <= 0.0 {
-        return Err(refusal("a logarithmic axis must begin above zero"));
+        return Err(range_error("a logarithmic axis must begin above zero"));
     }
     if matches!(written.kind, ExprKind::Range(..)) {
-        return Ok(places);
+        return Ok(x_values);
     }
-    let place = |step| {
+    let x_at = |step| {
         let part = f64::from(step) / f64::from(STEPS);
-        let place = if by_ratio {
+        let x = if by_ratio {
             low.powf(1.0 - part) * high.powf(part)
         } else {
             low * (1.0 - part) + high * part
         };
-        place.clamp(low, high)
+        x.clamp(low, high)
     };
-    Ok((0..=STEPS).map(place).collect())
+    Ok((0..=STEPS).map(x_at).collect())
 }
 
 /// The unit that a query asks for, or else that of its type; none for a plain number.

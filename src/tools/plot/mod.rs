@@ -10,19 +10,20 @@ mod rules;
 mod scale;
 mod series;
 mod spectra;
+mod strokes;
 mod sweep;
-mod trace;
 
-pub(crate) use self::charts::Overlap;
+pub(crate) use self::charts::OtherInputs;
 pub(crate) use self::error::SweepError;
 pub(crate) use self::filter::Filter;
-pub(crate) use self::graph::Graph;
+pub(crate) use self::graph::ExpressionGraph;
 pub(crate) use self::rules::rule_charts;
+pub(crate) use self::scale::round_step;
 pub(crate) use self::spectra::{carrier_chart, pair_chart};
 pub(crate) use self::sweep::Sweep;
 use crate::study::Column;
 
-/// A point of a curve. Without a second figure it is a gap.
+/// A point of a curve. Without a y value it is a gap.
 pub(crate) type Point = (f64, Option<f64>);
 
 /// One or more charts under a title.
@@ -41,7 +42,7 @@ pub(crate) struct Chart {
     pub(crate) curves: Vec<Curve>,
     /// A level to mark, such as a margin of zero.
     pub(crate) level: Option<f64>,
-    /// A stretch of the horizontal axis to shade.
+    /// An interval of the horizontal axis to shade.
     pub(crate) band: Option<Band>,
 }
 
@@ -49,7 +50,7 @@ pub(crate) struct Chart {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Axis {
     pub(crate) name: String,
-    /// Figures in `Hz` are shown in whichever multiple suits them.
+    /// Values in `Hz` are shown in whichever multiple suits them.
     pub(crate) unit: String,
     pub(crate) is_logarithmic: bool,
     /// The ends, where they do not follow from the curves.
@@ -60,11 +61,11 @@ pub(crate) struct Axis {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Curve {
     pub(crate) label: String,
-    /// By ascending first figure.
+    /// In ascending order of x.
     pub(crate) points: Vec<Point>,
     /// Discrete lines, drawn up from the axis.
     pub(crate) stems: Vec<(f64, f64)>,
-    /// Its place in the palette.
+    /// Its index in the palette.
     pub(crate) colour: usize,
     pub(crate) is_dashed: bool,
 }
@@ -92,14 +93,14 @@ impl Axis {
 }
 
 impl Curve {
-    /// The curve at a place in its chart: the colours come round again with dashes.
-    pub(crate) fn new(place: usize, label: String, points: Vec<Point>) -> Self {
+    /// The curve with this index in its chart. Once the palette is used up, the colours repeat with dashes.
+    pub(crate) fn new(index: usize, label: String, points: Vec<Point>) -> Self {
         Self {
             label,
             points,
             stems: Vec::new(),
-            colour: place,
-            is_dashed: (place / legend::PALETTE.len()) % 2 == 1,
+            colour: index,
+            is_dashed: (index / legend::PALETTE.len()) % 2 == 1,
         }
     }
 }

@@ -1,28 +1,28 @@
 //! Charts of expressions against one variable.
 
-use super::Graph;
+use super::ExpressionGraph;
 use super::{Axis, Chart, Curve};
 
 /// A chart for each unit that the expressions have.
-pub(crate) fn rule_charts(graph: &Graph) -> Vec<Chart> {
+pub(crate) fn rule_charts(graph: &ExpressionGraph) -> Vec<Chart> {
     let mut charts: Vec<Chart> = Vec::new();
-    for trace in &graph.traces {
-        let place = charts
+    for curve in &graph.curves {
+        let index = charts
             .iter()
-            .position(|chart| chart.y.unit == trace.unit)
+            .position(|chart| chart.y.unit == curve.unit)
             .unwrap_or_else(|| {
                 charts.push(Chart {
                     x: Axis::new(&graph.variable, &graph.unit),
-                    y: Axis::new("value", &trace.unit),
+                    y: Axis::new("value", &curve.unit),
                     ..Chart::default()
                 });
                 charts.len() - 1
             });
-        let curves = &mut charts[place].curves;
+        let curves = &mut charts[index].curves;
         curves.push(Curve::new(
             curves.len(),
-            trace.expression.clone(),
-            trace.points.clone(),
+            curve.expression.clone(),
+            curve.points.clone(),
         ));
     }
     for chart in &mut charts {

@@ -8,12 +8,12 @@ use plotters::coord::types::RangedCoordf64;
 use super::Axis;
 use crate::output::display::{frequency_unit, significant};
 
-/// A logarithmic axis reaches no further than this below its largest figure, unless told to.
+/// A logarithmic axis reaches no further than this below its largest value, unless told to.
 const MAX_DECADES: f64 = 12.0;
-/// Figures are held within this, so that the width of a range is finite.
+/// Values are clamped to this, so that the width of a range is finite.
 const LARGEST: f64 = 1e300;
 
-/// An axis fitted to its figures. Positions on a logarithmic one are logarithms.
+/// An axis fitted to its values. Positions on a logarithmic one are logarithms.
 #[derive(Clone, Debug)]
 pub(super) struct Scale {
     pub(super) low: f64,
@@ -26,16 +26,16 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// Fits about `ticks` ticks to the figures. With `rounded`, free ends move out to a tick.
+    /// Fits about `ticks` ticks to the values. With `rounded`, free ends move out to a tick.
     pub(super) fn new(
         axis: &Axis,
-        figures: impl Iterator<Item = f64>,
+        values: impl Iterator<Item = f64>,
         ticks: f64,
         rounded: bool,
     ) -> Self {
-        let place = |figure| position(figure, axis.is_logarithmic);
-        let (least, most) = figures
-            .map(place)
+        let to_position = |value| position(value, axis.is_logarithmic);
+        let (least, most) = values
+            .map(to_position)
             .filter(|position| position.is_finite())
             .fold(None, |all: Option<(f64, f64)>, position| {
                 Some(all.map_or((position, position), |(low, high)| {
@@ -43,7 +43,7 @@ impl Scale {
                 }))
             })
             .unwrap_or((0.0, 1.0));
-        let fixed = |end: Option<f64>| end.map(place).filter(|end| end.is_finite());
+        let fixed = |end: Option<f64>| end.map(to_position).filter(|end| end.is_finite());
         let (fixed_low, fixed_high) = (fixed(axis.low), fixed(axis.high));
         let mut high = fixed_high.unwrap_or(most.max(fixed_low.unwrap_or(most)));
         let deepest = if axis.is_logarithmic {
@@ -53,12 +53,12 @@ impl Scale {
         };
         let mut low = fixed_low.unwrap_or(least.max(deepest).min(high));
         if high - low <= 1e-9 * high.abs().max(1e-280) {
-            let room = if high.abs() < 1e-280 {
+            let padding = if high.abs() < 1e-280 {
                 1.0
             } else {
                 0.1 * high.abs()
             };
-            (low, high) = (low - room, high + room);
+            (low, high) = (low - padding, high + padding);
         }
         let mut step = round_step((high - low) / ticks);
         if axis.is_logarithmic {
@@ -94,9 +94,9 @@ impl Scale {
         }
     }
 
-    /// Where a figure lies; minus infinity if it is under every tick of a logarithmic axis.
-    pub(super) fn position(&self, figure: f64) -> f64 {
-        position(figure, self.is_logarithmic)
+    /// Where a value lies; minus infinity if it is under every tick of a logarithmic axis.
+    pub(super) fn position(&self, value: f64) -> f64 {
+        position(value, self.is_logarithmic)
     }
 
     pub(super) fn holds(&self, position: f64) -> bool {
@@ -120,16 +120,16 @@ impl Scale {
     }
 }
 
-fn position(figure: f64, is_logarithmic: bool) -> f64 {
-    match figure {
-        _ if is_logarithmic => figure.max(0.0).log10(),
-        f64::NEG_INFINITY => figure,
-        _ => figure.clamp(-LARGEST, LARGEST),
+fn position(value: f64, is_logarithmic: bool) -> f64 {
+    match value {
+        _ if is_logarithmic => value.max(0.0).log10(),
+        f64::NEG_INFINITY => value,
+        _ => value.clamp(-LARGEST, LARGEST),
     }
 }
 
-/// The least of 1, 2 or 5 times a power of ten that is no smaller.
-fn round_step(least: f64) -> f64 {
+/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
+pub(crate) fn round_step(least: f64) -> f64 {
     let decade = 10_f64.powf(least.log10().floor());
     let steps = [1.0, 2.0, 5.0].map(|factor| factor * decade);
     steps
@@ -168,8 +168,8 @@ mod tests {
 
     use super::{Axis, Scale};
 
-    fn labels(axis: &Axis, figures: &[f64]) -> Vec<String> {
-        let scale = Scale::new(axis, figures.iter().copied(), 6.0, true);
+    fn labels(axis: &Axis, values: &[f64]) -> Vec<String> {
+        let scale = Scale::new(axis, values.iter().copied(), 6.0, true);
         scale
             .key_points(10)
             .into_iter()
@@ -178,7 +178,7 @@ mod tests {
     }
 
     #[test]
-    fn ticks_are_round_and_cover_the_figures() {
+    fn ticks_are_round_and_cover_the_values() {
         assert_eq!(
             labels(&Axis::new("margin", "dB"), &[-2.9, 14.4]),
             ["−5", "0", "5", "10", "15"]
@@ -202,8 +202,8 @@ mod tests {
     }
 
     #[test]
-    fn any_figures_give_a_usable_range() {
-        for figures in [
+    fn any_values_give_a_usable_range() {
+        for values in [
             &[][..],
             &[0.0],
             &[7.0, 7.0],
@@ -211,8 +211,8 @@ mod tests {
             &[1e-320],
             &[1e15, 1e15 + 1.0],
         ] {
-            let ticks = labels(&Axis::default(), figures).len();
-            assert!((2..12).contains(&ticks), "{ticks} ticks for {figures:?}");
+            let ticks = labels(&Axis::default(), values).len();
+            assert!((2..12).contains(&ticks), "{ticks} ticks for {values:?}");
         }
     }
 }

@@ -8,7 +8,7 @@ use super::sweep::{Sweep, SweepSample};
 use crate::output::display;
 use crate::study::{Cell, RowKind};
 
-// The places of the parts of a curve's name; the inputs follow.
+// The indices of the parts of a curve's name; the inputs follow.
 pub(super) const CASE: usize = 0;
 pub(super) const DESIRED: usize = 1;
 pub(super) const PAIR: usize = 2;
@@ -17,26 +17,27 @@ pub(super) const PAIR: usize = 2;
 pub(super) struct NamedSeries {
     /// The parts of its name.
     pub(super) parts: Vec<String>,
-    /// Each figure comes with the place of its axis.
+    /// Each y value comes with the index of its axis.
     pub(super) points: Vec<(f64, Option<(f64, usize)>)>,
 }
 
 impl Sweep {
-    /// Every curve of more than one point, with the input that it runs along.
+    /// Every curve of more than one point, with the index of its input on the horizontal axis.
     pub(super) fn all_series(&self, lowest_only: bool, by_case: bool) -> Vec<(usize, NamedSeries)> {
+        // For each key, the first key that differs from it in nothing but the case.
         let pairs: Vec<usize> = {
             let mut firsts = FxHashMap::default();
-            let keys = self.keys.iter().map(|of| {
+            let keys = self.keys.iter().map(|key| {
                 (
-                    &of.variant,
-                    &of.desired,
-                    &of.interferer,
-                    &of.mode,
-                    &of.direction,
+                    &key.variant,
+                    &key.desired,
+                    &key.interferer,
+                    &key.mode,
+                    &key.direction,
                 )
             });
             keys.enumerate()
-                .map(|(place, key)| *firsts.entry(key).or_insert(place))
+                .map(|(index, key)| *firsts.entry(key).or_insert(index))
                 .collect()
         };
         let mut all = Vec::new();
@@ -49,9 +50,9 @@ impl Sweep {
         });
         // Each desired carrier meets its interferers in one order, which gives them one colour from chart to chart.
         let (mut desired, mut interferers) = (FxHashMap::default(), FxHashMap::default());
-        for (place, series) in self.keys.iter().enumerate() {
-            desired.entry(&series.desired).or_insert(place);
-            interferers.entry(&series.interferer).or_insert(place);
+        for (index, series) in self.keys.iter().enumerate() {
+            desired.entry(&series.desired).or_insert(index);
+            interferers.entry(&series.interferer).or_insert(index);
         }
         sweeps.sort_by_cached_key(|samples| {
             let series = &self.keys[samples[0].key];
@@ -65,41 +66,43 @@ impl Sweep {
                     .collect::<FxHashSet<_>>()
                     .len()
             };
-            let across = self.across.or_else(|| {
+            let x_input = self.x_input.or_else(|| {
                 (0..self.inputs.len())
                     .rev()
                     .max_by_key(|input| values(*input))
             });
-            let Some(across) = across else { continue };
-            let held: Vec<usize> = (0..self.inputs.len())
-                .filter(|input| *input != across && !(lowest_only && values(*input) > 1))
+            let Some(x_input) = x_input else { continue };
+            let fixed_inputs: Vec<usize> = (0..self.inputs.len())
+                .filter(|input| *input != x_input && !(lowest_only && values(*input) > 1))
                 .collect();
             let key = |sample: &&SweepSample| {
-                held.iter()
+                fixed_inputs
+                    .iter()
                     .map(|&input| sample.inputs[input].to_bits())
                     .collect::<Vec<_>>()
             };
             for mut samples in groups(&samples, key) {
-                let height = |sample: &SweepSample| match sample.figure {
-                    _ if sample.is_hopeless => f64::NEG_INFINITY,
-                    figure => figure.map_or(f64::INFINITY, |figure| figure.0),
+                let height = |sample: &SweepSample| match sample.value {
+                    _ if sample.is_unusable => f64::NEG_INFINITY,
+                    value => value.map_or(f64::INFINITY, |value| value.0),
                 };
-                samples.retain(|sample| !sample.inputs[across].is_nan());
+                samples.retain(|sample| !sample.inputs[x_input].is_nan());
                 samples.sort_by(|a, b| {
-                    a.inputs[across]
-                        .total_cmp(&b.inputs[across])
+                    a.inputs[x_input]
+                        .total_cmp(&b.inputs[x_input])
                         .then(height(a).total_cmp(&height(b)))
                 });
-                samples.dedup_by_key(|sample| sample.inputs[across].to_bits());
+                // Of the samples at one x, this keeps the lowest.
+                samples.dedup_by_key(|sample| sample.inputs[x_input].to_bits());
                 let points: Vec<_> = samples
                     .iter()
-                    .map(|sample| (sample.inputs[across], sample.figure))
+                    .map(|sample| (sample.inputs[x_input], sample.value))
                     .collect();
                 if points.len() > 1 {
                     all.push((
-                        across,
+                        x_input,
                         NamedSeries {
-                            parts: self.parts(samples[0], across, &held, by_case),
+                            parts: self.parts(samples[0], x_input, &fixed_inputs, by_case),
                             points,
                         },
                     ));
@@ -109,11 +112,12 @@ impl Sweep {
         all
     }
 
+    /// The parts of the name of the curve that a sample is on.
     fn parts(
         &self,
         sample: &SweepSample,
-        across: usize,
-        held: &[usize],
+        x_input: usize,
+        fixed_inputs: &[usize],
         by_case: bool,
     ) -> Vec<String> {
         let series = &self.keys[sample.key];
@@ -139,8 +143,8 @@ impl Sweep {
         parts.extend(self.inputs.iter().enumerate().map(|(input, column)| {
             let name = &column.label;
             match sample.inputs[input] {
-                value if input == across || value.is_nan() => String::new(),
-                _ if !held.contains(&input) => format!("worst {name}"),
+                value if input == x_input || value.is_nan() => String::new(),
+                _ if !fixed_inputs.contains(&input) => format!("worst {name}"),
                 value => format!(
                     "{name} {}",
                     display::cell(column, &Cell::Number(value)).unwrap_or_default()
@@ -158,14 +162,14 @@ pub(super) fn groups<'a, T, K: Eq + Hash>(
     items: &'a [T],
     key: impl Fn(&'a T) -> K,
 ) -> Vec<Vec<&'a T>> {
-    let mut places = FxHashMap::default();
+    let mut key_indices = FxHashMap::default();
     let mut groups: Vec<Vec<&T>> = Vec::new();
     for item in items {
-        let place = *places.entry(key(item)).or_insert(groups.len());
-        if place == groups.len() {
+        let index = *key_indices.entry(key(item)).or_insert(groups.len());
+        if index == groups.len() {
             groups.push(Vec::new());
         }
-        groups[place].push(item);
+        groups[index].push(item);
     }
     groups
 }

@@ -7,15 +7,15 @@ use crate::eval::Spectrum;
 use crate::output::display::{decibels, frequency};
 use crate::study::{Emission, Row};
 
-/// How far under its peak a spectrum is followed, in dB.
-const DEPTH: f64 = 50.0;
+/// How far below its peak a spectrum is shown, in dB.
+const DYNAMIC_RANGE_DB: f64 = 50.0;
 /// How many passbands to each side a far wider interferer is shown.
-const REACH: f64 = 3.0;
+const MAX_PASSBANDS: f64 = 3.0;
 const SAMPLES: u16 = 600;
-/// The room left on each side, as a fraction of the width.
+/// The padding on each side, as a fraction of the width.
 const MARGIN: f64 = 0.04;
 
-/// The spectra of carriers, each about its own centre. A lone one has its occupied bandwidth shaded.
+/// The spectra of carriers, each about its own centre. A single one has its occupied bandwidth shaded.
 pub(crate) fn carrier_chart(carriers: &[Emission]) -> Chart {
     let placed = carriers
         .iter()
@@ -35,7 +35,7 @@ pub(crate) fn carrier_chart(carriers: &[Emission]) -> Chart {
     )
 }
 
-/// The two spectra of a row as the receiver meets them: the interferer at its offset, and lower by the C/I.
+/// The two spectra of a row at the receiver input: the interferer at its offset, and lower by the C/I.
 pub(crate) fn pair_chart(desired: &Emission, interferer: &Emission, row: &Row<'_>) -> Chart {
     let (offset, c_i) = (row.offset_hz.unwrap_or(0.0), row.c_i_db.unwrap_or(0.0));
     let mut placed = [
@@ -49,8 +49,11 @@ pub(crate) fn pair_chart(desired: &Emission, interferer: &Emission, row: &Row<'_
     ];
     // A narrow passband would vanish beside the whole of a wide interferer.
     if let (Some(width), Some((low, high))) = (desired.bandwidth, placed[1].extent) {
-        let near = (low.max(-REACH * width), high.min(REACH * width));
-        if near.0 < near.1 && high - low > 4.0 * REACH * width {
+        let near = (
+            low.max(-MAX_PASSBANDS * width),
+            high.min(MAX_PASSBANDS * width),
+        );
+        if near.0 < near.1 && high - low > 4.0 * MAX_PASSBANDS * width {
             placed[1].extent = Some(near);
             placed[1].is_cropped = true;
         }
@@ -78,7 +81,7 @@ fn band(carrier: &Emission, label: &str) -> Option<Band> {
     })
 }
 
-/// A spectrum at its place in a chart.
+/// A spectrum at its offset and level in a chart.
 struct PlacedSpectrum<'a> {
     label: String,
     spectrum: &'a Spectrum,
@@ -100,7 +103,8 @@ impl<'a> PlacedSpectrum<'a> {
                 .iter()
                 .map(|at| spectrum.density(*at))
                 .fold(0.0, f64::max);
-            let is_visible = |at: &f64| spectrum.density(*at) > peak * 10_f64.powf(-DEPTH / 10.0);
+            let is_visible =
+                |at: &f64| spectrum.density(*at) > peak * 10_f64.powf(-DYNAMIC_RANGE_DB / 10.0);
             let first = frequencies
                 .iter()
                 .position(is_visible)
@@ -132,7 +136,7 @@ impl<'a> PlacedSpectrum<'a> {
             .lines()
             .map(|(at, power)| (at + self.offset, 10.0 * power.log10()));
         levels
-            .filter(|line| line.1 > -2.0 * DEPTH)
+            .filter(|line| line.1 > -2.0 * DYNAMIC_RANGE_DB)
             .filter(|line| {
                 !self.is_cropped
                     || self
@@ -159,16 +163,16 @@ impl<'a> PlacedSpectrum<'a> {
 
 /// Even samples of each band that no earlier one covers, and both sides of each step, so that it stands upright.
 fn frequencies(spectrum: &Spectrum, bands: &[(f64, f64)]) -> Vec<f64> {
-    let nudge = 1e-9 * (bands[0].1 - bands[0].0);
+    let epsilon = 1e-9 * (bands[0].1 - bands[0].0);
     let mut all: Vec<f64> = spectrum
         .edges()
-        .flat_map(|edge| [edge - nudge, edge + nudge])
+        .flat_map(|edge| [edge - epsilon, edge + epsilon])
         .collect();
-    for (place, (low, high)) in bands.iter().enumerate() {
+    for (index, (low, high)) in bands.iter().enumerate() {
         let even =
             (0..=SAMPLES).map(|count| low + (high - low) * f64::from(count) / f64::from(SAMPLES));
         all.extend(even.filter(|at| {
-            !bands[..place]
+            !bands[..index]
                 .iter()
                 .any(|(low, high)| (low..=high).contains(&at))
         }));
@@ -177,7 +181,7 @@ fn frequencies(spectrum: &Spectrum, bands: &[(f64, f64)]) -> Vec<f64> {
     all
 }
 
-fn chart(title: String, across: &str, spectra: &[PlacedSpectrum<'_>], band: Option<Band>) -> Chart {
+fn chart(title: String, x_name: &str, spectra: &[PlacedSpectrum<'_>], band: Option<Band>) -> Chart {
     let extents = || spectra.iter().filter_map(|placed| placed.extent);
     let lines = spectra
         .iter()
@@ -189,8 +193,8 @@ fn chart(title: String, across: &str, spectra: &[PlacedSpectrum<'_>], band: Opti
         .fold((0.0, 0.0), |all: (f64, f64), part| {
             (all.0.min(part.0), all.1.max(part.1))
         });
-    let room = MARGIN * (high - low);
-    // The bandwidth is a power of ten well under each spectrum's width, lest one seem to hold more than its power.
+    let padding = MARGIN * (high - low);
+    // The bandwidth is a power of ten well under each spectrum's width, so that no curve rises above its total power.
     let narrowest = extents()
         .map(|(low, high)| high - low)
         .fold(high - low, f64::min);
@@ -198,12 +202,12 @@ fn chart(title: String, across: &str, spectra: &[PlacedSpectrum<'_>], band: Opti
 
     let curves: Vec<Curve> = (0..)
         .zip(spectra)
-        .map(|(place, placed)| Curve {
+        .map(|(index, placed)| Curve {
             stems: placed.lines().collect(),
             ..Curve::new(
-                place,
+                index,
                 placed.label.clone(),
-                placed.points((low - room, high + room), bandwidth),
+                placed.points((low - padding, high + padding), bandwidth),
             )
         })
         .collect();
@@ -218,16 +222,16 @@ fn chart(title: String, across: &str, spectra: &[PlacedSpectrum<'_>], band: Opti
     Chart {
         title,
         x: Axis {
-            low: Some(low - room),
-            high: Some(high + room),
-            ..Axis::new(across, "Hz")
+            low: Some(low - padding),
+            high: Some(high + padding),
+            ..Axis::new(x_name, "Hz")
         },
         y: Axis {
             low: peaks
                 .iter()
                 .copied()
                 .reduce(f64::min)
-                .map(|peak| to_tens(peak - DEPTH)),
+                .map(|peak| to_tens(peak - DYNAMIC_RANGE_DB)),
             high: tops.reduce(f64::max).map(|top| to_tens(top + 1.0)),
             ..Axis::new(format!("power in {}", frequency(bandwidth)), "dBc")
         },

@@ -34,10 +34,10 @@ pub(super) struct SweepSample {
     pub(super) key: usize,
     /// A number for each of [`Sweep::inputs`], or NaN where the row has no such input.
     pub(super) inputs: Box<[f64]>,
-    /// The number, and its place in [`Sweep::axes`].
-    pub(super) figure: Option<(f64, usize)>,
+    /// The number, and its index in [`Sweep::axes`].
+    pub(super) value: Option<(f64, usize)>,
     /// Whether the row is worse than any with a number: noise-limited, or an error.
-    pub(super) is_hopeless: bool,
+    pub(super) is_unusable: bool,
 }
 
 /// One column of results.
@@ -46,19 +46,19 @@ pub(crate) struct Sweep {
     pub(super) column: Column,
     /// The columns that it can be drawn against.
     pub(super) inputs: Vec<Column>,
-    /// The input that was asked for.
-    pub(super) across: Option<usize>,
-    /// What gave the last row.
+    /// The input that was requested for the horizontal axis.
+    pub(super) x_input: Option<usize>,
+    /// The kind of the last row added.
     pub(super) kind: RowKind,
     pub(super) keys: Vec<SeriesKey>,
     pub(super) samples: Vec<SweepSample>,
     /// The column `value` has an axis for each measure.
     pub(super) axes: Vec<Axis>,
     pub(super) is_too_large: bool,
-    places: FxHashMap<SeriesKey, usize>,
+    key_indices: FxHashMap<SeriesKey, usize>,
     /// The measure that each axis belongs to.
     measures: Vec<String>,
-    /// The further keys that are not numbers.
+    /// The key columns that hold no numbers, other than those with a field in [`SeriesKey`].
     names: Vec<Column>,
     direction: Option<Column>,
     networks: NetworkColumns,
@@ -71,20 +71,20 @@ impl Sweep {
     pub(crate) fn of_columns(
         study: &Study,
         columns: &[String],
-        across: Option<&str>,
+        x_input: Option<&str>,
     ) -> Result<Vec<Self>, SweepError> {
         let default = columns.is_empty().then(|| Self::default_column(study));
         let columns = columns.iter().map(|column| column.trim()).chain(default);
         columns
-            .map(|column| Self::new(study, column, across))
+            .map(|column| Self::new(study, column, x_input))
             .collect()
     }
 
-    /// An empty sweep of a column: against the column `across`, or else against the input with the most values.
+    /// An empty sweep of a column: against the column `x_input`, or else against the input with the most values.
     pub(crate) fn new(
         study: &Study,
         column: &str,
-        across: Option<&str>,
+        x_input: Option<&str>,
     ) -> Result<Self, SweepError> {
         let keys = study
             .columns()
@@ -93,11 +93,11 @@ impl Sweep {
         let (mut inputs, mut names): (Vec<_>, Vec<_>) =
             keys.cloned().partition(Column::holds_numbers);
         names.retain(display::is_further_key);
-        let across = across.map(|word| {
+        let x_input = x_input.map(|word| {
             let asked = study.column(word).filter(|column| column.holds_numbers());
             match (inputs.iter().position(|input| Some(input) == asked), asked) {
                 (Some(index), _) => Ok(index),
-                // A result takes the place of the innermost loop that it is calculated from.
+                // A result replaces the innermost loop that it is calculated from.
                 (None, Some(result)) if study.analysis().is_some() => {
                     inputs.pop();
                     inputs.push(result.clone());
@@ -116,7 +116,7 @@ impl Sweep {
             }
         });
         Ok(Self {
-            across: across.transpose()?,
+            x_input: x_input.transpose()?,
             column: find_column(study, column)?.clone(),
             inputs,
             kind: RowKind::default(),
@@ -124,7 +124,7 @@ impl Sweep {
             samples: Vec::new(),
             axes: Vec::new(),
             is_too_large: false,
-            places: FxHashMap::default(),
+            key_indices: FxHashMap::default(),
             measures: Vec::new(),
             names,
             direction: study
@@ -171,15 +171,15 @@ impl Sweep {
         }
         self.kind = row.kind;
         self.name_series(row, variant);
-        let key = self.places.get(&self.key).copied().unwrap_or_else(|| {
-            self.places.insert(self.key.clone(), self.keys.len());
+        let key = self.key_indices.get(&self.key).copied().unwrap_or_else(|| {
+            self.key_indices.insert(self.key.clone(), self.keys.len());
             self.keys.push(self.key.clone());
             self.keys.len() - 1
         });
-        let figure = row
+        let value = row
             .cell(&self.column)
             .as_number()
-            .map(|figure| (figure, self.axis_of(row)));
+            .map(|value| (value, self.axis_of(row)));
         let inputs = self.inputs.iter().map(|input| {
             let is_input = row.kind == RowKind::Analysis || row.is_keyed_by(input);
             let number = row.cell(input).as_number().filter(|_| is_input);
@@ -188,8 +188,8 @@ impl Sweep {
         self.samples.push(SweepSample {
             key,
             inputs: inputs.collect(),
-            figure,
-            is_hopeless: matches!(row.status, Status::NoiseLimited | Status::Error),
+            value,
+            is_unusable: matches!(row.status, Status::NoiseLimited | Status::Error),
         });
     }
 

@@ -13,8 +13,8 @@ use crate::study::Row;
 // Sizes are in the drawing's own units.
 const LEFT: f64 = 40.0;
 const LENGTH: f64 = 920.0;
-const LETTER: f64 = 7.6;
-/// Labels stand on this many levels; one that finds no room shows when it is pointed at.
+const LETTER_WIDTH: f64 = 7.6;
+/// Labels are stacked on this many levels. One that finds no room shows only as a tooltip.
 const LEVELS: usize = 5;
 const TICK_STEPS: [f64; 7] = [0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
 
@@ -93,9 +93,9 @@ impl OrbitalArc {
         let mut satellites: Vec<(String, OrbitalSlot)> = self.0.clone().into_iter().collect();
         satellites.sort_by(|a, b| a.1.longitude.total_cmp(&b.1.longitude));
         // The circle is opened at its widest gap, so that 179 E lies beside 179 W.
-        let longitude = |place: usize| satellites[place % satellites.len()].1.longitude;
-        let gap_before = |place: usize| {
-            (longitude(place) - longitude(place + satellites.len() - 1)).rem_euclid(360.0)
+        let longitude = |index: usize| satellites[index % satellites.len()].1.longitude;
+        let gap_before = |index: usize| {
+            (longitude(index) - longitude(index + satellites.len() - 1)).rem_euclid(360.0)
         };
         let first =
             (0..satellites.len()).max_by(|a, b| gap_before(*a).total_cmp(&gap_before(*b)))?;
@@ -143,13 +143,13 @@ impl OrbitalArc {
 /// Gives each label the lowest level with room for it, and returns the number of levels used.
 fn place_labels(marks: &mut [ArcMark]) -> usize {
     let mut taken: Vec<(usize, f64, f64)> = Vec::new();
-    // From the east, so that a label's stalk does not cross the labels under it.
+    // From the east, so that a label's leader line does not cross the labels under it.
     for mark in marks.iter_mut().rev() {
         let letters = mark
             .name
             .width()
             .max(mark.longitude.width() + mark.margin.width() + 2);
-        let width = f64::from(u8::try_from(letters).unwrap_or(u8::MAX)) * LETTER;
+        let width = f64::from(u8::try_from(letters).unwrap_or(u8::MAX)) * LETTER_WIDTH;
         mark.is_reversed = mark.x + width > LENGTH + 2.0 * LEFT;
         let (from, to) = if mark.is_reversed {
             (mark.x - width, mark.x)
@@ -195,12 +195,12 @@ mod tests {
             )
         });
         let drawing = OrbitalArc(satellites.into()).drawing().unwrap();
-        let places: Vec<&str> = drawing
+        let longitudes: Vec<&str> = drawing
             .marks
             .iter()
             .map(|mark| mark.longitude.as_str())
             .collect();
-        assert_eq!(places, ["175.5° E", "179° E", "179° W"]);
+        assert_eq!(longitudes, ["175.5° E", "179° E", "179° W"]);
         assert!(drawing.marks.is_sorted_by_key(|mark| mark.x));
         assert!(drawing.ticks.iter().any(|tick| tick.1 == "180°"));
     }

@@ -79,18 +79,21 @@ impl LinkBudget {
 
 /// The largest share first.
 pub(super) fn contributions(breakdown: &Breakdown) -> Vec<ContributionLine> {
-    let lines = breakdown.shares.iter().map(|part| ContributionLine {
-        network: part.network.clone(),
-        margin: part
-            .margin
-            .map(|margin| format!("{} dB", decibels(margin)))
-            .unwrap_or_default(),
-        share: part.share.map_or_else(
-            || "not counted".to_owned(),
-            |share| format!("{:.1} %", 100.0 * share),
-        ),
-        percent: (1000.0 * part.share.unwrap_or_default()).round() / 10.0,
-    });
+    let lines = breakdown
+        .shares
+        .iter()
+        .map(|contribution| ContributionLine {
+            network: contribution.network.clone(),
+            margin: contribution
+                .margin
+                .map(|margin| format!("{} dB", decibels(margin)))
+                .unwrap_or_default(),
+            share: contribution.share.map_or_else(
+                || "not counted".to_owned(),
+                |share| format!("{:.1} %", 100.0 * share),
+            ),
+            percent: (1000.0 * contribution.share.unwrap_or_default()).round() / 10.0,
+        });
     let mut lines: Vec<_> = lines.collect();
     lines.sort_by(|a, b| b.percent.total_cmp(&a.percent));
     lines

@@ -35,20 +35,27 @@ pub(super) struct CriterionLine {
 }
 
 impl Criteria {
-    pub(super) fn add(&mut self, column: Option<&Column>, kept: &NumberedRow) {
-        let measure = || kept.row.measure.as_deref().unwrap_or_default().to_owned();
-        let mut group = match column.and_then(|column| cell_text(column, &kept.row)) {
+    pub(super) fn add(&mut self, column: Option<&Column>, numbered: &NumberedRow) {
+        let measure = || {
+            numbered
+                .row
+                .measure
+                .as_deref()
+                .unwrap_or_default()
+                .to_owned()
+        };
+        let mut group = match column.and_then(|column| cell_text(column, &numbered.row)) {
             Some(words) => CriterionGroup::Stated(words),
-            None if kept.row.measure.is_none() => return,
-            None => CriterionGroup::Case(kept.row.desired.to_string(), measure()),
+            None if numbered.row.measure.is_none() => return,
+            None => CriterionGroup::Case(numbered.row.desired.to_string(), measure()),
         };
         if self.0.len() >= MAX_GROUPS && !self.0.contains_key(&group) {
             group = CriterionGroup::Measure(measure());
         }
-        let (rows, worst) = self.0.entry(group).or_insert_with(|| (0, kept.clone()));
+        let (rows, worst) = self.0.entry(group).or_insert_with(|| (0, numbered.clone()));
         *rows += 1;
-        if kept.row.severity() < worst.row.severity() {
-            worst.clone_from(kept);
+        if numbered.row.severity() < worst.row.severity() {
+            worst.clone_from(numbered);
         }
     }
 

@@ -136,14 +136,14 @@ fn record_tables(records: &[DescribedRecord]) -> Vec<RecordTable> {
             .filter(|record| record.type_name == type_name)
             .collect();
         let is_transposed = fields_of(&of_type).len() > TABLE_WIDTH + 2;
-        let parts = if is_transposed {
+        let table_count = if is_transposed {
             of_type.len().div_ceil(TABLE_WIDTH)
         } else {
             1
         };
         tables.extend(
             of_type
-                .chunks(of_type.len().div_ceil(parts))
+                .chunks(of_type.len().div_ceil(table_count))
                 .map(|records| {
                     let fields = fields_of(records);
                     let records = records.iter().map(|record| {

@@ -13,7 +13,7 @@ use crate::study::Row;
 
 const MAX_NAMES: usize = 40;
 /// A wider matrix shows margins alone.
-const ROOMY_COLUMNS: usize = 8;
+const MAX_SPARSE_COLUMNS: usize = 8;
 
 /// Every matrix of the page.
 #[derive(Debug, Serialize)]
@@ -51,9 +51,9 @@ impl Matrices {
             desired,
             interfering,
         } = *columns;
-        let (linked, plain): (Vec<&WorstRow>, Vec<&WorstRow>) = cells
+        let (network_rows, case_rows): (Vec<&WorstRow>, Vec<&WorstRow>) = cells
             .iter()
-            .partition(|entry| desired.network(&entry.kept.row).is_some());
+            .partition(|entry| desired.network(&entry.numbered.row).is_some());
         let owned = |name: Option<&str>, otherwise: &str| name.unwrap_or(otherwise).to_owned();
         let networks_of = |row: &Row<'_>| {
             (
@@ -67,7 +67,7 @@ impl Matrices {
                 owned(interfering.link(row), &row.interferer),
             )
         };
-        let networks = MarginMatrix::new(&linked, networks_of);
+        let networks = MarginMatrix::new(&network_rows, networks_of);
         let mut links = Vec::new();
         if let Some(matrix) = &networks {
             for (interferer, matrix_cells) in &matrix.rows {
@@ -78,11 +78,12 @@ impl Matrices {
                     .filter(|(_, matrix_cell)| matrix_cell.is_some())
                 {
                     let is_inside = |entry: &&WorstRow| {
-                        let row = &entry.kept.row;
+                        let row = &entry.numbered.row;
                         desired.network(row) == Some(victim)
                             && interfering.network(row).unwrap_or(&row.interferer) == interferer
                     };
-                    let inside: Vec<&WorstRow> = linked.iter().copied().filter(is_inside).collect();
+                    let inside: Vec<&WorstRow> =
+                        network_rows.iter().copied().filter(is_inside).collect();
                     let title = format!("{interferer} into {victim}");
                     links.extend(
                         MarginMatrix::new(&inside, links_of)
@@ -91,7 +92,7 @@ impl Matrices {
                 }
             }
         }
-        let carriers = MarginMatrix::new(&plain, |row| {
+        let carriers = MarginMatrix::new(&case_rows, |row| {
             (row.desired.to_string(), row.interferer.to_string())
         });
         Self {
@@ -113,16 +114,17 @@ impl MarginMatrix {
         worst_first: &[&WorstRow],
         names: impl Fn(&Row<'_>) -> (String, String),
     ) -> Option<Self> {
-        // The worst names get the places, but stand in the order of the study.
-        let (mut across, mut down) = (FxHashSet::default(), FxHashSet::default());
+        // The names with the worst margins are kept, and then shown in the order of the study.
+        let (mut desired_names, mut interferer_names) =
+            (FxHashSet::default(), FxHashSet::default());
         let mut placed = Vec::new();
         for entry in worst_first {
-            let (desired, interferer) = names(&entry.kept.row);
+            let (desired, interferer) = names(&entry.numbered.row);
             let has_room =
                 |side: &FxHashSet<String>, name| side.len() < MAX_NAMES || side.contains(name);
-            if has_room(&across, &desired) && has_room(&down, &interferer) {
-                across.insert(desired.clone());
-                down.insert(interferer.clone());
+            if has_room(&desired_names, &desired) && has_room(&interferer_names, &interferer) {
+                desired_names.insert(desired.clone());
+                interferer_names.insert(interferer.clone());
                 placed.push((entry, desired, interferer));
             }
         }
@@ -130,29 +132,29 @@ impl MarginMatrix {
         placed.sort_by_key(|(entry, ..)| entry.first);
         let mut pairs = Pairs::new(MAX_NAMES);
         for (entry, desired, interferer) in &placed {
-            pairs.add_under(desired, interferer, &entry.kept);
+            pairs.add_under(desired, interferer, &entry.numbered);
         }
         let desired = pairs.desired.names.clone();
-        let matrix_cell = |across, down| {
-            pairs.cell(across, down).map(|kept| MatrixCell {
-                row: RowId::of_pairs(kept.number),
-                degradation: display::degradation(&kept.row),
-                margin: display::margin(&kept.row),
-                shade: shade(&kept.row),
+        let matrix_cell = |column, line| {
+            pairs.cell(column, line).map(|numbered| MatrixCell {
+                row: RowId::of_pairs(numbered.number),
+                degradation: display::degradation(&numbered.row),
+                margin: display::margin(&numbered.row),
+                shade: shade(&numbered.row),
             })
         };
         let mut rows: Vec<(String, Vec<Option<MatrixCell>>)> = (0..)
             .zip(&pairs.interferers.names)
-            .map(|(down, name)| {
+            .map(|(line, name)| {
                 (
                     name.clone(),
                     (0..desired.len())
-                        .map(|across| matrix_cell(across, down))
+                        .map(|column| matrix_cell(column, line))
                         .collect(),
                 )
             })
             .collect();
-        // Names on both sides keep one order, so that like meets like on the diagonal.
+        // Names on both sides keep one order, so that each name meets itself on the diagonal.
         rows.sort_by_key(|(name, _)| {
             desired
                 .iter()
@@ -169,11 +171,11 @@ impl MarginMatrix {
         Some(Self {
             row: worst_first
                 .iter()
-                .map(|entry| entry.kept.number)
+                .map(|entry| entry.numbered.number)
                 .find(|number| numbers.contains(number))
                 .map(RowId::of_pairs)?,
             title: String::new(),
-            is_dense: desired.len() > ROOMY_COLUMNS,
+            is_dense: desired.len() > MAX_SPARSE_COLUMNS,
             is_complete,
             desired,
             rows,

@@ -23,7 +23,7 @@ use crate::output::{OutputError, template};
 use crate::study::networks::has_study;
 use crate::study::{RESULTS, Row, RowKind, Study};
 use crate::syntax::Diagnostics;
-use crate::tools::plot::{Figure, Overlap, SweepError};
+use crate::tools::plot::{Figure, OtherInputs, SweepError};
 
 // These bounds keep the page small and quick however large the study.
 const MAX_BUDGETS: usize = 100;
@@ -101,8 +101,8 @@ impl Report {
     }
 
     /// The settings and sources that the results use. This takes about as long as the run itself.
-    pub(crate) fn usage(&self, goes_on: &(dyn Fn() -> bool + Sync)) -> Usage {
-        Usage::of(&self.summaries, self.jobs, goes_on)
+    pub(crate) fn usage(&self, should_continue: &(dyn Fn() -> bool + Sync)) -> Usage {
+        Usage::of(&self.summaries, self.jobs, should_continue)
     }
 
     /// The details of any row, without its derivation.
@@ -118,7 +118,7 @@ impl Report {
                 DetailLevel::Budget,
                 &mut summary.study.emitter(),
             );
-            let source = r#"{% from "parts" import detail %}{{ detail(item, true) }}"#;
+            let source = r#"{% from "macros" import detail %}{{ detail(item, true) }}"#;
             self.environment(true)?
                 .render_str(source, context! { item => Serde(item) })
         });
@@ -130,7 +130,7 @@ impl Report {
             return Ok(None);
         };
         let page = derivation(study, id.number).map(|steps| {
-            let source = r#"{% from "parts" import derivation %}{{ derivation(steps, command) }}"#;
+            let source = r#"{% from "macros" import derivation %}{{ derivation(steps, command) }}"#;
             let values =
                 context! { steps => Serde(steps), command => explain_command(study, id.number) };
             self.environment(true)?.render_str(source, values)
@@ -182,10 +182,13 @@ impl Report {
             let own: Vec<RowDetail> = std::mem::replace(&mut details, later)
                 .into_values()
                 .collect();
-            let worst = summary.rows.first().map_or(0, |worst| worst.kept.number);
+            let worst = summary
+                .rows
+                .first()
+                .map_or(0, |worst| worst.numbered.number);
             let shared = context! {
                 table => Serde(ResultTable::new(table, summary, &mut notes)),
-                printed_row => Serde(summary.pairs.iter().map(|worst| RowId { table, number: worst.kept.number }).find(|id| own.iter().any(|detail| detail.row == *id && detail.budget.is_some() && detail.contributions.is_empty()))),
+                printed_row => Serde(printed_row(summary, &own)),
                 details => Serde(own),
                 first_row => Serde(RowId { table, number: worst }),
             };
@@ -240,7 +243,7 @@ impl Report {
     fn details(&self, remedies: &Remedies) -> BTreeMap<RowId, RowDetail> {
         let mut details = BTreeMap::new();
         for (table, summary) in self.summaries.iter().enumerate() {
-            let worst = if summary.is_of_pairs() {
+            let worst = if summary.has_carrier_pairs() {
                 &summary.pairs[..]
             } else {
                 &summary.rows[..summary.rows.len().min(MAX_COSTLY_DERIVATIONS)]
@@ -248,12 +251,12 @@ impl Report {
             let mut wanted: Vec<(u64, &Row<'_>, DetailLevel)> = (0..)
                 .zip(worst)
                 .map(|(rank, worst)| {
-                    let level = match worst.kept.row.kind {
+                    let level = match worst.numbered.row.kind {
                         _ if rank >= MAX_BUDGETS => DetailLevel::Values,
                         RowKind::Network if rank >= MAX_COSTLY_DERIVATIONS => DetailLevel::Budget,
                         _ => DetailLevel::Derivation,
                     };
-                    (worst.kept.number, &worst.kept.row, level)
+                    (worst.numbered.number, &worst.numbered.row, level)
                 })
                 .collect();
             for id in remedies
@@ -263,17 +266,19 @@ impl Report {
                 .filter(|id| id.table == table)
             {
                 let is_new = wanted.iter().all(|known| known.0 != id.number);
-                let kept = summary
+                let numbered = summary
                     .rows
                     .iter()
-                    .find(|worst| is_new && worst.kept.number == id.number);
-                wanted.extend(kept.map(|worst| (id.number, &worst.kept.row, DetailLevel::Budget)));
+                    .find(|worst| is_new && worst.numbered.number == id.number);
+                wanted.extend(
+                    numbered.map(|worst| (id.number, &worst.numbered.row, DetailLevel::Budget)),
+                );
             }
             let made = wanted
                 .par_chunks(wanted.len().div_ceil(self.jobs).max(1))
-                .flat_map_iter(|share| {
+                .flat_map_iter(|chunk| {
                     let mut emitter = summary.study.emitter();
-                    let made = share.iter().map(|&(number, row, level)| {
+                    let made = chunk.iter().map(|&(number, row, level)| {
                         let id = RowId { table, number };
                         (id, RowDetail::new(summary, id, row, level, &mut emitter))
                     });
@@ -285,6 +290,17 @@ impl Report {
     }
 }
 
+/// The worst single interferer that has a link budget. A printout shows it besides the chosen row.
+fn printed_row(summary: &RunSummary, details: &[RowDetail]) -> Option<RowId> {
+    let single_entries = details
+        .iter()
+        .filter(|detail| detail.budget.is_some() && detail.contributions.is_empty());
+    summary.pairs.iter().find_map(|worst| {
+        let mut ids = single_entries.clone().map(|detail| detail.row);
+        ids.find(|id| id.number == worst.numbered.number)
+    })
+}
+
 /// The report's templates, on which the workbench builds too.
 pub(crate) fn templates() -> Result<Environment<'static>, minijinja::Error> {
     let mut environment = template::environment(
@@ -294,7 +310,7 @@ pub(crate) fn templates() -> Result<Environment<'static>, minijinja::Error> {
     environment.add_global("version", env!("CARGO_PKG_VERSION"));
     environment.add_template("page", include_str!("templates/page.html"))?;
     environment.add_template("sections", include_str!("templates/sections.html"))?;
-    environment.add_template("parts", include_str!("templates/parts.html"))?;
+    environment.add_template("macros", include_str!("templates/macros.html"))?;
     Ok(environment)
 }
 
@@ -305,10 +321,10 @@ fn draw_sweeps(summaries: &[RunSummary]) -> Result<Value, OutputError> {
         match summary
             .curves
             .as_ref()
-            .map(|curves| curves.charts(Overlap::Lowest))
+            .map(|curves| curves.charts(OtherInputs::Lowest))
         {
             Some(Ok(found)) => charts.extend(found.into_iter().map(|chart| Figure {
-                title: if summaries.len() > 1 && !summary.is_of_pairs() {
+                title: if summaries.len() > 1 && !summary.has_carrier_pairs() {
                     summary.title()
                 } else {
                     String::new()

@@ -7,10 +7,13 @@ use serde::Serialize;
 use crate::output::display::significant;
 use crate::output::networks::LEGS;
 use crate::study::networks::{NetworkLayout, TransponderBand};
+use crate::tools::plot::round_step;
 
 /// The length of the axis, in the drawing's own units.
 const LENGTH: f64 = 1000.0;
 const MAX_TICKS: f64 = 7.0;
+/// Neighbouring transponders whose frequencies differ by this ratio go in separate charts.
+const BAND_GAP_RATIO: f64 = 1.2;
 
 /// The plans on one leg, in one band.
 #[derive(Debug, Serialize)]
@@ -42,7 +45,7 @@ pub(super) fn plan_charts(networks: &[(usize, &NetworkLayout)]) -> Vec<PlanChart
             .map(|band| (band.low, band.high))
             .collect();
         spans.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for band in spans.chunk_by(|lower, upper| upper.0 < 1.2 * lower.1) {
+        for band in spans.chunk_by(|lower, upper| upper.0 < BAND_GAP_RATIO * lower.1) {
             let high = band.iter().map(|span| span.1).fold(0.0, f64::max);
             let plans = networks.iter().map(|(colour, network)| {
                 (
@@ -63,12 +66,7 @@ impl PlanChart {
         (lowest, highest): (f64, f64),
         plans: impl Iterator<Item = (usize, &'a str, &'a [TransponderBand])>,
     ) -> Self {
-        let decade = 10_f64.powf(((highest - lowest) / MAX_TICKS).log10().floor());
-        let steps = [1.0, 2.0, 5.0].map(|factor| factor * decade);
-        let step = steps
-            .into_iter()
-            .find(|step| highest - lowest <= MAX_TICKS * step)
-            .unwrap_or(10.0 * decade);
+        let step = round_step((highest - lowest) / MAX_TICKS);
         let margin = 0.02 * (highest - lowest);
         let (low, high) = (lowest - margin, highest + margin);
         let x = |hertz: f64| LENGTH * (hertz - low) / (high - low);

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::budget::contributions;
+use super::budget::{ContributionLine, contributions};
 use super::status::shade;
 use super::titles::cell_text;
 use super::{RowId, RunSummary, is_failure};
@@ -11,6 +11,8 @@ use crate::output::networks::{LEGS, NetworkColumns};
 use crate::study::{Row, RowKind, Status};
 
 const MAX_REMEDIES: usize = 10;
+const NOISE_LIMITED_ADVICE: &str =
+    "does not meet its limit even without interference. Raise its C/N first.";
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Remedies {
@@ -25,7 +27,7 @@ pub(super) struct Remedies {
 
 #[derive(Debug, Serialize)]
 pub(super) struct Remedy {
-    /// The worst row that it cures.
+    /// The worst row that it fixes.
     pub(super) row: RowId,
     subject: String,
     margin: String,
@@ -56,14 +58,14 @@ impl Remedies {
                 severity: series.severity,
             }));
             list.sort_by(|a, b| a.severity.total_cmp(&b.severity));
-            let room = if table == 0 {
+            let limit = if table == 0 {
                 MAX_REMEDIES
             } else {
                 MAX_REMEDIES / 2
             };
-            is_complete &= list.len() <= room && has_every_failure(summary);
-            for mut remedy in list.into_iter().take(room) {
-                if summaries.len() > 1 && !summary.is_of_pairs() {
+            is_complete &= list.len() <= limit && has_every_failure(summary);
+            for mut remedy in list.into_iter().take(limit) {
+                if summaries.len() > 1 && !summary.has_carrier_pairs() {
                     remedy.subject = format!("{}: {}", summary.title(), remedy.subject);
                 }
                 remedies.list.push(remedy);
@@ -74,15 +76,15 @@ impl Remedies {
         remedies
     }
 
-    /// One remedy for all the results that one change cures: those of an interfering link, or of a dead link.
+    /// One remedy for all the results that one change fixes: those of an interfering link, or of a noise-limited link.
     fn of_single_results(&mut self, table: usize, summary: &RunSummary) -> Vec<Remedy> {
         let networks = NetworkColumns::find(summary.study.columns());
-        let failed = summary.rows.iter().map(|worst| &worst.kept);
+        let failed = summary.rows.iter().map(|worst| &worst.numbered);
         let mut groups: Vec<(Option<String>, u64, Vec<&Row<'_>>)> = Vec::new();
-        for kept in
-            failed.filter(|kept| is_failure(kept.row.status) && !summary.is_swept(&kept.row))
+        for numbered in failed
+            .filter(|numbered| is_failure(numbered.row.status) && !summary.is_swept(&numbered.row))
         {
-            let (row, (desired, interferer)) = (&kept.row, networks.names(&kept.row));
+            let (row, (desired, interferer)) = (&numbered.row, networks.names(&numbered.row));
             let cause = match (row.kind, row.status) {
                 (RowKind::Network, Status::NoiseLimited) => Some(format!("into {desired}")),
                 (RowKind::Network, _) if networks.interfering.link(row).is_some() => {
@@ -95,53 +97,78 @@ impl Remedies {
                 .find(|group| cause.is_some() && group.0 == cause)
             {
                 Some(group) => group.2.push(row),
-                None => groups.push((cause, kept.number, vec![row])),
+                None => groups.push((cause, numbered.number, vec![row])),
             }
         }
-        let remedies = groups.into_iter().take(MAX_REMEDIES + 1).map(|(cause, number, rows)| {
-            let (row, (desired, interferer)) = (rows[0], networks.names(rows[0]));
-            let shortfall = rounded_up(-row.margin_db.unwrap_or_default());
-            self.lowers_power |= row.kind == RowKind::Network && row.status == Status::Fail;
-            let advice = match row.kind {
-                RowKind::Analysis => format!("The limit is missed by {shortfall} dB."),
-                _ if row.status == Status::NoiseLimited => {
-                    format!("{desired} does not meet its limit even without interference. Raise its C/N first.")
+        let remedies = groups
+            .into_iter()
+            .take(MAX_REMEDIES + 1)
+            .map(|(cause, number, rows)| {
+                let (row, (desired, interferer)) = (rows[0], networks.names(rows[0]));
+                let shortfall = rounded_up(-row.margin_db.unwrap_or_default());
+                self.lowers_power |= row.kind == RowKind::Network && row.status == Status::Fail;
+                let advice = match row.kind {
+                    RowKind::Analysis => format!("The limit is missed by {shortfall} dB."),
+                    _ if row.status == Status::NoiseLimited => {
+                        format!("{desired} {NOISE_LIMITED_ADVICE}")
+                    }
+                    RowKind::Case => format!(
+                        "Raise the C/I by {shortfall} dB, to {} dB.",
+                        rounded_up(row.threshold_db.unwrap_or_default())
+                    ),
+                    RowKind::Network if cause.is_none() => lower_aggregate(
+                        summary,
+                        number,
+                        &desired,
+                        &shortfall,
+                        self.names_contributors,
+                    ),
+                    RowKind::Network => lower_eirp(summary, &interferer, &shortfall, &rows),
+                };
+                let others = match rows.len() as u64 - 1 {
+                    0 => String::new(),
+                    others => format!(", and {}", count(others, "more result")),
+                };
+                Remedy {
+                    row: RowId { table, number },
+                    subject: summary.row_title(row) + &others,
+                    margin: display::margin(row),
+                    shade: shade(row),
+                    advice,
+                    severity: row.severity(),
                 }
-                RowKind::Case => format!(
-                    "Raise the C/I by {shortfall} dB, to {} dB.",
-                    rounded_up(row.threshold_db.unwrap_or_default())
-                ),
-                RowKind::Network if cause.is_none() => {
-                    let shares = self.names_contributors.then(|| summary.study.breakdown(number)).flatten().map(|breakdown| contributions(&breakdown));
-                    let largest = shares.iter().flatten().take(1).map(|part| format!(" The largest share is that of {}, {}.", part.network, part.share));
-                    format!("Lower the total interference into {desired} by {shortfall} dB.{}", largest.collect::<String>())
-                }
-                RowKind::Network => lower_eirp(summary, &interferer, &shortfall, &rows),
-            };
-            let others = match rows.len() as u64 - 1 {
-                0 => String::new(),
-                others => format!(", and {}", count(others, "more result")),
-            };
-            Remedy {
-                row: RowId { table, number },
-                subject: summary.row_title(row) + &others,
-                margin: display::margin(row),
-                shade: shade(row),
-                advice,
-                severity: row.severity(),
-            }
-        });
+            });
         remedies.collect()
     }
 }
 
 fn has_every_failure(summary: &RunSummary) -> bool {
-    let kept = summary.rows.iter().map(|worst| &worst.kept.row);
-    let singles = kept.filter(|row| is_failure(row.status) && !summary.is_swept(row));
-    singles.count() as u64 + summary.sweeps.counts()[1] == summary.failures()
+    let numbered = summary.rows.iter().map(|worst| &worst.numbered.row);
+    let singles = numbered.filter(|row| is_failure(row.status) && !summary.is_swept(row));
+    singles.count() as u64 + summary.sweeps.swept_failures() == summary.failures()
 }
 
-/// The advice for the failed results of one interfering link, whose interference goes with its EIRP.
+/// The advice for a failed aggregate.
+fn lower_aggregate(
+    summary: &RunSummary,
+    number: u64,
+    link: &str,
+    shortfall: &str,
+    names_contributor: bool,
+) -> String {
+    let advice = format!("Lower the total interference into {link} by {shortfall} dB.");
+    let breakdown = names_contributor
+        .then(|| summary.study.breakdown(number))
+        .flatten();
+    match contributions(&breakdown.unwrap_or_default()).first() {
+        Some(ContributionLine { network, share, .. }) => {
+            format!("{advice} The largest share is that of {network}, {share}.")
+        }
+        None => advice,
+    }
+}
+
+/// The advice for the failed results of one interfering link, whose interference is proportional to its EIRP.
 fn lower_eirp(summary: &RunSummary, link: &str, shortfall: &str, rows: &[&Row<'_>]) -> String {
     let study = &summary.study;
     let direction = |row: &Row<'_>| cell_text(study.column("direction")?, row);
@@ -177,9 +204,10 @@ fn lower_eirp(summary: &RunSummary, link: &str, shortfall: &str, rows: &[&Row<'_
 
 /// By how many dB one leg's interference must fall for the total to pass, unless the other leg fails by itself.
 fn cut_on_one_leg(total_margin: f64, leg_margin: f64) -> Option<f64> {
+    // Each is the interference as a fraction of what the receiver allows. The two legs add in power.
     let [total, leg] = [total_margin, leg_margin].map(|margin| 10_f64.powf(-margin / 10.0));
-    let room = 1.0 - (total - leg);
-    (room > 0.0).then(|| 10.0 * (leg / room).log10())
+    let allowance = 1.0 - (total - leg);
+    (allowance > 0.0).then(|| 10.0 * (leg / allowance).log10())
 }
 
 /// Rounded up, so that the change as written is enough.

@@ -7,7 +7,7 @@ pub(crate) fn is_failure(status: Status) -> bool {
     matches!(status, Status::Fail | Status::NoiseLimited)
 }
 
-/// The class that colours a row, by its margin in dB.
+/// The CSS class that colours a row, by its margin in dB.
 pub(crate) fn shade(row: &Row<'_>) -> &'static str {
     match (row.status, row.margin_db) {
         (Status::Error | Status::NoiseLimited, _) | (_, Some(..-10.0)) => "short-3",

@@ -26,8 +26,9 @@ pub(crate) struct RunSummary {
     pub(super) pairs: Vec<WorstRow>,
     pub(super) has_every_pair: bool,
     pub(super) criteria: Criteria,
-    /// The highest I/N in dB, with its row: of any receiver, and of a digital one.
-    pub(super) highest_i_n: [Option<(f64, NumberedRow)>; 2],
+    /// In dB, with its row.
+    pub(super) highest_i_n: Option<(f64, NumberedRow)>,
+    pub(super) highest_digital_i_n: Option<(f64, NumberedRow)>,
     pub(super) has_compact_rows: bool,
     pub(super) arc: OrbitalArc,
     pub(super) sweeps: SweepSummary,
@@ -47,8 +48,8 @@ impl RunSummary {
         for (table, study) in studies.into_iter().enumerate() {
             let earlier: u64 = summaries.iter().map(|summary| summary.tally.rows()).sum();
             let progress = |done| progress(earlier + done);
-            summaries.push(Self::gather(study, jobs, &progress, |study, kept| {
-                observe(table, study, kept)
+            summaries.push(Self::gather(study, jobs, &progress, |study, numbered| {
+                observe(table, study, numbered)
             })?);
         }
         Ok(summaries)
@@ -74,10 +75,10 @@ impl RunSummary {
         let mut curves = Sweep::new(&study, Sweep::default_column(&study), None)
             .ok()
             .filter(|_| study.has_margin());
-        let mut feed = RowStream::new(&study, jobs, progress);
-        feed.each(|kept| {
-            let row = &kept.row;
-            rows.add(&kept, || kept.number);
+        let mut stream = RowStream::new(&study, jobs, progress);
+        stream.each(|numbered| {
+            let row = &numbered.row;
+            rows.add(&numbered, || numbered.number);
             notes.count(row);
             if let Some(curves) = &mut curves {
                 curves.add(row, "");
@@ -90,19 +91,19 @@ impl RunSummary {
                     })
                 });
                 sweeps.add(
-                    &kept,
+                    &numbered,
                     &study.series_key(row),
                     || study.series_title(row),
                     values,
                 );
             }
             if row.kind != RowKind::Analysis {
-                pairs.add(&kept, || {
+                pairs.add(&numbered, || {
                     let (desired, interferer) = networks.names(row);
                     (desired.into_owned(), interferer.into_owned())
                 });
                 arc.add(row, &networks);
-                criteria.add(criterion, &kept);
+                criteria.add(criterion, &numbered);
                 has_compact_rows |= row.mode == crate::load::Mode::Compact;
                 let levels = [
                     i_n.and_then(|column| row.cell(column).as_number()),
@@ -114,13 +115,14 @@ impl RunSummary {
                             .as_ref()
                             .map(|highest: &(f64, NumberedRow)| highest.0)
                     {
-                        *highest = level.map(|level| (level, kept.clone()));
+                        *highest = level.map(|level| (level, numbered.clone()));
                     }
                 }
             }
-            observe(&study, &kept)
+            observe(&study, &numbered)
         })?;
-        let tally = feed.tally().clone();
+        let [highest_i_n, highest_digital_i_n] = highest_i_n;
+        let tally = stream.tally().clone();
         let ((rows, has_every_row), (pairs, has_every_pair)) = (rows.finish(), pairs.finish());
         Ok(Self {
             study,
@@ -131,6 +133,7 @@ impl RunSummary {
             has_every_pair,
             criteria,
             highest_i_n,
+            highest_digital_i_n,
             has_compact_rows,
             arc,
             sweeps,
@@ -140,7 +143,7 @@ impl RunSummary {
     }
 
     /// Whether the rows are pairs of carriers, from cases or network studies.
-    pub(super) fn is_of_pairs(&self) -> bool {
+    pub(super) fn has_carrier_pairs(&self) -> bool {
         self.study.analysis().is_none()
     }
 

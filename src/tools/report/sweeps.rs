@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::status::is_failure;
-use super::status::shade;
+use super::status::{is_failure, shade};
 use crate::output::display::{self, count, grouped};
 use crate::output::stream::NumberedRow;
 use crate::study::Status;
@@ -38,7 +37,7 @@ type AxisValues = BTreeMap<i64, (String, bool)>;
 
 /// The value of an input in one row.
 pub(super) struct AxisValue<F> {
-    /// What puts it in order.
+    /// The value, for sorting. Its text is made only the first time that it is seen.
     pub(super) number: f64,
     pub(super) text: F,
 }
@@ -69,7 +68,7 @@ impl SweepSummary {
     /// Adds a row to the series with this key. `values` has an item for each input that can be swept.
     pub(super) fn add<F: FnOnce() -> String>(
         &mut self,
-        kept: &NumberedRow,
+        numbered: &NumberedRow,
         key: &str,
         title: impl FnOnce() -> String,
         values: impl Iterator<Item = Option<AxisValue<F>>>,
@@ -77,7 +76,7 @@ impl SweepSummary {
         if self.axes.is_empty() || self.series.len() >= MAX_SERIES || self.values >= MAX_VALUES {
             return;
         }
-        let row = &kept.row;
+        let row = &numbered.row;
         let index = self.indices.get(key).copied().unwrap_or_else(|| {
             self.indices.insert(key.to_owned(), self.series.len());
             self.series.push(SweepSeries {
@@ -95,7 +94,7 @@ impl SweepSummary {
         });
         let series = &mut self.series[index];
         if series.rows == 0 || row.severity() < series.severity {
-            (series.worst_row, series.severity) = (kept.number, row.severity());
+            (series.worst_row, series.severity) = (numbered.number, row.severity());
             (series.worst_margin, series.shade) = (display::margin(row), shade(row));
         }
         series.rows += 1;
@@ -123,16 +122,12 @@ impl SweepSummary {
             .is_some_and(|index| self.series[*index].is_swept())
     }
 
-    /// How many rows belong to sweeps: in all, those that fail, and those that are errors.
-    pub(super) fn counts(&self) -> [u64; 3] {
-        self.swept()
-            .fold([0; 3], |[rows, failures, errors], series| {
-                [
-                    rows + series.rows,
-                    failures + series.failures,
-                    errors + series.errors,
-                ]
-            })
+    pub(super) fn swept_rows(&self) -> u64 {
+        self.swept().map(|series| series.rows).sum()
+    }
+
+    pub(super) fn swept_failures(&self) -> u64 {
+        self.swept().map(|series| series.failures).sum()
     }
 
     /// The swept series that fail somewhere.
@@ -165,31 +160,25 @@ impl SweepSummary {
             let (low, high) = (values.values().next()?, values.values().last()?);
             Some(format!("{name} from {} to {}", low.0, high.0))
         });
+        // The series that pass everywhere, in part, and nowhere.
         let mut tally = [0_u64; 3];
         for series in self.swept() {
             let bad = series.failures + series.errors;
             tally[usize::from(bad > 0) + usize::from(bad == series.rows)] += 1;
         }
         let total: u64 = tally.iter().sum();
-        let outcomes = [
-            ("pass", "es", "throughout"),
-            ("pass", "es", "over part of it"),
-            ("pass", "es", "nowhere"),
-        ];
         let parts = tally
             .into_iter()
-            .zip(outcomes)
+            .zip(["throughout", "over part of it", "nowhere"])
             .filter(|part| part.0 > 0)
-            .map(|(number, (verb, ending, extent))| {
+            .map(|(number, extent)| {
                 let subject = match number {
                     1 if total == 1 => format!("the {noun}"),
                     _ if number == total => format!("all {}", count(total, noun)),
                     _ => grouped(number),
                 };
-                format!(
-                    "{subject} {verb}{} {extent}",
-                    if number == 1 { ending } else { "" }
-                )
+                let verb = if number == 1 { "passes" } else { "pass" };
+                format!("{subject} {verb} {extent}")
             });
         let lead = if tally.contains(&total) {
             String::new()

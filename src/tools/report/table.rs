@@ -47,31 +47,31 @@ struct TableCell {
 
 impl ResultTable {
     pub(super) fn new(table: usize, summary: &RunSummary, notes: &mut Notes) -> Self {
-        let mut kept: Vec<_> = summary.rows.iter().map(|worst| &worst.kept).collect();
+        let mut numbered: Vec<_> = summary.rows.iter().map(|worst| &worst.numbered).collect();
         if summary.has_every_row {
-            kept.sort_by_key(|kept| kept.number);
+            numbered.sort_by_key(|numbered| numbered.number);
         }
-        let rows: Vec<&Row<'_>> = kept.iter().map(|kept| &kept.row).collect();
+        let rows: Vec<&Row<'_>> = numbered.iter().map(|numbered| &numbered.row).collect();
         let columns: Vec<&Column> = summary
             .study
             .columns()
             .iter()
             .filter(|column| is_shown(summary, column, &rows))
             .collect();
-        let lines: Vec<TableRow> = kept
+        let lines: Vec<TableRow> = numbered
             .iter()
-            .map(|kept| TableRow {
+            .map(|numbered| TableRow {
                 id: RowId {
                     table,
-                    number: kept.number,
+                    number: numbered.number,
                 },
-                number: kept.number,
+                number: numbered.number,
                 cells: columns
                     .iter()
-                    .map(|column| TableCell::new(column, &kept.row))
+                    .map(|column| TableCell::new(column, &numbered.row))
                     .collect(),
-                status: kept.row.status.name(),
-                notes: kept
+                status: numbered.row.status.name(),
+                notes: numbered
                     .row
                     .each_note()
                     .map(|note| (notes.number(note), note.to_owned()))
@@ -105,7 +105,7 @@ impl ResultTable {
     }
 }
 
-/// An analysis shows all its columns. The fifty of a network study would not fit, so the details of a row have the rest.
+/// An analysis shows all its columns. A network study has too many, so most show only in a row's details.
 fn is_shown(summary: &RunSummary, column: &Column, rows: &[&Row<'_>]) -> bool {
     let is_filled = || rows.iter().any(|row| cell_text(column, row).is_some());
     let varies = || {
@@ -117,7 +117,7 @@ fn is_shown(summary: &RunSummary, column: &Column, rows: &[&Row<'_>]) -> bool {
         (_, ColumnRole::Status | ColumnRole::Remark) | (CellSlot::Measure | CellSlot::Unit, _) => {
             false
         }
-        _ if !summary.is_of_pairs() => true,
+        _ if !summary.has_carrier_pairs() => true,
         (CellSlot::Desired | CellSlot::Interferer, _) => has_cases(),
         (CellSlot::Mode, _) => varies(),
         (CellSlot::Extra(_), role) => match column.name.as_str() {

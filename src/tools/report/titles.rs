@@ -11,7 +11,7 @@ pub(super) fn is_input(column: &Column, row: &Row<'_>) -> bool {
     row.kind != RowKind::Network || matches!(column.place, CellSlot::Extra(_))
 }
 
-/// A cell with its unit, unless it is empty.
+/// A cell as text with its unit, unless it is empty.
 pub(super) fn cell_text(column: &Column, row: &Row<'_>) -> Option<String> {
     display::cell(column, &row.cell(column))
 }

@@ -14,8 +14,8 @@ use crate::study::Study;
 
 /// Of a table with more rows, only the rows that the report shows are watched.
 const MAX_WATCHED_ROWS: u64 = 20_000;
-/// Each share of the rows starts with an empty cache, so that few and large shares cost least.
-const MIN_SHARE: usize = 32;
+/// Each chunk of rows starts with an empty cache, so a few large chunks cost least.
+const MIN_CHUNK: usize = 32;
 
 /// It holds texts and no ids, so that it still has a meaning after the files are loaded again.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,37 +45,41 @@ impl Watcher for UsageWatcher {
 }
 
 impl Usage {
-    /// It stops early, with a part of the answer, once `goes_on` says no.
+    /// It stops early, with an incomplete answer, once `should_continue` returns false.
     pub(super) fn of(
         summaries: &[RunSummary],
         jobs: usize,
-        goes_on: &(dyn Fn() -> bool + Sync),
+        should_continue: &(dyn Fn() -> bool + Sync),
     ) -> Self {
         let (mut usage, mut is_partial) = (UsageWatcher::default(), false);
-        let mut shares = Vec::new();
+        let mut chunks = Vec::new();
         for summary in summaries {
             let rows = summary.tally.rows();
             let mut numbers: Vec<u64> = if rows <= MAX_WATCHED_ROWS {
                 (1..=rows).collect()
             } else {
                 is_partial = true;
-                summary.rows.iter().map(|worst| worst.kept.number).collect()
+                summary
+                    .rows
+                    .iter()
+                    .map(|worst| worst.numbered.number)
+                    .collect()
             };
             numbers.sort_unstable();
-            let size = numbers.len().div_ceil(jobs).max(MIN_SHARE);
-            shares.extend(
+            let size = numbers.len().div_ceil(jobs).max(MIN_CHUNK);
+            chunks.extend(
                 numbers
                     .chunks(size)
-                    .map(|share| (&summary.study, share.to_vec())),
+                    .map(|chunk| (&summary.study, chunk.to_vec())),
             );
         }
-        let parts: Vec<UsageWatcher> = shares
+        let watchers: Vec<UsageWatcher> = chunks
             .into_par_iter()
-            .map(|(study, numbers)| UsageWatcher::of_rows(study, &numbers, goes_on))
+            .map(|(study, numbers)| UsageWatcher::of_rows(study, &numbers, should_continue))
             .collect();
-        for part in parts {
-            usage.globals.extend(part.globals);
-            usage.arms.extend(part.arms);
+        for watcher in watchers {
+            usage.globals.extend(watcher.globals);
+            usage.arms.extend(watcher.arms);
         }
         let study = &summaries[0].study;
         usage.add_definitions(study);
@@ -104,18 +108,18 @@ impl Usage {
 }
 
 impl UsageWatcher {
-    fn of_rows(study: &Study, numbers: &[u64], goes_on: &dyn Fn() -> bool) -> Self {
+    fn of_rows(study: &Study, numbers: &[u64], should_continue: &dyn Fn() -> bool) -> Self {
         let mut usage = Self::default();
-        for (run, numbers) in study.runs_with(numbers).take_while(|_| goes_on()) {
+        for (run, numbers) in study.runs_with(numbers).take_while(|_| should_continue()) {
             let machine = Machine::watched(&study.program.typed, &run.study.state, &mut usage);
             // An analysis walks from its first row for each pick, so its rows are picked at once.
             let mut evaluator = run.study.evaluator().on(machine);
             let step = if study.analysis().is_some() {
                 numbers.len()
             } else {
-                MIN_SHARE / 4
+                MIN_CHUNK / 4
             };
-            for few in numbers.chunks(step).take_while(|_| goes_on()) {
+            for few in numbers.chunks(step).take_while(|_| should_continue()) {
                 run.rows_at(few, &mut evaluator, |_| {});
             }
         }
@@ -135,7 +139,7 @@ impl UsageWatcher {
         let mut machine = Machine::watched(typed, &fresh, self);
         for id in roots {
             machine.begin_row();
-            // A faulty record of a table has been reported already.
+            // An invalid record of a table has been reported already.
             let _ = machine.global(id);
         }
     }

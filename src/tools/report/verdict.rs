@@ -30,7 +30,7 @@ pub(super) struct Verdict {
     tone: &'static str,
     /// The first is the headline.
     findings: Vec<String>,
-    figures: Vec<KeyFigure>,
+    key_values: Vec<KeyValue>,
     tested: Vec<String>,
     criteria: Vec<CriterionLine>,
     criteria_remarks: Vec<String>,
@@ -39,7 +39,7 @@ pub(super) struct Verdict {
 }
 
 #[derive(Debug, Serialize)]
-struct KeyFigure {
+struct KeyValue {
     label: String,
     value: String,
     subject: String,
@@ -47,7 +47,9 @@ struct KeyFigure {
 
 impl Verdict {
     pub(super) fn new(summaries: &[RunSummary], usage: &Usage, settings: &[UsedSetting]) -> Self {
-        let pairs = summaries.first().filter(|summary| summary.is_of_pairs());
+        let pairs = summaries
+            .first()
+            .filter(|summary| summary.has_carrier_pairs());
         let mut citations: BTreeSet<&str> = settings
             .iter()
             .filter(|setting| setting.is_read)
@@ -66,7 +68,7 @@ impl Verdict {
         });
         // The headline must not be a pass while anything else in the report fails.
         let mut ranked: Vec<&RunSummary> = summaries.iter().collect();
-        ranked.sort_by_key(|summary| Outcome::of(summary));
+        ranked.sort_by_key(|summary| TableOutcome::of(summary));
         let findings = ranked.iter().flat_map(|summary| {
             let lead = (summaries.len() > 1).then(|| summary.title());
             findings(summary)
@@ -77,15 +79,15 @@ impl Verdict {
                 })
         });
         Self {
-            tone: match ranked.first().map(|summary| Outcome::of(summary)) {
-                Some(Outcome::Fails) => "bad",
-                Some(Outcome::Passes) => "good",
+            tone: match ranked.first().map(|summary| TableOutcome::of(summary)) {
+                Some(TableOutcome::Fails) => "bad",
+                Some(TableOutcome::Passes) => "good",
                 _ => "neutral",
             },
             findings: findings.collect(),
-            figures: pairs
+            key_values: pairs
                 .or(ranked.first().copied())
-                .map(|summary| key_figures(summary, summaries.len() > 1))
+                .map(|summary| key_values(summary, summaries.len() > 1))
                 .unwrap_or_default(),
             tested: summaries.iter().flat_map(tested).collect(),
             criteria: pairs
@@ -100,16 +102,16 @@ impl Verdict {
 
 /// How a table of results came out, from the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Outcome {
+enum TableOutcome {
     Fails,
     FailsInSweep,
     Passes,
     Untested,
 }
 
-impl Outcome {
+impl TableOutcome {
     fn of(summary: &RunSummary) -> Self {
-        let [_, swept_failures, _] = summary.sweeps.counts();
+        let swept_failures = summary.sweeps.swept_failures();
         let tally = &summary.tally;
         if summary.failures() > swept_failures || tally.count(Status::Error) > 0 {
             Self::Fails
@@ -127,13 +129,13 @@ impl Outcome {
 pub(super) fn findings(summary: &RunSummary) -> Vec<String> {
     let (tally, noun) = (
         &summary.tally,
-        if summary.is_of_pairs() {
+        if summary.has_carrier_pairs() {
             "pair"
         } else {
             "result"
         },
     );
-    let [swept, swept_failures, _] = summary.sweeps.counts();
+    let (swept, swept_failures) = (summary.sweeps.swept_rows(), summary.sweeps.swept_failures());
     let (errors, untested) = (tally.count(Status::Error), tally.count(Status::NoMargin));
     if tally.rows() == 0 {
         return vec!["There are no results.".to_owned()];
@@ -177,7 +179,7 @@ pub(super) fn findings(summary: &RunSummary) -> Vec<String> {
         summary.sweeps.common_range(noun),
     ];
     let mut sentences = vec![single, unknown];
-    // A pass of the single results must not head a sweep that fails.
+    // A pass of the single results must not be the headline when a sweep fails.
     let at = if failures == 0 && errors == 0 && swept_failures > 0 {
         0
     } else {
@@ -187,8 +189,8 @@ pub(super) fn findings(summary: &RunSummary) -> Vec<String> {
     sentences.into_iter().flatten().collect()
 }
 
-/// Those of one table. If it `is_one_of_several` they name it, since another may have a worse margin.
-fn key_figures(summary: &RunSummary, is_one_of_several: bool) -> Vec<KeyFigure> {
+/// The values that stand under the headline, for one table. If it `is_one_of_several` they name it, since another may have a worse margin.
+fn key_values(summary: &RunSummary, is_one_of_several: bool) -> Vec<KeyValue> {
     let label = |words: &str| {
         if is_one_of_several {
             format!("{}: {words}", summary.title())
@@ -199,11 +201,11 @@ fn key_figures(summary: &RunSummary, is_one_of_several: bool) -> Vec<KeyFigure> 
     let worst = summary
         .rows
         .iter()
-        .map(|worst| &worst.kept.row)
+        .map(|worst| &worst.numbered.row)
         .find(|row| row.status != Status::Error);
     let worst = worst
         .filter(|row| row.status != Status::NoMargin)
-        .map(|row| KeyFigure {
+        .map(|row| KeyValue {
             label: label(if summary.is_swept(row) {
                 "worst margin of the sweep"
             } else {
@@ -212,19 +214,20 @@ fn key_figures(summary: &RunSummary, is_one_of_several: bool) -> Vec<KeyFigure> 
             value: display::margin(row),
             subject: summary.row_title(row),
         });
-    let i_n = summary.highest_i_n[0]
+    let i_n = summary
+        .highest_i_n
         .as_ref()
-        .map(|(level, kept)| KeyFigure {
+        .map(|(level, numbered)| KeyValue {
             label: "highest I/N".to_owned(),
             value: level_and_percent(*level),
-            subject: summary.row_title(&kept.row),
+            subject: summary.row_title(&numbered.row),
         });
     let counts = summary
         .tally
         .counts()
         .map(|(status, rows)| format!("{} {}", grouped(rows), status.name().replace('_', " ")));
-    let is_sweep = summary.sweeps.counts()[0] > 0;
-    let rows = KeyFigure {
+    let is_sweep = summary.sweeps.swept_rows() > 0;
+    let rows = KeyValue {
         label: label(if is_sweep {
             "points calculated"
         } else {
@@ -253,7 +256,7 @@ fn level_and_percent(level: f64) -> String {
 }
 
 fn digital_remark(summary: &RunSummary) -> Option<String> {
-    let (level, _) = summary.highest_i_n[1].as_ref()?;
+    let (level, _) = summary.highest_digital_i_n.as_ref()?;
     Some(format!(
         "The highest I/N in a digital receiver is {}.",
         level_and_percent(*level)
@@ -317,7 +320,10 @@ fn tested(summary: &RunSummary) -> Vec<String> {
 
 fn assumptions(summaries: &[RunSummary], settings: &[UsedSetting]) -> Vec<String> {
     let mut list = Vec::new();
-    if let Some(pairs) = summaries.first().filter(|summary| summary.is_of_pairs()) {
+    if let Some(pairs) = summaries
+        .first()
+        .filter(|summary| summary.has_carrier_pairs())
+    {
         list.push(if pairs.study.networks.is_empty() {
             "The stated C/I already includes antennas, polarization and propagation. No fading is added to it.".to_owned()
         } else {

@@ -11,7 +11,7 @@ use crate::output::stream::NumberedRow;
 pub(super) struct WorstRow {
     /// The number of the first row seen under the key, which gives keys their order.
     pub(super) first: u64,
-    pub(super) kept: NumberedRow,
+    pub(super) numbered: NumberedRow,
 }
 
 /// The worst row of each of the worst keys.
@@ -19,7 +19,7 @@ pub(super) struct WorstRow {
 pub(super) struct WorstRows<K> {
     limit: usize,
     entries: FxHashMap<K, WorstRow>,
-    /// The severity of the worst row that was dropped. No later row that mild can be among the worst.
+    /// The severity of the worst row that was dropped. A later row that is no worse cannot be among the worst.
     cutoff: Option<f64>,
 }
 
@@ -32,21 +32,21 @@ impl<K: Eq + Hash> WorstRows<K> {
         }
     }
 
-    pub(super) fn add(&mut self, kept: &NumberedRow, key: impl FnOnce() -> K) {
-        let severity = kept.row.severity();
+    pub(super) fn add(&mut self, numbered: &NumberedRow, key: impl FnOnce() -> K) {
+        let severity = numbered.row.severity();
         if self.cutoff.is_some_and(|cutoff| severity >= cutoff) {
             return;
         }
         self.entries
             .entry(key())
             .and_modify(|entry| {
-                if severity < entry.kept.row.severity() {
-                    entry.kept = kept.clone();
+                if severity < entry.numbered.row.severity() {
+                    entry.numbered = numbered.clone();
                 }
             })
             .or_insert_with(|| WorstRow {
-                first: kept.number,
-                kept: kept.clone(),
+                first: numbered.number,
+                numbered: numbered.clone(),
             });
         if self.entries.len() >= 2 * self.limit {
             self.entries = self.pruned().into_iter().collect();
@@ -57,7 +57,7 @@ impl<K: Eq + Hash> WorstRows<K> {
     fn pruned(&mut self) -> Vec<(K, WorstRow)> {
         let mut entries: Vec<_> = self.entries.drain().collect();
         entries.sort_by(
-            |(_, WorstRow { kept: a, .. }), (_, WorstRow { kept: b, .. })| {
+            |(_, WorstRow { numbered: a, .. }), (_, WorstRow { numbered: b, .. })| {
                 a.row
                     .severity()
                     .total_cmp(&b.row.severity())
@@ -65,7 +65,7 @@ impl<K: Eq + Hash> WorstRows<K> {
             },
         );
         if let Some((_, dropped)) = entries.get(self.limit) {
-            self.cutoff = Some(dropped.kept.row.severity());
+            self.cutoff = Some(dropped.numbered.row.severity());
         }
         entries.truncate(self.limit);
         entries
@@ -108,7 +108,7 @@ mod tests {
         let (entries, is_complete) = worst.finish();
         let margins: Vec<f64> = entries
             .iter()
-            .filter_map(|entry| entry.kept.row.margin_db)
+            .filter_map(|entry| entry.numbered.row.margin_db)
             .collect();
         assert_eq!(margins, lowest[..5]);
         assert!(!is_complete);

@@ -29,7 +29,7 @@ pub(super) struct Changes {
 /// One action in the panel.
 #[derive(Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
-pub(super) enum Edit {
+pub(super) enum PanelEdit {
     Set {
         target: String,
         syntax: ValueSyntax,
@@ -124,16 +124,16 @@ impl Changes {
     }
 
     /// Applies an edit. `initial` is what the command line asked for.
-    pub(super) fn apply(&mut self, edit: Edit, initial: &Self) -> Result<(), String> {
+    pub(super) fn apply(&mut self, edit: PanelEdit, initial: &Self) -> Result<(), String> {
         match edit {
-            Edit::Set {
+            PanelEdit::Set {
                 target,
                 syntax,
                 value,
             } => self.set(target, syntax.expression(value.trim()))?,
-            Edit::Undo { target } => self.values.retain(|known| known.0 != target),
-            Edit::Mode { mode } => self.mode = mode,
-            Edit::Amendments { names } => {
+            PanelEdit::Undo { target } => self.values.retain(|known| known.0 != target),
+            PanelEdit::Mode { mode } => self.mode = mode,
+            PanelEdit::Amendments { names } => {
                 // Any other name would be taken as a path, and the page must not choose which files are read.
                 if let Some(name) = names
                     .iter()
@@ -143,8 +143,8 @@ impl Changes {
                 }
                 self.amendments = names;
             }
-            Edit::Analyses { names } => self.analyses = names,
-            Edit::Reset => {
+            PanelEdit::Analyses { names } => self.analyses = names,
+            PanelEdit::Reset => {
                 *self = Self {
                     analyses: std::mem::take(&mut self.analyses),
                     default_study: self.default_study.take(),

@@ -59,7 +59,7 @@ struct ComparedRow {
 
 /// What happened to a row, in the order in which the rows are listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Movement {
+enum MarginChange {
     NowFails,
     NowPasses,
     Moved,
@@ -181,7 +181,7 @@ fn difference(old: Option<&RowMargin>, new: Option<&RowMargin>) -> Option<f64> {
     Some(new?.margin? - old?.margin?)
 }
 
-impl Movement {
+impl MarginChange {
     fn of(old: Option<&RowMargin>, new: &RowMargin) -> Option<Self> {
         let Some(old) = old else {
             return Some(Self::Added);
@@ -211,14 +211,20 @@ impl MarginComparison {
                 is_matched[old] = true;
             }
             let (old, new) = (old.map(|old| &before.rows[old]), &now.rows[index]);
-            if let Some(movement) = Movement::of(old, new).filter(|_| before.has_table_of(new, now))
+            if let Some(movement) =
+                MarginChange::of(old, new).filter(|_| before.has_table_of(new, now))
             {
                 moved.push((movement, old, Some(new), new_in_baseline[index]));
             }
         }
         for (index, old) in before.rows.iter().enumerate() {
             if !is_matched[index] && now.has_table_of(old, before) {
-                moved.push((Movement::Removed, Some(old), None, old_in_baseline[index]));
+                moved.push((
+                    MarginChange::Removed,
+                    Some(old),
+                    None,
+                    old_in_baseline[index],
+                ));
             }
         }
         let margin = |row: Option<&RowMargin>| {
@@ -237,12 +243,12 @@ impl MarginComparison {
                 let [(before, before_shade), (now, now_shade)] =
                     [old, new].map(|row| row.map(RowMargin::shown).unwrap_or_default());
                 let (verdict, tone) = match movement {
-                    Movement::NowFails => ("now fails", "fail"),
-                    Movement::NowPasses => ("now passes", "pass"),
-                    Movement::Moved if row.is_bad() => ("still fails", ""),
-                    Movement::Moved => ("still passes", ""),
-                    Movement::Added => ("new", ""),
-                    Movement::Removed => ("removed", ""),
+                    MarginChange::NowFails => ("now fails", "fail"),
+                    MarginChange::NowPasses => ("now passes", "pass"),
+                    MarginChange::Moved if row.is_bad() => ("still fails", ""),
+                    MarginChange::Moved => ("still passes", ""),
+                    MarginChange::Added => ("new", ""),
+                    MarginChange::Removed => ("removed", ""),
                 };
                 Some(ComparedRow {
                     row: new.map(|new| new.id),
@@ -268,7 +274,7 @@ impl MarginComparison {
                     tone,
                 })
             });
-        let movements: Vec<Movement> = moved.iter().map(|row| row.0).collect();
+        let movements: Vec<MarginChange> = moved.iter().map(|row| row.0).collect();
         Self {
             summary: summary(&movements, before.is_partial || now.is_partial),
             has_baseline: baseline.is_some(),
@@ -277,14 +283,14 @@ impl MarginComparison {
     }
 }
 
-fn summary(movements: &[Movement], is_partial: bool) -> String {
+fn summary(movements: &[MarginChange], is_partial: bool) -> String {
     let parts = movements.chunk_by(|a, b| a == b).map(|same| {
         let words = match same[0] {
-            Movement::NowFails => "went from pass to fail",
-            Movement::NowPasses => "went from fail to pass",
-            Movement::Moved => "moved with the same verdict",
-            Movement::Added => "added",
-            Movement::Removed => "removed",
+            MarginChange::NowFails => "went from pass to fail",
+            MarginChange::NowPasses => "went from fail to pass",
+            MarginChange::Moved => "moved with the same verdict",
+            MarginChange::Added => "added",
+            MarginChange::Removed => "removed",
         };
         format!("{} {words}.", count(same.len() as u64, "result"))
     });

@@ -55,7 +55,7 @@ pub(super) struct FormOption {
 }
 
 /// A setting, or one field of a record or a case.
-struct Editable<'a> {
+struct EditableValue<'a> {
     name: &'a str,
     target: String,
     about: &'a About,
@@ -81,7 +81,7 @@ pub(super) struct FormBuilder<'a> {
     changes: &'a Changes,
     /// The inputs that the changes are made to.
     base: &'a Inputs,
-    fault: Option<&'a Diagnostics>,
+    errors: Option<&'a Diagnostics>,
 }
 
 impl<'a> FormBuilder<'a> {
@@ -89,7 +89,7 @@ impl<'a> FormBuilder<'a> {
         study: &'a Study,
         changes: &'a Changes,
         base: &'a Inputs,
-        fault: Option<&'a Diagnostics>,
+        errors: Option<&'a Diagnostics>,
     ) -> Self {
         let typed = &study.program.typed;
         let mut machine = Machine::new(typed, &study.state);
@@ -108,7 +108,7 @@ impl<'a> FormBuilder<'a> {
             records,
             changes,
             base,
-            fault,
+            errors,
         }
     }
 
@@ -120,7 +120,7 @@ impl<'a> FormBuilder<'a> {
         let mut fields: Vec<FormField> = ids
             .filter_map(|id| {
                 let (setting, value) = (&typed[id], self.machine.global(id).ok()?);
-                Some(self.field(&Editable {
+                Some(self.field(&EditableValue {
                     name: &setting.name,
                     target: setting.name.clone(),
                     about: &setting.about,
@@ -159,7 +159,7 @@ impl<'a> FormBuilder<'a> {
             .filter(|(index, _)| ty.name_field() != Some(*index));
         let fields = fields.map(|(index, field)| {
             let axis = case.and_then(|grid| grid.axes.iter().find(|axis| axis.field == index));
-            self.field(&Editable {
+            self.field(&EditableValue {
                 name: &field.name,
                 target: field_target(name, &field.name),
                 about: &field.about,
@@ -178,8 +178,8 @@ impl<'a> FormBuilder<'a> {
         fields.collect()
     }
 
-    fn field(&self, editable: &Editable<'_>) -> FormField {
-        let Editable {
+    fn field(&self, editable: &EditableValue<'_>) -> FormField {
+        let EditableValue {
             name, ty, value, ..
         } = *editable;
         let change = self
@@ -194,7 +194,7 @@ impl<'a> FormBuilder<'a> {
             (None, _) => (ControlKind::Input, Vec::new()),
         };
         // After a failed run the values are still the old ones, but the controls must show what was asked for.
-        if let Some((_, asked)) = change.filter(|_| self.fault.is_some()) {
+        if let Some((_, asked)) = change.filter(|_| self.errors.is_some()) {
             let listed = format!(
                 ", {}, ",
                 asked.trim_start_matches('[').trim_end_matches(']')
@@ -210,10 +210,10 @@ impl<'a> FormBuilder<'a> {
             _ => ValueSyntax::Expression,
         };
         let text = match change {
-            Some((_, typed)) if self.fault.is_some() && syntax == ValueSyntax::Expression => {
+            Some((_, typed)) if self.errors.is_some() && syntax == ValueSyntax::Expression => {
                 typed.clone()
             }
-            Some((_, typed)) if self.fault.is_some() => typed.trim_matches('"').to_owned(),
+            Some((_, typed)) if self.errors.is_some() => typed.trim_matches('"').to_owned(),
             _ if !value.is_given() && !editable.is_swept => String::new(),
             _ if syntax == ValueSyntax::Text => self.machine.heap().text(value).to_owned(),
             _ => match editable.source_text {
@@ -259,7 +259,7 @@ impl<'a> FormBuilder<'a> {
 
     /// The first error that points at a change, with its hint.
     fn error_in(&self, target: &str) -> Option<String> {
-        let mut errors = self.fault?.messages().filter(|message| message.is_error);
+        let mut errors = self.errors?.messages().filter(|message| message.is_error);
         let error = errors.find(|error| {
             error
                 .locations
@@ -278,7 +278,7 @@ impl<'a> FormBuilder<'a> {
     }
 
     /// The values to choose from, if the type has few.
-    fn options(&self, editable: &Editable<'_>) -> Option<Vec<FormOption>> {
+    fn options(&self, editable: &EditableValue<'_>) -> Option<Vec<FormOption>> {
         if editable.is_swept {
             return None;
         }
@@ -332,7 +332,7 @@ impl<'a> FormBuilder<'a> {
         if editable.ty.is_optional() && !matches!(editable.ty.present(), Type::List(_)) {
             options.insert(0, option("none".to_owned(), "not stated", Value::NONE));
         }
-        // A record that is written in place has no option, and ticking boxes would drop it.
+        // A record that is written inline has no option, and ticking boxes would drop it.
         let has_every_choice =
             options.iter().filter(|option| option.is_chosen).count() == chosen.len();
         // Ticked boxes give a list in the order of the options, which must not reorder the user's records.
@@ -372,7 +372,7 @@ impl<'a> FormBuilder<'a> {
     }
 
     /// 20 dB to either side of a level, 5° to either side of a position, else a quarter to four times the value.
-    fn solve_range(&self, editable: &Editable<'_>) -> Option<String> {
+    fn solve_range(&self, editable: &EditableValue<'_>) -> Option<String> {
         let value = editable
             .value
             .to_number()

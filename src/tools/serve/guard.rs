@@ -14,15 +14,15 @@ use sha2::{Digest, Sha256};
 const MAX_BODY_BYTES: u64 = 256 << 10;
 
 /// A refused request: its status, and the reason for the user.
-pub(super) type Refusal = (StatusCode, String);
+pub(super) type HttpError = (StatusCode, String);
 
 #[derive(Clone, Debug)]
-pub(super) struct Guard {
+pub(super) struct RequestGuard {
     port: u16,
     token: String,
 }
 
-impl Guard {
+impl RequestGuard {
     /// A guard with a new token of 128 random bits.
     pub(super) fn new(port: u16) -> io::Result<Self> {
         let mut bytes = [0; 16];
@@ -40,7 +40,7 @@ impl Guard {
     }
 
     /// The part of the path that follows the token, if the request may be answered.
-    pub(super) fn admit<'a>(&self, request: &'a Request<Body>) -> Result<&'a str, Refusal> {
+    pub(super) fn admit<'a>(&self, request: &'a Request<Body>) -> Result<&'a str, HttpError> {
         let forbidden = |reason: &str| Err((StatusCode::FORBIDDEN, reason.to_owned()));
         let header = |name| {
             request
@@ -83,7 +83,7 @@ impl Guard {
 }
 
 /// The body of a request, unless it is too large.
-pub(super) fn read_body(request: &mut Request<Body>) -> Result<Vec<u8>, Refusal> {
+pub(super) fn read_body(request: &mut Request<Body>) -> Result<Vec<u8>, HttpError> {
     let mut bytes = Vec::new();
     let read = request
         .body_mut()

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use minijinja::{Environment, Value};
 use oxhttp::Server;
 
-use self::guard::Guard;
+use self::guard::RequestGuard;
 pub(crate) use self::session::{Session, SessionOptions};
 use crate::tools::{doc, report};
 
@@ -35,7 +35,7 @@ pub(crate) fn listen(session: &Arc<Session>, port: u16) -> io::Result<String> {
     let port = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?
         .local_addr()?
         .port();
-    let (guard, session) = (Guard::new(port)?, Arc::clone(session));
+    let (guard, session) = (RequestGuard::new(port)?, Arc::clone(session));
     let address = guard.address();
     Server::new(move |request| {
         stacker::grow(STACK_BYTES, || routes::respond(&guard, &session, request))

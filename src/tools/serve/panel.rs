@@ -69,7 +69,7 @@ pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Va
     let rest = context! {
         changes => Serde(&changes.values),
         is_changed => !changes.has_same_effect(&session.initial),
-        can_download => state.fault.is_none() && study.is_some(),
+        can_download => state.errors.is_none() && study.is_some(),
         file_name => super::changes::file_name(&session.options.inputs),
         modes => Serde(modes),
         amendments => Serde(amendments.iter().map(|name| option(name, &changes.amendments)).collect::<Vec<_>>()),
@@ -81,7 +81,7 @@ pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Va
 
 fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Value {
     let typed = &study.program.typed;
-    let mut builder = FormBuilder::new(study, &state.changes, base, state.fault.as_ref());
+    let mut builder = FormBuilder::new(study, &state.changes, base, state.errors.as_ref());
     let is_study = |value| {
         study
             .networks

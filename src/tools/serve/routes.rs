@@ -11,7 +11,7 @@ use oxhttp::model::header::{
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode};
 use serde::de::DeserializeOwned;
 
-use super::guard::{Guard, Refusal, read_body};
+use super::guard::{HttpError, RequestGuard, read_body};
 use super::session::{LiveResult, Session};
 use super::{changes, panel, render, solution};
 use crate::output::display::grouped;
@@ -19,19 +19,19 @@ use crate::output::{RowStream, write_workbook};
 use crate::tools::doc::Manual;
 use crate::tools::report::RowId;
 
-/// How long a request for the state waits for news. It is also how often progress is shown.
-const PATIENCE: Duration = Duration::from_millis(400);
+/// How long a request for the state waits for a new version. It is also how often progress is shown.
+const LONG_POLL_TIMEOUT: Duration = Duration::from_millis(400);
 
 const HTML: &str = "text/html; charset=utf-8";
 const TEXT: &str = "text/plain; charset=utf-8";
 const JSON: &str = "application/json";
 const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
-/// The media type and the bytes of an answer.
-type Reply = (&'static str, Vec<u8>);
+/// The media type and the bytes of a response.
+type ResponseBody = (&'static str, Vec<u8>);
 
 pub(super) fn respond(
-    guard: &Guard,
+    guard: &RequestGuard,
     session: &Session,
     request: &mut Request<Body>,
 ) -> Response<Body> {
@@ -57,7 +57,11 @@ pub(super) fn respond(
     response
 }
 
-fn answer(session: &Session, route: &str, request: &mut Request<Body>) -> Result<Reply, Refusal> {
+fn answer(
+    session: &Session,
+    route: &str,
+    request: &mut Request<Body>,
+) -> Result<ResponseBody, HttpError> {
     let body = read_body(request)?;
     let query = request.uri().query().unwrap_or_default();
     let parameter = |name| {
@@ -133,20 +137,20 @@ fn answer(session: &Session, route: &str, request: &mut Request<Body>) -> Result
     })
 }
 
-fn not_found() -> Refusal {
+fn not_found() -> HttpError {
     (StatusCode::NOT_FOUND, "there is no such page".to_owned())
 }
 
 #[expect(clippy::needless_pass_by_value, reason = "it is given to `map_err`")]
-fn failed(error: impl ToString) -> Refusal {
+fn failed(error: impl ToString) -> HttpError {
     (StatusCode::INTERNAL_SERVER_ERROR, error.to_string())
 }
 
-fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, Refusal> {
+fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, HttpError> {
     serde_json::from_slice(body).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))
 }
 
-fn last_result(session: &Session) -> Result<Arc<LiveResult>, Refusal> {
+fn last_result(session: &Session) -> Result<Arc<LiveResult>, HttpError> {
     session
         .state()
         .result
@@ -154,12 +158,12 @@ fn last_result(session: &Session) -> Result<Arc<LiveResult>, Refusal> {
 }
 
 /// The result of the latest changes and files. It waits for a run that is under way, and never gives an older one.
-fn current_result(session: &Session) -> Result<Arc<LiveResult>, Refusal> {
+fn current_result(session: &Session) -> Result<Arc<LiveResult>, HttpError> {
     let mut state = session.state();
     while state.answered != session.requested() {
-        state = session.state_after(state.version, PATIENCE);
+        state = session.state_after(state.version, LONG_POLL_TIMEOUT);
     }
-    let result = state.result.filter(|_| state.fault.is_none());
+    let result = state.result.filter(|_| state.errors.is_none());
     result.ok_or_else(|| {
         (
             StatusCode::CONFLICT,
@@ -169,12 +173,12 @@ fn current_result(session: &Session) -> Result<Arc<LiveResult>, Refusal> {
 }
 
 /// What the session is doing and, if it is newer than the page's version, the document.
-fn state(session: &Session, seen: u64) -> Result<Reply, Refusal> {
-    let state = session.state_after(seen, PATIENCE);
+fn state(session: &Session, seen: u64) -> Result<ResponseBody, HttpError> {
+    let state = session.state_after(seen, LONG_POLL_TIMEOUT);
     let activity = match state.progress {
         Some((done, total)) => format!("{} of {} rows", grouped(done), grouped(total)),
         None if state.answered != session.requested() => "Calculating…".to_owned(),
-        None if state.fault.is_some() => "Error".to_owned(),
+        None if state.errors.is_some() => "Error".to_owned(),
         None => "Up to date".to_owned(),
     };
     #[expect(
@@ -188,11 +192,11 @@ fn state(session: &Session, seen: u64) -> Result<Reply, Refusal> {
         serde_json::json!({ "version": state.version, "activity": activity, "progress": progress });
     if state.version != seen && state.version > 0 {
         let result = state.result.as_deref();
-        let fault = state.fault.as_ref().map(|fault| fault.render(false));
+        let errors = state.errors.as_ref().map(|errors| errors.render(false));
         let values = context! {
-            fault => fault.as_deref().map(|text| text.lines().map(str::to_owned).collect::<Vec<_>>()),
+            errors => errors.as_deref().map(|text| text.lines().map(str::to_owned).collect::<Vec<_>>()),
             has_results => result.is_some(),
-            comparison => Serde(result.filter(|_| fault.is_none()).and_then(|result| result.comparison.as_ref())),
+            comparison => Serde(result.filter(|_| errors.is_none()).and_then(|result| result.comparison.as_ref())),
         };
         let status = render(include_str!("templates/status.html"), values).map_err(failed)?;
         reply["document"] = (status + &*state.sections).into();
@@ -200,26 +204,26 @@ fn state(session: &Session, seen: u64) -> Result<Reply, Refusal> {
     Ok((JSON, reply.to_string().into_bytes()))
 }
 
-/// The rule that a step of a derivation comes from. The step's origin ends in the rule's place, as `file:line]`.
-fn rule(result: &LiveResult, origin: &str) -> Result<String, Refusal> {
+/// The rule that a step of a derivation comes from. The step's origin ends in the rule's location, as `file:line]`.
+fn rule(result: &LiveResult, origin: &str) -> Result<String, HttpError> {
     let program = &result.report.summaries[0].study.program;
-    let is_named = |place: &str| {
+    let is_named = |location: &str| {
         let before = origin
             .strip_suffix(']')
-            .and_then(|origin| origin.strip_suffix(place));
+            .and_then(|origin| origin.strip_suffix(location));
         before.is_some_and(|before| before.ends_with('[') || before.ends_with("; "))
     };
-    let (place, rule) = Manual::new(program)
+    let (location, rule) = Manual::new(program)
         .entry_at(is_named)
         .ok_or_else(not_found)?;
     render(
         include_str!("templates/rule.html"),
-        context! { place, rule },
+        context! { location, rule },
     )
     .map_err(failed)
 }
 
-fn workbook(session: &Session, result: &LiveResult) -> Result<Vec<u8>, Refusal> {
+fn workbook(session: &Session, result: &LiveResult) -> Result<Vec<u8>, HttpError> {
     let studies = result.report.summaries.iter().map(|summary| &summary.study);
     let mut streams: Vec<_> = studies
         .map(|study| RowStream::new(study, session.options.jobs, &|_| {}))

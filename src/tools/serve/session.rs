@@ -11,7 +11,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::changes::{Changes, Edit};
+use super::changes::{Changes, PanelEdit};
 use super::comparison::{MarginComparison, Margins};
 use super::watch::FileStamps;
 use crate::load::Inputs;
@@ -20,11 +20,11 @@ use crate::study::Study;
 use crate::syntax::{Diagnostic, Diagnostics};
 use crate::tools::report::{Report, ReportHeading, RunSummary, Usage};
 
-/// How often the files are looked at. A change counts once they have stayed the same for as long.
-const POLL: Duration = Duration::from_millis(60);
+/// A changed file is read once it has stayed the same for one more interval, so that it is not read half written.
+const FILE_POLL_INTERVAL: Duration = Duration::from_millis(60);
 
-/// The most errors whose files are watched.
-const MAX_LOCATED: usize = 20;
+/// The most errors whose files are added to those watched.
+const MAX_WATCHED_ERRORS: usize = 20;
 
 /// What the command line asks for.
 pub(crate) struct SessionOptions {
@@ -47,7 +47,7 @@ pub(crate) struct Session {
 #[derive(Clone, Default)]
 pub(super) struct SessionState {
     pub(super) changes: Changes,
-    /// The request that `result` and `fault` answer.
+    /// The request that `result` and `errors` answer.
     pub(super) answered: u64,
     /// It rises whenever the page should be fetched again.
     pub(super) version: u64,
@@ -60,7 +60,7 @@ pub(super) struct SessionState {
     /// The last run that succeeded.
     pub(super) result: Option<Arc<LiveResult>>,
     /// Why the latest run failed, if it did.
-    pub(super) fault: Option<Diagnostics>,
+    pub(super) errors: Option<Diagnostics>,
     /// How many times the files have changed.
     saves: u64,
 }
@@ -75,16 +75,16 @@ pub(super) struct LiveResult {
 }
 
 /// Why a run gave no result.
-enum Stop {
+enum RunFailure {
     Cancelled,
-    Fault(Diagnostics),
+    Failed(Diagnostics),
 }
 
-impl From<OutputError> for Stop {
+impl From<OutputError> for RunFailure {
     fn from(error: OutputError) -> Self {
         match error {
             OutputError::Io(cause) if cause.kind() == io::ErrorKind::Interrupted => Self::Cancelled,
-            other => Self::Fault(Diagnostic::error(other.to_string()).into()),
+            other => Self::Failed(Diagnostic::error(other.to_string()).into()),
         }
     }
 }
@@ -118,14 +118,14 @@ impl Session {
     }
 
     /// The state, once it is newer than a version or some time has passed.
-    pub(super) fn state_after(&self, version: u64, patience: Duration) -> SessionState {
+    pub(super) fn state_after(&self, version: u64, timeout: Duration) -> SessionState {
         let waited = self
             .changed
-            .wait_timeout_while(self.lock(), patience, |state| state.version == version);
+            .wait_timeout_while(self.lock(), timeout, |state| state.version == version);
         waited.unwrap_or_else(PoisonError::into_inner).0.clone()
     }
 
-    pub(super) fn edit(&self, edit: Edit) -> Result<(), String> {
+    pub(super) fn edit(&self, edit: PanelEdit) -> Result<(), String> {
         let mut state = self.lock();
         let before = state.changes.clone();
         state.changes.apply(edit, &self.initial)?;
@@ -174,11 +174,11 @@ impl Session {
                 .flat_map(|result| result.report.summaries[0].study.paths_read())
                 .cloned(),
         );
-        // A file that only `use` or `import` names is known from a failed run by the places of its errors.
+        // A file that only `use` or `import` names is known from a failed run by the locations of its errors.
         let locations = state
-            .fault
+            .errors
             .iter()
-            .flat_map(|fault| fault.messages().take(MAX_LOCATED))
+            .flat_map(|errors| errors.messages().take(MAX_WATCHED_ERRORS))
             .flat_map(|message| message.locations);
         paths.extend(locations.map(|location| PathBuf::from(location.file)));
         paths
@@ -187,7 +187,7 @@ impl Session {
     fn watch_files(&self, mut known: FileStamps) {
         let mut is_dirty = false;
         loop {
-            thread::sleep(POLL);
+            thread::sleep(FILE_POLL_INTERVAL);
             let stamps = FileStamps::of(&self.watched_paths());
             let has_changed = stamps.differs_from(&known);
             if is_dirty && !has_changed {
@@ -207,21 +207,21 @@ impl Session {
             let state = waited.unwrap_or_else(PoisonError::into_inner);
             (self.requested(), state.clone())
         };
-        let goes_on = || request == self.requested();
+        let should_continue = || request == self.requested();
         let outcome = self.calculate(request, &start).and_then(|result| {
             // A change seldom alters which settings are read, so its margins are shown before that is known.
             let usage = start
                 .usage
                 .clone()
-                .unwrap_or_else(|| Arc::new(result.report.usage(&goes_on)));
+                .unwrap_or_else(|| Arc::new(result.report.usage(&should_continue)));
             Ok((result.report.live_sections(&usage)?, usage, result))
         });
         let mut state = self.lock();
         state.progress = None;
         match outcome {
             _ if request != self.requested() => return,
-            Err(Stop::Cancelled) => return,
-            Err(Stop::Fault(fault)) => state.fault = Some(fault),
+            Err(RunFailure::Cancelled) => return,
+            Err(RunFailure::Failed(errors)) => state.errors = Some(errors),
             Ok((sections, usage, result)) => {
                 (state.sections, state.usage) = (sections.into(), Some(usage));
                 let study = &result.report.summaries[0].study;
@@ -232,22 +232,27 @@ impl Session {
                 if let Some(source) = undeclared {
                     state.changes.default_study = Some(source.plan.name.clone());
                 }
-                (state.result, state.fault) = (Some(Arc::new(result)), None);
+                (state.result, state.errors) = (Some(Arc::new(result)), None);
             }
         }
         (state.answered, state.version) = (request, state.version + 1);
         self.changed.notify_all();
-        let result = state.result.clone().filter(|_| state.fault.is_none());
+        let result = state.result.clone().filter(|_| state.errors.is_none());
         drop(state);
         if let Some((result, shown)) = result.zip(start.usage) {
-            self.correct_usage(&result.report, &shown, &goes_on);
+            self.correct_usage(&result.report, &shown, &should_continue);
         }
     }
 
     /// Shows the report again if its results use other settings or sources than the page lists.
-    fn correct_usage(&self, report: &Report, shown: &Usage, goes_on: &(dyn Fn() -> bool + Sync)) {
-        let usage = report.usage(goes_on);
-        if goes_on()
+    fn correct_usage(
+        &self,
+        report: &Report,
+        shown: &Usage,
+        should_continue: &(dyn Fn() -> bool + Sync),
+    ) {
+        let usage = report.usage(should_continue);
+        if should_continue()
             && usage != *shown
             && let Ok(sections) = report.live_sections(&usage)
         {
@@ -258,7 +263,7 @@ impl Session {
         }
     }
 
-    fn calculate(&self, request: u64, start: &SessionState) -> Result<LiveResult, Stop> {
+    fn calculate(&self, request: u64, start: &SessionState) -> Result<LiveResult, RunFailure> {
         let (changes, previous) = (start.changes.clone(), start.result.as_deref());
         let (summaries, margins) = self.run(request, &changes)?;
         let margins = Arc::new(margins);
@@ -274,16 +279,16 @@ impl Session {
                     analyses: changes.analyses.clone(),
                     ..self.initial.clone()
                 };
-                // The files may be sound only with the changes, as when those add an amendment.
+                // The files may be valid only with the changes, as when those add an amendment.
                 self.run(request, &unchanged)
                     .ok()
                     .map(|(_, margins)| Arc::new(margins))
             }
         };
         let comparison = previous.map(|previous| {
-            let is_news = !is_unchanged && !previous.changes.has_same_effect(&self.initial);
+            let shows_baseline = !is_unchanged && !previous.changes.has_same_effect(&self.initial);
             MarginComparison::new(
-                baseline.as_deref().filter(|_| is_news),
+                baseline.as_deref().filter(|_| shows_baseline),
                 &previous.margins,
                 &margins,
             )
@@ -298,7 +303,11 @@ impl Session {
         })
     }
 
-    fn run(&self, request: u64, changes: &Changes) -> Result<(Vec<RunSummary>, Margins), Stop> {
+    fn run(
+        &self,
+        request: u64,
+        changes: &Changes,
+    ) -> Result<(Vec<RunSummary>, Margins), RunFailure> {
         let SessionOptions {
             inputs,
             variations,
@@ -306,18 +315,19 @@ impl Session {
             ..
         } = &self.options;
         let studies = Report::load(&changes.inputs(inputs), &changes.analyses, variations)
-            .map_err(Stop::Fault)?;
+            .map_err(RunFailure::Failed)?;
         let total = studies.iter().map(Study::row_count).sum();
         let progress = |done| self.lock().progress = Some((done, total));
         progress(0);
         let mut margins = Margins::default();
-        let summaries = RunSummary::gather_all(studies, *jobs, &progress, |table, study, kept| {
-            if request != self.requested() {
-                return Err(io::Error::from(io::ErrorKind::Interrupted).into());
-            }
-            margins.add(table, study, kept);
-            Ok(())
-        })?;
+        let summaries =
+            RunSummary::gather_all(studies, *jobs, &progress, |table, study, numbered| {
+                if request != self.requested() {
+                    return Err(io::Error::from(io::ErrorKind::Interrupted).into());
+                }
+                margins.add(table, study, numbered);
+                Ok(())
+            })?;
         Ok((summaries, margins))
     }
 }

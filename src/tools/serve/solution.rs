@@ -9,7 +9,7 @@ use crate::study::vary::items_of;
 use crate::syntax::Diagnostics;
 use crate::tools::solve::solve_over;
 
-/// How often an end of the suggested range is moved halfway to the present value before it gives way to that value.
+/// How often an end of the suggested range is moved halfway to the present value before the present value is used instead.
 const MAX_HALVINGS: usize = 6;
 
 #[derive(Debug, Deserialize)]
@@ -41,7 +41,7 @@ pub(super) fn solve(
     request: &SolveRequest,
 ) -> FieldSolution {
     let (started, summaries) = (session.requested(), &result.report.summaries);
-    let goes_on = || session.requested() == started;
+    let should_continue = || session.requested() == started;
     let suggested = request
         .is_suggested
         .then(|| valid_range(&summaries[0].study, request));
@@ -62,7 +62,7 @@ pub(super) fn solve(
             (&request.target, &range),
             &options.variations,
             options.jobs,
-            &goes_on,
+            &should_continue,
         ) {
             Ok(crossings) => findings.extend(crossings.roots.iter().map(|root| {
                 let unit = crossings
@@ -86,7 +86,7 @@ pub(super) fn solve(
     FieldSolution { findings, range }
 }
 
-/// The suggested range, narrowed until the field's requirements accept both ends: a loss cannot be negative, for one.
+/// The suggested range, narrowed until the field's requirements accept both ends: a loss cannot be negative, for example.
 fn valid_range(study: &Study, request: &SolveRequest) -> Option<String> {
     let flags = [(request.target.as_str(), request.range.as_str())];
     let (study, inputs) = study

@@ -16,7 +16,7 @@ use crate::study::networks::{GainContour, GeoPoint, NetworkLayout};
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 560.0;
 /// Paths are cut this far outside the frame, where their cut edges do not show.
-const BLEED: f64 = 10.0;
+const CLIP_MARGIN: f64 = 10.0;
 const LETTER_WIDTH: f64 = 7.4;
 const LABEL_HEIGHT: f64 = 15.0;
 
@@ -70,12 +70,12 @@ struct Projection {
 
 /// The boxes that labels have taken, each as left, right and baseline.
 #[derive(Default)]
-struct Labels(Vec<[f64; 3]>);
+struct LabelBoxes(Vec<[f64; 3]>);
 
 impl CoverageMap {
     pub(super) fn new(networks: &[NetworkLayout]) -> Option<Self> {
         let projection = Projection::fitting(networks)?;
-        let mut labels = Labels::default();
+        let mut labels = LabelBoxes::default();
         // Sites are labelled before contours, since their names matter more.
         let sites: Vec<_> = (0..networks.len())
             .map(|index| {
@@ -102,14 +102,14 @@ impl CoverageMap {
             }
         });
         let layers = layers.collect();
-        let turns = [-360.0, 0.0, 360.0];
+        let wraps = [-360.0, 0.0, 360.0];
         let rings = COASTLINES
             .iter()
-            .flat_map(|ring| turns.map(|turn| (ring, turn)));
+            .flat_map(|ring| wraps.map(|wrap| (ring, wrap)));
         let (meridians, parallels) = projection.graticule();
         Some(Self {
             land: rings
-                .map(|(ring, turn)| projection.path(ring, turn, true))
+                .map(|(ring, wrap)| projection.path(ring, wrap, true))
                 .collect(),
             meridians,
             parallels,
@@ -122,16 +122,16 @@ fn site_markers(
     network: &NetworkLayout,
     later: &[NetworkLayout],
     projection: &Projection,
-    labels: &mut Labels,
+    labels: &mut LabelBoxes,
 ) -> Vec<SiteMarker> {
     let markers = network.sites.iter().map(|site| {
-        let (x, y) = projection.place(site.1, projection.turn_for(site.1));
+        let (x, y) = projection.project(site.1, projection.wrap_for(site.1));
         let is_few = network.sites.len() <= MAX_NAMED_SITES;
-        let sharers = later
+        let later_networks = later
             .iter()
             .filter(|other| is_few && other.sites.contains(site))
             .count();
-        let is_named = is_few && sharers == 0;
+        let is_named = is_few && later_networks == 0;
         let sides = [
             (x + 12.0, y + 4.0),
             (x - 12.0 - text_width(&site.0), y + 4.0),
@@ -139,7 +139,7 @@ fn site_markers(
         SiteMarker {
             name: site.0.clone(),
             at: (x, y),
-            radius: if is_few { 4 + 2 * sharers } else { 2 },
+            radius: if is_few { 4 + 2 * later_networks } else { 2 },
             label_at: is_named.then(|| labels.place(&site.0, sides)).flatten(),
         }
     });
@@ -150,23 +150,23 @@ fn contour_paths(
     beam: &[GainContour],
     is_uplink: bool,
     projection: &Projection,
-    labels: &mut Labels,
+    labels: &mut LabelBoxes,
 ) -> Vec<ContourPath> {
     let highest = highest_level(beam);
     let paths = beam.iter().filter_map(|contour| {
         let points = unwrapped(&contour.points);
-        let turn = projection.turn_for(*points.first()?);
+        let wrap = projection.wrap_for(*points.first()?);
         let level = format!("{} dB", significant(contour.level, 3));
-        let spots = points
+        let candidates = points
             .iter()
             .step_by(points.len().div_ceil(30))
             .map(|point| {
-                let (x, y) = projection.place(*point, turn);
+                let (x, y) = projection.project(*point, wrap);
                 (x - text_width(&level) / 2.0, y + 4.0)
             });
         Some(ContourPath {
-            path: projection.path(&points, turn, contour.is_closed),
-            label_at: labels.place(&level, spots),
+            path: projection.path(&points, wrap, contour.is_closed),
+            label_at: labels.place(&level, candidates),
             level,
             is_uplink,
             is_inner: contour.level >= highest,
@@ -183,7 +183,7 @@ fn highest_level(beam: &[GainContour]) -> f64 {
 }
 
 /// The multiple of 360° that brings a longitude nearest to another.
-fn turn_towards(longitude: f64, target: f64) -> f64 {
+fn wrap_towards(longitude: f64, target: f64) -> f64 {
     360.0 * ((target - longitude) / 360.0).round()
 }
 
@@ -192,7 +192,7 @@ fn unwrapped(ring: &[GeoPoint]) -> Vec<GeoPoint> {
     let mut points = ring.to_vec();
     for index in 1..points.len() {
         points[index].longitude +=
-            turn_towards(points[index].longitude, points[index - 1].longitude);
+            wrap_towards(points[index].longitude, points[index - 1].longitude);
     }
     points
 }
@@ -207,7 +207,7 @@ impl Projection {
         let reference = networks.first()?.longitude;
         let mut bounds = [(f64::MAX, f64::MIN); 2];
         for network in networks {
-            let orbit = network.longitude + turn_towards(network.longitude, reference);
+            let orbit = network.longitude + wrap_towards(network.longitude, reference);
             let highest = highest_level(&network.downlink_contours);
             // A contour that runs out to the horizon would shrink everything else.
             let inner = network
@@ -216,7 +216,7 @@ impl Projection {
                 .filter(|contour| contour.level >= highest && contour.is_closed);
             let sites = network.sites.iter().map(|site| &site.1);
             for point in sites.chain(inner.flat_map(|contour| &contour.points)) {
-                let east = point.longitude + turn_towards(point.longitude, orbit);
+                let east = point.longitude + wrap_towards(point.longitude, orbit);
                 for ((low, high), degrees) in bounds.iter_mut().zip([east, point.latitude]) {
                     (*low, *high) = (low.min(degrees), high.max(degrees));
                 }
@@ -224,46 +224,47 @@ impl Projection {
         }
         let [(west, east), (south, north)] = bounds;
         let latitude = f64::midpoint(south, north);
-        let squeeze = latitude.to_radians().cos().max(0.5);
-        let scale = (HEIGHT / (1.35 * (north - south)).max(MIN_SPAN))
-            .min(WIDTH / (1.25 * (east - west) * squeeze).clamp(MIN_SPAN, 360.0 * squeeze));
+        let cos_latitude = latitude.to_radians().cos().max(0.5);
+        let scale = (HEIGHT / (1.35 * (north - south)).max(MIN_SPAN)).min(
+            WIDTH / (1.25 * (east - west) * cos_latitude).clamp(MIN_SPAN, 360.0 * cos_latitude),
+        );
         (west <= east).then(|| Self {
             centre: GeoPoint {
                 latitude,
                 longitude: (f64::midpoint(west, east) + 180.0).rem_euclid(360.0) - 180.0,
             },
-            scale: (scale * squeeze, scale),
+            scale: (scale * cos_latitude, scale),
         })
     }
 
-    fn turn_for(&self, point: GeoPoint) -> f64 {
-        turn_towards(point.longitude, self.centre.longitude)
+    fn wrap_for(&self, point: GeoPoint) -> f64 {
+        wrap_towards(point.longitude, self.centre.longitude)
     }
 
-    /// Where a point is drawn, after `turn` degrees are added to its longitude.
-    fn place(&self, point: GeoPoint, turn: f64) -> (f64, f64) {
+    /// Where a point is drawn, after `wrap` degrees are added to its longitude.
+    fn project(&self, point: GeoPoint, wrap: f64) -> (f64, f64) {
         (
-            (WIDTH / 2.0 + (point.longitude + turn - self.centre.longitude) * self.scale.0).round(),
+            (WIDTH / 2.0 + (point.longitude + wrap - self.centre.longitude) * self.scale.0).round(),
             (HEIGHT / 2.0 - (point.latitude - self.centre.latitude) * self.scale.1).round(),
         )
     }
 
     /// A ring as SVG path data. It is empty if nothing of the ring shows.
-    fn path(&self, ring: &[GeoPoint], turn: f64, is_closed: bool) -> String {
+    fn path(&self, ring: &[GeoPoint], wrap: f64, is_closed: bool) -> String {
         // A bit for each edge of the frame that a point lies beyond, as in Cohen-Sutherland clipping.
         let outcode = |(x, y): (f64, f64)| {
             let sides = [
-                x < -BLEED,
-                x > WIDTH + BLEED,
-                y < -BLEED,
-                y > HEIGHT + BLEED,
+                x < -CLIP_MARGIN,
+                x > WIDTH + CLIP_MARGIN,
+                y < -CLIP_MARGIN,
+                y > HEIGHT + CLIP_MARGIN,
             ];
             sides
                 .into_iter()
                 .fold(0, |code, is_beyond| 2 * code + u8::from(is_beyond))
         };
         let mut points: Vec<(f64, f64)> = Vec::new();
-        for point in ring.iter().map(|point| self.place(*point, turn)) {
+        for point in ring.iter().map(|point| self.project(*point, wrap)) {
             // A corner beyond the same edge as both its neighbours changes nothing inside the frame.
             if let [.., before, last] = points[..]
                 && outcode(before) & outcode(last) & outcode(point) != 0
@@ -297,7 +298,7 @@ impl Projection {
                 latitude: degrees,
                 longitude: degrees,
             };
-            (degrees, self.place(point, 0.0))
+            (degrees, self.project(point, 0.0))
         });
         let meridians = lines
             .clone()
@@ -320,15 +321,15 @@ impl Projection {
     }
 }
 
-impl Labels {
-    /// Takes the first of the spots at which a text lies inside the frame and covers no other.
+impl LabelBoxes {
+    /// Takes the first of the candidate positions at which a text lies inside the frame and covers no other.
     fn place(
         &mut self,
         text: &str,
-        spots: impl IntoIterator<Item = (f64, f64)>,
+        candidates: impl IntoIterator<Item = (f64, f64)>,
     ) -> Option<(f64, f64)> {
         let width = text_width(text);
-        let (x, y) = spots.into_iter().find(|&(x, y)| {
+        let (x, y) = candidates.into_iter().find(|&(x, y)| {
             let is_clear = |&[left, right, baseline]: &[f64; 3]| {
                 x > right + 12.0 || x + width < left - 12.0 || (y - baseline).abs() > LABEL_HEIGHT
             };

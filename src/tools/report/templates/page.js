@@ -20,7 +20,7 @@ function all(selector, kind, within = document) {
  * @param {new () => T} kind
  * @returns {T | undefined}
  */
-function around(event, selector, kind) {
+function closestTo(event, selector, kind) {
   const found = event.target instanceof Element ? event.target.closest(selector) : null;
   return found instanceof kind ? found : undefined;
 }
@@ -66,18 +66,21 @@ function takeTabStop(cell) {
 /** @type {Record<string, [number, number] | undefined>} */
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 
-/** @param {KeyboardEvent} event */
-function move(event) {
+/**
+ * Moves the focus to the next cell in the direction of an arrow key, past empty cells and hidden rows.
+ * @param {KeyboardEvent} event
+ */
+function moveFocus(event) {
   const step = STEPS[event.key];
-  const table = around(event, ".matrix, .rows", HTMLTableElement);
-  const from = around(event, "td", HTMLTableCellElement);
+  const table = closestTo(event, ".matrix, .rows", HTMLTableElement);
+  const from = closestTo(event, "td", HTMLTableCellElement);
   if (!step || event.altKey || !table || !(from?.parentElement instanceof HTMLTableRowElement)) return;
   event.preventDefault();
   for (let distance = 1; ; distance++) {
     const row = table.rows[from.parentElement.rowIndex + distance * step[0]];
-    const place = row?.cells[from.cellIndex + distance * step[1]];
-    if (!place) return;
-    const [cell] = all("[data-row]", HTMLElement, place);
+    const target = row?.cells[from.cellIndex + distance * step[1]];
+    if (!target) return;
+    const [cell] = all("[data-row]", HTMLElement, target);
     if (cell && !row.hidden) {
       takeTabStop(cell);
       cell.focus();
@@ -97,15 +100,15 @@ function sort(heading) {
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
   heading.parentElement?.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-  const isFigure = heading.classList.contains("figure");
-  const words = new Intl.Collator("en", { numeric: true });
+  const isNumeric = heading.classList.contains("number");
+  const collator = new Intl.Collator("en", { numeric: true });
   const keyed = [...body.rows].map((row) => {
     const cell = row.cells[heading.cellIndex];
-    return { row, key: (isFigure ? cell?.dataset.key : cell?.textContent) ?? "" };
+    return { row, key: (isNumeric ? cell?.dataset.key : cell?.textContent) ?? "" };
   });
   keyed.sort((a, b) => {
     if (!a.key || !b.key) return Number(!a.key) - Number(!b.key);
-    return sign * (isFigure ? Number(a.key) - Number(b.key) : words.compare(a.key, b.key));
+    return sign * (isNumeric ? Number(a.key) - Number(b.key) : collator.compare(a.key, b.key));
   });
   body.replaceChildren(...keyed.map(({ row }) => row));
 }
@@ -119,7 +122,7 @@ function filter(table) {
   const status = table.querySelector("select")?.value ?? "";
   const rows = all("tbody tr", HTMLTableRowElement, table);
   for (const row of rows) {
-    const names = all("td:not(.figure)", HTMLElement, row).map((cell) => cell.textContent);
+    const names = all("td:not(.number)", HTMLElement, row).map((cell) => cell.textContent);
     const text = names.join(" ").toLowerCase();
     row.hidden = !words.every((word) => text.includes(word)) || (status !== "" && row.dataset.status !== status);
   }
@@ -135,17 +138,17 @@ function placeTabStops() {
   }
 }
 
-document.addEventListener("keydown", move);
+document.addEventListener("keydown", moveFocus);
 document.addEventListener("click", (event) => {
-  const row = around(event, "[data-row]", HTMLElement)?.dataset.row;
+  const row = closestTo(event, "[data-row]", HTMLElement)?.dataset.row;
   if (row) choose(row);
-  const heading = around(event, ".rows th:has(button)", HTMLTableCellElement);
+  const heading = closestTo(event, ".rows th:has(button)", HTMLTableCellElement);
   if (heading) sort(heading);
 });
 document.addEventListener("input", (event) => {
-  const table = around(event, ".table", HTMLElement);
+  const table = closestTo(event, ".table", HTMLElement);
   if (table) filter(table);
-  const layer = around(event, "[data-layer]", HTMLInputElement);
+  const layer = closestTo(event, "[data-layer]", HTMLInputElement);
   for (const group of layer ? all(`.map g.${layer.dataset.layer}`, SVGElement) : []) {
     group.toggleAttribute("hidden", !layer?.checked);
   }

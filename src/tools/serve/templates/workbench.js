@@ -1,4 +1,4 @@
-// Sends edits to the server, and keeps the page in step with it by long polling. It follows the report's script.
+// Sends edits to the server, and keeps the page in step with it by long polling. It is appended to the report's script, and uses its functions.
 
 /** @typedef {{ version: number, activity: string, progress: number | null, document?: string }} ServerState */
 
@@ -27,11 +27,12 @@ let latestPanelRequest = 0;
 let pendingEdits = Promise.resolve();
 
 /**
+ * The text of the server's response. With a body, the request is a POST.
  * @param {string} path
  * @param {Record<string, string>} query
  * @param {object} [body]
  */
-async function ask(path, query, body) {
+async function request(path, query, body) {
   const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
   const response = await fetch(`${path}?${new URLSearchParams(query)}`, options);
   const text = await response.text();
@@ -54,14 +55,14 @@ function parse(markup) {
 }
 
 /**
- * Brings the children of an element up to date. Focus, open parts, filters and half-typed text survive.
+ * Brings the children of an element up to date. Focus, open disclosures, filters and half-typed text survive.
  * @param {HTMLElement} parent
  * @param {string} markup
  */
 function patch(parent, markup) {
   const focused = document.activeElement;
   const typed = focused instanceof HTMLInputElement && focused.dataset.typing ? focused : undefined;
-  const folds = all("details[id]", HTMLDetailsElement, parent).map((fold) => ({ id: fold.id, open: fold.open }));
+  const disclosures = all("details[id]", HTMLDetailsElement, parent).map((disclosure) => ({ id: disclosure.id, open: disclosure.open }));
   const filters = [...all(".filters input", HTMLInputElement, parent), ...all(".filters select", HTMLSelectElement, parent)];
   const children = parse(markup).map((fresh) => {
     const old = document.getElementById(fresh.id);
@@ -73,7 +74,7 @@ function patch(parent, markup) {
   for (const old of Array.from(parent.children).filter((child) => !children.includes(child))) old.remove();
   children.forEach((child, index) => child.isConnected || parent.insertBefore(child, parent.children[index] ?? null));
 
-  for (const { id, open } of folds) document.getElementById(id)?.toggleAttribute("open", open);
+  for (const { id, open } of disclosures) document.getElementById(id)?.toggleAttribute("open", open);
   for (const old of filters.filter((control) => control.value && !control.isConnected)) {
     const fresh = document.getElementById(old.id);
     if (fresh instanceof HTMLInputElement || fresh instanceof HTMLSelectElement) fresh.value = old.value;
@@ -89,15 +90,15 @@ function patch(parent, markup) {
 }
 
 async function updatePanel() {
-  const request = ++latestPanelRequest;
-  const markup = await ask("panel", { record: chosenRecord });
-  if (panel && request === latestPanelRequest) patch(panel, markup);
+  const number = ++latestPanelRequest;
+  const markup = await request("panel", { record: chosenRecord });
+  if (panel && number === latestPanelRequest) patch(panel, markup);
 }
 
 /** @param {string} markup */
 function updateDocument(markup) {
   if (!report) return;
-  const calculations = all(".detail:not([hidden]) .calculation[open]", HTMLElement).map((fold) => fold.closest("section")?.id);
+  const calculations = all(".detail:not([hidden]) .calculation[open]", HTMLElement).map((disclosure) => disclosure.closest("section")?.id);
   patch(report, markup);
   placeTabStops();
   for (const area of all(".details", HTMLElement)) {
@@ -119,9 +120,9 @@ function updateDocument(markup) {
 async function loadDetail(area, row) {
   chosenRows.set(area, row);
   if (document.getElementById(`row-${row}`)) return;
-  const asked = version;
-  const [detail] = parse(await ask("detail", { row }));
-  if (chosenRows.get(area) !== row || asked !== version) return;
+  const requestedVersion = version;
+  const [detail] = parse(await request("detail", { row }));
+  if (chosenRows.get(area) !== row || requestedVersion !== version) return;
   const title = detail?.querySelector("h3")?.firstChild?.textContent ?? "";
   const { expected, first } = area.dataset;
   area.dataset.expected = "";
@@ -142,12 +143,13 @@ async function loadDetail(area, row) {
   area.dataset.takesFocus = area.dataset.opensDerivation = "";
 }
 
-async function follow() {
+/** Long-polls the server, and shows each new version of the document. */
+async function poll() {
   const [bar] = all("#progress", HTMLProgressElement);
   for (;;) {
     try {
       /** @type {ServerState} */
-      const state = JSON.parse(await ask("state", { version: String(version) }));
+      const state = JSON.parse(await request("state", { version: String(version) }));
       showActivity(state.activity);
       if (bar) [bar.hidden, bar.value] = [state.progress === null, state.progress ?? 0];
       if (state.document !== undefined) {
@@ -165,7 +167,7 @@ async function follow() {
 /** @param {object} change */
 function edit(change) {
   showActivity("Calculating…");
-  pendingEdits = pendingEdits.then(() => ask("edit", {}, change)).then(() => undefined, showActivity);
+  pendingEdits = pendingEdits.then(() => request("edit", {}, change)).then(() => undefined, showActivity);
 }
 
 /**
@@ -181,7 +183,7 @@ async function solve(control, range, isSuggested) {
   control.append(waiting);
   await pendingEdits;
   try {
-    waiting.replaceWith(...parse(await ask("solve", {}, { target: control.dataset.target, range, is_suggested: isSuggested })));
+    waiting.replaceWith(...parse(await request("solve", {}, { target: control.dataset.target, range, is_suggested: isSuggested })));
     if (hadFocus) all("[data-range]", HTMLElement, control)[0]?.focus();
   } catch (error) {
     waiting.textContent = error instanceof Error ? error.message : "";
@@ -191,7 +193,7 @@ async function solve(control, range, isSuggested) {
 /** @param {string} origin */
 async function showRule(origin) {
   const [dialog] = all("#rule", HTMLDialogElement);
-  dialog?.lastElementChild?.replaceChildren(...parse(await ask("rule", { origin })));
+  dialog?.lastElementChild?.replaceChildren(...parse(await request("rule", { origin })));
   dialog?.showModal();
 }
 
@@ -201,15 +203,15 @@ function checkedValues(group) {
 }
 
 panel?.addEventListener("input", (event) => {
-  const input = around(event, ".entry input", HTMLInputElement);
+  const input = closestTo(event, ".entry input", HTMLInputElement);
   if (input) input.dataset.typing = "true";
 });
 panel?.addEventListener("change", (event) => {
   const input = event.target;
   if (!(input instanceof HTMLInputElement || input instanceof HTMLSelectElement) || input.dataset.removed) return;
   delete input.dataset.typing;
-  const control = around(event, "[data-target]", HTMLElement);
-  const list = around(event, "[data-list]", HTMLElement);
+  const control = closestTo(event, "[data-target]", HTMLElement);
+  const list = closestTo(event, "[data-list]", HTMLElement);
   if (input.id === "record") {
     chosenRecord = input.value;
     updatePanel().catch(showActivity);
@@ -225,8 +227,8 @@ panel?.addEventListener("change", (event) => {
   }
 });
 panel?.addEventListener("click", (event) => {
-  const button = around(event, "button", HTMLButtonElement);
-  const control = around(event, "[data-target]", HTMLElement);
+  const button = closestTo(event, "button", HTMLButtonElement);
+  const control = closestTo(event, "[data-target]", HTMLElement);
   const { undo, solve: range, apply } = button?.dataset ?? {};
   if (button?.id === "reset") edit({ kind: "reset" });
   if (undo) edit({ kind: "undo", target: undo });
@@ -241,7 +243,7 @@ panel?.addEventListener("click", (event) => {
 report?.addEventListener(
   "click",
   (event) => {
-    const chooser = around(event, "[data-row]", HTMLElement);
+    const chooser = closestTo(event, "[data-row]", HTMLElement);
     const { row } = chooser?.dataset ?? {};
     const area = row && detailArea(row);
     if (row && area && !document.getElementById(`row-${row}`)) {
@@ -249,7 +251,7 @@ report?.addEventListener(
       area.dataset.expected = "";
       area.dataset.takesFocus = chooser instanceof HTMLAnchorElement ? "true" : "";
     }
-    const origin = around(event, "[data-rule]", HTMLElement)?.dataset.rule;
+    const origin = closestTo(event, "[data-rule]", HTMLElement)?.dataset.rule;
     if (origin) showRule(origin).catch(showActivity);
   },
   true,
@@ -261,13 +263,13 @@ report?.addEventListener("choose", (event) => {
 report?.addEventListener(
   "toggle",
   (event) => {
-    const fold = event.target;
-    if (!(fold instanceof HTMLDetailsElement) || !fold.open || !fold.dataset.derivation) return;
-    const row = fold.dataset.derivation;
-    delete fold.dataset.derivation;
-    ask("derivation", { row }).then((markup) => fold.append(...parse(markup)), showActivity);
+    const disclosure = event.target;
+    if (!(disclosure instanceof HTMLDetailsElement) || !disclosure.open || !disclosure.dataset.derivation) return;
+    const row = disclosure.dataset.derivation;
+    delete disclosure.dataset.derivation;
+    request("derivation", { row }).then((markup) => disclosure.append(...parse(markup)), showActivity);
   },
   true,
 );
 
-void follow();
+void poll();

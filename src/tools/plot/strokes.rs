@@ -1,10 +1,10 @@
-//! A curve as the strokes that draw it: broken at its gaps, cut at the frame, and thinned to what can be seen.
+//! A curve as the strokes that draw it: broken at its gaps, clipped to the frame, and thinned to what can be seen.
 
 use super::Point;
 use super::scale::Scale;
 
 /// Points nearer than this fraction of the axis are drawn as one column.
-const GRAIN: f64 = 1.0 / 800.0;
+const COLUMN_WIDTH: f64 = 1.0 / 800.0;
 
 /// A run of positions joined by a line.
 pub(super) type Stroke = Vec<(f64, f64)>;
@@ -12,47 +12,52 @@ pub(super) type Stroke = Vec<(f64, f64)>;
 pub(super) fn strokes(points: &[Point], x: &Scale, y: &Scale) -> Vec<Stroke> {
     // What lies far outside the frame is brought nearer, which keeps the arithmetic finite.
     let reach = 1e3 * (y.high - y.low);
-    let place = |&(across, up): &Point| {
-        let place = (
-            x.position(across),
-            y.position(up?).clamp(y.low - reach, y.high + reach),
+    let to_position = |&(x_value, y_value): &Point| {
+        let position = (
+            x.position(x_value),
+            y.position(y_value?).clamp(y.low - reach, y.high + reach),
         );
-        x.holds(place.0).then_some(place)
+        x.holds(position.0).then_some(position)
     };
-    let places: Vec<Option<(f64, f64)>> = points.iter().map(place).collect();
-    places
+    let positions: Vec<Option<(f64, f64)>> = points.iter().map(to_position).collect();
+    positions
         .split(Option::is_none)
         .flat_map(|run| {
-            cut(
-                &thinned(run.iter().flatten().copied(), GRAIN * (x.high - x.low)),
+            clip(
+                &thinned(
+                    run.iter().flatten().copied(),
+                    COLUMN_WIDTH * (x.high - x.low),
+                ),
                 y,
             )
         })
         .collect()
 }
 
-/// Keeps the first, lowest, highest and last point of each column, so that no peak or notch is lost.
-fn thinned(points: impl Iterator<Item = (f64, f64)>, grain: f64) -> Stroke {
+/// Keeps the first, lowest, highest and last point of each column, so that no peak or notch is lost (M4 aggregation).
+fn thinned(points: impl Iterator<Item = (f64, f64)>, column_width: f64) -> Stroke {
     let points: Stroke = points.collect();
     let mut kept = Stroke::new();
-    for column in points.chunk_by(|a, b| (a.0 / grain).floor() >= (b.0 / grain).floor()) {
+    for column in
+        points.chunk_by(|a, b| (a.0 / column_width).floor() >= (b.0 / column_width).floor())
+    {
         let by_height = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
         let lowest = (0..column.len()).min_by(by_height).unwrap_or(0);
         let highest = (0..column.len()).max_by(by_height).unwrap_or(0);
-        let mut places = vec![
+        let mut indices = vec![
             0,
             lowest.min(highest),
             lowest.max(highest),
             column.len() - 1,
         ];
-        places.dedup();
-        kept.extend(places.into_iter().map(|place| column[place]));
+        indices.dedup();
+        kept.extend(indices.into_iter().map(|index| column[index]));
     }
     kept
 }
 
 /// The parts of a line that lie inside the frame.
-fn cut(points: &[(f64, f64)], y: &Scale) -> Vec<Stroke> {
+fn clip(points: &[(f64, f64)], y: &Scale) -> Vec<Stroke> {
     let mut strokes = Vec::new();
     let mut stroke: Stroke = points
         .first()
