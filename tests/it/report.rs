@@ -257,6 +257,22 @@ analysis squares {
 }
 
 #[test]
+fn a_contour_beam_is_drawn_and_its_corners_are_not_all_listed() {
+    let folder = two_networks(
+        "beam Shaped: ContourBeam { peak_gain = 30 dBi, aim = Wichita, contours = [ring] }
+contour ring {
+  level = -4 dB
+  points = [Site { latitude = 35 deg + 25 deg * sin(θ), longitude = -97 deg + 40 deg * cos(θ) } for θ in 0 deg to 350 deg step 10 deg]
+}",
+    );
+    let page = report(&folder, &["study.rtc", "--set", "Incumbent.beam=Shaped"]);
+    assert!(between(&page, "class=\"map\"", "</figure>").contains(">-4 dB</text>"));
+    let corners = between(&page, "class=\"name\">ring<", "</tr>");
+    assert_eq!(corners.matches("Site {").count(), 1);
+    assert!(corners.contains("the rest is in the input files"));
+}
+
+#[test]
 fn edition_0_1_has_a_map_and_the_powers_of_each_leg() {
     let page = report(&two_networks(""), &["study.rtc", "--edition", "0.1"]);
     assert!(page.contains("Natural Earth") && page.contains("Downlink transponders"));

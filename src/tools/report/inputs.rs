@@ -12,6 +12,8 @@ use crate::study::{DescribedRecord, Study};
 const MAX_RECORDS: usize = 200;
 /// A table of records has about this many columns, which fit across a printed page.
 const TABLE_WIDTH: usize = 5;
+/// A longer list of inline records, such as the corners of a contour, is cut after its first item.
+const MAX_INLINE_BYTES: usize = 200;
 
 #[derive(Debug, Serialize)]
 pub(super) struct InputsSection {
@@ -153,10 +155,7 @@ fn record_tables(records: &[DescribedRecord]) -> Vec<RecordTable> {
                                 .iter()
                                 .find(|field| field.0 == *name)
                                 .map_or("", |field| &field.1);
-                            text.strip_prefix('[')
-                                .and_then(|items| items.strip_suffix(']'))
-                                .unwrap_or(text)
-                                .to_owned()
+                            field_text(text)
                         };
                         (record.name.clone(), fields.iter().map(value).collect())
                     });
@@ -170,6 +169,27 @@ fn record_tables(records: &[DescribedRecord]) -> Vec<RecordTable> {
         );
     }
     tables
+}
+
+/// A value as a table shows it: a list has no brackets.
+fn field_text(text: &str) -> String {
+    let Some(items) = text
+        .strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']'))
+    else {
+        return text.to_owned();
+    };
+    let mut depth = 0;
+    let first_end = items.find(|letter| {
+        depth += i32::from(letter == '{') - i32::from(letter == '}');
+        letter == '}' && depth == 0
+    });
+    match first_end {
+        Some(end) if items.len() > MAX_INLINE_BYTES && end + 1 < items.len() => {
+            format!("{}, … (the rest is in the input files)", &items[..=end])
+        }
+        _ => items.to_owned(),
+    }
 }
 
 /// The fields that any of the records has a value for.

@@ -25,6 +25,10 @@ const MIN_SPAN: f64 = 14.0;
 const GRID_STEPS: [f64; 5] = [2.0, 5.0, 10.0, 20.0, 30.0];
 /// A network with more sites than this has none of them named.
 const MAX_NAMED_SITES: usize = 40;
+/// The contour nearest to this level, in dB, stands for a beam's coverage: it is bold, tinted and kept in view.
+const COVERAGE_LEVEL: f64 = -3.0;
+/// About this many positions along a contour are tried for its label.
+const LABEL_CANDIDATES: u8 = 30;
 
 #[derive(Debug, Serialize)]
 pub(super) struct CoverageMap {
@@ -40,6 +44,8 @@ struct MapLayer {
     name: String,
     longitude: String,
     contours: Vec<ContourPath>,
+    /// The coverage of the downlink beam. It is one path, so that a contour inside another makes a hole.
+    coverage: String,
     sites: Vec<SiteMarker>,
 }
 
@@ -48,8 +54,8 @@ struct ContourPath {
     path: String,
     level: String,
     is_uplink: bool,
-    /// Whether it is the beam's highest contour, which is drawn boldest.
-    is_inner: bool,
+    is_coverage: bool,
+    #[serde(skip)]
     is_closed: bool,
     label_at: Option<(f64, f64)>,
 }
@@ -94,7 +100,11 @@ impl CoverageMap {
             ];
             let contours = beams
                 .map(|(beam, is_uplink)| contour_paths(beam, is_uplink, &projection, &mut labels));
+            let outlines = contours[0]
+                .iter()
+                .filter(|contour| contour.is_coverage && contour.is_closed);
             MapLayer {
+                coverage: outlines.map(|contour| contour.path.as_str()).collect(),
                 name: network.name.clone(),
                 longitude: compass(network.longitude),
                 contours: contours.into_iter().flatten().collect(),
@@ -152,34 +162,49 @@ fn contour_paths(
     projection: &Projection,
     labels: &mut LabelBoxes,
 ) -> Vec<ContourPath> {
-    let highest = highest_level(beam);
     let paths = beam.iter().filter_map(|contour| {
         let points = unwrapped(&contour.points);
         let wrap = projection.wrap_for(*points.first()?);
-        let level = format!("{} dB", significant(contour.level, 3));
-        let candidates = points
-            .iter()
-            .step_by(points.len().div_ceil(30))
-            .map(|point| {
-                let (x, y) = projection.project(*point, wrap);
-                (x - text_width(&level) / 2.0, y + 4.0)
-            });
+        // A flat top has a level just under 0 dB, which is rounded away.
+        let level = format!(
+            "{} dB",
+            significant((contour.level * 100.0).round() / 100.0 + 0.0, 3)
+        );
+        let candidates = along_edges(&points).map(|point| {
+            let (x, y) = projection.project(point, wrap);
+            (x - text_width(&level) / 2.0, y + 4.0)
+        });
         Some(ContourPath {
             path: projection.path(&points, wrap, contour.is_closed),
             label_at: labels.place(&level, candidates),
             level,
             is_uplink,
-            is_inner: contour.level >= highest,
+            is_coverage: is_coverage(contour, beam),
             is_closed: contour.is_closed,
         })
     });
     paths.collect()
 }
 
-fn highest_level(beam: &[GainContour]) -> f64 {
-    beam.iter()
-        .map(|contour| contour.level)
-        .fold(f64::MIN, f64::max)
+/// Points spread along a line. Its corners would not do: those of a long edge may all lie outside the frame.
+fn along_edges(points: &[GeoPoint]) -> impl Iterator<Item = GeoPoint> {
+    let steps = LABEL_CANDIDATES / u8::try_from(points.len()).unwrap_or(u8::MAX) + 1;
+    let stride = points.len().div_ceil(LABEL_CANDIDATES.into());
+    points.windows(2).step_by(stride).flat_map(move |edge| {
+        (0..steps).map(move |step| {
+            let fraction = (f64::from(step) + 0.5) / f64::from(steps);
+            GeoPoint {
+                latitude: edge[0].latitude + fraction * (edge[1].latitude - edge[0].latitude),
+                longitude: edge[0].longitude + fraction * (edge[1].longitude - edge[0].longitude),
+            }
+        })
+    })
+}
+
+/// Whether no level of the beam is nearer to [`COVERAGE_LEVEL`]. Of two that are as near, the lower counts.
+fn is_coverage(contour: &GainContour, beam: &[GainContour]) -> bool {
+    let rank = |contour: &GainContour| ((contour.level - COVERAGE_LEVEL).abs(), contour.level);
+    beam.iter().all(|other| rank(contour) <= rank(other))
 }
 
 /// The multiple of 360° that brings a longitude nearest to another.
@@ -202,20 +227,20 @@ fn text_width(text: &str) -> f64 {
 }
 
 impl Projection {
-    /// The view that holds every site, and the highest contours of every beam.
+    /// The view that holds every site, and the coverage of every beam.
     fn fitting(networks: &[NetworkLayout]) -> Option<Self> {
         let reference = networks.first()?.longitude;
         let mut bounds = [(f64::MAX, f64::MIN); 2];
         for network in networks {
             let orbit = network.longitude + wrap_towards(network.longitude, reference);
-            let highest = highest_level(&network.downlink_contours);
             // A contour that runs out to the horizon would shrink everything else.
-            let inner = network
-                .downlink_contours
-                .iter()
-                .filter(|contour| contour.level >= highest && contour.is_closed);
+            let beams = [&network.downlink_contours, &network.uplink_contours];
+            let coverage = beams.into_iter().flat_map(|beam| {
+                beam.iter()
+                    .filter(|contour| contour.is_closed && is_coverage(contour, beam))
+            });
             let sites = network.sites.iter().map(|site| &site.1);
-            for point in sites.chain(inner.flat_map(|contour| &contour.points)) {
+            for point in sites.chain(coverage.flat_map(|contour| &contour.points)) {
                 let east = point.longitude + wrap_towards(point.longitude, orbit);
                 for ((low, high), degrees) in bounds.iter_mut().zip([east, point.latitude]) {
                     (*low, *high) = (low.min(degrees), high.max(degrees));
@@ -344,7 +369,63 @@ impl LabelBoxes {
 
 #[cfg(test)]
 mod tests {
-    use super::{CoverageMap, GeoPoint, NetworkLayout};
+    use super::{CoverageMap, GainContour, GeoPoint, HEIGHT, NetworkLayout, WIDTH};
+
+    #[test]
+    fn a_shaped_beam_shows_its_coverage_and_every_level() {
+        let contour = |level, corners: &[(f64, f64)]| GainContour {
+            level,
+            points: corners
+                .iter()
+                .map(|&(longitude, latitude)| GeoPoint {
+                    latitude,
+                    longitude,
+                })
+                .collect(),
+            is_closed: corners.len() > 2,
+        };
+        let square = |level, east: f64, half: f64| {
+            let (left, right) = (east - half, east + half);
+            contour(
+                level,
+                &[(left, -half), (right, -half), (right, half), (left, half)],
+            )
+        };
+        let network = NetworkLayout {
+            name: "Shaped".to_owned(),
+            longitude: 0.0,
+            sites: vec![("Origin".to_owned(), GeoPoint::default())],
+            downlink_contours: vec![
+                square(-1e-6, 0.0, 3.0),
+                square(-4.0, 0.0, 15.0),
+                square(-4.0, 9.0, 2.0),
+                contour(-20.0, &[(-80.0, 17.0), (80.0, 17.0)]),
+            ],
+            uplink_contours: vec![square(-3.0, 55.0, 4.0)],
+            transponders: Default::default(),
+        };
+        let layer = &CoverageMap::new(&[network]).unwrap().layers[0];
+        let levels: Vec<_> = layer
+            .contours
+            .iter()
+            .map(|contour| (&*contour.level, contour.is_coverage))
+            .collect();
+        assert_eq!(
+            levels,
+            [
+                ("0 dB", false),
+                ("-4 dB", true),
+                ("-4 dB", true),
+                ("-20 dB", false),
+                ("-3 dB", true)
+            ]
+        );
+        assert_eq!(layer.coverage.matches('z').count(), 2);
+        for contour in &layer.contours {
+            let (x, y) = contour.label_at.unwrap();
+            assert!((0.0..WIDTH).contains(&x) && (0.0..HEIGHT).contains(&y));
+        }
+    }
 
     #[test]
     fn sites_on_both_sides_of_the_date_line_stay_together() {
