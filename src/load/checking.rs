@@ -9,7 +9,7 @@ use crate::check::names::{Layer, Overlaps};
 use crate::check::program::TypedProgram;
 use crate::check::{self, Options, ParsedFile, Role};
 use crate::syntax::ast::ItemKind;
-use crate::syntax::{Diagnostic, Sources, Span, is_word_letter};
+use crate::syntax::{Diagnostic, Sources, Span, is_merge_conflict, is_word_letter};
 use crate::tables::{StreamedType, Tables};
 
 /// The most causes that are reported for the use of an older edition.
@@ -91,19 +91,25 @@ impl ParsedProgram {
             ..
         } = attempt;
         let mut diagnostics = self.diagnostics.clone();
+        let has_conflicts = diagnostics.iter().any(is_merge_conflict);
         diagnostics.extend(self.misplaced_uses());
         diagnostics.extend(attempt.table_diagnostics);
         let advise = |diagnostic| advice::with_remedy(diagnostic, &sources, self.edition);
         diagnostics.extend(attempt.diagnostics.into_iter().map(advise));
-        typed.is_sound &= self.files.iter().all(|part| {
-            part.syntax.broken.is_empty() || matches!(part.role, Role::Scenario | Role::Flag)
-        });
+        typed.is_sound &= !has_conflicts
+            && self.files.iter().all(|part| {
+                part.syntax.broken.is_empty() || matches!(part.role, Role::Scenario | Role::Flag)
+            });
         tables.finish(
             &mut typed,
             &sources,
             &["Study", "Network"],
             &mut diagnostics,
         );
+        if has_conflicts {
+            // What the conflicts hide or define twice would be reported wherever it is used.
+            diagnostics.clone_from(&self.diagnostics);
+        }
         let paths_read = [self.paths_read.as_slice(), &tables.imported_paths].concat();
         Program {
             tables,

@@ -311,3 +311,32 @@ fn an_interrupt_leaves_the_older_file_and_no_other() {
         (vec!["r.csv".into(), "study.rtc".into()], "older".into())
     );
 }
+
+#[test]
+fn a_merge_conflict_is_the_only_error_that_it_causes() {
+    let folder = Folder::new();
+    folder.run(&["init", "."]).exits(0);
+    folder.write(
+        "rules/ours.rtc",
+        "<<<<<<< your copy\ntype Mast { height: m }\n=======\ntype Mast { top: m }\n>>>>>>> edition 0.2\n",
+    );
+    folder.write(
+        "rules/user.rtc",
+        "rule reach(mast: Mast) -> m { mast.height + mast.top }\n",
+    );
+    for arguments in [
+        &["check", "rules"][..],
+        &["eval", "rules", "scenario.rtc"],
+        &["test", "rules"],
+        &["calc", "rules", "1"],
+        &["fmt", "rules/ours.rtc"],
+    ] {
+        let run = folder
+            .run(arguments)
+            .exits(2)
+            .complains("unresolved merge conflict");
+        assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
+        run.complains("ours.rtc:1:1")
+            .complains("keep the version that you want");
+    }
+}

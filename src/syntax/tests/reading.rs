@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::meaning;
+use super::{faults, meaning, parsed};
 use crate::syntax::{Diagnostic, Diagnostics, Saved, Sources, Span, decode};
 
 const TEXT: &str = "## Télécom, at 3°\nconstant a = -2 µs\n";
@@ -35,6 +35,43 @@ fn signs_pasted_from_a_page_mean_what_they_show() {
         meaning(pasted),
         meaning("constant a = -2e-3 \u{b5}s - 1 dB-Hz")
     );
+}
+
+#[test]
+fn each_merge_conflict_is_one_error_at_its_first_marker() {
+    let conflict = "<<<<<<< ours\n  1\n||||||| base\n  2\n=======\n  3\n>>>>>>> theirs\n";
+    let text = format!(
+        "rule f() -> Number {{\n{conflict}}}\n{conflict}=======\n>>>>>>> left over\n <<<<<<<\n"
+    );
+    for text in [text.replace('\n', "\r\n"), text] {
+        let errors = faults(&text);
+        let markers: Vec<_> = errors
+            .iter()
+            .map(|error| &text[error.span().unwrap().range()])
+            .collect();
+        assert_eq!(
+            markers,
+            [
+                "<<<<<<< ours",
+                "<<<<<<< ours",
+                ">>>>>>> left over",
+                "<<<<<<<"
+            ]
+        );
+        assert!(
+            errors
+                .iter()
+                .all(|error| error.message() == "unresolved merge conflict")
+        );
+    }
+}
+
+#[test]
+fn a_marker_in_a_comment_or_a_text_is_no_conflict() {
+    let file = parsed(
+        "# <<<<<<< ours\nconstant a = [\n\"<<<<<<< ours\",\n\">>>>>>> theirs\"\n] # >>>>>>>\n",
+    );
+    assert_eq!(file.items.len(), 1);
 }
 
 #[test]
