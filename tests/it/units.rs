@@ -33,6 +33,20 @@ fn common_spellings_are_read() {
 }
 
 #[test]
+fn a_unit_that_cancels_is_not_shown() {
+    assert_prints(&[
+        ("6 m^2 / 2 m^2", "3"),
+        ("\"{6 m^2 / 2 m^2}\"", "\"3\""),
+        ("3 Mbit / 1 Mbit", "3"),
+        ("\"{3 kbit / 1 bit}\"", "\"3000\""),
+        ("3 bit/s/Hz / 1 bit/s/Hz", "3"),
+        ("60 Mbit/s / 2 bit", "30 MHz"),
+        ("30 Msym/s * 2 bit/sym", "60 MHz"),
+        ("3 Mbit / 2", "1.5 Mbit"),
+    ]);
+}
+
+#[test]
 fn a_level_in_a_reference_bandwidth_is_a_density() {
     // 10 log 4000 = 36.0206.
     assert_prints(&[

@@ -112,9 +112,14 @@ impl Checker<'_> {
     fn binary_unit(&self, op: Binary, [left, right]: &[Node; 2], ty: &Type) -> Option<Unit> {
         let of = |node: &Node| self.program.unit_at(node.span, ty).cloned();
         // `bit_rate / log2(M)` is no longer a bit rate, and `5 % * 3` is a plain number.
+        // A factor that itself counts bits or symbols cancels or converts them, as in `size / 1 bit`.
+        let counts = |factor: &Node| {
+            let unit = self.program.display_units.get(&factor.span);
+            unit.is_some_and(|unit| unit.counts.is_some())
+        };
         let scaled = |value: &Node, factor: &Node| {
             of(value).filter(|unit| match unit.counts {
-                Some(_) => is_constant(factor),
+                Some(_) => is_constant(factor) && !counts(factor),
                 None => !unit.dimension.is_none(),
             })
         };
