@@ -9,17 +9,17 @@ pub fn open_brackets(text: &str) -> Vec<usize> {
 
 /// The open brackets, and whether the text ends outside comments and quotes.
 pub(super) fn scan(text: &str) -> (Vec<usize>, bool) {
-    let (mut open, mut inside, mut previous) = (Vec::new(), None, ' ');
+    let (mut open, mut inside, mut is_escaped) = (Vec::new(), None, false);
     for (at, letter) in text.char_indices() {
         match (inside, letter) {
             (_, '\n') => inside = None,
-            (Some('"'), '"') if previous != '\\' => inside = None,
+            (Some('"'), '"') if !is_escaped => inside = None,
             (None, '"' | '#') => inside = Some(letter),
             (None, '(' | '[' | '{') => open.push(at),
             (None, ')' | ']' | '}') => _ = open.pop(),
             _ => {}
         }
-        previous = letter;
+        is_escaped = letter == '\\' && !is_escaped;
     }
     (open, inside.is_none())
 }
@@ -50,4 +50,15 @@ pub(super) fn loop_variables(text: &str) -> impl Iterator<Item = (&str, usize)> 
         (last_word(&text[..at]).is_empty() && !name.is_empty())
             .then_some((name, start + list + word.len()))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::scan;
+
+    #[test]
+    fn an_escaped_backslash_does_not_escape_the_closing_quote() {
+        assert_eq!(scan(r#"f("\\")"#), (vec![], true));
+        assert_eq!(scan(r#"f("\")"#), (vec![1], false));
+    }
 }
