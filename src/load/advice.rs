@@ -104,9 +104,7 @@ pub fn with_remedy(
                 && edition == Some(Edition::CURRENT)
         })
         .and_then(|span| retirement(sources.slice(span)));
-    retired
-        .into_iter()
-        .fold(with_amendment(diagnostic, amendment), Diagnostic::hint)
+    with_amendment(diagnostic, amendment).optional_hint(retired)
 }
 
 /// The hint for a retired name.
@@ -143,5 +141,5 @@ pub fn with_amendment(error: Diagnostic, amendment: Option<String>) -> Diagnosti
     let hint = amendment.map(|name| {
         format!("a built-in amendment defines it: add `--with {name}`, or write `use {name}` in the file")
     });
-    hint.into_iter().fold(error, Diagnostic::hint)
+    error.optional_hint(hint)
 }

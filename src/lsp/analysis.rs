@@ -43,12 +43,8 @@ impl DocumentAnalysis {
         }
         // A scenario does not say which amendments it is run with, so one that supplies a missing name is assumed.
         let errors = |analysis: &Self| {
-            analysis
-                .program
-                .diagnostics
-                .iter()
-                .filter(|diagnostic| diagnostic.is_error())
-                .count()
+            let diagnostics = analysis.program.diagnostics.iter();
+            diagnostics.filter(|found| found.is_error()).count()
         };
         let lacking = |error| advice::lacking_amendment(error, &plain.program.sources);
         let likely = plain.program.diagnostics.iter().find_map(lacking);

@@ -44,6 +44,13 @@ impl Diagnostic {
         self
     }
 
+    /// Adds a likely fix, if there is one.
+    #[must_use]
+    pub fn optional_hint(mut self, text: Option<String>) -> Self {
+        self.hints.extend(text);
+        self
+    }
+
     pub fn is_error(&self) -> bool {
         self.is_error
     }

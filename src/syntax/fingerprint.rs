@@ -3,46 +3,54 @@
 use std::borrow::Cow;
 
 use super::grammar::{Rule, Window, is_blank, with_room};
-use super::{FileId, canonical, table_rows};
+use super::{FileId, Span, canonical, table_rows};
 
 /// A string that is the same for texts that differ only in comments and layout.
 pub fn fingerprint(text: &str) -> String {
     let text = &*with_room(|| with_plain_rows(text));
-    let mut print = String::with_capacity(text.len());
-    let mut window = Window::new(FileId::default(), text);
-    let mut brackets = Vec::new();
-    let mut after_comma = false;
-    with_room(|| {
-        while let Some(line) = window
-            .parse(Rule::token_line)
-            .next()
-            .filter(|line| !line.as_str().is_empty())
-        {
-            window.offset = window.span(&line).end;
-            for token in line
-                .into_inner()
-                .filter(|token| token.as_rule() != Rule::comment)
-            {
-                let written = token.as_str();
-                match written {
-                    "(" | "[" | "{" => brackets.push(written),
-                    ")" | "]" | "}" => drop(brackets.pop()),
-                    _ => {}
-                }
-                // In braces a comma stands for a line end, and before a closing bracket for nothing.
-                if after_comma && !matches!(written, ")" | "]") {
-                    print.push_str(", ");
-                }
-                after_comma = written == "," && brackets.last() != Some(&"{");
-                match token.as_rule() {
-                    Rule::text => print.extend([written, " "]),
-                    _ if written == "," => {}
-                    _ => print.extend([&canonical(written), " "]),
-                }
-            }
+    let mut normalized = String::with_capacity(text.len());
+    let (mut brackets, mut after_comma) = (Vec::new(), false);
+    for_each_token(text, &mut |rule, span| {
+        let written = &text[span.range()];
+        track_brackets(&mut brackets, written);
+        // In braces a comma stands for a line end, and before a closing bracket for nothing.
+        if after_comma && !matches!(written, ")" | "]") {
+            normalized.push_str(", ");
+        }
+        after_comma = written == "," && brackets.last() != Some(&"{");
+        match rule {
+            Rule::text => normalized.extend([written, " "]),
+            _ if written == "," => {}
+            _ => normalized.extend([&canonical(written), " "]),
         }
     });
-    print
+    normalized
+}
+
+/// Visits the tokens of a text, without its comments. Parsing a line at a time keeps memory small.
+fn for_each_token(text: &str, visit: &mut dyn FnMut(Rule, Span)) {
+    let mut window = Window::new(FileId::default(), text);
+    with_room(|| {
+        while let Some(line) = window.parse(Rule::token_line).next()
+            && !line.as_str().is_empty()
+        {
+            let next_line = window.span(&line).end;
+            for token in line.into_inner() {
+                if token.as_rule() != Rule::comment {
+                    visit(token.as_rule(), window.span(&token));
+                }
+            }
+            window.offset = next_line;
+        }
+    });
+}
+
+fn track_brackets<'a>(open: &mut Vec<&'a str>, token: &'a str) {
+    match token {
+        "(" | "[" | "{" => open.push(token),
+        ")" | "]" | "}" => drop(open.pop()),
+        _ => {}
+    }
 }
 
 /// A text in which each row of a lookup table has bars, since the tabs of a pasted row are not layout.
@@ -81,46 +89,29 @@ pub fn on_one_line(text: &str) -> String {
         return text.to_owned();
     }
     let mut joined = String::with_capacity(text.len());
-    let mut window = Window::new(FileId::default(), text);
     let (mut brackets, mut end) = (Vec::new(), 0);
-    with_room(|| {
-        while let Some(line) = window
-            .parse(Rule::token_line)
-            .next()
-            .filter(|line| !line.as_str().is_empty())
-        {
-            let next_line = window.span(&line).end;
-            for token in line
-                .into_inner()
-                .filter(|token| token.as_rule() != Rule::comment)
-            {
-                let (written, span) = (token.as_str(), window.span(&token));
-                let is_continued =
-                    |edge: Option<char>| edge.is_some_and(|edge| "{},+-*/^=<>".contains(edge));
-                let ends_step = text[end..span.start].contains('\n')
-                    && brackets.last() == Some(&"{")
-                    && !is_continued(joined.chars().last().filter(|&last| last != '}'))
-                    && !is_continued(written.chars().next());
-                if ends_step {
-                    joined.push(',');
-                }
-                if span.start > end
-                    && !joined.is_empty()
-                    && !joined.ends_with(['(', '['])
-                    && !matches!(written, ")" | "]")
-                {
-                    joined.push(' ');
-                }
-                match written {
-                    "(" | "[" | "{" => brackets.push(written),
-                    ")" | "]" | "}" => drop(brackets.pop()),
-                    _ => {}
-                }
-                joined.push_str(written);
-                end = span.end;
-            }
-            window.offset = next_line;
+    for_each_token(text, &mut |_, span| {
+        let written = &text[span.range()];
+        let is_continued =
+            |edge: Option<char>| edge.is_some_and(|edge| "{},+-*/^=<>".contains(edge));
+        // In braces a line end separates steps, unless an operator continues the line.
+        let ends_step = text[end..span.start].contains('\n')
+            && brackets.last() == Some(&"{")
+            && !is_continued(joined.chars().last().filter(|&last| last != '}'))
+            && !is_continued(written.chars().next());
+        if ends_step {
+            joined.push(',');
         }
+        if span.start > end
+            && !joined.is_empty()
+            && !joined.ends_with(['(', '['])
+            && !matches!(written, ")" | "]")
+        {
+            joined.push(' ');
+        }
+        track_brackets(&mut brackets, written);
+        joined.push_str(written);
+        end = span.end;
     });
     joined
 }

@@ -1,6 +1,5 @@
 //! The first stage: from the bytes of a file to its syntax tree, and the diagnostics that all stages share.
 
-#[allow(dead_code, reason = "the checker does not read every new item yet")]
 pub mod ast;
 mod build;
 mod charset;

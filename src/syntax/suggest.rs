@@ -17,12 +17,18 @@ const MAX_SIMILAR: usize = 6;
 
 /// The candidate of which a word is a misspelling, if exactly one is the nearest.
 pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    suggest_among(word, &Vec::from_iter(candidates))
+}
+
+/// Not generic, so that it is compiled once and not for each caller's iterator.
+fn suggest_among<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
     if word.len() > MAX_LENGTH {
         return None;
     }
     let written = Spelling::of(word);
     let mut matches: Vec<_> = candidates
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|&candidate| candidate != word && candidate.len() <= 2 * word.len() + 2)
         .filter_map(|candidate| {
             let mistakes = written.mistakes_for(&Spelling::of(candidate))?;
@@ -70,8 +76,11 @@ pub fn similar_names<'a>(
 
 /// The hint for an unknown word: its correct spelling, or all the choices, or the similar ones if there are many.
 pub fn advise<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    let known: Vec<_> = candidates.into_iter().collect();
-    if let Some(meant) = suggest(word, known.iter().copied()) {
+    advise_among(word, Vec::from_iter(candidates))
+}
+
+fn advise_among(word: &str, known: Vec<&str>) -> Option<String> {
+    if let Some(meant) = suggest_among(word, &known) {
         return Some(format!("did you mean `{meant}`?"));
     }
     if (1..=MAX_LISTED).contains(&known.len()) {

@@ -32,7 +32,7 @@ impl Checker<'_> {
             Type::Bool => Some("use it in a table: `when condition => 1`".into()),
             _ => None,
         };
-        self.fail(expr.span, hint.into_iter().fold(error, Diagnostic::hint))
+        self.fail(expr.span, error.optional_hint(hint))
     }
 
     pub(super) fn signed(&mut self, is_negative: bool, operand: &Expr, span: Span) -> Typed {
@@ -163,7 +163,7 @@ impl Checker<'_> {
         let error = Diagnostic::error(message)
             .at(left.0.span, first)
             .at(right.0.span, second);
-        hint.into_iter().fold(error, Diagnostic::hint)
+        error.optional_hint(hint)
     }
 
     pub(super) fn power(&mut self, base: &Expr, exponent: &Expr) -> Typed {
@@ -218,7 +218,7 @@ impl Checker<'_> {
                     .at(low.span, self.words(&first.ty))
                     .at(high.span, self.words(&last.ty));
             let hint = self.remedy_either((low, &first.ty), (high, &last.ty));
-            return self.fail(span, hint.into_iter().fold(error, Diagnostic::hint));
+            return self.fail(span, error.optional_hint(hint));
         };
         let step = match step {
             Some(step) => self.expect(step, &ty.difference()),

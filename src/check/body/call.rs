@@ -315,7 +315,7 @@ impl Checker<'_> {
             (Type::Level(_), Type::Generic(..)) => Some("to add levels, use `power_sum`".into()),
             _ => None,
         };
-        hint.into_iter().fold(error, Diagnostic::hint)
+        error.optional_hint(hint)
     }
 
     /// Checks `x => …`, or the name of a rule that stands for `x => rule(x)`.

@@ -139,11 +139,7 @@ impl<'a> Checker<'a> {
         let Some(ty) = self.record_type_named(&syntax.ty, located.view()) else {
             return;
         };
-        let fields = self.assigned(ty, &syntax.fields, |checker, value, field| {
-            checker.body(Frame::new(located.view()), |checker| {
-                checker.field_value(value, field)
-            })
-        });
+        let fields = self.field_bodies(ty, &syntax.fields, located.view());
         let root = |ty| self.program.lineage(ty).last();
         match self
             .program
@@ -213,14 +209,7 @@ impl<'a> Checker<'a> {
             } else if ["name", "type"].contains(&field.text.as_str()) {
                 Type::Text
             } else {
-                let known = || {
-                    record
-                        .fields
-                        .iter()
-                        .map(|field| field.name.as_str())
-                        .chain(["name", "type"])
-                        .collect()
-                };
+                let known = || [record.field_names(), vec!["name", "type"]].concat();
                 self.count_error(self.unknown(&format!("`{}` field", record.name), field, known));
                 continue;
             };

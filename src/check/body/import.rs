@@ -13,12 +13,9 @@ use crate::syntax::{Diagnostic, is_word_letter};
 
 impl<'a> Checker<'a> {
     fn import_items(&self) -> Vec<(LocatedItem<'a>, &'a ast::Import)> {
-        let import = |located: LocatedItem<'a>| {
-            if let ItemKind::Import(syntax) = &located.item.kind {
-                Some((located, syntax))
-            } else {
-                None
-            }
+        let import = |located: LocatedItem<'a>| match &located.item.kind {
+            ItemKind::Import(syntax) => Some((located, syntax)),
+            _ => None,
         };
         self.items().filter_map(import).collect()
     }
@@ -98,17 +95,10 @@ impl<'a> Checker<'a> {
         }
         let is_owner = self.owner_named(name, import.ty, view).is_some();
         if field.is_none() && !is_owner && !is_in_filter && !["name", "type"].contains(&name) {
-            let fields = program[import.ty]
-                .concrete
-                .iter()
-                .flat_map(|&ty| &program[ty].fields);
-            let mut known: Vec<_> = fields.map(|field| field.name.as_str()).collect();
-            known.sort_unstable();
-            known.dedup();
             let error = self.unknown(
                 &format!("`{}` field", program[import.ty].name),
                 &column.field,
-                || known,
+                || program.field_names_of(&program[import.ty].concrete),
             );
             return self.count_error(error.map(|error| {
                 error.hint("a column may have another name only if a filter uses it")
@@ -191,11 +181,7 @@ impl<'a> Checker<'a> {
             ),
             (None, None, _) => {
                 let error = self.unknown(&format!("`{}` field", record.name), name, || {
-                    record
-                        .fields
-                        .iter()
-                        .map(|field| field.name.as_str())
-                        .collect()
+                    record.field_names()
                 });
                 self.count_error(error);
             }
@@ -219,12 +205,7 @@ impl<'a> Checker<'a> {
                 .filter(|given| self.program[ty].field(&given.name.text).is_some())
                 .cloned()
                 .collect();
-            self.program.imports[index].constants =
-                self.assigned(ty, &fields, |checker, value, field| {
-                    checker.body(Frame::new(view), |checker| {
-                        checker.field_value(value, field)
-                    })
-                });
+            self.program.imports[index].constants = self.field_bodies(ty, &fields, view);
             let conditions: Vec<_> = syntax
                 .filters
                 .iter()

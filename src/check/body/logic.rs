@@ -92,7 +92,7 @@ impl Checker<'_> {
                 .at(left.0.span, first)
                 .at(right.0.span, second);
             let hint = self.remedy_either((left.0, left.1.present()), (right.0, right.1.present()));
-            self.report(hint.into_iter().fold(error, Diagnostic::hint));
+            self.report(error.optional_hint(hint));
             Type::Unknown
         })
     }

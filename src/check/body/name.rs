@@ -282,14 +282,8 @@ impl Checker<'_> {
             .collect();
         let owner = program.type_name(written, &[]);
         let Some(&(first, index)) = places.first() else {
-            let mut known: Vec<_> = owners
-                .iter()
-                .flat_map(|&ty| &program[ty].fields)
-                .map(|field| field.name.as_str())
-                .collect();
-            known.sort_unstable();
-            known.dedup();
-            self.count_error(self.unknown(&format!("`{owner}` field"), name, || known));
+            let known = || program.field_names_of(owners);
+            self.count_error(self.unknown(&format!("`{owner}` field"), name, known));
             return None;
         };
         let ty = places.iter().try_fold(Type::Never, |all, &(ty, index)| {

@@ -1,12 +1,13 @@
 //! Records, as values and as declarations.
 
-use super::Typed;
 use super::expr::literal;
+use super::{Frame, Typed};
 use crate::check::checker::{Checker, quoted};
+use crate::check::names::View;
 use crate::check::natives::OnLists;
 use crate::check::program::{Field, TypeId};
 use crate::check::targets::Target;
-use crate::check::tree::{Node, Op};
+use crate::check::tree::{Body, Node, Op};
 use crate::check::types::Type;
 use crate::syntax::ast::{Assignment, Expr, ExprKind, Name};
 use crate::syntax::{Diagnostic, Span};
@@ -80,17 +81,25 @@ impl Checker<'_> {
         fields
     }
 
+    /// Checks each assignment as a body of its own, for a record that is built later.
+    pub(super) fn field_bodies(
+        &mut self,
+        ty: TypeId,
+        assignments: &[Assignment],
+        view: View,
+    ) -> Vec<(usize, Body)> {
+        self.assigned(ty, assignments, |checker, value, field| {
+            checker.body(Frame::new(view), |checker| {
+                checker.field_value(value, field)
+            })
+        })
+    }
+
     /// The index of the field that a name refers to, or none after an error.
     pub(super) fn field_named(&mut self, ty: TypeId, name: &Name) -> Option<usize> {
         let record = &self.program[ty];
         let Some(index) = record.field(&name.text) else {
-            let known = || {
-                record
-                    .fields
-                    .iter()
-                    .map(|field| field.name.as_str())
-                    .collect()
-            };
+            let known = || record.field_names();
             self.count_error(self.unknown(&format!("`{}` field", record.name), name, known));
             return None;
         };
@@ -121,10 +130,11 @@ impl Checker<'_> {
         let misspelt = assignments
             .iter()
             .filter(|assignment| record.field(&assignment.name.text).is_none());
-        let names = || record.fields.iter().map(|field| field.name.as_str());
         let meant: Vec<_> = misspelt
             .take(20)
-            .filter_map(|assignment| crate::syntax::suggest(&assignment.name.text, names()))
+            .filter_map(|assignment| {
+                crate::syntax::suggest(&assignment.name.text, record.field_names())
+            })
             .collect();
         let is_lacking = |(index, field): &(usize, &Field)| {
             field.is_required()

@@ -14,9 +14,7 @@ impl Checker<'_> {
         let (wanted, words) = (wanted.present(), self.words(found));
         let message = format!("expected {}, but found {words}", self.words(wanted));
         let error = Diagnostic::error(message).at(expr.span, format!("this is {words}"));
-        self.remedy(expr, found, wanted)
-            .into_iter()
-            .fold(error, Diagnostic::hint)
+        error.optional_hint(self.remedy(expr, found, wanted))
     }
 
     /// The likely way to turn an expression into the wanted type.

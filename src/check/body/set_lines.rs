@@ -159,11 +159,7 @@ impl<'a> Checker<'a> {
             );
             return None;
         };
-        let checked = self.assigned(ty, std::slice::from_ref(line), |checker, value, field| {
-            checker.body(Frame::new(view), |checker| {
-                checker.field_value(value, field)
-            })
-        });
+        let checked = self.field_bodies(ty, std::slice::from_ref(line), view);
         let (field, value) = checked.into_iter().next()?;
         self.report_invalid_row(global, record);
         let ty = self.program[ty].fields[field].ty.clone();

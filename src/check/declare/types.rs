@@ -53,22 +53,16 @@ impl<'a> Checker<'a> {
             );
             return false;
         }
-        let first = self
-            .program
-            .type_names
-            .in_layer(&name.text, located.layer())
-            .next();
+        let names = &mut self.program.type_names;
+        let first = names.in_layer(&name.text, located.layer()).next();
         match first {
             Some(Named::Record(first)) => {
-                self.report_repeat("type", name, self.program[first].about.span);
+                self.report_repeat("type", name, self.program[first].about.span)
             }
             Some(Named::Choice(first)) => {
-                self.report_repeat("type", name, self.program[first].about.span);
+                self.report_repeat("type", name, self.program[first].about.span)
             }
-            None => self
-                .program
-                .type_names
-                .add(&name.text, located.layer(), named),
+            None => names.add(&name.text, located.layer(), named),
         }
         first.is_none()
     }

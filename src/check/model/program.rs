@@ -184,6 +184,13 @@ impl RecordType {
         self.fields.iter().position(|field| field.name == name)
     }
 
+    pub fn field_names(&self) -> Vec<&str> {
+        self.fields
+            .iter()
+            .map(|field| field.name.as_str())
+            .collect()
+    }
+
     /// The field that takes a declared record's name.
     pub fn name_field(&self) -> Option<usize> {
         self.field("name")

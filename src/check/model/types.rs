@@ -144,6 +144,17 @@ impl TypedProgram {
         members
     }
 
+    /// The names of the fields of some record types, sorted and each once.
+    pub fn field_names_of(&self, types: &[TypeId]) -> Vec<&str> {
+        let mut names: Vec<_> = types
+            .iter()
+            .flat_map(|&ty| self[ty].field_names())
+            .collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     /// The type of just one member of a record or choice type.
     pub fn member_type(ty: &Type, member: usize) -> Type {
         match ty {

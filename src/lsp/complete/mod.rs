@@ -12,7 +12,7 @@ use self::scan::{last_path, last_word, loop_variables, scan};
 use crate::check::names::{View, snake_case};
 use crate::check::program::{Field, GlobalKind, Named, TypeId, TypedProgram};
 use crate::check::types::Type;
-use crate::load::{built_in, is_source};
+use crate::load::Edition;
 use crate::syntax::is_word_letter;
 
 const ITEM_WORDS: [&str; 15] = [
@@ -247,15 +247,8 @@ impl Completer<'_> {
 }
 
 fn built_in_amendments() -> Vec<Completion> {
-    let paths = built_in::AMENDMENTS
-        .iter()
-        .map(|file| file.0)
-        .filter(|path| is_source(path));
-    let mut names: Vec<_> = paths
-        .filter_map(|path| path.split(['/', '.']).next())
-        .collect();
-    names.dedup();
-    names
+    Edition::CURRENT
+        .amendment_names()
         .into_iter()
         .map(|name| completion(name, Kind::MODULE, String::new(), ""))
         .collect()

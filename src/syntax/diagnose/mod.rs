@@ -166,14 +166,10 @@ impl<'a> ErrorSite<'a> {
 
     fn explain(&self, expected: &Expected) -> Diagnostic {
         let error = match self.rule {
-            Rule::too_deep => {
-                Diagnostic::error("this is over the limit of 200 levels of nesting".to_owned())
-                    .at(self.span, "")
-            }
-            Rule::no_close => {
-                Diagnostic::error("this `{` is never closed".to_owned()).at(self.opening, "")
-            }
-            Rule::no_close_quote => Diagnostic::error("this text has no closing `\"`".to_owned())
+            Rule::too_deep => Diagnostic::error("this is over the limit of 200 levels of nesting")
+                .at(self.span, ""),
+            Rule::no_close => Diagnostic::error("this `{` is never closed").at(self.opening, ""),
+            Rule::no_close_quote => Diagnostic::error("this text has no closing `\"`")
                 .at(self.opening, "it starts here"),
             _ => {
                 let look_alike = self
