@@ -19,7 +19,7 @@ pub struct Checker<'a> {
     pub files: &'a [ParsedFile],
     pub options: Options<'a>,
     pub program: TypedProgram,
-    /// The syntax of each type, arm and global, by its number.
+    /// The syntax of each type, arm and global, indexed by its id.
     pub types: Vec<TypeSyntax<'a>>,
     pub arms: Vec<ArmSyntax<'a>>,
     pub globals: Vec<GlobalSyntax<'a>>,
@@ -40,23 +40,23 @@ pub struct Checker<'a> {
     missing_arms: FxHashSet<Vec<String>>,
 }
 
-/// An item, with the file that it stands in.
+/// An item, with its file.
 #[derive(Clone, Copy)]
 pub struct LocatedItem<'a> {
-    pub part: &'a ParsedFile,
+    pub file: &'a ParsedFile,
     pub item: &'a ast::Item,
 }
 
 impl LocatedItem<'_> {
-    /// What its definitions see.
+    /// The scope of its definitions.
     pub fn view(self) -> View {
-        self.part.view()
+        self.file.view()
     }
 
-    /// What its tests, declarations and `set` lines see.
+    /// The scope of its tests, declarations and `set` lines, which includes the records of its own file.
     pub fn inner_view(self) -> View {
         View {
-            file: Some(self.part.file),
+            file: Some(self.file.file),
             ..self.view()
         }
     }
@@ -64,7 +64,7 @@ impl LocatedItem<'_> {
     /// The layer of the name that it defines.
     pub fn layer(self) -> Layer {
         match self.item.private {
-            Some(_) => Layer::Private(self.part.folder),
+            Some(_) => Layer::Private(self.file.folder),
             None => self.view().layer,
         }
     }
@@ -84,7 +84,7 @@ impl LocatedItem<'_> {
 
     /// Whether it is a scenario's `amend set`, which overrides a plain `set` of the same name.
     fn overrides_set(self) -> bool {
-        self.part.role == Role::Scenario && matches!(self.item.kind, ast::ItemKind::Set(_))
+        self.file.role == Role::Scenario && matches!(self.item.kind, ast::ItemKind::Set(_))
     }
 
     pub fn about(self, name: &ast::Name, cites: Option<&ast::Citation>) -> About {
@@ -101,7 +101,7 @@ impl<'a> Checker<'a> {
     pub fn new(sources: &'a Sources, files: &'a [ParsedFile], options: Options<'a>) -> Self {
         let roles = files
             .iter()
-            .map(|part| (part.file, part.role.clone()))
+            .map(|file| (file.file, file.role.clone()))
             .collect();
         let mut checker = Self {
             sources,
@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
             options,
             program: TypedProgram {
                 roles,
-                views: files.iter().map(|part| (part.file, part.view())).collect(),
+                views: files.iter().map(|file| (file.file, file.view())).collect(),
                 ..TypedProgram::default()
             },
             types: Vec::new(),
@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
             private_items: FxHashMap::default(),
             broken: files
                 .iter()
-                .flat_map(|part| &part.syntax.broken)
+                .flat_map(|file| &file.syntax.broken)
                 .map(|name| name.text.as_str())
                 .collect(),
             texts: FxHashMap::default(),
@@ -146,31 +146,31 @@ impl<'a> Checker<'a> {
     /// Every item, layer by layer, with those that amend after all others, so that the order of amendments does not matter.
     pub fn items(&self) -> impl Iterator<Item = LocatedItem<'a>> + use<'a> {
         let mut files: Vec<_> = self.files.iter().collect();
-        files.sort_by_key(|part| part.view().layer);
-        let all = files.into_iter().flat_map(|part| {
-            part.syntax
+        files.sort_by_key(|file| file.view().layer);
+        let all = files.into_iter().flat_map(|file| {
+            file.syntax
                 .items
                 .iter()
-                .map(move |item| LocatedItem { part, item })
+                .map(move |item| LocatedItem { file, item })
         });
         let amending = all.clone().filter(|located| {
             located.amends()
-                && (matches!(located.part.role, Role::Amendment(_)) || located.overrides_set())
+                && (matches!(located.file.role, Role::Amendment(_)) || located.overrides_set())
         });
         all.filter(|located| !located.amends()).chain(amending)
     }
 
     fn check_amend_words(&mut self) {
         use ast::ItemKind::{Analysis, Choice, Constant, Rule, Setting, Table, Type};
-        for part in self.files {
-            for item in &part.syntax.items {
+        for file in self.files {
+            for item in &file.syntax.items {
                 let Some(word) = item
                     .amend
-                    .filter(|_| !LocatedItem { part, item }.overrides_set())
+                    .filter(|_| !LocatedItem { file, item }.overrides_set())
                 else {
                     continue;
                 };
-                if !matches!(part.role, Role::Amendment(_)) {
+                if !matches!(file.role, Role::Amendment(_)) {
                     self.report(
                         Diagnostic::error("only an amendment can amend")
                             .at(word, "this file is not given as an amendment")
@@ -255,21 +255,22 @@ impl<'a> Checker<'a> {
         );
     }
 
+    /// Records what a name refers to, for the language server and the manual.
     pub fn mention(&mut self, span: Span, target: impl FnOnce() -> Target) {
         if self.options.mentions {
             self.program.mentions.push((span, target()));
         }
     }
 
-    /// The number of a fixed text.
-    pub fn text_number(&mut self, text: &str) -> usize {
+    /// The index of a text in `TypedProgram::texts`, which it is added to if it is new.
+    pub fn intern_text(&mut self, text: &str) -> usize {
         *self.texts.entry(text.to_owned()).or_insert_with(|| {
             self.program.texts.push(text.into());
             self.program.texts.len() - 1
         })
     }
 
-    /// What results name as their source for an item, if it asks for that or changes the rule book.
+    /// The citation that results carry for an item, if it says `as source` or changes the rule book.
     pub fn source(
         &mut self,
         located: LocatedItem<'_>,
@@ -277,7 +278,7 @@ impl<'a> Checker<'a> {
         changes_book: bool,
     ) -> Option<CitationId> {
         let is_source = cites.is_some_and(|cites| cites.as_source);
-        let text = match (&located.part.role, cites) {
+        let text = match (&located.file.role, cites) {
             (Role::Amendment(name), Some(cites)) if is_source || changes_book => {
                 format!("{} (amendment {name})", cites.text)
             }

@@ -53,11 +53,11 @@ impl ParsedFile {
 
     /// `import` is not a reserved word: where a type is called `Import`, the item declares a record if it can.
     pub fn read_imports_as_records(files: &mut [Self]) {
-        let mut items = files.iter().flat_map(|part| &part.syntax.items);
+        let mut items = files.iter().flat_map(|file| &file.syntax.items);
         if items
             .any(|item| matches!(&item.kind, ast::ItemKind::Type(ty) if ty.name.text == "Import"))
         {
-            for item in files.iter_mut().flat_map(|part| &mut part.syntax.items) {
+            for item in files.iter_mut().flat_map(|file| &mut file.syntax.items) {
                 if let ast::ItemKind::Import(import) = &item.kind
                     && let Some(record) = import.as_declaration()
                 {
@@ -67,7 +67,7 @@ impl ParsedFile {
         }
     }
 
-    /// What its definitions see.
+    /// The scope of its definitions.
     pub fn view(&self) -> View {
         let layer = match self.role {
             Role::Standard => Layer::Standard,
@@ -105,7 +105,7 @@ pub struct Options<'a> {
     pub variable: Option<&'a ast::Name>,
 }
 
-/// Checks a whole program, and returns all of it that makes sense beside every error.
+/// Checks a whole program, and returns its valid parts together with all diagnostics.
 pub fn check(
     sources: &Sources,
     files: &[ParsedFile],
@@ -131,11 +131,11 @@ pub fn check_with(
     checker.declare_values();
     checker.check_table_names();
     checker.declare_imports();
-    checker.program.is_sound = checker.error_count == 0;
+    checker.program.is_valid = checker.error_count == 0;
     checker.has_all_records = add_records(&mut checker.program);
     checker.check_definitions();
     checker.check_analyses();
-    checker.program.is_sound = checker.error_count == 0;
+    checker.program.is_valid = checker.error_count == 0;
     checker.check_imports();
     checker.check_scenario();
     checker.check_tests();

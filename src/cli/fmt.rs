@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 use super::{Exit, Failure, console};
 use crate::load::is_source;
 use crate::output::Destination;
-use crate::syntax::{Diagnostic, Diagnostics, Saved, Sources, format_source, printable};
+use crate::syntax::{DecodedFile, Diagnostic, Diagnostics, Sources, format_source, printable};
 
 /// Format .rtc files, and align their lookup tables
 #[derive(Debug, Args)]
@@ -71,9 +71,9 @@ impl Fmt {
     fn format(&self, path: &Path) -> Result<bool, Failure> {
         let is_filter = is_standard_input(path);
         let saved = if is_filter {
-            Saved::from_reader(&name_of(path), io::stdin())?
+            DecodedFile::from_reader(&name_of(path), io::stdin())?
         } else {
-            Saved::read(path)?
+            DecodedFile::read(path)?
         };
         let mut sources = Sources::default();
         let file = sources.add(name_of(path), saved.text());

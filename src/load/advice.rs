@@ -47,7 +47,7 @@ pub fn about_copies(inputs: &Inputs, edition: Edition, amendments: &[String]) ->
     warnings
 }
 
-/// Whether `--edition` asks for other rules than the copy in the current folder, which then differs as a matter of course.
+/// Whether `--edition` asks for other rules than the copy in the current folder, which is then expected to differ.
 fn is_other_edition(inputs: &Inputs) -> bool {
     let record = read_source(&Path::new("rules").join(edition::RECORD));
     let editions = inputs.edition.as_ref().zip(record.ok());
@@ -90,7 +90,7 @@ pub fn study_as_book(folder: &Path) -> Option<Diagnostic> {
 }
 
 /// A diagnostic of the checker, with the amendment or the edition that has the name which it points at.
-pub fn with_remedy(
+pub fn with_hints(
     diagnostic: Diagnostic,
     sources: &Sources,
     edition: Option<Edition>,

@@ -40,10 +40,15 @@ impl ParsedProgram {
     pub fn with_used(&self, folder: FileId) -> Vec<FileId> {
         let (mut files, mut waiting) = (Vec::new(), vec![folder]);
         while let Some(folder) = waiting.pop() {
-            for part in self.files.iter().filter(|part| part.folder == folder) {
-                if !files.contains(&part.file) {
-                    files.push(part.file);
-                    let uses = self.uses.iter().filter(|used| used.0 == part.file);
+            for id in self
+                .files
+                .iter()
+                .filter(|file| file.folder == folder)
+                .map(|file| file.file)
+            {
+                if !files.contains(&id) {
+                    files.push(id);
+                    let uses = self.uses.iter().filter(|used| used.0 == id);
                     waiting.extend(uses.map(|used| used.1));
                 }
             }
@@ -52,9 +57,9 @@ impl ParsedProgram {
     }
 
     fn next_use(&self, is_path: bool) -> Option<(FileId, ast::Use)> {
-        let parts = self.files.iter().filter(|part| may_use(part));
-        parts
-            .flat_map(|part| use_lines(part).map(|line| (part.file, line)))
+        let files = self.files.iter().filter(|file| may_use(file));
+        files
+            .flat_map(|file| use_lines(file).map(|line| (file.file, line)))
             .find(|(_, line)| line.is_path == is_path && !self.followed.contains(&line.name.span))
             .map(|(file, line)| (file, line.clone()))
     }
@@ -62,8 +67,8 @@ impl ParsedProgram {
     fn queue_use(&mut self, file: FileId, line: &ast::Use) -> Result<FileId, Diagnostic> {
         let name = line.name.text.as_str();
         if !line.is_path && self.is_built_in(name) {
-            let is_it = |known: &&AppliedAmendment| known.built_in.as_deref() == Some(name);
-            return match self.amendments.iter().find(is_it) {
+            let is_same = |known: &&AppliedAmendment| known.built_in.as_deref() == Some(name);
+            return match self.amendments.iter().find(is_same) {
                 Some(known) => Ok(known.folder),
                 None => self.queue_built_in_amendment(name),
             };
@@ -75,7 +80,7 @@ impl ParsedProgram {
         let beside = Path::new(user).parent().unwrap_or(Path::new(""));
         // Windows accepts either separator, so a file written there must also load elsewhere.
         let path = beside.join(name.replace('\\', "/"));
-        // A fault would quote the file, so a stranger's amendment must not be able to name just any file.
+        // An error would quote the file, so a stranger's amendment must not be able to name just any file.
         if path.is_file() && !is_source(&path) {
             return Err(
                 Diagnostic::error(format!("`{name}` is not a .rtc file")).hint(
@@ -189,17 +194,17 @@ impl ParsedProgram {
     ) -> Vec<FileId> {
         let mut ids: Vec<FileId> = Vec::new();
         for (file_name, text) in files {
-            let part = self.queue(file_name, text, Role::Amendment(name.to_owned()));
-            ids.push(part.file);
-            (part.folder, part.amendment_layer) = (ids[0], layer);
+            let file = self.queue(file_name, text, Role::Amendment(name.to_owned()));
+            ids.push(file.file);
+            (file.folder, file.amendment_layer) = (ids[0], layer);
         }
         ids
     }
 
     /// The errors for `use` lines where they have no meaning.
     pub(super) fn misplaced_uses(&self) -> impl Iterator<Item = Diagnostic> {
-        let parts = self.files.iter().filter(|part| !may_use(part));
-        parts.flat_map(use_lines).map(|line| {
+        let files = self.files.iter().filter(|file| !may_use(file));
+        files.flat_map(use_lines).map(|line| {
             Diagnostic::error("a rule book cannot use an amendment")
                 .at(line.name.span, "used here")
                 .hint("move this line to a scenario or an amendment")
@@ -207,12 +212,12 @@ impl ParsedProgram {
     }
 }
 
-fn may_use(part: &ParsedFile) -> bool {
-    matches!(part.role, Role::Amendment(_) | Role::Scenario)
+fn may_use(file: &ParsedFile) -> bool {
+    matches!(file.role, Role::Amendment(_) | Role::Scenario)
 }
 
-fn use_lines(part: &ParsedFile) -> impl Iterator<Item = &ast::Use> {
-    part.syntax
+fn use_lines(file: &ParsedFile) -> impl Iterator<Item = &ast::Use> {
+    file.syntax
         .items
         .iter()
         .filter_map(|item| match &item.kind {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Edition, ParsedProgram, Program, advice, edition};
-use crate::check::names::{Layer, Overlaps};
+use crate::check::names::{Layer, NameOverlaps};
 use crate::check::program::TypedProgram;
 use crate::check::{self, Options, ParsedFile, Role};
 use crate::syntax::ast::ItemKind;
@@ -16,7 +16,7 @@ use crate::tables::{StreamedType, Tables};
 const MAX_CAUSES: usize = 10;
 
 /// The result of checking on one edition.
-struct Attempt {
+struct CheckAttempt {
     /// The files, with the listings of the tables after them.
     sources: Sources,
     typed: TypedProgram,
@@ -26,12 +26,12 @@ struct Attempt {
     diagnostics: Vec<Diagnostic>,
 }
 
-impl Attempt {
+impl CheckAttempt {
     fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.diagnostics.iter().filter(|found| found.is_error())
     }
 
-    /// Whether this attempt cures some errors of another, and adds none.
+    /// Whether this attempt removes some errors of another, and adds none.
     fn improves_on(&self, other: &Self) -> bool {
         let is_shared = |error: &Diagnostic| other.errors().any(|each| each.span() == error.span());
         self.errors().count() < other.errors().count()
@@ -41,7 +41,7 @@ impl Attempt {
 }
 
 impl ParsedProgram {
-    /// Checks the program. Its faults are in [`Program::diagnostics`].
+    /// Checks the program. Its errors are in [`Program::diagnostics`].
     pub fn check(self, options: Options<'_>) -> Program {
         let first = self.attempt(options, true);
         let other = self
@@ -51,13 +51,13 @@ impl ParsedProgram {
         parsed.into_program(attempt)
     }
 
-    fn attempt(&self, options: Options<'_>, reads_tables: bool) -> Attempt {
+    fn attempt(&self, options: Options<'_>, reads_tables: bool) -> CheckAttempt {
         let (mut sources, mut tables, mut table_diagnostics) =
             (self.sources.clone(), Tables::default(), Vec::new());
         let (typed, diagnostics) =
             check::check_with(&self.sources, &self.files, options, |typed| {
                 let has_tables = !self.tables.is_empty() || !typed.imports.is_empty();
-                let reads_tables = reads_tables && typed.is_sound && has_tables;
+                let reads_tables = reads_tables && typed.is_valid && has_tables;
                 if reads_tables {
                     let cases = StreamedType {
                         name: "Case",
@@ -74,7 +74,7 @@ impl ParsedProgram {
                 }
                 !has_tables || (reads_tables && !table_diagnostics.iter().any(Diagnostic::is_error))
             });
-        Attempt {
+        CheckAttempt {
             sources,
             typed,
             tables,
@@ -83,8 +83,8 @@ impl ParsedProgram {
         }
     }
 
-    fn into_program(mut self, attempt: Attempt) -> Program {
-        let Attempt {
+    fn into_program(mut self, attempt: CheckAttempt) -> Program {
+        let CheckAttempt {
             sources,
             mut typed,
             mut tables,
@@ -94,11 +94,11 @@ impl ParsedProgram {
         let has_conflicts = diagnostics.iter().any(is_merge_conflict);
         diagnostics.extend(self.misplaced_uses());
         diagnostics.extend(attempt.table_diagnostics);
-        let advise = |diagnostic| advice::with_remedy(diagnostic, &sources, self.edition);
+        let advise = |diagnostic| advice::with_hints(diagnostic, &sources, self.edition);
         diagnostics.extend(attempt.diagnostics.into_iter().map(advise));
-        typed.is_sound &= !has_conflicts
-            && self.files.iter().all(|part| {
-                part.syntax.broken.is_empty() || matches!(part.role, Role::Scenario | Role::Flag)
+        typed.is_valid &= !has_conflicts
+            && self.files.iter().all(|file| {
+                file.syntax.broken.is_empty() || matches!(file.role, Role::Scenario | Role::Flag)
             });
         tables.finish(
             &mut typed,
@@ -125,16 +125,20 @@ impl ParsedProgram {
     fn own_files(&self) -> impl Iterator<Item = &ParsedFile> {
         self.files
             .iter()
-            .filter(|part| !self.published.contains(&part.file))
+            .filter(|file| !self.published.contains(&file.file))
     }
 
     /// The program on the newest older edition that gives the user's files the meaning that they lack on this one.
-    fn on_older_edition(&self, first: &Attempt, options: Options<'_>) -> Option<(Self, Attempt)> {
+    fn on_older_edition(
+        &self,
+        first: &CheckAttempt,
+        options: Options<'_>,
+    ) -> Option<(Self, CheckAttempt)> {
         let has_errors = first.errors().next().is_some();
         let is_possible = self.may_fall_back
             && self.edition == Some(Edition::CURRENT)
             // The edits of a rule book would be lost.
-            && self.own_files().all(|part| part.role != Role::Book)
+            && self.own_files().all(|file| file.role != Role::Book)
             && (self.own_files().next().is_some() || !options.queries.is_empty())
             && !self.diagnostics.iter().any(Diagnostic::is_error);
         if !is_possible || !(has_errors || self.may_differ(&first.typed.overlaps)) {
@@ -156,25 +160,25 @@ impl ParsedProgram {
                 return None;
             }
             let attempt = older.attempt(options, true);
-            let suits = if has_errors {
+            let is_better = if has_errors {
                 attempt.improves_on(first)
             } else {
                 attempt.errors().next().is_none()
             };
-            let is_cured = |cause: &(Option<Span>, String)| {
+            let is_resolved = |cause: &(Option<Span>, String)| {
                 attempt.errors().all(|error| error.span() != cause.0)
             };
-            let causes = causes.into_iter().filter(is_cured).take(MAX_CAUSES);
+            let causes = causes.into_iter().filter(is_resolved).take(MAX_CAUSES);
             older
                 .diagnostics
                 .push(self.fallback_warning(edition, causes));
-            suits.then_some((older, attempt))
+            is_better.then_some((older, attempt))
         })
     }
 
     /// Whether files without errors could still mean something else on an older edition. A new arm of a retired rule,
     /// for one, is no error, but it has no effect.
-    fn may_differ(&self, overlaps: &Overlaps) -> bool {
+    fn may_differ(&self, overlaps: &NameOverlaps) -> bool {
         let retired: FxHashSet<_> = edition::retired().map(|line| line.0).collect();
         overlaps.hides
             || !self.names_in_use(&overlaps.repeated).is_empty()
@@ -183,7 +187,7 @@ impl ParsedProgram {
 
     /// The words of the rules and types that the user defines.
     fn words_of_own_rules(&self) -> impl Iterator<Item = &str> {
-        let items = self.own_files().flat_map(|part| &part.syntax.items);
+        let items = self.own_files().flat_map(|file| &file.syntax.items);
         items
             .filter(|item| {
                 matches!(
@@ -218,9 +222,13 @@ impl ParsedProgram {
     }
 
     /// The user's definitions that relate to the rule book in another way than on an older edition.
-    fn changed_meanings(&self, old: &Overlaps, new: &Overlaps) -> Vec<(Option<Span>, String)> {
+    fn changed_meanings(
+        &self,
+        old: &NameOverlaps,
+        new: &NameOverlaps,
+    ) -> Vec<(Option<Span>, String)> {
         let only_in = |these: &[Span], those: &[Span], cause: &str| -> Vec<_> {
-            let is_own = |span: &&Span| self.own_files().any(|part| part.file == span.file);
+            let is_own = |span: &&Span| self.own_files().any(|file| file.file == span.file);
             let spans = these
                 .iter()
                 .filter(is_own)
@@ -248,7 +256,7 @@ impl ParsedProgram {
             "this run uses edition {edition} of the rule book, without the corrections of edition {current}"
         ));
         for (span, cause) in causes {
-            // A place in the rule book means nothing to the user, who may have left out an arm that it now calls.
+            // A location in the rule book means nothing to the user, who may have left out an arm that it now calls.
             match span.filter(|span| !self.published.contains(&span.file)) {
                 Some(span) => warning = warning.at(span, format!("in edition {current}: {cause}")),
                 None => warning = warning.hint(format!("in edition {current}: {cause}")),
@@ -266,8 +274,8 @@ impl ParsedProgram {
     /// The same program with the rule book and the built-in amendments of another edition, if it has them all.
     fn on_edition(&self, edition: Edition) -> Option<Self> {
         let mut older = self.clone();
-        let is_replaced = |part: &mut ParsedFile| {
-            part.role != Role::Standard && self.published.contains(&part.file)
+        let is_replaced = |file: &mut ParsedFile| {
+            file.role != Role::Standard && self.published.contains(&file.file)
         };
         let replaced: Vec<_> = older.files.extract_if(.., is_replaced).collect();
         let own = std::mem::take(&mut older.files);
@@ -279,8 +287,8 @@ impl ParsedProgram {
         ) = (edition, false, true);
         older.queue_built_in_book();
         for mut amendment in amendments {
-            let part = replaced.iter().find(|part| part.file == amendment.folder);
-            if let Some(Role::Amendment(name)) = part.map(|part| &part.role) {
+            let file = replaced.iter().find(|file| file.file == amendment.folder);
+            if let Some(Role::Amendment(name)) = file.map(|file| &file.role) {
                 amendment.folder = older.queue_built_in_amendment(name).ok()?;
                 older.amendments.pop();
             }
@@ -292,8 +300,12 @@ impl ParsedProgram {
     }
 
     /// In release 0.1 a rule book saw the names of its amendments. One that was edited to rely on that still does.
-    fn with_one_namespace(&self, first: &Attempt, options: Options<'_>) -> Option<(Self, Attempt)> {
-        let is_amendment = |part: &ParsedFile| matches!(part.role, Role::Amendment(_));
+    fn with_one_namespace(
+        &self,
+        first: &CheckAttempt,
+        options: Options<'_>,
+    ) -> Option<(Self, CheckAttempt)> {
+        let is_amendment = |file: &ParsedFile| matches!(file.role, Role::Amendment(_));
         let is_in_book = |span: Span| first.typed.role(span.file) == Some(&Role::Book);
         let lacks_name = |error: &Diagnostic| {
             error.span().is_some_and(is_in_book) && !TypedProgram::is_missing_arms(error)
@@ -302,8 +314,8 @@ impl ParsedProgram {
             return None;
         }
         let mut merged = self.clone();
-        for part in &mut merged.files {
-            part.amendment_layer = Layer::Book;
+        for file in &mut merged.files {
+            file.amendment_layer = Layer::Book;
         }
         let attempt = merged.attempt(options, true);
         attempt.improves_on(first).then_some((merged, attempt))

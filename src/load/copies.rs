@@ -67,7 +67,7 @@ pub fn is_unedited(texts: &[&str], originals: &Files) -> bool {
             .all(|(text, original)| text.lines().eq(original.1.lines()))
 }
 
-/// Of the editions that the texts keep enough of, the one from which the fewest lines differ.
+/// The edition that differs from the texts in the fewest lines, among those that they resemble.
 fn closest(
     texts: &[&str],
     originals: impl Fn(Edition) -> Vec<(&'static str, &'static str)>,

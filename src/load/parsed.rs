@@ -33,7 +33,7 @@ pub struct ParsedProgram {
     pub amendments: Vec<AppliedAmendment>,
     /// The edition that built-in amendments are taken from.
     pub(super) built_in_edition: Edition,
-    /// Whether an older edition may take the place of this one.
+    /// Whether an older edition may replace this one.
     pub(super) may_fall_back: bool,
     pub(super) has_fallen_back: bool,
     /// The files that are built in, or unedited copies of them.
@@ -171,10 +171,10 @@ impl ParsedProgram {
         file
     }
 
-    /// Puts a text in the place of the file of that name, which keeps its role; or else adds it with this role.
+    /// Replaces the text of the file of that name, which keeps its role. A new name is added with this role.
     pub fn replace(&mut self, name: &str, text: &str, role: Role) -> FileId {
-        let is_named_so = |part: &ParsedFile| self.sources.name(part.file) == name;
-        let Some(index) = self.files.iter().position(is_named_so) else {
+        let has_name = |file: &ParsedFile| self.sources.name(file.file) == name;
+        let Some(index) = self.files.iter().position(has_name) else {
             return self.add(name, text, role);
         };
         let old = self.files.remove(index);
@@ -188,7 +188,7 @@ impl ParsedProgram {
 
     fn forget_diagnostics(&mut self, file: FileId) {
         self.diagnostics
-            .retain(|fault| fault.span().is_none_or(|span| span.file != file));
+            .retain(|diagnostic| diagnostic.span().is_none_or(|span| span.file != file));
     }
 
     pub(super) fn queue(
@@ -197,15 +197,15 @@ impl ParsedProgram {
         text: impl Into<String>,
         role: Role,
     ) -> &mut ParsedFile {
-        let file = self.sources.add(name, text);
-        let mut part = ParsedFile::new(file, role);
-        if matches!(part.role, Role::Standard | Role::Book) {
-            let folder = Path::new(self.sources.name(file))
+        let id = self.sources.add(name, text);
+        let mut file = ParsedFile::new(id, role);
+        if matches!(file.role, Role::Standard | Role::Book) {
+            let folder = Path::new(self.sources.name(id))
                 .parent()
                 .unwrap_or(Path::new(""));
-            part.folder = *self.folders.entry(folder.to_owned()).or_insert(file);
+            file.folder = *self.folders.entry(folder.to_owned()).or_insert(id);
         }
-        self.waiting.push(part);
+        self.waiting.push(file);
         let last = self.waiting.len() - 1;
         &mut self.waiting[last]
     }
@@ -301,15 +301,15 @@ impl ParsedProgram {
 
     pub(super) fn parse_waiting(&mut self) {
         let sources = &self.sources;
-        let parse = |part: &mut ParsedFile| {
-            let (syntax, diagnostics) = parse_file(part.file, sources.text(part.file));
-            part.syntax = syntax;
+        let parse = |file: &mut ParsedFile| {
+            let (syntax, diagnostics) = parse_file(file.file, sources.text(file.file));
+            file.syntax = syntax;
             diagnostics
         };
         let texts = self
             .waiting
             .par_iter_mut()
-            .filter(|part| !is_gxt(sources.name(part.file)));
+            .filter(|file| !is_gxt(sources.name(file.file)));
         let diagnostics: Vec<_> = texts.flat_map_iter(parse).collect();
         self.diagnostics.extend(diagnostics);
         self.diagnostics
@@ -320,8 +320,8 @@ impl ParsedProgram {
 
     /// A folder that amends or uses something, and has no `assess` of its own, holds amendments of the built-in rule book.
     fn book_is_amendments(&self) -> bool {
-        let files = self.files.iter().filter(|part| part.role == Role::Book);
-        let mut items = files.flat_map(|part| &part.syntax.items);
+        let files = self.files.iter().filter(|file| file.role == Role::Book);
+        let mut items = files.flat_map(|file| &file.syntax.items);
         let is_entry = |item: &Item| {
             item.amend.is_none()
                 && matches!(&item.kind, ItemKind::Rule(rule) if rule.name.text == "assess")
@@ -334,9 +334,9 @@ impl ParsedProgram {
 
     /// Takes each scenario that amends something as an amendment, for commands that only inspect files.
     pub fn adopt_amendments(&mut self) {
-        for part in &mut self.files {
-            if part.role == Role::Scenario && part.syntax.items.iter().any(amends) {
-                part.role = Role::Amendment(files::stem(self.sources.name(part.file)));
+        for file in &mut self.files {
+            if file.role == Role::Scenario && file.syntax.items.iter().any(amends) {
+                file.role = Role::Amendment(files::stem(self.sources.name(file.file)));
             }
         }
     }

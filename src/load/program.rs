@@ -19,7 +19,7 @@ pub struct Program {
     pub files: Vec<ParsedFile>,
     pub typed: TypedProgram,
     pub tables: Tables,
-    /// Every fault and warning so far.
+    /// Every error and warning so far.
     pub diagnostics: Vec<Diagnostic>,
     pub paths_read: Vec<PathBuf>,
     /// What it was checked from, without `files`.
@@ -46,7 +46,7 @@ impl Program {
         self.origin.edition
     }
 
-    /// Whether an older edition has taken the place of the rule book, because the user's files need it.
+    /// Whether an older edition has replaced the rule book, because the user's files need it.
     pub fn is_on_older_edition(&self) -> bool {
         self.origin.has_fallen_back
     }
@@ -56,7 +56,7 @@ impl Program {
         self.origin.amendment_names()
     }
 
-    /// The warnings and the faults of single rows, or every diagnostic if the run cannot go on; each once, in the order of the files.
+    /// Every diagnostic, once and in file order. It is `Ok` if there are only warnings and errors of single table rows.
     pub fn verdict(&self) -> Result<Diagnostics, Diagnostics> {
         self.verdict_with(&[])
     }
@@ -73,9 +73,9 @@ impl Program {
             .cloned()
             .collect();
         // Every record that uses a row with an error fails with the same message. The row's own report is enough.
-        let faults = &self.tables.row_errors;
-        let messages: FxHashSet<_> = faults.iter().map(Diagnostic::message).collect();
-        list.retain(|found| !messages.contains(found.message()) || faults.contains(found));
+        let row_errors = &self.tables.row_errors;
+        let messages: FxHashSet<_> = row_errors.iter().map(Diagnostic::message).collect();
+        list.retain(|found| !messages.contains(found.message()) || row_errors.contains(found));
         list.sort_by_key(Diagnostic::span);
         let all = self.report(list);
         if self.has_errors() || more.iter().any(Diagnostic::is_error) {
@@ -94,18 +94,18 @@ impl Program {
         Diagnostics::new(Arc::clone(&self.sources), list)
     }
 
-    /// Evaluates the settings and the scenario's values, and adds their faults to the diagnostics.
+    /// Evaluates the settings and the scenario's values, and adds their errors to the diagnostics.
     pub fn evaluate_globals(&mut self) -> State {
         let (state, diagnostics) = self.evaluate_with(&[]);
         self.diagnostics.extend(diagnostics);
         state
     }
 
-    /// The settings and the scenario's values after some further changes, and their faults.
+    /// The settings and the scenario's values after some further changes, and their errors.
     pub fn evaluate_with(&self, changes: &[Override]) -> (State, Vec<Diagnostic>) {
         let (typed, mut diagnostics) = (&self.typed, Vec::new());
         let origin = State::new(typed, typed.overrides.iter().chain(changes));
-        if !typed.is_sound {
+        if !typed.is_valid {
             return (origin, diagnostics);
         }
         let mut machine = Machine::new(typed, &origin);
@@ -114,7 +114,7 @@ impl Program {
                 || typed.role(global.about.span.file) == Some(&Role::Scenario)
             {
                 machine.begin_row();
-                // The failure of a table's record is among the faults of rows already, unless a change caused it.
+                // The failure of a table's record is among the row errors already, unless a change caused it.
                 if let Err(failure) = machine.global(GlobalId(id))
                     && !(self.tables.declares(GlobalId(id)) && changes.is_empty())
                 {

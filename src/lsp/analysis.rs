@@ -35,23 +35,23 @@ impl DocumentAnalysis {
         built_in: Option<&str>,
         documents: &Documents,
     ) -> Result<Self, Diagnostics> {
-        let plain = Self::with(path, built_in, documents, None)?;
-        if !plain.program.has_errors()
-            || plain.program.typed.role(plain.file) != Some(&Role::Scenario)
+        let unamended = Self::with(path, built_in, documents, None)?;
+        if !unamended.program.has_errors()
+            || unamended.program.typed.role(unamended.file) != Some(&Role::Scenario)
         {
-            return Ok(plain);
+            return Ok(unamended);
         }
         // A scenario does not say which amendments it is run with, so one that supplies a missing name is assumed.
         let errors = |analysis: &Self| {
             let diagnostics = analysis.program.diagnostics.iter();
             diagnostics.filter(|found| found.is_error()).count()
         };
-        let lacking = |error| advice::lacking_amendment(error, &plain.program.sources);
-        let likely = plain.program.diagnostics.iter().find_map(lacking);
+        let lacking = |error| advice::lacking_amendment(error, &unamended.program.sources);
+        let likely = unamended.program.diagnostics.iter().find_map(lacking);
         let amended = likely.and_then(|name| Self::with(path, None, documents, Some(name)).ok());
         Ok(amended
-            .filter(|amended| errors(amended) < errors(&plain))
-            .unwrap_or(plain))
+            .filter(|amended| errors(amended) < errors(&unamended))
+            .unwrap_or(unamended))
     }
 
     fn with(
@@ -60,9 +60,9 @@ impl DocumentAnalysis {
         documents: &Documents,
         needs: Option<String>,
     ) -> Result<Self, Diagnostics> {
-        let around = project_root::book_around(path).filter(|_| built_in.is_none());
+        let enclosing_book = project_root::book_around(path).filter(|_| built_in.is_none());
         let mut inputs = Inputs::from_paths(
-            around
+            enclosing_book
                 .clone()
                 .or_else(|| project_root::book_beside(path).filter(|_| built_in.is_none())),
         );
@@ -78,7 +78,7 @@ impl DocumentAnalysis {
             .skip(1)
             .take(2)
             .find(is_amendment)
-            .filter(|_| around.is_none());
+            .filter(|_| enclosing_book.is_none());
         inputs
             .amendments
             .extend(folder.map(|folder| match built_in {
@@ -105,7 +105,7 @@ impl DocumentAnalysis {
             }
         }
         let role = match path.parent().and_then(Path::file_name) {
-            _ if around.is_some() => Role::Book,
+            _ if enclosing_book.is_some() => Role::Book,
             Some(folder) if folder == "amendments" => Role::Amendment(stem(path)),
             _ => Role::Scenario,
         };
@@ -207,16 +207,16 @@ impl DocumentAnalysis {
                 && typed
                     .definitions(other)
                     .iter()
-                    .any(|place| defining.contains(place))
+                    .any(|span| defining.contains(span))
         };
-        let mut places: Vec<_> = typed
+        let mut spans: Vec<_> = typed
             .mentions
             .iter()
             .filter(names_it)
             .map(|mention| mention.0)
             .collect();
-        places.sort_unstable();
-        places.dedup();
-        places
+        spans.sort_unstable();
+        spans.dedup();
+        spans
     }
 }

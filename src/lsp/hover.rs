@@ -25,7 +25,7 @@ pub fn describe(program: &Program, target: &Target) -> String {
             .join("\n")
     };
     match target {
-        Target::Local(local) => local_card(typed, local),
+        Target::Local(local) => describe_local(typed, local),
         Target::Global(global) => {
             let global = &typed[*global];
             let signature = format!("{}: {}", global.name, typed.type_name(&global.ty, &[]));
@@ -38,7 +38,7 @@ pub fn describe(program: &Program, target: &Target) -> String {
                 }
                 GlobalKind::Record => signature,
             };
-            card(&heading, Some(&global.about))
+            markdown_section(&heading, Some(&global.about))
         }
         Target::Arms(arms) => {
             if let Some(analysis) = arms.first().and_then(|&arm| typed.analysis_of(arm)) {
@@ -46,12 +46,12 @@ pub fn describe(program: &Program, target: &Target) -> String {
                     .columns
                     .iter()
                     .map(|column| format!("\n  {}", column_line(typed, column)));
-                return card(
+                return markdown_section(
                     &format!("analysis {}{}", analysis.name, columns.collect::<String>()),
                     Some(&analysis.about),
                 );
             }
-            let cards = arms.iter().take(MAX_SHOWN).map(|&arm| {
+            let sections = arms.iter().take(MAX_SHOWN).map(|&arm| {
                 let code = match typed.lookup_table(arm) {
                     Some(table) => format!(
                         "{}\n{}",
@@ -60,21 +60,21 @@ pub fn describe(program: &Program, target: &Target) -> String {
                     ),
                     None => typed.signature(&typed[arm], None),
                 };
-                card(&code, Some(&typed[arm].about))
+                markdown_section(&code, Some(&typed[arm].about))
             });
-            cards.collect::<Vec<_>>().join("\n\n---\n\n")
+            sections.collect::<Vec<_>>().join("\n\n---\n\n")
         }
-        Target::Type(named) => type_card(typed, *named),
+        Target::Type(named) => describe_type(typed, *named),
         Target::Field(ty, index) if typed.is_row_type(*ty) => {
             let field = &typed[*ty].fields[*index];
-            card(
+            markdown_section(
                 &format!("{}: {}", field.name, typed.type_name(&field.ty, &[])),
                 Some(&field.about),
             )
         }
         Target::Field(ty, index) => {
             let field = &typed[*ty].fields[*index];
-            card(
+            markdown_section(
                 &written(field.about.whole),
                 Some(&About {
                     cites: typed[*ty].about.cites.clone(),
@@ -82,7 +82,7 @@ pub fn describe(program: &Program, target: &Target) -> String {
                 }),
             )
         }
-        Target::Value(value) => card(
+        Target::Value(value) => markdown_section(
             &format!(
                 "{}.{}",
                 typed[typed[*value].choice].name, typed[*value].name
@@ -98,7 +98,7 @@ pub fn describe(program: &Program, target: &Target) -> String {
                 .map_or("", |declared| &declared.doc);
             format!(
                 "{}\n\n{}",
-                card(&format!("unit {}", unit.name), None),
+                markdown_section(&format!("unit {}", unit.name), None),
                 prose(&format!("For {}. {doc}", typed.describe(&unit.ty(), &[])))
             )
         }
@@ -106,7 +106,7 @@ pub fn describe(program: &Program, target: &Target) -> String {
 }
 
 /// A step or a parameter; or a column of an analysis, with its label and description.
-fn local_card(typed: &TypedProgram, local: &Local) -> String {
+fn describe_local(typed: &TypedProgram, local: &Local) -> String {
     let holds_it = |analysis: &&Analysis| {
         let whole = analysis.about.whole;
         whole.file == local.span.file && whole.range().contains(&local.span.start)
@@ -124,9 +124,9 @@ fn local_card(typed: &TypedProgram, local: &Local) -> String {
                 doc: column.doc.clone(),
                 cites: None,
             };
-            card(&column_line(typed, column), Some(&about))
+            markdown_section(&column_line(typed, column), Some(&about))
         }
-        None => card(
+        None => markdown_section(
             &format!("{}: {}", local.name, typed.type_name(&local.ty, &[])),
             None,
         ),
@@ -179,7 +179,7 @@ fn first_rows(program: &Program, table: &LookupTable) -> String {
     lines.join("\n")
 }
 
-fn type_card(typed: &TypedProgram, named: Named) -> String {
+fn describe_type(typed: &TypedProgram, named: Named) -> String {
     match named {
         Named::Choice(choice) => {
             let values: Vec<_> = typed[choice]
@@ -187,7 +187,7 @@ fn type_card(typed: &TypedProgram, named: Named) -> String {
                 .iter()
                 .map(|&value| typed[value].name.as_str())
                 .collect();
-            card(
+            markdown_section(
                 &format!("choice {} {{ {} }}", typed[choice].name, values.join(", ")),
                 Some(&typed[choice].about),
             )
@@ -205,7 +205,7 @@ fn type_card(typed: &TypedProgram, named: Named) -> String {
                     }
                 )
             });
-            card(
+            markdown_section(
                 &format!(
                     "type {} {{\n{}}}",
                     typed[ty].name,
@@ -217,7 +217,7 @@ fn type_card(typed: &TypedProgram, named: Named) -> String {
     }
 }
 
-fn card(code: &str, about: Option<&About>) -> String {
+fn markdown_section(code: &str, about: Option<&About>) -> String {
     let fence = "`".repeat(3.max(code.matches('`').count() + 1));
     let code: Vec<_> = code.lines().map(printable).collect();
     let mut blocks = vec![format!("{fence}rtc\n{}\n{fence}", code.join("\n"))];

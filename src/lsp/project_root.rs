@@ -17,10 +17,10 @@ pub fn book_around(path: &Path) -> Option<PathBuf> {
             .take(MAX_LEVELS)
             .filter(|folder| folder.is_absolute())
     };
-    let is_named_so = |folder: &&Path| folder.file_name().is_some_and(|name| name == "rules");
+    let is_named_rules = |folder: &&Path| folder.file_name().is_some_and(|name| name == "rules");
     folders()
         .find(|folder| defines_assess(folder))
-        .or_else(|| folders().find(is_named_so))
+        .or_else(|| folders().find(is_named_rules))
         .map(Path::to_owned)
 }
 

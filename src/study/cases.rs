@@ -180,7 +180,7 @@ pub fn gather(
     faults: &mut Vec<Diagnostic>,
 ) -> Vec<CaseList> {
     let typed = &program.typed;
-    if !typed.is_sound {
+    if !typed.is_valid {
         return Vec::new();
     }
     let (mut lists, mut rows) = (Vec::new(), 0_u64);

@@ -42,7 +42,7 @@ impl Program {
         let (state, mut faults) = self.evaluate_with(&[]);
         let found = Interference::gather(self, &state, false, &mut faults);
         // A folder of other rules, for analyses, `calc` or `test`, need not be able to assess a case.
-        if self.typed.is_sound && (self.assesses_cases() || !self.typed.sweeps.is_empty()) {
+        if self.typed.is_valid && (self.assesses_cases() || !self.typed.sweeps.is_empty()) {
             match Contract::new(&self.typed) {
                 Ok(contract) => {
                     let layout = CaseLayout::new(&self.typed, contract, 0).0;
@@ -57,7 +57,7 @@ impl Program {
             }
             faults.extend(verify::report_contract(self).err());
         }
-        if self.typed.is_sound {
+        if self.typed.is_valid {
             faults.extend(verify::missing_names(self));
         }
         if !self.has_errors() && !faults.iter().any(Diagnostic::is_error) {

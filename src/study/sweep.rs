@@ -27,7 +27,7 @@ impl CaseGrid {
     pub fn new(sweep: &Sweep, machine: &mut Machine<'_>) -> Result<Self, Vec<Diagnostic>> {
         let typed = machine.program();
         let (mut axes, mut errors) = (Vec::new(), Vec::new());
-        let mut is_sound = sweep.is_sound;
+        let mut is_sound = sweep.is_valid;
         for (field, body) in &sweep.fields {
             machine.begin_row();
             let span = body.node.span;

@@ -2,7 +2,7 @@
 
 use super::Span;
 
-/// A name, a unit or a quoted title, with its place.
+/// A name, a unit or a quoted title, with its span.
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: String,
@@ -175,12 +175,13 @@ pub enum TestStatement {
 #[derive(Clone, Debug)]
 pub struct Expect {
     pub subject: Expr,
-    pub manner: Manner,
+    pub kind: ExpectKind,
     pub span: Span,
 }
 
+/// What is expected of the subject.
 #[derive(Clone, Debug)]
-pub enum Manner {
+pub enum ExpectKind {
     Holds,
     Within(Expr),
     Refuses(String),
@@ -398,7 +399,7 @@ pub enum ExprKind {
     Field(Box<Expr>, Name),
     Call(Name, Vec<Expr>),
     Function(Vec<Name>, Box<Expr>),
-    /// `name = value`, which stands only as an argument of a call.
+    /// `name = value`, which is allowed only as an argument of a call.
     NamedArgument(Name, Box<Expr>),
     List(Vec<Expr>),
     /// `[item for x in list if condition]`.
@@ -406,7 +407,7 @@ pub enum ExprKind {
     Record(Name, Vec<Assignment>),
     /// Steps in braces, then a result.
     Block(Vec<Statement>, Box<Expr>),
-    /// A table, which stands only as the result of a block.
+    /// A `when` table, which is allowed only as the result of a block.
     When(Vec<WhenArm>),
     /// `refuse "…"`.
     Refuse(Box<Expr>),
@@ -418,7 +419,7 @@ pub enum TextPart {
     Value(Shown),
 }
 
-/// A value to print, perhaps `in` a chosen unit.
+/// A value to display, optionally `in` a chosen unit.
 #[derive(Clone, Debug)]
 pub struct Shown {
     pub value: Expr,

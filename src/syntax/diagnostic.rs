@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Span, printable};
 
-/// An error or a warning, with its places and its likely fixes.
+/// An error or a warning, with its labelled spans and its likely fixes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     is_error: bool,
@@ -30,7 +30,7 @@ impl Diagnostic {
         }
     }
 
-    /// Points at a place. The first is the main one, and a label may be empty.
+    /// Adds a labelled span. The first is the main one, and a label may be empty.
     #[must_use]
     pub fn at(mut self, span: Span, label: impl Into<String>) -> Self {
         self.labels.push((span, label.into()));
@@ -59,7 +59,7 @@ impl Diagnostic {
         &self.message
     }
 
-    /// The main place.
+    /// The main span.
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|&(span, _)| span)
     }

@@ -8,11 +8,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{Charset, Diagnostic};
 
-const LARGEST_SOURCE: u64 = 64 << 20;
+const MAX_SOURCE_BYTES: u64 = 64 << 20;
 
 /// Why some bytes are not text.
 #[derive(Debug, thiserror::Error)]
-pub enum NotText {
+pub enum DecodeError {
     #[error("it holds binary data, not text")]
     Binary,
     #[error("line {line} is not valid {encoding}")]
@@ -21,25 +21,25 @@ pub enum NotText {
 
 /// The text of a `.rtc` file.
 pub fn read_source(path: &Path) -> Result<String, Diagnostic> {
-    Saved::read(path).map(|saved| saved.text)
+    DecodedFile::read(path).map(|decoded| decoded.text)
 }
 
 /// A source text, and the way in which it was saved.
-pub struct Saved {
+pub struct DecodedFile {
     text: String,
     encoding: &'static Encoding,
-    mark: Vec<u8>,
+    byte_order_mark: Vec<u8>,
     /// Whether its lines end in CR alone.
     has_bare_returns: bool,
 }
 
-impl Saved {
+impl DecodedFile {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
         if file
             .metadata()
-            .is_ok_and(|found| found.len() > LARGEST_SOURCE)
+            .is_ok_and(|found| found.len() > MAX_SOURCE_BYTES)
         {
             return Err(too_large(&name));
         }
@@ -50,22 +50,22 @@ impl Saved {
         // Most files then take a single read.
         let mut bytes = Vec::with_capacity(16 << 10);
         reader
-            .take(LARGEST_SOURCE + 1)
+            .take(MAX_SOURCE_BYTES + 1)
             .read_to_end(&mut bytes)
             .map_err(|cause| unreadable(name, &cause))?;
-        if bytes.len() as u64 > LARGEST_SOURCE {
+        if bytes.len() as u64 > MAX_SOURCE_BYTES {
             return Err(too_large(name));
         }
         let text = decode(&bytes).map_err(|cause| {
             Diagnostic::error(format!("cannot read {name}: {cause}"))
                 .hint("save it as plain text, in UTF-8")
         })?;
-        let (encoding, mark) = detect(&bytes);
+        let (encoding, byte_order_mark) = detect(&bytes);
         let has_bare_returns = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
         Ok(Self {
             text,
             encoding,
-            mark: bytes[..mark].to_vec(),
+            byte_order_mark: bytes[..byte_order_mark].to_vec(),
             has_bare_returns,
         })
     }
@@ -81,7 +81,7 @@ impl Saved {
         } else {
             text
         };
-        let mut bytes = self.mark.clone();
+        let mut bytes = self.byte_order_mark.clone();
         // encoding_rs reads UTF-16 but does not write it.
         if self.encoding == UTF_16LE {
             bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
@@ -112,22 +112,22 @@ fn too_large(name: &str) -> Diagnostic {
 }
 
 /// The text of some bytes, without a byte-order mark. Lines end in LF or CRLF.
-pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
-    let (encoding, mark) = detect(bytes);
+pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    let (encoding, byte_order_mark) = detect(bytes);
     let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .decode_without_bom_handling_and_without_replacement(&bytes[byte_order_mark..])
         .ok_or_else(|| {
-            let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
-            let sound = text
+            let (text, _) = encoding.decode_without_bom_handling(&bytes[byte_order_mark..]);
+            let valid = text
                 .lines()
                 .take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER));
-            NotText::Malformed {
+            DecodeError::Malformed {
                 encoding: encoding.name(),
-                line: sound.count() + 1,
+                line: valid.count() + 1,
             }
         })?;
     if text.contains('\0') {
-        return Err(NotText::Binary);
+        return Err(DecodeError::Binary);
     }
     // Left alone, a lone CR would let a comment swallow the lines after it.
     if text

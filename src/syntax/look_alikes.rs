@@ -42,7 +42,7 @@ const SIGNS: &[(&str, &str, &str)] = &[
     ("ﬀ", "a ligature", "ff"),
 ];
 
-/// Letters of other alphabets, above the Latin ones that they pass for.
+/// Letters of other alphabets, and the Latin ones that they look like.
 const LETTERS: [(&str, &str, &str); 2] = [
     (
         "a Cyrillic letter",

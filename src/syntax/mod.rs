@@ -28,7 +28,7 @@ pub use diagnostic::Diagnostic;
 pub use diagnostic_list::{DiagnosticMessage, Diagnostics, SourceLocation};
 #[cfg(any(test, fuzzing))]
 pub use encoding::decode;
-pub use encoding::{Saved, read_source};
+pub use encoding::{DecodedFile, read_source};
 pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
 pub use grammar::PARSING_ROOM;

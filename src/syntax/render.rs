@@ -13,10 +13,10 @@ use miette::{
 use super::{Diagnostic, Sources, Span, printable};
 
 /// How many characters of a line are shown before a label, under it and after it.
-const REACH: usize = 100;
+const CONTEXT_WIDTH: usize = 100;
 
 /// The most characters of a message, a label or a hint.
-const LONGEST_REMARK: usize = 2000;
+const MAX_TEXT_LENGTH: usize = 2000;
 
 pub fn report(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
     let mut excerpts = Excerpts::default();
@@ -29,7 +29,7 @@ pub fn report(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
         let is_near = |other: Span| {
             other.file == label.0.file
                 && sources.line(other) == sources.line(label.0)
-                && other.start.abs_diff(label.0.start) < REACH
+                && other.start.abs_diff(label.0.start) < CONTEXT_WIDTH
         };
         match lines.iter_mut().find(|line| is_near(line[0].0)) {
             Some(line) => line.push(label),
@@ -40,9 +40,13 @@ pub fn report(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
         .iter()
         .flat_map(|line| excerpts.add(sources, line))
         .collect();
-    let hints: Vec<_> = diagnostic.hints().iter().map(|hint| remark(hint)).collect();
+    let hints: Vec<_> = diagnostic
+        .hints()
+        .iter()
+        .map(|hint| truncated(hint))
+        .collect();
     let report = MietteReport {
-        message: remark(diagnostic.message()),
+        message: truncated(diagnostic.message()),
         severity: if diagnostic.is_error() {
             Severity::Error
         } else {
@@ -70,8 +74,8 @@ pub fn report(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
     }
 }
 
-fn remark(text: &str) -> String {
-    let kept = &text[..advance(text, 0, LONGEST_REMARK)];
+fn truncated(text: &str) -> String {
+    let kept = &text[..advance(text, 0, MAX_TEXT_LENGTH)];
     let lines: Vec<_> = kept.lines().map(printable).collect();
     lines.join("\n") + if kept.len() < text.len() { "…" } else { "" }
 }
@@ -132,7 +136,7 @@ impl Excerpt {
 }
 
 impl Excerpts {
-    /// Adds the line on which some labels start, and gives their places in it.
+    /// Adds the line on which some labels start, and returns their spans in the excerpts.
     fn add(&mut self, sources: &Sources, labels: &[&(Span, String)]) -> Vec<LabeledSpan> {
         let main = labels[0].0;
         let text = sources.text(main.file);
@@ -146,9 +150,9 @@ impl Excerpts {
         let line_end = at + text[at..].lines().next().map_or(0, str::len);
         let from = text[line_start..at]
             .char_indices()
-            .nth_back(REACH)
+            .nth_back(CONTEXT_WIDTH)
             .map_or(line_start, |(i, _)| line_start + i);
-        let to = advance(&text[..line_end], at, 2 * REACH);
+        let to = advance(&text[..line_end], at, 2 * CONTEXT_WIDTH);
 
         let lead = if from > line_start { "…" } else { "" };
         let trail = if to < line_end { "…" } else { "" };
@@ -161,16 +165,16 @@ impl Excerpts {
             line: sources.line(main) - 1,
             column: text[line_start..at].chars().count(),
         });
-        let place = |(span, label): &&(Span, String)| {
+        let to_labeled_span = |(span, label): &&(Span, String)| {
             let (start, end) = (shown(span.start).len(), shown(span.end).len());
-            let label = (!label.is_empty()).then(|| remark(label));
+            let label = (!label.is_empty()).then(|| truncated(label));
             LabeledSpan::new(
                 label,
                 offset + lead.len() + start,
                 end.saturating_sub(start),
             )
         };
-        labels.iter().map(place).collect()
+        labels.iter().map(to_labeled_span).collect()
     }
 }
 

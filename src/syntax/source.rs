@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(usize);
 
-/// A stretch of one text, in bytes.
+/// A range of bytes in one text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
     pub file: FileId,
@@ -16,7 +16,7 @@ pub struct Span {
 }
 
 impl Span {
-    /// The stretch that covers both spans; this one alone if they lie in different files.
+    /// The span that covers both spans; this one alone if they lie in different files.
     #[must_use]
     pub fn to(self, other: Self) -> Self {
         if self.file != other.file {

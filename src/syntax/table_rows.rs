@@ -21,7 +21,7 @@ pub fn lines(window: Window, table: &Pair) -> Vec<TableLine> {
     let rows = table
         .clone()
         .into_inner()
-        .filter(|part| part.as_rule() == Rule::table_row);
+        .filter(|child| child.as_rule() == Rule::table_row);
     rows.map(|row| {
         let mut cells: Vec<Span> = Vec::new();
         if !is_ruled(row.as_str()) {

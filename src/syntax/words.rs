@@ -35,16 +35,16 @@ pub fn canonical(word: &str) -> Cow<'_, str> {
     Cow::Owned(word.replace('\u{2212}', "-").replace('\u{3bc}', "\u{b5}"))
 }
 
-/// Text on one line that cannot steer a terminal.
+/// Text on one line without control characters, so that it is safe to print to a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
     // The ranges hold the line separators and the marks that reorder text.
-    let steers =
+    let is_unsafe =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(steers) {
+    if !text.contains(is_unsafe) {
         return Cow::Borrowed(text);
     }
     let replace = |c: char| match c {
-        _ if !steers(c) => c,
+        _ if !is_unsafe(c) => c,
         _ if c.is_whitespace() => ' ',
         _ => char::REPLACEMENT_CHARACTER,
     };

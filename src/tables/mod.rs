@@ -136,7 +136,7 @@ impl Tables {
         consumed_types: &[&str],
         diagnostics: &mut Vec<Diagnostic>,
     ) {
-        if !program.is_sound {
+        if !program.is_valid {
             return;
         }
         let is_row = |change: &&FieldChange| change.global.is_some_and(|id| self.declares(id));
@@ -149,7 +149,7 @@ impl Tables {
         import::apply(&mut self.sheets, &mut self.records, program, diagnostics);
         let errors = changes::errors(&changes, &self.records.ids, program);
         if !errors.is_empty() {
-            program.is_sound = false;
+            program.is_valid = false;
             return diagnostics.extend(errors);
         }
         if !diagnostics.iter().any(Diagnostic::is_error) {

@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Adds an analysis to those in force. One in a later layer hides its namesake.
+    /// Adds an analysis to those in force. One in a later layer hides one of the same name.
     fn declare_analysis(
         &mut self,
         all: &mut Vec<(LocatedItem<'a>, &'a ast::AnalysisDecl)>,
@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
     }
 
     fn check_analysis(&mut self, located: LocatedItem<'a>, syntax: &ast::AnalysisDecl) {
-        let faults = self.error_count;
+        let errors_before = self.error_count;
         let outer = std::mem::replace(&mut self.frame, Frame::new(located.view()));
         self.frame.is_analysis = true;
         let mut outline = AnalysisOutline::default();
@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
                     ),
             );
         }
-        if self.error_count > faults {
+        if self.error_count > errors_before {
             return;
         }
         let cites = syntax.cites.clone().map(|cites| ast::Citation {
@@ -236,7 +236,7 @@ impl<'a> Checker<'a> {
         if column.name == MARGIN && !column.is_margin() && column.ty != Type::Unknown {
             self.report(
                 Diagnostic::warning("this margin decides no status, because it is not in dB")
-                    .at(binding.name.span, format!("this is {}", self.words(&column.ty)))
+                    .at(binding.name.span, format!("this is {}", self.describe(&column.ty)))
                     .hint("express it as a ratio, as in `db(limit / value)`, or give the column another name"),
             );
         }
@@ -292,10 +292,10 @@ impl<'a> Checker<'a> {
                 }
                 LineCode::Step(first) => {
                     let mut steps = vec![first];
-                    let rhythm = (line.loops_read.checked_ilog2(), line.shapes_rows);
+                    let stage_key = (line.loops_read.checked_ilog2(), line.shapes_rows);
                     while let Some(next) = lines.next_if(|next| {
                         matches!(next.code, LineCode::Step(_))
-                            && (next.loops_read.checked_ilog2(), next.shapes_rows) == rhythm
+                            && (next.loops_read.checked_ilog2(), next.shapes_rows) == stage_key
                     }) {
                         line.slots.end = next.slots.end;
                         line.reads.extend(next.reads);
@@ -341,7 +341,7 @@ impl<'a> Checker<'a> {
 }
 
 impl AnalysisOutline {
-    /// Marks the lists, the filters and all that they rest on, which is all that it takes to count the rows.
+    /// Marks the lists, the filters and the lines that they depend on. Only these must run to count the rows.
     fn find_lines_that_shape_rows(&mut self) {
         let (mut needed, mut precedes_loop) = (Vec::new(), false);
         for line in self.lines.iter_mut().rev() {

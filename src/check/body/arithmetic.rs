@@ -1,6 +1,6 @@
 //! Arithmetic on quantities and decibels, and ranges.
 
-use super::Typed;
+use super::TypedExpr;
 use super::expr::literal;
 use crate::check::checker::Checker;
 use crate::check::dimension::{Base, Dimension, Exponent};
@@ -12,18 +12,18 @@ use crate::syntax::{Diagnostic, Span};
 
 impl Checker<'_> {
     /// An operand that must be a quantity or a level.
-    pub(super) fn operand(&mut self, expr: &Expr) -> Typed {
+    pub(super) fn operand(&mut self, expr: &Expr) -> TypedExpr {
         let found = self.expr(expr, None);
         if found.ty.bound() <= Bound::Ordered {
             return found;
         }
         let error = Diagnostic::error(format!(
             "expected a number or a quantity, but found {}",
-            self.words(&found.ty)
+            self.describe(&found.ty)
         ))
-        .at(expr.span, format!("this is {}", self.words(&found.ty)));
+        .at(expr.span, format!("this is {}", self.describe(&found.ty)));
         let hint = match &found.ty {
-            Type::Optional(inner) => self.remedy(expr, &found.ty, inner),
+            Type::Optional(inner) => self.fix_hint(expr, &found.ty, inner),
             Type::List(_) => {
                 Some("use `map`, `sum` or `max` to work on the items of a list".into())
             }
@@ -35,7 +35,7 @@ impl Checker<'_> {
         self.fail(expr.span, error.optional_hint(hint))
     }
 
-    pub(super) fn signed(&mut self, is_negative: bool, operand: &Expr, span: Span) -> Typed {
+    pub(super) fn signed(&mut self, is_negative: bool, operand: &Expr, span: Span) -> TypedExpr {
         if let ExprKind::Number(number, unit) = &operand.kind {
             return self.number(
                 if is_negative { -number } else { *number },
@@ -48,19 +48,20 @@ impl Checker<'_> {
             return value;
         }
         if value.ty.bound() > Bound::Additive {
-            let error = Diagnostic::error(format!("{} cannot be negated", self.words(&value.ty)))
-                .at(span, "its negative would depend on the unit")
-                .hint("subtract it from another level, as in `0 dBW - P`");
+            let error =
+                Diagnostic::error(format!("{} cannot be negated", self.describe(&value.ty)))
+                    .at(span, "its negative would depend on the unit")
+                    .hint("subtract it from another level, as in `0 dBW - P`");
             return self.fail(span, error);
         }
-        Typed::new(
+        TypedExpr::new(
             Op::Unary(Unary::Negate, Box::new(value.node)),
             span,
             value.ty,
         )
     }
 
-    pub(super) fn arithmetic(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Typed {
+    pub(super) fn arithmetic(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> TypedExpr {
         let span = left.span.to(right.span);
         let op = match op {
             BinaryOp::Add => Binary::Add,
@@ -92,7 +93,7 @@ impl Checker<'_> {
                 self.arithmetic_error(op, (left, &first.ty), (right, &second.ty)),
             );
         };
-        Typed::new(
+        TypedExpr::new(
             Op::Binary(op, Box::new([first.node, second.node])),
             span,
             ty,
@@ -146,7 +147,7 @@ impl Checker<'_> {
         left: (&Expr, &Type),
         right: (&Expr, &Type),
     ) -> Diagnostic {
-        let (first, second) = (self.words(left.1), self.words(right.1));
+        let (first, second) = (self.describe(left.1), self.describe(right.1));
         let message = match op {
             Binary::Add => format!("cannot add {first} and {second}"),
             Binary::Subtract => format!("cannot subtract {second} from {first}"),
@@ -156,7 +157,7 @@ impl Checker<'_> {
         let is_sum = matches!(op, Binary::Add | Binary::Subtract);
         let hint = match (left.1, right.1) {
             (Type::Level(_), Type::Level(_)) if is_sum => Some("to add two powers, use `power_sum(a, b)`".into()),
-            _ if is_sum => self.remedy_either(left, right),
+            _ if is_sum => self.fix_hint_for_either(left, right),
             (Type::Level(_), Type::Level(_)) => Some("decibels add where powers multiply; or take one out of decibels with `linear`".into()),
             _ => Some("only plain dB can be scaled, and only by a plain number; divide a quantity by its unit, as in `f / 1 MHz`".into()),
         };
@@ -166,7 +167,7 @@ impl Checker<'_> {
         error.optional_hint(hint)
     }
 
-    pub(super) fn power(&mut self, base: &Expr, exponent: &Expr) -> Typed {
+    pub(super) fn power(&mut self, base: &Expr, exponent: &Expr) -> TypedExpr {
         let span = base.span.to(exponent.span);
         let value = self.operand(base);
         let power = self.expect(exponent, &Type::NUMBER);
@@ -178,7 +179,7 @@ impl Checker<'_> {
                 let Some(raised) = raised else {
                     let error = Diagnostic::error(format!(
                         "the exponent of {} must be a written number or a simple fraction",
-                        self.words(&value.ty)
+                        self.describe(&value.ty)
                     ))
                     .at(exponent.span, "the unit of the result depends on this")
                     .hint("divide the quantity by its unit first, as in `(f / 1 MHz)^n`");
@@ -189,15 +190,15 @@ impl Checker<'_> {
             Type::Level(_) | Type::Generic(..) => {
                 let error = Diagnostic::error(format!(
                     "{} cannot be raised to a power",
-                    self.words(&value.ty)
+                    self.describe(&value.ty)
                 ))
-                .at(base.span, self.words(&value.ty))
+                .at(base.span, self.describe(&value.ty))
                 .hint("take it out of decibels with `linear`, or divide it by `1 dB`");
                 return self.fail(span, error);
             }
             other => other.clone(),
         };
-        Typed::new(
+        TypedExpr::new(
             Op::Binary(Binary::Power, Box::new([value.node, power])),
             span,
             ty,
@@ -210,14 +211,14 @@ impl Checker<'_> {
         high: &Expr,
         step: Option<&Expr>,
         span: Span,
-    ) -> Typed {
+    ) -> TypedExpr {
         let (first, last) = (self.operand(low), self.operand(high));
         let Some(ty) = self.program.join(&first.ty, &last.ty) else {
             let error =
                 Diagnostic::error("the two ends of a range must have the same kind of unit")
-                    .at(low.span, self.words(&first.ty))
-                    .at(high.span, self.words(&last.ty));
-            let hint = self.remedy_either((low, &first.ty), (high, &last.ty));
+                    .at(low.span, self.describe(&first.ty))
+                    .at(high.span, self.describe(&last.ty));
+            let hint = self.fix_hint_for_either((low, &first.ty), (high, &last.ty));
             return self.fail(span, error.optional_hint(hint));
         };
         let step = match step {
@@ -243,7 +244,7 @@ impl Checker<'_> {
                 return self.fail(span, error);
             }
         };
-        Typed::new(
+        TypedExpr::new(
             Op::Range(Box::new([first.node, last.node, step])),
             span,
             if ty == Type::Unknown { ty } else { ty.list() },

@@ -1,6 +1,6 @@
 //! Blocks, their steps, and `when` tables.
 
-use super::Typed;
+use super::TypedExpr;
 use crate::check::checker::{Checker, quoted};
 use crate::check::program::ValueId;
 use crate::check::tree::{Branch, Node, Op, Step};
@@ -13,8 +13,8 @@ impl Checker<'_> {
         &mut self,
         statements: &[Statement],
         span: Span,
-        result: impl FnOnce(&mut Self) -> Typed,
-    ) -> Typed {
+        result: impl FnOnce(&mut Self) -> TypedExpr,
+    ) -> TypedExpr {
         self.scoped(|checker| {
             let steps: Vec<_> = statements
                 .iter()
@@ -24,7 +24,7 @@ impl Checker<'_> {
             if steps.is_empty() {
                 result
             } else {
-                Typed::new(Op::Block(steps, Box::new(result.node)), span, result.ty)
+                TypedExpr::new(Op::Block(steps, Box::new(result.node)), span, result.ty)
             }
         })
     }
@@ -67,7 +67,7 @@ impl Checker<'_> {
     pub(super) fn binding(&mut self, binding: &Binding) -> Step {
         let value = if let Some(ty) = &binding.ty {
             let ty = self.resolve_type(ty, self.frame.view, &self.frame.generics.clone());
-            Typed {
+            TypedExpr {
                 node: self.expect(&binding.value, &ty),
                 ty,
             }
@@ -90,9 +90,9 @@ impl Checker<'_> {
         &mut self,
         arms: &[WhenArm],
         span: Span,
-        mut result: impl FnMut(&mut Self, &Expr) -> Typed,
-    ) -> Typed {
-        let faults = self.error_count;
+        mut result: impl FnMut(&mut Self, &Expr) -> TypedExpr,
+    ) -> TypedExpr {
+        let errors_before = self.error_count;
         let mut ty = Type::Never;
         let mut branches = Vec::new();
         self.scoped(|checker| {
@@ -108,7 +108,7 @@ impl Checker<'_> {
                 if let Some(condition) = &arm.condition {
                     checker.assume(condition, false);
                 }
-                ty = checker.joined(&arm.result, &found.ty, &ty);
+                ty = checker.join_or_report(&arm.result, &found.ty, &ty);
                 branches.push(Branch {
                     condition,
                     result: found.node,
@@ -116,10 +116,10 @@ impl Checker<'_> {
                 });
             }
         });
-        if self.error_count == faults {
+        if self.error_count == errors_before {
             self.check_coverage(&branches);
         }
-        Typed::new(Op::When(branches), span, ty)
+        TypedExpr::new(Op::When(branches), span, ty)
     }
 
     /// Reports a table that can end without a result.

@@ -1,7 +1,7 @@
 //! Calls of rules.
 
-use super::Typed;
-use super::generics::Bindings;
+use super::TypedExpr;
+use super::generics::GenericBindings;
 use crate::check::checker::Checker;
 use crate::check::dispatch::ReachableArms;
 use crate::check::natives::Native;
@@ -13,22 +13,22 @@ use crate::syntax::ast::{Expr, ExprKind, Name};
 use crate::syntax::{Diagnostic, Span};
 
 /// The arguments of one call, as far as they are checked.
-struct Arguments {
+struct CheckedArguments {
     nodes: Vec<Node>,
     types: Vec<Type>,
     function: Option<Box<Function>>,
-    bindings: Bindings,
+    bindings: GenericBindings,
 }
 
 impl Checker<'_> {
-    pub(super) fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Typed {
+    pub(super) fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> TypedExpr {
         if arguments
             .iter()
             .any(|argument| matches!(argument.kind, ExprKind::NamedArgument(..)))
         {
             return match self.in_parameter_order(name, arguments) {
                 Some(ordered) => self.call(name, &ordered, span),
-                None => Typed::broken(span),
+                None => TypedExpr::broken(span),
             };
         }
         if let Some(list) = self.listing(name, arguments, span) {
@@ -40,7 +40,7 @@ impl Checker<'_> {
             return self.without_notes(value, span);
         }
         if let ("given", [value]) = (name.text.as_str(), arguments) {
-            return Typed::new(
+            return TypedExpr::new(
                 Op::Given(Box::new(self.expr(value, None).node)),
                 span,
                 Type::Bool,
@@ -54,26 +54,26 @@ impl Checker<'_> {
         } else {
             self.rule_called(name, arguments)
         };
-        let Some(model) = replaced.or(rule.map(|rule| self.program[rule].arms[0])) else {
+        let Some(signature_arm) = replaced.or(rule.map(|rule| self.program[rule].arms[0])) else {
             for argument in arguments
                 .iter()
                 .filter(|argument| !matches!(argument.kind, ExprKind::Function(..)))
             {
                 self.expr(argument, Some(&Type::Unknown));
             }
-            return Typed::broken(span);
+            return TypedExpr::broken(span);
         };
-        let faults = self.error_count;
-        let checked = self.arguments(rule, model, arguments);
-        if self.error_count > faults || self.broken.contains(name.text.as_str()) {
+        let errors_before = self.error_count;
+        let checked = self.arguments(rule, signature_arm, arguments);
+        if self.error_count > errors_before || self.broken.contains(name.text.as_str()) {
             self.error_count += 1;
-            self.mention(name.span, || Target::Arms(vec![model]));
-            return Typed::broken(span);
+            self.mention(name.span, || Target::Arms(vec![signature_arm]));
+            return TypedExpr::broken(span);
         }
         let reach = rule.map_or(
             Ok(ReachableArms {
-                callee: Callee::Arm(model),
-                arms: vec![model],
+                callee: Callee::Arm(signature_arm),
+                arms: vec![signature_arm],
             }),
             |rule| self.program.reach(rule, &checked.types),
         );
@@ -97,8 +97,8 @@ impl Checker<'_> {
         };
         self.error_count += usize::from(ty == Type::Unknown);
         self.mention(name.span, || Target::Arms(reach.arms));
-        Typed::new(
-            call_op(self.program[model].native, reach.callee, checked),
+        TypedExpr::new(
+            call_op(self.program[signature_arm].native, reach.callee, checked),
             span,
             ty,
         )
@@ -119,15 +119,15 @@ impl Checker<'_> {
             }
             kind => matches!(kind, ExprKind::Function(..)),
         });
-        let namesakes = || program.rule_names.visible(&name.text, view);
-        let same_count = || namesakes().filter(|&rule| program[rule].shape.0 == arguments.len());
+        let same_name = || program.rule_names.visible(&name.text, view);
+        let same_count = || same_name().filter(|&rule| program[rule].shape.0 == arguments.len());
         if let Some(rule) = same_count()
             .find(|&rule| program[rule].shape.1 == takes_function)
             .or_else(|| same_count().next())
         {
             return Some(rule);
         }
-        let error = if namesakes().next().is_some() {
+        let error = if same_name().next().is_some() {
             let plural = if arguments.len() == 1 { "" } else { "s" };
             let error = Diagnostic::error(format!(
                 "`{}` does not take {} argument{plural}",
@@ -135,7 +135,7 @@ impl Checker<'_> {
                 arguments.len()
             ))
             .at(name.span, "called here");
-            let forms = namesakes().map(|rule| {
+            let forms = same_name().map(|rule| {
                 format!(
                     "it is `{}`",
                     program.signature(&program[program[rule].arms[0]], None)
@@ -143,7 +143,7 @@ impl Checker<'_> {
             });
             Some(forms.fold(error, Diagnostic::hint))
                 .filter(|_| !self.broken.contains(name.text.as_str()))
-        } else if let Some(hint) = self.misuse(&name.text) {
+        } else if let Some(hint) = self.misuse_hint(&name.text) {
             Some(
                 Diagnostic::error(format!("`{}` cannot be called like this", name.text))
                     .at(name.span, "not a rule")
@@ -156,8 +156,8 @@ impl Checker<'_> {
         None
     }
 
-    /// The advice for a name that people take for a rule.
-    fn misuse(&self, name: &str) -> Option<&'static str> {
+    /// The hint for a name that is often mistaken for a rule.
+    fn misuse_hint(&self, name: &str) -> Option<&'static str> {
         match name {
             "log" => {
                 Some("say which logarithm: `log10` is to base 10, and `ln` is the natural one")
@@ -167,7 +167,7 @@ impl Checker<'_> {
             "without_notes" => Some("`without_notes` takes one value, as in `without_notes(f(x))`"),
             "rows" => Some("`rows` takes the name of one lookup table"),
             "unamended" => {
-                Some("it serves inside `amend rule`, with the same arguments as that rule")
+                Some("it is allowed only inside `amend rule`, with the same arguments as that rule")
             }
             _ if self.is_value_name(name) => {
                 Some("it is a value; to multiply, write `*` before the parenthesis")
@@ -179,48 +179,55 @@ impl Checker<'_> {
         }
     }
 
-    fn arguments(&mut self, rule: Option<RuleId>, model: ArmId, arguments: &[Expr]) -> Arguments {
-        let bindings = Bindings::new(self.program[model].generics.len());
-        let mut checked = Arguments {
+    fn arguments(
+        &mut self,
+        rule: Option<RuleId>,
+        signature_arm: ArmId,
+        arguments: &[Expr],
+    ) -> CheckedArguments {
+        let bindings = GenericBindings::new(self.program[signature_arm].generics.len());
+        let mut checked = CheckedArguments {
             nodes: Vec::new(),
             types: Vec::new(),
             function: None,
             bindings,
         };
-        let faults = self.error_count;
+        let errors_before = self.error_count;
         for (index, argument) in arguments.iter().enumerate() {
             let axis = rule.and_then(|rule| self.program[rule].dispatch.axis(index));
             let is_axis = axis.is_some();
             let param = axis
-                .map_or(&self.program[model].params[index].ty, |axis| &axis.ty)
+                .map_or(&self.program[signature_arm].params[index].ty, |axis| {
+                    &axis.ty
+                })
                 .clone();
             if let Type::Function(takes, gives) = &param {
                 let takes = checked
                     .bindings
                     .apply(&takes[0])
-                    .filter(|_| self.error_count == faults)
+                    .filter(|_| self.error_count == errors_before)
                     .unwrap_or(Type::Unknown);
                 checked.function =
-                    self.function(argument, takes, gives, model, &mut checked.bindings);
+                    self.function(argument, takes, gives, signature_arm, &mut checked.bindings);
                 continue;
             }
             // After an error in an earlier argument, the type that it would have fixed is unknown.
-            let hint = if self.error_count > faults && checked.bindings.is_open(&param) {
+            let hint = if self.error_count > errors_before && checked.bindings.is_open(&param) {
                 Some(Type::Unknown)
             } else {
                 checked.bindings.apply(&param)
             };
             let found = self.expr(argument, hint.as_ref());
-            // On an axis, the rule's table says which members lack an arm.
-            let is_kin = is_axis
+            // For a dispatched parameter, any overlap is accepted here; `reach` then reports the missing arms.
+            let is_related = is_axis
                 && !found.ty.is_optional()
                 && self.program.join(&found.ty, &param).is_some()
                 && self.overlap(&found.ty, &param);
-            if !is_kin && !checked.bindings.unify(&self.program, &param, &found.ty) {
+            if !is_related && !checked.bindings.unify(&self.program, &param, &found.ty) {
                 self.report(self.argument_error(
                     argument,
                     &found.ty,
-                    (model, index, &param),
+                    (signature_arm, index, &param),
                     &checked.bindings,
                 ));
             }
@@ -242,10 +249,10 @@ impl Checker<'_> {
         &self,
         argument: &Expr,
         found: &Type,
-        (model, index, param): (ArmId, usize, &Type),
-        bindings: &Bindings,
+        (signature_arm, index, param): (ArmId, usize, &Type),
+        bindings: &GenericBindings,
     ) -> Diagnostic {
-        let arm = &self.program[model];
+        let arm = &self.program[signature_arm];
         if !found.is_optional()
             && self.program.join(found, param).is_some()
             && self.overlap(found, param)
@@ -264,7 +271,7 @@ impl Checker<'_> {
                 .filter(|member| !self.program.fits(member, param))
                 .map(signature)
                 .collect();
-            return self.program.missing_arms(model, &missing).at(
+            return self.program.missing_arms(signature_arm, &missing).at(
                 argument.span,
                 format!("this can be any `{}`", self.program.type_name(found, &[])),
             );
@@ -282,7 +289,7 @@ impl Checker<'_> {
         expr: &Expr,
         found: &Type,
         param: &Type,
-        bindings: &Bindings,
+        bindings: &GenericBindings,
     ) -> Diagnostic {
         if let Some(wanted) = bindings.apply(param).filter(|_| !bindings.is_open(param)) {
             return self.mismatch(expr, found, &wanted);
@@ -301,11 +308,11 @@ impl Checker<'_> {
         };
         let error = Diagnostic::error(format!(
             "expected {wanted}, but found {}",
-            self.words(found)
+            self.describe(found)
         ))
-        .at(expr.span, format!("this is {}", self.words(found)));
+        .at(expr.span, format!("this is {}", self.describe(found)));
         let hint = match (found, param) {
-            (Type::Optional(inner), _) => self.remedy(expr, found, inner),
+            (Type::Optional(inner), _) => self.fix_hint(expr, found, inner),
             (Type::Level(_), Type::Quantity(_)) => {
                 Some("it is in decibels already; `linear` takes it out of them".into())
             }
@@ -324,8 +331,8 @@ impl Checker<'_> {
         argument: &Expr,
         takes: Type,
         gives: &Type,
-        model: ArmId,
-        bindings: &mut Bindings,
+        signature_arm: ArmId,
+        bindings: &mut GenericBindings,
     ) -> Option<Box<Function>> {
         let span = argument.span;
         let implied;
@@ -352,7 +359,7 @@ impl Checker<'_> {
             _ => {
                 let error = Diagnostic::error(format!(
                     "`{}` needs a function of one value here",
-                    self.program[model].name
+                    self.program[signature_arm].name
                 ))
                 .at(span, "not such a function");
                 self.report(error.hint("write it as `x => …`"));
@@ -379,8 +386,8 @@ impl Checker<'_> {
     }
 }
 
-fn call_op(native: Option<Native>, callee: Callee, arguments: Arguments) -> Op {
-    let Arguments {
+fn call_op(native: Option<Native>, callee: Callee, arguments: CheckedArguments) -> Op {
+    let CheckedArguments {
         mut nodes,
         function,
         ..

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Typed;
+use super::TypedExpr;
 use crate::check::checker::Checker;
 use crate::check::natives::{OnLists, OverItems};
 use crate::check::tree::{Function, Local, Node, Op};
@@ -17,7 +17,7 @@ impl Checker<'_> {
         clauses: &[ForClause],
         span: Span,
         hint: Option<&Type>,
-    ) -> Typed {
+    ) -> TypedExpr {
         let Some((clause, inner)) = clauses.split_first() else {
             return self.expr(
                 item,
@@ -35,7 +35,7 @@ impl Checker<'_> {
         self.scoped(|checker| {
             let variable = checker.name_local(&clause.name, item_type);
             if let Some(condition) = &clause.condition {
-                let filter = checker.function_of(&variable, |checker| Typed {
+                let filter = checker.function_of(&variable, |checker| TypedExpr {
                     node: checker.condition(condition, true),
                     ty: Type::Bool,
                 });
@@ -52,9 +52,9 @@ impl Checker<'_> {
             let ty = each.ty.clone();
             let op = Op::OverItems(OverItems::Map, Box::new(list), Box::new(each));
             match ty {
-                Type::Unknown => Typed::broken(span),
-                _ if inner.is_empty() => Typed::new(op, span, ty.list()),
-                _ => Typed::new(
+                Type::Unknown => TypedExpr::broken(span),
+                _ if inner.is_empty() => TypedExpr::new(op, span, ty.list()),
+                _ => TypedExpr::new(
                     Op::OnLists(OnLists::Flatten, vec![Node { op, span }]),
                     span,
                     ty,
@@ -71,7 +71,7 @@ impl Checker<'_> {
         }
         let list = self.expr(&clause.list, None);
         if !matches!(list.ty, Type::List(_) | Type::Unknown | Type::Never) {
-            let found = self.words(&list.ty);
+            let found = self.describe(&list.ty);
             let hint = match list.ty.present() {
                 Type::List(_) => {
                     "write `else []` after it, to go through nothing when it is absent"
@@ -88,7 +88,7 @@ impl Checker<'_> {
     }
 
     /// A rule cannot do this, because its argument is calculated before the call. It becomes a `survey` of one item.
-    pub(super) fn without_notes(&mut self, value: &Expr, span: Span) -> Typed {
+    pub(super) fn without_notes(&mut self, value: &Expr, span: Span) -> TypedExpr {
         let node = |op| Node { op, span };
         let trial = Arc::new(Local {
             name: "trial".to_owned(),
@@ -104,7 +104,7 @@ impl Checker<'_> {
             Box::new(once),
             Box::new(function),
         ));
-        Typed::new(
+        TypedExpr::new(
             Op::OnLists(OnLists::Item, vec![results, node(Op::Number(1.0))]),
             span,
             ty,
@@ -114,10 +114,10 @@ impl Checker<'_> {
     fn function_of(
         &mut self,
         param: &Arc<Local>,
-        body: impl FnOnce(&mut Self) -> Typed,
+        body: impl FnOnce(&mut Self) -> TypedExpr,
     ) -> Function {
         let steps = self.frame.steps;
-        let Typed { node, ty } = body(self);
+        let TypedExpr { node, ty } = body(self);
         Function {
             param: Arc::clone(param),
             body: node,

@@ -12,7 +12,7 @@ use crate::syntax::ast::{self, ItemKind};
 use crate::syntax::{Diagnostic, Span};
 
 /// The longest chain of constants that each take their type from the next.
-const MAX_INFERRED: usize = 200;
+const MAX_INFERENCE_DEPTH: usize = 200;
 
 impl<'a> Checker<'a> {
     pub fn check_definitions(&mut self) {
@@ -26,7 +26,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn check_table_names(&mut self) {
-        // The first meaning of a word in a table stands, so the user's come before the rule book's.
+        // The first meaning of a word in a table wins, so the user's come before the rule book's.
         let mut items: Vec<_> = self.items().collect();
         items.sort_by_key(|located| std::cmp::Reverse(located.view().layer));
         for located in items {
@@ -45,12 +45,14 @@ impl<'a> Checker<'a> {
             && !syntax.has_type
             && syntax.progress != CheckState::Done
         {
-            if syntax.progress == CheckState::Checking || self.frame.depth == MAX_INFERRED {
+            if syntax.progress == CheckState::Checking || self.frame.depth == MAX_INFERENCE_DEPTH {
                 let name = &self.program[global].name;
                 let (cause, hint) = match syntax.progress {
                     CheckState::Checking => ("itself".to_owned(), "give it a fixed value"),
                     _ => (
-                        format!("more than {MAX_INFERRED} other constants, which is the limit"),
+                        format!(
+                            "more than {MAX_INFERENCE_DEPTH} other constants, which is the limit"
+                        ),
                         "give one of them a fixed value",
                     ),
                 };
@@ -157,7 +159,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The alias serves every choice that has a value of that name.
+    /// The alias applies to every choice that has a value of that name.
     fn check_value_alias(&mut self, syntax: &ast::AliasDecl, values: &[ValueId]) {
         if let Some(field) = syntax.fields.first() {
             let error = Diagnostic::error(format!(

@@ -3,7 +3,7 @@
 //! A type holds only a dimension, so `Mbit/s` and `MHz` are the same type. The unit that was written or declared is
 //! kept in a side table, keyed by span. It never affects a value.
 
-use super::Typed;
+use super::TypedExpr;
 use crate::check::checker::Checker;
 use crate::check::names::View;
 use crate::check::natives::{Binary, Unary};
@@ -37,11 +37,12 @@ impl Checker<'_> {
     }
 
     /// Derives the unit of a checked expression from those of its parts.
-    pub(super) fn infer_display_unit(&mut self, expr: &Expr, typed: &Typed) {
+    pub(super) fn infer_display_unit(&mut self, expr: &Expr, typed: &TypedExpr) {
         if let Op::Call(callee, arguments) = &typed.node.op {
             for (index, argument) in arguments.iter().enumerate() {
-                let declared = self.declared_unit(&self.model_arm(*callee).params[index].written);
-                self.check_count(argument, declared.as_ref());
+                let declared =
+                    self.declared_unit(&self.signature_arm(*callee).params[index].written);
+                self.check_bits_or_symbols(argument, declared.as_ref());
             }
         }
         if matches!(typed.ty.scalar(), Type::Quantity(_) | Type::Level(_)) {
@@ -53,7 +54,7 @@ impl Checker<'_> {
     }
 
     /// Warns if a symbol rate is given for a bit rate, or the reverse.
-    pub(super) fn check_count(&mut self, value: &Node, declared: Option<&Unit>) {
+    pub(super) fn check_bits_or_symbols(&mut self, value: &Node, declared: Option<&Unit>) {
         // A formula such as `2 * 30 Msym/s` is how one is converted to the other.
         if matches!(value.op, Op::Binary(Binary::Multiply | Binary::Divide, _)) {
             return;
@@ -61,7 +62,7 @@ impl Checker<'_> {
         if let Op::List(items) = &value.op {
             return items
                 .iter()
-                .for_each(|item| self.check_count(item, declared));
+                .for_each(|item| self.check_bits_or_symbols(item, declared));
         }
         let written = self.program.display_units.get(&value.span);
         if let Some(message) = written
@@ -76,7 +77,7 @@ impl Checker<'_> {
         }
     }
 
-    fn derived_unit(&self, expr: &Expr, typed: &Typed) -> Option<Unit> {
+    fn derived_unit(&self, expr: &Expr, typed: &TypedExpr) -> Option<Unit> {
         let at = |span: Span| self.program.unit_at(span, &typed.ty).cloned();
         let of = |node: &Node| at(node.span);
         match (&expr.kind, &typed.node.op) {
@@ -101,7 +102,7 @@ impl Checker<'_> {
             (_, Op::OverItems(_, items, function)) => of(&function.body)
                 .or_else(|| (function.ty.scalar() != typed.ty.scalar()).then(|| of(items))?),
             (_, Op::OnLists(_, arguments)) => of(arguments.first()?),
-            (_, Op::Call(callee, arguments)) => match self.model_arm(*callee) {
+            (_, Op::Call(callee, arguments)) => match self.signature_arm(*callee) {
                 arm if arm.generics.is_empty() => self.declared_unit(&arm.returns_written),
                 _ => of(arguments.first()?),
             },
@@ -151,7 +152,7 @@ impl Checker<'_> {
     }
 
     /// The arm whose signature stands for all those that a call may reach.
-    fn model_arm(&self, callee: Callee) -> &Arm {
+    fn signature_arm(&self, callee: Callee) -> &Arm {
         match callee {
             Callee::Arm(arm) => &self.program[arm],
             Callee::Dispatch(rule) => &self.program[self.program[rule].arms[0]],

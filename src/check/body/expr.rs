@@ -1,6 +1,6 @@
 //! Expressions in general, and literals.
 
-use super::Typed;
+use super::TypedExpr;
 use crate::check::checker::Checker;
 use crate::check::natives::Unary;
 use crate::check::targets::Target;
@@ -14,8 +14,8 @@ use crate::syntax::{Diagnostic, Span};
 const MAX_DEPTH: usize = 200;
 
 impl Checker<'_> {
-    /// Checks an expression. The hint only settles which choice a bare value belongs to.
-    pub(super) fn expr(&mut self, expr: &Expr, hint: Option<&Type>) -> Typed {
+    /// Checks an expression. The hint only decides which choice a bare value belongs to.
+    pub(super) fn expr(&mut self, expr: &Expr, hint: Option<&Type>) -> TypedExpr {
         self.frame.steps += 1;
         let typed = stacker::maybe_grow(256 << 10, 4 << 20, || self.expr_by_kind(expr, hint));
         if typed.ty.depth() > MAX_DEPTH {
@@ -28,16 +28,16 @@ impl Checker<'_> {
         typed
     }
 
-    fn expr_by_kind(&mut self, expr: &Expr, hint: Option<&Type>) -> Typed {
+    fn expr_by_kind(&mut self, expr: &Expr, hint: Option<&Type>) -> TypedExpr {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Number(number, unit) => self.number(*number, unit.as_ref(), span),
-            ExprKind::Truth(truth) => Typed::new(Op::Truth(*truth), span, Type::Bool),
-            ExprKind::None => Typed::new(Op::None, span, Type::Never.optional()),
+            ExprKind::Truth(truth) => TypedExpr::new(Op::Truth(*truth), span, Type::Bool),
+            ExprKind::None => TypedExpr::new(Op::None, span, Type::Never.optional()),
             ExprKind::Text(parts) => self.text(parts, span),
             ExprKind::Name(name) => self.name(name, span, hint),
             ExprKind::Group(inner) => self.expr(inner, hint),
-            ExprKind::Unary(UnaryOp::Not, operand) => Typed::new(Op::Not(Box::new(self.expect(operand, &Type::Bool))), span, Type::Bool),
+            ExprKind::Unary(UnaryOp::Not, operand) => TypedExpr::new(Op::Not(Box::new(self.expect(operand, &Type::Bool))), span, Type::Bool),
             ExprKind::Unary(sign, operand) => self.signed(*sign == UnaryOp::Minus, operand, span),
             ExprKind::Binary(BinaryOp::Compare(_), ..) => self.comparison(expr),
             ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => self.connective(*op == BinaryOp::And, left, right),
@@ -60,14 +60,14 @@ impl Checker<'_> {
             ExprKind::Record(name, fields) => self.record_literal(name, fields, span),
             ExprKind::Block(steps, result) => self.block(steps, span, |checker| checker.expr(result, hint)),
             ExprKind::When(arms) => self.table(arms, span, |checker, result| checker.expr(result, hint)),
-            ExprKind::Refuse(message) => Typed::new(Op::Refuse(Box::new(self.expect(message, &Type::Text))), span, Type::Never),
+            ExprKind::Refuse(message) => TypedExpr::new(Op::Refuse(Box::new(self.expect(message, &Type::Text))), span, Type::Never),
         }
     }
 
     /// Checks an expression that must be of one type.
     pub(super) fn expect(&mut self, expr: &Expr, wanted: &Type) -> Node {
-        // Going into blocks and tables puts an error on the line that has it.
-        let inner = |checker: &mut Self, result: &Expr| Typed {
+        // Passing the wanted type into blocks and tables locates an error at the line that causes it.
+        let inner = |checker: &mut Self, result: &Expr| TypedExpr {
             node: checker.expect(result, wanted),
             ty: wanted.clone(),
         };
@@ -118,16 +118,21 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn number(&mut self, number: f64, word: Option<&ast::Name>, span: Span) -> Typed {
+    pub(super) fn number(
+        &mut self,
+        number: f64,
+        word: Option<&ast::Name>,
+        span: Span,
+    ) -> TypedExpr {
         let Some(word) = word else {
-            return Typed::new(Op::Number(number), span, Type::NUMBER);
+            return TypedExpr::new(Op::Number(number), span, Type::NUMBER);
         };
         let Some(unit) = self.unit(word) else {
-            return Typed::broken(span);
+            return TypedExpr::broken(span);
         };
         self.set_display_unit(span, Some(&unit));
         match unit.to_stored(number) {
-            value if value.is_finite() => Typed::new(Op::Number(value), span, unit.ty()),
+            value if value.is_finite() => TypedExpr::new(Op::Number(value), span, unit.ty()),
             _ => self.fail(
                 span,
                 Diagnostic::error("this quantity is too large")
@@ -138,7 +143,7 @@ impl Checker<'_> {
     }
 
     /// A value to print, with the unit that is asked for.
-    pub(super) fn shown(&mut self, shown: &ast::Shown) -> (Typed, Option<Unit>) {
+    pub(super) fn shown(&mut self, shown: &ast::Shown) -> (TypedExpr, Option<Unit>) {
         let mut value = self.expr(&shown.value, None);
         let unit = shown.unit.as_ref().and_then(|word| {
             let unit = self.unit(word)?;
@@ -153,18 +158,18 @@ impl Checker<'_> {
             };
             if let Some(conversion) = conversion {
                 let op = Op::Unary(conversion, Box::new(value.node.clone()));
-                value = Typed::new(op, shown.value.span, unit.ty());
+                value = TypedExpr::new(op, shown.value.span, unit.ty());
             }
             let item = value.ty.scalar();
             if !self.program.fits(item, &unit.ty()) {
                 let error = Diagnostic::error(format!(
                     "{} cannot be shown in {}",
-                    self.words(item),
+                    self.describe(item),
                     word.text
                 ))
                 .at(word.span, "this unit");
                 let hint = self
-                    .remedy(&shown.value, item, &unit.ty())
+                    .fix_hint(&shown.value, item, &unit.ty())
                     .filter(|_| literal(&shown.value).is_none());
                 self.report(
                     error
@@ -177,13 +182,13 @@ impl Checker<'_> {
         (value, unit)
     }
 
-    fn text(&mut self, parts: &[TextPart], span: Span) -> Typed {
+    fn text(&mut self, parts: &[TextPart], span: Span) -> TypedExpr {
         let op = match parts {
-            [] => Op::Text(self.text_number("")),
-            [TextPart::Literal(text)] => Op::Text(self.text_number(text)),
+            [] => Op::Text(self.intern_text("")),
+            [TextPart::Literal(text)] => Op::Text(self.intern_text(text)),
             _ => Op::Format(parts.iter().map(|part| self.piece(part)).collect()),
         };
-        Typed::new(op, span, Type::Text)
+        TypedExpr::new(op, span, Type::Text)
     }
 
     fn piece(&mut self, part: &TextPart) -> Piece {
@@ -196,7 +201,7 @@ impl Checker<'_> {
         }
     }
 
-    fn list(&mut self, items: &[Expr], span: Span, hint: Option<&Type>) -> Typed {
+    fn list(&mut self, items: &[Expr], span: Span, hint: Option<&Type>) -> TypedExpr {
         let hint = match hint.map(Type::present) {
             Some(Type::List(item)) => Some(&**item),
             other => other,
@@ -205,10 +210,10 @@ impl Checker<'_> {
         let mut nodes = Vec::with_capacity(items.len());
         for item in items {
             let found = self.expr(item, hint);
-            ty = self.joined(item, &found.ty, &ty);
+            ty = self.join_or_report(item, &found.ty, &ty);
             nodes.push(found.node);
         }
-        Typed::new(
+        TypedExpr::new(
             Op::List(nodes),
             span,
             if ty == Type::Unknown { ty } else { ty.list() },
@@ -216,7 +221,7 @@ impl Checker<'_> {
     }
 
     /// The type that covers an expression and those before it.
-    pub(super) fn joined(&mut self, expr: &Expr, found: &Type, before: &Type) -> Type {
+    pub(super) fn join_or_report(&mut self, expr: &Expr, found: &Type, before: &Type) -> Type {
         self.program.join(before, found).unwrap_or_else(|| {
             self.report(self.mismatch(expr, found, before));
             Type::Unknown

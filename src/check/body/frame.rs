@@ -27,12 +27,12 @@ pub struct Frame {
     pub locals: FxHashMap<String, Arc<Local>>,
     /// The paths, such as `d.loss`, that are known to be given.
     given: FxHashSet<String>,
-    /// The names and paths in the order in which they came, so that a scope can take its own away.
+    /// The names and paths in the order in which they were added, so that a scope can remove its own when it ends.
     history: Vec<ScopeEntry>,
     pub slots: usize,
     /// How many nodes have been built.
     pub steps: usize,
-    /// How many constants wait for this body's type.
+    /// The number of constants whose inferred type is waiting for this body.
     pub depth: usize,
 }
 
@@ -89,7 +89,7 @@ impl Frame {
         self.given.contains(&self.qualified(path))
     }
 
-    pub fn know_given(&mut self, path: &str) {
+    pub fn mark_given(&mut self, path: &str) {
         let path = self.qualified(path);
         if self.given.insert(path.clone()) {
             self.history.push(ScopeEntry::Given(path));
@@ -98,12 +98,12 @@ impl Frame {
 }
 
 /// A checked expression.
-pub struct Typed {
+pub struct TypedExpr {
     pub node: Node,
     pub ty: Type,
 }
 
-impl Typed {
+impl TypedExpr {
     pub fn new(op: Op, span: Span, ty: Type) -> Self {
         Self {
             node: Node { op, span },
@@ -119,11 +119,11 @@ impl Typed {
 impl Checker<'_> {
     /// Checks one body in a frame of its own. A body with an error can never run.
     pub(super) fn body(&mut self, frame: Frame, build: impl FnOnce(&mut Self) -> Node) -> Body {
-        let faults = self.error_count;
+        let errors_before = self.error_count;
         let outer = std::mem::replace(&mut self.frame, frame);
         let node = build(self);
         let frame = std::mem::replace(&mut self.frame, outer);
-        if self.error_count == faults {
+        if self.error_count == errors_before {
             Body {
                 node,
                 slots: frame.slots,
@@ -134,7 +134,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Forgets afterwards what `inside` names or learns.
+    /// Runs `inside` in a nested scope, whose locals and known-given paths end with it.
     pub(super) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
         let start = self.frame.history.len();
         let result = inside(self);
@@ -165,12 +165,12 @@ impl Checker<'_> {
     }
 
     /// A type in words.
-    pub(super) fn words(&self, ty: &Type) -> String {
+    pub(super) fn describe(&self, ty: &Type) -> String {
         self.program.describe(ty, &self.frame.generics)
     }
 
-    pub(super) fn fail(&mut self, span: Span, error: Diagnostic) -> Typed {
+    pub(super) fn fail(&mut self, span: Span, error: Diagnostic) -> TypedExpr {
         self.report(error);
-        Typed::broken(span)
+        TypedExpr::broken(span)
     }
 }

@@ -5,9 +5,9 @@ use crate::check::program::TypedProgram;
 use crate::check::types::{Bound, Type};
 
 /// The type found for each generic parameter so far. A dimension is kept as a quantity.
-pub struct Bindings(Vec<Option<Type>>);
+pub struct GenericBindings(Vec<Option<Type>>);
 
-impl Bindings {
+impl GenericBindings {
     pub fn new(count: usize) -> Self {
         Self(vec![None; count])
     }
@@ -69,7 +69,7 @@ impl Bindings {
             })
     }
 
-    /// A type with what is known put in for its generic parameters, if that is enough.
+    /// Substitutes the known types for the generic parameters. It is `None` if a dimension is still unknown.
     pub fn apply(&self, ty: &Type) -> Option<Type> {
         Some(match ty {
             // Only an empty list leaves a type open, and the sum of none is the number zero.
@@ -88,7 +88,7 @@ impl Bindings {
         })
     }
 
-    /// Whether a type names a generic parameter that no argument has settled yet.
+    /// Whether a type names a generic parameter that no argument has determined yet.
     pub fn is_open(&self, ty: &Type) -> bool {
         match ty {
             Type::Generic(index, _) => self.0[*index].is_none(),

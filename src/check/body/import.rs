@@ -22,7 +22,7 @@ impl<'a> Checker<'a> {
 
     pub fn declare_imports(&mut self) {
         for (located, syntax) in self.import_items() {
-            if located.part.role != Role::Scenario {
+            if located.file.role != Role::Scenario {
                 let error = Diagnostic::error("only a scenario can import a table")
                     .at(syntax.keyword, "this file is not a scenario");
                 self.report(error.hint("a rule book or an amendment reads no other files; move the import to a scenario"));
@@ -48,7 +48,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The type with that word, if it has a list of records like `member`.
+    /// The type whose name in snake case is `word`, if it has a list of records like `member`.
     fn owner_named(&self, word: &str, member: TypeId, view: View) -> Option<TypeId> {
         let program = &self.program;
         let types = program

@@ -1,6 +1,6 @@
 //! `every(Type)` and `rows(table)`, whose argument is a name and not a value.
 
-use super::Typed;
+use super::TypedExpr;
 use crate::check::checker::Checker;
 use crate::check::lookup::{RowLayout, RowListing};
 use crate::check::names::{Layer, View};
@@ -21,7 +21,7 @@ impl Checker<'_> {
         callee: &Name,
         arguments: &[Expr],
         span: Span,
-    ) -> Option<Typed> {
+    ) -> Option<TypedExpr> {
         let (
             "every" | "rows",
             [
@@ -49,8 +49,8 @@ impl Checker<'_> {
         } else {
             self.rows(&name)
         };
-        Some(list.map_or(Typed::broken(span), |(op, ty)| {
-            Typed::new(op, span, Type::Record(vec![ty]).list())
+        Some(list.map_or(TypedExpr::broken(span), |(op, ty)| {
+            TypedExpr::new(op, span, Type::Record(vec![ty]).list())
         }))
     }
 

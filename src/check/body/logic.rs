@@ -1,6 +1,6 @@
 //! Comparisons, `and`, `or`, and values that may be absent.
 
-use super::Typed;
+use super::TypedExpr;
 use crate::check::checker::Checker;
 use crate::check::tree::{Node, Op, Step};
 use crate::check::types::{Bound, Type};
@@ -9,7 +9,7 @@ use crate::syntax::ast::{BinaryOp, Comparison, Expr, ExprKind, UnaryOp};
 
 impl Checker<'_> {
     /// Checks `a < b`, or a chain `a < b <= c`, whose inner operands are calculated once.
-    pub(super) fn comparison(&mut self, expr: &Expr) -> Typed {
+    pub(super) fn comparison(&mut self, expr: &Expr) -> TypedExpr {
         let mut links = Vec::new();
         let mut first = expr;
         while let ExprKind::Binary(BinaryOp::Compare(comparison), left, right) = &first.kind {
@@ -18,7 +18,7 @@ impl Checker<'_> {
         }
         if let [(comparison, second)] = links[..] {
             let (sides, ty) = self.sides(comparison, first, second);
-            return Typed {
+            return TypedExpr {
                 node: compare(comparison, sides, &ty),
                 ty: Type::Bool,
             };
@@ -55,12 +55,12 @@ impl Checker<'_> {
             left = (operand, right);
         }
         match whole {
-            Some(whole) if steps.is_empty() => Typed {
+            Some(whole) if steps.is_empty() => TypedExpr {
                 node: whole,
                 ty: Type::Bool,
             },
-            Some(whole) => Typed::new(Op::Block(steps, Box::new(whole)), expr.span, Type::Bool),
-            None => Typed::broken(expr.span),
+            Some(whole) => TypedExpr::new(Op::Block(steps, Box::new(whole)), expr.span, Type::Bool),
+            None => TypedExpr::broken(expr.span),
         }
     }
 
@@ -87,24 +87,25 @@ impl Checker<'_> {
 
     fn common_type(&mut self, left: (&Expr, &Type), right: (&Expr, &Type)) -> Type {
         self.program.join(left.1, right.1).unwrap_or_else(|| {
-            let (first, second) = (self.words(left.1), self.words(right.1));
+            let (first, second) = (self.describe(left.1), self.describe(right.1));
             let error = Diagnostic::error(format!("cannot compare {first} with {second}"))
                 .at(left.0.span, first)
                 .at(right.0.span, second);
-            let hint = self.remedy_either((left.0, left.1.present()), (right.0, right.1.present()));
+            let hint =
+                self.fix_hint_for_either((left.0, left.1.present()), (right.0, right.1.present()));
             self.report(error.optional_hint(hint));
             Type::Unknown
         })
     }
 
-    pub(super) fn connective(&mut self, is_and: bool, left: &Expr, right: &Expr) -> Typed {
+    pub(super) fn connective(&mut self, is_and: bool, left: &Expr, right: &Expr) -> TypedExpr {
         let first = self.expect(left, &Type::Bool);
         let second = self.scoped(|checker| {
             checker.assume(left, is_and);
             checker.expect(right, &Type::Bool)
         });
         let sides = Box::new([first, second]);
-        Typed::new(
+        TypedExpr::new(
             if is_and {
                 Op::And(sides)
             } else {
@@ -115,11 +116,11 @@ impl Checker<'_> {
         )
     }
 
-    pub(super) fn fallback(&mut self, left: &Expr, right: &Expr, hint: Option<&Type>) -> Typed {
+    pub(super) fn fallback(&mut self, left: &Expr, right: &Expr, hint: Option<&Type>) -> TypedExpr {
         let first = self.expr(left, hint);
         let second = self.expr(right, Some(&first.ty));
-        let ty = self.joined(right, &second.ty, first.ty.present());
-        Typed::new(
+        let ty = self.join_or_report(right, &second.ty, first.ty.present());
+        TypedExpr::new(
             Op::Else(Box::new([first.node, second.node])),
             left.span.to(right.span),
             ty,
@@ -152,7 +153,7 @@ impl Checker<'_> {
             _ => None,
         };
         if let Some(path) = given.and_then(path) {
-            self.frame.know_given(&path);
+            self.frame.mark_given(&path);
         }
     }
 }

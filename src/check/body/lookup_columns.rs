@@ -78,7 +78,7 @@ impl Checker<'_> {
                     self.report(
                         Diagnostic::error(format!(
                             "{} cannot be interpolated",
-                            self.words(&column.ty)
+                            self.describe(&column.ty)
                         ))
                         .at(heading.name.span, "this column")
                         .hint("remove `interpolated`, or move the column to a table of its own"),
@@ -108,7 +108,7 @@ impl Checker<'_> {
             ),
             _ => return,
         };
-        let error = Diagnostic::error(format!("{} {message}", self.words(ty)));
+        let error = Diagnostic::error(format!("{} {message}", self.describe(ty)));
         self.report(
             error
                 .at(syntax.rule.params[index].ty.span, "this key")
@@ -129,8 +129,8 @@ impl Checker<'_> {
             let unit = self.unit(word)?;
             if !self.program.fits(&unit.ty(), &ty) {
                 self.report(
-                    Diagnostic::error(format!("`{}` is {}, which cannot be given in {}", heading.name.text, self.words(ty.present()), word.text))
-                        .at(word.span, format!("this unit is for {}", self.words(&unit.ty())))
+                    Diagnostic::error(format!("`{}` is {}, which cannot be given in {}", heading.name.text, self.describe(ty.present()), word.text))
+                        .at(word.span, format!("this unit is for {}", self.describe(&unit.ty())))
                         .hint("correct the unit in the heading, or the type in the first line of the table"),
                 );
             }

@@ -198,7 +198,7 @@ impl Checker<'_> {
                 },
             })
             .collect();
-        // With the place of the signature, a missing column is reported once and not for each row.
+        // With the span of the signature, a missing column is reported once and not for each row.
         let name = Name {
             text: self.program[ty].name.clone(),
             span: syntax.rule.returns.span,
@@ -307,7 +307,7 @@ fn sort(table: &mut LookupTable) {
     });
 }
 
-/// Rows with the same keys, and rows in which the interpolated key falls.
+/// Rows with the same keys, and rows in which the interpolated key decreases.
 fn order_errors(table: &LookupTable) -> impl Iterator<Item = Diagnostic> {
     let last = table.key_count - 1;
     table.sorted.windows(2).filter_map(move |pair| {
@@ -316,7 +316,7 @@ fn order_errors(table: &LookupTable) -> impl Iterator<Item = Diagnostic> {
         if lower.keys == higher.keys {
             let hint = match table.interpolation {
                 Some(_) => "remove one of them; for a step, use two tables and choose between them with `when`",
-                None => "remove one of them, or add the key that tells them apart",
+                None => "remove one of them, or add the key that distinguishes them",
             };
             return Some(
                 Diagnostic::error(format!("two rows of `{}` have the same key", table.name))

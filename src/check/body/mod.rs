@@ -15,14 +15,14 @@ mod listing;
 mod logic;
 mod lookup_columns;
 mod lookup_table;
+mod mismatch;
 mod name;
 mod named_arguments;
 mod record;
 mod record_steps;
-mod remedy;
 mod scenario;
 mod set_lines;
 mod test_block;
 
 pub use frame::Frame;
-use frame::Typed;
+use frame::TypedExpr;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Typed;
+use super::TypedExpr;
 use super::logic::path;
 use crate::check::checker::{Checker, quoted};
 use crate::check::names::Layer;
@@ -24,14 +24,14 @@ impl Checker<'_> {
                 .is_some()
     }
 
-    pub(super) fn name(&mut self, name: &str, span: Span, hint: Option<&Type>) -> Typed {
+    pub(super) fn name(&mut self, name: &str, span: Span, hint: Option<&Type>) -> TypedExpr {
         let choice = match hint.map(Type::present) {
             Some(Type::Choice(choice, _)) => Some(*choice),
             _ => None,
         };
         let expected = choice.and_then(|choice| self.program.choice_value(choice, name));
         // A value of the expected choice wins over a name of another type.
-        let serves = |ty: &Type| {
+        let is_candidate = |ty: &Type| {
             expected.is_none()
                 || matches!(ty.present(), Type::Choice(other, _) if Some(*other) == choice)
         };
@@ -39,7 +39,7 @@ impl Checker<'_> {
             .frame
             .locals
             .get(name)
-            .filter(|local| serves(&local.ty))
+            .filter(|local| is_candidate(&local.ty))
             .map(Arc::clone)
         {
             let record = self.frame.record.filter(|&ty| {
@@ -59,14 +59,14 @@ impl Checker<'_> {
                     |ty| Target::Field(ty, local.slot),
                 )
             });
-            Typed::new(Op::Local(local.slot), span, local.ty.clone())
+            TypedExpr::new(Op::Local(local.slot), span, local.ty.clone())
         } else if let Some(value) = expected {
             self.note_hidden_global(name, span, self.program[value].about.span);
             return self.choice_value(value, span);
         } else if let Some(global) = self.program.global_names.find(name, self.frame.view) {
             self.mention(span, || Target::Global(global));
             self.program.used_globals.insert(global);
-            Typed::new(Op::Global(global), span, self.global_type(global, span))
+            TypedExpr::new(Op::Global(global), span, self.global_type(global, span))
         } else {
             return self.bare_value(
                 &Name {
@@ -93,7 +93,11 @@ impl Checker<'_> {
     }
 
     /// A value, without its `?` where it is known to be given.
-    fn narrowed(&mut self, mut value: Typed, path: impl FnOnce() -> Option<String>) -> Typed {
+    fn narrowed(
+        &mut self,
+        mut value: TypedExpr,
+        path: impl FnOnce() -> Option<String>,
+    ) -> TypedExpr {
         if value.ty.is_optional() && path().is_some_and(|path| self.frame.is_given(&path)) {
             value.ty = value.ty.present().clone();
         }
@@ -101,9 +105,9 @@ impl Checker<'_> {
         value
     }
 
-    fn choice_value(&mut self, value: ValueId, span: Span) -> Typed {
+    fn choice_value(&mut self, value: ValueId, span: Span) -> TypedExpr {
         self.mention(span, || Target::Value(value));
-        Typed::new(
+        TypedExpr::new(
             Op::Choice(value),
             span,
             Type::Choice(self.program[value].choice, vec![value]),
@@ -116,11 +120,11 @@ impl Checker<'_> {
         name: &Name,
         expected: Option<ChoiceId>,
         hint: Option<&Type>,
-    ) -> Typed {
+    ) -> TypedExpr {
         let (program, view) = (&self.program, self.frame.view);
         if let Some(choice) = expected {
             self.value_named(choice, name);
-            return Typed::broken(name.span);
+            return TypedExpr::broken(name.span);
         }
         let values: Vec<_> = program.value_names.nearest(&name.text, view).collect();
         let error = match values[..] {
@@ -142,7 +146,7 @@ impl Checker<'_> {
             [] => self.not_a_value(name, hint),
         };
         self.count_error(error);
-        Typed::broken(name.span)
+        TypedExpr::broken(name.span)
     }
 
     fn not_a_value(&self, name: &Name, hint: Option<&Type>) -> Option<Diagnostic> {
@@ -201,13 +205,13 @@ impl Checker<'_> {
             Some(Type::Bool) => error.hint("a yes or no is written `true` or `false`"),
             Some(Type::Text) => error.hint("text goes in double quotes"),
             Some(ty @ (Type::Quantity(_) | Type::Level(_))) if self.frame.locals.is_empty() => {
-                error.hint(format!("{} is needed here", self.words(ty)))
+                error.hint(format!("{} is needed here", self.describe(ty)))
             }
             _ => error,
         })
     }
 
-    pub(super) fn field(&mut self, whole: &Expr, record: &Expr, name: &Name) -> Typed {
+    pub(super) fn field(&mut self, whole: &Expr, record: &Expr, name: &Name) -> TypedExpr {
         let span = whole.span;
         if let ExprKind::Name(choice) = &record.kind
             && !self.is_value_name(choice)
@@ -217,8 +221,8 @@ impl Checker<'_> {
             self.mention(record.span, || Target::Type(named));
             return self
                 .value_named(choice, name)
-                .map_or(Typed::broken(span), |value| {
-                    Typed::new(Op::Choice(value), span, Type::Choice(choice, vec![value]))
+                .map_or(TypedExpr::broken(span), |value| {
+                    TypedExpr::new(Op::Choice(value), span, Type::Choice(choice, vec![value]))
                 });
         }
         let owner = self.expr(record, None);
@@ -228,13 +232,13 @@ impl Checker<'_> {
             other => {
                 let error = Diagnostic::error(format!(
                     "{} has no field `{}`",
-                    self.words(other),
+                    self.describe(other),
                     name.text
                 ))
-                .at(record.span, self.words(other));
+                .at(record.span, self.describe(other));
                 let hint = other
                     .is_optional()
-                    .then(|| self.remedy(record, other, other.present()))
+                    .then(|| self.fix_hint(record, other, other.present()))
                     .flatten();
                 return self.fail(
                     span,
@@ -257,7 +261,7 @@ impl Checker<'_> {
                 .collect()
         };
         let Some(ty) = self.field_type(&owners, &owner.ty, name) else {
-            return Typed::broken(span);
+            return TypedExpr::broken(span);
         };
         let op = match shared {
             Some(index) => Op::Field(Box::new(owner.node), index),
@@ -270,25 +274,27 @@ impl Checker<'_> {
                     .collect(),
             ),
         };
-        self.narrowed(Typed::new(op, span, ty), || path(whole))
+        self.narrowed(TypedExpr::new(op, span, ty), || path(whole))
     }
 
     /// The type of a field across record types; it may be absent if only some of them have it.
     fn field_type(&mut self, owners: &[TypeId], written: &Type, name: &Name) -> Option<Type> {
         let program = &self.program;
-        let places: Vec<_> = owners
+        let with_field: Vec<_> = owners
             .iter()
             .filter_map(|&ty| Some((ty, program[ty].field(&name.text)?)))
             .collect();
         let owner = program.type_name(written, &[]);
-        let Some(&(first, index)) = places.first() else {
+        let Some(&(first, index)) = with_field.first() else {
             let known = || program.field_names_of(owners);
             self.count_error(self.unknown(&format!("`{owner}` field"), name, known));
             return None;
         };
-        let ty = places.iter().try_fold(Type::Never, |all, &(ty, index)| {
-            program.join(&all, &program[ty].fields[index].ty)
-        });
+        let ty = with_field
+            .iter()
+            .try_fold(Type::Never, |all, &(ty, index)| {
+                program.join(&all, &program[ty].fields[index].ty)
+            });
         if ty.is_none() {
             self.report(
                 Diagnostic::error(format!(
@@ -301,7 +307,7 @@ impl Checker<'_> {
         }
         self.mention(name.span, || Target::Field(first, index));
         self.copy_display_unit(self.program[first].fields[index].about.span, name.span);
-        if places.len() < owners.len() {
+        if with_field.len() < owners.len() {
             ty.map(Type::optional)
         } else {
             ty

@@ -35,11 +35,11 @@ impl Checker<'_> {
         }
         let Some(arm) = self.arm_with_names(rule, arguments.len(), &named) else {
             if let Some(called) = self.rule_called(rule, arguments) {
-                self.in_places(self.program[called].arms[0], &ordered, &named);
+                self.match_to_parameters(self.program[called].arms[0], &ordered, &named);
             }
             return None;
         };
-        let rest = self.in_places(arm, &ordered, &named)?;
+        let rest = self.match_to_parameters(arm, &ordered, &named)?;
         ordered.extend(rest);
         Some(ordered)
     }
@@ -67,7 +67,7 @@ impl Checker<'_> {
     }
 
     /// The named arguments in the order of an arm's parameters, if they are those that follow the positional ones.
-    fn in_places(
+    fn match_to_parameters(
         &mut self,
         arm: ArmId,
         positional: &[Expr],
@@ -75,11 +75,11 @@ impl Checker<'_> {
     ) -> Option<Vec<Expr>> {
         let params = self.program[arm].params.clone();
         let (rule, errors) = (self.program[arm].name.clone(), self.error_count);
-        let mut places: Vec<_> = positional
+        let mut by_parameter: Vec<_> = positional
             .iter()
             .map(|argument| Some((argument.span, argument)))
             .collect();
-        places.resize(places.len().max(params.len()), None);
+        by_parameter.resize(by_parameter.len().max(params.len()), None);
         for &(name, value) in named {
             let Some(index) = params.iter().position(|param| param.name == name.text) else {
                 let known = || params.iter().map(|param| param.name.as_str()).collect();
@@ -87,7 +87,7 @@ impl Checker<'_> {
                 continue;
             };
             self.mention(name.span, || Target::parameter(&params[index], index));
-            if let Some((first, _)) = places[index].replace((name.span, value)) {
+            if let Some((first, _)) = by_parameter[index].replace((name.span, value)) {
                 self.report(
                     Diagnostic::error(format!("the argument `{}` is given twice", name.text))
                         .at(name.span, "again here")
@@ -102,7 +102,7 @@ impl Checker<'_> {
         if self.error_count > errors {
             return None;
         }
-        if let Some(index) = places.iter().position(Option::is_none) {
+        if let Some(index) = by_parameter.iter().position(Option::is_none) {
             let param = &params[index];
             self.report(
                 Diagnostic::error(format!("this call of `{rule}` lacks `{}`", param.name))
@@ -119,7 +119,7 @@ impl Checker<'_> {
             );
             return None;
         }
-        let values = places.into_iter().skip(positional.len()).flatten();
+        let values = by_parameter.into_iter().skip(positional.len()).flatten();
         Some(values.map(|(_, value)| value.clone()).collect())
     }
 }

@@ -1,7 +1,7 @@
 //! Records, as values and as declarations.
 
 use super::expr::literal;
-use super::{Frame, Typed};
+use super::{Frame, TypedExpr};
 use crate::check::checker::{Checker, quoted};
 use crate::check::names::View;
 use crate::check::natives::OnLists;
@@ -18,27 +18,28 @@ impl Checker<'_> {
         name: &Name,
         fields: &[Assignment],
         span: Span,
-    ) -> Typed {
+    ) -> TypedExpr {
         match self.record_type_named(name, self.frame.view) {
             Some(ty) => self.record(ty, name, fields, span),
-            None => Typed::broken(span),
+            None => TypedExpr::broken(span),
         }
     }
 
-    /// A record that goes by a name: that of its declaration, or else its default, or else that of its type.
+    /// A record. Unless its `name` field is given, that takes the declared name, or else its default, or else the
+    /// name of the type.
     pub(super) fn record(
         &mut self,
         ty: TypeId,
         name: &Name,
         assignments: &[Assignment],
         span: Span,
-    ) -> Typed {
+    ) -> TypedExpr {
         if self.program[ty].is_abstract {
             // Which fields it may have is not known until its type is.
             self.check_complete(ty, name, assignments);
-            return Typed::broken(span);
+            return TypedExpr::broken(span);
         }
-        let mut fields = self.assigned(ty, assignments, Self::field_value);
+        let mut fields = self.check_assignments(ty, assignments, Self::field_value);
         if let Some(index) = self.program[ty]
             .name_field()
             .filter(|&index| fields.iter().all(|field| field.0 != index))
@@ -50,30 +51,30 @@ impl Checker<'_> {
             fields.push((
                 index,
                 Node {
-                    op: Op::Text(self.text_number(&name.text)),
+                    op: Op::Text(self.intern_text(&name.text)),
                     span: name.span,
                 },
             ));
         }
         self.check_complete(ty, name, assignments);
-        Typed::new(Op::Record(ty, fields), span, Type::Record(vec![ty]))
+        TypedExpr::new(Op::Record(ty, fields), span, Type::Record(vec![ty]))
     }
 
     /// Finds the field of each assignment, and has its value checked.
-    pub(super) fn assigned<T>(
+    pub(super) fn check_assignments<T>(
         &mut self,
         ty: TypeId,
         assignments: &[Assignment],
         mut check: impl FnMut(&mut Self, &Expr, &Field) -> T,
     ) -> Vec<(usize, T)> {
-        let mut first_places = vec![None; self.program[ty].fields.len()];
+        let mut first_spans = vec![None; self.program[ty].fields.len()];
         let mut fields = Vec::new();
         for Assignment { name, value, .. } in assignments {
             let Some(index) = self.field_named(ty, name) else {
                 continue;
             };
             let field = self.program[ty].fields[index].clone();
-            if let Some(first) = first_places[index].replace(name.span) {
+            if let Some(first) = first_spans[index].replace(name.span) {
                 self.report_repeat("field", name, first);
             }
             fields.push((index, check(self, value, &field)));
@@ -88,7 +89,7 @@ impl Checker<'_> {
         assignments: &[Assignment],
         view: View,
     ) -> Vec<(usize, Body)> {
-        self.assigned(ty, assignments, |checker, value, field| {
+        self.check_assignments(ty, assignments, |checker, value, field| {
             checker.body(Frame::new(view), |checker| {
                 checker.field_value(value, field)
             })
@@ -159,14 +160,14 @@ impl Checker<'_> {
             name.text,
             quoted(lacking.iter().map(|field| field.name.as_str()))
         ))
-        .at(name.span, format!("a `{}` cannot do without", record.name));
+        .at(name.span, format!("incomplete `{}`", record.name));
         let hints = lacking
             .iter()
-            .map(|field| format!("add `{} = …`, {}", field.name, self.words(&field.ty)));
+            .map(|field| format!("add `{} = …`, {}", field.name, self.describe(&field.ty)));
         self.report(hints.fold(error, Diagnostic::hint));
     }
 
-    /// The value of a field, which passes through the field's reader if it is what that takes.
+    /// The value of a field, converted by the field's reader if it has the type that the reader takes.
     pub(super) fn field_value(&mut self, value: &Expr, field: &Field) -> Node {
         // In a list for a field, a range stands for its values: `spacing = [1 deg to 3 deg step 1 deg, 5 deg]`.
         if let (ExprKind::List(items), Type::List(item)) = (&value.kind, field.ty.present())
@@ -196,7 +197,7 @@ impl Checker<'_> {
             };
         }
         let found = self.expr(value, Some(&field.ty));
-        self.fitted(value, found, field)
+        self.coerce_to_field(value, found, field)
     }
 
     /// Whether a value stands for the list that holds it alone.
@@ -204,8 +205,14 @@ impl Checker<'_> {
         matches!(wanted.present(), Type::List(item) if !self.program.fits(found, wanted) && self.program.fits(found, item))
     }
 
-    pub(super) fn fitted(&mut self, value: &Expr, found: Typed, field: &Field) -> Node {
-        self.check_count(&found.node, field.unit.as_ref());
+    /// Converts a value to a field's type, through the reader or by making a list of it, or else reports the mismatch.
+    pub(super) fn coerce_to_field(
+        &mut self,
+        value: &Expr,
+        found: TypedExpr,
+        field: &Field,
+    ) -> Node {
+        self.check_bits_or_symbols(&found.node, field.unit.as_ref());
         let wanted = if field.is_required() {
             field.ty.clone()
         } else {
@@ -234,8 +241,8 @@ impl Checker<'_> {
                 let written = self.sources.slice(value.span);
                 let error = Diagnostic::error(format!(
                     "expected {} or text, but found {}",
-                    self.words(wanted.present()),
-                    self.words(&found.ty)
+                    self.describe(wanted.present()),
+                    self.describe(&found.ty)
                 ))
                 .at(value.span, "this is read as a number and its unit")
                 .hint(format!(
@@ -261,7 +268,7 @@ impl Checker<'_> {
         let is_misleading = unit.contains('/') && *unit != self.program.type_name(wanted, &[]);
         let is_wrong = matches!(found, Type::Quantity(_)) && !self.program.fits(found, wanted);
         (is_misleading && is_wrong && literal(value).is_some()).then(|| {
-            let words = self.words(found);
+            let words = self.describe(found);
             Diagnostic::error(format!(
                 "`{}` needs a quantity in {unit}, but found {words}",
                 field.name

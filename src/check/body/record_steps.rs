@@ -50,7 +50,7 @@ impl Checker<'_> {
                 }
             }
         }
-        self.program[ty].steps = self.in_order(ty, defaults, checks);
+        self.program[ty].steps = self.order_record_steps(ty, defaults, checks);
         self.program[ty].steps.append(&mut notes);
     }
 
@@ -92,8 +92,9 @@ impl Checker<'_> {
         }
     }
 
-    /// Checks come as early as they can, so that a bad field is named before a default trips over it.
-    fn in_order(
+    /// Sorts the defaults by their dependencies. Each check runs as early as it can, so that a bad field is reported
+    /// before a default fails because of it.
+    fn order_record_steps(
         &mut self,
         ty: TypeId,
         mut defaults: Vec<RecordStep>,
@@ -113,7 +114,7 @@ impl Checker<'_> {
                             .map(|&field| self.program[ty].fields[field].name.as_str()),
                     );
                     let error = Diagnostic::error(format!(
-                        "the defaults of {names} depend on one another in a circle"
+                        "the defaults of {names} depend on one another in a cycle"
                     ));
                     self.report(
                         error

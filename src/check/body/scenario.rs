@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Frame, Typed};
+use super::{Frame, TypedExpr};
 use crate::check::checker::Checker;
 use crate::check::names::View;
 use crate::check::program::{Field, GlobalId, Query, Sweep};
@@ -12,21 +12,21 @@ use crate::syntax::ast::{Expr, ExprKind};
 
 impl Checker<'_> {
     pub fn check_scenario(&mut self) {
-        self.warn_of_idle_set_lines();
+        self.warn_of_unused_set_lines();
         (0..self.globals.len()).for_each(|global| self.check_global(GlobalId(global)));
         let mut titles = FxHashMap::default();
         for (located, syntax, ty) in self.cases.clone() {
             let is_shared = located.is_in_scenario();
             if let Some(first) = titles.insert(
-                (&syntax.name.text, (!is_shared).then_some(located.part.file)),
+                (&syntax.name.text, (!is_shared).then_some(located.file.file)),
                 syntax.name.span,
             ) {
                 self.report_repeat("case", &syntax.name, first);
             }
-            let faults = self.error_count;
-            let fields = self.assigned(ty, &syntax.fields, |checker, value, field| {
+            let errors_before = self.error_count;
+            let fields = self.check_assignments(ty, &syntax.fields, |checker, value, field| {
                 checker.body(Frame::new(located.inner_view()), |checker| {
-                    checker.swept_value(value, field)
+                    checker.case_field_values(value, field)
                 })
             });
             self.check_complete(ty, &syntax.name, &syntax.fields);
@@ -37,7 +37,7 @@ impl Checker<'_> {
                     span,
                     ty,
                     fields,
-                    is_sound: self.error_count == faults,
+                    is_valid: self.error_count == errors_before,
                 });
             }
         }
@@ -45,7 +45,7 @@ impl Checker<'_> {
     }
 
     /// The list of values that a case gives a field. A written list may hold ranges and other lists.
-    pub(super) fn swept_value(&mut self, value: &Expr, field: &Field) -> Node {
+    pub(super) fn case_field_values(&mut self, value: &Expr, field: &Field) -> Node {
         let span = value.span;
         if let ExprKind::List(items) = &value.kind
             && !matches!(field.ty.present(), Type::List(_))
@@ -54,7 +54,7 @@ impl Checker<'_> {
                 op: Op::List(
                     items
                         .iter()
-                        .map(|item| self.swept_value(item, field))
+                        .map(|item| self.case_field_values(item, field))
                         .collect(),
                 ),
                 span,
@@ -76,7 +76,7 @@ impl Checker<'_> {
                 found.node
             }
             _ => Node {
-                op: Op::List(vec![self.fitted(value, found, field)]),
+                op: Op::List(vec![self.coerce_to_field(value, found, field)]),
                 span,
             },
         }
@@ -93,7 +93,7 @@ impl Checker<'_> {
                         .frame
                         .add_local(&name.text, range.ty.item().clone(), name.span);
                 }
-                let (Typed { node, ty: found }, asked) = checker.shown(shown);
+                let (TypedExpr { node, ty: found }, asked) = checker.shown(shown);
                 (ty, unit) = (found, asked);
                 node
             });

@@ -19,9 +19,9 @@ pub(super) type SetLine<'a> = (&'a Assignment, View);
 
 /// What a `set` line changes a field of.
 #[derive(Clone, Copy)]
-enum Owner {
+enum FieldOwner {
     Record(GlobalId),
-    /// A case, by its place among the program's sweeps.
+    /// A case, by its index in the program's sweeps.
     Case(usize),
 }
 
@@ -34,7 +34,7 @@ impl<'a> Checker<'a> {
             (Role::Flag, false),
         ] {
             let line_of = |located: LocatedItem<'a>| match &located.item.kind {
-                ItemKind::Set(line) if located.part.role == role && located.amends() == amends => {
+                ItemKind::Set(line) if located.file.role == role && located.amends() == amends => {
                     Some((line, located.view()))
                 }
                 _ => None,
@@ -71,17 +71,17 @@ impl<'a> Checker<'a> {
     }
 
     /// Outside a scenario, `set` applies to the tests of its file. Without tests, it was meant to change results.
-    pub(super) fn warn_of_idle_set_lines(&mut self) {
-        let is_idle = |part: &&ParsedFile| {
-            let mut items = part.syntax.items.iter();
-            matches!(part.role, Role::Book | Role::Amendment(_))
-                && part.syntax.broken.is_empty()
+    pub(super) fn warn_of_unused_set_lines(&mut self) {
+        let is_unused = |file: &&ParsedFile| {
+            let mut items = file.syntax.items.iter();
+            matches!(file.role, Role::Book | Role::Amendment(_))
+                && file.syntax.broken.is_empty()
                 && !items.any(|item| matches!(item.kind, ItemKind::Test(_)))
         };
         for line in self
             .files
             .iter()
-            .filter(is_idle)
+            .filter(is_unused)
             .flat_map(ParsedFile::set_lines)
         {
             self.report(
@@ -93,9 +93,9 @@ impl<'a> Checker<'a> {
     }
 
     fn report_repeated_targets(&mut self, lines: &[SetLine<'_>]) {
-        let mut first_places = FxHashMap::default();
+        let mut first_spans = FxHashMap::default();
         for (line, _) in lines {
-            if let Some(first) = first_places.insert(line.target(), line.name.span) {
+            if let Some(first) = first_spans.insert(line.target(), line.name.span) {
                 let what = if line.record.is_some() {
                     "field"
                 } else {
@@ -116,28 +116,29 @@ impl<'a> Checker<'a> {
     /// Rewrites the record itself, so that its defaults and requirements, and all that uses it, follow the new value.
     fn change_field(&mut self, record: &Name, line: &Assignment, view: View) -> Option<()> {
         let (owner, ty) = self.owner_of_field(record, &line.name, view)?;
-        let faults = self.error_count;
-        let checked = self.assigned(ty, std::slice::from_ref(line), |checker, value, field| {
-            checker.body(Frame::new(view), |checker| match owner {
-                Owner::Record(_) => checker.field_value(value, field),
-                Owner::Case(_) => checker.swept_value(value, field),
-            })
-        });
+        let errors_before = self.error_count;
+        let checked =
+            self.check_assignments(ty, std::slice::from_ref(line), |checker, value, field| {
+                checker.body(Frame::new(view), |checker| match owner {
+                    FieldOwner::Record(_) => checker.field_value(value, field),
+                    FieldOwner::Case(_) => checker.case_field_values(value, field),
+                })
+            });
         let (field, value) = checked
             .into_iter()
             .next()
-            .filter(|_| self.error_count == faults)?;
+            .filter(|_| self.error_count == errors_before)?;
         match owner {
-            Owner::Record(global) => {
+            FieldOwner::Record(global) => {
                 self.report_invalid_row(global, record);
                 self.program[global].body.set_field(field, value);
             }
-            Owner::Case(sweep) => put(&mut self.program.sweeps[sweep].fields, field, value),
+            FieldOwner::Case(sweep) => put(&mut self.program.sweeps[sweep].fields, field, value),
         }
         self.program.field_changes.push(FieldChange {
             global: match owner {
-                Owner::Record(global) => Some(global),
-                Owner::Case(_) => None,
+                FieldOwner::Record(global) => Some(global),
+                FieldOwner::Case(_) => None,
             },
             record: record.text.clone(),
             field: line.name.text.clone(),
@@ -153,7 +154,8 @@ impl<'a> Checker<'a> {
         line: &Assignment,
         view: View,
     ) -> Option<Override> {
-        let (Owner::Record(global), ty) = self.owner_of_field(record, &line.name, view)? else {
+        let (FieldOwner::Record(global), ty) = self.owner_of_field(record, &line.name, view)?
+        else {
             self.report(
                 Diagnostic::error("a test cannot change a case").at(record.span, "this is a case"),
             );
@@ -193,14 +195,14 @@ impl<'a> Checker<'a> {
         record: &Name,
         field: &Name,
         view: View,
-    ) -> Option<(Owner, TypeId)> {
+    ) -> Option<(FieldOwner, TypeId)> {
         let program = &self.program;
-        let named = |name: &'_ str| -> Vec<(Owner, Option<TypeId>)> {
+        let named = |name: &'_ str| -> Vec<(FieldOwner, Option<TypeId>)> {
             let globals = program.global_names.visible(name, view);
             let records = globals.filter(|&global| program[global].kind == GlobalKind::Record);
             let records = records.map(|global| match &program[global].ty {
-                Type::Record(types) => (Owner::Record(global), Some(types[0])),
-                _ => (Owner::Record(global), None),
+                Type::Record(types) => (FieldOwner::Record(global), Some(types[0])),
+                _ => (FieldOwner::Record(global), None),
             });
             let cases = program
                 .sweeps
@@ -208,11 +210,11 @@ impl<'a> Checker<'a> {
                 .enumerate()
                 .filter(|(_, case)| case.name == name);
             records
-                .chain(cases.map(|(at, case)| (Owner::Case(at), Some(case.ty))))
+                .chain(cases.map(|(at, case)| (FieldOwner::Case(at), Some(case.ty))))
                 .collect()
         };
         let all = named(&record.text);
-        let has_field = |owner: &&(Owner, Option<TypeId>)| {
+        let has_field = |owner: &&(FieldOwner, Option<TypeId>)| {
             owner
                 .1
                 .is_some_and(|ty| program[ty].field(&field.text).is_some())
@@ -220,7 +222,7 @@ impl<'a> Checker<'a> {
         let fitting: Vec<_> = all.iter().filter(has_field).collect();
         let error = match (&fitting[..], &all[..]) {
             (&[&(owner, ty)], _) | ([], &[(owner, ty), ..]) => {
-                if let Owner::Record(global) = owner {
+                if let FieldOwner::Record(global) = owner {
                     self.mention(record.span, || Target::Global(global));
                 }
                 return Some((owner, ty?));

@@ -9,7 +9,7 @@ use crate::check::checker::{Checker, LocatedItem};
 use crate::check::program::{GlobalId, GlobalKind, Override, Test};
 use crate::check::tree::{Expectation, TestStep};
 use crate::check::types::{Bound, Type};
-use crate::syntax::ast::{self, BinaryOp, Comparison, Expr, ExprKind, ItemKind, Manner};
+use crate::syntax::ast::{self, BinaryOp, Comparison, ExpectKind, Expr, ExprKind, ItemKind};
 use crate::syntax::{Diagnostic, FileId};
 
 impl<'a> Checker<'a> {
@@ -17,18 +17,18 @@ impl<'a> Checker<'a> {
         if !self.options.tests {
             return;
         }
-        for part in self.files {
-            let Some(item) = part.syntax.items.first() else {
+        for file in self.files {
+            let Some(item) = file.syntax.items.first() else {
                 continue;
             };
-            let located = LocatedItem { part, item };
-            let lines = part.set_lines().filter(|_| !located.is_in_scenario());
+            let located = LocatedItem { file, item };
+            let lines = file.set_lines().filter(|_| !located.is_in_scenario());
             let lines: Vec<_> = lines.map(|line| (line, located.inner_view())).collect();
             let shared = self.test_overrides(&[], &lines);
-            let records = (part.role != Role::Scenario).then(|| self.records_in(part.file));
-            for item in &part.syntax.items {
+            let records = (file.role != Role::Scenario).then(|| self.records_in(file.file));
+            for item in &file.syntax.items {
                 if let ItemKind::Test(syntax) = &item.kind {
-                    let mut test = self.test(LocatedItem { part, item }, syntax, &shared);
+                    let mut test = self.test(LocatedItem { file, item }, syntax, &shared);
                     test.records.clone_from(&records);
                     self.program.tests.push(test);
                 }
@@ -98,23 +98,23 @@ impl<'a> Checker<'a> {
 
     fn expectation(&mut self, expect: &ast::Expect) -> Expectation {
         let subject = &expect.subject;
-        match (&expect.manner, single_comparison(subject)) {
-            (Manner::Refuses(words), _) => {
+        match (&expect.kind, single_comparison(subject)) {
+            (ExpectKind::Refuses(words), _) => {
                 Expectation::Refuses(self.expr(subject, None).node, words.clone())
             }
-            (Manner::Notes(words), _) => {
+            (ExpectKind::Notes(words), _) => {
                 Expectation::Notes(self.expr(subject, None).node, words.clone())
             }
-            (Manner::LacksNote(words), _) => {
+            (ExpectKind::LacksNote(words), _) => {
                 Expectation::LacksNote(self.expr(subject, None).node, words.clone())
             }
-            (Manner::Cites(words), _) => {
+            (ExpectKind::Cites(words), _) => {
                 Expectation::Cites(self.expr(subject, None).node, words.clone())
             }
-            (Manner::Within(tolerance), Some((Comparison::Equal, left, right))) => {
-                self.nearness(left, right, tolerance)
+            (ExpectKind::Within(tolerance), Some((Comparison::Equal, left, right))) => {
+                self.tolerance_expectation(left, right, tolerance)
             }
-            (Manner::Within(tolerance), _) => {
+            (ExpectKind::Within(tolerance), _) => {
                 let error = Diagnostic::error("`within` needs two values with `==` between them")
                     .at(tolerance.span, "this tolerance");
                 Expectation::Holds(
@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
                     .node,
                 )
             }
-            (Manner::Holds, Some((comparison, left, right))) => {
+            (ExpectKind::Holds, Some((comparison, left, right))) => {
                 let (sides, ty) = self.sides(comparison, left, right);
                 self.assume(subject, true);
                 Expectation::Compares {
@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
                     ty,
                 }
             }
-            (Manner::Holds, None) => {
+            (ExpectKind::Holds, None) => {
                 let condition = self.expect(subject, &Type::Bool);
                 self.assume(subject, true);
                 Expectation::Holds(condition)
@@ -142,14 +142,19 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn nearness(&mut self, left: &Expr, right: &Expr, tolerance: &Expr) -> Expectation {
+    fn tolerance_expectation(
+        &mut self,
+        left: &Expr,
+        right: &Expr,
+        tolerance: &Expr,
+    ) -> Expectation {
         let (sides, ty) = self.sides(Comparison::Equal, left, right);
         let mut item = ty.present();
         while let Type::List(inner) = item {
             item = inner.present();
         }
         if item.bound() > Bound::Ordered {
-            let error = Diagnostic::error(format!("{} has no tolerance", self.words(item)))
+            let error = Diagnostic::error(format!("{} has no tolerance", self.describe(item)))
                 .at(tolerance.span, "this tolerance");
             return Expectation::Holds(
                 self.fail(tolerance.span, error.hint("leave out `within`"))

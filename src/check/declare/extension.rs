@@ -12,7 +12,7 @@ use crate::syntax::Diagnostic;
 impl Checker<'_> {
     /// Gives each arm its rule. The arms of one layer that share a name and a shape are decided together, because
     /// the user's calls must reach all of them.
-    pub(super) fn place_arms(&mut self, arms: &[ArmId]) {
+    pub(super) fn assign_arms(&mut self, arms: &[ArmId]) {
         let (mut groups, mut indices) = (Vec::<Vec<ArmId>>::new(), FxHashMap::default());
         for &arm in arms {
             let (located, syntax) = self.arms[arm.0];
@@ -26,12 +26,12 @@ impl Checker<'_> {
             groups[index].push(arm);
         }
         for group in groups {
-            self.place_group(&group);
+            self.assign_group(&group);
         }
     }
 
-    fn place_group(&mut self, group: &[ArmId]) {
-        if let Some(rule) = self.namesake_below(group[0]) {
+    fn assign_group(&mut self, group: &[ArmId]) {
+        if let Some(rule) = self.earlier_rule_of_same_name(group[0]) {
             let obstacle = group
                 .iter()
                 .find_map(|&arm| Some((arm, self.obstacle(rule, arm)?)));
@@ -72,7 +72,7 @@ impl Checker<'_> {
     }
 
     /// The rule of the rule book or of an amendment that has an arm's name and shape. Nothing extends the standard library.
-    fn namesake_below(&self, arm: ArmId) -> Option<RuleId> {
+    fn earlier_rule_of_same_name(&self, arm: ArmId) -> Option<RuleId> {
         let (own, arm) = (self.arms[arm.0].0.layer(), &self.program[arm]);
         [Layer::Amendment, Layer::BuiltInAmendment, Layer::Book]
             .into_iter()
@@ -88,8 +88,8 @@ impl Checker<'_> {
         if self.has_unknown(arm) || self.has_unknown(first) {
             return None;
         }
-        if let Some(twin) = self.twin(rule, arm) {
-            return Some((twin, AMEND));
+        if let Some(existing) = self.arm_with_same_types(rule, arm) {
+            return Some((existing, AMEND));
         }
         if !self.agree(first, arm) {
             return Some((

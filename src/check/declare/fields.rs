@@ -122,11 +122,11 @@ impl<'a> Checker<'a> {
             self.count_error(self.unknown("rule of one parameter", name, known));
             return None;
         };
-        let model = &self.program[self.program[rule].arms[0]];
+        let signature_arm = &self.program[self.program[rule].arms[0]];
         let takes = self.program[rule]
             .dispatch
             .axis(0)
-            .map_or(&model.params[0].ty, |axis| &axis.ty)
+            .map_or(&signature_arm.params[0].ty, |axis| &axis.ty)
             .clone();
         let reach = self
             .program

@@ -29,7 +29,7 @@ impl<'a> Checker<'a> {
                 arms.push(self.declare_arm(located, syntax));
             }
         }
-        self.place_arms(&added);
+        self.assign_arms(&added);
         for arm in amending {
             self.amend_arm(arm);
         }
@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
             })
             .collect();
         let (count, takes_function) = shape(&params);
-        let is_native = syntax.body.is_none() && located.part.role == Role::Standard;
+        let is_native = syntax.body.is_none() && located.file.role == Role::Standard;
         let native = Native::find(&syntax.name.text, count, takes_function).filter(|_| is_native);
         if syntax.body.is_none() && native.is_none() && located.item.table().is_none() {
             self.report(
@@ -136,8 +136,8 @@ impl<'a> Checker<'a> {
         if self.has_unknown(arm) || self.has_unknown(first) {
             return self.break_rule(arm);
         }
-        let error = if let Some(twin) = self.twin(rule, arm) {
-            let hint = match located.part.role {
+        let error = if let Some(existing) = self.arm_with_same_types(rule, arm) {
+            let hint = match located.file.role {
                 Role::Amendment(_) => "write `amend rule` to replace it",
                 _ => "remove or rename one of them",
             };
@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
                 syntax.name.text
             ))
             .at(syntax.name.span, "again here")
-            .at(self.program[twin].about.span, "first here")
+            .at(self.program[existing].about.span, "first here")
             .hint(hint)
         } else if !self.agree(first, arm) {
             Diagnostic::error(format!("the arms of `{}` do not agree", syntax.name.text))
@@ -159,7 +159,7 @@ impl<'a> Checker<'a> {
             ))
             .at(syntax.name.span, "one too many")
         } else {
-            let changes_book = self.arms[first.0].0.part.role == Role::Book;
+            let changes_book = self.arms[first.0].0.file.role == Role::Book;
             let source = self.source(located, syntax.cites.as_ref(), changes_book);
             self.program[arm].source = self.program[arm]
                 .source
@@ -179,7 +179,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The arm of a rule that takes exactly the same types.
-    pub(super) fn twin(&self, rule: RuleId, arm: ArmId) -> Option<ArmId> {
+    pub(super) fn arm_with_same_types(&self, rule: RuleId, arm: ArmId) -> Option<ArmId> {
         let types = |arm: ArmId| self.program[arm].params.iter().map(|param| &param.ty);
         self.program[rule]
             .arms
@@ -224,8 +224,8 @@ impl<'a> Checker<'a> {
                 .filter(|rule| !is_standard(rule))
                 .collect()
         };
-        let namesakes = amendable(&syntax.name.text);
-        let Some(&namesake) = namesakes.first() else {
+        let same_name = amendable(&syntax.name.text);
+        let Some(&nearest_rule) = same_name.first() else {
             let known = || {
                 let all = names.all(view).into_iter();
                 all.filter(|name| !amendable(name).is_empty()).collect()
@@ -250,13 +250,15 @@ impl<'a> Checker<'a> {
         }
         let has_shape =
             |rule: &RuleId| self.program[*rule].shape == shape(&self.program[arm].params);
-        let mut candidates = namesakes.iter().copied().filter(has_shape);
-        let with_twin = candidates
+        let mut candidates = same_name.iter().copied().filter(has_shape);
+        let with_same_types = candidates
             .clone()
-            .find(|&rule| self.twin(rule, arm).is_some());
-        let rule = with_twin.or(candidates.next()).unwrap_or(namesake);
-        let twin = self.twin(rule, arm);
-        match twin.filter(|&old| {
+            .find(|&rule| self.arm_with_same_types(rule, arm).is_some());
+        let rule = with_same_types
+            .or(candidates.next())
+            .unwrap_or(nearest_rule);
+        let existing = self.arm_with_same_types(rule, arm);
+        match existing.filter(|&old| {
             self.program[old].returns == self.program[arm].returns && self.agree(old, arm)
         }) {
             Some(old) if self.program[old].replaces.is_some() => {
@@ -275,7 +277,7 @@ impl<'a> Checker<'a> {
                 }
             }
             None => {
-                let nearest = twin.unwrap_or(self.program[rule].arms[0]);
+                let nearest = existing.unwrap_or(self.program[rule].arms[0]);
                 self.report(
                     Diagnostic::error(format!("the amendment changes the signature of `{}`", syntax.name.text))
                         .at(syntax.signature, "no arm has this signature")

@@ -9,7 +9,7 @@ use crate::check::units::Unit;
 use crate::syntax::ast::{Name, TypeExpr, TypeKind};
 use crate::syntax::{Diagnostic, Span};
 
-const PLAIN: [(&str, Type); 4] = [
+const BUILT_IN_TYPES: [(&str, Type); 4] = [
     ("Number", Type::NUMBER),
     ("Bool", Type::Bool),
     ("Text", Type::Text),
@@ -79,7 +79,7 @@ impl Checker<'_> {
     /// The unit that a type is written as.
     pub fn written_unit(&self, syntax: &TypeExpr, view: View) -> Option<Unit> {
         match &syntax.kind {
-            TypeKind::Named(word) if self.type_in_sight(word, view).is_none() => {
+            TypeKind::Named(word) if self.visible_type(word, view).is_none() => {
                 self.program.units.read(word, view, &[]).ok()
             }
             TypeKind::Optional(inner) | TypeKind::Applied(_, inner) => {
@@ -90,7 +90,7 @@ impl Checker<'_> {
     }
 
     /// The type that a word names, unless a nearer layer has a unit of that name.
-    fn type_in_sight(&self, word: &str, view: View) -> Option<Named> {
+    fn visible_type(&self, word: &str, view: View) -> Option<Named> {
         let (types, units) = (&self.program.type_names, &self.program.units.names);
         types
             .find(word, view)
@@ -113,10 +113,10 @@ impl Checker<'_> {
         {
             return Type::Generic(index, generics[index].bound);
         }
-        if let Some((_, ty)) = PLAIN.into_iter().find(|plain| plain.0 == word) {
+        if let Some((_, ty)) = BUILT_IN_TYPES.into_iter().find(|plain| plain.0 == word) {
             return ty;
         }
-        if let Some(named) = self.type_in_sight(word, view) {
+        if let Some(named) = self.visible_type(word, view) {
             self.mention(span, || Target::Type(named));
             return match named {
                 Named::Record(ty) => Type::Record(vec![ty]),
@@ -139,7 +139,7 @@ impl Checker<'_> {
             Err(error) if error.unknown.as_deref() == Some(word) => {
                 let known = || {
                     [
-                        PLAIN.map(|plain| plain.0).to_vec(),
+                        BUILT_IN_TYPES.map(|plain| plain.0).to_vec(),
                         self.program.type_names.all(view),
                         self.program.units.names.all(view),
                     ]

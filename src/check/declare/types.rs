@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
             match &located.item.kind {
                 ItemKind::Choice(choice) => self.declare_choice(located, choice),
                 ItemKind::Type(record) if located.amends() => {
-                    self.amend_record_type(located, record)
+                    self.amend_record_type(located, record);
                 }
                 ItemKind::Type(record) => self.declare_record_type(located, record),
                 _ => {}
@@ -53,16 +53,16 @@ impl<'a> Checker<'a> {
             );
             return false;
         }
-        let names = &mut self.program.type_names;
-        let first = names.in_layer(&name.text, located.layer()).next();
+        let scope = &mut self.program.type_names;
+        let first = scope.in_layer(&name.text, located.layer()).next();
         match first {
             Some(Named::Record(first)) => {
-                self.report_repeat("type", name, self.program[first].about.span)
+                self.report_repeat("type", name, self.program[first].about.span);
             }
             Some(Named::Choice(first)) => {
-                self.report_repeat("type", name, self.program[first].about.span)
+                self.report_repeat("type", name, self.program[first].about.span);
             }
-            None => names.add(&name.text, located.layer(), named),
+            None => scope.add(&name.text, located.layer(), named),
         }
         first.is_none()
     }
@@ -167,14 +167,14 @@ impl<'a> Checker<'a> {
         let Some(ty) = self.record_type_named(&syntax.name, located.view()) else {
             return;
         };
-        let (original_place, original) = self.types[ty.0][0];
+        let (original_item, original) = self.types[ty.0][0];
         let changes_parent = |parent: &ast::Name| {
             original
                 .parent
                 .as_ref()
                 .is_none_or(|old| old.text != parent.text)
         };
-        if original_place.part.role == Role::Standard
+        if original_item.file.role == Role::Standard
             || syntax.parent.as_ref().is_some_and(changes_parent)
         {
             return self.report(
@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
         self.program[ty].parent = Some(parent);
     }
 
-    /// Cuts a line of descent where it passes the limit. Types come in any order, so all must be linked first.
+    /// Breaks a chain of ancestors that is over the limit. Types come in any order, so all must be linked first.
     fn limit_ancestors(&mut self) {
         let is_too_deep = |ty: &TypeId| {
             let ancestors = self.program.lineage(*ty).count() - 1;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::check::checker::{Checker, LocatedItem};
 use crate::check::dimension::{Base, Dimension};
 use crate::check::names::{Layer, Namespace};
-use crate::check::units::{Declared, Unit};
+use crate::check::units::{DeclaredUnit, Unit};
 use crate::syntax::Diagnostic;
 use crate::syntax::ast::{self, ExprKind, ItemKind, UnaryOp};
 
@@ -27,7 +27,8 @@ impl<'a> Checker<'a> {
         for _ in 0..MAX_PASSES {
             let before = waiting.len();
             waiting.retain(|&(located, unit)| {
-                self.awaits(&all, unit, located) || self.declare_unit(located, unit).is_err()
+                self.needs_undeclared_unit(&all, unit, located)
+                    || self.declare_unit(located, unit).is_err()
             });
             if waiting.len() == before {
                 break;
@@ -57,7 +58,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether a unit's value names one that is yet to be declared. That one may hide a unit that is declared already.
-    fn awaits(&self, all: &Namespace<()>, unit: &ast::UnitDecl, located: LocatedItem<'a>) -> bool {
+    fn needs_undeclared_unit(
+        &self,
+        all: &Namespace<()>,
+        unit: &ast::UnitDecl,
+        located: LocatedItem<'a>,
+    ) -> bool {
         let value = unit
             .value
             .as_ref()
@@ -114,7 +120,7 @@ impl<'a> Checker<'a> {
         units
             .names
             .add(&name.text, located.layer(), units.declared.len());
-        units.declared.push(Declared {
+        units.declared.push(DeclaredUnit {
             unit,
             doc: located.item.doc.clone(),
             span: name.span,

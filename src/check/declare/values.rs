@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
             self.declare_display_unit(syntax.name.span, ty, located.view());
         }
         let value = ValueSyntax::Expression(&syntax.value);
-        let mut progress = GlobalSyntax {
+        let mut global_syntax = GlobalSyntax {
             located,
             value,
             has_type: ty.is_some(),
@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
             source: self.source(located, syntax.cites.as_ref(), located.amends()),
         };
         if !located.amends() {
-            return self.add_global(&syntax.name, located.layer(), global, progress);
+            return self.add_global(&syntax.name, located.layer(), global, global_syntax);
         }
         let Some(old) = self.global_named(&syntax.name, kind, located.amend_view()) else {
             return;
@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
             return self.report_second_amendment(&syntax.name, first);
         }
         let old_type = self.global_type(old, syntax.name.span);
-        if progress.has_type && !self.program.fits(&global.ty, &old_type) {
+        if global_syntax.has_type && !self.program.fits(&global.ty, &old_type) {
             return self.report(
                 Diagnostic::error(format!(
                     "the amendment changes the type of `{}`",
@@ -109,8 +109,8 @@ impl<'a> Checker<'a> {
         if global.about.doc.is_empty() {
             global.about.doc.clone_from(&self.program[old].about.doc);
         }
-        (global.ty, progress.has_type) = (old_type, true);
-        (self.program[old], self.globals[old.0]) = (global, progress);
+        (global.ty, global_syntax.has_type) = (old_type, true);
+        (self.program[old], self.globals[old.0]) = (global, global_syntax);
     }
 
     fn add_global(
@@ -143,7 +143,7 @@ impl<'a> Checker<'a> {
         let Some(hidden) = self.program.global_names.find(&name.text, View::of(layer)) else {
             return;
         };
-        let is_standard = self.globals[hidden.0].located.part.role == Role::Standard;
+        let is_standard = self.globals[hidden.0].located.file.role == Role::Standard;
         let hint = match (layer, self.program[hidden].kind) {
             (Layer::Scenario, GlobalKind::Setting) => format!("write `set {} = …`", name.text),
             (Layer::Scenario, _) => return,
@@ -211,8 +211,8 @@ impl<'a> Checker<'a> {
     }
 
     fn declare_record(&mut self, located: LocatedItem<'a>, syntax: &'a ast::Declaration) {
-        // An error in a scenario's record spoils that record alone.
-        let faults = self.error_count;
+        // An error in a scenario's record invalidates only that record.
+        let errors_before = self.error_count;
         let ty = self.declared_type(syntax, located.view());
         let is_case = ty
             .zip(self.program.record_type("Case", View::BOOK))
@@ -228,28 +228,28 @@ impl<'a> Checker<'a> {
                 body: Body::broken(located.item.span),
                 source: None,
             };
-            let layer = match located.part.role {
+            let layer = match located.file.role {
                 Role::Scenario | Role::Flag => located.layer(),
                 Role::Amendment(_) if syntax.is_shared => {
-                    Layer::AmendmentTests(located.part.folder)
+                    Layer::AmendmentTests(located.file.folder)
                 }
                 _ if syntax.is_shared => Layer::BookTests,
-                _ => Layer::File(located.part.file),
+                _ => Layer::File(located.file.file),
             };
-            let progress = GlobalSyntax {
+            let global_syntax = GlobalSyntax {
                 located,
                 value: ValueSyntax::Record(syntax),
                 has_type: true,
                 progress: CheckState::Waiting,
             };
-            if located.part.role == Role::Scenario {
+            if located.file.role == Role::Scenario {
                 self.program
                     .scenario_records
                     .push(GlobalId(self.globals.len()));
             }
-            self.add_global(&syntax.name, layer, global, progress);
+            self.add_global(&syntax.name, layer, global, global_syntax);
         }
-        self.error_count = faults;
+        self.error_count = errors_before;
     }
 
     /// The type of a declaration, from its first word and the type after its name.

@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
             };
             match defined_name(located.item).filter(|_| !located.amends()) {
                 Some((kind, name)) => {
-                    private.insert((located.part.folder, kind, &name.text), name.span);
+                    private.insert((located.file.folder, kind, &name.text), name.span);
                     self.private_items.insert(&name.text, located);
                 }
                 None => self.report(
@@ -55,7 +55,7 @@ impl<'a> Checker<'a> {
             |located: &LocatedItem<'a>| located.item.private.is_none() && !located.amends();
         for located in self.items().filter(is_public) {
             if let Some((kind, name)) = defined_name(located.item)
-                && let Some(&other) = private.get(&(located.part.folder, kind, &name.text))
+                && let Some(&other) = private.get(&(located.file.folder, kind, &name.text))
                 && !matches!(located.item.kind, ItemKind::Declaration(_))
             {
                 self.report(
@@ -68,14 +68,14 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The error for a name that is not in sight because it is private.
+    /// The error for a name that is not visible because it is private.
     pub fn private_name(&self, name: &Name) -> Option<Diagnostic> {
         let located = self.private_items.get(name.text.as_str())?;
-        let user = self.files.iter().find(|part| part.file == name.span.file);
-        if user.is_some_and(|user| user.folder == located.part.folder) {
+        let user = self.files.iter().find(|file| file.file == name.span.file);
+        if user.is_some_and(|user| user.folder == located.file.folder) {
             return None;
         }
-        let owner = match &located.part.role {
+        let owner = match &located.file.role {
             Role::Standard => "the standard library".to_owned(),
             Role::Book => "its folder of the rule book".to_owned(),
             Role::Amendment(amendment) => format!("the amendment `{amendment}`"),

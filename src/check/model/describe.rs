@@ -84,7 +84,7 @@ impl TypedProgram {
         }
     }
 
-    /// The first line of an arm, or of its twin with other parameter types.
+    /// The first line of an arm, optionally with other parameter types.
     pub fn signature(&self, arm: &Arm, types: Option<&[Type]>) -> String {
         let params = arm.params.iter().enumerate().map(|(index, param)| {
             match types.map(|types| &types[index]) {

@@ -1,16 +1,16 @@
 //! Physical dimensions, as products of powers.
 
-/// Exponents are counted in parts of this size, so that every root up to the tenth is exact.
+/// Exponents are stored as multiples of 1 / `PARTS`, so that every root up to the tenth is exact.
 const PARTS: i64 = 2520;
 
 /// Something that a dimension is a power of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Base {
-    /// A unit that was declared without a value, by its place among those.
+    /// A unit that was declared without a value, as an index of `Units::bases`.
     Unit(usize),
     /// Decibels as a factor, as in a loss per length.
     Decibel,
-    /// A generic parameter of the rule at hand.
+    /// A generic parameter of the rule being checked.
     Generic(usize),
 }
 
@@ -22,7 +22,7 @@ impl Exponent {
     pub const ONE: Self = Self(PARTS);
     pub const MINUS_ONE: Self = Self(-PARTS);
 
-    /// The exponent for a modest number that is a simple fraction.
+    /// The exponent for a simple fraction of magnitude up to 100.
     #[expect(
         clippy::cast_possible_truncation,
         reason = "the number is small and whole"

@@ -5,7 +5,7 @@ use super::tree::Callee;
 use super::types::Type;
 use crate::syntax::Diagnostic;
 
-/// The most combinations that the arms of one rule may tell apart.
+/// The most combinations that the arms of one rule may distinguish.
 const MAX_COMBINATIONS: usize = 100_000;
 
 /// The most missing arms that one message spells out.
@@ -28,20 +28,20 @@ pub struct Dispatch {
 #[derive(Clone, Debug)]
 pub struct DispatchAxis {
     pub param: usize,
-    /// All that some arm takes there.
+    /// The union of the types that the arms take for this parameter.
     pub ty: Type,
-    /// Each member's place on the axis, by its number.
-    places: Vec<Option<usize>>,
+    /// The position on the axis of each record type or choice value, indexed by its id.
+    positions: Vec<Option<usize>>,
     length: usize,
 }
 
 impl Dispatch {
-    /// The arm for the members that `member` gives for each parameter.
+    /// The arm for a call. `member` gives the id of the record type or choice value of an argument, by its index.
     #[inline]
     pub fn arm(&self, member: impl Fn(usize) -> usize) -> Option<ArmId> {
         let mut at = 0;
         for axis in &self.axes {
-            at = at * axis.length + (*axis.places.get(member(axis.param))?)?;
+            at = at * axis.length + (*axis.positions.get(member(axis.param))?)?;
         }
         *self.table.get(at)?
     }
@@ -59,17 +59,17 @@ pub struct ReachableArms {
 }
 
 impl TypedProgram {
-    /// Proves that arguments of these types always reach an arm; the error lacks only the place of the call.
+    /// Proves that arguments of these types always reach an arm. The caller adds its span to the error.
     pub fn reach(&self, rule: RuleId, arguments: &[Type]) -> Result<ReachableArms, Diagnostic> {
         let dispatch = &self[rule].dispatch;
-        let model = self[rule].arms[0];
+        let signature_arm = self[rule].arms[0];
         let members: Vec<_> = dispatch
             .axes
             .iter()
             .map(|axis| self.members(&arguments[axis.param]))
             .collect();
         let (mut arms, mut missing) = (Vec::new(), Vec::new());
-        for combination in self.combinations(model, &members)? {
+        for combination in self.combinations(signature_arm, &members)? {
             let member = |param| {
                 dispatch
                     .axes
@@ -80,14 +80,14 @@ impl TypedProgram {
             match dispatch.arm(member) {
                 Some(arm) if arms.contains(&arm) => {}
                 Some(arm) => arms.push(arm),
-                None => missing.push(self.types_of(model, &dispatch.axes, &combination)),
+                None => missing.push(self.types_of(signature_arm, &dispatch.axes, &combination)),
             }
         }
         if !missing.is_empty() {
             for (axis, members) in dispatch.axes.iter().zip(&members).rev() {
                 missing = merged(missing, axis.param, members.len(), &arguments[axis.param]);
             }
-            return Err(self.missing_arms(model, &missing));
+            return Err(self.missing_arms(signature_arm, &missing));
         }
         let callee = if let [arm] = arms[..] {
             Callee::Arm(arm)
@@ -98,8 +98,8 @@ impl TypedProgram {
     }
 
     /// The error for a rule that lacks arms with these parameter types.
-    pub fn missing_arms(&self, model: ArmId, missing: &[Vec<Type>]) -> Diagnostic {
-        let arm = &self[model];
+    pub fn missing_arms(&self, signature_arm: ArmId, missing: &[Vec<Type>]) -> Diagnostic {
+        let arm = &self[signature_arm];
         let mut error = Diagnostic::error(format!("the rule `{}` {LACKS_ARMS}", arm.name));
         for types in missing.iter().take(MAX_SHOWN) {
             error = error.hint(format!("add `{}`", self.signature(arm, Some(types))));
@@ -119,8 +119,8 @@ impl TypedProgram {
 
     /// The table for arms that agree in all but their record and choice types.
     pub(in crate::check) fn dispatch(&self, arms: &[ArmId]) -> Result<Dispatch, Diagnostic> {
-        let model = arms[0];
-        let axes: Vec<_> = (0..self[model].params.len())
+        let signature_arm = arms[0];
+        let axes: Vec<_> = (0..self[signature_arm].params.len())
             .filter_map(|param| self.axis(arms, param))
             .collect();
         let members: Vec<_> = axes.iter().map(|axis| self.members(&axis.ty)).collect();
@@ -130,7 +130,7 @@ impl TypedProgram {
                 .collect::<Vec<_>>()
         };
         let taken: Vec<_> = arms.iter().map(|&arm| (arm, taken(arm))).collect();
-        let is_as_specific = |first: &Taken, second: &Taken| {
+        let is_as_specific = |first: &ArmMembers, second: &ArmMembers| {
             axes.iter().enumerate().all(|(at, axis)| {
                 let types = (
                     &self[first.0].params[axis.param].ty,
@@ -149,8 +149,8 @@ impl TypedProgram {
             })
         };
         let mut table = Vec::new();
-        for combination in self.combinations(model, &members)? {
-            let applies = |arm: &&Taken| {
+        for combination in self.combinations(signature_arm, &members)? {
+            let applies = |arm: &&ArmMembers| {
                 arm.1
                     .iter()
                     .zip(&combination)
@@ -166,7 +166,11 @@ impl TypedProgram {
                     arm.0 != best.0 && (!is_as_specific(best, arm) || is_as_specific(arm, best))
                 })
             {
-                return Err(self.tie(best.0, rival.0, &self.types_of(model, &axes, &combination)));
+                return Err(self.ambiguity_error(
+                    best.0,
+                    rival.0,
+                    &self.types_of(signature_arm, &axes, &combination),
+                ));
             }
             table.push(best.map(|best| best.0));
         }
@@ -181,31 +185,31 @@ impl TypedProgram {
         }
         let ty = types.try_fold(first.clone(), |all, ty| self.join(&all, ty))?;
         let members = self.members(&ty);
-        let mut places = vec![None; members.last().map_or(0, |last| last + 1)];
-        for (place, &member) in members.iter().enumerate() {
-            places[member] = Some(place);
+        let mut positions = vec![None; members.last().map_or(0, |last| last + 1)];
+        for (position, &member) in members.iter().enumerate() {
+            positions[member] = Some(position);
         }
         Some(DispatchAxis {
             param,
             ty,
-            places,
+            positions,
             length: members.len(),
         })
     }
 
     fn combinations(
         &self,
-        model: ArmId,
+        signature_arm: ArmId,
         members: &[Vec<usize>],
     ) -> Result<Vec<Vec<usize>>, Diagnostic> {
         let mut all = vec![Vec::new()];
         for axis in members {
             if all.len() * axis.len() > MAX_COMBINATIONS {
                 return Err(Diagnostic::error(format!(
-                    "the arms of `{}` tell apart more than {MAX_COMBINATIONS} combinations",
-                    self[model].name
+                    "the arms of `{}` distinguish more than {MAX_COMBINATIONS} combinations",
+                    self[signature_arm].name
                 ))
-                .at(self[model].about.span, "this rule")
+                .at(self[signature_arm].about.span, "this rule")
                 .hint("split it into rules that each look at fewer parameters"));
             }
             all = all
@@ -220,8 +224,13 @@ impl TypedProgram {
     }
 
     /// The parameter types of an arm for exactly one combination.
-    fn types_of(&self, model: ArmId, axes: &[DispatchAxis], combination: &[usize]) -> Vec<Type> {
-        let mut types: Vec<_> = self[model]
+    fn types_of(
+        &self,
+        signature_arm: ArmId,
+        axes: &[DispatchAxis],
+        combination: &[usize],
+    ) -> Vec<Type> {
+        let mut types: Vec<_> = self[signature_arm]
             .params
             .iter()
             .map(|param| param.ty.clone())
@@ -232,7 +241,7 @@ impl TypedProgram {
         types
     }
 
-    fn tie(&self, first: ArmId, second: ArmId, types: &[Type]) -> Diagnostic {
+    fn ambiguity_error(&self, first: ArmId, second: ArmId, types: &[Type]) -> Diagnostic {
         Diagnostic::error(format!(
             "two arms of `{}` apply to the same case, and neither is the more specific",
             self[first].name
@@ -246,7 +255,8 @@ impl TypedProgram {
     }
 }
 
-/// Makes one signature of those that differ only in `param` and have all the `count` members of `whole` there.
+/// Shortens a list of missing signatures. If some differ only in `param` and together cover all `count` members of
+/// `whole`, they become one signature that takes `whole`.
 fn merged(signatures: Vec<Vec<Type>>, param: usize, count: usize, whole: &Type) -> Vec<Vec<Type>> {
     // Each is compared with each, and a message shows only the first few.
     if count < 2 || signatures.len() > MAX_MERGED {
@@ -270,4 +280,4 @@ fn merged(signatures: Vec<Vec<Type>>, param: usize, count: usize, whole: &Type) 
 }
 
 /// An arm, with the members that it takes on each axis.
-type Taken = (ArmId, Vec<Vec<usize>>);
+type ArmMembers = (ArmId, Vec<Vec<usize>>);

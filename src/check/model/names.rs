@@ -25,7 +25,7 @@ pub enum Layer {
     File(FileId),
 }
 
-/// A place from which names are looked up.
+/// The scope in which names are looked up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct View {
     pub layer: Layer,
@@ -69,10 +69,10 @@ impl View {
     }
 }
 
-/// The definitions of amendments and scenarios that meet one of the rule book without `amend`. Their meaning depends
+/// The definitions of amendments and scenarios that share a name with one of the rule book without `amend`. Their meaning depends
 /// on the names that the rule book has, and so on its edition.
 #[derive(Clone, Debug, Default)]
-pub struct Overlaps {
+pub struct NameOverlaps {
     /// The names of new arms of its rules, and of fields that it also has.
     pub extending: Vec<Span>,
     /// The names of fields and choice values that it also has.
@@ -81,7 +81,7 @@ pub struct Overlaps {
     pub hides: bool,
 }
 
-/// The things of one kind, by name. Each name's entries are in the order of their layers, then of their arrival.
+/// The definitions of one kind, by name. Each name's entries are in the order of their layers, then of their declaration.
 #[derive(Clone, Debug)]
 pub struct Namespace<T>(FxHashMap<String, Vec<(Layer, T)>>);
 
@@ -109,7 +109,7 @@ impl<T: Copy> Namespace<T> {
         of_layer(self.entries(name), layer)
     }
 
-    /// Everything of that name that is in sight, the nearest first.
+    /// Everything of that name that is visible, the nearest first.
     pub fn visible(&self, name: &str, view: View) -> impl Iterator<Item = T> + use<'_, T> {
         let entries = self.entries(name);
         view.layers()
@@ -135,19 +135,19 @@ impl<T: Copy> Namespace<T> {
         self.visible(name, view).next()
     }
 
-    /// The names in sight, sorted.
+    /// The visible names, sorted.
     pub fn all(&self, view: View) -> Vec<&str> {
-        let in_sight = self.0.iter().filter(|(_, entries)| {
+        let visible = self.0.iter().filter(|(_, entries)| {
             view.layers()
                 .any(|layer| of_layer(entries, layer).next().is_some())
         });
-        let mut names: Vec<_> = in_sight.map(|(name, _)| name.as_str()).collect();
+        let mut names: Vec<_> = visible.map(|(name, _)| name.as_str()).collect();
         names.sort_unstable();
         names
     }
 }
 
-/// Every file may declare the same name for its tests, so the entries are searched and not scanned.
+/// Every file may declare the same name for its tests, so the entries can be many, and the search is binary.
 fn of_layer<T: Copy>(entries: &[(Layer, T)], layer: Layer) -> impl Iterator<Item = T> {
     let from_first = entries[entries.partition_point(|entry| entry.0 < layer)..].iter();
     from_first

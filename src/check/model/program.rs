@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::analysis::Analysis;
 use super::dispatch::Dispatch;
 use super::lookup::RowListing;
-use super::names::{Namespace, Overlaps, View};
+use super::names::{NameOverlaps, Namespace, View};
 use super::natives::Native;
 use super::targets::Target;
 use super::tree::{Body, Callee, RecordStep, TestStep};
@@ -32,7 +32,7 @@ pub struct TypedProgram {
     pub scenario_records: Vec<GlobalId>,
     /// The lookup tables whose rows some rule lists.
     pub row_listings: FxHashMap<ArmId, RowListing>,
-    /// The texts that show no values.
+    /// The interned text literals that interpolate no values.
     pub texts: Vec<Arc<str>>,
     /// What results can name as their source.
     pub citations: Vec<String>,
@@ -49,18 +49,19 @@ pub struct TypedProgram {
     pub analyses: Vec<Analysis>,
     pub tests: Vec<Test>,
     pub queries: Vec<Query>,
+    /// What each name refers to, if [`Options::mentions`](crate::check::Options::mentions) asks for that.
     pub mentions: Vec<(Span, Target)>,
     pub roles: FxHashMap<FileId, Role>,
     pub views: FxHashMap<FileId, View>,
-    pub overlaps: Overlaps,
+    pub overlaps: NameOverlaps,
     /// The `set` lines that changed a field of a record, in the order in which they were applied.
     pub field_changes: Vec<FieldChange>,
     pub type_names: Namespace<Named>,
     pub value_names: Namespace<ValueId>,
     pub rule_names: Namespace<RuleId>,
     pub global_names: Namespace<GlobalId>,
-    /// Whether the definitions are free of errors, so that a scenario's sound values can be calculated.
-    pub is_sound: bool,
+    /// Whether the definitions are free of errors, so that a scenario's valid values can be calculated.
+    pub is_valid: bool,
 }
 
 macro_rules! ids {
@@ -133,12 +134,12 @@ impl TypedProgram {
     }
 }
 
-/// Where something is defined, and what its file says of it.
+/// The location, description and citation of a definition.
 #[derive(Clone, Debug)]
 pub struct About {
-    /// The place of its name.
+    /// The span of its name.
     pub span: Span,
-    /// The place of all of it.
+    /// The span of the whole definition.
     pub whole: Span,
     pub doc: String,
     pub cites: Option<String>,
@@ -173,7 +174,7 @@ pub struct RecordType {
     pub parent: Option<TypeId>,
     /// Itself and its descendants, less the abstract ones.
     pub concrete: Vec<TypeId>,
-    /// Its parent's fields, at the same places, then its own.
+    /// Its parent's fields, at the same indices, then its own.
     pub fields: Vec<Field>,
     /// Its defaults, each after those that it reads, with every check as early as it can be made.
     pub steps: Vec<RecordStep>,
@@ -206,7 +207,7 @@ pub struct Field {
     /// The unit that its type is written as.
     pub unit: Option<Unit>,
     pub reader: Option<Reader>,
-    /// The place of its default.
+    /// The span of its default.
     pub default: Option<Span>,
 }
 
@@ -247,7 +248,7 @@ pub struct Arm {
     pub source: Option<CitationId>,
     /// The arm that this one amends.
     pub replaces: Option<ArmId>,
-    /// Whether its results are kept: it says `cached`, or takes only records, choices and truths, which are few.
+    /// Whether its results are memoized: it says `cached`, or takes only records, choices and booleans, which are few.
     pub is_cached: bool,
 }
 
@@ -311,7 +312,7 @@ pub struct Sweep {
     /// The fields in the order written, each with the list of its values.
     pub fields: Vec<(usize, Body)>,
     /// Whether it is free of errors.
-    pub is_sound: bool,
+    pub is_valid: bool,
 }
 
 /// Another name for a type in tables, with the fields that it implies.
@@ -338,7 +339,7 @@ pub struct Import {
     /// The span of the path.
     pub span: Span,
     pub ty: TypeId,
-    /// The mapped headings. A target may also be the word of an owner, or one of `filter_texts`.
+    /// The mapped headings. A target may also be an owner type in snake case, or one of `filter_texts`.
     pub columns: Vec<(Column, Span)>,
     /// The fields that every row gets.
     pub constants: Vec<(usize, Body)>,

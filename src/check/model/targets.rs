@@ -32,7 +32,7 @@ impl Target {
 }
 
 impl TypedProgram {
-    /// The places of the names that define a target.
+    /// The spans of the names that define a target.
     pub fn definitions(&self, target: &Target) -> Vec<Span> {
         match target {
             Target::Local(local) => vec![local.span],
@@ -41,13 +41,13 @@ impl TypedProgram {
             Target::Type(Named::Record(ty)) => vec![self[*ty].about.span],
             Target::Type(Named::Choice(choice)) => vec![self[*choice].about.span],
             Target::Field(ty, index) => {
-                let mut places: Vec<_> = self
+                let mut spans: Vec<_> = self
                     .lineage(*ty)
                     .filter_map(|ty| self[ty].fields.get(*index))
                     .map(|field| field.about.span)
                     .collect();
-                places.dedup();
-                places
+                spans.dedup();
+                spans
             }
             Target::Value(value) => vec![self[*value].about.span],
             Target::Unit(unit) => self

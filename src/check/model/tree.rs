@@ -16,7 +16,7 @@ pub struct Body {
     pub node: Node,
     /// The size of its frame. Parameters come first, and no slot is used twice.
     pub slots: usize,
-    /// What one run costs of a row's budget of steps.
+    /// The cost of one run, which counts towards a row's limit on evaluation steps.
     pub steps: usize,
 }
 
@@ -50,13 +50,13 @@ pub enum Op {
     Truth(bool),
     None,
     Choice(ValueId),
-    /// One of the book's fixed texts.
+    /// An index of `TypedProgram::texts`.
     Text(usize),
     Format(Vec<Piece>),
     Local(usize),
     Global(GlobalId),
     Field(Box<Node>, usize),
-    /// A field whose place, or presence, depends on the record's type, by the type's number.
+    /// A field whose index, or presence, depends on the record's type. The list is indexed by [`TypeId`].
     FieldByType(Box<Node>, Vec<Option<usize>>),
     Unary(Unary, Box<Node>),
     Binary(Binary, Box<[Node; 2]>),
@@ -79,7 +79,7 @@ pub enum Op {
     OnSpectra(OnSpectra, Vec<Node>),
     OverItems(OverItems, Box<Node>, Box<Function>),
     OverPoints(OverPoints, Vec<Node>, Box<Function>),
-    /// Whether a `set` line or an amendment had a part in the value.
+    /// Whether a `set` line or an amendment affected the value.
     IsOverridden(Box<Node>),
     Block(Vec<Step>, Box<Node>),
     When(Vec<Branch>),
@@ -89,7 +89,7 @@ pub enum Op {
     Lookup(Arc<LookupTable>),
     Rows(Box<RowListing>),
     Refuse(Box<Node>),
-    /// What stands for code with an error that has been reported.
+    /// A placeholder for code whose error has been reported.
     Broken,
 }
 
@@ -177,7 +177,7 @@ pub enum Expectation {
         sides: [Node; 2],
         ty: Type,
     },
-    /// `a == b within tolerance`, where a relative tolerance is a share of `b`.
+    /// `a == b within tolerance`, where a relative tolerance is a fraction of `b`.
     Near {
         sides: [Node; 2],
         ty: Type,

@@ -18,15 +18,15 @@ pub enum Type {
     List(Box<Type>),
     Optional(Box<Type>),
     Function(Vec<Type>, Box<Type>),
-    /// A generic parameter of the rule at hand, by its place.
+    /// A generic parameter of the rule being checked, by its index.
     Generic(usize, Bound),
-    /// The type of what never gives a value, such as a refusal.
+    /// The type of an expression that never gives a value, such as a refusal.
     Never,
-    /// The type of what has an error. It fits everywhere, so that the error is reported once.
+    /// The type of an expression with an error. It fits everywhere, so that the error is reported once.
     Unknown,
 }
 
-/// What a generic parameter may stand for, from the least to the most.
+/// What a generic parameter may stand for, from the narrowest to the widest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bound {
     Dimension,
@@ -125,7 +125,7 @@ impl TypedProgram {
         self.lineage(ty).any(|each| each == ancestor)
     }
 
-    /// The sorted numbers of the concrete record types, or of the choice values, that a type admits.
+    /// The sorted ids of the concrete record types, or of the choice values, that a type admits.
     pub fn members(&self, ty: &Type) -> Vec<usize> {
         let mut members: Vec<_> = match ty {
             Type::Record(types) => types

@@ -35,7 +35,7 @@ pub(super) fn is_unfinished(text: &str) -> bool {
 /// Executes the lines of standard input, when that is a pipe or a file.
 pub(super) fn run_script(mut calculator: Calculator) -> Result<Exit, Failure> {
     let (mut exit, mut text) = (Exit::Done, String::new());
-    let script = crate::syntax::Saved::from_reader("standard input", io::stdin().lock())?;
+    let script = crate::syntax::DecodedFile::from_reader("standard input", io::stdin().lock())?;
     let mut lines = script.text().lines().peekable();
     while let Some(line) = lines.next() {
         text = if text.is_empty() {

@@ -215,7 +215,7 @@ impl Completer<'_> {
                 &arm.about.doc,
             )
         });
-        let types = self
+        let records = self
             .declared_types()
             .filter(|ty| !ty.is_abstract)
             .map(|ty| completion(&ty.name, Kind::STRUCT, String::new(), &ty.about.doc));
@@ -229,7 +229,7 @@ impl Completer<'_> {
         locals
             .chain(self.globals(|_, _| true))
             .chain(rules)
-            .chain(types)
+            .chain(records)
             .chain(words)
             .collect()
     }

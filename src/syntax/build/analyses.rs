@@ -7,20 +7,20 @@ use crate::syntax::grammar::{Pair, Rule};
 impl Builder<'_> {
     pub(super) fn analysis(&mut self, pair: Pair) -> AnalysisDecl {
         let end = self.span(&pair).end;
-        let mut parts = Children::of(pair);
-        let name = self.new_name(&parts.required());
-        let citation = parts
+        let mut children = Children::of(pair);
+        let name = self.new_name(&children.required());
+        let citation = children
             .next
             .as_ref()
-            .filter(|part| part.as_rule() == Rule::citation);
+            .filter(|child| child.as_rule() == Rule::citation);
         let start = citation
             .map_or(name.span, |citation| self.span(citation))
             .end;
         AnalysisDecl {
             name,
             body: self.window.between(start, end),
-            cites: self.citation(&mut parts),
-            steps: parts
+            cites: self.citation(&mut children),
+            steps: children
                 .map(|step| match step.as_rule() {
                     Rule::for_clause => AnalysisStep::For(self.for_clause(step)),
                     Rule::analysis_column => AnalysisStep::Column(self.analysis_column(step)),
@@ -32,14 +32,16 @@ impl Builder<'_> {
 
     pub(super) fn for_clause(&mut self, pair: Pair) -> ForClause {
         let (doc, span) = (self.doc(&pair), self.span(&pair));
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         ForClause {
             doc,
-            name: self.new_name(&parts.required()),
-            label: self.label(&mut parts),
-            ty: parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)),
-            list: self.expression(parts.required()),
-            condition: parts
+            name: self.new_name(&children.required()),
+            label: self.label(&mut children),
+            ty: children
+                .optional(Rule::type_expr)
+                .map(|ty| self.type_expr(ty)),
+            list: self.expression(children.required()),
+            condition: children
                 .next()
                 .map(|filter| self.expression(Children::of(filter).required())),
             span,
@@ -48,20 +50,24 @@ impl Builder<'_> {
 
     fn analysis_column(&mut self, pair: Pair) -> ColumnDecl {
         let doc = self.doc(&pair);
-        let mut parts = Children::of(pair);
-        let name = self.new_name(&parts.required());
+        let mut children = Children::of(pair);
+        let name = self.new_name(&children.required());
         ColumnDecl {
-            label: self.label(&mut parts),
+            label: self.label(&mut children),
             binding: Binding {
                 doc,
                 name,
-                ty: parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)),
-                value: self.expression(parts.required()),
+                ty: children
+                    .optional(Rule::type_expr)
+                    .map(|ty| self.type_expr(ty)),
+                value: self.expression(children.required()),
             },
         }
     }
 
-    fn label(&mut self, parts: &mut Children) -> Option<Name> {
-        parts.optional(Rule::quoted).map(|label| self.name(&label))
+    fn label(&mut self, children: &mut Children) -> Option<Name> {
+        children
+            .optional(Rule::quoted)
+            .map(|label| self.name(&label))
     }
 }

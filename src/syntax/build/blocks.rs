@@ -8,23 +8,23 @@ use crate::syntax::grammar::{Pair, Rule, is_blank};
 impl Builder<'_> {
     pub(super) fn block(&mut self, pair: Pair) -> Expr {
         let span = self.span(&pair);
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         let mut steps = Vec::new();
         let mut last_step = None;
         let result = loop {
-            let Some(part) = parts.next() else {
+            let Some(child) = children.next() else {
                 break self.missing_result(span, last_step);
             };
-            match part.as_rule() {
-                Rule::expression => break self.expression(part),
-                Rule::arm => break self.table(part, &mut parts),
+            match child.as_rule() {
+                Rule::expression => break self.expression(child),
+                Rule::arm => break self.table(child, &mut children),
                 _ => {
-                    last_step = Some(self.span(&part));
-                    steps.push(self.statement(part));
+                    last_step = Some(self.span(&child));
+                    steps.push(self.statement(child));
                 }
             }
         };
-        if let Some(extra) = parts.next() {
+        if let Some(extra) = children.next() {
             let hint = match (&result.kind, extra.as_rule()) {
                 (ExprKind::When(_), Rule::arm) => "`otherwise` is the last line of its table",
                 (ExprKind::When(_), Rule::expression) => {
@@ -79,10 +79,10 @@ impl Builder<'_> {
         }
     }
 
-    fn table(&mut self, first: Pair, parts: &mut Children) -> Expr {
+    fn table(&mut self, first: Pair, children: &mut Children) -> Expr {
         let mut arms = vec![self.arm(first)];
         while arms[arms.len() - 1].condition.is_some()
-            && let Some(arm) = parts.optional(Rule::arm)
+            && let Some(arm) = children.optional(Rule::arm)
         {
             arms.push(self.arm(arm));
         }
@@ -95,11 +95,11 @@ impl Builder<'_> {
     fn arm(&mut self, pair: Pair) -> WhenArm {
         let span = self.span(&pair);
         let has_condition = pair.as_str().starts_with("when");
-        let mut parts = Children::of(pair);
-        let condition = has_condition.then(|| self.expression(parts.required()));
+        let mut children = Children::of(pair);
+        let condition = has_condition.then(|| self.expression(children.required()));
         WhenArm {
             condition,
-            result: self.expression(parts.required()),
+            result: self.expression(children.required()),
             span,
         }
     }
@@ -109,28 +109,30 @@ impl Builder<'_> {
         if rule == Rule::binding {
             return Statement::Bind(self.binding(pair));
         }
-        let mut parts = Children::of(pair);
-        let first = self.expression(parts.required());
+        let mut children = Children::of(pair);
+        let first = self.expression(children.required());
         match rule {
             Rule::note => Statement::Note {
                 text: first,
-                condition: parts.next().map(|condition| self.expression(condition)),
+                condition: children.next().map(|condition| self.expression(condition)),
             },
             _ => Statement::Require {
                 condition: first,
-                message: self.expression(parts.required()),
+                message: self.expression(children.required()),
             },
         }
     }
 
     pub(super) fn binding(&mut self, pair: Pair) -> Binding {
         let doc = self.doc(&pair);
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         Binding {
             doc,
-            name: self.new_name(&parts.required()),
-            ty: parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)),
-            value: self.expression(parts.required()),
+            name: self.new_name(&children.required()),
+            ty: children
+                .optional(Rule::type_expr)
+                .map(|ty| self.type_expr(ty)),
+            value: self.expression(children.required()),
         }
     }
 
@@ -140,13 +142,13 @@ impl Builder<'_> {
             .collect()
     }
 
-    pub(super) fn assignment(&mut self, mut parts: Children) -> Assignment {
+    pub(super) fn assignment(&mut self, mut children: Children) -> Assignment {
         Assignment {
-            record: parts
+            record: children
                 .optional(Rule::set_record)
                 .map(|record| self.name(&Children::of(record).required())),
-            name: self.name(&parts.required()),
-            value: self.expression(parts.required()),
+            name: self.name(&children.required()),
+            value: self.expression(children.required()),
         }
     }
 }

@@ -7,26 +7,26 @@ use crate::syntax::grammar::{Pair, Rule};
 
 impl Builder<'_> {
     pub fn shown(&mut self, pair: Pair) -> Shown {
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         Shown {
-            value: self.expression(parts.required()),
-            unit: parts.next().map(|unit| self.name(&unit)),
+            value: self.expression(children.required()),
+            unit: children.next().map(|unit| self.name(&unit)),
         }
     }
 
     /// A value, with the unit, arguments or fields that follow it.
-    pub(super) fn primary(&mut self, parts: &mut Children) -> Expr {
-        let pair = parts.required();
+    pub(super) fn primary(&mut self, children: &mut Children) -> Expr {
+        let pair = children.required();
         let mut span = self.span(&pair);
         let kind = match pair.as_rule() {
             Rule::number => {
-                let unit = parts.optional(Rule::unit).map(|unit| self.name(&unit));
+                let unit = children.optional(Rule::unit).map(|unit| self.name(&unit));
                 span = unit.as_ref().map_or(span, |unit| span.to(unit.span));
                 ExprKind::Number(self.number(&pair), unit)
             }
             Rule::word => {
                 let name = self.name(&pair);
-                if let Some(arguments) = parts.optional(Rule::arguments) {
+                if let Some(arguments) = children.optional(Rule::arguments) {
                     span = span.to(self.span(&arguments));
                     ExprKind::Call(
                         name,
@@ -34,7 +34,7 @@ impl Builder<'_> {
                             .map(|argument| self.argument(argument))
                             .collect(),
                     )
-                } else if let Some(fields) = parts.optional(Rule::fields) {
+                } else if let Some(fields) = children.optional(Rule::fields) {
                     span = span.to(self.span(&fields));
                     ExprKind::Record(name, self.fields(fields))
                 } else {
@@ -49,13 +49,13 @@ impl Builder<'_> {
             Rule::list => self.list(Children::of(pair)),
             Rule::text => ExprKind::Text(
                 Children::of(pair)
-                    .map(|part| self.text_part(part))
+                    .map(|child| self.text_part(child))
                     .collect(),
             ),
             _ => self.block(pair).kind,
         };
         let mut value = Expr { kind, span };
-        while let Some(member) = parts.optional(Rule::member) {
+        while let Some(member) = children.optional(Rule::member) {
             let field = self.name(&member);
             value = Expr {
                 span: span.to(field.span),
@@ -65,9 +65,9 @@ impl Builder<'_> {
         value
     }
 
-    fn list(&mut self, mut parts: Children) -> ExprKind {
-        let items: Vec<_> = std::iter::from_fn(|| parts.optional(Rule::expression)).collect();
-        let clauses: Vec<_> = parts.collect();
+    fn list(&mut self, mut children: Children) -> ExprKind {
+        let items: Vec<_> = std::iter::from_fn(|| children.optional(Rule::expression)).collect();
+        let clauses: Vec<_> = children.collect();
         // Each clause makes the checked tree three levels taller.
         let height = 3 * clauses.len();
         self.enclosing_operators += height;
@@ -81,6 +81,7 @@ impl Builder<'_> {
             .map(|clause| self.for_clause(clause))
             .collect();
         self.enclosing_operators -= height;
+        // Over the limit, every inner expression would repeat the same error.
         if height > 0 {
             self.errors.truncate(errors + 1);
         }
@@ -109,7 +110,7 @@ impl Builder<'_> {
         } else if value == 0.0 && !is_zero() {
             self.add_error(
                 self.span(pair),
-                "this number is too small to tell from zero",
+                "this number is too small to represent",
                 "numbers reach down to about 1e-308",
             );
         }
@@ -122,20 +123,20 @@ impl Builder<'_> {
         }
         let span = self.span(&pair);
         let is_named = pair.as_rule() == Rule::named_argument;
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         if is_named {
-            let name = self.name(&parts.required());
-            let value = Box::new(self.argument(parts.required()));
+            let name = self.name(&children.required());
+            let value = Box::new(self.argument(children.required()));
             return Expr {
                 kind: ExprKind::NamedArgument(name, value),
                 span,
             };
         }
-        let names = std::iter::from_fn(|| parts.optional(Rule::word))
+        let names = std::iter::from_fn(|| children.optional(Rule::word))
             .map(|word| self.new_name(&word))
             .collect();
         Expr {
-            kind: ExprKind::Function(names, Box::new(self.expression(parts.required()))),
+            kind: ExprKind::Function(names, Box::new(self.expression(children.required()))),
             span,
         }
     }

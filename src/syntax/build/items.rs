@@ -3,7 +3,7 @@
 use super::{Builder, Children};
 use crate::syntax::ast::{
     self, AliasDecl, ChoiceDecl, ChoiceValueDecl, Citation, ColumnMapping, Columns, Declaration,
-    Expect, FieldDecl, GenericDecl, Import, Item, ItemKind, Manner, Name, ParamDecl, TestDecl,
+    Expect, ExpectKind, FieldDecl, GenericDecl, Import, Item, ItemKind, Name, ParamDecl, TestDecl,
     TestStatement, TypeDecl, UnitDecl, Use, ValueDecl,
 };
 use crate::syntax::grammar::{Pair, Rule, is_blank, leading_word};
@@ -11,55 +11,57 @@ use crate::syntax::grammar::{Pair, Rule, is_blank, leading_word};
 impl Builder<'_> {
     pub fn item(&mut self, pair: Pair) -> Item {
         let doc = self.doc(&pair);
-        let mut parts = Children::of(pair);
-        let amend = parts.optional(Rule::amend).map(|word| self.span(&word));
-        let private = parts.optional(Rule::private).map(|word| self.span(&word));
-        let body = parts.required();
+        let mut children = Children::of(pair);
+        let amend = children.optional(Rule::amend).map(|word| self.span(&word));
+        let private = children
+            .optional(Rule::private)
+            .map(|word| self.span(&word));
+        let body = children.required();
         let body_span = self.span(&body);
         let span = amend.or(private).unwrap_or(body_span).to(body_span);
         let rule = body.as_rule();
-        let mut parts = Children::of(body.clone());
+        let mut children = Children::of(body.clone());
         let kind = match rule {
             Rule::unit_item => ItemKind::Unit(UnitDecl {
-                name: self.new_name(&parts.required()),
-                value: parts.next().map(|value| self.expression(value)),
+                name: self.new_name(&children.required()),
+                value: children.next().map(|value| self.expression(value)),
             }),
-            Rule::setting => ItemKind::Setting(self.definition(parts)),
-            Rule::constant => ItemKind::Constant(self.definition(parts)),
-            Rule::choice => ItemKind::Choice(self.choice(parts)),
-            Rule::record_type => ItemKind::Type(self.record_type(parts)),
-            Rule::rule_item => ItemKind::Rule(self.rule(parts)),
+            Rule::setting => ItemKind::Setting(self.definition(children)),
+            Rule::constant => ItemKind::Constant(self.definition(children)),
+            Rule::choice => ItemKind::Choice(self.choice(children)),
+            Rule::record_type => ItemKind::Type(self.record_type(children)),
+            Rule::rule_item => ItemKind::Rule(self.rule(children)),
             Rule::test => ItemKind::Test(TestDecl {
-                title: self.name(&parts.required()),
-                source: parts
+                title: self.name(&children.required()),
+                source: children
                     .optional(Rule::test_source)
                     .map(|source| self.name(&Children::of(source).required()).text),
-                steps: parts.map(|step| self.test_step(step)).collect(),
+                steps: children.map(|step| self.test_step(step)).collect(),
             }),
-            Rule::set => ItemKind::Set(self.assignment(parts)),
+            Rule::set => ItemKind::Set(self.assignment(children)),
             Rule::alias => ItemKind::Alias(AliasDecl {
-                name: self.name(&parts.required()),
-                ty: self.name(&parts.required()),
-                fields: parts
+                name: self.name(&children.required()),
+                ty: self.name(&children.required()),
+                fields: children
                     .next()
                     .map(|fields| self.fields(fields))
                     .unwrap_or_default(),
             }),
-            Rule::columns => ItemKind::Columns(self.columns(parts)),
+            Rule::columns => ItemKind::Columns(self.columns(children)),
             Rule::lookup_table => ItemKind::Table(self.lookup_table(body)),
             Rule::analysis => ItemKind::Analysis(self.analysis(body)),
             Rule::use_item => {
-                let name = parts.required();
+                let name = children.required();
                 ItemKind::Use(Use {
                     name: self.name(&name),
                     is_path: name.as_rule() == Rule::quoted,
                 })
             }
-            Rule::import => ItemKind::Import(self.import(parts, body_span.start)),
+            Rule::import => ItemKind::Import(self.import(children, body_span.start)),
             Rule::test_record => {
-                ItemKind::Declaration(self.declaration(Children::of(parts.required()), true))
+                ItemKind::Declaration(self.declaration(Children::of(children.required()), true))
             }
-            _ => ItemKind::Declaration(self.declaration(parts, false)),
+            _ => ItemKind::Declaration(self.declaration(children, false)),
         };
         Item {
             doc,
@@ -72,8 +74,8 @@ impl Builder<'_> {
 
     /// The names that an item with an error was meant to define.
     pub fn defined_names(&mut self, item: Pair) -> Vec<Name> {
-        let is_prefix = |part: &Pair| matches!(part.as_rule(), Rule::amend | Rule::private);
-        let Some(mut body) = Children::of(item).find(|part| !is_prefix(part)) else {
+        let is_prefix = |child: &Pair| matches!(child.as_rule(), Rule::amend | Rule::private);
+        let Some(mut body) = Children::of(item).find(|child| !is_prefix(child)) else {
             return Vec::new();
         };
         if body.as_rule() == Rule::test_record {
@@ -81,7 +83,7 @@ impl Builder<'_> {
         }
         let rule = body.as_rule();
         if rule == Rule::no_item {
-            // Its first word may be a slip for the one that would have defined the second.
+            // Its first word may be a misspelt keyword, and the second is then the name.
             let rest =
                 body.as_str()[leading_word(body.as_str()).len()..].trim_start_matches(is_blank);
             return vec![Name {
@@ -90,9 +92,9 @@ impl Builder<'_> {
             }];
         }
         let mut names = Children::of(body)
-            .filter(|part| {
+            .filter(|child| {
                 matches!(
-                    part.as_rule(),
+                    child.as_rule(),
                     Rule::word | Rule::unit | Rule::quoted | Rule::choice_value
                 )
             })
@@ -105,42 +107,44 @@ impl Builder<'_> {
         }
     }
 
-    fn optional_name(&mut self, parts: &mut Children) -> Option<Name> {
-        parts.optional(Rule::word).map(|word| self.name(&word))
+    fn optional_name(&mut self, children: &mut Children) -> Option<Name> {
+        children.optional(Rule::word).map(|word| self.name(&word))
     }
 
-    fn declaration(&mut self, mut parts: Children, is_shared: bool) -> Declaration {
+    fn declaration(&mut self, mut children: Children, is_shared: bool) -> Declaration {
         Declaration {
             is_shared,
-            kind: self.name(&parts.required()),
-            name: self.new_name(&parts.required()),
-            ty: self.optional_name(&mut parts),
-            fields: self.fields(parts.required()),
+            kind: self.name(&children.required()),
+            name: self.new_name(&children.required()),
+            ty: self.optional_name(&mut children),
+            fields: self.fields(children.required()),
         }
     }
 
-    pub(super) fn citation(&mut self, parts: &mut Children) -> Option<Citation> {
-        let mut parts = Children::of(parts.optional(Rule::citation)?);
+    pub(super) fn citation(&mut self, children: &mut Children) -> Option<Citation> {
+        let mut children = Children::of(children.optional(Rule::citation)?);
         Some(Citation {
-            text: self.name(&parts.required()).text,
-            as_source: parts.next().is_some(),
+            text: self.name(&children.required()).text,
+            as_source: children.next().is_some(),
         })
     }
 
-    fn definition(&mut self, mut parts: Children) -> ValueDecl {
+    fn definition(&mut self, mut children: Children) -> ValueDecl {
         ValueDecl {
-            name: self.new_name(&parts.required()),
-            ty: parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)),
-            value: self.expression(parts.required()),
-            cites: self.citation(&mut parts),
+            name: self.new_name(&children.required()),
+            ty: children
+                .optional(Rule::type_expr)
+                .map(|ty| self.type_expr(ty)),
+            value: self.expression(children.required()),
+            cites: self.citation(&mut children),
         }
     }
 
-    fn choice(&mut self, mut parts: Children) -> ChoiceDecl {
+    fn choice(&mut self, mut children: Children) -> ChoiceDecl {
         ChoiceDecl {
-            name: self.new_name(&parts.required()),
-            cites: self.citation(&mut parts),
-            values: parts
+            name: self.new_name(&children.required()),
+            cites: self.citation(&mut children),
+            values: children
                 .map(|value| ChoiceValueDecl {
                     doc: self.doc(&value),
                     name: self.new_name(&value),
@@ -149,16 +153,16 @@ impl Builder<'_> {
         }
     }
 
-    fn record_type(&mut self, mut parts: Children) -> TypeDecl {
+    fn record_type(&mut self, mut children: Children) -> TypeDecl {
         let mut record = TypeDecl {
-            is_abstract: parts.optional(Rule::is_abstract).is_some(),
-            name: self.new_name(&parts.required()),
-            parent: self.optional_name(&mut parts),
-            cites: self.citation(&mut parts),
+            is_abstract: children.optional(Rule::is_abstract).is_some(),
+            name: self.new_name(&children.required()),
+            parent: self.optional_name(&mut children),
+            cites: self.citation(&mut children),
             fields: Vec::new(),
             checks: Vec::new(),
         };
-        for entry in parts {
+        for entry in children {
             match entry.as_rule() {
                 Rule::field => record.fields.push(self.field(entry)),
                 _ => record.checks.push(self.statement(entry)),
@@ -169,35 +173,35 @@ impl Builder<'_> {
 
     fn field(&mut self, pair: Pair) -> FieldDecl {
         let doc = self.doc(&pair);
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         FieldDecl {
             doc,
-            name: self.new_name(&parts.required()),
-            ty: self.type_expr(parts.required()),
-            reader: self.optional_name(&mut parts),
-            default: parts.next().map(|value| self.expression(value)),
+            name: self.new_name(&children.required()),
+            ty: self.type_expr(children.required()),
+            reader: self.optional_name(&mut children),
+            default: children.next().map(|value| self.expression(value)),
         }
     }
 
-    fn rule(&mut self, mut parts: Children) -> ast::RuleDecl {
-        let name = self.new_name(&parts.required());
-        let generics = parts
+    fn rule(&mut self, mut children: Children) -> ast::RuleDecl {
+        let name = self.new_name(&children.required());
+        let generics = children
             .optional(Rule::generics)
             .into_iter()
             .flat_map(Children::of)
             .map(Children::of);
         let generics = generics
-            .map(|mut parts| GenericDecl {
-                name: self.new_name(&parts.required()),
-                bound: self.optional_name(&mut parts),
+            .map(|mut children| GenericDecl {
+                name: self.new_name(&children.required()),
+                bound: self.optional_name(&mut children),
             })
             .collect();
-        let params = self.params(parts.required());
-        let returns = self.type_expr(parts.required());
+        let params = self.params(children.required());
+        let returns = self.type_expr(children.required());
         let signature = name.span.to(returns.span);
-        let is_cached = parts.optional(Rule::is_cached).is_some();
-        let cites = self.citation(&mut parts);
-        let body = parts.next().map(|block| self.block(block));
+        let is_cached = children.optional(Rule::is_cached).is_some();
+        let cites = self.citation(&mut children);
+        let body = children.next().map(|block| self.block(block));
         ast::RuleDecl {
             name,
             generics,
@@ -213,9 +217,9 @@ impl Builder<'_> {
     pub(super) fn params(&mut self, pair: Pair) -> Vec<ParamDecl> {
         Children::of(pair)
             .map(Children::of)
-            .map(|mut parts| ParamDecl {
-                name: self.new_name(&parts.required()),
-                ty: self.type_expr(parts.required()),
+            .map(|mut children| ParamDecl {
+                name: self.new_name(&children.required()),
+                ty: self.type_expr(children.required()),
             })
             .collect()
     }
@@ -226,63 +230,63 @@ impl Builder<'_> {
             Rule::binding => TestStatement::Bind(self.binding(pair)),
             _ => {
                 let span = self.span(&pair);
-                let mut parts = Children::of(pair);
-                let subject = self.expression(parts.required());
-                let manner = parts
+                let mut children = Children::of(pair);
+                let subject = self.expression(children.required());
+                let kind = children
                     .next()
-                    .map_or(Manner::Holds, |manner| self.manner(manner));
+                    .map_or(ExpectKind::Holds, |kind| self.expect_kind(kind));
                 TestStatement::Expect(Expect {
                     subject,
-                    manner,
+                    kind,
                     span,
                 })
             }
         }
     }
 
-    fn manner(&mut self, pair: Pair) -> Manner {
+    fn expect_kind(&mut self, pair: Pair) -> ExpectKind {
         let rule = pair.as_rule();
         let Some(detail) = Children::of(pair).next() else {
-            return Manner::LacksNote(String::new());
+            return ExpectKind::LacksNote(String::new());
         };
         match rule {
-            Rule::lacks => Manner::LacksNote(self.name(&detail).text),
-            Rule::within => Manner::Within(self.expression(detail)),
-            Rule::refuses => Manner::Refuses(self.name(&detail).text),
-            Rule::notes => Manner::Notes(self.name(&detail).text),
-            _ => Manner::Cites(self.name(&detail).text),
+            Rule::lacks => ExpectKind::LacksNote(self.name(&detail).text),
+            Rule::within => ExpectKind::Within(self.expression(detail)),
+            Rule::refuses => ExpectKind::Refuses(self.name(&detail).text),
+            Rule::notes => ExpectKind::Notes(self.name(&detail).text),
+            _ => ExpectKind::Cites(self.name(&detail).text),
         }
     }
 
-    fn columns(&mut self, mut parts: Children) -> Columns {
-        let ty = self.name(&parts.required());
+    fn columns(&mut self, mut children: Children) -> Columns {
+        let ty = self.name(&children.required());
         // The citation is for the reader of the file; no result goes through a heading.
-        self.citation(&mut parts);
+        self.citation(&mut children);
         Columns {
             ty,
-            columns: parts.map(|column| self.column(column)).collect(),
+            columns: children.map(|column| self.column(column)).collect(),
         }
     }
 
     fn column(&mut self, pair: Pair) -> ColumnMapping {
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         ColumnMapping {
-            heading: self.name(&parts.required()),
-            field: self.name(&parts.required()),
-            reader: self.optional_name(&mut parts),
+            heading: self.name(&children.required()),
+            field: self.name(&children.required()),
+            reader: self.optional_name(&mut children),
         }
     }
 
-    fn import(&mut self, mut parts: Children, start: usize) -> Import {
+    fn import(&mut self, mut children: Children, start: usize) -> Import {
         let mut import = Import {
             keyword: self.window.between(start, start + "import".len()),
-            path: self.name(&parts.required()),
-            ty: self.name(&parts.required()),
+            path: self.name(&children.required()),
+            ty: self.name(&children.required()),
             columns: Vec::new(),
             fields: Vec::new(),
             filters: Vec::new(),
         };
-        for entry in parts {
+        for entry in children {
             match entry.as_rule() {
                 Rule::column => import.columns.push(self.column(entry)),
                 Rule::filter => import

@@ -10,11 +10,11 @@ const MAX_ROWS: usize = 100_000;
 impl Builder<'_> {
     pub(super) fn lookup_table(&mut self, pair: Pair) -> TableDecl {
         let mut lines = table_rows::lines(self.window, &pair);
-        let mut parts = Children::of(pair);
-        let name = self.new_name(&parts.required());
-        let params = self.params(parts.required());
-        let returns = self.type_expr(parts.required());
-        let words = parts.optional(Rule::interpolated);
+        let mut children = Children::of(pair);
+        let name = self.new_name(&children.required());
+        let params = self.params(children.required());
+        let returns = self.type_expr(children.required());
+        let words = children.optional(Rule::interpolated);
         let end = words
             .as_ref()
             .map_or(returns.span, |words| self.span(words));
@@ -22,7 +22,7 @@ impl Builder<'_> {
             Some(_) => Interpolation::Logarithmic,
             None => Interpolation::Linear,
         });
-        let cites = self.citation(&mut parts);
+        let cites = self.citation(&mut children);
 
         if let Some(extra) = lines.get(MAX_ROWS + 1) {
             self.add_error(
@@ -134,8 +134,8 @@ impl Builder<'_> {
             return None;
         }
         let outer = std::mem::replace(&mut self.window, window);
-        let part = build(self, &pairs);
+        let node = build(self, &pairs);
         self.window = outer;
-        Some(part)
+        Some(node)
     }
 }

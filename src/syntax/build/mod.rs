@@ -16,13 +16,13 @@ use super::{Diagnostic, RESERVED, Span, canonical, look_alikes};
 
 pub struct Builder<'a> {
     window: Window<'a>,
-    /// What the grammar lets through and the language does not.
+    /// The errors that the grammar itself does not detect.
     pub errors: Vec<Diagnostic>,
     /// The operators of all the expressions around the one being built.
     enclosing_operators: usize,
 }
 
-/// The parts of a pair, without comments.
+/// The children of a pair, without comments.
 struct Children<'a> {
     next: Option<Pair<'a>>,
     rest: Pairs<'a, Rule>,
@@ -30,15 +30,15 @@ struct Children<'a> {
 
 impl<'a> Children<'a> {
     fn of(pair: Pair<'a>) -> Self {
-        let mut parts = Self {
+        let mut children = Self {
             next: None,
             rest: pair.into_inner(),
         };
-        parts.next();
-        parts
+        children.next();
+        children
     }
 
-    /// The next part, if it is of this kind.
+    /// The next child, if it is of this kind.
     fn optional(&mut self, rule: Rule) -> Option<Pair<'a>> {
         if self.next.as_ref()?.as_rule() == rule {
             self.next()
@@ -49,7 +49,7 @@ impl<'a> Children<'a> {
 
     fn required(&mut self) -> Pair<'a> {
         self.next()
-            .expect("the grammar gives this part or an error")
+            .expect("the grammar gives this child or an error")
     }
 }
 
@@ -97,7 +97,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// A name that is being given to something.
+    /// A name that is being defined, which cannot be a reserved word.
     fn new_name(&mut self, pair: &Pair) -> Name {
         let word = pair.as_str();
         if RESERVED.contains(&word) {

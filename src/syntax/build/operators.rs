@@ -3,10 +3,10 @@
 use super::{Builder, Children};
 use crate::syntax::ast::{BinaryOp, Comparison, Expr, ExprKind, UnaryOp};
 use crate::syntax::grammar::{Pair, Rule};
-use crate::syntax::limits::{LONGEST_CHAIN, chain_too_long};
+use crate::syntax::limits::{MAX_CHAIN, chain_too_long};
 
 /// Chains inside chains add up to the height of the tree, over which every later stage recurses.
-const LONGEST_NESTED_CHAIN: usize = 3 * LONGEST_CHAIN;
+const MAX_NESTED_CHAIN: usize = 3 * MAX_CHAIN;
 
 /// How tightly an operator binds, from the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,11 +49,14 @@ fn infix(sign: &str) -> (Precedence, Option<BinaryOp>) {
 
 impl Builder<'_> {
     pub(super) fn expression(&mut self, pair: Pair) -> Expr {
-        let is_operator =
-            |part: &Pair| matches!(part.as_rule(), Rule::operator | Rule::prefix | Rule::member);
+        let is_operator = |child: &Pair| {
+            matches!(
+                child.as_rule(),
+                Rule::operator | Rule::prefix | Rule::member
+            )
+        };
         let operators = pair.clone().into_inner().filter(is_operator).count();
-        if operators > LONGEST_CHAIN || self.enclosing_operators + operators > LONGEST_NESTED_CHAIN
-        {
+        if operators > MAX_CHAIN || self.enclosing_operators + operators > MAX_NESTED_CHAIN {
             let span = self.span(&pair);
             self.errors.push(chain_too_long(span));
             return Expr {
@@ -62,24 +65,24 @@ impl Builder<'_> {
             };
         }
         self.enclosing_operators += operators;
-        let expression = self.above(Precedence::Whole, &mut Children::of(pair));
+        let expression = self.binding_tighter_than(Precedence::Whole, &mut Children::of(pair));
         self.enclosing_operators -= operators;
         expression
     }
 
     /// An operand, and all that operators tighter than `floor` join to it.
-    fn above(&mut self, floor: Precedence, parts: &mut Children) -> Expr {
-        let mut left = self.operand(floor, parts);
-        while let Some((level, operator)) = parts.next.as_ref().map(|sign| infix(sign.as_str()))
+    fn binding_tighter_than(&mut self, floor: Precedence, children: &mut Children) -> Expr {
+        let mut left = self.operand(floor, children);
+        while let Some((level, operator)) = children.next.as_ref().map(|sign| infix(sign.as_str()))
             && level > floor
         {
-            let sign = parts.required();
+            let sign = children.required();
             let Some(operator) = operator else {
-                left = self.range(left, &sign, parts);
+                left = self.range(left, &sign, children);
                 continue;
             };
             // A power groups to the right, so it takes in the powers that follow it.
-            let right = self.above(level.min(Precedence::Sign), parts);
+            let right = self.binding_tighter_than(level.min(Precedence::Sign), children);
             let span = left.span.to(right.span);
             left = Expr {
                 kind: ExprKind::Binary(operator, Box::new(left), Box::new(right)),
@@ -89,9 +92,9 @@ impl Builder<'_> {
         left
     }
 
-    fn operand(&mut self, floor: Precedence, parts: &mut Children) -> Expr {
-        let Some(prefix) = parts.optional(Rule::prefix) else {
-            return self.primary(parts);
+    fn operand(&mut self, floor: Precedence, children: &mut Children) -> Expr {
+        let Some(prefix) = children.optional(Rule::prefix) else {
+            return self.primary(children);
         };
         let (level, operator) = match prefix.as_str() {
             "refuse" => (Precedence::Sign, None),
@@ -99,7 +102,7 @@ impl Builder<'_> {
             "+" => (Precedence::Sign, Some(UnaryOp::Plus)),
             _ => (Precedence::Sign, Some(UnaryOp::Minus)),
         };
-        let inner = Box::new(self.above(level.max(floor), parts));
+        let inner = Box::new(self.binding_tighter_than(level.max(floor), children));
         let span = self.span(&prefix).to(inner.span);
         let kind = match operator {
             Some(operator) => ExprKind::Unary(operator, inner),
@@ -108,7 +111,7 @@ impl Builder<'_> {
         Expr { kind, span }
     }
 
-    fn range(&mut self, low: Expr, word: &Pair, parts: &mut Children) -> Expr {
+    fn range(&mut self, low: Expr, word: &Pair, children: &mut Children) -> Expr {
         if word.as_str() == "step" || matches!(low.kind, ExprKind::Range(..)) {
             let message = format!("`{}` is out of place", word.as_str());
             self.add_error(
@@ -117,14 +120,14 @@ impl Builder<'_> {
                 "write a range as in `0 MHz to 18 MHz step 2 MHz`",
             );
         }
-        let high = self.above(Precedence::Range, parts);
-        let has_step = parts
+        let high = self.binding_tighter_than(Precedence::Range, children);
+        let has_step = children
             .next
             .as_ref()
             .is_some_and(|word| word.as_str() == "step");
         let step = has_step.then(|| {
-            parts.next();
-            Box::new(self.above(Precedence::Range, parts))
+            children.next();
+            Box::new(self.binding_tighter_than(Precedence::Range, children))
         });
         let span = low.span.to(step.as_deref().unwrap_or(&high).span);
         Expr {

@@ -8,9 +8,9 @@ use crate::syntax::grammar::{Pair, Rule};
 impl Builder<'_> {
     pub(super) fn type_expr(&mut self, pair: Pair) -> TypeExpr {
         let span = self.span(&pair);
-        let mut parts = Children::of(pair);
+        let mut children = Children::of(pair);
         let mut terms = Vec::new();
-        while let Some(term) = self.type_term(&mut parts) {
+        while let Some(term) = self.type_term(&mut children) {
             terms.push(term);
         }
         let ty = match &terms[..] {
@@ -20,7 +20,7 @@ impl Builder<'_> {
             },
             _ => terms.remove(0),
         };
-        match parts.optional(Rule::optional) {
+        match children.optional(Rule::optional) {
             Some(_) => TypeExpr {
                 kind: TypeKind::Optional(Box::new(ty)),
                 span,
@@ -29,8 +29,8 @@ impl Builder<'_> {
         }
     }
 
-    fn type_term(&mut self, parts: &mut Children) -> Option<TypeExpr> {
-        if let Some(function) = parts.optional(Rule::function_type) {
+    fn type_term(&mut self, children: &mut Children) -> Option<TypeExpr> {
+        if let Some(function) = children.optional(Rule::function_type) {
             let span = self.span(&function);
             let mut types: Vec<_> = Children::of(function)
                 .map(|ty| self.type_expr(ty))
@@ -41,14 +41,14 @@ impl Builder<'_> {
                 span,
             });
         }
-        let name = self.name(&parts.optional(Rule::type_name)?);
-        Some(if let Some(value) = parts.optional(Rule::member) {
+        let name = self.name(&children.optional(Rule::type_name)?);
+        Some(if let Some(value) = children.optional(Rule::member) {
             let value = self.name(&value);
             TypeExpr {
                 span: name.span.to(value.span),
                 kind: TypeKind::ChoiceValue(name, value),
             }
-        } else if let Some(argument) = parts.optional(Rule::type_expr) {
+        } else if let Some(argument) = children.optional(Rule::type_expr) {
             let argument = self.type_expr(argument);
             let end = argument.span.end + self.window.text[argument.span.end..].find('>')? + 1;
             TypeExpr {

@@ -179,7 +179,7 @@ const ERROR_RULES: &[(Rule, &str, &str)] = &[
 
 /// What is missing, if a rule is one of the errors.
 pub fn of(rule: Rule) -> Option<Expected> {
-    // The errors close the grammar, so one comparison clears nearly every rule.
+    // The error rules come last in the grammar, so one comparison excludes all the others.
     if rule < Rule::too_deep {
         return None;
     }

@@ -10,7 +10,7 @@ use super::{Diagnostic, Span, look_alikes};
 use expected::Expected;
 
 /// The errors inside a pair: the first of each field or step, since the others follow from it.
-pub fn find(window: Window, pair: &Pair, most: usize) -> Vec<Diagnostic> {
+pub fn find(window: Window, pair: &Pair, max_errors: usize) -> Vec<Diagnostic> {
     let is_error_rule = |pair: &Pair| expected::of(pair.as_rule()).is_some();
     if !is_error_rule(pair)
         && !pair
@@ -23,7 +23,7 @@ pub fn find(window: Window, pair: &Pair, most: usize) -> Vec<Diagnostic> {
     }
     let mut search = ErrorSearch {
         window,
-        most,
+        max_errors,
         found: Vec::new(),
         current: None,
     };
@@ -33,7 +33,7 @@ pub fn find(window: Window, pair: &Pair, most: usize) -> Vec<Diagnostic> {
 
 struct ErrorSearch<'a> {
     window: Window<'a>,
-    most: usize,
+    max_errors: usize,
     found: Vec<Diagnostic>,
     /// The error of the current field or step, once it has one.
     current: Option<Rule>,
@@ -70,13 +70,13 @@ impl ErrorSearch<'_> {
         };
         // An earlier error may have swallowed the brace.
         let follows = self.current.is_some() || (rule == Rule::no_close && !self.found.is_empty());
-        if !follows && self.found.len() < self.most {
+        if !follows && self.found.len() < self.max_errors {
             self.found
                 .push(ErrorSite::new(self.window, pair, parent).explain(&expected));
         }
         self.current.get_or_insert(rule);
         if matches!(rule, Rule::no_open | Rule::too_deep) {
-            self.most = self.found.len();
+            self.max_errors = self.found.len();
         }
     }
 }
@@ -106,14 +106,14 @@ fn begins_entry(rule: Rule) -> bool {
     )
 }
 
-/// The place of an error, and the text around it.
+/// The position of an error, and the text around it.
 struct ErrorSite<'a> {
     rule: Rule,
     /// The construct that the error lies in.
     parent: Rule,
     /// The first character of that construct.
     opening: Span,
-    /// The word or sign found, or the last one of the line if the line ends here.
+    /// The word or symbol found, or the last one of the line if the line ends here.
     span: Span,
     /// The offset of the error, between `before` and `after`.
     at: usize,
@@ -204,7 +204,7 @@ impl<'a> ErrorSite<'a> {
         }
     }
 
-    /// The word or sign at the error.
+    /// The word or symbol at the error.
     fn found(&self) -> &'a str {
         self.after
             .get(..self.span.range().len())

@@ -9,8 +9,8 @@ const WIDTH: usize = 120;
 
 const BEFORE_COMMENT: usize = 2;
 
-/// A place in a line that is to stand under the like places of its neighbours.
-struct Stop {
+/// A position in a line that is aligned with the same position in neighbouring lines.
+struct AlignmentPoint {
     line: usize,
     offset: usize,
     /// The widths of the line before and after it.
@@ -24,7 +24,7 @@ pub fn tables(lines: &mut [OutputLine]) {
             continue;
         }
         let indent = lines[first].indent;
-        let mut stops = Vec::new();
+        let mut points = Vec::new();
         for (at, line) in lines.iter_mut().enumerate().skip(first) {
             if line.indent > indent || (line.comment.is_some() && !line.has_code()) {
                 continue;
@@ -35,7 +35,7 @@ pub fn tables(lines: &mut [OutputLine]) {
             let (left, right) = line.code.split_at(offset);
             // A result that starts below, or in a block, has nothing to line up with.
             if !matches!(right, " =>" | " => {") && left.len() > indent {
-                stops.push(Stop {
+                points.push(AlignmentPoint {
                     line: at,
                     offset,
                     left: left.width(),
@@ -43,44 +43,44 @@ pub fn tables(lines: &mut [OutputLine]) {
                 });
             }
         }
-        line_up(lines, &stops);
+        line_up(lines, &points);
     }
 }
 
 pub fn comments(lines: &mut [OutputLine]) {
-    let mut stops = Vec::new();
+    let mut points = Vec::new();
     for at in 0..lines.len() {
         let line = &mut lines[at];
         if let Some(comment) = line.comment.filter(|_| line.has_code()) {
             line.code.push_str(&" ".repeat(BEFORE_COMMENT));
-            stops.push(Stop {
+            points.push(AlignmentPoint {
                 line: at,
                 offset: line.code.len(),
                 left: line.code.width(),
                 right: comment.width(),
             });
         } else {
-            line_up(lines, &std::mem::take(&mut stops));
+            line_up(lines, &std::mem::take(&mut points));
         }
     }
-    line_up(lines, &stops);
+    line_up(lines, &points);
 }
 
-/// Pads to the furthest stop that pushes no line past the width. Stops beyond that one stay.
-fn line_up(lines: &mut [OutputLine], stops: &[Stop]) {
-    let mut in_order: Vec<_> = stops.iter().collect();
-    in_order.sort_by_key(|stop| stop.left);
+/// Pads to the rightmost point that pushes no line past the width. Points beyond it are not moved.
+fn line_up(lines: &mut [OutputLine], points: &[AlignmentPoint]) {
+    let mut in_order: Vec<_> = points.iter().collect();
+    in_order.sort_by_key(|point| point.left);
     let (mut column, mut longest_tail) = (0, 0);
-    for stop in in_order {
-        if stop.left > column && stop.left + longest_tail > WIDTH {
+    for point in in_order {
+        if point.left > column && point.left + longest_tail > WIDTH {
             break;
         }
-        column = stop.left;
-        longest_tail = longest_tail.max(stop.right);
+        column = point.left;
+        longest_tail = longest_tail.max(point.right);
     }
-    for stop in stops {
-        lines[stop.line]
+    for point in points {
+        lines[point.line]
             .code
-            .insert_str(stop.offset, &" ".repeat(column.saturating_sub(stop.left)));
+            .insert_str(point.offset, &" ".repeat(column.saturating_sub(point.left)));
     }
 }

@@ -31,21 +31,21 @@ struct Nesting {
     inside: usize,
     /// The line on which its latest entry began.
     entry_line: usize,
-    /// Whether it is a brace that closes on another line.
-    is_tall: bool,
+    /// Whether it is a brace that is closed on a later line.
+    is_multiline: bool,
 }
 
-struct Page<'a> {
+struct Layout<'a> {
     lines: Vec<OutputLine<'a>>,
     level: Nesting,
     outer: Vec<Nesting>,
-    /// The lines of comment that wait for the indent of what they describe.
+    /// The first of the comment lines that will take the indent of the next line of code.
     waiting_from: Option<usize>,
 }
 
 pub fn lay_out<'a>(tokens: &[Token<'a>]) -> Vec<OutputLine<'a>> {
-    let is_tall = tall_braces(tokens);
-    let mut page = Page {
+    let is_multiline = multiline_braces(tokens);
+    let mut layout = Layout {
         lines: Vec::new(),
         level: Nesting::default(),
         outer: Vec::new(),
@@ -54,30 +54,31 @@ pub fn lay_out<'a>(tokens: &[Token<'a>]) -> Vec<OutputLine<'a>> {
     for (at, token) in tokens.iter().enumerate() {
         let breaks = match at.checked_sub(1) {
             None => 1,
-            Some(last) => page.breaks(&tokens[last], is_tall[last], token),
+            Some(last) => layout.breaks(&tokens[last], is_multiline[last], token),
         };
-        page.lines
+        layout
+            .lines
             .extend((0..breaks).map(|_| OutputLine::default()));
         if token.is_comment() {
-            page.add_comment(token.text, breaks > 0);
+            layout.add_comment(token.text, breaks > 0);
             continue;
         }
         if breaks > 0 {
-            page.indent(token);
+            layout.indent(token);
         }
         let space = if breaks > 0 {
             ""
         } else {
             spacing::before_last(&tokens[..=at])
         };
-        page.add(space, token, is_tall[at]);
+        layout.add(space, token, is_multiline[at]);
     }
-    page.lines
+    layout.lines
 }
 
 /// For each token, whether it is one of a pair of braces that lie on different lines.
-fn tall_braces(tokens: &[Token]) -> Vec<bool> {
-    let mut is_tall = vec![false; tokens.len()];
+fn multiline_braces(tokens: &[Token]) -> Vec<bool> {
+    let mut is_multiline = vec![false; tokens.len()];
     let mut open = Vec::new();
     let mut line = 0;
     for (at, token) in tokens.iter().enumerate() {
@@ -89,11 +90,11 @@ fn tall_braces(tokens: &[Token]) -> Vec<bool> {
         } else if token.text == "}"
             && let Some((start, first_line)) = open.pop()
         {
-            is_tall[start] = line > first_line;
-            is_tall[at] = line > first_line;
+            is_multiline[start] = line > first_line;
+            is_multiline[at] = line > first_line;
         }
     }
-    is_tall
+    is_multiline
 }
 
 /// Whether a token is a brace that belongs at the end of the line before it.
@@ -101,14 +102,14 @@ fn joins_heading(left: &Token, right: &Token) -> bool {
     right.text == "{" && !right.begins_entry && !left.is_comment()
 }
 
-impl<'a> Page<'a> {
+impl<'a> Layout<'a> {
     /// How many line ends go between two tokens.
-    fn breaks(&self, left: &Token, left_is_tall: bool, right: &Token) -> usize {
+    fn breaks(&self, left: &Token, left_is_multiline: bool, right: &Token) -> usize {
         if joins_heading(left, right) || (right.is_comment() && right.breaks == 0) {
             0
-        } else if left_is_tall && left.opens() || self.level.is_tall && right.closes() {
+        } else if left_is_multiline && left.opens() || self.level.is_multiline && right.closes() {
             1
-        } else if left_is_tall
+        } else if left_is_multiline
             && self.outer.is_empty()
             && (right.begins_entry || right.is_comment())
         {
@@ -151,7 +152,7 @@ impl<'a> Page<'a> {
         (self.lines[last].indent, self.lines[last].code) = (indent, " ".repeat(indent));
     }
 
-    fn add(&mut self, space: &str, token: &Token, is_tall: bool) {
+    fn add(&mut self, space: &str, token: &Token, is_multiline: bool) {
         let last = self.lines.len() - 1;
         if token.begins_entry {
             self.level.entry_line = last;
@@ -174,7 +175,7 @@ impl<'a> Page<'a> {
                 outside,
                 inside: outside + INDENT,
                 entry_line: last,
-                is_tall,
+                is_multiline,
             };
             self.outer.push(std::mem::replace(&mut self.level, level));
         } else if token.closes() {

@@ -75,13 +75,13 @@ impl Tokenizer<'_> {
             return;
         }
         let first = self.tokens.len();
-        for part in pair
+        for child in pair
             .into_inner()
-            .filter(|part| part.as_rule() != Rule::comment)
+            .filter(|child| child.as_rule() != Rule::comment)
         {
-            self.read_to(window.span(&part).start, rule);
-            self.begins_entry |= is_entry(rule, part.as_rule());
-            self.visit(window, part);
+            self.read_to(window.span(&child).start, rule);
+            self.begins_entry |= is_entry(rule, child.as_rule());
+            self.visit(window, child);
         }
         self.read_to(end, rule);
 
@@ -136,7 +136,7 @@ fn is_leaf(rule: Rule) -> bool {
     .contains(&rule)
 }
 
-fn is_entry(parent: Rule, part: Rule) -> bool {
+fn is_entry(parent: Rule, child: Rule) -> bool {
     match parent {
         Rule::fields
         | Rule::block
@@ -150,10 +150,10 @@ fn is_entry(parent: Rule, part: Rule) -> bool {
         | Rule::columns
         | Rule::import
         | Rule::analysis => !matches!(
-            part,
+            child,
             Rule::word | Rule::quoted | Rule::citation | Rule::test_source
         ),
-        Rule::lookup_table => part == Rule::table_row,
+        Rule::lookup_table => child == Rule::table_row,
         _ => false,
     }
 }

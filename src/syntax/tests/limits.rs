@@ -1,4 +1,4 @@
-use super::{faults, parsed};
+use super::{errors, parsed};
 
 const BRACKETS: [(&str, &str); 6] = [
     ("(", ")"),
@@ -19,7 +19,7 @@ fn nested((open, close): (&str, &str), depth: usize) -> String {
 
 #[track_caller]
 fn assert_over(text: &str, limit: &str) {
-    let messages: Vec<_> = faults(text).iter().map(ToString::to_string).collect();
+    let messages: Vec<_> = errors(text).iter().map(ToString::to_string).collect();
     assert_eq!(messages, [format!("this is over the limit of {limit}")]);
 }
 
@@ -82,7 +82,7 @@ fn a_huge_chain_or_list_is_refused_before_it_is_parsed() {
         &format!("constant a = x{}", " and x".repeat(1_000_000)),
         "200 chained operators",
     );
-    let list = faults(&format!("constant a = [1{}]", ",1".repeat(10_000_000)));
+    let list = errors(&format!("constant a = [1{}]", ",1".repeat(10_000_000)));
     assert_eq!(
         list[0].message(),
         "this list is over the limit of 10 million items"
@@ -96,11 +96,11 @@ fn a_large_file_of_small_items_is_within_the_limits() {
 }
 
 #[test]
-fn reading_stops_after_100_faults() {
-    let faults = faults(&"set a\n".repeat(500));
-    assert_eq!(faults.len(), 101);
+fn reading_stops_after_100_errors() {
+    let found = errors(&"set a\n".repeat(500));
+    assert_eq!(found.len(), 101);
     assert_eq!(
-        faults[100].message(),
+        found[100].message(),
         "stopped reading this file after 100 errors"
     );
 }
@@ -112,7 +112,7 @@ fn the_signs_of_a_long_table_are_no_chain() {
     // Only a large text is skimmed, so the rows are padded.
     parsed(&table(&format!("-1.5\t-2.5{}\n", " ".repeat(40)), 6000));
     assert_eq!(
-        faults(&table("1\n", 100_001))[0].message(),
+        errors(&table("1\n", 100_001))[0].message(),
         "this table is over the limit of 100,000 rows"
     );
 }

@@ -1,4 +1,4 @@
-//! Tests of the parser and the formatter. The messages of faults have their snapshots in `tests/bad`.
+//! Tests of the parser and the formatter. The error messages have their snapshots in `tests/bad`.
 
 mod layout;
 mod limits;
@@ -13,16 +13,16 @@ const UNTIDY: &str = include_str!("untidy.txt");
 
 #[track_caller]
 fn parsed(text: &str) -> ast::File {
-    let (tree, faults) = parse_file(FileId::default(), text);
-    assert_eq!(faults, [], "in:\n{text}");
+    let (tree, errors) = parse_file(FileId::default(), text);
+    assert_eq!(errors, [], "in:\n{text}");
     tree
 }
 
-fn faults(text: &str) -> Vec<Diagnostic> {
+fn errors(text: &str) -> Vec<Diagnostic> {
     parse_file(FileId::default(), text).1
 }
 
-/// The whole tree of a text, without its places.
+/// The whole tree of a text, without its spans.
 #[track_caller]
 fn meaning(text: &str) -> String {
     let tree = format!("{:?}", parsed(text));

@@ -5,7 +5,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, prop_assert_eq, prop_assume, proptest};
 
-use super::{UNTIDY, faults, meaning};
+use super::{UNTIDY, errors, meaning};
 use crate::syntax::{
     Diagnostics, FileId, Sources, fingerprint, format_source, parse_file, parse_shown,
 };
@@ -67,8 +67,8 @@ const DEBRIS: &[&str] = &[
 fn edited(pieces: &'static [&'static str], cut: usize) -> impl Strategy<Value = String> {
     collection::vec((any::<Index>(), 0..=cut, select(pieces)), 1..5).prop_map(|edits| {
         let mut text: Vec<char> = UNTIDY.chars().collect();
-        for (place, cut, piece) in edits {
-            let at = place.index(text.len());
+        for (index, cut, piece) in edits {
+            let at = index.index(text.len());
             text.splice(at..text.len().min(at + cut), piece.chars());
         }
         text.into_iter().collect()
@@ -85,8 +85,8 @@ proptest! {
     #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(86_198), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn formatting_keeps_the_meaning_and_settles_at_once(text in edited(LAYOUT, 0)) {
-        prop_assume!(faults(&text).is_empty());
+    fn formatting_keeps_the_meaning_and_is_idempotent(text in edited(LAYOUT, 0)) {
+        prop_assume!(errors(&text).is_empty());
         let once = format_source(FileId::default(), &text).unwrap();
         prop_assert_eq!(meaning(&once), meaning(&text));
         prop_assert_eq!(comments(&once), comments(&text));
@@ -95,16 +95,16 @@ proptest! {
     }
 
     #[test]
-    fn every_fault_of_a_damaged_text_has_a_place_and_can_be_shown(text in edited(DEBRIS, 8)) {
+    fn every_error_of_a_damaged_text_has_a_span_and_can_be_shown(text in edited(DEBRIS, 8)) {
         let mut sources = Sources::default();
         let file = sources.add("damaged.rtc", text.as_str());
-        let mut faults = parse_file(file, &text).1;
-        faults.extend(parse_shown(file, &text).err());
-        for fault in &faults {
-            assert!(text.get(fault.span().unwrap().range()).is_some(), "{fault:?}");
+        let mut errors = parse_file(file, &text).1;
+        errors.extend(parse_shown(file, &text).err());
+        for error in &errors {
+            assert!(text.get(error.span().unwrap().range()).is_some(), "{error:?}");
         }
-        let count = faults.len();
-        let shown = Diagnostics::new(Arc::new(sources), faults).render(false);
+        let count = errors.len();
+        let shown = Diagnostics::new(Arc::new(sources), errors).render(false);
         assert!(shown.matches("[damaged.rtc:").count() >= count, "{shown}");
         assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown}");
     }

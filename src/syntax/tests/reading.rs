@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use super::{faults, meaning, parsed};
-use crate::syntax::{Diagnostic, Diagnostics, Saved, Sources, Span, decode};
+use super::{errors, meaning, parsed};
+use crate::syntax::{DecodedFile, Diagnostic, Diagnostics, Sources, Span, decode};
 
 const TEXT: &str = "## Télécom, at 3°\nconstant a = -2 µs\n";
 
@@ -22,7 +22,7 @@ fn a_file_means_the_same_and_is_saved_again_in_any_encoding() {
         utf16(TEXT, u16::to_be_bytes),
         b"## T\xe9l\xe9com, at 3\xb0\nconstant a = -2 \xb5s\n".to_vec(),
     ] {
-        let saved = Saved::from_reader("a.rtc", &bytes[..]).unwrap();
+        let saved = DecodedFile::from_reader("a.rtc", &bytes[..]).unwrap();
         assert_eq!(meaning(saved.text()), meaning(TEXT));
         assert_eq!(saved.encode(saved.text()), bytes);
     }
@@ -44,8 +44,8 @@ fn each_merge_conflict_is_one_error_at_its_first_marker() {
         "rule f() -> Number {{\n{conflict}}}\n{conflict}=======\n>>>>>>> left over\n <<<<<<<\n"
     );
     for text in [text.replace('\n', "\r\n"), text] {
-        let errors = faults(&text);
-        let markers: Vec<_> = errors
+        let found = errors(&text);
+        let markers: Vec<_> = found
             .iter()
             .map(|error| &text[error.span().unwrap().range()])
             .collect();
@@ -59,7 +59,7 @@ fn each_merge_conflict_is_one_error_at_its_first_marker() {
             ]
         );
         assert!(
-            errors
+            found
                 .iter()
                 .all(|error| error.message() == "unresolved merge conflict")
         );
@@ -99,11 +99,11 @@ fn a_stray_byte_in_utf8_is_named_rather_than_garbling_the_rest() {
 
 #[test]
 fn an_endless_stream_is_refused() {
-    let fault = Saved::from_reader("a pipe", std::io::repeat(b' '))
+    let error = DecodedFile::from_reader("a pipe", std::io::repeat(b' '))
         .err()
         .unwrap();
     assert_eq!(
-        fault.message(),
+        error.message(),
         "a pipe is over the limit of 64 MiB for a source file"
     );
 }
@@ -116,7 +116,7 @@ fn a_diagnostic_counts_characters_and_points_into_several_files() {
         "second.rtc",
         format!("{} here {}", "a".repeat(5000), "b".repeat(5000)),
     );
-    let fault = Diagnostic::error("a message")
+    let error = Diagnostic::error("a message")
         .at(
             Span {
                 file: first,
@@ -135,5 +135,5 @@ fn a_diagnostic_counts_characters_and_points_into_several_files() {
         )
         .hint("one fix")
         .hint("another");
-    insta::assert_snapshot!(Diagnostics::new(Arc::new(sources), vec![fault]).render(false));
+    insta::assert_snapshot!(Diagnostics::new(Arc::new(sources), vec![error]).render(false));
 }

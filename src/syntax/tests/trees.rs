@@ -84,8 +84,8 @@ fn a_description_is_the_marked_lines_right_above() {
 fn parsing_resumes_after_a_broken_item_and_remembers_its_name() {
     let text =
         "carrier a: T {\n  x = 1\n\nrule f( -> dB { 1 }\nchoice C { p, q r }\nconstant good = 1\n";
-    let (file, faults) = parse_file(FileId::default(), text);
-    assert_eq!(faults.len(), 3);
+    let (file, errors) = parse_file(FileId::default(), text);
+    assert_eq!(errors.len(), 3);
     assert_eq!(
         file.broken
             .iter()

@@ -8,7 +8,7 @@ use super::merge::{FolderTexts, MergedFolder};
 use super::swap::FileChanges;
 use crate::load::built_in::Files;
 use crate::load::{Edition, files};
-use crate::syntax::{Diagnostic, Saved};
+use crate::syntax::{DecodedFile, Diagnostic};
 
 /// What the upgrade does to a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +39,7 @@ pub struct Conflict {
 
 pub(super) struct FolderUpgrade {
     pub path: PathBuf,
-    saved: BTreeMap<String, Saved>,
+    saved: BTreeMap<String, DecodedFile>,
     base: FolderTexts,
     pub own: FolderTexts,
     pub merged: MergedFolder,
@@ -67,7 +67,7 @@ impl FolderUpgrade {
         }
         let mut saved = BTreeMap::new();
         for name in names.into_iter().filter(|name| path.join(name).exists()) {
-            saved.insert(name.clone(), Saved::read(&path.join(name))?);
+            saved.insert(name.clone(), DecodedFile::read(&path.join(name))?);
         }
         let own = saved
             .iter()

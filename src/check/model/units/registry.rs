@@ -9,7 +9,7 @@ use crate::syntax::{Diagnostic, Span};
 
 /// A unit as a file declares it.
 #[derive(Clone, Debug)]
-pub struct Declared {
+pub struct DeclaredUnit {
     pub unit: Unit,
     pub doc: String,
     pub span: Span,
@@ -20,22 +20,22 @@ pub struct Declared {
 /// Every unit of a program.
 #[derive(Clone, Debug, Default)]
 pub struct Units {
-    pub declared: Vec<Declared>,
+    pub declared: Vec<DeclaredUnit>,
     pub names: Namespace<usize>,
-    /// The names of the units that begin a dimension.
+    /// The names of the units that were declared without a value, each the base of a dimension.
     pub bases: Vec<String>,
 }
 
 /// Why a word is not a unit.
 #[derive(Clone, Debug)]
-pub struct NotAUnit {
+pub struct UnitError {
     pub message: String,
     pub hint: String,
     /// The part of the word that names no unit, if that is the cause.
     pub unknown: Option<String>,
 }
 
-impl NotAUnit {
+impl UnitError {
     fn malformed(word: &str, hint: &str) -> Self {
         Self {
             message: format!("`{word}` cannot be read as a unit"),
@@ -58,14 +58,14 @@ impl Units {
         word: &str,
         view: View,
         generics: &[(usize, &str)],
-    ) -> Result<Unit, NotAUnit> {
+    ) -> Result<Unit, UnitError> {
         let mut whole = Unit::base(word.to_owned(), Dimension::NONE);
         let mut divided = false;
         let spelling = standard_spelling(word);
         let is_declared = |name: &str| self.is_compound(name, view, generics);
         for (position, (operator, term)) in terms(&spelling, is_declared).enumerate() {
             if divided && operator != '/' {
-                return Err(NotAUnit::malformed(
+                return Err(UnitError::malformed(
                     word,
                     "write the units that multiply first, then `/` before each one that divides",
                 ));
@@ -78,7 +78,7 @@ impl Units {
             let (name, power) = term.split_once('^').unwrap_or((term, "1"));
             let power = power
                 .parse::<i8>()
-                .map_err(|_| NotAUnit::malformed(word, "write a small whole number after `^`"))?;
+                .map_err(|_| UnitError::malformed(word, "write a small whole number after `^`"))?;
             let power = i32::from(power) * if divided { -1 } else { 1 };
             let unit = match generics.iter().find(|generic| generic.1 == name) {
                 Some(&(index, _)) => {
@@ -88,7 +88,7 @@ impl Units {
                 None => self.named(name, view)?,
             };
             if unit.is_level && (position > 0 || power != 1) {
-                return Err(NotAUnit::malformed(
+                return Err(UnitError::malformed(
                     word,
                     "a decibel unit comes first and has no power, as in `dBW/Hz`",
                 ));
@@ -96,7 +96,7 @@ impl Units {
             let dimension =
                 Exponent::new(power.into()).and_then(|exponent| unit.dimension.power(exponent));
             let dimension =
-                dimension.ok_or_else(|| NotAUnit::malformed(word, "its power is too large"))?;
+                dimension.ok_or_else(|| UnitError::malformed(word, "its power is too large"))?;
             whole.dimension = whole.dimension.times(&dimension);
             whole.is_level |= unit.is_level;
             if power == 1 && whole.counts.is_none() {
@@ -104,12 +104,14 @@ impl Units {
             }
             whole.factor /= size;
             whole.factor *= unit.factor.powi(power);
-            whole.ten = whole.ten.saturating_add(unit.ten.saturating_mul(power));
+            whole.decimal_exponent = whole
+                .decimal_exponent
+                .saturating_add(unit.decimal_exponent.saturating_mul(power));
         }
         if whole.has_size() {
             Ok(whole)
         } else {
-            Err(NotAUnit::malformed(word, "its size is out of range"))
+            Err(UnitError::malformed(word, "its size is out of range"))
         }
     }
 
@@ -123,11 +125,11 @@ impl Units {
             && (is_own(name) || !name.split(['/', '-']).any(is_own))
     }
 
-    fn named(&self, name: &str, view: View) -> Result<&Unit, NotAUnit> {
+    fn named(&self, name: &str, view: View) -> Result<&Unit, UnitError> {
         if let Some(index) = self.names.find(name, view) {
             return Ok(&self.declared[index].unit);
         }
-        Err(NotAUnit {
+        Err(UnitError {
             message: format!("unknown unit `{name}`"),
             hint: unknown_unit_hint(name, &self.names.all(view)),
             unknown: Some(name.to_owned()),

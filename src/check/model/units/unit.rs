@@ -10,15 +10,15 @@ use crate::check::types::Type;
 pub struct Unit {
     pub name: String,
     pub dimension: Dimension,
-    /// Whether numbers in this unit are decibels above one of it.
+    /// Whether numbers in this unit are decibels relative to one of it, as dBW are to 1 W.
     pub is_level: bool,
     /// What it counts: `bit` for `Mbit/s`, and `sym` for `MBd`. Types do not distinguish these.
     pub counts: Option<Arc<str>>,
     /// Whether printing may change the prefix. It may not for a unit asked for with `in`.
     pub(super) any_prefix: bool,
-    /// The size is `factor` × 10^`ten`, kept apart so that decimal prefixes convert exactly.
+    /// The size is `factor` × 10^`decimal_exponent`, kept apart so that decimal prefixes convert exactly.
     pub(super) factor: f64,
-    pub(super) ten: i32,
+    pub(super) decimal_exponent: i32,
 }
 
 impl Unit {
@@ -31,11 +31,11 @@ impl Unit {
             counts: None,
             any_prefix: false,
             factor: 1.0,
-            ten: 0,
+            decimal_exponent: 0,
         }
     }
 
-    /// The unit whose one is `number` of this one; for a level, whose zero is.
+    /// The unit of size `number` in this unit. For a level, `number` is the new reference in decibels.
     pub fn scaled(mut self, number: f64) -> Self {
         let size = if self.is_level {
             10_f64.powf(number / 10.0)
@@ -44,9 +44,9 @@ impl Unit {
         };
         match format!("{size:e}")
             .strip_prefix("1e")
-            .and_then(|ten| ten.parse().ok())
+            .and_then(|power| power.parse().ok())
         {
-            Some(ten) => self.ten = self.ten.saturating_add(ten),
+            Some(power) => self.decimal_exponent = self.decimal_exponent.saturating_add(power),
             None => self.factor *= size,
         }
         self
@@ -54,13 +54,13 @@ impl Unit {
 
     /// Whether numbers can be converted both ways.
     pub fn has_size(&self) -> bool {
-        let size = shift_point(self.factor, self.ten);
+        let size = shift_point(self.factor, self.decimal_exponent);
         size.is_normal() && size > 0.0
     }
 
     /// The power of ten that this unit is of its base, if it is one.
     pub fn power_of_ten(&self) -> Option<i32> {
-        (self.factor.to_bits() == 1_f64.to_bits()).then_some(self.ten)
+        (self.factor.to_bits() == 1_f64.to_bits()).then_some(self.decimal_exponent)
     }
 
     pub fn ty(&self) -> Type {
@@ -124,7 +124,7 @@ impl Unit {
     }
 
     fn decibels(&self) -> f64 {
-        10.0 * (f64::from(self.ten) + self.factor.log10())
+        10.0 * (f64::from(self.decimal_exponent) + self.factor.log10())
     }
 
     /// The stored value of a number written in this unit.
@@ -132,7 +132,7 @@ impl Unit {
         if self.is_level {
             number + self.decibels()
         } else {
-            shift_point(number, self.ten) * self.factor
+            shift_point(number, self.decimal_exponent) * self.factor
         }
     }
 
@@ -141,7 +141,7 @@ impl Unit {
         if self.is_level {
             value - self.decibels()
         } else {
-            shift_point(value / self.factor, self.ten.saturating_neg())
+            shift_point(value / self.factor, self.decimal_exponent.saturating_neg())
         }
     }
 }

@@ -7,18 +7,18 @@ use crate::syntax::Diagnostic;
 use crate::syntax::ast::{Expr, ExprKind};
 
 /// A longer expression is not repeated in a hint.
-const LONGEST_QUOTE: usize = 40;
+const MAX_QUOTE_LENGTH: usize = 40;
 
 impl Checker<'_> {
     pub(super) fn mismatch(&self, expr: &Expr, found: &Type, wanted: &Type) -> Diagnostic {
-        let (wanted, words) = (wanted.present(), self.words(found));
-        let message = format!("expected {}, but found {words}", self.words(wanted));
+        let (wanted, words) = (wanted.present(), self.describe(found));
+        let message = format!("expected {}, but found {words}", self.describe(wanted));
         let error = Diagnostic::error(message).at(expr.span, format!("this is {words}"));
-        error.optional_hint(self.remedy(expr, found, wanted))
+        error.optional_hint(self.fix_hint(expr, found, wanted))
     }
 
     /// The likely way to turn an expression into the wanted type.
-    pub(super) fn remedy(&self, expr: &Expr, found: &Type, wanted: &Type) -> Option<String> {
+    pub(super) fn fix_hint(&self, expr: &Expr, found: &Type, wanted: &Type) -> Option<String> {
         use Type::{Bool, Choice, Level, List, Never, Optional, Quantity, Record, Text};
         let text = self.quote(expr);
         Some(match (found, wanted) {
@@ -35,9 +35,11 @@ impl Checker<'_> {
                 format!("write a list: `[{text}]`")
             }
             (Quantity(_) | Level(_), Quantity(_) | Level(_)) if literal(expr).is_some() => {
-                self.literal_remedy(text, found, wanted)
+                self.literal_fix_hint(text, found, wanted)
             }
-            (Quantity(_) | Level(_), Quantity(_) | Level(_)) => formula_remedy(text, found, wanted),
+            (Quantity(_) | Level(_), Quantity(_) | Level(_)) => {
+                formula_fix_hint(text, found, wanted)
+            }
             (Text, Choice(..) | Record(_) | Quantity(_) | Level(_) | Bool)
                 if matches!(expr.kind, ExprKind::Text(_)) =>
             {
@@ -54,8 +56,8 @@ impl Checker<'_> {
         })
     }
 
-    /// How to make two sides agree, mending the one that is a plain number if there is one.
-    pub(super) fn remedy_either(
+    /// A hint on how to make two sides agree. It changes the side that is a plain number, if there is one.
+    pub(super) fn fix_hint_for_either(
         &self,
         left: (&Expr, &Type),
         right: (&Expr, &Type),
@@ -65,10 +67,10 @@ impl Checker<'_> {
         } else {
             (right, left)
         };
-        self.remedy(odd.0, odd.1, other.1)
+        self.fix_hint(odd.0, odd.1, other.1)
     }
 
-    fn literal_remedy(&self, text: &str, found: &Type, wanted: &Type) -> String {
+    fn literal_fix_hint(&self, text: &str, found: &Type, wanted: &Type) -> String {
         let unit = self.program.type_name(wanted, &self.frame.generics);
         if *wanted == Type::NUMBER {
             return "leave out the unit, or divide by a value of the same kind".into();
@@ -93,7 +95,7 @@ impl Checker<'_> {
             expr = inner;
         }
         let text = self.sources.slice(expr.span);
-        if text.len() <= LONGEST_QUOTE && !text.contains('\n') {
+        if text.len() <= MAX_QUOTE_LENGTH && !text.contains('\n') {
             text
         } else {
             "…"
@@ -101,9 +103,9 @@ impl Checker<'_> {
     }
 }
 
-fn formula_remedy(text: &str, found: &Type, wanted: &Type) -> String {
+fn formula_fix_hint(text: &str, found: &Type, wanted: &Type) -> String {
     match (found, wanted) {
-        // Both fixes pass the checker and give different figures, so neither is offered alone.
+        // Both fixes pass the checker and give different values, so neither is offered alone.
         _ if (found, wanted) == (&Type::NUMBER, &Type::DECIBELS) => {
             format!("if it counts decibels, multiply it by `1 dB`; if it is a ratio of powers, write `db({text})`")
         }
