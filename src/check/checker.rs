@@ -8,6 +8,7 @@ use super::names::{Layer, View};
 use super::program::{About, CitationId, TypeId, TypedProgram};
 use super::targets::Target;
 use super::{Options, ParsedFile, Role};
+use crate::sort::IndirectSort;
 pub use crate::syntax::quoted_list as quoted;
 use crate::syntax::{Diagnostic, Sources, Span, advise, ast};
 
@@ -139,14 +140,14 @@ impl<'a> Checker<'a> {
         let mut seen = FxHashSet::default();
         self.diagnostics
             .retain(|diagnostic| seen.insert(diagnostic.clone()));
-        self.diagnostics.sort_by_key(Diagnostic::span);
+        self.diagnostics.sort_indirect_by_key(Diagnostic::span);
         (self.program, self.diagnostics)
     }
 
     /// Every item, layer by layer, with those that amend after all others, so that the order of amendments does not matter.
     pub fn items(&self) -> impl Iterator<Item = LocatedItem<'a>> + use<'a> {
         let mut files: Vec<_> = self.files.iter().collect();
-        files.sort_by_key(|file| file.view().layer);
+        files.sort_indirect_by_key(|file| file.view().layer);
         let all = files.into_iter().flat_map(|file| {
             file.syntax
                 .items

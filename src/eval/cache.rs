@@ -1,6 +1,9 @@
 //! Memoization of one arm, with second-chance eviction.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::annotations::Annotation;
 use super::value::Value;
@@ -17,10 +20,13 @@ pub const COSTLY: usize = 2000;
 /// The least number of additions between two evictions. It keeps a table of cheap results in the processor's cache.
 const EVICTION_PERIOD: usize = 1024;
 
+/// The arguments of a call. Most fit in the table itself, which saves an allocation and a cache miss.
+pub type CacheKey = SmallVec<[Value; 4]>;
+
 #[derive(Clone, Debug)]
 pub struct CachedResult {
     pub value: Value,
-    pub annotations: Box<[Annotation]>,
+    pub annotations: Arc<[Annotation]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,11 +39,13 @@ enum Tenure {
 
 #[derive(Clone, Debug, Default)]
 pub struct Cache {
-    results: FxHashMap<Box<[Value]>, (CachedResult, Tenure)>,
+    results: FxHashMap<CacheKey, (CachedResult, Tenure)>,
     /// How many were added since one was last found.
     unasked: usize,
     /// How many were added since the last eviction.
     added: usize,
+    /// The annotations of the last result, which most results of one arm share.
+    annotations: Arc<[Annotation]>,
 }
 
 impl Cache {
@@ -58,8 +66,8 @@ impl Cache {
     /// Adds a result that took these steps, and updates the bytes that all caches hold.
     pub fn add(
         &mut self,
-        arguments: Box<[Value]>,
-        result: CachedResult,
+        arguments: CacheKey,
+        (value, annotations): (Value, &[Annotation]),
         steps: usize,
         bytes: &mut usize,
     ) {
@@ -71,6 +79,11 @@ impl Cache {
         } else {
             Tenure::Unused
         };
+        if *self.annotations != *annotations {
+            self.annotations = annotations.into();
+        }
+        let annotations = Arc::clone(&self.annotations);
+        let result = CachedResult { value, annotations };
         *bytes += size(&arguments, &result);
         self.unasked += 1;
         self.added += 1;
@@ -101,7 +114,7 @@ impl Cache {
 
 fn size(arguments: &[Value], result: &CachedResult) -> usize {
     // A hash table keeps about as much room again as it fills.
-    2 * size_of::<(Box<[Value]>, CachedResult, Tenure)>()
+    2 * size_of::<(CacheKey, CachedResult, Tenure)>()
         + size_of_val(arguments)
         + size_of_val(&*result.annotations)
 }

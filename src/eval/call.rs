@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::annotations::Annotation;
-use super::cache::{COSTLY, CachedResult};
+use super::cache::{COSTLY, CacheKey, CachedResult};
 use super::failure::{EvalResult, Failure};
 use super::machine::Machine;
 use super::specialize::EntryPoint;
@@ -100,9 +100,10 @@ impl Machine<'_> {
                     .iter()
                     .all(|&argument| self.heap().is_kept(argument)))
         {
-            let key = Box::<[Value]>::from(arguments);
-            let cached = self.remember(value, &key, first_annotation)?;
-            self.state.cache[id.0].add(key, cached, steps, &mut self.state.cache_bytes);
+            let key = CacheKey::from_slice(arguments);
+            self.make_lasting(value, &key, first_annotation)?;
+            let result = (value, &self.annotations[first_annotation..]);
+            self.state.cache[id.0].add(key, result, steps, &mut self.state.cache_bytes);
         } else if self.annotations.len() > first_annotation + MAX_REPEATED_ANNOTATIONS {
             self.dedup_annotations(first_annotation)?;
         }
@@ -139,12 +140,13 @@ impl Machine<'_> {
         value
     }
 
-    fn remember(
+    /// Prepares a result for a cache: keeps it and its key beyond the row, and drops repeats among its annotations.
+    fn make_lasting(
         &mut self,
         value: Value,
         key: &[Value],
         first_annotation: usize,
-    ) -> EvalResult<CachedResult> {
+    ) -> EvalResult<()> {
         if !key
             .iter()
             .chain([&value])
@@ -153,11 +155,7 @@ impl Machine<'_> {
             self.keep();
         }
         self.dedup_annotations(first_annotation)?;
-        self.check_room(0)?;
-        Ok(CachedResult {
-            value,
-            annotations: self.annotations[first_annotation..].into(),
-        })
+        self.check_room(0)
     }
 
     /// The value of a setting, a constant or a declared record, which is calculated once.
@@ -196,14 +194,15 @@ impl Machine<'_> {
         let (first_annotation, is_outermost) = (self.annotations.len(), self.depth == 0);
         self.annotations.extend(source.map(Annotation::Source));
         let cached = self.run(body).and_then(|value| {
-            if global.kind != GlobalKind::Record {
-                return self.remember(value, &[], first_annotation);
+            if global.kind == GlobalKind::Record {
+                // A declared record's notes are warnings about it, and belong to no result.
+                self.state.heap.name_record(value, &global.name);
+                let notes = self.annotations.split_off(first_annotation);
+                self.state.warnings.push((id, notes));
             }
-            // A declared record's notes are warnings about it, and belong to no result.
-            self.state.heap.name_record(value, &global.name);
-            let notes = self.annotations.split_off(first_annotation);
-            self.state.warnings.push((id, notes));
-            self.remember(value, &[], first_annotation)
+            self.make_lasting(value, &[], first_annotation)?;
+            let annotations = self.annotations[first_annotation..].into();
+            Ok(CachedResult { value, annotations })
         });
         self.state.globals[id.0] = match &cached {
             Ok(cached) => GlobalState::Done(cached.clone()),

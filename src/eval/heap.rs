@@ -108,11 +108,18 @@ impl Heap {
         self.cells.len() * size_of::<Value>() + self.bulk
     }
 
+    #[inline]
     pub fn add_record(&mut self, ty: TypeId, fields: &[Value]) -> Value {
         let record = Value::record(ty, self.cells.len());
         self.cells.push(Value::NONE);
         self.cells.extend_from_slice(fields);
         record
+    }
+
+    /// The cells from a record's first field on.
+    #[inline]
+    pub(super) fn fields_mut(&mut self, record: Value) -> &mut [Value] {
+        &mut self.cells[record.index() + 1..]
     }
 
     pub fn name_record(&mut self, record: Value, name: &str) {

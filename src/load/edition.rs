@@ -9,6 +9,7 @@ use zip::result::ZipResult;
 
 use super::built_in::{self, ARCHIVES, Files};
 use super::files::is_source;
+use crate::sort::IndirectSort;
 use crate::syntax::Diagnostic;
 
 /// The file in a rule book that names its edition.
@@ -164,7 +165,7 @@ fn unpack(archive: &[u8]) -> ZipResult<[Unpacked; 2]> {
     }
     // The order of a walk through the folders, in which a copy on disk is read.
     for files in [&mut rules, &mut amendments] {
-        files.sort_by(|first, second| first.0.split('/').cmp(second.0.split('/')));
+        files.sort_indirect_by(|first, second| first.0.split('/').cmp(second.0.split('/')));
     }
     Ok([rules, amendments])
 }

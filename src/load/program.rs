@@ -10,6 +10,7 @@ use crate::check::names::{Layer, View};
 use crate::check::program::{GlobalId, GlobalKind, Override, TypedProgram};
 use crate::check::{ParsedFile, Role};
 use crate::eval::{Machine, State};
+use crate::sort::IndirectSort;
 use crate::syntax::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::tables::Tables;
 
@@ -76,7 +77,7 @@ impl Program {
         let row_errors = &self.tables.row_errors;
         let messages: FxHashSet<_> = row_errors.iter().map(Diagnostic::message).collect();
         list.retain(|found| !messages.contains(found.message()) || row_errors.contains(found));
-        list.sort_by_key(Diagnostic::span);
+        list.sort_indirect_by_key(Diagnostic::span);
         let all = self.report(list);
         if self.has_errors() || more.iter().any(Diagnostic::is_error) {
             Err(all)

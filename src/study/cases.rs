@@ -11,6 +11,7 @@ use super::sweep::CaseGrid;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::eval::{EvalResult, Failure, Heap, Machine, State, Value};
 use crate::load::{Mode, Program};
+use crate::sort::IndirectSort;
 use crate::syntax::Diagnostic;
 use crate::tables::{Portion, StreamedSheet};
 
@@ -208,7 +209,7 @@ pub fn gather(
                 .hint("the lengths of a row's lists and ranges multiply, so use larger steps or fewer values"),
         );
     }
-    lists.sort_by_key(|(file, _)| *file);
+    lists.sort_indirect_by_key(|(file, _)| *file);
     lists.into_iter().map(|(_, list)| list).collect()
 }
 

@@ -1,6 +1,7 @@
 //! Rows of a sheet as a source text, so that diagnostics can show them and point at a cell.
 
 use super::read::{Cell, Line};
+use crate::sort::IndirectSort;
 use crate::syntax::{FileId, Sources, Span};
 
 const BETWEEN: &str = " | ";
@@ -21,7 +22,7 @@ impl SheetListing {
         min_width: usize,
     ) -> Self {
         let mut lines: Vec<_> = lines.collect();
-        lines.sort_by_key(|line| line.number);
+        lines.sort_indirect_by_key(|line| line.number);
         lines.dedup_by_key(|line| line.number);
         let (mut text, mut rows, mut number) = (String::new(), Vec::new(), 1);
         for line in lines {

@@ -38,6 +38,7 @@ pub(crate) use stream::{MAX_COMBINATIONS, Portion, StreamedSheet};
 
 use crate::check::Role;
 use crate::check::program::{FieldChange, GlobalId, TypedProgram};
+use crate::sort::IndirectSort;
 use crate::syntax::{Diagnostic, FileId, Sources};
 use records::TableRecords;
 use sheet::ScannedSheet;
@@ -94,7 +95,7 @@ impl Tables {
         if diagnostics.iter().any(Diagnostic::is_error) {
             return tables;
         }
-        sheets.sort_by_key(|sheet| sheet.after);
+        sheets.sort_indirect_by_key(|sheet| sheet.after);
         program.roles.extend(
             sheets
                 .iter()

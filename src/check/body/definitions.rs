@@ -8,6 +8,7 @@ use crate::check::program::{
 };
 use crate::check::targets::Target;
 use crate::check::types::Type;
+use crate::sort::IndirectSort;
 use crate::syntax::ast::{self, ItemKind};
 use crate::syntax::{Diagnostic, Span};
 
@@ -28,7 +29,7 @@ impl<'a> Checker<'a> {
     pub fn check_table_names(&mut self) {
         // The first meaning of a word in a table wins, so the user's come before the rule book's.
         let mut items: Vec<_> = self.items().collect();
-        items.sort_by_key(|located| std::cmp::Reverse(located.view().layer));
+        items.sort_indirect_by_key(|located| std::cmp::Reverse(located.view().layer));
         for located in items {
             match &located.item.kind {
                 ItemKind::Alias(alias) => self.check_alias(located, alias),

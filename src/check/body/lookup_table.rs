@@ -10,6 +10,7 @@ use crate::check::lookup::{LookupKey, LookupRow, LookupTable};
 use crate::check::natives::{Binary, Unary};
 use crate::check::program::{ArmId, TypeId};
 use crate::check::tree::{Node, Op};
+use crate::sort::IndirectSort;
 use crate::syntax::Diagnostic;
 use crate::syntax::ast::{
     self, Assignment, BinaryOp, Expr, ExprKind, Interpolation, Name, UnaryOp,
@@ -288,7 +289,7 @@ fn sort(table: &mut LookupTable) {
     } = table;
     // Keys that are equal within the tolerance are first made identical, since a sort needs a transitive order.
     for key in 0..*key_count {
-        sorted.sort_by(|&a, &b| {
+        sorted.sort_indirect_by(|&a, &b| {
             rows[a].keys[key]
                 .partial_cmp(&rows[b].keys[key])
                 .unwrap_or(Ordering::Equal)
@@ -300,7 +301,7 @@ fn sort(table: &mut LookupTable) {
             }
         }
     }
-    sorted.sort_by(|&a, &b| {
+    sorted.sort_indirect_by(|&a, &b| {
         (&rows[a].keys, a)
             .partial_cmp(&(&rows[b].keys, b))
             .unwrap_or(Ordering::Equal)

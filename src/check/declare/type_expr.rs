@@ -79,6 +79,7 @@ impl Checker<'_> {
     /// The unit that a type is written as.
     pub fn written_unit(&self, syntax: &TypeExpr, view: View) -> Option<Unit> {
         match &syntax.kind {
+            TypeKind::Named(word) if BUILT_IN_TYPES.iter().any(|each| each.0 == word) => None,
             TypeKind::Named(word) if self.visible_type(word, view).is_none() => {
                 self.program.units.read(word, view, &[]).ok()
             }

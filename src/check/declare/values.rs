@@ -264,16 +264,12 @@ impl<'a> Checker<'a> {
         {
             return self.record_type_named(name, view);
         }
-        let types = self
-            .program
-            .type_names
-            .all(view)
-            .into_iter()
-            .filter_map(|name| self.program.record_type(name, view));
-        let words: Vec<_> = types
-            .map(|ty| (snake_case(&self.program[ty].name), ty))
-            .collect();
-        let Some(&(_, family)) = words.iter().find(|known| known.0 == word.text) else {
+        let Some(family) = self.type_for_word(&word.text, view) else {
+            let names = self.program.type_names.all(view).into_iter();
+            let types = names.filter_map(|name| self.program.record_type(name, view));
+            let words: Vec<_> = types
+                .map(|ty| (snake_case(&self.program[ty].name), ty))
+                .collect();
             let roots = words
                 .iter()
                 .filter(|known| self.program[known.1].parent.is_none());
@@ -322,5 +318,18 @@ impl<'a> Checker<'a> {
         };
         self.count_error(self.unknown(&format!("type of {}", word.text), name, members));
         None
+    }
+
+    /// The visible record type whose name in snake case is this word.
+    fn type_for_word(&self, word: &str, view: View) -> Option<TypeId> {
+        // Most names differ in their first letter, and a large scenario asks thousands of times.
+        let first = word.chars().next();
+        let names = self.program.types.iter().map(|ty| ty.name.as_str());
+        names
+            .filter(|name| name.chars().flat_map(char::to_lowercase).next() == first)
+            .filter(|name| snake_case(name) == word)
+            .filter_map(|name| Some((name, self.program.record_type(name, view)?)))
+            .min_by_key(|found| found.0)
+            .map(|found| found.1)
     }
 }

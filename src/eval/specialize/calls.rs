@@ -137,12 +137,7 @@ impl Specializer<'_, '_> {
                 cost: 2,
                 ..Effects::STORING
             };
-            let record = builder.combine(fields, own, |fields| {
-                Some(Code::stacked(fields, move |machine, start| {
-                    let record = machine.state.heap.add_record(ty, &machine.stack[start..]);
-                    machine.stored(record).ok()
-                }))
-            });
+            let record = builder.combine(fields, own, |fields| Code::record(ty, &fields));
             record.map(Fragment::given)
         })
     }

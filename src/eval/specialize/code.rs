@@ -1,6 +1,7 @@
 //! The nodes of a specialized tree.
 
 use crate::check::natives::{Binary, Unary};
+use crate::check::program::TypeId;
 use crate::eval::annotations::Annotation;
 use crate::eval::natives::{arithmetic, db, linear, unary};
 use crate::eval::walk::holds;
@@ -13,6 +14,10 @@ pub type Slots = [Value; 1 << u8::BITS];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot(pub u8);
 
+/// A field of the record in a slot.
+#[derive(Clone, Copy, Debug)]
+pub struct SlotField(pub Slot, pub usize);
+
 /// A node with all that lies under it. It gives nothing where the plain tree may fail.
 pub type Closure = Box<dyn Fn(&mut Machine<'_>) -> Option<Value>>;
 
@@ -20,6 +25,7 @@ pub type Closure = Box<dyn Fn(&mut Machine<'_>) -> Option<Value>>;
 pub enum Code {
     Known(Value),
     Slot(Slot),
+    Field(SlotField),
     Compare(Comparison, Box<[Self; 2]>),
     Closure(Closure),
 }
@@ -47,6 +53,14 @@ impl Operand for Slot {
     }
 }
 
+impl Operand for SlotField {
+    #[inline]
+    fn get(&self, machine: &mut Machine<'_>) -> Option<Value> {
+        let record = self.0.get(machine)?;
+        Some(machine.heap().field(record, self.1))
+    }
+}
+
 impl Operand for Closure {
     #[inline]
     fn get(&self, machine: &mut Machine<'_>) -> Option<Value> {
@@ -68,6 +82,7 @@ macro_rules! fitted {
         match $first {
             Code::Known($first) => fitted!([$($others)*] $node),
             Code::Slot($first) => fitted!([$($others)*] $node),
+            Code::Field($first) => fitted!([$($others)*] $node),
             other => {
                 let $first = other.into_tree();
                 fitted!([$($others)*] $node)
@@ -85,6 +100,7 @@ impl Code {
         match self {
             Self::Known(value) => Box::new(move |_| Some(value)),
             Self::Slot(slot) => Box::new(move |machine| slot.get(machine)),
+            Self::Field(field) => Box::new(move |machine| field.get(machine)),
             Self::Compare(..) => {
                 let [yes, no] = [true, false].map(|truth| Self::Known(Value::truth(truth)));
                 Self::branch(self, yes, no).into_tree()
@@ -101,6 +117,35 @@ impl Code {
         fitted!([operand] Self::new(move |machine| {
             let operand = operand.get(machine)?;
             function(machine, operand)
+        }))
+    }
+
+    pub fn field(record: Self, index: usize) -> Self {
+        match record {
+            Self::Slot(slot) => Self::Field(SlotField(slot, index)),
+            _ => Self::of_one(record, move |machine, record| {
+                Some(machine.heap().field(record, index))
+            }),
+        }
+    }
+
+    /// Makes a record. Each field must be a known value or a slot.
+    pub fn record(ty: TypeId, fields: &[Self]) -> Option<Self> {
+        let (mut known, mut held) = (vec![Value::NONE; fields.len()], Vec::new());
+        for (index, field) in fields.iter().enumerate() {
+            match field {
+                Self::Known(value) => known[index] = *value,
+                Self::Slot(slot) => held.push((index, *slot)),
+                _ => return None,
+            }
+        }
+        Some(Self::new(move |machine| {
+            let record = machine.state.heap.add_record(ty, &known);
+            let fields = machine.state.heap.fields_mut(record);
+            for &(index, slot) in &held {
+                fields[index] = machine.slots[usize::from(slot.0)];
+            }
+            machine.stored(record).ok()
         }))
     }
 
@@ -238,7 +283,7 @@ impl Code {
         })
     }
 
-    /// Hands the values of all the operands to `finish`, on the stack from the place that it is given.
+    /// Hands the values of all the operands to `finish`, on the stack from the index that it is given.
     pub fn stacked(
         operands: Vec<Self>,
         finish: impl Fn(&mut Machine<'_>, usize) -> Option<Value> + 'static,
@@ -261,6 +306,7 @@ impl Code {
 enum AnyOperand {
     Known(Value),
     Slot(Slot),
+    Field(SlotField),
     Closure(Closure),
 }
 
@@ -270,6 +316,7 @@ impl Operand for AnyOperand {
         match self {
             Self::Known(value) => Some(*value),
             Self::Slot(slot) => slot.get(machine),
+            Self::Field(field) => field.get(machine),
             Self::Closure(tree) => tree(machine),
         }
     }
@@ -280,6 +327,7 @@ impl From<Code> for AnyOperand {
         match code {
             Code::Known(value) => Self::Known(value),
             Code::Slot(slot) => Self::Slot(slot),
+            Code::Field(field) => Self::Field(field),
             other => Self::Closure(other.into_tree()),
         }
     }

@@ -49,9 +49,12 @@ impl Specializer<'_, '_> {
             &Op::Global(global) => self.node([], Effects::ANNOTATING, |[]| {
                 Code::new(move |machine| machine.global(global).ok())
             }),
-            &Op::Field(ref record, index) => self.of_one(record, move |machine, record| {
-                machine.heap().field(record, index)
-            }),
+            Op::Field(record, index) => {
+                let record = self.expr(record)?;
+                self.node([record], Effects::CHEAP, |[record]| {
+                    Code::field(record, *index)
+                })
+            }
             Op::FieldByType(record, places) => {
                 let places = places.clone();
                 self.of_one(record, move |machine, record| {

@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::lines::OutputLine;
+use crate::sort::IndirectSort;
 
 /// No line is padded past this width.
 const WIDTH: usize = 120;
@@ -69,7 +70,7 @@ pub fn comments(lines: &mut [OutputLine]) {
 /// Pads to the rightmost point that pushes no line past the width. Points beyond it are not moved.
 fn line_up(lines: &mut [OutputLine], points: &[AlignmentPoint]) {
     let mut in_order: Vec<_> = points.iter().collect();
-    in_order.sort_by_key(|point| point.left);
+    in_order.sort_indirect_by_key(|point| point.left);
     let (mut column, mut longest_tail) = (0, 0);
     for point in in_order {
         if point.left > column && point.left + longest_tail > WIDTH {

@@ -7,6 +7,7 @@ use super::kind::{ColumnMeaning, FieldTarget, TableKind};
 use super::matching::{HeadingMatch, MatchedColumn};
 use crate::check::program::TypedProgram;
 use crate::check::types::Type;
+use crate::sort::IndirectSort;
 use crate::tables::read::{Line, is_dash};
 use crate::tables::words::candidate_units;
 
@@ -40,7 +41,7 @@ impl TableHeader {
             .filter_map(|(at, _)| Some((at, header.find(kind, at, units)?)))
             .collect();
         // Where two columns give the same thing, the first one here is read.
-        matched.sort_by_key(|(_, found)| {
+        matched.sort_indirect_by_key(|(_, found)| {
             (
                 found.qualifier.is_part(),
                 // Aliases take precedence in the order of the rule book.
@@ -64,7 +65,7 @@ impl TableHeader {
                 }
             }
         }
-        header.columns.sort_by_key(|column| column.index);
+        header.columns.sort_indirect_by_key(|column| column.index);
         check_columns(&mut header, kind, &matched);
         header
     }

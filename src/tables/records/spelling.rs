@@ -12,6 +12,7 @@ use crate::check::program::{Field, GlobalId, TypedProgram};
 use crate::check::tree::{Node, Op, Piece};
 use crate::check::types::Type;
 use crate::eval::{Machine, State};
+use crate::sort::IndirectSort;
 use crate::syntax::{Diagnostic, Span, advise, quoted_list, suggest};
 use crate::tables::cell::literal;
 use crate::tables::sheet::{ScannedSheet, with_location};
@@ -50,7 +51,7 @@ pub fn unify_spellings(
         .collect();
     let (mut warnings, mut replacements) = (Vec::new(), Vec::new());
     for (name, mut texts) in collect_texts(program, &selecting) {
-        texts.sort_by_key(|text| text.role);
+        texts.sort_indirect_by_key(|text| text.role);
         let is_selected =
             selecting.contains(&name) && texts.iter().any(|text| text.role != TextRole::Selection);
         let mut check = FieldCheck {

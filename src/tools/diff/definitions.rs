@@ -12,6 +12,7 @@ use crate::check::types::Type;
 use crate::check::units::Unit;
 use crate::eval::{Machine, Printer};
 use crate::load::Program;
+use crate::sort::IndirectSort;
 use crate::study::Study;
 use crate::syntax::{Span, fingerprint};
 
@@ -218,7 +219,7 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId, is_private: bo
                 });
             }
         }
-        fields.sort_by(|one, other| one.canonical.cmp(&other.canonical));
+        fields.sort_indirect_by(|one, other| one.canonical.cmp(&other.canonical));
         let stated: Vec<_> = fields.iter().map(|field| &field.canonical).collect();
         let canonical = format!("{} {stated:?}", typed.type_name(&global.ty, &[]));
         (fields, canonical, global.about.span)

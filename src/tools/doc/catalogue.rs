@@ -11,6 +11,7 @@ use super::markup::single_line;
 use crate::check::program::TypeId;
 use crate::check::{ParsedFile, Role};
 use crate::load::Program;
+use crate::sort::IndirectSort;
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind, ItemKind, Statement};
 
@@ -193,7 +194,7 @@ impl<'a> Manual<'a> {
                 doc: single_line(&field.about.doc),
             })
             .collect();
-        members.sort_by_key(|member| !member.is_required);
+        members.sort_indirect_by_key(|member| !member.is_required);
         members
     }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::entries::{EntryKind, NO_BREAK_SPACE, OutlineEntry};
 use crate::output::terminal::{Style, WIDTH};
+use crate::sort::IndirectSort;
 use crate::syntax::printable;
 
 const INDENT: usize = 2;
@@ -198,7 +199,8 @@ impl Outline {
         let mut sources: Vec<_> = (0..self.all.len())
             .filter(|&id| self.all[id].entry.is_source)
             .collect();
-        sources.sort_by_key(|&id| (self.all[id].entry.origin.clone(), self.all[id].distance));
+        sources
+            .sort_indirect_by_key(|&id| (self.all[id].entry.origin.clone(), self.all[id].distance));
         sources.dedup_by_key(|id| self.all[*id].entry.origin.clone());
         for source in sources {
             let mut next = Some(source);

@@ -8,6 +8,7 @@ use crate::check::units::Unit;
 use crate::check::{Options, Role};
 use crate::eval::{Heap, Machine, Printer, Value};
 use crate::load::{Inputs, ParsedProgram, built_in};
+use crate::sort::IndirectSort;
 use crate::study::contract::record_type;
 use crate::study::{Cell, Study};
 use crate::syntax::Diagnostics;
@@ -241,7 +242,8 @@ fn sheet(
         .map(|field| field_column(study, type_ids, field, examples))
         .collect();
     // The columns that the example fills come first, where they are seen.
-    field_columns.sort_by_key(|column| column.cells.iter().all(|cell| *cell == Cell::Empty));
+    field_columns
+        .sort_indirect_by_key(|column| column.cells.iter().all(|cell| *cell == Cell::Empty));
     columns.extend(field_columns);
     TemplateSheet {
         name: word

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sweep::{Sweep, SweepSample};
 use crate::output::display;
+use crate::sort::IndirectSort;
 use crate::study::{Cell, RowKind};
 
 // The indices of the parts of a curve's name; the inputs follow.
@@ -87,7 +88,7 @@ impl Sweep {
                     value => value.map_or(f64::INFINITY, |value| value.0),
                 };
                 samples.retain(|sample| !sample.inputs[x_input].is_nan());
-                samples.sort_by(|a, b| {
+                samples.sort_indirect_by(|a, b| {
                     a.inputs[x_input]
                         .total_cmp(&b.inputs[x_input])
                         .then(height(a).total_cmp(&height(b)))

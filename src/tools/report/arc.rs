@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::status::shade;
 use crate::output::display;
 use crate::output::networks::NetworkColumns;
+use crate::sort::IndirectSort;
 use crate::study::Row;
 
 // Sizes are in the drawing's own units.
@@ -84,14 +85,14 @@ impl OrbitalArc {
                 .map_or(f64::INFINITY, |worst| worst.0)
         };
         let mut names: Vec<&str> = self.0.keys().map(String::as_str).collect();
-        names.sort_by(|a, b| severity(a).total_cmp(&severity(b)));
+        names.sort_indirect_by(|a, b| severity(a).total_cmp(&severity(b)));
         names
     }
 
     /// The drawing, if the study has networks.
     pub(super) fn drawing(&self) -> Option<ArcDrawing> {
         let mut satellites: Vec<(String, OrbitalSlot)> = self.0.clone().into_iter().collect();
-        satellites.sort_by(|a, b| a.1.longitude.total_cmp(&b.1.longitude));
+        satellites.sort_indirect_by(|a, b| a.1.longitude.total_cmp(&b.1.longitude));
         // The circle is opened at its widest gap, so that 179 E lies beside 179 W.
         let longitude = |index: usize| satellites[index % satellites.len()].1.longitude;
         let gap_before = |index: usize| {

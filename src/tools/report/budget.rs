@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::titles::cell_text;
 use crate::output::display::decibels;
 use crate::output::networks::{LEGS, leg_of};
+use crate::sort::IndirectSort;
 use crate::study::breakdown::Breakdown;
 use crate::study::{Row, Study};
 
@@ -95,6 +96,6 @@ pub(super) fn contributions(breakdown: &Breakdown) -> Vec<ContributionLine> {
             percent: (1000.0 * contribution.share.unwrap_or_default()).round() / 10.0,
         });
     let mut lines: Vec<_> = lines.collect();
-    lines.sort_by(|a, b| b.percent.total_cmp(&a.percent));
+    lines.sort_indirect_by(|a, b| b.percent.total_cmp(&a.percent));
     lines
 }

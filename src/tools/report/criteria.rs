@@ -8,6 +8,7 @@ use super::status::shade;
 use super::titles::cell_text;
 use crate::output::display::{self, grouped};
 use crate::output::stream::NumberedRow;
+use crate::sort::IndirectSort;
 use crate::study::{Column, Study};
 
 /// Past this many groups, rows are told apart by their measure alone.
@@ -62,7 +63,9 @@ impl Criteria {
     /// The worst criterion first.
     pub(super) fn lines(&self, study: &Study) -> Vec<CriterionLine> {
         let mut groups: Vec<_> = self.0.iter().collect();
-        groups.sort_by(|(_, (_, a)), (_, (_, b))| a.row.severity().total_cmp(&b.row.severity()));
+        groups.sort_indirect_by(|(_, (_, a)), (_, (_, b))| {
+            a.row.severity().total_cmp(&b.row.severity())
+        });
         let mut merged: Vec<(String, u64, &NumberedRow)> = Vec::new();
         for (group, (rows, worst)) in groups {
             let by_measure =

@@ -9,6 +9,7 @@ use super::worst::WorstRow;
 use crate::output::display;
 use crate::output::networks::NetworkColumns;
 use crate::output::pairs::Pairs;
+use crate::sort::IndirectSort;
 use crate::study::Row;
 
 const MAX_NAMES: usize = 40;
@@ -129,7 +130,7 @@ impl MarginMatrix {
             }
         }
         let is_complete = placed.len() == worst_first.len();
-        placed.sort_by_key(|(entry, ..)| entry.first);
+        placed.sort_indirect_by_key(|(entry, ..)| entry.first);
         let mut pairs = Pairs::new(MAX_NAMES);
         for (entry, desired, interferer) in &placed {
             pairs.add_under(desired, interferer, &entry.numbered);
@@ -155,7 +156,7 @@ impl MarginMatrix {
             })
             .collect();
         // Names on both sides keep one order, so that each name meets itself on the diagonal.
-        rows.sort_by_key(|(name, _)| {
+        rows.sort_indirect_by_key(|(name, _)| {
             desired
                 .iter()
                 .position(|other| other == name)

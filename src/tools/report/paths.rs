@@ -1,5 +1,6 @@
 //! Keeps the folders of the author's machine out of a report.
 
+use crate::sort::IndirectSort;
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -23,7 +24,7 @@ impl ShortPaths {
             .collect();
         pairs.retain(|(long, short)| long != short);
         // One path may be the end of another.
-        pairs.sort_by_key(|(long, _)| Reverse(long.len()));
+        pairs.sort_indirect_by_key(|(long, _)| Reverse(long.len()));
         Self(pairs)
     }
 

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::output::display::significant;
 use crate::output::networks::LEGS;
+use crate::sort::IndirectSort;
 use crate::study::networks::{NetworkLayout, TransponderBand};
 use crate::tools::plot::round_step;
 
@@ -44,7 +45,7 @@ pub(super) fn plan_charts(networks: &[(usize, &NetworkLayout)]) -> Vec<PlanChart
             .flat_map(|(_, network)| &network.transponders[leg])
             .map(|band| (band.low, band.high))
             .collect();
-        spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+        spans.sort_indirect_by(|a, b| a.0.total_cmp(&b.0));
         for band in spans.chunk_by(|lower, upper| upper.0 < BAND_GAP_RATIO * lower.1) {
             let high = band.iter().map(|span| span.1).fold(0.0, f64::max);
             let plans = networks.iter().map(|(colour, network)| {
@@ -98,7 +99,7 @@ impl PlanChart {
                     x(band.high)
                 );
             }
-            lanes[first..].sort_by(|a, b| a.polarization.cmp(&b.polarization));
+            lanes[first..].sort_indirect_by(|a, b| a.polarization.cmp(&b.polarization));
         }
         let ticks = (0..u8::MAX).map(|count| ((low / step).ceil() + f64::from(count)) * step);
         Self {

@@ -8,6 +8,7 @@ use super::titles::cell_text;
 use super::{RowId, RunSummary, is_failure};
 use crate::output::display::{self, count, decibels};
 use crate::output::networks::{LEGS, NetworkColumns};
+use crate::sort::IndirectSort;
 use crate::study::{Row, RowKind, Status};
 
 const MAX_REMEDIES: usize = 10;
@@ -57,7 +58,7 @@ impl Remedies {
                 advice: summary.sweeps.advice(series),
                 severity: series.severity,
             }));
-            list.sort_by(|a, b| a.severity.total_cmp(&b.severity));
+            list.sort_indirect_by(|a, b| a.severity.total_cmp(&b.severity));
             let limit = if table == 0 {
                 MAX_REMEDIES
             } else {

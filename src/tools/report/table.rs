@@ -7,6 +7,7 @@ use super::status::shade;
 use super::titles::cell_text;
 use super::{RowId, RunSummary};
 use crate::output::display::{self, grouped};
+use crate::sort::IndirectSort;
 use crate::study::column::CellSlot;
 use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Status};
 
@@ -49,7 +50,7 @@ impl ResultTable {
     pub(super) fn new(table: usize, summary: &RunSummary, notes: &mut Notes) -> Self {
         let mut numbered: Vec<_> = summary.rows.iter().map(|worst| &worst.numbered).collect();
         if summary.has_every_row {
-            numbered.sort_by_key(|numbered| numbered.number);
+            numbered.sort_indirect_by_key(|numbered| numbered.number);
         }
         let rows: Vec<&Row<'_>> = numbered.iter().map(|numbered| &numbered.row).collect();
         let columns: Vec<&Column> = summary

@@ -11,6 +11,7 @@ use super::summary::capitalized;
 use super::sweeps::listed;
 use super::usage::Usage;
 use crate::output::display::{self, count, decibels, grouped, significant};
+use crate::sort::IndirectSort;
 use crate::study::Status;
 
 /// Words by which a citation says that it was not checked against the official text.
@@ -68,7 +69,7 @@ impl Verdict {
         });
         // The headline must not be a pass while anything else in the report fails.
         let mut ranked: Vec<&RunSummary> = summaries.iter().collect();
-        ranked.sort_by_key(|summary| TableOutcome::of(summary));
+        ranked.sort_indirect_by_key(|summary| TableOutcome::of(summary));
         let findings = ranked.iter().flat_map(|summary| {
             let lead = (summaries.len() > 1).then(|| summary.title());
             findings(summary)

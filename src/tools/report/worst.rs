@@ -5,6 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use crate::output::stream::NumberedRow;
+use crate::sort::IndirectSort;
 
 /// The worst row under one key.
 #[derive(Debug)]
@@ -56,7 +57,7 @@ impl<K: Eq + Hash> WorstRows<K> {
     /// Takes the entries out, worst first, and drops those past the limit.
     fn pruned(&mut self) -> Vec<(K, WorstRow)> {
         let mut entries: Vec<_> = self.entries.drain().collect();
-        entries.sort_by(
+        entries.sort_indirect_by(
             |(_, WorstRow { numbered: a, .. }), (_, WorstRow { numbered: b, .. })| {
                 a.row
                     .severity()

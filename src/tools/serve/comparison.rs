@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::output::display::{self, count, decibels, grouped};
 use crate::output::stream::NumberedRow;
+use crate::sort::IndirectSort;
 use crate::study::{Row, RowKind, Status, Study};
 use crate::tools::report::{RowId, is_failure, shade};
 
@@ -233,7 +234,7 @@ impl MarginComparison {
                     .unwrap_or(if row.is_bad() { f64::MIN } else { f64::MAX })
             })
         };
-        moved.sort_by(|a, b| a.0.cmp(&b.0).then(margin(a.2).total_cmp(&margin(b.2))));
+        moved.sort_indirect_by(|a, b| a.0.cmp(&b.0).then(margin(a.2).total_cmp(&margin(b.2))));
 
         let rows = moved
             .iter()

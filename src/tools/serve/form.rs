@@ -10,6 +10,7 @@ use crate::check::units::Unit;
 use crate::eval::{Kind, Machine, Printer, Value};
 use crate::load::Inputs;
 use crate::output::display::significant;
+use crate::sort::IndirectSort;
 use crate::study::Study;
 use crate::study::column::label_of;
 use crate::study::sweep::CaseGrid;
@@ -134,7 +135,7 @@ impl<'a> FormBuilder<'a> {
                 }))
             })
             .collect();
-        fields.sort_by(|a, b| a.name.cmp(&b.name));
+        fields.sort_indirect_by(|a, b| a.name.cmp(&b.name));
         fields
     }
 
@@ -359,7 +360,7 @@ impl<'a> FormBuilder<'a> {
             .chain(chosen.iter().copied())
             .filter(|value| value.kind() == Kind::Text && !heap.text(*value).is_empty())
             .collect();
-        texts.sort_by_key(|text| heap.text(*text));
+        texts.sort_indirect_by_key(|text| heap.text(*text));
         texts.dedup_by_key(|text| heap.text(*text));
         let options = texts.iter().map(|text| FormOption {
             value: quoted(heap.text(*text)),

@@ -8,6 +8,7 @@ use crate::check::names::View;
 use crate::check::program::{TypedProgram, ValueId};
 use crate::check::types::Type;
 use crate::eval::{Machine, Value};
+use crate::sort::IndirectSort;
 use crate::study::contract::entry;
 
 /// The most lines, and the most edges, that are taken from one spectrum.
@@ -69,7 +70,7 @@ fn spectral_features(
     let spectrum = machine.call(rule, &[carrier, mode]).ok()?;
     let spectrum = machine.heap().spectrum(spectrum);
     let mut lines: Vec<_> = spectrum.lines().collect();
-    lines.sort_by(|a, b| b.1.total_cmp(&a.1));
+    lines.sort_indirect_by(|a, b| b.1.total_cmp(&a.1));
     Some(
         lines
             .into_iter()

@@ -4,6 +4,7 @@ use super::targets::SnapshotTarget;
 use super::{SnapshotStatus, Suite, TestRun, expect, visit};
 use crate::check::{self, Options};
 use crate::load::ParsedProgram;
+use crate::sort::IndirectSort;
 use crate::study::stream;
 use crate::syntax::ast::{BinaryOp, Expr, ExprKind};
 use crate::syntax::{Diagnostic, Span};
@@ -113,7 +114,7 @@ impl Suite {
             })
             .collect();
         // The tests that are likeliest to fail come first: those of the same file, and then the quickest.
-        candidates.sort_by_key(|run| {
+        candidates.sort_indirect_by_key(|run| {
             (
                 typed.tests[run.index].span.file != mutant.span.file,
                 run.duration,

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use calamine::{DataRef, Dimensions};
 
 use super::number_format::NumberFormat;
+use crate::sort::IndirectSort;
 use crate::tables::read::{Cell, Line, LineSource, ReadError, Sheet, SheetView};
 
 /// The size of a sheet: columns A to XFD, and 1,048,576 rows.
@@ -46,10 +47,10 @@ pub(super) struct Appearance {
 impl Appearance {
     /// Prepares it for a [`LineBuilder`].
     pub(super) fn sort(&mut self) {
-        self.merged.sort_by_key(|area| area.start);
+        self.merged.sort_indirect_by_key(|area| area.start);
         self.hidden_rows.sort_unstable();
         self.struck.sort_unstable();
-        self.unreadable.sort_by_key(|cell| cell.0);
+        self.unreadable.sort_indirect_by_key(|cell| cell.0);
     }
 
     pub(super) fn hide_columns(&mut self, first: u32, last: u32) {

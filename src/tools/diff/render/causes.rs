@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use crate::output::display::count;
 use crate::output::terminal::{Style, wrapped};
+use crate::sort::IndirectSort;
 use crate::syntax::printable;
 use crate::tools::diff::{DefinitionChange, Relevance};
 
@@ -35,7 +36,7 @@ pub(super) fn write_causes(
 ) -> io::Result<()> {
     let mut listed: Vec<_> = changes.iter().collect();
     if listed.len() > MAX_LISTED {
-        listed.sort_by_key(|(_, change)| change.relevance());
+        listed.sort_indirect_by_key(|(_, change)| change.relevance());
         let inputs = listed.partition_point(|(_, change)| change.relevance() == Relevance::Input);
         listed.truncate(inputs.clamp(LISTED_OF_MANY, MAX_LISTED));
     }

@@ -13,6 +13,7 @@ use self::table::write_table;
 use super::{Comparison, Crossing, DiffBatch, RowChange};
 use crate::output::display::{count, grouped};
 use crate::output::terminal::{Style, wrapped};
+use crate::sort::IndirectSort;
 
 const MAX_SHOWN: usize = 1000;
 
@@ -58,7 +59,7 @@ impl DiffSummary {
                 moved.change_db().map_or(f64::MAX, f64::abs)
             }
         };
-        self.kept.sort_by(|one, other| {
+        self.kept.sort_indirect_by(|one, other| {
             one.crossing()
                 .cmp(&other.crossing())
                 .then(size(other).total_cmp(&size(one)))
@@ -75,14 +76,14 @@ impl DiffSummary {
         colour: bool,
     ) -> io::Result<()> {
         self.trim();
-        self.kept.sort_by_key(RowChange::number);
+        self.kept.sort_indirect_by_key(RowChange::number);
         let mut changes = BTreeMap::new();
         let causes = comparison.causes(&self.kept, &mut changes);
         let causes = causes
             .into_iter()
             .map(|names| summarize_causes(names, &changes));
         let mut shown: Vec<_> = self.kept.iter().zip(causes).collect();
-        shown.sort_by_key(|(moved, _)| moved.crossing());
+        shown.sort_indirect_by_key(|(moved, _)| moved.crossing());
         if !shown.is_empty() {
             write_table(out, comparison, &shown, colour)?;
         }

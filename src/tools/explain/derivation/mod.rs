@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use self::recorder::Recorder;
 use crate::eval::Machine;
+use crate::sort::IndirectSort;
 use crate::study::{Row, Study};
 use crate::syntax::Span;
 
@@ -172,6 +173,6 @@ pub(super) fn derive_calls(study: &Study, number: u64, focus: Option<&str>) -> O
 fn lines_of_stages(stages: Vec<Step>) -> Vec<Step> {
     let mut lines: Vec<_> = stages.into_iter().flat_map(|stage| stage.inner).collect();
     lines.retain(|line| line.kind != StepKind::Result);
-    lines.sort_by_key(|line| line.site.map_or(usize::MAX, |site| site.start));
+    lines.sort_indirect_by_key(|line| line.site.map_or(usize::MAX, |site| site.start));
     lines
 }
