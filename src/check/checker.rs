@@ -57,7 +57,7 @@ impl LocatedItem<'_> {
     /// The scope of its tests, declarations and `set` lines, which includes the records of its own file.
     pub fn inner_view(self) -> View {
         View {
-            file: Some(self.file.file),
+            file: Some(self.file.id),
             ..self.view()
         }
     }
@@ -102,7 +102,7 @@ impl<'a> Checker<'a> {
     pub fn new(sources: &'a Sources, files: &'a [ParsedFile], options: Options<'a>) -> Self {
         let roles = files
             .iter()
-            .map(|file| (file.file, file.role.clone()))
+            .map(|file| (file.id, file.role.clone()))
             .collect();
         let mut checker = Self {
             sources,
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
             options,
             program: TypedProgram {
                 roles,
-                views: files.iter().map(|file| (file.file, file.view())).collect(),
+                views: files.iter().map(|file| (file.id, file.view())).collect(),
                 ..TypedProgram::default()
             },
             types: Vec::new(),

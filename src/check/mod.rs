@@ -30,7 +30,7 @@ pub enum Role {
 /// One parsed file of a program.
 #[derive(Clone, Debug)]
 pub struct ParsedFile {
-    pub file: FileId,
+    pub id: FileId,
     pub role: Role,
     pub syntax: ast::File,
     /// The first of the files that share their private items with this one.
@@ -43,7 +43,7 @@ impl ParsedFile {
     /// A file that is not parsed yet, and that shares its private items with no other.
     pub fn new(file: FileId, role: Role) -> Self {
         Self {
-            file,
+            id: file,
             role,
             syntax: ast::File::default(),
             folder: file,

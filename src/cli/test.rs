@@ -225,7 +225,7 @@ impl Test {
                         .iter()
                         .map(|&trial| significant(trial, 7))
                         .collect();
-                    let location = suite.program.sources.place(mutant.span);
+                    let location = suite.program.sources.location(mutant.span);
                     unexplained += 1;
                     problems.push([
                         format!("survived: {location}, as {}", trials.join(" or ")),

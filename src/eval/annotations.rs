@@ -13,7 +13,7 @@ const MAX_ANNOTATIONS: usize = 200;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Annotation {
     Source(CitationId),
-    /// One of the book's fixed texts.
+    /// One of the program's fixed texts.
     Fixed(usize),
     Note(Arc<str>),
 }

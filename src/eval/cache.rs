@@ -12,7 +12,7 @@ use super::value::Value;
 const TRIAL: usize = 256;
 
 /// A result that took this many steps is added even by an arm that has failed its trial.
-const PRECIOUS: usize = 50_000;
+const VERY_COSTLY: usize = 50_000;
 
 /// A result that took this many steps is never evicted for being unused.
 pub const COSTLY: usize = 2000;
@@ -60,7 +60,7 @@ impl Cache {
     /// Whether it is worth adding a result that took these steps.
     #[inline]
     pub fn wants(&self, steps: usize) -> bool {
-        self.unasked < TRIAL || steps > PRECIOUS
+        self.unasked < TRIAL || steps > VERY_COSTLY
     }
 
     /// Adds a result that took these steps, and updates the bytes that all caches hold.

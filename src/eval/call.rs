@@ -59,7 +59,7 @@ impl Machine<'_> {
             && !self
                 .watcher
                 .as_ref()
-                .is_some_and(|watcher| watcher.wants_working(id, &self.stack[start..]))
+                .is_some_and(|watcher| watcher.wants_steps(id, &self.stack[start..]))
         {
             let value = cached.value;
             self.annotations.extend_from_slice(&cached.annotations);

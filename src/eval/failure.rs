@@ -31,7 +31,7 @@ enum Cause {
     /// A rule said no, in its own words.
     Refusal,
     Error,
-    /// It met code whose fault the checker has reported.
+    /// It met code whose error the checker has reported.
     Reported,
 }
 
@@ -60,7 +60,7 @@ impl Failure {
 
     #[cold]
     pub(super) fn reported() -> Box<Self> {
-        Self::new(Cause::Reported, "this has a fault of its own".into())
+        Self::new(Cause::Reported, "this has an error of its own".into())
     }
 
     pub fn hint(mut self: Box<Self>, hint: &'static str) -> Box<Self> {
@@ -68,7 +68,7 @@ impl Failure {
         self
     }
 
-    /// The failure with its place, unless it has one.
+    /// The failure with its span, unless it has one.
     #[cold]
     pub(super) fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
         if self.trace.is_empty() {
@@ -83,7 +83,7 @@ impl Failure {
         self
     }
 
-    /// Blames the places in which the fields that it reads were given, or else the whole record.
+    /// Blames the spans in which the fields that it reads were given, or else the whole record.
     pub fn blame(&mut self, given: &[(usize, Span)], record: Span) {
         self.blamed = given
             .iter()
@@ -98,7 +98,7 @@ impl Failure {
             .for_each(|other| other.blame(given, record));
     }
 
-    /// The places outside the standard library, which are those that a user can mend.
+    /// The spans outside the standard library, which are those that a user can fix.
     pub fn user_spans(&self, program: &TypedProgram) -> impl Iterator<Item = Span> {
         self.trace
             .iter()
@@ -110,7 +110,7 @@ impl Failure {
     pub fn summary(&self, program: &TypedProgram, sources: &Sources) -> String {
         match self.user_spans(program).next() {
             Some(span) if self.cause == Cause::Error => {
-                format!("{} (at {})", self.message, sources.place(span))
+                format!("{} (at {})", self.message, sources.location(span))
             }
             _ => self.message.clone(),
         }

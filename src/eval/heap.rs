@@ -55,7 +55,7 @@ impl Items {
 }
 
 impl Heap {
-    /// A heap whose first texts are a book's fixed ones.
+    /// A heap whose first texts are a program's fixed ones.
     pub(super) fn new(texts: &[Arc<str>]) -> Self {
         let mut heap = Self {
             texts: texts.to_vec(),

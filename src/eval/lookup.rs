@@ -180,7 +180,7 @@ impl Machine<'_> {
         self.state.record_lists.insert(ty, list);
     }
 
-    /// The declared records of a type. One faulty record fails the list, because leaving it out would understate a sum.
+    /// The declared records of a type. One invalid record fails the list, because leaving it out would understate a sum.
     pub(super) fn every(&mut self, ty: TypeId) -> EvalResult {
         let list = if let Some(list) = self.state.record_lists.get(&ty) {
             list.clone()?

@@ -47,7 +47,7 @@ impl Machine<'_> {
     pub(super) fn complete(&mut self, ty: TypeId, start: usize) -> EvalResult {
         let record = &self.program[ty];
         let end = start + record.fields.len();
-        // After a failure, the steps that read no doubtful field still run, so that all faults come at once.
+        // After a failure, the steps that read no doubtful field still run, so that all errors come at once.
         let mut failures: Vec<Failure> = Vec::new();
         let mut doubtful = Vec::new();
         for step in &record.steps {

@@ -38,7 +38,7 @@ impl Value {
     pub(super) const ZERO: Self = Self(0_f64.to_bits());
     pub(super) const ONE: Self = Self(1_f64.to_bits());
 
-    /// Under the tag come 16 bits for a record's type or a choice's value, and 32 for a place in the heap.
+    /// Under the tag come 16 bits for a record's type or a choice's value, and 32 for an index into the heap.
     const fn tagged(kind: Kind, member: usize, index: usize) -> Self {
         Self((TAG + kind as u64) << 48 | (member as u64) << 32 | index as u64)
     }

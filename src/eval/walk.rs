@@ -10,7 +10,7 @@ use super::watch::Event;
 use crate::check::tree::{Branch, Node, Op, Piece, Step};
 use crate::syntax::ast::Comparison;
 
-/// The digits of a figure inside a text.
+/// The digits of a number inside a text.
 const TEXT_DIGITS: usize = 6;
 
 impl Machine<'_> {
@@ -72,9 +72,9 @@ impl Machine<'_> {
     fn compound(&mut self, node: &Node) -> EvalResult {
         match &node.op {
             Op::Format(pieces) => self.format(pieces),
-            Op::FieldByType(record, places) => {
+            Op::FieldByType(record, indices) => {
                 let record = self.leaf(record)?;
-                Ok(self.field_by_type(record, places))
+                Ok(self.field_by_type(record, indices))
             }
             Op::Same(sides) => {
                 let (first, second) = (self.leaf(&sides[0])?, self.leaf(&sides[1])?);
@@ -143,8 +143,8 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub(super) fn field_by_type(&self, record: Value, places: &[Option<usize>]) -> Value {
-        places[record.member()].map_or(Value::NONE, |index| self.heap().field(record, index))
+    pub(super) fn field_by_type(&self, record: Value, indices: &[Option<usize>]) -> Value {
+        indices[record.member()].map_or(Value::NONE, |index| self.heap().field(record, index))
     }
 
     /// Like `eval`, without a call for the commonest nodes.

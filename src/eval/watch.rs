@@ -17,8 +17,8 @@ pub trait Watcher {
     /// The values of an event are good only during this call.
     fn see(&mut self, event: Event<'_>, heap: &Heap);
 
-    /// Whether to work a call out again although its result is in the cache.
-    fn wants_working(&self, _arm: ArmId, _arguments: &[Value]) -> bool {
+    /// Whether to evaluate a call again although its result is in the cache.
+    fn wants_steps(&self, _arm: ArmId, _arguments: &[Value]) -> bool {
         false
     }
 

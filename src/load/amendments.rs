@@ -44,7 +44,7 @@ impl ParsedProgram {
                 .files
                 .iter()
                 .filter(|file| file.folder == folder)
-                .map(|file| file.file)
+                .map(|file| file.id)
             {
                 if !files.contains(&id) {
                     files.push(id);
@@ -59,7 +59,7 @@ impl ParsedProgram {
     fn next_use(&self, is_path: bool) -> Option<(FileId, ast::Use)> {
         let files = self.files.iter().filter(|file| may_use(file));
         files
-            .flat_map(|file| use_lines(file).map(|line| (file.file, line)))
+            .flat_map(|file| use_lines(file).map(|line| (file.id, line)))
             .find(|(_, line)| line.is_path == is_path && !self.followed.contains(&line.name.span))
             .map(|(file, line)| (file, line.clone()))
     }
@@ -195,7 +195,7 @@ impl ParsedProgram {
         let mut ids: Vec<FileId> = Vec::new();
         for (file_name, text) in files {
             let file = self.queue(file_name, text, Role::Amendment(name.to_owned()));
-            ids.push(file.file);
+            ids.push(file.id);
             (file.folder, file.amendment_layer) = (ids[0], layer);
         }
         ids

@@ -125,7 +125,7 @@ impl ParsedProgram {
     fn own_files(&self) -> impl Iterator<Item = &ParsedFile> {
         self.files
             .iter()
-            .filter(|file| !self.published.contains(&file.file))
+            .filter(|file| !self.published.contains(&file.id))
     }
 
     /// The program on the newest older edition that gives the user's files the meaning that they lack on this one.
@@ -228,7 +228,7 @@ impl ParsedProgram {
         new: &NameOverlaps,
     ) -> Vec<(Option<Span>, String)> {
         let only_in = |these: &[Span], those: &[Span], cause: &str| -> Vec<_> {
-            let is_own = |span: &&Span| self.own_files().any(|file| file.file == span.file);
+            let is_own = |span: &&Span| self.own_files().any(|file| file.id == span.file);
             let spans = these
                 .iter()
                 .filter(is_own)
@@ -275,7 +275,7 @@ impl ParsedProgram {
     fn on_edition(&self, edition: Edition) -> Option<Self> {
         let mut older = self.clone();
         let is_replaced = |file: &mut ParsedFile| {
-            file.role != Role::Standard && self.published.contains(&file.file)
+            file.role != Role::Standard && self.published.contains(&file.id)
         };
         let replaced: Vec<_> = older.files.extract_if(.., is_replaced).collect();
         let own = std::mem::take(&mut older.files);
@@ -287,7 +287,7 @@ impl ParsedProgram {
         ) = (edition, false, true);
         older.queue_built_in_book();
         for mut amendment in amendments {
-            let file = replaced.iter().find(|file| file.file == amendment.folder);
+            let file = replaced.iter().find(|file| file.id == amendment.folder);
             if let Some(Role::Amendment(name)) = file.map(|file| &file.role) {
                 amendment.folder = older.queue_built_in_amendment(name).ok()?;
                 older.amendments.pop();

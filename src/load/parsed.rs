@@ -112,7 +112,7 @@ impl ParsedProgram {
             .filter(|file| files::is_source(file.0))
         {
             let name = format!("{}stdlib/{path}", built_in::PREFIX);
-            let file = self.queue(name, *text, Role::Standard).file;
+            let file = self.queue(name, *text, Role::Standard).id;
             self.published.insert(file);
         }
     }
@@ -165,7 +165,7 @@ impl ParsedProgram {
 
     /// Adds and parses a text that comes from no file.
     pub fn add(&mut self, name: &str, text: &str, role: Role) -> FileId {
-        let file = self.queue(name, text, role).file;
+        let file = self.queue(name, text, role).id;
         self.parse_waiting();
         self.follow_uses();
         file
@@ -173,14 +173,14 @@ impl ParsedProgram {
 
     /// Replaces the text of the file of that name, which keeps its role. A new name is added with this role.
     pub fn replace(&mut self, name: &str, text: &str, role: Role) -> FileId {
-        let has_name = |file: &ParsedFile| self.sources.name(file.file) == name;
+        let has_name = |file: &ParsedFile| self.sources.name(file.id) == name;
         let Some(index) = self.files.iter().position(has_name) else {
             return self.add(name, text, role);
         };
         let old = self.files.remove(index);
-        self.forget_diagnostics(old.file);
+        self.forget_diagnostics(old.id);
         let file = self.sources.add(name, text);
-        self.waiting.push(ParsedFile { file, ..old });
+        self.waiting.push(ParsedFile { id: file, ..old });
         self.parse_waiting();
         self.follow_uses();
         file
@@ -221,7 +221,7 @@ impl ParsedProgram {
 
     fn queue_file(&mut self, path: &Path, role: Role) -> Option<FileId> {
         match self.read(path) {
-            Ok(text) => Some(self.queue(path.display().to_string(), text, role).file),
+            Ok(text) => Some(self.queue(path.display().to_string(), text, role).id),
             Err(error) => {
                 self.diagnostics.push(error);
                 None
@@ -239,7 +239,7 @@ impl ParsedProgram {
         {
             let file = self
                 .queue(edition.file_name("rules", path), *text, Role::Book)
-                .file;
+                .id;
             self.published.insert(file);
         }
     }
@@ -302,14 +302,14 @@ impl ParsedProgram {
     pub(super) fn parse_waiting(&mut self) {
         let sources = &self.sources;
         let parse = |file: &mut ParsedFile| {
-            let (syntax, diagnostics) = parse_file(file.file, sources.text(file.file));
+            let (syntax, diagnostics) = parse_file(file.id, sources.text(file.id));
             file.syntax = syntax;
             diagnostics
         };
         let texts = self
             .waiting
             .par_iter_mut()
-            .filter(|file| !is_gxt(sources.name(file.file)));
+            .filter(|file| !is_gxt(sources.name(file.id)));
         let diagnostics: Vec<_> = texts.flat_map_iter(parse).collect();
         self.diagnostics.extend(diagnostics);
         self.diagnostics
@@ -336,7 +336,7 @@ impl ParsedProgram {
     pub fn adopt_amendments(&mut self) {
         for file in &mut self.files {
             if file.role == Role::Scenario && file.syntax.items.iter().any(amends) {
-                file.role = Role::Amendment(files::stem(self.sources.name(file.file)));
+                file.role = Role::Amendment(files::stem(self.sources.name(file.id)));
             }
         }
     }

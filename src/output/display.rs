@@ -37,7 +37,7 @@ pub(crate) fn significant(number: f64, digits: usize) -> String {
     }
 }
 
-/// Decibels to a tenth. A figure just under zero keeps its sign, and gains a digit so as not to read `-0.0`.
+/// Decibels to a tenth. A value just under zero keeps its sign, and gains a digit so as not to read `-0.0`.
 pub(crate) fn decibels(level: f64) -> String {
     match level {
         _ if level.abs() >= 1e6 => significant(level, 2),
@@ -70,7 +70,7 @@ pub(crate) fn measure_name(measure: &str) -> String {
 
 /// A number of a column without its unit. A key keeps enough digits to tell the steps of a sweep apart.
 pub(crate) fn bare_number(column: &Column, number: f64) -> String {
-    match (column.role, column.place) {
+    match (column.role, column.slot) {
         (ColumnRole::Key, CellSlot::Extra(_)) => significant(number, 7),
         _ if column.is_in_decibels() => decibels(number),
         // Zeros in place of known digits would look exact.
@@ -114,7 +114,7 @@ pub(crate) fn further_keys<'a>(
 /// Whether a column is a loop of an analysis, a field added to `Case`, or a varied input.
 pub(crate) fn is_further_key(column: &Column) -> bool {
     column.role == ColumnRole::Key
-        && matches!(column.place, CellSlot::Extra(_))
+        && matches!(column.slot, CellSlot::Extra(_))
         && !column.is_of_networks
 }
 
@@ -143,7 +143,7 @@ pub(crate) fn margin(row: &Row<'_>) -> String {
     }
 }
 
-/// A note without its figures and their multiples of the hertz, by which notes of one kind are known.
+/// A note without its numbers and their multiples of the hertz, by which notes of one kind are known.
 pub(crate) fn wording(note: &str) -> String {
     let is_figure = |word: &&str| {
         let word = word

@@ -32,7 +32,7 @@ impl NetworkColumns {
                 match columns
                     .iter()
                     .find(|column| column.is_of_networks && column.name == name)?
-                    .place
+                    .slot
                 {
                     CellSlot::Extra(index) => Some(index),
                     _ => None,

@@ -32,7 +32,7 @@ impl Side {
 pub(crate) struct Pairs {
     pub(crate) desired: Side,
     pub(crate) interferers: Side,
-    /// The rows whose names found no place.
+    /// The rows whose names did not fit in the matrix.
     pub(crate) left_out: u64,
     /// Whether any cell stands for more than one row.
     pub(crate) has_shared_cells: bool,
@@ -94,7 +94,7 @@ impl Pairs {
         }
     }
 
-    /// The worst row of a desired carrier and an interferer, by their places.
+    /// The worst row of a desired carrier and an interferer, by their indices.
     pub(crate) fn cell(&self, desired: usize, interferer: usize) -> Option<&NumberedRow> {
         self.cells.get(&(desired, interferer))
     }

@@ -11,7 +11,7 @@ pub(crate) struct RowStream<'a> {
     tally: Tally,
 }
 
-/// A row kept beyond its batch, with its place in the run, counted from 1.
+/// A row kept beyond its batch, with its number in the run, counted from 1.
 #[derive(Clone, Debug)]
 pub(crate) struct NumberedRow {
     pub(crate) number: u64,

@@ -15,7 +15,7 @@ use crate::study::{Cell, Column, ColumnRole, Row, RowKind};
 use crate::syntax::printable;
 
 pub(crate) const MAX_SHOWN_ROWS: u64 = 1000;
-/// The least room for a column of names, before figures are made to wrap as well.
+/// The least room for a column of names, before numbers are made to wrap as well.
 const NARROWEST_NAME: usize = 5;
 /// A longer label of a column of numbers takes two lines.
 const WIDEST_NUMBER: usize = 13;
@@ -56,7 +56,7 @@ enum CellKind {
     /// A name, which may wrap.
     Name,
     Word,
-    Figure,
+    Number,
 }
 
 struct TextColumn {
@@ -92,7 +92,7 @@ impl TextColumn {
             cell => display::cell(column, &cell),
         });
         let kind = match column.role {
-            _ if column.holds_numbers() => CellKind::Figure,
+            _ if column.holds_numbers() => CellKind::Number,
             ColumnRole::Status => CellKind::Word,
             _ => CellKind::Name,
         };
@@ -109,7 +109,7 @@ impl TextColumn {
 
     /// Its label, in two lines if it is much wider than a number, and its unit.
     fn heading(&self) -> String {
-        let is_long = self.kind == CellKind::Figure && self.name.width() > WIDEST_NUMBER;
+        let is_long = self.kind == CellKind::Number && self.name.width() > WIDEST_NUMBER;
         let middle = self.name.len() / 2;
         let gap = self
             .name
@@ -175,11 +175,11 @@ impl Arrangement {
         conditions.extend(further.map(|column| TextColumn::of(column, rows)));
         if let Some(Answers { condition, cells }) = answers {
             conditions.retain(|column| column.name != condition);
-            results.retain(|column| column.name == MARGIN || column.kind != CellKind::Figure);
+            results.retain(|column| column.name == MARGIN || column.kind != CellKind::Number);
             let least = TextColumn::new(
                 &format!("least {condition}"),
                 "",
-                CellKind::Figure,
+                CellKind::Number,
                 cells.into_iter(),
             );
             results.insert(0, least);
@@ -335,7 +335,7 @@ fn conditions(rows: &[Row<'_>]) -> Vec<TextColumn> {
     let offsets = rows.iter().map(|row| row.offset_hz.map(display::frequency));
     vec![
         TextColumn::new("mode", "", CellKind::Word, modes),
-        TextColumn::new("offset", "", CellKind::Figure, offsets),
+        TextColumn::new("offset", "", CellKind::Number, offsets),
         levels("C/I", rows, |row| row.c_i_db),
         levels("C/N", rows, |row| row.c_n_db),
     ]
@@ -379,7 +379,7 @@ fn results(rows: &[Row<'_>]) -> Vec<TextColumn> {
         TextColumn::new(
             "result",
             "",
-            CellKind::Figure,
+            CellKind::Number,
             rows.iter().map(display::degradation),
         ),
         levels("threshold", rows, |row| row.threshold_db),
@@ -390,14 +390,14 @@ fn results(rows: &[Row<'_>]) -> Vec<TextColumn> {
 
 fn levels(name: &str, rows: &[Row<'_>], level: fn(&Row<'_>) -> Option<f64>) -> TextColumn {
     let cells = rows.iter().map(|row| level(row).map(display::decibels));
-    TextColumn::new(name, "dB", CellKind::Figure, cells)
+    TextColumn::new(name, "dB", CellKind::Number, cells)
 }
 
 /// Whether the columns fit, with names wrapped at `name_width`.
 fn fits<'a>(columns: impl Iterator<Item = &'a TextColumn>, gap: usize, name_width: usize) -> bool {
     let widths = columns.map(|column| match column.kind {
         CellKind::Name => column.width().min(name_width),
-        CellKind::Word | CellKind::Figure => column.width(),
+        CellKind::Word | CellKind::Number => column.width(),
     });
     widths.map(|width| width + gap).sum::<usize>() <= usize::from(WIDTH) + gap
 }
@@ -410,7 +410,7 @@ fn lay_out(columns: &[TextColumn]) -> Lines {
     }
     let keeps_figures_whole = fits(columns.iter(), 1, NARROWEST_NAME);
     for (shown, column) in table.column_iter_mut().zip(columns) {
-        if column.kind == CellKind::Figure {
+        if column.kind == CellKind::Number {
             shown.set_cell_alignment(CellAlignment::Right);
         }
         if column.kind != CellKind::Name && keeps_figures_whole {

@@ -7,7 +7,7 @@ use crate::syntax::Diagnostic;
 /// How many different causes of errors are kept.
 const MAX_CAUSES: usize = 20;
 
-/// Rows that could not be worked out for one reason.
+/// Rows that could not be calculated for one reason.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ErrorGroup {
     pub(crate) cause: String,
@@ -27,7 +27,7 @@ pub(crate) struct Tally {
     worst: Option<(u64, f64)>,
     /// The same for the highest I/N of a digital receiver, negated.
     highest_i_n: Option<(u64, f64)>,
-    faults: Vec<ErrorGroup>,
+    error_groups: Vec<ErrorGroup>,
     /// Whether the rows are tested against no limit.
     is_plain: bool,
 }
@@ -61,9 +61,9 @@ impl Tally {
         }
         if row.status == Status::Error {
             // A batch keeps every cause, so that the counts do not depend on where batches end.
-            match self.faults.last_mut() {
+            match self.error_groups.last_mut() {
                 Some(last) if last.cause == row.notes => last.rows += 1,
-                _ => self.faults.push(ErrorGroup {
+                _ => self.error_groups.push(ErrorGroup {
                     cause: row.notes.to_string(),
                     subject: match row.kind {
                         RowKind::Analysis => identity(row, columns),
@@ -79,16 +79,16 @@ impl Tally {
     /// Adds the rows that come next.
     pub(crate) fn append(&mut self, later: Self) {
         let earlier_rows = self.rows();
-        for mut fault in later.faults {
+        for mut group in later.error_groups {
             if let Some(known) = self
-                .faults
+                .error_groups
                 .iter_mut()
-                .find(|known| known.cause == fault.cause)
+                .find(|known| known.cause == group.cause)
             {
-                known.rows += fault.rows;
-            } else if self.faults.len() < MAX_CAUSES {
-                fault.row += earlier_rows;
-                self.faults.push(fault);
+                known.rows += group.rows;
+            } else if self.error_groups.len() < MAX_CAUSES {
+                group.row += earlier_rows;
+                self.error_groups.push(group);
             }
         }
         for (count, more) in self.counts.iter_mut().zip(later.counts) {
@@ -143,23 +143,23 @@ impl Tally {
     }
 
     /// The first causes of errors.
-    pub(crate) fn faults(&self) -> &[ErrorGroup] {
-        &self.faults
+    pub(crate) fn error_groups(&self) -> &[ErrorGroup] {
+        &self.error_groups
     }
 
     /// One error for each of the first causes, and one for the remaining rows.
     pub(crate) fn errors(&self) -> Vec<Diagnostic> {
         let mut unexplained = self.count(Status::Error);
         let mut errors = Vec::new();
-        for fault in self.faults() {
-            unexplained -= fault.rows;
-            let others = match fault.rows - 1 {
+        for group in self.error_groups() {
+            unexplained -= group.rows;
+            let others = match group.rows - 1 {
                 0 => String::new(),
                 others => format!(" and {}", count(others, "other")),
             };
             errors.push(Diagnostic::error(format!(
                 "result {} ({}){others}: {}",
-                fault.row, fault.subject, fault.cause
+                group.row, group.subject, group.cause
             )));
         }
         if unexplained > 0 {

@@ -234,7 +234,7 @@ fn column_width(column: &Column) -> f64 {
         .unwrap_or(u8::MAX)
         .clamp(8, 40),
     ) + 4.0;
-    match column.place {
+    match column.slot {
         CellSlot::Case => 24.0,
         CellSlot::Source | CellSlot::Notes => 60.0,
         _ if column.holds_numbers() => heading,

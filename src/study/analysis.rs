@@ -136,7 +136,7 @@ impl AnalysisSource {
             .walk(cursor, &mut evaluator.machine)
             .evaluate_row()
             .err();
-        evaluator.word_remarks(failure.as_deref());
+        evaluator.update_remarks(failure.as_deref());
         let (analysis, heap) = (self.analysis(), evaluator.machine.heap());
         let cells = analysis
             .columns

@@ -13,28 +13,31 @@ use crate::load::Program;
 impl RowEvaluator<'_> {
     /// The row of a case.
     pub fn case<'r>(&'r mut self, case: &'r Case<'_>) -> Row<'r> {
-        if let Err(fault) = self.take_fields(case) {
+        if let Err(error) = self.take_fields(case) {
             return Row {
                 case: Cow::Borrowed(&case.name),
-                desired: Cow::Owned(fault.desired),
-                interferer: Cow::Owned(fault.interferer),
-                notes: Cow::Owned(fault.message),
+                desired: Cow::Owned(error.desired),
+                interferer: Cow::Owned(error.interferer),
+                notes: Cow::Owned(error.message),
                 mode: self.mode.unwrap_or_default(),
                 ..Row::default()
             };
         }
         let outcome = self.assess(case);
-        self.word_remarks(outcome.as_ref().err().map(|failure| &**failure));
+        self.update_remarks(outcome.as_ref().err().map(|failure| &**failure));
         if outcome.is_err() {
             self.notes = case.with_place(&self.notes);
         }
-        let (contract, places) = (&case.layout.contract, case.layout.contract.fields);
-        self.carriers = [self.fields[places.desired], self.fields[places.interferer]];
+        let (contract, indices) = (&case.layout.contract, case.layout.contract.fields);
+        self.carriers = [
+            self.fields[indices.desired],
+            self.fields[indices.interferer],
+        ];
         let mut row = Row {
-            mode: contract.mode_of(self.fields[places.mode]),
-            offset_hz: self.fields[places.offset].to_number(),
-            c_i_db: self.fields[places.c_i].to_number(),
-            c_n_db: self.fields[places.c_n].to_number(),
+            mode: contract.mode_of(self.fields[indices.mode]),
+            offset_hz: self.fields[indices.offset].to_number(),
+            c_i_db: self.fields[indices.c_i].to_number(),
+            c_n_db: self.fields[indices.c_n].to_number(),
             extra: self.added_cells(case),
             ..self.row_of_carriers(&case.name)
         };
@@ -52,8 +55,8 @@ impl RowEvaluator<'_> {
 
     /// Why a case cannot be assessed, found without assessing it.
     pub fn error_of(&mut self, case: &Case<'_>) -> Option<String> {
-        if let Err(fault) = self.take_fields(case) {
-            return Some(fault.message);
+        if let Err(error) = self.take_fields(case) {
+            return Some(error.message);
         }
         let failure = self.machine.make_record(case.ty, &self.fields).err()?;
         Some(case.with_place(&failure.summary(&self.program.typed, &self.program.sources)))
@@ -62,11 +65,14 @@ impl RowEvaluator<'_> {
     /// A case as a record that has its name, and that lasts.
     pub(super) fn record_of(&mut self, case: &Case<'_>) -> EvalResult {
         let named = |message: String| {
-            Failure::error(format!("the case \"{}\" has a fault: {message}", case.name))
+            Failure::error(format!(
+                "the case \"{}\" has an error: {message}",
+                case.name
+            ))
         };
         self.machine.begin_row();
         self.read_fields(case)
-            .map_err(|fault| named(fault.message))?;
+            .map_err(|error| named(error.message))?;
         let Program { typed, sources, .. } = self.program;
         let record = self.machine.make_record(case.ty, &self.fields);
         let record =
@@ -119,10 +125,10 @@ impl RowEvaluator<'_> {
     fn read_fields(&mut self, case: &Case<'_>) -> Result<(), UnreadableCase> {
         self.carriers = [Value::NONE; 2];
         self.fields.clone_from(&case.values);
-        if let Some(fault) = &case.fault {
-            return Err(fault.clone());
+        if let Some(error) = &case.error {
+            return Err(error.clone());
         }
-        let (Program { typed, sources, .. }, places) = (self.program, case.layout.contract.fields);
+        let (Program { typed, sources, .. }, indices) = (self.program, case.layout.contract.fields);
         for (field, cell) in &case.cells {
             self.fields[*field] = self.machine.run(cell).map_err(|failure| UnreadableCase {
                 message: match (&cell.node.op, failure.summary(typed, sources)) {
@@ -131,27 +137,27 @@ impl RowEvaluator<'_> {
                     }
                     (_, reason) => case.with_place(&reason),
                 },
-                desired: case.name_in(places.desired, typed),
-                interferer: case.name_in(places.interferer, typed),
+                desired: case.name_in(indices.desired, typed),
+                interferer: case.name_in(indices.interferer, typed),
             })?;
         }
         if let Some(mode) = self.mode {
-            self.fields[places.mode] = case.layout.contract.mode_value(mode);
+            self.fields[indices.mode] = case.layout.contract.mode_value(mode);
         }
         Ok(())
     }
 
     fn assess(&mut self, case: &Case<'_>) -> EvalResult {
         let (contract, fields) = (&case.layout.contract, &mut self.fields);
-        let places = contract.fields;
+        let indices = contract.fields;
         let record = self.machine.make_record(case.ty, fields)?;
         for (index, field) in fields.iter_mut().enumerate() {
             *field = self.machine.heap().field(record, index);
         }
-        if fields[places.c_n0].is_given() {
-            fields[places.c_n] = self.machine.call(
+        if fields[indices.c_n0].is_given() {
+            fields[indices.c_n] = self.machine.call(
                 contract.carrier_to_noise,
-                &[fields[places.desired], fields[places.c_n0]],
+                &[fields[indices.desired], fields[indices.c_n0]],
             )?;
         }
         match &contract.assess {

@@ -19,7 +19,7 @@ pub struct Case<'a> {
     pub cells: Vec<(usize, Body)>,
     /// Its sheet and row, if it comes from a table.
     pub place: Option<(&'a StreamedSheet, u64)>,
-    pub fault: Option<UnreadableCase>,
+    pub error: Option<UnreadableCase>,
 }
 
 /// Why a table's row cannot be read, with the names that it gives.
@@ -39,7 +39,7 @@ impl<'a> Case<'a> {
             values: Vec::new(),
             cells: Vec::new(),
             place: None,
-            fault: None,
+            error: None,
         }
     }
 

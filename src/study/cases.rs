@@ -15,7 +15,7 @@ use crate::sort::IndirectSort;
 use crate::syntax::Diagnostic;
 use crate::tables::{Portion, StreamedSheet};
 
-/// How many faulty rows of a sheet a check lists.
+/// How many invalid rows of a sheet a check lists.
 const MAX_REPORTED: usize = 20;
 
 /// The most cases that an analysis can go through, since they are all held in memory.
@@ -156,7 +156,7 @@ fn each_in_portion<'a>(
     let values = match &row.values {
         Ok(values) => values,
         Err(message) => {
-            case.fault = Some(UnreadableCase {
+            case.error = Some(UnreadableCase {
                 message: message.clone(),
                 desired: row.text_of("desired").into_owned(),
                 interferer: row.text_of("interferer").into_owned(),
@@ -164,7 +164,7 @@ fn each_in_portion<'a>(
             return take(case);
         }
     };
-    (case.ty, case.fault) = (values.ty, None);
+    (case.ty, case.error) = (values.ty, None);
     case.values.clear();
     case.values
         .resize(typed[values.ty].fields.len(), Value::NONE);
@@ -174,11 +174,11 @@ fn each_in_portion<'a>(
     }
 }
 
-/// The sound cases of a program, in the order of the input. The machine keeps their values.
+/// The valid cases of a program, in the order of the input. The machine keeps their values.
 pub fn gather(
     program: &Program,
     machine: &mut Machine<'_>,
-    faults: &mut Vec<Diagnostic>,
+    diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<CaseList> {
     let typed = &program.typed;
     if !typed.is_valid {
@@ -187,7 +187,7 @@ pub fn gather(
     let (mut lists, mut rows) = (Vec::new(), 0_u64);
     for sweep in &typed.sweeps {
         match CaseGrid::new(sweep, machine) {
-            Ok(grid) if rows.saturating_add(grid.row_count()) > MAX_ROWS => faults.push(
+            Ok(grid) if rows.saturating_add(grid.row_count()) > MAX_ROWS => diagnostics.push(
                 Diagnostic::error("the run would have more than 1 billion rows, which is the limit")
                     .at(grid.span, "this case passes it")
                     .hint("the lengths of a case's lists and ranges multiply, so use larger steps or fewer values"),
@@ -196,7 +196,7 @@ pub fn gather(
                 rows += grid.row_count();
                 lists.push((grid.span.file, CaseList::Grid(grid)));
             }
-            Err(errors) => faults.extend(errors),
+            Err(errors) => diagnostics.extend(errors),
         }
     }
     let sheets = program.tables.streamed_sheets(typed);
@@ -204,7 +204,7 @@ pub fn gather(
     if counts.fold(rows, u64::saturating_add) <= MAX_ROWS {
         lists.extend((sheets.into_iter()).map(|(after, sheet)| (after, CaseList::Sheet(sheet))));
     } else {
-        faults.push(
+        diagnostics.push(
             Diagnostic::error("with its tables, the run would have more than 1 billion rows, which is the limit")
                 .hint("the lengths of a row's lists and ranges multiply, so use larger steps or fewer values"),
         );
@@ -213,15 +213,15 @@ pub fn gather(
     lists.into_iter().map(|(_, list)| list).collect()
 }
 
-/// The state in which `every(Case)` lists each combination of each case. A fault shows only if the list is read.
+/// The state in which `every(Case)` lists each combination of each case. An error shows only if the list is read.
 pub fn with_every_case(
     program: &Program,
     state: &State,
     mode: Option<Mode>,
-    faults: &mut Vec<Diagnostic>,
+    diagnostics: &mut Vec<Diagnostic>,
 ) -> State {
     let (typed, mut machine) = (&program.typed, Machine::new(&program.typed, state));
-    let lists = gather(program, &mut machine, faults);
+    let lists = gather(program, &mut machine, diagnostics);
     let state = machine.into_state();
     let is_listed = |contract: &Contract| {
         (typed.listed_types.iter()).any(|&ty| typed.descends(ty, contract.case))
@@ -267,14 +267,14 @@ pub fn with_every_case(
     evaluator.machine.into_state()
 }
 
-/// The faults of the cases in a sheet, found without assessing any.
+/// The errors of the cases in a sheet, found without assessing any.
 pub fn errors_in_sheet(
     sheet: &StreamedSheet,
     layout: &CaseLayout,
     evaluator: &mut RowEvaluator<'_>,
 ) -> Vec<Diagnostic> {
     let program = evaluator.program;
-    let (mut faults, mut more) = (Vec::new(), 0_u64);
+    let (mut diagnostics, mut more) = (Vec::new(), 0_u64);
     let mut case = Case::blank(layout, layout.contract.case);
     for mut portion in sheet.portions(&program.typed, usize::MAX) {
         portion.rows.end = 1;
@@ -284,8 +284,8 @@ pub fn errors_in_sheet(
             &portion,
             &mut case,
             |case| match evaluator.error_of(case) {
-                Some(fault) if faults.len() < MAX_REPORTED => {
-                    faults.push(Diagnostic::error(fault));
+                Some(error) if diagnostics.len() < MAX_REPORTED => {
+                    diagnostics.push(Diagnostic::error(error));
                 }
                 Some(_) => more += 1,
                 None => {}
@@ -296,8 +296,8 @@ pub fn errors_in_sheet(
         "`rtcdsl eval` marks each such row `{}`, with its cause",
         Status::Error.name()
     );
-    faults.extend((more > 0).then(|| {
-        Diagnostic::error(format!("{more} more of the sheet's rows have faults")).hint(hint)
+    diagnostics.extend((more > 0).then(|| {
+        Diagnostic::error(format!("{more} more of the sheet's rows have errors")).hint(hint)
     }));
-    faults
+    diagnostics
 }

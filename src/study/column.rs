@@ -77,7 +77,7 @@ pub struct Column {
     #[serde(skip)]
     pub(crate) stem: String,
     #[serde(skip)]
-    pub(crate) place: CellSlot,
+    pub(crate) slot: CellSlot,
     /// Whether only the rows of a network study have it.
     #[serde(skip)]
     pub(crate) is_of_networks: bool,
@@ -162,7 +162,7 @@ impl<'a> Cell<'a> {
 }
 
 impl Column {
-    pub(crate) fn text(name: &str, role: ColumnRole, place: CellSlot) -> Self {
+    pub(crate) fn text(name: &str, role: ColumnRole, slot: CellSlot) -> Self {
         Self {
             name: name.to_owned(),
             label: label_of(name),
@@ -171,18 +171,13 @@ impl Column {
             cell_type: CellType::Text,
             description: String::new(),
             stem: name.to_owned(),
-            place,
+            slot,
             is_of_networks: false,
         }
     }
 
     /// A column of numbers in a unit whose name is one word.
-    pub(crate) fn number(
-        stem: &str,
-        unit: Option<&str>,
-        role: ColumnRole,
-        place: CellSlot,
-    ) -> Self {
+    pub(crate) fn number(stem: &str, unit: Option<&str>, role: ColumnRole, slot: CellSlot) -> Self {
         Self {
             name: unit.map_or_else(
                 || stem.to_owned(),
@@ -190,7 +185,7 @@ impl Column {
             ),
             unit: unit.map(str::to_owned),
             cell_type: CellType::Number,
-            ..Self::text(stem, role, place)
+            ..Self::text(stem, role, slot)
         }
     }
 
@@ -219,7 +214,7 @@ impl Column {
     /// The columns that every case and network study has.
     pub(crate) fn of_interference() -> Vec<Self> {
         use ColumnRole::{Key, Margin, Value};
-        let level = |stem, role, place| Self::number(stem, Some("dB"), role, place);
+        let level = |stem, role, slot| Self::number(stem, Some("dB"), role, slot);
         let mut columns = vec![
             Self::text("case", Key, CellSlot::Case),
             Self::text("desired", Key, CellSlot::Desired),
@@ -286,21 +281,21 @@ impl CellFormat {
         }
     }
 
-    pub(crate) fn column(&self, stem: &str, role: ColumnRole, place: CellSlot) -> Column {
+    pub(crate) fn column(&self, stem: &str, role: ColumnRole, slot: CellSlot) -> Column {
         match self.ty.present() {
             Type::Bool => Column {
                 cell_type: CellType::Bool,
-                ..Column::text(stem, role, place)
+                ..Column::text(stem, role, slot)
             },
             ty if ty.bound() <= Bound::Ordered => {
-                let mut column = Column::number(stem, None, role, place);
+                let mut column = Column::number(stem, None, role, slot);
                 if let Some(unit) = &self.unit {
                     column.name = format!("{stem}_{}", unit.heading_suffix());
                     column.unit = Some(unit.name.clone());
                 }
                 column
             }
-            _ => Column::text(stem, role, place),
+            _ => Column::text(stem, role, slot),
         }
     }
 
@@ -353,7 +348,7 @@ pub(crate) fn record_name<'a>(
     record: Value,
 ) -> Option<&'a str> {
     let field = typed[record.record_type()].name_field();
-    let stated = field.map(|place| heap.text(heap.field(record, place)));
+    let stated = field.map(|slot| heap.text(heap.field(record, slot)));
     stated.filter(|name| !name.is_empty()).or(heap.name(record))
 }
 

@@ -56,7 +56,7 @@ impl RowComparer {
 
     fn allowance(&self, column: &Column, row: &Row<'_>, number: f64) -> f64 {
         let relative = self.tolerance.relative * number.abs();
-        match (column.place, row.unit.as_deref()) {
+        match (column.slot, row.unit.as_deref()) {
             (CellSlot::Value, Some(unit)) if unit.starts_with("dB") => self.tolerance.decibels,
             (CellSlot::Value, _) => relative,
             _ if column.is_in_decibels() => self.tolerance.decibels,
@@ -134,7 +134,7 @@ impl RowComparer {
 fn names_group(column: &Column, row: &Row<'_>) -> bool {
     match row.kind {
         RowKind::Analysis => column.role == ColumnRole::Key && !column.holds_numbers(),
-        RowKind::Case | RowKind::Network => column.place == CellSlot::Case,
+        RowKind::Case | RowKind::Network => column.slot == CellSlot::Case,
     }
 }
 

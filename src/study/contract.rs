@@ -68,7 +68,7 @@ pub struct CaseFields {
 }
 
 impl CaseFields {
-    pub fn contains(self, place: usize) -> bool {
+    pub fn contains(self, index: usize) -> bool {
         let Self {
             desired,
             interferer,
@@ -78,7 +78,7 @@ impl CaseFields {
             c_n,
             c_n0,
         } = self;
-        [desired, interferer, c_i, offset, mode, c_n, c_n0].contains(&place)
+        [desired, interferer, c_i, offset, mode, c_n, c_n0].contains(&index)
     }
 }
 
@@ -321,10 +321,11 @@ fn reading(typed: &TypedProgram, ty: TypeId) -> Result<OutcomeKind, Diagnostic> 
             value,
             unit: record.fields[value].unit.clone(),
         }),
-        None => Err(
-            Diagnostic::error(format!("the measure `{}` has no figure", record.name))
-                .at(record.about.span, "this type")
-                .hint("give it a field such as `value: dB`"),
-        ),
+        None => Err(Diagnostic::error(format!(
+            "the measure `{}` has no numeric value",
+            record.name
+        ))
+        .at(record.about.span, "this type")
+        .hint("give it a field such as `value: dB`")),
     }
 }

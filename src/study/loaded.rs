@@ -59,7 +59,7 @@ impl Study {
     ///
     /// # Errors
     ///
-    /// Every fault that was found, with the warnings.
+    /// Every error that was found, with the warnings.
     pub fn load(inputs: &Inputs) -> Result<Self, Diagnostics> {
         Self::new(
             ParsedProgram::gather(inputs)?.check(Options::default()),
@@ -71,7 +71,7 @@ impl Study {
     ///
     /// # Errors
     ///
-    /// Every fault that was found, with the warnings.
+    /// Every error that was found, with the warnings.
     pub fn load_analysis(inputs: &Inputs, name: &str) -> Result<Self, Diagnostics> {
         let program = ParsedProgram::gather(inputs)?.check(Options::default());
         Self::of_program(Arc::new(program), inputs, Some(name))
@@ -129,14 +129,14 @@ impl Study {
         study
     }
 
-    /// What is doubtful in the inputs, and the faults of any rows of records in tables, which spoil only the cases
+    /// What is doubtful in the inputs, and the errors of any rows of records in tables, which spoil only the cases
     /// that use them.
     #[must_use]
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
     }
 
-    /// Whether a table has a faulty record, be it used or not.
+    /// Whether a table has an invalid record, be it used or not.
     pub(crate) fn has_invalid_records(&self) -> bool {
         !self.program.tables.row_errors.is_empty()
     }
@@ -201,7 +201,7 @@ impl Study {
 
     /// How many of its columns are kept in [`Row::extra`].
     pub(crate) fn extra_cells(&self) -> usize {
-        let is_extra = |column: &&Column| matches!(column.place, CellSlot::Extra(_));
+        let is_extra = |column: &&Column| matches!(column.slot, CellSlot::Extra(_));
         self.columns.iter().filter(is_extra).count()
     }
 

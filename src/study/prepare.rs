@@ -24,7 +24,7 @@ use crate::syntax::{Diagnostic, Diagnostics, quoted_list, suggest};
 ///
 /// # Errors
 ///
-/// Every fault that was found, with the warnings.
+/// Every error that was found, with the warnings.
 pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
     let mut parsed = ParsedProgram::gather(inputs)?;
     parsed.adopt_amendments();
@@ -37,10 +37,10 @@ pub fn check(inputs: &Inputs) -> Result<Diagnostics, Diagnostics> {
 }
 
 impl Program {
-    /// Adds the faults that only show when settings, records and the values of cases are evaluated.
+    /// Adds the errors that only show when settings, records and the values of cases are evaluated.
     pub(crate) fn check_values(&mut self) {
-        let (state, mut faults) = self.evaluate_with(&[]);
-        let found = Interference::gather(self, &state, false, &mut faults);
+        let (state, mut diagnostics) = self.evaluate_with(&[]);
+        let found = Interference::gather(self, &state, false, &mut diagnostics);
         // A folder of other rules, for analyses, `calc` or `test`, need not be able to assess a case.
         if self.typed.is_valid && (self.assesses_cases() || !self.typed.sweeps.is_empty()) {
             match Contract::new(&self.typed) {
@@ -49,27 +49,31 @@ impl Program {
                     let mut evaluator = RowEvaluator::new(self, &found.state, None);
                     for list in &found.cases {
                         if let CaseList::Sheet(sheet) = list {
-                            faults.extend(cases::errors_in_sheet(sheet, &layout, &mut evaluator));
+                            diagnostics.extend(cases::errors_in_sheet(
+                                sheet,
+                                &layout,
+                                &mut evaluator,
+                            ));
                         }
                     }
                 }
-                Err(error) => faults.push(error),
+                Err(error) => diagnostics.push(error),
             }
-            faults.extend(verify::report_contract(self).err());
+            diagnostics.extend(verify::report_contract(self).err());
         }
         if self.typed.is_valid {
-            faults.extend(verify::missing_names(self));
+            diagnostics.extend(verify::missing_names(self));
         }
-        if !self.has_errors() && !faults.iter().any(Diagnostic::is_error) {
+        if !self.has_errors() && !diagnostics.iter().any(Diagnostic::is_error) {
             let mut machine = Machine::new(&self.typed, &state);
             let own = self
                 .typed
                 .analyses
                 .iter()
                 .filter(|analysis| self.is_own(analysis));
-            faults.extend(own.filter_map(|analysis| count_rows(analysis, &mut machine).err()));
+            diagnostics.extend(own.filter_map(|analysis| count_rows(analysis, &mut machine).err()));
         }
-        self.diagnostics.extend(faults);
+        self.diagnostics.extend(diagnostics);
         self.diagnostics.extend_from_slice(&self.tables.row_errors);
     }
 
@@ -152,28 +156,28 @@ impl Interference {
         program: &Program,
         state: &State,
         is_asked_for: bool,
-        faults: &mut Vec<Diagnostic>,
+        diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
         let mut machine = Machine::new(&program.typed, state);
-        let cases = cases::gather(program, &mut machine, faults);
+        let cases = cases::gather(program, &mut machine, diagnostics);
         let rows: u64 = cases.iter().map(CaseList::row_count).sum();
-        let is_sound = !program.has_errors() && !faults.iter().any(Diagnostic::is_error);
+        let is_valid = !program.has_errors() && !diagnostics.iter().any(Diagnostic::is_error);
         // Networks alone are studied by default, unless they are there for the user's analysis.
         let studies_by_default =
             rows == 0 && (is_asked_for || program.only_own_analysis().is_none());
         let mut networks = Vec::new();
-        if is_sound && (studies_by_default || networks::has_study(program)) {
+        if is_valid && (studies_by_default || networks::has_study(program)) {
             match networks::gather(program, &mut machine, MAX_ROWS - rows) {
                 Ok(found) => networks = found,
-                Err(errors) => faults.extend(errors),
+                Err(errors) => diagnostics.extend(errors),
             }
-        } else if is_sound && rows > 0 && networks::has_pair(program) {
+        } else if is_valid && rows > 0 && networks::has_pair(program) {
             let warning = Diagnostic::warning(
                 "the networks are not studied, because the scenario has cases and no study",
             );
-            faults.push(warning.hint("add `study everything {}` to study them too"));
+            diagnostics.push(warning.hint("add `study everything {}` to study them too"));
         }
-        faults.extend(
+        diagnostics.extend(
             networks
                 .iter()
                 .flat_map(|source| networks::split_satellites(source, machine.heap())),
@@ -197,7 +201,7 @@ impl Study {
         let of_mode = inputs
             .mode
             .map(|mode| networks::mode_changes(&program, &changes, mode));
-        let (mut state, mut faults) =
+        let (mut state, mut diagnostics) =
             program.evaluate_with(&[&changes[..], of_mode.as_deref().unwrap_or_default()].concat());
         let mut analysis = program.analysis_names().position(|each| Some(each) == name);
         let (mut cases, mut networks) = (Vec::new(), Vec::new());
@@ -206,26 +210,26 @@ impl Study {
                 state,
                 cases,
                 networks,
-            } = Interference::gather(&program, &state, name.is_some(), &mut faults);
+            } = Interference::gather(&program, &state, name.is_some(), &mut diagnostics);
             if name.is_none() && cases.is_empty() && networks.is_empty() {
                 analysis = program.only_own_analysis();
             }
-        } else if !program.has_errors() && !faults.iter().any(Diagnostic::is_error) {
-            state = cases::with_every_case(&program, &state, inputs.mode, &mut faults);
+        } else if !program.has_errors() && !diagnostics.iter().any(Diagnostic::is_error) {
+            state = cases::with_every_case(&program, &state, inputs.mode, &mut diagnostics);
         }
         if analysis.is_some()
             && of_mode.is_some_and(|changes| changes.is_empty())
             && !program.has_cases()
         {
             let warning = Diagnostic::warning("`--mode` changes nothing in this analysis");
-            faults.push(
+            diagnostics.push(
                 warning.hint(
                     "it sets the mode of each declared `case` and `study`, and there is none",
                 ),
             );
         }
         let mut study = Self {
-            warnings: program.verdict_with(&faults)?,
+            warnings: program.verdict_with(&diagnostics)?,
             program,
             state,
             analysis,

@@ -53,7 +53,7 @@ fn digest(program: &Program) -> String {
         .par_iter()
         .filter(|part| matches!(part.role, Role::Book | Role::Amendment(_)));
     let mut digests: Vec<_> = rules
-        .map(|part| Sha256::digest(fingerprint(sources.text(part.file))).to_vec())
+        .map(|part| Sha256::digest(fingerprint(sources.text(part.id))).to_vec())
         .collect();
     digests.sort_unstable();
     Sha256::digest(digests.concat())

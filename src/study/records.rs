@@ -35,7 +35,7 @@ pub struct Emission {
     pub bandwidth: Option<f64>,
 }
 
-/// A means of working out the spectra of rows, which keeps them for the next row.
+/// A means of calculating the spectra of rows, which keeps them for the next row.
 pub struct Emitter<'a> {
     study: &'a Study,
     evaluator: RowEvaluator<'a>,
@@ -190,8 +190,8 @@ fn find_carrier(machine: &mut Machine<'_>, name: &str) -> Result<Value, Vec<Diag
     machine.global(id).map_err(|failure| {
         let mut errors = failure.diagnostics(typed);
         errors.push(
-            Diagnostic::error(format!("`{name}` cannot be drawn, since it has a fault"))
-                .hint("`rtcdsl check` shows every fault"),
+            Diagnostic::error(format!("`{name}` cannot be drawn, since it has an error"))
+                .hint("`rtcdsl check` shows every error"),
         );
         errors
     })

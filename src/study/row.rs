@@ -118,7 +118,7 @@ impl<'a> Row<'a> {
         if column.role == ColumnRole::Margin {
             self.margin_db = number;
         }
-        if let CellSlot::Extra(index) = column.place {
+        if let CellSlot::Extra(index) = column.slot {
             self.extra
                 .resize(self.extra.len().max(index + 1), Cell::Empty);
             self.extra[index] = cell;
@@ -128,7 +128,7 @@ impl<'a> Row<'a> {
             Cell::Text(text) => Some(text),
             _ => None,
         };
-        match column.place {
+        match column.slot {
             CellSlot::Case => self.case = text.unwrap_or_default(),
             CellSlot::Desired => self.desired = text.unwrap_or_default(),
             CellSlot::Interferer => self.interferer = text.unwrap_or_default(),
@@ -160,7 +160,7 @@ impl<'a> Row<'a> {
     #[inline]
     #[must_use]
     pub fn cell(&self, column: &Column) -> Cell<'_> {
-        match column.place {
+        match column.slot {
             CellSlot::Case => Cell::text(&self.case),
             CellSlot::Desired => Cell::text(&self.desired),
             CellSlot::Interferer => Cell::text(&self.interferer),
@@ -184,7 +184,7 @@ impl<'a> Row<'a> {
     /// Whether a column is one of the inputs that tell this row from others.
     pub(crate) fn is_keyed_by(&self, column: &Column) -> bool {
         let is_calculated = matches!(
-            column.place,
+            column.slot,
             CellSlot::Offset | CellSlot::CarrierToInterference | CellSlot::CarrierToNoise
         );
         column.role == ColumnRole::Key

@@ -98,7 +98,7 @@ pub struct RowEvaluator<'a> {
     pub(super) source: String,
     pub(super) notes: String,
     /// The annotations that `source` and `notes` spell out, which the next row is likely to share.
-    worded: Option<Vec<Annotation>>,
+    last_annotations: Option<Vec<Annotation>>,
 }
 
 impl<'a> RowEvaluator<'a> {
@@ -114,7 +114,7 @@ impl<'a> RowEvaluator<'a> {
             cursor: None,
             source: String::new(),
             notes: String::new(),
-            worded: None,
+            last_annotations: None,
         }
     }
 
@@ -124,12 +124,12 @@ impl<'a> RowEvaluator<'a> {
     }
 
     /// Sets `source` and `notes` from the machine's annotations, or from the cause of a failure.
-    pub(super) fn word_remarks(&mut self, failure: Option<&Failure>) {
+    pub(super) fn update_remarks(&mut self, failure: Option<&Failure>) {
         let annotations = failure.is_none().then(|| self.machine.annotations());
-        if annotations.is_some() && annotations == self.worded.as_deref() {
+        if annotations.is_some() && annotations == self.last_annotations.as_deref() {
             return;
         }
-        self.worded = annotations.map(<[Annotation]>::to_vec);
+        self.last_annotations = annotations.map(<[Annotation]>::to_vec);
         self.source.clear();
         self.notes.clear();
         if let Some(failure) = failure {

@@ -23,11 +23,11 @@ pub struct GridAxis {
 }
 
 impl CaseGrid {
-    /// Works out a case's values, which the machine keeps, and tries them against the requirements of its type.
+    /// Evaluates a case's values, which the machine keeps, and tries them against the requirements of its type.
     pub fn new(sweep: &Sweep, machine: &mut Machine<'_>) -> Result<Self, Vec<Diagnostic>> {
         let typed = machine.program();
         let (mut axes, mut errors) = (Vec::new(), Vec::new());
-        let mut is_sound = sweep.is_valid;
+        let mut is_valid = sweep.is_valid;
         for (field, body) in &sweep.fields {
             machine.begin_row();
             let span = body.node.span;
@@ -51,9 +51,9 @@ impl CaseGrid {
                 ),
                 Err(failure) => errors.extend(failure.diagnostics(typed)),
             }
-            is_sound = false;
+            is_valid = false;
         }
-        if !is_sound {
+        if !is_valid {
             return Err(errors);
         }
         let grid = Self {

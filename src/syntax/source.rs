@@ -92,7 +92,7 @@ impl Sources {
     }
 
     /// `file:line`.
-    pub fn place(&self, span: Span) -> String {
+    pub fn location(&self, span: Span) -> String {
         format!("{}:{}", self.name(span.file), self.line(span))
     }
 }

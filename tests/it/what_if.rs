@@ -193,3 +193,52 @@ fn diff_sees_every_column_and_names_a_change_that_moves_nothing() {
         run.stdout
     );
 }
+
+const MAST: &str = r#"
+type Mast {
+  name: Text
+  height: m
+  note "a mast of {height} needs a light" if height > 45 m
+  note "the mast needs guy wires" if height > 70 m
+}
+mast tall { height = 10 m }
+analysis clearance {
+  for mast in every(Mast)
+  column margin: dB = db(mast.height / (50 m))
+}
+"#;
+
+#[test]
+fn each_different_warning_of_a_varied_record_is_shown_once() {
+    let folder = Folder::new();
+    folder.write("mast.rtc", MAST);
+    let run = folder.run(&[
+        "eval",
+        "mast.rtc",
+        "--vary",
+        "tall.height=40 m to 90 m step 10 m",
+    ]);
+    let errors = run.exits(0).stderr;
+    let counts = ["warning: a mast of", "warning: the mast needs guy"]
+        .map(|words| errors.matches(words).count());
+    assert_eq!(counts, [1, 1], "{errors}");
+}
+
+#[test]
+fn solve_shows_the_warnings_at_its_answer() {
+    let folder = Folder::new();
+    folder.write("mast.rtc", MAST);
+    let run = folder.run(&[
+        "solve",
+        "mast.rtc",
+        "--for",
+        "tall.height",
+        "--over",
+        "10 m to 90 m",
+    ]);
+    let errors = run.exits(0).stderr;
+    assert!(
+        errors.contains("needs a light") && !errors.contains("guy wires"),
+        "{errors}"
+    );
+}

@@ -18,7 +18,7 @@ impl Checker<'_> {
         for (located, syntax, ty) in self.cases.clone() {
             let is_shared = located.is_in_scenario();
             if let Some(first) = titles.insert(
-                (&syntax.name.text, (!is_shared).then_some(located.file.file)),
+                (&syntax.name.text, (!is_shared).then_some(located.file.id)),
                 syntax.name.span,
             ) {
                 self.report_repeat("case", &syntax.name, first);

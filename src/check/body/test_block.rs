@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
             let lines = file.set_lines().filter(|_| !located.is_in_scenario());
             let lines: Vec<_> = lines.map(|line| (line, located.inner_view())).collect();
             let shared = self.test_overrides(&[], &lines);
-            let records = (file.role != Role::Scenario).then(|| self.records_in(file.file));
+            let records = (file.role != Role::Scenario).then(|| self.records_in(file.id));
             for item in &file.syntax.items {
                 if let ItemKind::Test(syntax) = &item.kind {
                     let mut test = self.test(LocatedItem { file, item }, syntax, &shared);

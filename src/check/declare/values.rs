@@ -234,7 +234,7 @@ impl<'a> Checker<'a> {
                     Layer::AmendmentTests(located.file.folder)
                 }
                 _ if syntax.is_shared => Layer::BookTests,
-                _ => Layer::File(located.file.file),
+                _ => Layer::File(located.file.id),
             };
             let global_syntax = GlobalSyntax {
                 located,

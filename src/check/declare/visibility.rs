@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
     /// The error for a name that is not visible because it is private.
     pub fn private_name(&self, name: &Name) -> Option<Diagnostic> {
         let located = self.private_items.get(name.text.as_str())?;
-        let user = self.files.iter().find(|file| file.file == name.span.file);
+        let user = self.files.iter().find(|file| file.id == name.span.file);
         if user.is_some_and(|user| user.folder == located.file.folder) {
             return None;
         }

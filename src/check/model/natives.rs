@@ -80,7 +80,7 @@ pub enum OnSpectra {
     Envelope,
     Convolve,
     Density,
-    Floor,
+    NumericalFloor,
     Lines,
     Power,
     PowerBetween,
@@ -90,6 +90,7 @@ pub enum OnSpectra {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OverItems {
     Map,
+    /// Like `Map`, but it drops the notes and sources of the function.
     Survey,
     Filter,
     GroupBy,
@@ -111,7 +112,8 @@ pub enum OverPoints {
     MaximizeSum,
     Sampled,
     Transform,
-    Weigh,
+    /// The integral of a spectrum times the function.
+    WeightedIntegral,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,7 +183,7 @@ impl Native {
             ("envelope", 2) => Self::OnSpectra(OnSpectra::Envelope),
             ("convolve", 2) => Self::OnSpectra(OnSpectra::Convolve),
             ("density", 2) => Self::OnSpectra(OnSpectra::Density),
-            ("numerical_floor", 1) => Self::OnSpectra(OnSpectra::Floor),
+            ("numerical_floor", 1) => Self::OnSpectra(OnSpectra::NumericalFloor),
             ("lines", 1) => Self::OnSpectra(OnSpectra::Lines),
             ("power", 1) => Self::OnSpectra(OnSpectra::Power),
             ("power", 3) => Self::OnSpectra(OnSpectra::PowerBetween),
@@ -202,7 +204,7 @@ impl Native {
             ("maximize_sum", 2) => Self::OverPoints(OverPoints::MaximizeSum),
             ("sampled", 3) => Self::OverPoints(OverPoints::Sampled),
             ("transform", 2) => Self::OverPoints(OverPoints::Transform),
-            ("integrate", 2) => Self::OverPoints(OverPoints::Weigh),
+            ("integrate", 2) => Self::OverPoints(OverPoints::WeightedIntegral),
             ("is_overridden", 1) => Self::IsOverridden,
             _ => return None,
         })

@@ -179,7 +179,7 @@ impl<E, F: FnMut(f64, &mut Vec<f64>) -> Result<(), E>> SumSearch<F> {
     }
 }
 
-/// The places of a function's peaks: each of `points` at which it is higher than at those beside it, refined between them.
+/// The positions of a function's peaks: each of `points` at which it is higher than at those beside it, refined between them.
 pub(crate) fn find_peaks<E>(
     points: &[f64],
     mut function: impl FnMut(f64) -> Result<f64, E>,

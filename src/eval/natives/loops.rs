@@ -9,7 +9,7 @@ use crate::eval::math::{self, Resolution, Spectrum};
 use crate::eval::natives::binary;
 use crate::eval::{Event, Items, Machine, Value};
 
-/// An `x => …`, plain or specialized.
+/// An `x => …`, original or specialized.
 pub trait Callable {
     fn apply(&self, machine: &mut Machine<'_>, argument: Value) -> EvalResult;
 
@@ -185,7 +185,7 @@ impl Machine<'_> {
         function: &impl Callable,
     ) -> EvalResult {
         let (low, high) = (first.as_number(), second.as_number());
-        let spectrum = matches!(op, OverPoints::Transform | OverPoints::Weigh)
+        let spectrum = matches!(op, OverPoints::Transform | OverPoints::WeightedIntegral)
             .then(|| self.heap().spectrum(first).clone())
             .unwrap_or_default();
         let resolution = if op == OverPoints::Sampled {
@@ -204,7 +204,7 @@ impl Machine<'_> {
         let number = match op {
             OverPoints::Integrate => math::integrate(low, high, at)?,
             OverPoints::FindRoot => math::find_root(low, high, at)?,
-            OverPoints::Weigh => spectrum.integrate(at)?,
+            OverPoints::WeightedIntegral => spectrum.integrate(at)?,
             OverPoints::FindPeaks => return self.find_peaks(first, function),
             OverPoints::MaximizeSum => self.maximize_sum(first, function)?,
             OverPoints::Sampled => {

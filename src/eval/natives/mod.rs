@@ -10,4 +10,4 @@ mod spectra;
 mod text;
 
 pub(super) use loops::Callable;
-pub(super) use numbers::{arithmetic, binary, db, linear, unary};
+pub(super) use numbers::{arithmetic, binary, unary};

@@ -10,8 +10,8 @@ use crate::eval::{Value, math};
 pub fn unary(op: Unary, x: f64) -> EvalResult {
     let y = match op {
         Unary::Negate => -x,
-        Unary::Db => db(x),
-        Unary::Linear => linear(x),
+        Unary::Db => 10.0 * x.log10(),
+        Unary::Linear => 10_f64.powf(x / 10.0),
         Unary::Abs => x.abs(),
         Unary::Floor => x.floor(),
         Unary::Ceil => x.ceil(),
@@ -39,16 +39,6 @@ pub fn unary(op: Unary, x: f64) -> EvalResult {
     } else {
         Err(unary_failure(op, x))
     }
-}
-
-#[inline]
-pub fn db(ratio: f64) -> f64 {
-    10.0 * ratio.log10()
-}
-
-#[inline]
-pub fn linear(level: f64) -> f64 {
-    10_f64.powf(level / 10.0)
 }
 
 #[inline]
@@ -146,6 +136,6 @@ fn binary_failure(op: Binary, x: f64, y: f64) -> Box<Failure> {
 
 #[cold]
 fn overflow() -> Box<Failure> {
-    Failure::error("a figure is too large to hold (beyond 1e308)")
+    Failure::error("a number is too large to hold (beyond 1e308)")
         .hint("check the units and exponents of the inputs")
 }

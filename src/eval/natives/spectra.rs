@@ -21,7 +21,7 @@ impl Machine<'_> {
         let figure = |number: f64| binary(Binary::Add, number, 0.0);
         let made = match op {
             OnSpectra::Density => return self.density(arguments[0], arguments[1]),
-            OnSpectra::Floor => return figure(spectrum(0).floor()),
+            OnSpectra::NumericalFloor => return figure(spectrum(0).floor()),
             OnSpectra::Power | OnSpectra::PowerBetween => {
                 let power = if op == OnSpectra::Power {
                     spectrum(0).power()

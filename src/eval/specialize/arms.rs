@@ -16,7 +16,7 @@ const CALL_STEPS: usize = 20;
 
 #[derive(Clone)]
 enum ArmState {
-    /// It has run for this many steps in the plain tree.
+    /// It has run for this many steps in the original tree.
     Warming(usize),
     Specialized(Rc<SpecializedTree>),
     TooLarge,
@@ -26,7 +26,7 @@ enum ArmState {
 #[derive(Default)]
 pub struct HotArms {
     states: Vec<ArmState>,
-    /// The steps after which an arm is specialized. It is set only while a failure can be retried in the plain tree.
+    /// The steps after which an arm is specialized. It is set only while a failure can be retried in the original tree.
     hot_steps: Option<usize>,
     /// Whether one of the trees has run in the current call.
     has_run: bool,
@@ -39,7 +39,7 @@ impl HotArms {
 }
 
 impl Machine<'_> {
-    /// Does some work with the trees of hot arms. If it fails, the plain tree does it again and gives the error.
+    /// Does some work with the trees of hot arms. If it fails, the original tree does it again and gives the error.
     pub(super) fn with_hot_arms(
         &mut self,
         hot_steps: usize,

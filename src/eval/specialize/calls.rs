@@ -48,8 +48,8 @@ impl Specializer<'_, '_> {
         self.block(|builder, steps| {
             // Each is bound before the next is specialized, whose own slots then lie above it.
             let names = arguments.iter().map(|argument| {
-                let part = builder.expr(argument)?;
-                builder.bind(steps, part)
+                let fragment = builder.expr(argument)?;
+                builder.bind(steps, fragment)
             });
             let names: Vec<_> = names.collect::<Option<_>>()?;
             builder.enter(callee, &names, span)
@@ -58,7 +58,7 @@ impl Specializer<'_, '_> {
 
     pub fn enter(&mut self, callee: Callee, arguments: &[Binding], span: Span) -> Option<Fragment> {
         let Some(id) = self.arm_to_inline(callee, arguments) else {
-            let arguments = arguments.iter().map(|name| name.part()).collect();
+            let arguments = arguments.iter().map(|name| name.fragment()).collect();
             return self.combine(arguments, Effects::ANNOTATING, |arguments| {
                 Some(Code::stacked(arguments, move |machine, start| {
                     let arm = machine.arm_for(callee, start).ok()?;
@@ -73,7 +73,7 @@ impl Specializer<'_, '_> {
         Some(body.after(arm.source.map(Annotation::Source).into_iter().collect()))
     }
 
-    /// The arm that a call reaches, if that is known and a plain call would not be better.
+    /// The arm that a call reaches, if that is known and an ordinary call would not be better.
     fn arm_to_inline(&self, callee: Callee, arguments: &[Binding]) -> Option<ArmId> {
         let program = self.machine.program();
         let arm = match callee {
@@ -101,18 +101,18 @@ impl Specializer<'_, '_> {
         self.frames += 1;
         self.max_frames = self.max_frames.max(self.frames);
         self.steps += body.steps;
-        let part = self.expr(&body.node);
+        let fragment = self.expr(&body.node);
         self.frames -= 1;
         self.names = outer;
-        part
+        fragment
     }
 
     pub fn record(&mut self, ty: TypeId, given: &[(usize, Node)]) -> Option<Fragment> {
         let mut fields = vec![Binding::Known(Value::NONE); self.machine.program()[ty].fields.len()];
         self.block(|builder, steps| {
             for (index, node) in given {
-                let part = builder.expr(node)?;
-                fields[*index] = builder.bind(steps, part)?;
+                let fragment = builder.expr(node)?;
+                fields[*index] = builder.bind(steps, fragment)?;
             }
             builder.complete(ty, fields)
         })
@@ -123,16 +123,16 @@ impl Specializer<'_, '_> {
         self.block(|builder, steps| {
             for step in &builder.machine.program()[ty].steps {
                 let run = |builder: &mut Self| builder.frame(&fields, &step.body);
-                let part = match step.fills {
-                    Some(field) => builder.or_else(fields[field].part(), run),
+                let fragment = match step.fills {
+                    Some(field) => builder.or_else(fields[field].fragment(), run),
                     None => run(builder),
                 };
-                let name = builder.bind(steps, part?)?;
+                let name = builder.bind(steps, fragment?)?;
                 if let Some(field) = step.fills {
                     fields[field] = name;
                 }
             }
-            let fields = fields.into_iter().map(Binding::part).collect();
+            let fields = fields.into_iter().map(Binding::fragment).collect();
             let own = Effects {
                 cost: 2,
                 ..Effects::STORING

@@ -1,9 +1,11 @@
 //! The nodes of a specialized tree.
 
+use std::cell::Cell;
+
 use crate::check::natives::{Binary, Unary};
 use crate::check::program::TypeId;
 use crate::eval::annotations::Annotation;
-use crate::eval::natives::{arithmetic, db, linear, unary};
+use crate::eval::natives::{arithmetic, unary};
 use crate::eval::walk::holds;
 use crate::eval::{Machine, Value};
 use crate::syntax::ast::Comparison;
@@ -18,7 +20,7 @@ pub struct Slot(pub u8);
 #[derive(Clone, Copy, Debug)]
 pub struct SlotField(pub Slot, pub usize);
 
-/// A node with all that lies under it. It gives nothing where the plain tree may fail.
+/// A node with all that lies under it. It gives nothing where the original tree may fail.
 pub type Closure = Box<dyn Fn(&mut Machine<'_>) -> Option<Value>>;
 
 /// A tree, or something simpler that its parent can take into itself.
@@ -164,15 +166,25 @@ impl Code {
         }))
     }
 
-    /// The commonest operations have nodes of their own, in which nothing is left to decide.
+    /// The cheapest operations have nodes of their own, in which nothing is left to decide.
     pub fn unary(op: Unary, x: Self) -> Self {
         match op {
             Unary::Negate => Self::of_number(x, |x| Value::finite(-x)),
             Unary::Abs => Self::of_number(x, |x| Value::finite(x.abs())),
             Unary::Sqrt => Self::of_number(x, |x| Value::finite(x.sqrt())),
-            Unary::Db => Self::of_number(x, |x| Value::finite(db(x))),
-            Unary::Linear => Self::of_number(x, |x| Value::finite(linear(x))),
-            _ => Self::of_number(x, move |x| unary(op, x).ok()),
+            Unary::Floor | Unary::Ceil | Unary::Round => {
+                Self::of_number(x, move |x| unary(op, x).ok())
+            }
+            _ => {
+                // A search calls one rule many times, and most of its logarithms and powers get the same argument.
+                let last = Cell::new((Value::NONE, None));
+                Self::of_one(x, move |_, x| {
+                    if last.get().0 != x {
+                        last.set((x, unary(op, x.as_number()).ok()));
+                    }
+                    last.get().1
+                })
+            }
         }
     }
 

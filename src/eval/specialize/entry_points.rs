@@ -1,4 +1,4 @@
-//! Specializations of the engine's calls and of long loops: when to build one, and the fallback to the plain tree.
+//! Specializations of the engine's calls and of long loops: when to build one, and the fallback to the original tree.
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +15,7 @@ use crate::eval::machine::MAX_STEPS;
 use crate::eval::{EvalResult, Machine, Value};
 use crate::syntax::Span;
 
-/// The steps that plain runs take before specialization is likely to pay.
+/// The steps that unspecialized runs take before specialization is likely to pay.
 const HOT_STEPS: usize = 20_000;
 /// What any run costs besides its steps.
 const ENTRY_STEPS: usize = 100;
@@ -35,8 +35,8 @@ pub enum EntryPoint {
 /// A machine's specialized trees, by entry and by the arguments that they are specialized for.
 pub struct Specializations {
     all: Vec<Specialization>,
-    places: FxHashMap<Box<[Value]>, usize>,
-    /// The places of the last few specializations used, which the next row is likely to use again.
+    indices: FxHashMap<Box<[Value]>, usize>,
+    /// The indices of the last few specializations used, which the next row is likely to use again.
     recent: [usize; 3],
     hot_steps: usize,
 }
@@ -45,7 +45,7 @@ impl Default for Specializations {
     fn default() -> Self {
         Self {
             all: Vec::new(),
-            places: FxHashMap::default(),
+            indices: FxHashMap::default(),
             recent: [0; 3],
             hot_steps: HOT_STEPS,
         }
@@ -62,15 +62,18 @@ impl Specializations {
         }
     }
 
-    /// The steps of the plain runs that succeeded: none, if eager specializations leave only failures to the plain tree.
+    /// The steps of the unspecialized runs that succeeded: none, if eager specializations leave only failures to the original tree.
     #[cfg(test)]
-    pub(super) fn plain_steps(&self) -> usize {
-        self.all.iter().map(|plan| plan.plain_steps).sum()
+    pub(super) fn unspecialized_steps(&self) -> usize {
+        self.all
+            .iter()
+            .map(|specialization| specialization.unspecialized_steps)
+            .sum()
     }
 
     pub fn clear(&mut self) {
         self.all.clear();
-        self.places.clear();
+        self.indices.clear();
     }
 }
 
@@ -78,15 +81,15 @@ impl Specializations {
 struct Specialization {
     /// The entry, then the shape of each argument.
     key: Box<[Value]>,
-    /// The steps of the plain runs that have succeeded since a specialized one last failed.
-    plain_steps: usize,
+    /// The steps of the unspecialized runs that have succeeded since a specialized one last failed.
+    unspecialized_steps: usize,
     specialized: Option<SpecializedTree>,
     is_too_large: bool,
 }
 
 pub struct SpecializedTree {
     pub tree: Closure,
-    /// At least what the plain tree would charge, and how many frames it would have open at once.
+    /// At least what the original tree would charge, and how many frames it would have open at once.
     pub steps: usize,
     pub frames: usize,
     /// How many of the machine's slots it uses.
@@ -132,22 +135,26 @@ impl Machine<'_> {
             return otherwise(self);
         };
         let index = self.index_of_specialization(&mut specializations, entry, arguments);
-        let plan = &mut specializations.all[index];
-        let specialized = (plan.plain_steps >= specializations.hot_steps)
-            .then(|| self.run_specialization(plan, entry, arguments));
+        let specialization = &mut specializations.all[index];
+        let specialized = (specialization.unspecialized_steps >= specializations.hot_steps)
+            .then(|| self.run_specialization(specialization, entry, arguments));
         self.specializations = Some(specializations);
         specialized
             .flatten()
             .map_or_else(|| self.warm_up(index, otherwise), Ok)
     }
 
-    /// Runs the plain tree, and counts its steps toward a plan.
+    /// Runs the original tree, and counts its steps toward its specialization.
     #[inline(never)]
-    fn warm_up(&mut self, index: usize, plain: impl FnOnce(&mut Self) -> EvalResult) -> EvalResult {
+    fn warm_up(
+        &mut self,
+        index: usize,
+        unspecialized: impl FnOnce(&mut Self) -> EvalResult,
+    ) -> EvalResult {
         let steps = self.steps;
-        let value = plain(self)?;
+        let value = unspecialized(self)?;
         if let Some(specializations) = &mut self.specializations {
-            specializations.all[index].plain_steps += self.steps - steps + ENTRY_STEPS;
+            specializations.all[index].unspecialized_steps += self.steps - steps + ENTRY_STEPS;
         }
         Ok(value)
     }
@@ -164,9 +171,10 @@ impl Machine<'_> {
             EntryPoint::Call(Callee::Dispatch(rule)) => 3 * rule.0 + 1,
             EntryPoint::Record(ty) => 3 * ty.0 + 2,
         });
-        let fits = |plan: &Specialization| {
-            let mut pairs = arguments.iter().zip(&plan.key[1..]);
-            plan.key[0] == head && pairs.all(|(&argument, &shape)| self.has_shape(argument, shape))
+        let fits = |specialization: &Specialization| {
+            let mut pairs = arguments.iter().zip(&specialization.key[1..]);
+            specialization.key[0] == head
+                && pairs.all(|(&argument, &shape)| self.has_shape(argument, shape))
         };
         let mut recent = specializations.recent.into_iter();
         if let Some(index) = recent.find(|&index| specializations.all.get(index).is_some_and(fits))
@@ -175,14 +183,17 @@ impl Machine<'_> {
         }
         let shapes = arguments.iter().map(|&argument| self.shape(argument));
         let key = [head].into_iter().chain(shapes).collect();
-        let index = *specializations.places.entry(key).or_insert_with_key(|key| {
-            self.state.cache_bytes += ENTRY_BYTES;
-            specializations.all.push(Specialization {
-                key: key.clone(),
-                ..Specialization::default()
+        let index = *specializations
+            .indices
+            .entry(key)
+            .or_insert_with_key(|key| {
+                self.state.cache_bytes += ENTRY_BYTES;
+                specializations.all.push(Specialization {
+                    key: key.clone(),
+                    ..Specialization::default()
+                });
+                specializations.all.len() - 1
             });
-            specializations.all.len() - 1
-        });
         specializations.recent.rotate_right(1);
         specializations.recent[0] = index;
         index
@@ -208,22 +219,22 @@ impl Machine<'_> {
 
     fn run_specialization(
         &mut self,
-        plan: &mut Specialization,
+        specialization: &mut Specialization,
         entry: EntryPoint,
         arguments: &[Value],
     ) -> Option<Value> {
-        if plan.specialized.is_none() && !plan.is_too_large {
-            plan.specialized = self.specialize_entry(entry, arguments);
-            plan.is_too_large = plan.specialized.is_none();
+        if specialization.specialized.is_none() && !specialization.is_too_large {
+            specialization.specialized = self.specialize_entry(entry, arguments);
+            specialization.is_too_large = specialization.specialized.is_none();
         }
-        let specialized = plan.specialized.as_ref()?;
+        let specialized = specialization.specialized.as_ref()?;
         self.slots
             .get_mut(..arguments.len())?
             .copy_from_slice(arguments);
         let value = self.attempt(specialized);
         if value.is_none() {
             // Where one row fails, the next few are likely to.
-            plan.plain_steps = 0;
+            specialization.unspecialized_steps = 0;
         }
         value
     }
@@ -260,7 +271,7 @@ impl Machine<'_> {
         Some(specialized)
     }
 
-    /// Runs a loop of the plain tree: specialized for the values of its frame if it is long, or else by `otherwise`.
+    /// Runs a loop of the original tree: specialized for the values of its frame if it is long, or else by `otherwise`.
     pub(in crate::eval) fn run_loop(
         &mut self,
         (op, list, function): (OverItems, Value, &Function),
@@ -354,7 +365,7 @@ impl Machine<'_> {
         self.state.heap.release(to.heap);
     }
 
-    /// Counts the frames that may have been inlined, so that no limit is met later than in the plain tree.
+    /// Counts the frames that may have been inlined, so that no limit is met later than in the original tree.
     #[inline]
     fn deepened<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         if self.depth + MAX_FRAMES > MAX_DEPTH {

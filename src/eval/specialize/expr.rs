@@ -24,9 +24,9 @@ impl Specializer<'_, '_> {
             return None;
         }
         self.height += 1;
-        let part = stacker::maybe_grow(256 << 10, 4 << 20, || inside(self));
+        let fragment = stacker::maybe_grow(256 << 10, 4 << 20, || inside(self));
         self.height -= 1;
-        part
+        fragment
     }
 
     pub fn each(&mut self, nodes: &[Node]) -> Option<Vec<Fragment>> {
@@ -45,7 +45,7 @@ impl Specializer<'_, '_> {
             Op::None => Some(Fragment::known(Value::NONE)),
             Op::Choice(value) => Some(Fragment::known(Value::choice(*value))),
             Op::Text(text) => Some(Fragment::known(Value::stored(Kind::Text, *text))),
-            Op::Local(slot) => Some((*self.names.get(*slot)?)?.part()),
+            Op::Local(slot) => Some((*self.names.get(*slot)?)?.fragment()),
             &Op::Global(global) => self.node([], Effects::ANNOTATING, |[]| {
                 Code::new(move |machine| machine.global(global).ok())
             }),
@@ -55,10 +55,10 @@ impl Specializer<'_, '_> {
                     Code::field(record, *index)
                 })
             }
-            Op::FieldByType(record, places) => {
-                let places = places.clone();
+            Op::FieldByType(record, indices) => {
+                let indices = indices.clone();
                 self.of_one(record, move |machine, record| {
-                    machine.field_by_type(record, &places)
+                    machine.field_by_type(record, &indices)
                 })
             }
             Op::Unary(op, operand) => self.unary(*op, operand),
@@ -107,11 +107,11 @@ impl Specializer<'_, '_> {
                 })
             }
             Op::OnSpectra(op, items) => {
-                self.plainly(items, node.span, |items| Op::OnSpectra(*op, items))
+                self.unspecialized(items, node.span, |items| Op::OnSpectra(*op, items))
             }
             Op::OnLists(op, arguments) => self.on_lists(*op, arguments),
             Op::OnTexts(op, items) => {
-                self.plainly(items, node.span, |items| Op::OnTexts(*op, items))
+                self.unspecialized(items, node.span, |items| Op::OnTexts(*op, items))
             }
             Op::List(items) => {
                 let items = self.each(items)?;
@@ -121,8 +121,8 @@ impl Specializer<'_, '_> {
                     }))
                 })
             }
-            Op::Range(parts) => self.plainly(&parts[..], node.span, |parts| {
-                parts.try_into().map_or(Op::Broken, Op::Range)
+            Op::Range(fragments) => self.unspecialized(&fragments[..], node.span, |fragments| {
+                fragments.try_into().map_or(Op::Broken, Op::Range)
             }),
             Op::Format(pieces) => self.format(pieces, node.span),
             &Op::Every(ty) => self.node([], Effects::ANNOTATING, |[]| {
@@ -173,8 +173,8 @@ impl Specializer<'_, '_> {
             _ => Effects::COSTLY,
         };
         let operand = self.expr(operand)?;
-        let part = self.node([operand], own, |[operand]| Code::unary(op, operand));
-        part.map(Fragment::given)
+        let fragment = self.node([operand], own, |[operand]| Code::unary(op, operand));
+        fragment.map(Fragment::given)
     }
 
     fn binary(&mut self, op: Binary, sides: &[Node; 2]) -> Option<Fragment> {
@@ -183,8 +183,8 @@ impl Specializer<'_, '_> {
             _ => Effects::CHEAP,
         };
         let sides = self.both(sides)?;
-        let part = self.node(sides, own, |sides| Code::binary(op, sides));
-        part.map(Fragment::given)
+        let fragment = self.node(sides, own, |sides| Code::binary(op, sides));
+        fragment.map(Fragment::given)
     }
 
     fn given(&mut self, value: &Node) -> Option<Fragment> {
@@ -232,10 +232,10 @@ impl Specializer<'_, '_> {
             None => {
                 let sides = [yes(self)?, no(self)?];
                 let is_given = sides.iter().all(|side| side.is_given);
-                let part = self.conditional(condition, sides, |condition, [yes, no]| {
+                let fragment = self.conditional(condition, sides, |condition, [yes, no]| {
                     Code::branch(condition, yes, no)
                 })?;
-                Some(if is_given { part.given() } else { part })
+                Some(if is_given { fragment.given() } else { fragment })
             }
         }
     }
@@ -255,7 +255,7 @@ impl Specializer<'_, '_> {
 
     fn step(&mut self, block: &mut BlockSteps, step: &Step) -> Option<()> {
         let nothing = |_: &mut Self| Some(Fragment::known(Value::NONE));
-        let part = match step {
+        let fragment = match step {
             Step::Bind { value, .. } => self.expr(value),
             Step::Note {
                 text,
@@ -269,7 +269,7 @@ impl Specializer<'_, '_> {
                 self.branch(condition, nothing, |_| Some(Fragment::failing()))
             }
         };
-        let name = self.bind(block, part?)?;
+        let name = self.bind(block, fragment?)?;
         if let Step::Bind { slot, .. } = step {
             self.name(*slot, name);
         }
@@ -291,7 +291,7 @@ impl Specializer<'_, '_> {
             Piece::Value(node, ..) => Some(node),
             Piece::Literal(_) => None,
         });
-        self.plainly(values, span, |locals| {
+        self.unspecialized(values, span, |locals| {
             let (mut pieces, mut locals) = (pieces.to_vec(), locals.into_iter());
             for piece in &mut pieces {
                 if let Piece::Value(node, ..) = piece
@@ -304,8 +304,8 @@ impl Specializer<'_, '_> {
         })
     }
 
-    /// A node that is too much work to gain by specialization: the plain one, in a frame that holds its operands.
-    fn plainly<'n>(
+    /// A node that is too much work to gain by specialization: the original node, in a frame that holds its operands.
+    fn unspecialized<'n>(
         &mut self,
         operands: impl IntoIterator<Item = &'n Node>,
         span: Span,

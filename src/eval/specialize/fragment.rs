@@ -107,10 +107,10 @@ impl Fragment {
     }
 
     pub fn known(value: Value) -> Self {
-        Binding::Known(value).part()
+        Binding::Known(value).fragment()
     }
 
-    /// What leaves the rest to the plain tree.
+    /// What leaves the rest to the original tree.
     pub fn failing() -> Self {
         Self::new(Code::new(|_| None), Effects::CHEAP)
     }
@@ -149,7 +149,7 @@ pub fn add_annotations(
     }
 }
 
-/// What a name of the plain tree stands for.
+/// What a name of the original tree stands for.
 #[derive(Clone, Copy, Debug)]
 pub enum Binding {
     Known(Value),
@@ -161,7 +161,7 @@ pub enum Binding {
 }
 
 impl Binding {
-    pub fn part(self) -> Fragment {
+    pub fn fragment(self) -> Fragment {
         let (code, reads, is_given) = match self {
             Self::Known(value) => (Code::Known(value), InputSet::NOTHING, value.is_given()),
             Self::Held {

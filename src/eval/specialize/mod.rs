@@ -4,7 +4,7 @@
 //! things are specialized: a call from the engine, for its records and choices (`entry_points`); a long loop, for the
 //! values around it; and any arm that is called often, for no values at all (`arms`).
 //!
-//! A specialized tree gives the plain tree's value, sources and notes, bit for bit, or else nothing. The plain tree then
+//! A specialized tree gives the original tree's value, sources and notes, bit for bit, or else nothing. The original tree then
 //! runs in its place, so every error comes from there. A watched machine specializes nothing.
 
 mod arms;

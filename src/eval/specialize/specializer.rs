@@ -9,21 +9,21 @@ use crate::eval::{Machine, Value};
 /// From this cost on, memoized a result is cheaper than calculating it again.
 const MIN_MEMOIZED_COST: usize = 8;
 
-/// Builds one specialized tree. Its methods give nothing when the tree would be too large, and the plain one must serve.
+/// Builds one specialized tree. Its methods give nothing when the tree would be too large, and the original must serve.
 pub struct Specializer<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
-    /// What each slot of the plain tree's innermost frame stands for.
+    /// What each slot of the original tree's innermost frame stands for.
     pub names: Vec<Option<Binding>>,
     /// The arms being inlined.
     pub arms: Vec<ArmId>,
-    /// How many frames the plain tree would have open.
+    /// How many frames the original tree would have open.
     pub frames: usize,
     pub max_frames: usize,
     pub max_slots: u8,
     pub loops: u8,
     pub height: usize,
     pub nodes: usize,
-    /// At least what the plain tree charges for the calls that were inlined or calculated.
+    /// At least what the original tree charges for the calls that were inlined or calculated.
     pub steps: usize,
     next_slot: u8,
 }
@@ -55,39 +55,39 @@ impl<'m, 'a> Specializer<'m, 'a> {
         Some(slot)
     }
 
-    pub fn name(&mut self, plain_slot: usize, name: Binding) {
-        if self.names.len() <= plain_slot {
-            self.names.resize(plain_slot + 1, None);
+    pub fn name(&mut self, original_slot: usize, name: Binding) {
+        if self.names.len() <= original_slot {
+            self.names.resize(original_slot + 1, None);
         }
-        self.names[plain_slot] = Some(name);
+        self.names[original_slot] = Some(name);
     }
 
     /// Adds a step to a block, and says where its value is found.
-    pub fn bind(&mut self, steps: &mut BlockSteps, mut part: Fragment) -> Option<Binding> {
+    pub fn bind(&mut self, steps: &mut BlockSteps, mut fragment: Fragment) -> Option<Binding> {
         // A slot is empty until its block runs, so what reads it is never calculated ahead.
-        let reads = match part.effects.reads {
+        let reads = match fragment.effects.reads {
             InputSet::NOTHING => InputSet::ANYTHING,
             reads => reads,
         };
-        let is_given = part.is_given;
+        let is_given = fragment.is_given;
         let held = |slot| Binding::Held {
             slot,
             reads,
             is_given,
         };
-        let name = match part.code {
+        let name = match fragment.code {
             Code::Known(value) => Binding::Known(value),
             Code::Slot(slot) => held(slot),
             _ => {
                 let slot = self.new_slot()?;
-                steps.push((slot, part));
+                steps.push((slot, fragment));
                 return Some(held(slot));
             }
         };
-        if !part.annotations.is_empty() {
+        if !fragment.annotations.is_empty() {
             // After a step that annotates, the annotations need a step of their own.
             let annotations =
-                Fragment::known(Value::NONE).after(std::mem::take(&mut part.annotations));
+                Fragment::known(Value::NONE).after(std::mem::take(&mut fragment.annotations));
             steps.push((Slot(u8::MAX), annotations));
         }
         Some(name)
@@ -105,9 +105,9 @@ impl<'m, 'a> Specializer<'m, 'a> {
             return Some(result);
         }
         let is_given = result.is_given;
-        let (slots, mut parts): (Vec<_>, Vec<_>) = steps.into_iter().unzip();
-        parts.push(result);
-        let block = self.combine(parts, Effects::default(), |mut codes| {
+        let (slots, mut fragments): (Vec<_>, Vec<_>) = steps.into_iter().unzip();
+        fragments.push(result);
+        let block = self.combine(fragments, Effects::default(), |mut codes| {
             let result = codes.pop()?;
             let steps = slots.into_iter().zip(codes);
             let steps = steps.filter(|(_, code)| !matches!(code, Code::Known(_)));
@@ -135,14 +135,16 @@ impl<'m, 'a> Specializer<'m, 'a> {
         own: Effects,
         make: impl FnOnce(Vec<Code>) -> Option<Code>,
     ) -> Option<Fragment> {
-        let effects = operands.iter().fold(own, |all, part| all.and(part.effects));
+        let effects = operands
+            .iter()
+            .fold(own, |all, fragment| all.and(fragment.effects));
         let (mut annotations, mut has_annotated) = (Vec::new(), false);
-        let codes = operands.into_iter().map(|mut part| {
+        let codes = operands.into_iter().map(|mut fragment| {
             if !has_annotated {
-                add_annotations(&mut annotations, part.annotations.drain(..));
+                add_annotations(&mut annotations, fragment.annotations.drain(..));
             }
-            has_annotated |= part.effects.annotates;
-            part.inside(effects.reads)
+            has_annotated |= fragment.effects.annotates;
+            fragment.inside(effects.reads)
         });
         let code = make(codes.collect())?;
         Some(self.folded(Fragment::new(code, effects)).after(annotations))
@@ -157,26 +159,26 @@ impl<'m, 'a> Specializer<'m, 'a> {
     ) -> Option<Fragment> {
         let own = others
             .iter()
-            .fold(Effects::CHEAP, |all, part| all.and(part.whole()));
+            .fold(Effects::CHEAP, |all, fragment| all.and(fragment.whole()));
         let reads = own.reads.with(first.effects.reads);
         self.node([first], own, |[first]| {
-            make(first, others.map(|part| part.inside(reads)))
+            make(first, others.map(|fragment| fragment.inside(reads)))
         })
     }
 
     /// The part's value, if it depends on nothing and can be had now.
-    fn folded(&mut self, part: Fragment) -> Fragment {
-        if part.effects.reads != InputSet::NOTHING {
-            return part;
+    fn folded(&mut self, fragment: Fragment) -> Fragment {
+        if fragment.effects.reads != InputSet::NOTHING {
+            return fragment;
         }
-        let tree = part.code.into_tree();
+        let tree = fragment.code.into_tree();
         let (first_annotation, steps) = (self.machine.annotations.len(), self.machine.steps);
         let stack = self.machine.stack.len();
         let value = tree(self.machine);
         self.machine.stack.truncate(stack);
         let annotations = self.machine.annotations.split_off(first_annotation);
         let Some(value) = value else {
-            return Fragment::new(Code::Closure(tree), part.effects);
+            return Fragment::new(Code::Closure(tree), fragment.effects);
         };
         self.steps += self.machine.steps - steps;
         Fragment::known(value).after(annotations)

@@ -17,10 +17,10 @@ const NAMES: [&str; 6] = [
 ];
 const ANGLES: [&str; 3] = ["desired_longitude", "interfering_longitude", "spacing"];
 
-/// The place of `spacing_deg` among the further columns.
+/// The index of `spacing_deg` among the further columns.
 pub const SPACING_COLUMN: usize = NAMES.len() + ANGLES.len() - 1;
 
-/// How many further columns release 0.1 has. The columns of `solve` keep their place after them.
+/// How many further columns release 0.1 has. The columns of `solve` keep their position after them.
 pub const FORMAT_1_COLUMNS: usize = 35;
 
 #[derive(Clone, Debug)]
@@ -30,7 +30,7 @@ pub struct EntryColumns(Vec<EntryColumn>);
 struct EntryColumn {
     stem: String,
     description: String,
-    /// The place of its field in the entry and, if that holds a record, in there.
+    /// The index of its field in the entry and, if that holds a record, in there.
     field: usize,
     inner: Option<usize>,
     format: CellFormat,
@@ -41,11 +41,11 @@ impl EntryColumns {
     pub fn new(typed: &TypedProgram, entry: TypeId, usual: &[usize]) -> Self {
         let mut columns = Vec::new();
         let fields = typed[entry].fields.iter().enumerate();
-        for (place, field) in fields.filter(|(place, _)| !usual.contains(place)) {
+        for (index, field) in fields.filter(|(index, _)| !usual.contains(index)) {
             let column = |stem, shown: &Field, inner| EntryColumn {
                 stem,
                 description: shown.about.doc.clone(),
-                field: place,
+                field: index,
                 inner,
                 format: CellFormat::new(typed, &shown.ty, shown.unit.as_ref()),
             };
@@ -109,17 +109,19 @@ impl EntryColumns {
         entry: Value,
     ) -> impl Iterator<Item = Cell<'a>> {
         self.0.iter().map(move |column| {
-            let outer = part(heap, entry, column.field);
-            let value = column.inner.map_or(outer, |place| part(heap, outer, place));
+            let outer = optional_field(heap, entry, column.field);
+            let value = column
+                .inner
+                .map_or(outer, |index| optional_field(heap, outer, index));
             column.format.cell(typed, heap, value)
         })
     }
 }
 
 /// A field of a record that may be absent.
-pub(super) fn part(heap: &Heap, record: Value, place: usize) -> Value {
+pub(super) fn optional_field(heap: &Heap, record: Value, index: usize) -> Value {
     if record.is_given() {
-        heap.field(record, place)
+        heap.field(record, index)
     } else {
         record
     }

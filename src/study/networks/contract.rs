@@ -16,9 +16,9 @@ pub struct NetworkContract {
     pub columns: EntryColumns,
     /// The contract for cases, which reads modes and outcomes.
     pub cases: Contract,
-    /// The place of `i_n` in an entry, and the rule that tells digital carriers. Edition 0.1 has no I/N.
+    /// The index of `i_n` in an entry, and the rule that tells digital carriers. Edition 0.1 has no I/N.
     pub i_n: Option<(usize, Callee)>,
-    /// The places of a network's `links` and `satellite`, a link's `carrier` and a satellite's `longitude`.
+    /// The indices of a network's `links` and `satellite`, a link's `carrier` and a satellite's `longitude`.
     pub links: usize,
     pub spacecraft: usize,
     pub carrier: usize,
@@ -31,7 +31,7 @@ pub struct NetworkContract {
     pub aggregate_entry: Callee,
 }
 
-/// The places of the fields of `Study`.
+/// The indices of the fields of `Study`.
 #[derive(Clone, Copy, Debug)]
 pub struct StudyFields {
     pub direction: usize,
@@ -43,7 +43,7 @@ pub struct StudyFields {
     pub aggregate: usize,
 }
 
-/// The places of the fields of `Entry` that go in the usual columns.
+/// The indices of the fields of `Entry` that go in the usual columns.
 #[derive(Clone, Copy, Debug)]
 pub struct EntryFields {
     pub outcome: usize,
@@ -62,7 +62,7 @@ impl NetworkContract {
         let one = |ty| Type::Record(vec![ty]);
         let many = |ty| one(ty).list();
         let rule = |name, takes: &[Type], gives| entry(typed, name, takes, &gives);
-        let figure = Type::DECIBELS.optional();
+        let level = Type::DECIBELS.optional();
         let fields = EntryFields {
             outcome: field(
                 typed,
@@ -71,9 +71,9 @@ impl NetworkContract {
                 &one(record_type(typed, "Outcome", View::STANDARD)?),
             )?,
             offset: field(typed, row, "offset", &unit_type(typed, "Hz").optional())?,
-            c_i: field(typed, row, "c_i", &figure)?,
-            c_n: field(typed, row, "c_n", &figure)?,
-            threshold: field(typed, row, "threshold", &figure)?,
+            c_i: field(typed, row, "c_i", &level)?,
+            c_n: field(typed, row, "c_n", &level)?,
+            threshold: field(typed, row, "threshold", &level)?,
         };
         Ok(Self {
             study_type: study,
@@ -90,7 +90,7 @@ impl NetworkContract {
             cases: Contract::new(typed)?,
             i_n: match typed[row].field("i_n") {
                 Some(_) => Some((
-                    field(typed, row, "i_n", &figure)?,
+                    field(typed, row, "i_n", &level)?,
                     rule("needs_c_n", &[one(named("Carrier")?)], Type::Bool)?,
                 )),
                 None => None,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::columns::part;
+use super::columns::optional_field;
 use super::contract::NetworkContract;
 use super::plan::{EVERY_INTERFERER, Pairing, StudyPlan};
 use crate::eval::{EvalResult, Machine, Value};
@@ -76,13 +76,13 @@ impl NetworkSource {
             contract.cases.mode_value(mode),
             &mut satellites,
         );
-        evaluator.word_remarks(entry.as_ref().err().map(|failure| &**failure));
+        evaluator.update_remarks(entry.as_ref().err().map(|failure| &**failure));
         evaluator.carriers = ends.map(|end| end.map_or(Value::NONE, |end| plan.link(end).carrier));
 
         let (entry, heap) = (entry.unwrap_or(Value::NONE), evaluator.machine.heap());
-        let number = |place| part(heap, entry, place).to_number();
-        let longitudes =
-            satellites.map(|satellite| part(heap, satellite, contract.longitude).to_number());
+        let number = |index| optional_field(heap, entry, index).to_number();
+        let longitudes = satellites
+            .map(|satellite| optional_field(heap, satellite, contract.longitude).to_number());
         let cells = contract
             .columns
             .cells(&evaluator.program.typed, heap, entry);
@@ -96,7 +96,7 @@ impl NetworkSource {
             c_n_db: number(contract.entry.c_n),
             extra: identity(plan, pairing, longitudes).chain(cells).collect(),
             kind: RowKind::Network,
-            digital_i_n_db: i_n.and_then(|(place, _)| number(place)),
+            digital_i_n_db: i_n.and_then(|(index, _)| number(index)),
             ..evaluator.row_of_carriers(name)
         };
         if entry.is_given() {

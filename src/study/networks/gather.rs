@@ -27,7 +27,7 @@ struct Gatherer<'a, 'm> {
     /// Every declared network, as a list.
     known: Value,
     spans: FxHashMap<Value, Span>,
-    faults: Vec<Diagnostic>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 /// Whether there are networks enough for a study.
@@ -119,7 +119,7 @@ pub fn gather(
         contract: &contract,
         known,
         spans,
-        faults: Vec::new(),
+        diagnostics: Vec::new(),
     };
     let mut sources = Vec::new();
     for (study, span) in if studies.is_empty() {
@@ -128,12 +128,12 @@ pub fn gather(
         studies
     } {
         match gatherer.plan(study, span) {
-            Ok(plan) if plan.row_count() == 0 => gatherer.faults.push(
+            Ok(plan) if plan.row_count() == 0 => gatherer.diagnostics.push(
                 Diagnostic::error(format!("the study `{}` has no pair of networks", plan.name))
                     .at(span, "this gives no rows")
                     .hint("it needs a desired and an interfering network on different satellites"),
             ),
-            Ok(plan) if plan.row_count() > room => gatherer.faults.push(
+            Ok(plan) if plan.row_count() > room => gatherer.diagnostics.push(
                 Diagnostic::error(
                     "the run would have more than 1 billion rows, which is the limit",
                 )
@@ -157,17 +157,17 @@ pub fn gather(
             }
         }
     }
-    if gatherer.faults.is_empty() {
+    if gatherer.diagnostics.is_empty() {
         Ok(sources)
     } else {
-        Err(gatherer.faults)
+        Err(gatherer.diagnostics)
     }
 }
 
 impl Gatherer<'_, '_> {
     fn report(&mut self, mut failure: Failure, culprit: Span) {
         failure.blamed = vec![culprit];
-        self.faults
+        self.diagnostics
             .extend(failure.diagnostics(self.machine.program()));
     }
 
@@ -180,10 +180,10 @@ impl Gatherer<'_, '_> {
         }
         let desired = self.side(study, fields.desired)?;
         let interfering = self.side(study, fields.interferers)?;
-        let mut places: FxHashMap<Value, usize> = FxHashMap::default();
+        let mut indices: FxHashMap<Value, usize> = FxHashMap::default();
         let (mut members, mut spacecraft) = (Vec::new(), FxHashMap::default());
         for (index, &network) in desired.iter().chain(&interfering).enumerate() {
-            if *places.entry(network).or_insert(members.len()) == members.len() {
+            if *indices.entry(network).or_insert(members.len()) == members.len() {
                 let culprit = self.spans.get(&network).copied().unwrap_or(span);
                 let member = self
                     .member(network, &mut spacecraft)
@@ -209,10 +209,10 @@ impl Gatherer<'_, '_> {
             mode: self.contract.cases.mode_of(heap.field(study, fields.mode)),
             desired: desired
                 .iter()
-                .map(|network| places[network] + 1)
+                .map(|network| indices[network] + 1)
                 .max()
                 .unwrap_or(0),
-            interferers: interfering.iter().map(|network| places[network]).collect(),
+            interferers: interfering.iter().map(|network| indices[network]).collect(),
             members,
             spacings: if spacings.is_empty() {
                 vec![None]
@@ -313,7 +313,7 @@ impl Gatherer<'_, '_> {
     }
 
     fn check_links(&mut self, study: Value, member: &Member, is_desired: bool, culprit: Span) {
-        // A fault of the network itself would come once for each link.
+        // An error of the network itself would come once for each link.
         let mut reported = Vec::new();
         for link in &member.links {
             self.machine.begin_row();

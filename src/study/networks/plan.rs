@@ -18,7 +18,7 @@ pub struct StudyPlan {
     pub members: Vec<Member>,
     /// How many of the members are desired.
     pub desired: usize,
-    /// The places of the interfering networks among the members.
+    /// The indices of the interfering networks among the members.
     pub interferers: Vec<usize>,
     /// The spacings to try, in degrees; `None` leaves the satellites where they are.
     pub spacings: Vec<Option<f64>>,
@@ -50,7 +50,7 @@ pub struct NamedLink {
     pub is_digital: bool,
 }
 
-/// What one row is about. A link is the place of its network among the members, and its own place there.
+/// What one row is about. A link is the index of its network among the members, and its own index there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pairing {
     pub desired: (usize, usize),

@@ -25,8 +25,8 @@ pub(crate) fn is_gxt(path: impl AsRef<Path>) -> bool {
 pub(crate) fn translate_gxt(files: &mut [ParsedFile], sources: &Sources) -> Vec<Diagnostic> {
     let (mut diagrams, mut owners, mut diagnostics) = (Vec::new(), Vec::new(), Vec::new());
     for (index, parsed) in files.iter().enumerate() {
-        if is_gxt(sources.name(parsed.file)) {
-            diagrams.extend(diagram::read(parsed.file, sources, &mut diagnostics));
+        if is_gxt(sources.name(parsed.id)) {
+            diagrams.extend(diagram::read(parsed.id, sources, &mut diagnostics));
             owners.resize(diagrams.len(), index);
         }
     }

@@ -79,7 +79,7 @@ impl Definitions {
                     name: analysis.name.clone(),
                     key: format!("analysis {}", analysis.name),
                     canonical: body_of(&canonical(analysis.about.whole)).to_owned(),
-                    location: sources.place(analysis.about.span),
+                    location: sources.location(analysis.about.span),
                     values: Vec::new(),
                     is_private: false,
                 };
@@ -115,7 +115,7 @@ impl Definitions {
                     name: arm_name(typed, arm, &param_types),
                     key: format!("{}({})", arm.name, param_types.join(", ")),
                     canonical: format!("{names:?} {body}"),
-                    location: sources.place(arm.about.span),
+                    location: sources.location(arm.about.span),
                     values,
                     is_private: is_private(arm.about.span),
                 },
@@ -130,7 +130,7 @@ impl Definitions {
             for (index, field) in ty.fields.iter().enumerate() {
                 let Some(span) = field.default else { continue };
                 let name = format!("{}.{}", ty.name, field.name);
-                let (key, location) = (name.clone(), sources.place(span));
+                let (key, location) = (name.clone(), sources.location(span));
                 definitions.add(
                     Dependency::Default(TypeId(id), index),
                     Definition {
@@ -247,7 +247,7 @@ fn global(study: &Study, machine: &mut Machine<'_>, id: GlobalId, is_private: bo
         canonical,
         location: match typed.role(span.file) {
             Some(Role::Flag) => sources.name(span.file).to_owned(),
-            _ => sources.place(span),
+            _ => sources.location(span),
         },
         values,
         is_private,

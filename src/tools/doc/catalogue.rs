@@ -91,7 +91,7 @@ impl<'a> Manual<'a> {
             );
             manual.chapters.push(Chapter {
                 path: chapter_path(program, file, root),
-                summary: opening_comment(program.sources.text(file.file)),
+                summary: opening_comment(program.sources.text(file.id)),
             });
         }
         manual.link();
@@ -350,7 +350,7 @@ fn opening_comment(text: &str) -> String {
 fn common_folders(program: &Program) -> usize {
     let book = program.files.iter().filter(|file| file.role == Role::Book);
     let folders: Vec<_> = book
-        .filter_map(|file| Path::new(program.sources.name(file.file)).parent())
+        .filter_map(|file| Path::new(program.sources.name(file.id)).parent())
         .collect();
     let mut shared = folders
         .first()
@@ -362,7 +362,7 @@ fn common_folders(program: &Program) -> usize {
 }
 
 fn chapter_path(program: &Program, file: &ParsedFile, root: usize) -> String {
-    let path = Path::new(program.sources.name(file.file)).with_extension("");
+    let path = Path::new(program.sources.name(file.id)).with_extension("");
     let word = |component: Component<'_>| component.as_os_str().to_string_lossy().into_owned();
     let stem = path.components().next_back().map(word).unwrap_or_default();
     match file.role {

@@ -13,7 +13,7 @@ impl Manual<'_> {
         let locations = self
             .entries
             .iter()
-            .map(|entry| self.program.sources.place(entry.name.span));
+            .map(|entry| self.program.sources.location(entry.name.span));
         let (index, location) = locations
             .enumerate()
             .find(|(_, location)| is_wanted(location))?;

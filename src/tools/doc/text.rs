@@ -78,7 +78,7 @@ impl Manual<'_> {
         );
         lines.push(format!(
             "  file     {}",
-            printable(&sources.place(entry.name.span))
+            printable(&sources.location(entry.name.span))
         ));
         if !entry.users.is_empty() {
             lines.push(wrapped(

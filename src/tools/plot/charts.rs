@@ -132,7 +132,7 @@ impl Sweep {
             }
         }
         let mut y = self.axes[axis].clone();
-        y.is_logarithmic |= self.column.place == CellSlot::Value
+        y.is_logarithmic |= self.column.slot == CellSlot::Value
             && !y.unit.starts_with("dB")
             && spans_decades(&curves);
         Chart {

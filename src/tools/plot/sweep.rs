@@ -232,7 +232,7 @@ impl Sweep {
         let measure = row
             .measure
             .as_deref()
-            .filter(|_| self.column.place == CellSlot::Value)
+            .filter(|_| self.column.slot == CellSlot::Value)
             .unwrap_or_default();
         self.measures
             .iter()

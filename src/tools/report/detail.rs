@@ -118,7 +118,7 @@ fn facts(study: &Study, row: &Row<'_>, number: u64) -> Vec<(String, String)> {
     let facts = study
         .columns()
         .iter()
-        .filter_map(|column| match column.place {
+        .filter_map(|column| match column.slot {
             CellSlot::Case
             | CellSlot::Measure
             | CellSlot::Unit

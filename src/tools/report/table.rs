@@ -114,7 +114,7 @@ fn is_shown(summary: &RunSummary, column: &Column, rows: &[&Row<'_>]) -> bool {
             .any(|row| row.cell(column) != rows[0].cell(column))
     };
     let has_cases = || rows.iter().any(|row| row.kind == RowKind::Case);
-    match (column.place, column.role) {
+    match (column.slot, column.role) {
         (_, ColumnRole::Status | ColumnRole::Remark) | (CellSlot::Measure | CellSlot::Unit, _) => {
             false
         }
@@ -144,7 +144,7 @@ impl TableHeading {
     fn new(column: &Column) -> Self {
         Self {
             text: match &column.unit {
-                _ if column.place == CellSlot::Value => "result".to_owned(),
+                _ if column.slot == CellSlot::Value => "result".to_owned(),
                 Some(unit) if !has_unit_in_cells(column) => format!("{} ({unit})", column.label),
                 _ => column.label.clone(),
             },
@@ -156,7 +156,7 @@ impl TableHeading {
 impl TableCell {
     fn new(column: &Column, row: &Row<'_>) -> Self {
         let is_margin = column.role == ColumnRole::Margin && row.status != Status::NoMargin;
-        let text = match column.place {
+        let text = match column.slot {
             CellSlot::Value => display::degradation(row),
             _ => cell_text(column, row),
         };

@@ -8,7 +8,7 @@ use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Study};
 
 /// Whether a key column holds an input of this row. A network study calculates what a case states.
 pub(super) fn is_input(column: &Column, row: &Row<'_>) -> bool {
-    row.kind != RowKind::Network || matches!(column.place, CellSlot::Extra(_))
+    row.kind != RowKind::Network || matches!(column.slot, CellSlot::Extra(_))
 }
 
 /// A cell as text with its unit, unless it is empty.
@@ -26,7 +26,7 @@ impl Study {
     pub(super) fn is_varied(&self, column: &Column) -> bool {
         self.varied_columns()
             .iter()
-            .any(|varied| varied.place == column.place)
+            .any(|varied| varied.slot == column.slot)
     }
 
     /// Whether several values of a key make a sweep. Those of an analysis's own loops do not: each must pass.
@@ -44,7 +44,7 @@ impl Study {
         let mut key = String::new();
         for column in self
             .keys()
-            .filter(|column| !self.can_sweep(column) && column.place != CellSlot::Mode)
+            .filter(|column| !self.can_sweep(column) && column.slot != CellSlot::Mode)
         {
             let cell = row.cell(column);
             let _ = match cell.as_text() {

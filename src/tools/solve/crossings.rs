@@ -260,7 +260,7 @@ impl CrossingSearch<'_> {
         let mut rows = RowStream::new(&run, self.jobs, &|_| {});
         rows.run(|(): &mut (), _| {}, |()| Ok::<(), Diagnostics>(()))?;
         let tally = rows.tally();
-        let refusal = match tally.faults().first() {
+        let refusal = match tally.error_groups().first() {
             Some(error) => format!("result {} ({}): {}", error.row, error.subject, error.cause),
             None if tally.count(Status::NoMargin) == tally.rows() => {
                 "no row has a margin".to_owned()

@@ -45,7 +45,7 @@ impl Coverage {
             if !is_reached {
                 let text = format!("{lead}{}", sources.slice(shown));
                 self.gaps.push(CoverageGap {
-                    location: sources.place(key),
+                    location: sources.location(key),
                     text,
                 });
             }

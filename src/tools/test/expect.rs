@@ -224,7 +224,7 @@ impl TestRunner<'_> {
     fn stopped(&self, failure: &Failure) -> Findings {
         let mut findings = vec![("stopped", failure.message.clone())];
         let first_span = failure.user_spans(self.machine.program()).next();
-        findings.extend(first_span.map(|span| ("at", self.sources.place(span))));
+        findings.extend(first_span.map(|span| ("at", self.sources.location(span))));
         findings
     }
 }

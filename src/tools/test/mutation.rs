@@ -39,8 +39,8 @@ impl Suite {
     pub fn mutants(&self, words: &str) -> Vec<Mutant> {
         let mut mutants = Vec::new();
         for (file_index, file) in self.parsed.files.iter().enumerate() {
-            if !self.files_under_test().any(|own| own.file == file.file)
-                || !self.parsed.sources.name(file.file).contains(words)
+            if !self.files_under_test().any(|own| own.id == file.id)
+                || !self.parsed.sources.name(file.id).contains(words)
             {
                 continue;
             }

@@ -30,7 +30,7 @@ pub(crate) fn write_failures(
         writeln!(
             out,
             "  {}",
-            Style::Faint.paint(&printable(&sources.place(failure.span)), colour)
+            Style::Faint.paint(&printable(&sources.location(failure.span)), colour)
         )?;
         writeln!(out, "  {}", one_line(sources.slice(failure.span)))?;
         for (label, text) in &failure.findings {
@@ -140,7 +140,7 @@ fn result(row: &Row<'_>, further: &[&Column]) -> String {
     ];
     let further = further
         .iter()
-        .filter_map(|column| match (column.place, row.cell(column)) {
+        .filter_map(|column| match (column.slot, row.cell(column)) {
             (CellSlot::Value | CellSlot::Threshold | CellSlot::Measure | CellSlot::Unit, _) => None,
             _ if matches!(column.role, ColumnRole::Margin | ColumnRole::Status) => None,
             (CellSlot::Source, _) => Some(format!("from {}", row.source)),

@@ -74,7 +74,7 @@ impl Snapshot {
             self.study
                 .columns()
                 .iter()
-                .filter(|column| column.place != CellSlot::Notes)
+                .filter(|column| column.slot != CellSlot::Notes)
         };
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(columns().map(|column| &column.name))?;
@@ -129,7 +129,7 @@ impl Snapshot {
         let headings = reader.headers().map_err(|error| error.to_string())?;
         let columns = headings.iter().map(known).collect::<Result<Vec<_>, _>>()?;
         // A column may be missing only if it came after release 0.1, or is of a network study.
-        let is_needed = |column: &&Column| match column.place {
+        let is_needed = |column: &&Column| match column.slot {
             CellSlot::Notes => false,
             CellSlot::Extra(_) => self.study.analysis().is_some(),
             _ => true,

@@ -81,14 +81,14 @@ impl Suite {
                 .files
                 .iter()
                 .filter(|source_file| source_file.role == *role);
-            files.map(|source_file| source_file.file).collect()
+            files.map(|source_file| source_file.id).collect()
         };
         let with_only = |amendments: &dyn Fn(FileId) -> bool| {
             let mut some = parsed.clone();
             some.tables.clear();
             some.files.retain(|source_file| match source_file.role {
                 Role::Standard | Role::Book => true,
-                Role::Amendment(_) => amendments(source_file.file),
+                Role::Amendment(_) => amendments(source_file.id),
                 Role::Scenario | Role::Flag => false,
             });
             some
@@ -106,18 +106,18 @@ impl Suite {
             )?);
         }
         let is_first_of_amendment = |source_file: &&ParsedFile| {
-            matches!(source_file.role, Role::Amendment(_)) && source_file.folder == source_file.file
+            matches!(source_file.role, Role::Amendment(_)) && source_file.folder == source_file.id
         };
         for first in parsed.files.iter().filter(is_first_of_amendment) {
-            let folder = path_of(&parsed, first.file)
+            let folder = path_of(&parsed, first.id)
                 .and_then(Path::parent)
                 .map(Path::to_owned);
             let own = parsed
                 .files
                 .iter()
-                .filter(|source_file| source_file.folder == first.file);
-            let own: Vec<_> = own.map(|source_file| source_file.file).collect();
-            let needed = parsed.with_used(first.file);
+                .filter(|source_file| source_file.folder == first.id);
+            let own: Vec<_> = own.map(|source_file| source_file.id).collect();
+            let needed = parsed.with_used(first.id);
             let suite = |parsed| Self::new(parsed, own.clone(), folder.clone());
             suites.push(
                 suite(with_only(&|file| needed.contains(&file)))
@@ -155,7 +155,7 @@ impl Suite {
         self.parsed
             .files
             .iter()
-            .filter(|source_file| self.files.contains(&source_file.file))
+            .filter(|source_file| self.files.contains(&source_file.id))
     }
 
     /// Whether the files under test are a scenario, and not rules.
@@ -249,7 +249,7 @@ fn read(inputs: &Inputs, whole: &[PathBuf]) -> Result<ParsedProgram, Diagnostics
         let items = &source_file.syntax.items;
         let defines = |item: &Item| matches!(item.kind, ItemKind::Type(_)) || item.rule().is_some();
         if items.iter().any(defines) && !items.iter().any(is_case_or_study) {
-            source_file.role = Role::Amendment(files::stem(parsed.sources.name(source_file.file)));
+            source_file.role = Role::Amendment(files::stem(parsed.sources.name(source_file.id)));
         }
     }
     Ok(parsed)

@@ -44,7 +44,7 @@ impl Suite {
         };
         let names = || {
             self.files_under_test()
-                .map(|source_file| self.program.sources.name(source_file.file))
+                .map(|source_file| self.program.sources.name(source_file.id))
         };
         let files: Vec<_> = names()
             .filter(|name| name.contains(words))

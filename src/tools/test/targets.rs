@@ -82,8 +82,8 @@ impl Suite {
         if self.is_scenario() {
             let last_table = self.parsed.tables.last().map(|table| table.path.as_path());
             let with_cases = self.files_under_test().filter(has_cases).last();
-            let Some(stem) = last_table
-                .or_else(|| self.path(with_cases.or(self.files_under_test().last())?.file))
+            let Some(stem) =
+                last_table.or_else(|| self.path(with_cases.or(self.files_under_test().last())?.id))
             else {
                 return Vec::new();
             };
@@ -102,18 +102,18 @@ impl Suite {
             return targets;
         }
         for source_file in self.files_under_test() {
-            let path = self.path(source_file.file);
-            let stem = path.unwrap_or(Path::new(self.program.sources.name(source_file.file)));
+            let path = self.path(source_file.id);
+            let stem = path.unwrap_or(Path::new(self.program.sources.name(source_file.id)));
             if has_cases(&source_file) {
-                add(Some(source_file.file), stem, path.is_some(), RESULTS, true);
+                add(Some(source_file.id), stem, path.is_some(), RESULTS, true);
             }
             for analysis in &typed.analyses {
                 add(
-                    Some(source_file.file),
+                    Some(source_file.id),
                     stem,
                     path.is_some(),
                     &analysis.name,
-                    analysis.about.span.file == source_file.file,
+                    analysis.about.span.file == source_file.id,
                 );
             }
         }
@@ -165,7 +165,7 @@ impl SnapshotTarget {
 fn make_scenario(files: &mut Vec<ParsedFile>, file: FileId) {
     if let Some(index) = files
         .iter()
-        .position(|source_file| source_file.file == file && source_file.role != Role::Scenario)
+        .position(|source_file| source_file.id == file && source_file.role != Role::Scenario)
     {
         let is_local =
             |item: &mut ast::Item| matches!(item.kind, ItemKind::Declaration(_) | ItemKind::Set(_));
@@ -174,7 +174,7 @@ fn make_scenario(files: &mut Vec<ParsedFile>, file: FileId) {
         files.insert(
             index + 1,
             ParsedFile {
-                file,
+                id: file,
                 role: Role::Scenario,
                 syntax: ast::File {
                     items,

@@ -1,4 +1,4 @@
-//! The convolution of two densities, worked out only as finely as its readers need.
+//! The convolution of two densities, calculated only as finely as its readers need.
 //!
 //! A short FFT is accurate wherever the result is smooth, which is nearly everywhere. A reading
 //! near a kink goes to a longer FFT, and failing that to the exact integral. Which of them answers

@@ -100,7 +100,7 @@ impl Fitter {
         let allowed = self.allowance(&values, high - low, self.tolerance);
         let first = self.probes.partition_point(|&(x, _)| x <= low);
         let mut probes = self.probes[first..].iter().take_while(|&&(x, _)| x < high);
-        // An error that overflowed is passed on to the caller's check, as halving cannot mend it.
+        // An error that overflowed is passed on to the caller's check, as halving cannot fix it.
         if error > allowed && error.is_finite()
             || probes.any(|&(x, value)| (piece.value(x) - value).abs() > allowed)
         {

@@ -136,7 +136,7 @@ impl Layer {
         })
     }
 
-    /// The layer as pieces for a single use, which spares working out what has been cut away.
+    /// The layer as pieces for a single use, which spares calculating what has been cut away.
     pub(super) fn table_for_one_use(&self) -> Table {
         let Shape::Convolution(convolution) = &self.shape else {
             return self.table();

@@ -204,7 +204,7 @@ fn check_band(low: f64, high: f64) -> Result<(), MathError> {
     Ok(())
 }
 
-/// The same function, refusing values that are not finite and more calls than any sound shape needs.
+/// The same function, refusing values that are not finite and more calls than any real shape needs.
 fn rationed<E: From<MathError>>(
     function: impl FnMut(f64) -> Result<f64, E>,
 ) -> impl FnMut(f64) -> Result<f64, E> {

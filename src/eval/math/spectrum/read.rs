@@ -1,4 +1,4 @@
-//! Figures read from a spectrum.
+//! Values read from a spectrum.
 
 use super::fit::{Fit, spread};
 use super::{Spectrum, rationed};
@@ -83,7 +83,7 @@ impl Spectrum {
         Ok(finite("the integral", sum)?)
     }
 
-    /// The density under which round-off makes a figure meaningless, or 0 if there is none.
+    /// The density under which round-off makes a number meaningless, or 0 if there is none.
     pub(crate) fn floor(&self) -> f64 {
         self.floor
     }

@@ -225,6 +225,6 @@ proptest! {
             }
         }
         prop_assert!(values > 0);
-        prop_assert_eq!(specialized.specializations.unwrap().plain_steps(), 0, "a specialized tree gave up on {}", rules);
+        prop_assert_eq!(specialized.specializations.unwrap().unspecialized_steps(), 0, "a specialized tree gave up on {}", rules);
     }
 }

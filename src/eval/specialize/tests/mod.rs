@@ -20,8 +20,8 @@ fn program(rules: &str) -> (Program, State) {
     parsed.add("rules.rtc", rules, Role::Book);
     let mut program = parsed.check(Options::default());
     let state = program.evaluate_globals();
-    if let Err(faults) = program.verdict() {
-        panic!("{faults}");
+    if let Err(errors) = program.verdict() {
+        panic!("{errors}");
     }
     (program, state)
 }

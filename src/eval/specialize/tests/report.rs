@@ -68,6 +68,6 @@ proptest! {
             case.values[place] = Value::number(number);
             prop_assert_eq!(specialized.case(&case), plain.case(&case));
         }
-        prop_assert_eq!(specialized.machine.specializations.unwrap().plain_steps(), 0, "a specialized tree gave up");
+        prop_assert_eq!(specialized.machine.specializations.unwrap().unspecialized_steps(), 0, "a specialized tree gave up");
     }
 }

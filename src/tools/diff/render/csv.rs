@@ -27,17 +27,17 @@ fn layout<'a>(comparison: &'a Comparison<'_>) -> Vec<CsvContent<'a>> {
     // The further columns of cases and network studies come last, after those of release 0.1.
     let mut later = Vec::new();
     for pair @ [_, column] in columns {
-        let is_later = !is_analysis && matches!(column.place, CellSlot::Extra(_));
+        let is_later = !is_analysis && matches!(column.slot, CellSlot::Extra(_));
         let group = if is_later { &mut later } else { &mut layout };
         let both = [CsvContent::Side(0, pair), CsvContent::Side(1, pair)];
-        match (column.role, column.place) {
+        match (column.role, column.slot) {
             (ColumnRole::Remark, _) | (_, CellSlot::Unit | CellSlot::Value) => {}
             (ColumnRole::Key, _) => group.push(CsvContent::Key(pair)),
             (_, CellSlot::Measure) => {
                 for side in [0, 1] {
                     let value = columns
                         .iter()
-                        .filter(|[_, column]| column.place == CellSlot::Value);
+                        .filter(|[_, column]| column.slot == CellSlot::Value);
                     group.extend(
                         [pair]
                             .into_iter()

@@ -196,7 +196,7 @@ fn remark(comparison: &Comparison<'_>, change: &RowChange) -> Option<String> {
             let unit = column.unit.as_deref().or(row
                 .unit
                 .as_deref()
-                .filter(|_| column.place == CellSlot::Value));
+                .filter(|_| column.slot == CellSlot::Value));
             format!("{} {}", significant(number, 7), unit.unwrap_or_default())
                 .trim_end()
                 .to_owned()
@@ -207,7 +207,7 @@ fn remark(comparison: &Comparison<'_>, change: &RowChange) -> Option<String> {
         .iter()
         .take(MAX_REMARK_COLUMNS)
         .map(|[old_column, column]| {
-            let label = match (column.place, new.measure.as_deref()) {
+            let label = match (column.slot, new.measure.as_deref()) {
                 (CellSlot::Value, Some(measure)) => display::measure_name(measure),
                 _ => column.label.clone(),
             };

@@ -105,7 +105,7 @@ fn input(
     InputRecord {
         name: heap.name(record).unwrap_or(&ty.name).to_owned(),
         type_name: ty.name.clone(),
-        place: declaration.map(|global| program.sources.place(global.about.span)),
+        place: declaration.map(|global| program.sources.location(global.about.span)),
         given: given.collect(),
         defaults,
     }
@@ -146,7 +146,7 @@ pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
             place: if is_flag {
                 program.sources.name(span.file).to_owned()
             } else {
-                program.sources.place(span)
+                program.sources.location(span)
             },
             ..Step::default()
         })

@@ -277,7 +277,7 @@ impl<'a> Recorder<'a> {
             formula: None,
             value,
         };
-        let place = self.program.sources.place(function.param.span);
+        let place = self.program.sources.location(function.param.span);
         self.begin(
             FrameKind::Item,
             Step {
@@ -305,7 +305,7 @@ impl Watcher for Recorder<'_> {
             Event::EnterLoop(node) if self.is_recording() => {
                 let (formula, place) = (
                     wording::formula(program, node),
-                    program.sources.place(node.span),
+                    program.sources.location(node.span),
                 );
                 let step = Step {
                     kind: StepKind::Loop,
@@ -373,7 +373,7 @@ impl Watcher for Recorder<'_> {
         }
     }
 
-    fn wants_working(&self, arm: ArmId, arguments: &[Value]) -> bool {
+    fn wants_steps(&self, arm: ArmId, arguments: &[Value]) -> bool {
         !self.is_outside_focus()
             && self.follows(arm)
             && !self.cached_steps.contains_key(&(arm, arguments.into()))

@@ -126,7 +126,7 @@ impl StepFrame {
                     .unit
                     .or(program.typed.unit_at(deciding.span, found.ty)),
             ),
-            place: program.sources.place(deciding.span),
+            place: program.sources.location(deciding.span),
             inner,
             site: Some(node.span),
             ..Step::default()
@@ -149,7 +149,7 @@ impl StepFrame {
         let step = Step {
             kind: StepKind::When,
             conditions: tried.collect(),
-            place: program.sources.place(line),
+            place: program.sources.location(line),
             inner: self.take_within(table[0].span.to(line)),
             site: Some(Span {
                 end: line.start,

@@ -108,7 +108,7 @@ pub fn table_rows(program: &Program, table: &LookupTable, rows: &[usize]) -> Vec
             name: (*lead).to_owned(),
             formula: Some(cells.join(", ")),
             item: Some(row + 1),
-            place: program.sources.place(table.rows[row].span),
+            place: program.sources.location(table.rows[row].span),
             site: Some(table.rows[row].span),
             ..Step::default()
         }
@@ -188,7 +188,7 @@ pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site
             .map(|source| typed[source].clone())
             .or_else(|| arm.about.cites.clone()),
         is_source: arm.source.is_some(),
-        place: program.sources.place(arm.about.span),
+        place: program.sources.location(arm.about.span),
         site: Some(site),
         ..Step::default()
     }
