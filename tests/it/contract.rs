@@ -75,7 +75,7 @@ fn the_program_looks_up_no_other_name() {
             let code = text.split("#[cfg(test)]").next().unwrap();
             let is_test = path.components().any(|part| part.as_os_str() == "tests");
             let is_proof =
-                path.ends_with("verify.rs") || code.contains("Contract {\n    pub fn new(book");
+                path.ends_with("verify.rs") || code.contains("Contract {\n    pub fn new(");
             let names = defined
                 .iter()
                 .filter(|name| !is_test && code.contains(&format!("\"{name}\"")));
