@@ -239,12 +239,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn report_repeat(&mut self, what: &str, name: &ast::Name, first: Span) {
-        self.report(
-            Diagnostic::error(format!("the {what} `{}` is given twice", name.text))
-                .at(name.span, "again here")
-                .at(first, "first here")
-                .hint("remove or rename one of them"),
-        );
+        self.report(given_twice(what, name, first).hint("remove or rename one of them"));
     }
 
     pub fn report_second_amendment(&mut self, name: &ast::Name, first: Span) {
@@ -292,4 +287,10 @@ impl<'a> Checker<'a> {
             CitationId(self.program.citations.len() - 1)
         }))
     }
+}
+
+pub fn given_twice(what: &str, name: &ast::Name, first: Span) -> Diagnostic {
+    Diagnostic::error(format!("the {what} `{}` is given twice", name.text))
+        .at(name.span, "again here")
+        .at(first, "first here")
 }

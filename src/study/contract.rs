@@ -267,10 +267,10 @@ pub fn entry(
     takes: &[Type],
     gives: &Type,
 ) -> Result<Callee, Diagnostic> {
-    let types: Vec<_> = takes.iter().map(|ty| typed.type_name(ty, &[])).collect();
+    let names: Vec<_> = takes.iter().map(|ty| typed.type_name(ty, &[])).collect();
     let wanted = format!(
         "the rule `{name}({}) -> {}`",
-        types.join(", "),
+        names.join(", "),
         typed.type_name(gives, &[])
     );
     let rule = typed

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Frame;
 use crate::check::changeable::{Changeable, ambiguous_record, put};
-use crate::check::checker::{Checker, LocatedItem};
+use crate::check::checker::{Checker, LocatedItem, given_twice};
 use crate::check::names::View;
 use crate::check::program::{FieldChange, GlobalId, GlobalKind, Override, TypeId};
 use crate::check::targets::Target;
@@ -101,7 +101,7 @@ impl<'a> Checker<'a> {
                 } else {
                     "setting"
                 };
-                self.report_repeat(what, &line.name, first);
+                self.report(given_twice(what, &line.name, first).hint("remove one of them"));
             }
         }
     }

@@ -50,8 +50,8 @@ impl EntryColumns {
                 format: CellFormat::new(typed, &shown.ty, shown.unit.as_ref()),
             };
             match field.ty.present() {
-                Type::Record(types) if types.len() == 1 => {
-                    for (inner, part) in typed[types[0]].fields.iter().enumerate() {
+                Type::Record(records) if records.len() == 1 => {
+                    for (inner, part) in typed[records[0]].fields.iter().enumerate() {
                         columns.push(column(
                             format!("{}_{}", field.name, part.name),
                             part,
