@@ -156,6 +156,13 @@ impl Eval {
             console::eprint_line(&format!("{lead}: {breach}"));
         }
         let untested = tally.count(Status::NoMargin);
+        if self.fail_below.is_some() && untested > 0 && untested == tally.rows() {
+            let error = Diagnostic::error(format!(
+                "{lead}: no row has a margin, so nothing was tested"
+            ));
+            console::report(&error.hint("check that a limit applies to these inputs; the notes may say why none does").into());
+            return Exit::BadInput;
+        }
         if self.fail_below.is_some() && untested > 0 {
             console::eprint_line(&format!(
                 "{lead}: {} without a margin not tested",

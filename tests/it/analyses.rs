@@ -178,6 +178,12 @@ fn a_row_without_a_margin_is_never_a_pass() {
         .exits(0)
         .complains("1 row without a margin not tested");
     assert_eq!(column(&run, "status"), ["no_margin", "pass"]);
+    csv_of(
+        &optional.replace("[1, 2]", "[0, 1]"),
+        &["--fail-below", "0dB"],
+    )
+    .exits(2)
+    .complains("nothing was tested");
     csv_of("analysis a {\n  column x = 1\n}", &["--fail-below", "0dB"])
         .exits(2)
         .complains("needs a margin");
