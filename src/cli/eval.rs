@@ -13,7 +13,7 @@ use super::{Exit, Failure, console};
 use crate::output::display::{count, significant};
 use crate::output::terminal::write_title;
 use crate::output::{self, Destination, OutputError, RowStream, Tally};
-use crate::study::{Status, Study};
+use crate::study::{Status, Study, unread_settings};
 use crate::syntax::Diagnostic;
 
 /// Calculate the degradation, C/I threshold and margin of every case, or the rows of an analysis
@@ -73,6 +73,7 @@ impl Eval {
             Format::Table | Format::Matrix | Format::Xlsx => table.load_each(&inputs)?,
         });
         console::report(studies[0].warnings());
+        console::report(&studies[0].program.report(unread_settings(&studies)));
         self.check_margins(&studies, format)?;
         let destination = Destination::new(self.output.as_deref(), studies[0].paths_read())?;
         let on_terminal = destination.is_terminal();

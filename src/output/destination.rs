@@ -174,17 +174,17 @@ fn replace(target: &Path, fill: Fill<'_>) -> Result<(), OutputError> {
 }
 
 /// Fills a file while another thread flushes it, so that little is left for the disk to do at the end.
-fn fill_while_syncing(file: &fs::File, fill: Fill<'_>) -> Result<(), OutputError> {
+fn fill_while_syncing(file: &fs::File, write: Fill<'_>) -> Result<(), OutputError> {
     thread::scope(|scope| {
-        let (busy, end) = mpsc::channel::<()>();
+        let (sender, receiver) = mpsc::channel::<()>();
         let flusher = thread::Builder::new().spawn_scoped(scope, move || {
-            while end.recv_timeout(SYNC_PERIOD) == Err(RecvTimeoutError::Timeout) {
+            while receiver.recv_timeout(SYNC_PERIOD) == Err(RecvTimeoutError::Timeout) {
                 sync(file)?;
             }
             io::Result::Ok(())
         });
-        buffered(&mut &*file, fill)?;
-        drop(busy);
+        buffered(&mut &*file, write)?;
+        drop(sender);
         // The system reports a failed write only once, so this thread's error must not be lost.
         match flusher.map(thread::ScopedJoinHandle::join) {
             Ok(Ok(Err(error))) => Err(error.into()),

@@ -20,6 +20,7 @@ mod row;
 pub mod source;
 pub mod stream;
 pub mod sweep;
+mod unread;
 pub mod vary;
 pub(crate) mod verify;
 
@@ -31,3 +32,4 @@ pub use prepare::check;
 pub use records::{DescribedRecord, Emission, Emitter};
 pub(crate) use row::{NOTE_SEPARATOR, RowKind};
 pub use row::{Provenance, Row, Status};
+pub(crate) use unread::unread_settings;

@@ -242,3 +242,21 @@ fn solve_shows_the_warnings_at_its_answer() {
         "{errors}"
     );
 }
+
+#[test]
+fn a_setting_that_no_rule_of_the_run_reads_gets_a_warning() {
+    let folder =
+        Folder::with_cases(r#"case "a" { desired = phone, interferer = phone, c_i = 30 dB }"#);
+    let warnings = |flags: &[&str]| {
+        let arguments = [&["eval", "study.rtc", "--with", "coordination"], flags].concat();
+        folder.run(&arguments).exits(0).stderr
+    };
+    for flag in ["--set", "--vary"] {
+        let text = warnings(&[flag, "delta_t_limit=1 %"]);
+        assert!(text.contains("`delta_t_limit` changes nothing"), "{text}");
+        let text = warnings(&[flag, "noise_limit=500 pW0p"]);
+        assert!(!text.contains("changes nothing"), "{text}");
+    }
+    let text = warnings(&["--set", "delta_t_limit=1 %", "--analysis", "delta_t"]);
+    assert!(!text.contains("changes nothing"), "{text}");
+}

@@ -44,6 +44,65 @@ pub struct Node {
     pub span: Span,
 }
 
+impl Node {
+    /// The nodes directly under it.
+    pub fn children(&self) -> Vec<&Self> {
+        match &self.op {
+            Op::Number(_)
+            | Op::Truth(_)
+            | Op::None
+            | Op::Choice(_)
+            | Op::Text(_)
+            | Op::Local(_)
+            | Op::Global(_)
+            | Op::Every(_)
+            | Op::Rows(_)
+            | Op::Broken => Vec::new(),
+            Op::Field(one, _)
+            | Op::FieldByType(one, _)
+            | Op::Unary(_, one)
+            | Op::Not(one)
+            | Op::Given(one)
+            | Op::IsOverridden(one)
+            | Op::Refuse(one) => vec![one],
+            Op::Binary(_, two)
+            | Op::Compare(_, two)
+            | Op::Same(two)
+            | Op::And(two)
+            | Op::Or(two)
+            | Op::Else(two) => two.iter().collect(),
+            Op::Range(three) => three.iter().collect(),
+            Op::List(all)
+            | Op::Call(_, all)
+            | Op::OnLists(_, all)
+            | Op::OnTexts(_, all)
+            | Op::OnSpectra(_, all) => all.iter().collect(),
+            Op::Record(_, fields) => fields.iter().map(|field| &field.1).collect(),
+            Op::OverItems(_, list, function) => vec![list, &function.body],
+            Op::OverPoints(_, all, function) => all.iter().chain([&function.body]).collect(),
+            Op::Lookup(table) => table.rows.iter().map(|row| &row.result).collect(),
+            Op::When(lines) => (lines.iter())
+                .flat_map(|line| line.condition.iter().chain([&line.result]))
+                .collect(),
+            Op::Format(pieces) => (pieces.iter())
+                .filter_map(|piece| match piece {
+                    Piece::Value(node, ..) => Some(node),
+                    Piece::Literal(_) => None,
+                })
+                .collect(),
+            Op::Block(steps, result) => (steps.iter())
+                .flat_map(|step| match step {
+                    Step::Bind { value, .. } => [Some(value), None],
+                    Step::Note { text, condition } => [condition.as_ref(), Some(text)],
+                    Step::Require { condition, message } => [Some(condition), Some(message)],
+                })
+                .flatten()
+                .chain([&**result])
+                .collect(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Op {
     Number(f64),
