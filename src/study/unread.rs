@@ -1,15 +1,17 @@
 //! Finds the settings that a flag changes although no rule of the run can read them.
 //!
-//! The search is static, and counts every arm that a call could reach. So it may miss an unread setting, but it never
-//! names one that is read.
+//! The search is static, and counts every arm that a call could reach with the carrier types in use (rapid type
+//! analysis). So it may miss an unread setting, but it never names one that is read.
 
 use rustc_hash::FxHashSet;
 
 use super::Study;
 use super::contract::Assess;
 use crate::check::Role;
-use crate::check::program::{ArmId, GlobalId, GlobalKind, TypedProgram};
+use crate::check::names::View;
+use crate::check::program::{ArmId, GlobalId, GlobalKind, Param, TypeId, TypedProgram};
 use crate::check::tree::{Callee, Node, Op};
+use crate::check::types::Type;
 use crate::syntax::{Diagnostic, Span};
 
 /// A warning for each setting of `--set` or `--vary` that none of these studies of one program can read.
@@ -46,11 +48,18 @@ pub(crate) fn unread_settings(studies: &[Study]) -> Vec<Diagnostic> {
 impl Study {
     fn readable_globals(&self) -> FxHashSet<GlobalId> {
         let typed = &self.program.typed;
+        let carrier = typed.record_type("Carrier", View::BOOK);
         let mut search = ReachSearch {
             typed,
             arms: FxHashSet::default(),
             globals: FxHashSet::default(),
             waiting: Vec::new(),
+            unused_carriers: carrier
+                .into_iter()
+                .flat_map(|ty| &typed[ty].concrete)
+                .copied()
+                .collect(),
+            deferred: Vec::new(),
         };
         // Whatever goes into a record or a case counts as read.
         let records = typed
@@ -112,6 +121,10 @@ struct ReachSearch<'a> {
     arms: FxHashSet<ArmId>,
     globals: FxHashSet<GlobalId>,
     waiting: Vec<&'a Node>,
+    /// The carrier types of which no record has been seen so far.
+    unused_carriers: FxHashSet<TypeId>,
+    /// The arms that are called, but that take only such types.
+    deferred: Vec<ArmId>,
 }
 
 impl ReachSearch<'_> {
@@ -121,8 +134,21 @@ impl ReachSearch<'_> {
             Callee::Arm(arm) => std::slice::from_ref(arm),
             Callee::Dispatch(rule) => &typed[*rule].arms,
         };
-        let new = arms.iter().filter(|&&arm| self.arms.insert(arm));
-        self.waiting.extend(new.map(|&arm| &typed[arm].body.node));
+        for &arm in arms {
+            if self.arms.insert(arm) {
+                self.add_arm(arm);
+            }
+        }
+    }
+
+    fn add_arm(&mut self, id: ArmId) {
+        let (typed, unused) = (self.typed, &self.unused_carriers);
+        let is_unused = |param: &Param| matches!(&param.ty, Type::Record(families) if (families.iter().flat_map(|&ty| &typed[ty].concrete)).all(|ty| unused.contains(ty)));
+        if typed[id].params.iter().any(is_unused) {
+            self.deferred.push(id);
+        } else {
+            self.waiting.push(&typed[id].body.node);
+        }
     }
 
     fn run(mut self) -> FxHashSet<GlobalId> {
@@ -130,6 +156,11 @@ impl ReachSearch<'_> {
             match &node.op {
                 Op::Global(id) if self.globals.insert(*id) => {
                     self.waiting.push(&self.typed[*id].body.node);
+                }
+                Op::Record(ty, _) if self.unused_carriers.remove(ty) => {
+                    for arm in std::mem::take(&mut self.deferred) {
+                        self.add_arm(arm);
+                    }
                 }
                 Op::Call(callee, _) => self.add_call(*callee),
                 Op::Rows(listing) => self.add_call(Callee::Arm(listing.arm)),

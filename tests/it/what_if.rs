@@ -259,4 +259,11 @@ fn a_setting_that_no_rule_of_the_run_reads_gets_a_warning() {
     }
     let text = warnings(&["--set", "delta_t_limit=1 %", "--analysis", "delta_t"]);
     assert!(!text.contains("changes nothing"), "{text}");
+    // The criterion of this carrier type is the limit on ΔT/T.
+    folder.write(
+        "filed.rtc",
+        "carrier filed: Emission { designator = \"36M0G7W\" }",
+    );
+    let text = warnings(&["filed.rtc", "--set", "delta_t_limit=1 %"]);
+    assert!(!text.contains("changes nothing"), "{text}");
 }

@@ -8,6 +8,9 @@ use super::diagram::{Diagram, GainPoints, GxtNumber, GxtShape};
 use crate::syntax::ast::{Assignment, Declaration, Expr, ExprKind, Item, ItemKind, Name, UnaryOp};
 use crate::syntax::{RESERVED, Sources, Span, is_word_letter};
 
+/// The record type of a diagram.
+pub const GXT_BEAM_TYPE: &str = "GxtBeam";
+
 /// The name of each diagram: its `beam_id`, qualified as far as needed to tell it from the others.
 pub(super) fn unique_names(diagrams: &[Diagram<'_>], sources: &Sources) -> Vec<Name> {
     let candidates: Vec<_> = diagrams
@@ -74,7 +77,7 @@ pub(super) fn beam(diagram: &Diagram<'_>, shape: &GxtShape, beam_name: Name) -> 
         is_shared: false,
         kind: name("beam", span),
         name: beam_name,
-        ty: Some(name("GxtBeam", span)),
+        ty: Some(name(GXT_BEAM_TYPE, span)),
         fields: vec![
             field("boresight_sections", list(boresights, span)),
             field("contour_sections", list(contours, span)),

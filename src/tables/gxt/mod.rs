@@ -10,6 +10,8 @@ mod ini;
 
 use std::path::Path;
 
+pub(crate) use declare::GXT_BEAM_TYPE;
+
 use crate::check::ParsedFile;
 use crate::syntax::{Diagnostic, Sources};
 

@@ -12,14 +12,10 @@ use crate::sort::IndirectSort;
 use crate::study::contract::record_type;
 use crate::study::{Cell, Study};
 use crate::syntax::Diagnostics;
-use crate::tables::{is_public, list_field, root_of, row_types};
+use crate::tables::{GXT_BEAM_TYPE, is_public, list_field, root_of, row_types};
 
 /// A smaller value is written as text with its own unit, which also shows the user that a cell may have one.
 const MIN_WITHOUT_UNIT: f64 = 0.1;
-
-/// The types whose records the program itself declares, from imported files. Nobody types them in, so the template
-/// leaves out their columns, and every type that only they hold.
-const IMPORTED_TYPES: [&str; 1] = ["GxtBeam"];
 
 /// One sheet of the template.
 pub(crate) struct TemplateSheet {
@@ -122,7 +118,8 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
 /// The concrete types that a user can fill in on the sheet of `root`.
 fn fillable_types(typed: &TypedProgram, root: TypeId) -> Vec<TypeId> {
     let mut type_ids = row_types(typed, root);
-    type_ids.retain(|&ty| !IMPORTED_TYPES.contains(&typed[ty].name.as_str()));
+    // Only .gxt files give that type. Leaving it out also leaves out the types that only it holds.
+    type_ids.retain(|&ty| typed[ty].name != GXT_BEAM_TYPE);
     type_ids
 }
 
