@@ -59,12 +59,21 @@ def slower(work: str, ours: float, peer: str, theirs: float, limit: float) -> Li
     )
 
 
+def run(command: Command, *, stdout: int, folder: Path | None = None) -> str:
+    """Runs a command. Its messages are shown only if it fails, since warnings would repeat for every round."""
+    done = subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, check=False, text=True, cwd=folder)
+    if done.returncode:
+        sys.stderr.write(done.stderr)
+    done.check_returncode()
+    return done.stdout or ""
+
+
 def seconds(command: Command, *, clear: Path | None = None, folder: Path | None = None) -> float:
     """The time of a whole process, which runs in `folder`. The file `clear` is removed first."""
     if clear:
         clear.unlink(missing_ok=True)
     start = time.perf_counter()
-    subprocess.run(command, stdout=subprocess.DEVNULL, check=True, cwd=folder)
+    run(command, stdout=subprocess.DEVNULL, folder=folder)
     return time.perf_counter() - start
 
 
@@ -82,7 +91,7 @@ def peak_megabytes(command: Command, *, wait: float = 0) -> float:
 
 
 def output(command: Command) -> str:
-    return subprocess.run(command, stdout=subprocess.PIPE, check=True, text=True).stdout
+    return run(command, stdout=subprocess.PIPE)
 
 
 def column(command: Command, name: str) -> list[float]:
