@@ -1,7 +1,7 @@
 //! `--vary`, `solve --over` and `diff` on any input. Expected values come from the Friis equation.
 
 use crate::analyses::{RADIOS, hop, hop_margin, on_hop};
-use crate::support::{Folder, number};
+use crate::support::{Folder, number, project};
 
 #[test]
 fn vary_repeats_the_run_for_each_combination() {
@@ -257,7 +257,14 @@ fn a_setting_that_no_rule_of_the_run_reads_gets_a_warning() {
         let text = warnings(&[flag, "noise_limit=500 pW0p"]);
         assert!(!text.contains("changes nothing"), "{text}");
     }
-    let text = warnings(&["--set", "delta_t_limit=1 %", "--analysis", "delta_t"]);
+    let networks = project("examples/new_network.rtc");
+    let run = folder.run(&[
+        "eval",
+        &networks,
+        "--set=delta_t_limit=1 %",
+        "--analysis=delta_t",
+    ]);
+    let text = run.exits(0).stderr;
     assert!(!text.contains("changes nothing"), "{text}");
     // The criterion of this carrier type is the limit on ΔT/T.
     folder.write(
