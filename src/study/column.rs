@@ -255,7 +255,7 @@ pub(crate) fn label_of(name: &str) -> String {
     let mut parts = name.split('_').peekable();
     while let Some(part) = parts.next() {
         words.push(
-            match parts.next_if(|next| is_symbol(part) && is_symbol(next)) {
+            match parts.next_if(|next| is_symbol(part) && (is_symbol(next) || *next == "n0")) {
                 Some(below) => [part, below].join("/").to_uppercase(),
                 None if is_symbol(part) && name.len() > 1 => part.to_uppercase(),
                 None => part.to_owned(),
@@ -358,10 +358,25 @@ mod tests {
 
     #[test]
     fn names_become_labels() {
-        let labels = ["uplink_c_i", "desired_site", "uplink_c", "d", "hop_2"].map(label_of);
+        let labels = [
+            "uplink_c_i",
+            "desired_site",
+            "uplink_c",
+            "d",
+            "hop_2",
+            "c_n0",
+        ]
+        .map(label_of);
         assert_eq!(
             labels,
-            ["uplink C/I", "desired site", "uplink C", "d", "hop 2"]
+            [
+                "uplink C/I",
+                "desired site",
+                "uplink C",
+                "d",
+                "hop 2",
+                "C/N0"
+            ]
         );
     }
 }

@@ -18,10 +18,10 @@ impl Machine<'_> {
     ) -> EvalResult {
         let number = |index: usize| arguments[index].as_number();
         let spectrum = |index: usize| self.state.heap.spectrum(arguments[index]);
-        let figure = |number: f64| binary(Binary::Add, number, 0.0);
+        let checked = |number: f64| binary(Binary::Add, number, 0.0);
         let made = match op {
             OnSpectra::Density => return self.density(arguments[0], arguments[1]),
-            OnSpectra::NumericalFloor => return figure(spectrum(0).floor()),
+            OnSpectra::NumericalFloor => return checked(spectrum(0).floor()),
             OnSpectra::Power | OnSpectra::PowerBetween => {
                 let power = if op == OnSpectra::Power {
                     spectrum(0).power()
@@ -29,7 +29,7 @@ impl Machine<'_> {
                     spectrum(0).power_between(number(1), number(2))
                 };
                 self.charge(spectrum(0).size() / 4)?;
-                return figure(power);
+                return checked(power);
             }
             OnSpectra::Lines => return self.lines(&spectrum(0).lines().collect::<Vec<_>>()),
             OnSpectra::Rectangle => Spectrum::rectangle(number(0), number(1), number(2)),

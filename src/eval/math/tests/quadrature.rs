@@ -69,17 +69,17 @@ fn an_end_may_be_singular() {
 
 #[test]
 fn an_integral_without_a_value_is_refused() {
-    let fault =
+    let error_of =
         |low, high, function: fn(f64) -> f64| integrate(low, high, total(function)).unwrap_err();
-    assert_eq!(fault(0.0, 1.0, f64::recip), MathError::Diverges);
-    assert_eq!(fault(0.0, 1e9, f64::sin), MathError::Diverges);
+    assert_eq!(error_of(0.0, 1.0, f64::recip), MathError::Diverges);
+    assert_eq!(error_of(0.0, 1e9, f64::sin), MathError::Diverges);
     assert!(matches!(
-        fault(-1.0, 2.0, f64::recip),
+        error_of(-1.0, 2.0, f64::recip),
         MathError::Diverges | MathError::NoValue(_)
     ));
-    assert!(matches!(fault(-1.0, 1.0, f64::sqrt), MathError::NoValue(x) if x < 0.0));
+    assert!(matches!(error_of(-1.0, 1.0, f64::sqrt), MathError::NoValue(x) if x < 0.0));
     assert!(matches!(
-        fault(0.0, f64::INFINITY, f64::exp),
+        error_of(0.0, f64::INFINITY, f64::exp),
         MathError::NotFinite(_)
     ));
 }

@@ -123,19 +123,25 @@ fn a_weighted_integral_gives_the_moments() {
 
 #[test]
 fn a_spectrum_that_cannot_be_is_refused() {
-    let fault = |low, high, density: fn(f64) -> f64| {
+    let error_of = |low, high, density: fn(f64) -> f64| {
         Spectrum::sample(low, high, Resolution::default(), total(density)).unwrap_err()
     };
     assert!(matches!(
-        fault(1.0, 0.0, f64::exp),
+        error_of(1.0, 0.0, f64::exp),
         MathError::Backwards { .. }
     ));
     assert!(matches!(
-        fault(0.0, 4.0, f64::sin),
+        error_of(0.0, 4.0, f64::sin),
         MathError::NegativeDensity { .. }
     ));
-    assert!(matches!(fault(-1.0, 1.0, f64::sqrt), MathError::NoValue(_)));
-    assert_eq!(fault(0.0, 1e9, |f| 2.0 + f.sin()), MathError::TooDetailed);
+    assert!(matches!(
+        error_of(-1.0, 1.0, f64::sqrt),
+        MathError::NoValue(_)
+    ));
+    assert_eq!(
+        error_of(0.0, 1e9, |f| 2.0 + f.sin()),
+        MathError::TooDetailed
+    );
     assert!(matches!(
         Spectrum::line(0.0, -1.0),
         Err(MathError::Negative { .. })

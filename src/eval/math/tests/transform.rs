@@ -188,13 +188,13 @@ fn an_absurd_grid_is_refused_before_it_is_computed() {
 
 #[test]
 fn an_input_or_a_function_that_gives_no_spectrum_is_refused() {
-    let fault = |spectrum: Spectrum| exponential(&spectrum).unwrap_err();
+    let error_of = |spectrum: Spectrum| exponential(&spectrum).unwrap_err();
     assert_eq!(
-        fault(block(1.0).shift(0.1).unwrap()),
+        error_of(block(1.0).shift(0.1).unwrap()),
         MathError::NotSymmetric
     );
     assert_eq!(
-        fault(Spectrum::line(0.0, 1.0).unwrap()),
+        error_of(Spectrum::line(0.0, 1.0).unwrap()),
         MathError::TransformOfLines
     );
     let negative = block(1.0).transform(total(|correlation| -correlation));

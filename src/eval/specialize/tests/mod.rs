@@ -11,7 +11,7 @@ use crate::check::{Options, Role};
 use crate::eval::{Machine, Printer, State, Value};
 use crate::load::{ParsedProgram, Program, built_in};
 
-/// The standard library and one rule file, which must be sound.
+/// The standard library and one rule file, which must be valid.
 fn program(rules: &str) -> (Program, State) {
     let mut parsed = ParsedProgram::default();
     for (name, text) in built_in::STANDARD {
