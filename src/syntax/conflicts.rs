@@ -3,31 +3,19 @@
 //! A marker begins its line, and neither a comment nor a text spans lines, so a marker is never inside one of those.
 
 use super::grammar::is_blank;
-use super::{Diagnostic, FileId, Span, ast, parse};
+use super::{Diagnostic, FileId, Span};
 
 const MESSAGE: &str = "unresolved merge conflict";
 
 const START: &str = "<<<<<<<";
 const END: &str = ">>>>>>>";
 
-/// The items of a file that parse, and the errors of those that do not.
-///
-/// A file with merge conflicts has one error for each and no other, since the rest may follow from them.
-pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
-    let conflicts = find_conflicts(file, text);
-    let (tree, errors) = parse::parse_file(file, text);
-    if conflicts.is_empty() {
-        (tree, errors)
-    } else {
-        (tree, conflicts)
-    }
-}
-
 pub fn is_merge_conflict(diagnostic: &Diagnostic) -> bool {
     diagnostic.message() == MESSAGE
 }
 
-fn find_conflicts(file: FileId, text: &str) -> Vec<Diagnostic> {
+/// One error for each conflict.
+pub(super) fn find_conflicts(file: FileId, text: &str) -> Vec<Diagnostic> {
     if !text.contains(START) && !text.contains(END) {
         return Vec::new();
     }

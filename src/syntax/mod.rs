@@ -23,7 +23,7 @@ mod tests;
 mod words;
 
 pub use charset::Charset;
-pub use conflicts::{is_merge_conflict, parse_file};
+pub use conflicts::is_merge_conflict;
 pub use diagnostic::Diagnostic;
 pub use diagnostic_list::{DiagnosticMessage, Diagnostics, SourceLocation};
 #[cfg(any(test, fuzzing))]
@@ -32,7 +32,7 @@ pub use encoding::{DecodedFile, read_source};
 pub use fingerprint::{fingerprint, on_one_line};
 pub use format::format_source;
 pub use grammar::PARSING_ROOM;
-pub use parse::parse_shown;
+pub use parse::{parse_file, parse_shown};
 pub use source::{FileId, Sources, Span};
 pub use suggest::{advise, quoted_list, similar_names, suggest};
 pub use words::{RESERVED, canonical, is_word_letter, printable};

@@ -1,6 +1,7 @@
 //! From text to a syntax tree.
 
 use super::build::Builder;
+use super::conflicts::find_conflicts;
 use super::grammar::{Rule, Window, with_room};
 use super::{Diagnostic, FileId, ast, diagnose, limits};
 
@@ -8,7 +9,22 @@ use super::{Diagnostic, FileId, ast, diagnose, limits};
 const MAX_ERRORS: usize = 100;
 
 /// The items of a file that parse, and the errors of those that do not.
+///
+/// A file with merge conflicts has one error for each and no other, since the rest may follow from them.
 pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
+    let (tree, errors) = parse_items(file, text);
+    let conflicts = find_conflicts(file, text);
+    (
+        tree,
+        if conflicts.is_empty() {
+            errors
+        } else {
+            conflicts
+        },
+    )
+}
+
+fn parse_items(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let mut tree = ast::File::default();
     if let Err(error) = limits::skim(file, text) {
         return (tree, vec![error]);
