@@ -28,6 +28,7 @@ pub mod fuzzing;
 mod load;
 mod lsp;
 mod output;
+mod panics;
 mod sort;
 mod study;
 mod syntax;

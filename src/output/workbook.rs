@@ -12,6 +12,7 @@ use rust_xlsxwriter::{
 use super::networks::NetworkColumns;
 use super::pairs::Pairs;
 use super::{FORMAT_NUMBER, OutputError, RowStream, display};
+use crate::panics::silence_panics;
 use crate::study::column::CellSlot;
 use crate::study::{Cell, Column, ColumnRole, Row, Status, Study};
 
@@ -131,25 +132,19 @@ fn write_results(
     Ok(pairs)
 }
 
+fn is_write_panic(payload: &(dyn std::any::Any + Send)) -> bool {
+    payload
+        .downcast_ref::<String>()
+        .is_some_and(|message| message.starts_with(WRITE_PANIC))
+}
+
 /// Turns the library's panic at a full disk into an error.
 fn guarded(work: impl FnOnce() -> Result<(), XlsxError>) -> Result<(), OutputError> {
     static QUIET: Once = Once::new();
-    let cause = |payload: &(dyn std::any::Any + Send)| {
-        payload
-            .downcast_ref::<String>()
-            .is_some_and(|message| message.starts_with(WRITE_PANIC))
-    };
-    QUIET.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !cause(info.payload()) {
-                report(info);
-            }
-        }));
-    });
+    silence_panics(&QUIET, |info| is_write_panic(info.payload()));
     match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => Ok(result?),
-        Err(payload) if cause(&*payload) => {
+        Err(payload) if is_write_panic(&*payload) => {
             let message = format!(
                 "no room in the temporary folder `{}`",
                 std::env::temp_dir().display()

@@ -7,9 +7,9 @@ use std::fs;
 use std::path::Path;
 
 /// From the lowest. A module may import only those before it.
-const LAYERS: [&str; 13] = [
-    "sort", "syntax", "check", "eval", "tables", "load", "study", "output", "tools", "api", "lsp",
-    "cli", "fuzzing",
+const LAYERS: [&str; 14] = [
+    "panics", "sort", "syntax", "check", "eval", "tables", "load", "study", "output", "tools",
+    "api", "lsp", "cli", "fuzzing",
 ];
 
 /// Modules of one folder that count as one layer, because what they define is mutually recursive.

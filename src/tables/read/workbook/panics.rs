@@ -1,14 +1,10 @@
 //! Turns the panics of calamine, which indexes past the end of some damaged records, into errors.
-//!
-//! The panic hook prints its message before the panic can be caught. So the process's hook is wrapped once, in one that
-//! skips it while the panicking thread is inside [`call_calamine`], and calls it for every other panic. If a host
-//! program sets its own hook later, that hook sees calamine's panics too, and they still become errors.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
-use std::thread;
 
+use crate::panics::silence_panics;
 use crate::tables::read::ReadError;
 
 thread_local! {
@@ -17,26 +13,12 @@ thread_local! {
 
 /// `call` must run none of our own code, whose panics are bugs and must not be hidden.
 pub(super) fn call_calamine<T>(call: impl FnOnce() -> T) -> Result<T, ReadError> {
-    wrap_hook();
+    static QUIET: Once = Once::new();
+    silence_panics(&QUIET, |_| IS_IN_CALAMINE.get());
     IS_IN_CALAMINE.set(true);
     let result = panic::catch_unwind(AssertUnwindSafe(call));
     IS_IN_CALAMINE.set(false);
     result.map_err(|_| ReadError::damaged("a record is not valid"))
-}
-
-fn wrap_hook() {
-    static WRAPPED: Once = Once::new();
-    // Where a panic aborts, its message is all that the user gets. A thread that is unwinding may not change the hook.
-    if cfg!(panic = "unwind") && !thread::panicking() {
-        WRAPPED.call_once(|| {
-            let previous = panic::take_hook();
-            panic::set_hook(Box::new(move |info| {
-                if !IS_IN_CALAMINE.get() {
-                    previous(info);
-                }
-            }));
-        });
-    }
 }
 
 #[cfg(test)]
