@@ -1,6 +1,7 @@
 //! The message loop, and the life cycle of LSP 3.17: initialize, shutdown, exit.
 
 use std::error::Error;
+use std::time::Duration;
 
 use lsp_server::{Connection, ErrorCode, Message, Request, Response};
 use lsp_types::notification::{self, Notification as _};
@@ -11,6 +12,9 @@ use super::server::Server;
 
 /// The files that can affect an open document: rule files, and the tables that a scenario imports.
 const WATCHED_FILES: &str = "**/*.{rtc,csv,tsv,txt,xlsx,xlsm,xlsb,xls,ods}";
+
+/// Diagnostics wait this long for another edit, because checking a text that is already replaced would be wasted.
+const TYPING_PAUSE: Duration = Duration::from_millis(25);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -31,7 +35,18 @@ pub fn serve() -> Result<SessionEnd, Box<dyn Error>> {
     let (connection, threads) = Connection::stdio();
     let (mut server, mut phase, mut can_watch) = (Server::new(), Phase::Uninitialized, false);
     let mut end = SessionEnd::Orderly;
-    for message in &connection.receiver {
+    loop {
+        let waiting = connection.receiver.recv_timeout(TYPING_PAUSE).ok();
+        let is_typing = matches!(&waiting, Some(Message::Notification(note))
+            if note.method == notification::DidChangeTextDocument::METHOD);
+        if phase == Phase::Running && !is_typing {
+            for message in server.pending_diagnostics() {
+                connection.sender.send(message)?;
+            }
+        }
+        let Some(message) = waiting.or_else(|| connection.receiver.recv().ok()) else {
+            break;
+        };
         let mut outgoing: Vec<Message> = Vec::new();
         match message {
             Message::Request(request) => {
@@ -52,10 +67,6 @@ pub fn serve() -> Result<SessionEnd, Box<dyn Error>> {
                 outgoing.extend(server.notify(note));
             }
             Message::Notification(_) | Message::Response(_) => {}
-        }
-        // While keystrokes are waiting, checking the text between them would be wasted.
-        if phase == Phase::Running && connection.receiver.is_empty() {
-            outgoing.extend(server.pending_diagnostics());
         }
         for message in outgoing {
             connection.sender.send(message)?;

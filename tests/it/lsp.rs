@@ -1,6 +1,6 @@
 //! The language server, over its protocol.
 
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
 use lsp_server::{Message, Notification, Request};
@@ -143,6 +143,33 @@ fn faults_are_placed_right_after_greek_letters_and_with_crlf() {
             .starts_with("unknown name `nope`")
     );
     assert_eq!(editor.write("constant σ = 1 Hz\r\n"), Vec::<Value>::new());
+    editor.close();
+}
+
+#[test]
+fn edits_that_are_already_replaced_are_not_checked() {
+    let mut editor = Editor::with_scenario();
+    editor.diagnostics();
+    let mut burst = Vec::new();
+    for version in 1..=40 {
+        let text = format!("constant a = missing_{version}");
+        let params = json!({ "textDocument": { "uri": editor.uri, "version": version }, "contentChanges": [{ "text": text }] });
+        let edit = Notification::new("textDocument/didChange".into(), params);
+        Message::from(edit).write(&mut burst).unwrap();
+    }
+    let input = editor.server.stdin.as_mut().unwrap();
+    input.write_all(&burst).unwrap();
+    for checks in 1.. {
+        let Some(Message::Notification(note)) = Message::read(&mut editor.replies).unwrap() else {
+            panic!("only diagnostics are due");
+        };
+        // One check is usual. A busy machine may hold up the server's reader between two edits.
+        assert!(checks < 20);
+        if note.params["version"] == 40 {
+            assert!(note.params.to_string().contains("missing_40"));
+            break;
+        }
+    }
     editor.close();
 }
 
