@@ -144,6 +144,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 
 /// The encoding of some bytes, and the length of their byte-order mark.
 fn detect(bytes: &[u8]) -> (&'static Encoding, usize) {
+    // Most files are plain UTF-8, which needs no look at each line. UTF-16 without a mark has zero bytes.
+    if Encoding::for_bom(bytes).is_none() && !bytes.contains(&0) && str::from_utf8(bytes).is_ok() {
+        return (UTF_8, 0);
+    }
     // Reading from a slice cannot fail.
     let encoding = Charset::detect(bytes).map_or(UTF_8, |charset| charset.encoding);
     (

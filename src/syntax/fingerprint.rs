@@ -66,7 +66,8 @@ fn with_plain_rows(text: &str) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let (mut plain, mut end) = (String::new(), 0);
-    for (window, item) in Window::new(FileId::default(), text).items() {
+    let window = Window::new(FileId::default(), text);
+    for item in window.items() {
         let tables = item
             .into_inner()
             .filter(|part| part.as_rule() == Rule::lookup_table);

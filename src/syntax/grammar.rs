@@ -1,16 +1,74 @@
-//! The pest parser, and the window of source text that it runs on.
+//! The parse tree, and the window of source text that the parser runs on.
 
-use pest::Parser;
+use std::rc::Rc;
 
-use super::{FileId, Span};
+use super::nodes::Node;
+pub use super::nodes::Rule;
+use super::{FileId, Span, nodes, preparsed};
 
-#[derive(pest_derive::Parser)]
-#[grammar = "../grammar/rtc.pest"]
-struct Grammar;
+/// One match of a grammar rule, as pest's type of the same name. Pest's own cannot be made from stored nodes.
+#[derive(Clone)]
+pub struct Pair<'a> {
+    text: &'a str,
+    nodes: Rc<[Node]>,
+    index: usize,
+}
 
-pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+impl<'a> Pair<'a> {
+    pub fn as_rule(&self) -> Rule {
+        self.nodes[self.index].rule
+    }
 
-/// A file's text, and the offset from which the parser was run.
+    pub fn as_str(&self) -> &'a str {
+        let node = &self.nodes[self.index];
+        &self.text[node.start as usize..node.end as usize]
+    }
+
+    /// Its children.
+    pub fn into_inner(mut self) -> Pairs<'a> {
+        let end = self.subtree_end();
+        self.index += 1;
+        Pairs { next: self, end }
+    }
+
+    /// Its own rule, and that of every pair inside it.
+    pub fn all_rules(&self) -> impl Iterator<Item = Rule> {
+        let subtree = &self.nodes[self.index..self.subtree_end()];
+        subtree.iter().map(|node| node.rule)
+    }
+
+    fn subtree_end(&self) -> usize {
+        self.index + self.nodes[self.index].size as usize
+    }
+}
+
+/// Pairs that follow each other at one level of the tree.
+#[derive(Clone)]
+pub struct Pairs<'a> {
+    next: Pair<'a>,
+    /// The index of the first node after them.
+    end: usize,
+}
+
+impl<'a> Pairs<'a> {
+    fn new(text: &'a str, nodes: Rc<[Node]>) -> Self {
+        let (index, end) = (0, nodes.len());
+        let next = Pair { text, nodes, index };
+        Self { next, end }
+    }
+}
+
+impl<'a> Iterator for Pairs<'a> {
+    type Item = Pair<'a>;
+
+    fn next(&mut self) -> Option<Pair<'a>> {
+        let pair = (self.next.index < self.end).then(|| self.next.clone())?;
+        self.next.index = pair.subtree_end();
+        Some(pair)
+    }
+}
+
+/// A file's text, and the offset from which the parser runs.
 #[derive(Clone, Copy)]
 pub struct Window<'a> {
     pub file: FileId,
@@ -28,26 +86,23 @@ impl<'a> Window<'a> {
     }
 
     /// The outermost pairs that a rule matches here.
-    pub fn parse(self, rule: Rule) -> impl Iterator<Item = Pair<'a>> {
-        Grammar::parse(rule, &self.text[self.offset..])
-            .expect("the grammar has a rule for every error")
+    pub fn parse(self, rule: Rule) -> Pairs<'a> {
+        Pairs::new(self.text, nodes::parse(rule, self.text, self.offset).into())
     }
 
-    /// Each item from here on, with its own window. Parsing them one by one keeps memory small.
-    pub fn items(mut self) -> impl Iterator<Item = (Self, Pair<'a>)> {
-        std::iter::from_fn(move || {
-            let window = self;
-            let item = window
-                .parse(Rule::next_item)
-                .find(|pair| pair.as_rule() == Rule::item)?;
-            self.offset = window.span(&item).end;
-            Some((window, item))
-        })
+    /// Each item of the whole text.
+    pub fn items(self) -> impl Iterator<Item = Pair<'a>> {
+        let lists: Box<dyn Iterator<Item = Rc<[Node]>> + 'a> = match preparsed::nodes_of(self.text)
+        {
+            Some(all) => Box::new(std::iter::once(all.collect())),
+            None => Box::new(nodes::items(self.text).map(Rc::from)),
+        };
+        lists.flat_map(move |nodes| Pairs::new(self.text, nodes))
     }
 
     pub fn span(self, pair: &Pair) -> Span {
-        let span = pair.as_span();
-        self.between(self.offset + span.start(), self.offset + span.end())
+        let node = &pair.nodes[pair.index];
+        self.between(node.start as usize, node.end as usize)
     }
 
     pub fn between(self, start: usize, end: usize) -> Span {

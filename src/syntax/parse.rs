@@ -31,7 +31,8 @@ fn parse_items(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     }
     let mut found = Vec::new();
     with_room(|| {
-        for (window, pair) in Window::new(file, text).items() {
+        let window = Window::new(file, text);
+        for pair in window.items() {
             let mut builder = Builder::new(window);
             let mut errors = diagnose::find(window, &pair, MAX_ERRORS + 1);
             if errors.is_empty() {

@@ -8,10 +8,8 @@ mod lookup_tables;
 mod operators;
 mod types;
 
-use pest::iterators::Pairs;
-
 use super::ast::Name;
-use super::grammar::{Pair, Rule, Window, is_blank};
+use super::grammar::{Pair, Pairs, Rule, Window, is_blank};
 use super::{Diagnostic, RESERVED, Span, canonical, look_alikes};
 
 pub struct Builder<'a> {
@@ -25,7 +23,7 @@ pub struct Builder<'a> {
 /// The children of a pair, without comments.
 struct Children<'a> {
     next: Option<Pair<'a>>,
-    rest: Pairs<'a, Rule>,
+    rest: Pairs<'a>,
 }
 
 impl<'a> Children<'a> {

@@ -11,14 +11,7 @@ use expected::Expected;
 
 /// The errors inside a pair: the first of each field or step, since the others follow from it.
 pub fn find(window: Window, pair: &Pair, max_errors: usize) -> Vec<Diagnostic> {
-    let is_error_rule = |pair: &Pair| expected::of(pair.as_rule()).is_some();
-    if !is_error_rule(pair)
-        && !pair
-            .clone()
-            .into_inner()
-            .flatten()
-            .any(|inner| is_error_rule(&inner))
-    {
+    if pair.all_rules().all(|rule| expected::of(rule).is_none()) {
         return Vec::new();
     }
     let mut search = ErrorSearch {

@@ -40,7 +40,7 @@ pub fn read(window: Window<'_>) -> Vec<Token<'_>> {
         tokens: Vec::new(),
         rows: Vec::new().into_iter(),
     };
-    for (window, item) in window.items() {
+    for item in window.items() {
         reader.read_to(window.span(&item).start, Rule::item);
         reader.begins_entry = true;
         reader.visit(window, item);
