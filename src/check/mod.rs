@@ -6,8 +6,8 @@ mod declare;
 mod model;
 
 pub use model::{
-    analysis, changeable, dimension, dispatch, lookup, names, natives, program, targets, tree,
-    types, units,
+    analysis, changeable, database, dimension, dispatch, lookup, names, natives, program, targets,
+    tree, types, units,
 };
 
 use crate::syntax::{Diagnostic, FileId, Sources, ast};

@@ -144,6 +144,13 @@ impl Heap {
         list
     }
 
+    /// Marks a stored list, by the kind of the cell that holds its length. It says whether the list was marked already.
+    pub(super) fn mark_list(&mut self, list: Value) -> bool {
+        let length = &mut self.cells[list.index()];
+        let marked = Value::stored(Kind::Range, length.index());
+        std::mem::replace(length, marked) == marked
+    }
+
     pub(super) fn add_range(&mut self, range: Range) -> Value {
         self.bulk += size_of::<Range>();
         self.ranges.push(range);

@@ -8,7 +8,9 @@ use super::machine::Machine;
 use super::show::Printer;
 use super::value::{Kind, Value};
 use super::watch::Event;
+use crate::check::database::{DatabaseCell, DatabaseTable};
 use crate::check::lookup::{LookupKey, LookupTable, RowLayout, RowListing, RowMatch};
+use crate::check::names::snake_case;
 use crate::check::program::{TypeId, ValueId};
 use crate::check::tree::{Node, Op};
 
@@ -181,7 +183,7 @@ impl Machine<'_> {
     }
 
     /// The declared records of a type. One invalid record fails the list, because leaving it out would understate a sum.
-    pub(super) fn every(&mut self, ty: TypeId) -> EvalResult {
+    pub fn every(&mut self, ty: TypeId) -> EvalResult {
         let list = if let Some(list) = self.state.record_lists.get(&ty) {
             list.clone()?
         } else {
@@ -191,6 +193,7 @@ impl Machine<'_> {
                 let value = self.global(record)?;
                 self.stack.push(value);
             }
+            self.push_database_rows(ty, self.stack.len() > start)?;
             let list = self.list_from_stack(start)?;
             self.keep();
             self.state.record_lists.insert(ty, Ok(list));
@@ -198,5 +201,42 @@ impl Machine<'_> {
         };
         self.tell(Event::ReadEvery(list));
         Ok(list)
+    }
+
+    /// Puts the rows of a database's tables on the stack. If other tables were given, a missing one is not taken as empty.
+    fn push_database_rows(&mut self, ty: TypeId, has_declared: bool) -> EvalResult<()> {
+        let program = self.program;
+        let is_listed = |table: &&DatabaseTable| program.descends(table.ty, ty);
+        let root = (program.database.first()).and_then(|table| program.lineage(table.ty).last());
+        if root.is_some_and(|root| program.descends(ty, root))
+            && !has_declared
+            && !program.database.iter().any(|table| is_listed(&table))
+        {
+            let name = snake_case(&program[ty].name);
+            return Err(Failure::refusal(&format!(
+                "the table `{name}` is missing: add a file or a sheet with that name"
+            )));
+        }
+        let first_annotation = self.annotations.len();
+        for table in program.database.iter().filter(is_listed) {
+            let rows = table.cells.chunks(program[table.ty].fields.len());
+            for (cells, number) in rows.zip(table.rows.iter()) {
+                let start = self.stack.len();
+                self.stack.extend(cells.iter().map(|cell| match *cell {
+                    DatabaseCell::Empty => Value::NONE,
+                    DatabaseCell::Number(number) => Value::number(number),
+                    DatabaseCell::Truth(truth) => Value::truth(truth),
+                    DatabaseCell::Choice(value) => Value::choice(value),
+                    DatabaseCell::Text(text) => Value::stored(Kind::Text, text),
+                }));
+                let record = self.complete(table.ty, start).map_err(|mut failure| {
+                    failure.message = format!("{}, row {number}: {}", table.name, failure.message);
+                    failure
+                })?;
+                self.stack.push(record);
+                self.annotations.truncate(first_annotation);
+            }
+        }
+        Ok(())
     }
 }

@@ -9,11 +9,13 @@ use super::cache::Cache;
 use super::call::GlobalState;
 use super::failure::{EvalResult, Failure};
 use super::heap::{Extent, Heap};
+use super::natives::HashIndex;
 use super::specialize::{HotArms, Slots, Specializations};
 use super::value::Value;
 use super::watch::{Event, Watcher};
 use crate::check::program::{GlobalId, Override, Test, TypeId, TypedProgram};
 use crate::check::tree::Body;
+use crate::syntax::Span;
 
 /// The steps that one row may take; a step is about one operation.
 pub(super) const MAX_STEPS: usize = 300_000_000;
@@ -37,6 +39,8 @@ pub struct State {
     /// The records that `every` chooses from, and its list for each type so far.
     pub(super) records: Arc<[GlobalId]>,
     pub(super) record_lists: FxHashMap<TypeId, EvalResult>,
+    /// The indexes that `lookup` has built, by their list and by the span of their key.
+    pub(super) indexes: FxHashMap<Value, FxHashMap<Span, Arc<HashIndex>>>,
     pub(super) overrides: Arc<FxHashMap<GlobalId, Body>>,
 }
 
@@ -54,6 +58,7 @@ impl State {
             warnings: Vec::new(),
             records: program.scenario_records.as_slice().into(),
             record_lists: FxHashMap::default(),
+            indexes: FxHashMap::default(),
             overrides: Arc::new(
                 overrides
                     .into_iter()

@@ -16,7 +16,7 @@ use super::assert_printable;
 use crate::check::{Options, Role};
 use crate::load::{ParsedProgram, Program};
 use crate::syntax::{Diagnostics, FileId, Sources};
-use crate::tables::{Schema, StreamedType, TableFile};
+use crate::tables::{Database, Schema, StreamedType, TableFile};
 
 const SEPARATOR: &[u8] = b"\n--part--\n";
 
@@ -82,7 +82,12 @@ pub fn read_workbook(input: &[u8]) -> (Vec<String>, String) {
         content: None,
     };
     let (mut sources, mut diagnostics, mut rows) = (Sources::default(), Vec::new(), Vec::new());
-    for scanned in file.open(&SCHEMA, &mut sources, &mut diagnostics) {
+    for scanned in file.open(
+        &SCHEMA,
+        &mut Database::default(),
+        &mut sources,
+        &mut diagnostics,
+    ) {
         let second_pass = scanned.sheet.read(|line| {
             let cells: Vec<_> = (0..line.width()).map(|at| line.cell(at).text()).collect();
             rows.push(cells.join("|"));

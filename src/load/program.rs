@@ -123,6 +123,13 @@ impl Program {
                 }
             }
         }
+        // Rows that are in the state from the start do not count towards the bound on a thread's cache.
+        for table in &typed.database {
+            machine.begin_row();
+            if let Err(failure) = machine.every(table.ty) {
+                diagnostics.extend(failure.diagnostics(typed));
+            }
+        }
         for (record, note) in machine.take_warnings() {
             diagnostics
                 .push(Diagnostic::warning(note).at(typed[record].about.span, "in this record"));

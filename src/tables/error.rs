@@ -57,6 +57,8 @@ pub enum RowProblem {
     Empty(String),
     #[error("a `{ty}` needs `{field}`, but the table has no column for it")]
     NoColumn { ty: String, field: String },
+    #[error("a database can give `{0}` only a number, a text, a `Bool` or a choice")]
+    NotPlain(String),
     #[error("a `{0}` has no such field; leave the cell empty")]
     NotOfType(String),
     #[error("the row has more cells than the header; put a number with a comma in quotes")]

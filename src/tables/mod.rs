@@ -8,6 +8,7 @@
 
 mod cell;
 mod changes;
+mod database;
 mod diagnose;
 mod error;
 mod gxt;
@@ -27,6 +28,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(crate) use database::Database;
 pub(crate) use gxt::{GXT_BEAM_TYPE, is_gxt, translate_gxt};
 #[cfg(any(test, fuzzing))]
 pub(crate) use layout::Schema;
@@ -72,12 +74,13 @@ impl Tables {
             first_global: Some(GlobalId(program.globals.len())),
             ..Self::default()
         };
-        let mut sheets = Vec::new();
+        let (mut sheets, mut database) = (Vec::new(), Database::default());
         for index in 0..program.imports.len() {
             match import::locate(&program.imports[index], sources) {
                 Ok(file) => {
                     sheets.extend(file.open(
                         &layout::Schema::of_import(program, index, streamed),
+                        &mut database,
                         sources,
                         diagnostics,
                     ));
@@ -90,11 +93,12 @@ impl Tables {
         sheets.extend(
             files
                 .iter()
-                .flat_map(|file| file.open(&schema, sources, diagnostics)),
+                .flat_map(|file| file.open(&schema, &mut database, sources, diagnostics)),
         );
         if diagnostics.iter().any(Diagnostic::is_error) {
             return tables;
         }
+        database.add_to(program);
         sheets.sort_indirect_by_key(|sheet| sheet.after);
         program.roles.extend(
             sheets

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::database::Database;
 use super::diagnose::{explain_no_header, report_sheet, report_tables};
 use super::layout::Schema;
 use super::read::{InputTable, Line, ReadError, Sheet};
@@ -27,10 +28,11 @@ impl TableFile {
         }
     }
 
-    /// The sheets that hold a table.
+    /// The sheets that hold a table, except those that go into the `database`.
     pub fn open(
         &self,
         schema: &Schema<'_>,
+        database: &mut Database,
         sources: &mut Sources,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Vec<ScannedSheet> {
@@ -48,11 +50,19 @@ impl TableFile {
                 error.at(import.span, "imported here")
             })
         };
+        let mut is_database = false;
         let scanned = self.sheets(schema).and_then(|sheets| {
-            sheets
-                .into_iter()
-                .map(|sheet| ScannedSheet::new(sheet, (&file, &stem), self.after, schema, sources))
-                .collect::<Result<Vec<_>, _>>()
+            let (mut scanned, names) = (Vec::new(), (&*file, &*stem));
+            for sheet in sheets {
+                if import.is_none() && database.take(schema.program, &sheet, names, diagnostics)? {
+                    is_database = true;
+                } else {
+                    scanned.push(ScannedSheet::new(
+                        sheet, names, self.after, schema, sources,
+                    )?);
+                }
+            }
+            Ok(scanned)
         });
         let (mut found, others): (Vec<_>, Vec<_>) = match scanned {
             Ok(sheets) => sheets
@@ -68,7 +78,7 @@ impl TableFile {
         let mut with_content = others
             .iter()
             .filter(|sheet| sheet.layout.widest_title.is_some());
-        if found.is_empty() {
+        if found.is_empty() && !is_database {
             let error = at_import(Diagnostic::error(format!("found no table in {file}")));
             diagnostics.push(explain_no_header(
                 with_content.next(),

@@ -20,7 +20,8 @@ const RECURSIVE: &[(&str, &[&str])] = &[
     (
         "check/model",
         &[
-            "analysis", "dispatch", "lookup", "program", "targets", "tree", "types", "units",
+            "analysis", "database", "dispatch", "lookup", "program", "targets", "tree", "types",
+            "units",
         ],
     ),
     // The methods of `ParsedProgram`: a file can use an amendment, which has files.

@@ -4,7 +4,7 @@ use super::TypedExpr;
 use super::generics::GenericBindings;
 use crate::check::checker::Checker;
 use crate::check::dispatch::ReachableArms;
-use crate::check::natives::Native;
+use crate::check::natives::{Native, OverPoints};
 use crate::check::program::{ArmId, RuleId, TypedProgram};
 use crate::check::targets::Target;
 use crate::check::tree::{Callee, Function, Node, Op};
@@ -386,6 +386,12 @@ impl Checker<'_> {
     }
 }
 
+/// Whether a tree reads a name that was defined before this slot.
+fn reads_before(node: &Node, slot: usize) -> bool {
+    matches!(node.op, Op::Local(read) if read < slot)
+        || (node.children().iter()).any(|child| reads_before(child, slot))
+}
+
 fn call_op(native: Option<Native>, callee: Callee, arguments: CheckedArguments) -> Op {
     let CheckedArguments {
         mut nodes,
@@ -404,6 +410,10 @@ fn call_op(native: Option<Native>, callee: Callee, arguments: CheckedArguments) 
         (Some(Native::OnSpectra(op)), _) => Op::OnSpectra(op, nodes),
         (Some(Native::OverItems(op)), Some(function)) => {
             Op::OverItems(op, Box::new(nodes.remove(0)), function)
+        }
+        (Some(Native::OverPoints(OverPoints::Lookup(_))), Some(key)) => {
+            let identity = (!reads_before(&key.body, key.param.slot)).then_some(key.body.span);
+            Op::OverPoints(OverPoints::Lookup(identity), nodes, key)
         }
         (Some(Native::OverPoints(op)), Some(function)) => Op::OverPoints(op, nodes, function),
         (Some(_), None) => Op::Broken,

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod changeable;
+pub mod database;
 mod describe;
 pub mod dimension;
 pub mod dispatch;

@@ -1,5 +1,7 @@
 //! Natives: the rules of the standard library that are implemented in Rust.
 
+use crate::syntax::Span;
+
 /// A function of one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
@@ -114,6 +116,9 @@ pub enum OverPoints {
     Transform,
     /// The integral of a spectrum times the function.
     WeightedIntegral,
+    /// With the span of the function if that reads only its parameter, so that its results can be indexed.
+    Lookup(Option<Span>),
+    LargestBounded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -205,6 +210,8 @@ impl Native {
             ("sampled", 3) => Self::OverPoints(OverPoints::Sampled),
             ("transform", 2) => Self::OverPoints(OverPoints::Transform),
             ("integrate", 2) => Self::OverPoints(OverPoints::WeightedIntegral),
+            ("lookup", 3) => Self::OverPoints(OverPoints::Lookup(None)),
+            ("largest_bounded", 3) => Self::OverPoints(OverPoints::LargestBounded),
             ("is_overridden", 1) => Self::IsOverridden,
             _ => return None,
         })

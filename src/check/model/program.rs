@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Analysis;
+use super::database::DatabaseTable;
 use super::dispatch::Dispatch;
 use super::lookup::RowListing;
 use super::names::{NameOverlaps, Namespace, View};
@@ -30,6 +31,8 @@ pub struct TypedProgram {
     pub globals: Vec<Global>,
     /// The records of the scenario, from its files and its tables, in input order.
     pub scenario_records: Vec<GlobalId>,
+    /// The records that come from the tables of a database.
+    pub database: Vec<DatabaseTable>,
     /// The lookup tables whose rows some rule lists.
     pub row_listings: FxHashMap<ArmId, RowListing>,
     /// The interned text literals that interpolate no values.

@@ -49,9 +49,8 @@ impl Machine<'_> {
         let mut last_with_hash: FxHashMap<u64, usize> = FxHashMap::default();
         for index in 0..items.len() {
             self.charge(20)?;
-            let (item, mut hasher) = (items.get(self.heap(), index), FxHasher::default());
-            self.hash(item, HASHED_DEPTH, &mut hasher);
-            let hash = hasher.finish();
+            let item = items.get(self.heap(), index);
+            let hash = self.hash_of(item);
             let mut candidate = last_with_hash.get(&hash).copied();
             while let Some(class) = candidate
                 && !self.same(item, firsts[class].0)?
@@ -67,6 +66,12 @@ impl Machine<'_> {
     }
 
     /// Values that are the same have one hash.
+    pub(super) fn hash_of(&self, value: Value) -> u64 {
+        let mut hasher = FxHasher::default();
+        self.hash(value, HASHED_DEPTH, &mut hasher);
+        hasher.finish()
+    }
+
     fn hash(&self, value: Value, depth: usize, hasher: &mut FxHasher) {
         let heap = self.heap();
         match value.kind() {

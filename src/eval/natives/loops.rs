@@ -41,7 +41,11 @@ impl Callable for Function {
 impl Machine<'_> {
     /// Calls a function whose result lives outside the heap, and frees what it made.
     #[inline]
-    fn apply_briefly(&mut self, function: &impl Callable, argument: Value) -> EvalResult {
+    pub(super) fn apply_briefly(
+        &mut self,
+        function: &impl Callable,
+        argument: Value,
+    ) -> EvalResult {
         if function.stores() {
             self.apply_and_release(function, argument)
         } else {
@@ -205,6 +209,10 @@ impl Machine<'_> {
             OverPoints::Integrate => math::integrate(low, high, at)?,
             OverPoints::FindRoot => math::find_root(low, high, at)?,
             OverPoints::WeightedIntegral => spectrum.integrate(at)?,
+            OverPoints::Lookup(identity) => {
+                return self.lookup((first, second), function, identity);
+            }
+            OverPoints::LargestBounded => return self.largest_bounded((first, second), function),
             OverPoints::FindPeaks => return self.find_peaks(first, function),
             OverPoints::MaximizeSum => self.maximize_sum(first, function)?,
             OverPoints::Sampled => {

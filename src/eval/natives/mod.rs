@@ -6,8 +6,10 @@ mod loops;
 mod numbers;
 mod overrides;
 mod plane;
+mod search;
 mod spectra;
 mod text;
 
 pub(super) use loops::Callable;
 pub(super) use numbers::{arithmetic, binary, unary};
+pub(super) use search::HashIndex;

@@ -1,6 +1,7 @@
 //! Tables as people really lay them out, format them and mistype them.
 
 mod cell_formats;
+mod database;
 mod imports;
 mod layouts;
 mod nothing_dropped;
