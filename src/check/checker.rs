@@ -94,6 +94,7 @@ impl LocatedItem<'_> {
             whole: self.item.span,
             doc: self.item.doc.clone(),
             cites: cites.map(|cites| cites.text.clone()),
+            doubts: cites.map(|cites| cites.doubts).unwrap_or_default(),
         }
     }
 }

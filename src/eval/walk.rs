@@ -144,7 +144,8 @@ impl Machine<'_> {
 
     #[inline]
     pub(super) fn field_by_type(&self, record: Value, indices: &[Option<usize>]) -> Value {
-        indices[record.member()].map_or(Value::NONE, |index| self.heap().field(record, index))
+        let index = record.is_given().then(|| indices[record.member()]);
+        (index.flatten()).map_or(Value::NONE, |index| self.heap().field(record, index))
     }
 
     /// Like `eval`, without a call for the commonest nodes.

@@ -6,6 +6,7 @@ use crate::check::program::{About, GlobalKind, Named, TypedProgram};
 use crate::check::targets::Target;
 use crate::check::tree::Local;
 use crate::load::Program;
+use crate::syntax::ast::Doubts;
 use crate::syntax::{Span, printable};
 use crate::tools::doc::prose;
 
@@ -78,6 +79,7 @@ pub fn describe(program: &Program, target: &Target) -> String {
                 &written(field.about.whole),
                 Some(&About {
                     cites: typed[*ty].about.cites.clone(),
+                    doubts: typed[*ty].about.doubts,
                     ..field.about.clone()
                 }),
             )
@@ -123,6 +125,7 @@ fn describe_local(typed: &TypedProgram, local: &Local) -> String {
                 whole: local.span,
                 doc: column.doc.clone(),
                 cites: None,
+                doubts: Doubts::default(),
             };
             markdown_section(&column_line(typed, column), Some(&about))
         }

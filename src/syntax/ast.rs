@@ -83,11 +83,19 @@ pub struct ValueDecl {
     pub cites: Option<Citation>,
 }
 
-/// `cites "…"`, perhaps followed by `as source`.
+/// `cites "…"`, perhaps followed by `as source`, `as assumption` or `as unverified`.
 #[derive(Clone, Debug)]
 pub struct Citation {
     pub text: String,
     pub as_source: bool,
+    pub doubts: Doubts,
+}
+
+/// What a citation says about how far its definition can be relied on.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Doubts {
+    pub as_assumption: bool,
+    pub as_unverified: bool,
 }
 
 /// `choice Name cites "…" { a, b }`.
@@ -397,6 +405,8 @@ pub enum ExprKind {
     /// `low to high step size`.
     Range(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
     Field(Box<Expr>, Name),
+    /// `record?.field`, which is `none` if the record is.
+    OptionalField(Box<Expr>, Name),
     Call(Name, Vec<Expr>),
     Function(Vec<Name>, Box<Expr>),
     /// `name = value`, which is allowed only as an argument of a call.

@@ -345,3 +345,26 @@ fn without_notes_drops_only_the_notes_of_its_argument() {
         ("3\n", "note: item 1\n")
     );
 }
+
+#[test]
+fn a_field_of_an_absent_record_is_absent() {
+    gives(
+        "type Dish { size: m }
+         type Station { dish: Dish? }
+         rule size_of(s: Station?) -> m? { s?.dish?.size }
+         rule doubled(s: Station?) -> m  cites \"a guess\" as assumption as unverified as source {
+           when given(s?.dish) => 2 * s.dish.size
+           otherwise           => 0 m
+         }",
+        &[
+            ("size_of(none)", "none"),
+            ("size_of(Station {}) else 1 m", "1 m"),
+            ("size_of(Station { dish = Dish { size = 3 m } })", "3 m"),
+            ("without_notes(doubled(none))", "0 m"),
+            (
+                "without_notes(doubled(Station { dish = Dish { size = 3 m } }))",
+                "6 m",
+            ),
+        ],
+    );
+}

@@ -82,7 +82,7 @@ impl Checker<'_> {
         let of = |node: &Node| at(node.span);
         match (&expr.kind, &typed.node.op) {
             (ExprKind::Name(name), Op::Local(_)) => at(self.frame.locals.get(name)?.span),
-            (ExprKind::Field(_, name), _) => at(name.span),
+            (ExprKind::Field(_, name) | ExprKind::OptionalField(_, name), _) => at(name.span),
             (_, Op::Global(global)) => at(self.program[*global].about.span),
             (_, Op::Unary(Unary::Negate | Unary::Abs, operand) | Op::Block(_, operand)) => {
                 of(operand)

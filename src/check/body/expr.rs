@@ -45,7 +45,7 @@ impl Checker<'_> {
             ExprKind::Binary(BinaryOp::Power, base, exponent) => self.power(base, exponent),
             ExprKind::Binary(op, left, right) => self.arithmetic(*op, left, right),
             ExprKind::Range(low, high, step) => self.range(low, high, step.as_deref(), span),
-            ExprKind::Field(record, name) => self.field(expr, record, name),
+            ExprKind::Field(record, name) | ExprKind::OptionalField(record, name) => self.field(expr, record, name),
             ExprKind::Call(name, arguments) => self.call(name, arguments, span),
             ExprKind::Function(..) => self.fail(
                 span,

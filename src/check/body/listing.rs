@@ -8,7 +8,7 @@ use crate::check::program::{About, ArmId, Field, RecordType, TypeId};
 use crate::check::targets::Target;
 use crate::check::tree::Op;
 use crate::check::types::Type;
-use crate::syntax::ast::{Expr, ExprKind, Name};
+use crate::syntax::ast::{Doubts, Expr, ExprKind, Name};
 use crate::syntax::{Diagnostic, Span};
 
 /// With the declared types, this stays within the 16 bits that a value has for its type.
@@ -155,6 +155,7 @@ impl Checker<'_> {
                     whole: heading.name.span,
                     doc: String::new(),
                     cites: None,
+                    doubts: Doubts::default(),
                 },
                 ty: column.ty.clone(),
                 unit: column.unit.clone(),

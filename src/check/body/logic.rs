@@ -152,7 +152,12 @@ impl Checker<'_> {
             }
             _ => None,
         };
-        if let Some(path) = given.and_then(path) {
+        // Where `x?.field` is given, so is `x`.
+        let with_owners = std::iter::successors(given, |expr| match &expr.kind {
+            ExprKind::OptionalField(record, _) => Some(&**record),
+            _ => None,
+        });
+        for path in with_owners.filter_map(path) {
             self.frame.mark_given(&path);
         }
     }
@@ -177,7 +182,9 @@ fn compare(comparison: Comparison, sides: [Node; 2], ty: &Type) -> Node {
 pub(super) fn path(expr: &Expr) -> Option<String> {
     match &expr.kind {
         ExprKind::Name(name) => Some(name.clone()),
-        ExprKind::Field(record, field) => Some(format!("{}.{}", path(record)?, field.text)),
+        ExprKind::Field(record, field) | ExprKind::OptionalField(record, field) => {
+            Some(format!("{}.{}", path(record)?, field.text))
+        }
         _ => None,
     }
 }

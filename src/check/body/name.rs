@@ -225,9 +225,18 @@ impl Checker<'_> {
                     TypedExpr::new(Op::Choice(value), span, Type::Choice(choice, vec![value]))
                 });
         }
-        let owner = self.expr(record, None);
+        let mut owner = self.expr(record, None);
+        let may_be_absent =
+            matches!(whole.kind, ExprKind::OptionalField(..)) && owner.ty.is_optional();
+        if may_be_absent {
+            owner.ty = owner.ty.present().clone();
+        }
         let types = match &owner.ty {
             Type::Record(types) => types,
+            Type::Never if may_be_absent => {
+                owner.ty = Type::Never.optional();
+                return owner;
+            }
             Type::Unknown | Type::Never => return owner,
             other => {
                 let error = Diagnostic::error(format!(
@@ -239,7 +248,8 @@ impl Checker<'_> {
                 let hint = other
                     .is_optional()
                     .then(|| self.fix_hint(record, other, other.present()))
-                    .flatten();
+                    .flatten()
+                    .map(|hint| format!("{hint}; `?.{}` gives `none` if it is absent", name.text));
                 return self.fail(
                     span,
                     error.hint(hint.unwrap_or_else(|| "only records have fields".into())),
@@ -263,7 +273,8 @@ impl Checker<'_> {
         let Some(ty) = self.field_type(&owners, &owner.ty, name) else {
             return TypedExpr::broken(span);
         };
-        let op = match shared {
+        let ty = if may_be_absent { ty.optional() } else { ty };
+        let op = match shared.filter(|_| !may_be_absent) {
             Some(index) => Op::Field(Box::new(owner.node), index),
             None => Op::FieldByType(
                 Box::new(owner.node),

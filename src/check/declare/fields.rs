@@ -65,6 +65,7 @@ impl<'a> Checker<'a> {
                 whole: name.span.to(end),
                 doc: syntax.doc.clone(),
                 cites: None,
+                doubts: ast::Doubts::default(),
             },
             unit: self.written_unit(&syntax.ty, view),
             reader: syntax

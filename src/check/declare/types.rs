@@ -110,6 +110,7 @@ impl<'a> Checker<'a> {
                 whole: name.span,
                 doc: doc.clone(),
                 cites: None,
+                doubts: ast::Doubts::default(),
             };
             self.program.values.push(ChoiceValue {
                 name: name.text.clone(),

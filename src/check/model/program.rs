@@ -16,6 +16,7 @@ use super::tree::{Body, Callee, RecordStep, TestStep};
 use super::types::{Bound, Type};
 use super::units::{Unit, Units};
 use crate::check::Role;
+use crate::syntax::ast::Doubts;
 use crate::syntax::{FileId, Span};
 
 #[derive(Clone, Debug, Default)]
@@ -146,6 +147,30 @@ pub struct About {
     pub whole: Span,
     pub doc: String,
     pub cites: Option<String>,
+    pub doubts: Doubts,
+}
+
+impl About {
+    /// Whether it is cited `as assumption`, or its citation says so in words.
+    pub fn is_assumption(&self) -> bool {
+        self.doubts.as_assumption || self.citation_has(&["assum"])
+    }
+
+    /// Whether it is cited `as unverified`, or its citation says in words that the official text was not read.
+    pub fn is_unverified(&self) -> bool {
+        let words = [
+            "unverified",
+            "not verified",
+            "secondary source",
+            "from memory",
+        ];
+        self.doubts.as_unverified || self.citation_has(&words)
+    }
+
+    fn citation_has(&self, words: &[&str]) -> bool {
+        let citation = self.cites.as_deref().unwrap_or_default().to_lowercase();
+        words.iter().any(|word| citation.contains(word))
+    }
 }
 
 /// What a type's name stands for.

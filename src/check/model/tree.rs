@@ -116,6 +116,7 @@ pub enum Op {
     Global(GlobalId),
     Field(Box<Node>, usize),
     /// A field whose index, or presence, depends on the record's type. The list is indexed by [`TypeId`].
+    /// It is `none` if the record is.
     FieldByType(Box<Node>, Vec<Option<usize>>),
     Unary(Unary, Box<Node>),
     Binary(Binary, Box<[Node; 2]>),

@@ -55,11 +55,18 @@ impl Builder<'_> {
             _ => self.block(pair).kind,
         };
         let mut value = Expr { kind, span };
-        while let Some(member) = children.optional(Rule::member) {
+        loop {
+            let access = match children.optional(Rule::if_given) {
+                Some(_) => ExprKind::OptionalField,
+                None => ExprKind::Field,
+            };
+            let Some(member) = children.optional(Rule::member) else {
+                break;
+            };
             let field = self.name(&member);
             value = Expr {
                 span: span.to(field.span),
-                kind: ExprKind::Field(Box::new(value), field),
+                kind: access(Box::new(value), field),
             };
         }
         value

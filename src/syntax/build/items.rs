@@ -123,9 +123,16 @@ impl Builder<'_> {
 
     pub(super) fn citation(&mut self, children: &mut Children) -> Option<Citation> {
         let mut children = Children::of(children.optional(Rule::citation)?);
+        let text = self.name(&children.required()).text;
+        let marks: Vec<_> = children.collect();
+        let has = |word| marks.iter().any(|mark| mark.as_str().ends_with(word));
         Some(Citation {
-            text: self.name(&children.required()).text,
-            as_source: children.next().is_some(),
+            text,
+            as_source: has("source"),
+            doubts: ast::Doubts {
+                as_assumption: has("assumption"),
+                as_unverified: has("unverified"),
+            },
         })
     }
 

@@ -15,6 +15,7 @@ fn shape(expr: &Expr) -> String {
         ExprKind::Range(low, high, Some(step)) => {
             format!("({} to {} step {})", shape(low), shape(high), shape(step))
         }
+        ExprKind::OptionalField(record, field) => format!("{}?.{}", shape(record), field.text),
         ExprKind::Field(record, field) => format!("{}.{}", shape(record), field.text),
         other => panic!("no shape for {other:?}"),
     }

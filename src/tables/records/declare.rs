@@ -10,6 +10,7 @@ use crate::check::names::{Layer, snake_case};
 use crate::check::program::{About, Global, GlobalId, GlobalKind, TypeId, TypedProgram};
 use crate::check::tree::{Body, Node, Op};
 use crate::check::types::Type;
+use crate::syntax::ast::Doubts;
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
 use crate::tables::cell::{literal, record_named};
 use crate::tables::error::{CellError, RowProblem};
@@ -128,6 +129,7 @@ impl RecordDeclarer<'_> {
                 whole: span,
                 doc: String::new(),
                 cites: None,
+                doubts: Doubts::default(),
             },
             kind: GlobalKind::Record,
             ty: Type::Record(vec![ty]),

@@ -186,6 +186,9 @@ impl Typesetter<'_> {
                     .unwrap_or_default();
                 [self.expr(low), spaced("to"), self.expr(high), step].concat()
             }
+            ExprKind::OptionalField(record, field) => {
+                self.expr(record) + &word("?.") + &identifier(&field.text)
+            }
             ExprKind::Field(record, field) => {
                 self.expr(record) + &word(".") + &identifier(&field.text)
             }

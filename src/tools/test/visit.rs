@@ -78,6 +78,7 @@ fn children(expr: &mut Expr) -> Vec<&mut Expr> {
         ExprKind::Group(inner)
         | ExprKind::Unary(_, inner)
         | ExprKind::Field(inner, _)
+        | ExprKind::OptionalField(inner, _)
         | ExprKind::Function(_, inner)
         | ExprKind::NamedArgument(_, inner)
         | ExprKind::Refuse(inner) => vec![inner],
