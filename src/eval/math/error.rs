@@ -27,6 +27,8 @@ pub(crate) enum MathError {
     Pole(f64),
     #[error("the search for a root does not converge; choose ends closer to it")]
     NoRoot,
+    #[error("a border goes round a pole; divide the region into parts that do not")]
+    EnclosesPole,
     #[error("the band from {low} Hz to {high} Hz runs backwards; give the lower edge first")]
     Backwards { low: f64, high: f64 },
     #[error("a density cannot be negative, but it is {value:e} at {frequency} Hz")]

@@ -51,8 +51,24 @@ impl PartialOrd for BoundedInterval {
     }
 }
 
+/// For each group of alternatives, the number of terms in each. Only the best alternative of a group counts.
+/// It is empty for a plain sum.
+pub(crate) type Grouping = Vec<Vec<usize>>;
+
+fn total(grouping: &Grouping, mut terms: impl Iterator<Item = f64>) -> f64 {
+    if grouping.is_empty() {
+        return terms.sum();
+    }
+    let best = grouping.iter().filter_map(|sizes| {
+        let sums = sizes.iter().map(|&size| terms.by_ref().take(size).sum());
+        sums.reduce(f64::max)
+    });
+    best.sum()
+}
+
 struct SumSearch<F> {
     add_terms: F,
+    grouping: Grouping,
     samples: Vec<SumSample>,
     terms: Vec<f64>,
     best: usize,
@@ -63,11 +79,11 @@ struct SumSearch<F> {
 
 /// The x between the least and the greatest of `points` at which a sum of terms is largest; on a tie, the earliest point.
 ///
-/// `add_terms` appends the terms at one x. No term may have a peak between two neighbouring points. Inside an interval
-/// each term is then at most its larger end value, which gives the bound by which intervals are discarded.
+/// `add_terms` appends the terms at one x, and may state their grouping. No term may have a peak between two neighbouring
+/// points. Inside an interval each term is then at most its larger end value, which gives the bound by which intervals are discarded.
 pub(crate) fn maximize_sum<E>(
     points: &[f64],
-    add_terms: impl FnMut(f64, &mut Vec<f64>) -> Result<(), E>,
+    add_terms: impl FnMut(f64, &mut Vec<f64>, &mut Grouping) -> Result<(), E>,
 ) -> Result<Option<f64>, E> {
     let mut sorted: Vec<_> = points.iter().map(|x| x + 0.0).zip(0_usize..).collect();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -77,6 +93,7 @@ pub(crate) fn maximize_sum<E>(
     };
     let mut search = SumSearch {
         add_terms,
+        grouping: Grouping::new(),
         samples: Vec::with_capacity(32),
         terms: Vec::with_capacity(128),
         best: 0,
@@ -98,15 +115,17 @@ pub(crate) fn maximize_sum<E>(
     Ok(Some(search.samples[search.best].x))
 }
 
-impl<E, F: FnMut(f64, &mut Vec<f64>) -> Result<(), E>> SumSearch<F> {
+impl<E, F: FnMut(f64, &mut Vec<f64>, &mut Grouping) -> Result<(), E>> SumSearch<F> {
     fn sample(&mut self, x: f64, right: Option<usize>) -> Result<(), E> {
         let first_term = self.terms.len();
-        (self.add_terms)(x, &mut self.terms)?;
+        (self.add_terms)(x, &mut self.terms, &mut self.grouping)?;
         let terms = &self.terms[first_term..];
-        self.scale = self.scale.max(terms.iter().map(|term| term.abs()).sum());
+        self.scale = self
+            .scale
+            .max(total(&self.grouping, terms.iter().map(|term| term.abs())));
         self.samples.push(SumSample {
             x,
-            sum: terms.iter().sum(),
+            sum: total(&self.grouping, terms.iter().copied()),
             first_term,
             end_term: self.terms.len(),
             right,
@@ -124,7 +143,7 @@ impl<E, F: FnMut(f64, &mut Vec<f64>) -> Result<(), E>> SumSearch<F> {
         let right = self.samples[left.right?];
         let terms = |sample: SumSample| &self.terms[sample.first_term..sample.end_term];
         let ends = terms(left).iter().zip(terms(right));
-        let bound = ends.map(|(a, b)| a.max(*b)).sum();
+        let bound = total(&self.grouping, ends.map(|(a, b)| a.max(*b)));
         (right.x - left.x > self.least_width && self.exceeds_best(bound, tolerance))
             .then_some(BoundedInterval { bound, start })
     }

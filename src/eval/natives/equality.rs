@@ -12,8 +12,9 @@ const HASHED_DEPTH: usize = 3;
 const HASHED_ITEMS: usize = 8;
 
 impl Machine<'_> {
-    pub(super) fn distinct(&mut self, list: Value) -> EvalResult {
-        let (items, classes) = (self.heap().items(list), self.classes(list)?);
+    /// The first item of a list with each key, given the list of their keys.
+    pub(super) fn distinct(&mut self, list: Value, keys: Value) -> EvalResult {
+        let (items, classes) = (self.heap().items(list), self.classes(keys)?);
         let start = self.stack.len();
         for (index, class) in classes.into_iter().enumerate() {
             if class == self.stack.len() - start {

@@ -15,7 +15,7 @@ impl Machine<'_> {
                 Ok(items.get(self.heap(), index_of(argument.as_number(), items.len())?))
             }
             OnLists::Flatten => self.flatten(list),
-            OnLists::Distinct => self.distinct(list),
+            OnLists::Distinct => self.distinct(list, list),
             OnLists::PolylineCrossings => self.polyline_crossings(arguments),
             OnLists::PolylineDistance => self.polyline_distance(arguments),
             OnLists::Contains => {

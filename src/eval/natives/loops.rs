@@ -5,7 +5,7 @@ use crate::check::natives::{Binary, OverItems, OverPoints};
 use crate::check::tree::Function;
 use crate::check::types::Bound;
 use crate::eval::failure::{EvalResult, Failure};
-use crate::eval::math::{self, Resolution, Spectrum};
+use crate::eval::math::{self, Grouping, Resolution, Spectrum};
 use crate::eval::natives::binary;
 use crate::eval::{Event, Items, Machine, Value};
 
@@ -60,6 +60,22 @@ impl Machine<'_> {
         Ok(value)
     }
 
+    /// Calls the function of a search with an argument that lives only for the call.
+    ///
+    /// A search keeps no notes or sources, since most belong to points that it rejects.
+    pub(super) fn probe(
+        &mut self,
+        function: &impl Callable,
+        argument: impl FnOnce(&mut Self) -> Value,
+    ) -> EvalResult {
+        let (extent, first_annotation) = (self.heap().extent(), self.annotations.len());
+        let argument = argument(self);
+        let value = function.apply(self, argument)?;
+        self.state.heap.release(extent);
+        self.annotations.truncate(first_annotation);
+        Ok(value)
+    }
+
     /// Runs one turn of a loop, whose annotations begin at `first_annotation`, and keeps those free of repeats.
     #[inline]
     fn turn(
@@ -83,6 +99,11 @@ impl Machine<'_> {
         function: &impl Callable,
     ) -> EvalResult<(Value, Option<usize>)> {
         let items = self.heap().items(list);
+        let op = match op {
+            OverItems::LargestIfAny if items.len() == 0 => return Ok((Value::NONE, None)),
+            OverItems::LargestIfAny => OverItems::Largest,
+            _ => op,
+        };
         if matches!(
             op,
             OverItems::Max | OverItems::Min | OverItems::Largest | OverItems::Smallest
@@ -106,7 +127,9 @@ impl Machine<'_> {
         for index in 0..items.len() {
             let item = items.get(self.heap(), index);
             let value = self.turn(first_annotation, |machine| match op {
-                OverItems::Map | OverItems::GroupBy if !function.gives_scalar() => {
+                OverItems::Map | OverItems::GroupBy | OverItems::DistinctBy
+                    if !function.gives_scalar() =>
+                {
                     function.apply(machine, item)
                 }
                 OverItems::Survey => function
@@ -115,8 +138,10 @@ impl Machine<'_> {
                 _ => machine.apply_briefly(function, item),
             })?;
             match op {
-                OverItems::Map | OverItems::Survey | OverItems::GroupBy => self.stack.push(value),
-                OverItems::Filter if value.is_true() => self.stack.push(item),
+                OverItems::Map | OverItems::Survey | OverItems::GroupBy | OverItems::DistinctBy => {
+                    self.stack.push(value);
+                }
+                OverItems::Filter | OverItems::Count if value.is_true() => self.stack.push(item),
                 OverItems::Any | OverItems::All if value.is_true() == (op == OverItems::Any) => {
                     return Ok((value, Some(index)));
                 }
@@ -131,6 +156,11 @@ impl Machine<'_> {
                 let keys = self.list_from_stack(start)?;
                 self.group(list, keys)?
             }
+            OverItems::DistinctBy => {
+                let keys = self.list_from_stack(start)?;
+                self.distinct(list, keys)?
+            }
+            OverItems::Count => Value::count(self.stack.drain(start..).len()),
             _ => Value::truth(op == OverItems::All),
         };
         Ok((value, None))
@@ -214,7 +244,12 @@ impl Machine<'_> {
             }
             OverPoints::LargestBounded => return self.largest_bounded((first, second), function),
             OverPoints::FindPeaks => return self.find_peaks(first, function),
-            OverPoints::MaximizeSum => self.maximize_sum(first, function)?,
+            OverPoints::MaximizeSum | OverPoints::MaximizeSumOfMaxima => {
+                self.maximize_sum(first, function, op == OverPoints::MaximizeSumOfMaxima)?
+            }
+            OverPoints::MaximizeOver => return self.maximize_over(first, second, function),
+            OverPoints::RegionsWhere => return self.regions_where(first, second, function),
+            OverPoints::ClimbFrom => return self.climb_from(first, high, function),
             OverPoints::Sampled => {
                 return Spectrum::sample(low, high, resolution, at)
                     .and_then(|made| self.store_spectrum(made));
@@ -232,38 +267,61 @@ impl Machine<'_> {
         self.heap().each(list).map(Value::as_number).collect()
     }
 
-    /// A search keeps no notes or sources, since most belong to points that it rejects.
     fn find_peaks(&mut self, points: Value, function: &impl Callable) -> EvalResult {
-        let first_annotation = self.annotations.len();
-        let peaks = math::find_peaks(&self.numbers(points), |x| -> EvalResult<f64> {
-            let value = self.apply_briefly(function, Value::number(x))?;
-            self.annotations.truncate(first_annotation);
-            Ok(value.as_number())
+        let peaks = math::find_peaks(&self.numbers(points), |x| {
+            self.probe(function, |_| Value::number(x))
+                .map(Value::as_number)
         })?;
         let start = self.stack.len();
         self.stack.extend(peaks.into_iter().map(Value::number));
         self.list_from_stack(start)
     }
 
-    fn maximize_sum(&mut self, points: Value, function: &impl Callable) -> EvalResult<f64> {
+    fn maximize_sum(
+        &mut self,
+        points: Value,
+        function: &impl Callable,
+        is_grouped: bool,
+    ) -> EvalResult<f64> {
         let (first_annotation, mut count) = (self.annotations.len(), None);
-        let found = math::maximize_sum(&self.numbers(points), |x, terms| {
-            let extent = self.heap().extent();
-            let list = function.apply(self, Value::number(x))?;
-            let length = self.heap().items(list).len();
-            if *count.get_or_insert(length) != length {
-                return Err(Failure::error(
-                    "the sum must have the same number of terms everywhere",
-                )
-                .hint("give a term the value 0 where it plays no part"));
-            }
-            self.charge(length)?;
-            self.check_room(size_of::<f64>() * (terms.len() + length))?;
-            terms.extend(self.heap().each(list).map(Value::as_number));
-            self.state.heap.release(extent);
-            self.annotations.truncate(first_annotation);
-            Ok(())
-        })?;
+        let found = math::maximize_sum(
+            &self.numbers(points),
+            |x, terms, grouping: &mut Grouping| {
+                let (extent, before) = (self.heap().extent(), terms.len());
+                let list = function.apply(self, Value::number(x))?;
+                let heap = self.heap();
+                if is_grouped {
+                    let alternatives = heap.each(list).flat_map(|group| heap.each(group));
+                    terms.extend(
+                        alternatives
+                            .flat_map(|each| heap.each(each))
+                            .map(Value::as_number),
+                    );
+                    if count.is_none() {
+                        let sizes = |group| {
+                            heap.each(group)
+                                .map(|each| heap.items(each).len())
+                                .collect()
+                        };
+                        *grouping = heap.each(list).map(sizes).collect();
+                    }
+                } else {
+                    terms.extend(heap.each(list).map(Value::as_number));
+                }
+                let length = terms.len() - before;
+                if *count.get_or_insert(length) != length {
+                    return Err(Failure::error(
+                        "the sum must have the same number of terms everywhere",
+                    )
+                    .hint("give a term the value 0 where it plays no part"));
+                }
+                self.charge(length)?;
+                self.check_room(size_of::<f64>() * (terms.len() + length))?;
+                self.state.heap.release(extent);
+                self.annotations.truncate(first_annotation);
+                Ok(())
+            },
+        )?;
         found.ok_or_else(|| Failure::error("the search needs at least one point to start from"))
     }
 

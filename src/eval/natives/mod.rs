@@ -8,6 +8,7 @@ mod overrides;
 mod plane;
 mod search;
 mod spectra;
+mod sphere;
 mod text;
 
 pub(super) use loops::Callable;

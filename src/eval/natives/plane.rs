@@ -1,8 +1,8 @@
-//! Natives on polylines, whose points are `PlanePoint` records.
+//! Natives in a plane, whose points are `PlanePoint` records.
 
 use crate::check::natives::Binary;
-use crate::eval::math::{polyline_crossings, polyline_distance};
-use crate::eval::natives::binary;
+use crate::eval::math::{climb, polyline_crossings, polyline_distance};
+use crate::eval::natives::{Callable, binary};
 use crate::eval::{EvalResult, Failure, Heap, Machine, Value};
 
 fn point(heap: &Heap, record: Value) -> (f64, f64) {
@@ -20,6 +20,24 @@ impl Machine<'_> {
         let heap = self.heap();
         let crossings = polyline_crossings(points(heap, line), point(heap, a), point(heap, b));
         Ok(Value::count(crossings))
+    }
+
+    pub(super) fn climb_from(
+        &mut self,
+        start: Value,
+        step: f64,
+        function: &impl Callable,
+    ) -> EvalResult {
+        let record = |machine: &mut Self, (x, y): (f64, f64)| {
+            let fields = [x, y].map(Value::number);
+            machine.state.heap.add_record(start.record_type(), &fields)
+        };
+        let (top, _) = climb(point(self.heap(), start), step, |at| {
+            binary(Binary::Add, at.0, at.1)?;
+            self.probe(function, |machine| record(machine, at))
+                .map(Value::as_number)
+        })?;
+        Ok(record(self, top))
     }
 
     pub(super) fn polyline_distance(&mut self, [line, from, x_scale]: [Value; 3]) -> EvalResult {

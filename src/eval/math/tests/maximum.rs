@@ -8,7 +8,7 @@ use crate::eval::math::{find_peaks, maximize_sum};
 /// Where the sum of two terms is largest, and how many times they were evaluated.
 fn search(from: &[f64], terms: impl Fn(f64) -> [f64; 2]) -> (f64, usize) {
     let mut calls = 0;
-    let found = maximize_sum(from, |x, all| {
+    let found = maximize_sum(from, |x, all, _| {
         calls += 1;
         all.extend(terms(x));
         Ok::<_, Infallible>(())

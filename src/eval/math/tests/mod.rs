@@ -3,6 +3,7 @@
 mod convolution;
 mod maximum;
 mod quadrature;
+mod region;
 mod root;
 mod special;
 mod spectrum;

@@ -252,9 +252,11 @@ impl<'a> Recorder<'a> {
             return;
         };
         let ty = match &node.op {
-            Op::OverItems(OverItems::Largest | OverItems::Smallest, _, function) => {
-                function.param.ty.clone()
-            }
+            Op::OverItems(
+                OverItems::Largest | OverItems::LargestIfAny | OverItems::Smallest,
+                _,
+                function,
+            ) => function.param.ty.clone(),
             Op::OverItems(OverItems::Max | OverItems::Min | OverItems::Sum, _, function) => {
                 function.ty.clone()
             }
