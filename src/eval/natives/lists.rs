@@ -4,6 +4,7 @@ use crate::check::natives::OnLists;
 use crate::eval::failure::{EvalResult, Failure};
 use crate::eval::range::{MAX_ITEMS, too_long};
 use crate::eval::{Machine, Value};
+use crate::sort::IndirectSort;
 
 impl Machine<'_> {
     pub(in crate::eval) fn on_lists(&mut self, op: OnLists, arguments: [Value; 3]) -> EvalResult {
@@ -14,6 +15,7 @@ impl Machine<'_> {
                 let items = self.heap().items(list);
                 Ok(items.get(self.heap(), index_of(argument.as_number(), items.len())?))
             }
+            OnLists::Sorted => self.sorted(list),
             OnLists::Flatten => self.flatten(list),
             OnLists::Distinct => self.distinct(list, list),
             OnLists::PolylineCrossings => self.polyline_crossings(arguments),
@@ -38,6 +40,14 @@ impl Machine<'_> {
         let list = self.state.heap.add_list(&self.stack[start..]);
         self.stack.truncate(start);
         self.stored(list)
+    }
+
+    fn sorted(&mut self, list: Value) -> EvalResult {
+        let (start, length) = (self.stack.len(), self.heap().items(list).len());
+        self.charge(10 * length)?;
+        self.stack.extend(self.state.heap.each(list));
+        self.stack[start..].sort_indirect_by(|a, b| a.as_number().total_cmp(&b.as_number()));
+        self.list_from_stack(start)
     }
 
     fn flatten(&mut self, lists: Value) -> EvalResult {

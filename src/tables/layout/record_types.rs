@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::check::Role;
-use crate::check::names::View;
+use crate::check::names::{Layer, View};
 use crate::check::program::{GlobalKind, TypeId, TypedProgram};
 use crate::check::types::Type;
 
@@ -84,7 +84,7 @@ pub fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeI
         .map(|arm| &arm.returns)
         .chain(constants.map(|constant| &constant.ty));
     let mut helpers: FxHashSet<_> = results.flat_map(roots_in).collect();
-    helpers.retain(|&ty| program.role(program[ty].about.span.file) == Some(&Role::Book));
+    helpers.retain(|&ty| program.view_of(program[ty].about.span.file).layer < Layer::Amendment);
     let mut inputs: Vec<_> = roots
         .iter()
         .copied()

@@ -117,6 +117,14 @@ fn many_lookups_stay_within_the_steps_of_one_row() {
 }
 
 #[test]
+fn a_list_is_sorted_by_value_and_not_by_its_written_unit() {
+    assert_eq!(
+        calc("sorted([2 GHz, -1 GHz, 3 MHz]) == [-1 GHz, 3 MHz, 2 GHz]"),
+        "true"
+    );
+}
+
+#[test]
 fn a_bounded_search_skips_only_the_items_that_cannot_win() {
     // The item 0 would divide by zero if it were tried.
     assert_eq!(
