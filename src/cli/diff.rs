@@ -1,7 +1,7 @@
 //! `rtcdsl diff`: which results a change of the rules moves, and through what.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
 
@@ -9,7 +9,7 @@ use super::bom::BomArgs;
 use super::inputs::{JobArgs, TableArgs, extension_of, mode_parser};
 use super::progress::Progress;
 use super::{Exit, Failure, console};
-use crate::load::{Edition, Inputs, Mode};
+use crate::load::{Edition, Inputs, Mode, copies, stem};
 use crate::output::display::count;
 use crate::output::terminal::wrapped;
 use crate::output::{Destination, OutputError};
@@ -120,7 +120,8 @@ impl Diff {
         self.table.note_skipped_analyses(&new);
         let comparison = Comparison::new(&old, &new, self.old.is_empty())?;
         let format = self.format()?;
-        let shows_editions = old.program.edition() != new.program.edition();
+        let shows_editions =
+            old.program.edition() != new.program.edition() || new.program.is_on_older_edition();
         self.bom.check(format == DiffFormat::Csv)?;
         let destination = Destination::new(
             self.output.as_deref(),
@@ -323,6 +324,18 @@ impl Diff {
         ];
         sides[0].edition = self.old_edition.clone().or_else(|| self.edition.clone());
         sides[1].edition.clone_from(&self.edition);
+        // `--with amendments/NAME` asks how that copy differs from the original.
+        let copies =
+            books[0].and_then(|rules| copies::amendments_beside(rules)?.canonicalize().ok());
+        let is_copy = |name: &String| {
+            let folder = Path::new(name)
+                .parent()
+                .and_then(|folder| folder.canonicalize().ok());
+            let is_built_in = Edition::CURRENT.amendment_names().contains(&&*stem(name));
+            is_built_in && copies.is_some() && folder == copies
+        };
+        sides[0].ignores_copies = self.with.iter().any(is_copy);
+        sides[1].ignores_copies = self.old_with.iter().any(is_copy);
         sides[0].files.extend_from_slice(&self.old);
         sides[1].files.extend_from_slice(&self.new);
         Ok(sides)
@@ -344,7 +357,11 @@ fn describe(study: &Study, own_files: &[PathBuf], shows_edition: bool) -> String
         .iter()
         .map(|file| file.display().to_string())
         .collect();
-    let changes = [files.as_slice(), &side.amendments, &side.settings].concat();
+    // An amendment of a `use` line is named only if it is a file, which may differ between the sides.
+    let mut amendments = study.amendments();
+    let built_in = Edition::CURRENT.amendment_names();
+    amendments.retain(|name| side.amendments.contains(name) || !built_in.contains(&name.as_str()));
+    let changes = [files, amendments, side.settings.clone()].concat();
     if changes.is_empty() {
         book
     } else {

@@ -193,7 +193,12 @@ impl Machine<'_> {
             .map_or((&global.body, global.source), |body| (body, None));
         let (first_annotation, is_outermost) = (self.annotations.len(), self.depth == 0);
         self.annotations.extend(source.map(Annotation::Source));
-        let cached = self.run(body).and_then(|value| {
+        let (known, first_field) = (self.changed_fields.len(), self.stack.len() + body.slots);
+        let changed = body.changed_fields.iter().map(|field| first_field + field);
+        self.changed_fields.extend(changed);
+        let value = self.run(body);
+        self.changed_fields.truncate(known);
+        let cached = value.and_then(|value| {
             if global.kind == GlobalKind::Record {
                 // A declared record's notes are warnings about it, and belong to no result.
                 self.state.heap.name_record(value, &global.name);

@@ -99,6 +99,8 @@ pub struct Machine<'a> {
     pub(super) depth: usize,
     pub(super) steps: usize,
     pub(super) annotations: Vec<Annotation>,
+    /// Where the stack holds the changed fields of the declared records that are being made.
+    pub(super) changed_fields: Vec<usize>,
     pub(super) watcher: Option<&'a mut dyn Watcher>,
     /// The specialized trees, unless it is watched or one of them is at work.
     pub(super) specializations: Option<Box<Specializations>>,
@@ -117,6 +119,7 @@ impl<'a> Machine<'a> {
             depth: 0,
             steps: 0,
             annotations: Vec::new(),
+            changed_fields: Vec::new(),
             watcher: None,
             specializations: Some(Box::default()),
             hot_arms: HotArms::default(),

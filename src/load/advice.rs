@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::built_in::Files;
-use super::files::{is_source, sources_in};
+use super::files::is_source;
 use super::{Edition, Inputs, copies, edition};
 use crate::syntax::{Diagnostic, Sources, read_source};
 
@@ -28,10 +28,9 @@ pub fn about_copies(inputs: &Inputs, edition: Edition, amendments: &[String]) ->
         _ => {}
     }
     let names = edition.amendment_names();
-    for name in amendments
-        .iter()
-        .filter(|name| names.contains(&name.as_str()) && !is_other_edition(inputs))
-    {
+    for name in amendments.iter().filter(|name| {
+        names.contains(&name.as_str()) && !is_other_edition(inputs) && !inputs.ignores_copies
+    }) {
         let copies = [
             format!("amendments/{name}.rtc"),
             format!("amendments/{name}"),
@@ -41,7 +40,9 @@ pub fn about_copies(inputs: &Inputs, edition: Edition, amendments: &[String]) ->
             let warning = Diagnostic::warning(format!(
                 "the built-in amendment `{name}` is used, and {copy} here differs from it"
             ));
-            warnings.push(warning.hint(format!("to use your copy, write `--with {copy}`")));
+            warnings.push(warning.hint(format!(
+                "to use your copy, give `rules/` as the first path, or write `--with {copy}`"
+            )));
         }
     }
     warnings
@@ -56,11 +57,7 @@ fn is_other_edition(inputs: &Inputs) -> bool {
 
 /// Whether there is a copy at this path, and it is not the same as the originals.
 fn differs(path: &Path, originals: &Files) -> bool {
-    let texts: Vec<_> = sources_in(path)
-        .iter()
-        .flatten()
-        .filter_map(|path| read_source(path).ok())
-        .collect();
+    let texts = copies::texts_at(path);
     let texts: Vec<_> = texts.iter().map(String::as_str).collect();
     !texts.is_empty() && !copies::is_unedited(&texts, originals)
 }

@@ -15,7 +15,7 @@ impl ParsedProgram {
     pub(super) fn queue_amendments(&mut self, names: &[String]) {
         for name in names {
             let queued = if self.is_built_in(name) {
-                self.queue_built_in_amendment(name)
+                self.queue_named_amendment(name)
             } else {
                 self.queue_amendment_at(Path::new(name), name)
             };
@@ -70,7 +70,7 @@ impl ParsedProgram {
             let is_same = |known: &&AppliedAmendment| known.built_in.as_deref() == Some(name);
             return match self.amendments.iter().find(is_same) {
                 Some(known) => Ok(known.folder),
-                None => self.queue_built_in_amendment(name),
+                None => self.queue_named_amendment(name),
             };
         }
         let user = self.sources.name(file);
@@ -93,6 +93,27 @@ impl ParsedProgram {
 
     fn is_built_in(&self, name: &str) -> bool {
         self.built_in_edition.amendment_names().contains(&name)
+    }
+
+    /// Queues the copy of a built-in amendment that goes with the rule book, or else the original.
+    fn queue_named_amendment(&mut self, name: &str) -> Result<FileId, Diagnostic> {
+        let folder = self.amendments_folder.as_ref();
+        let copy = folder.and_then(|folder| self.locate(&folder.join(name)));
+        let Some(copy) =
+            copy.filter(|copy| !copies::is_of_other_edition(copy, self.built_in_edition))
+        else {
+            return self.queue_built_in_amendment(name);
+        };
+        let known = self.amendments.len();
+        let folder = self.queue_amendment_at(&copy, &copy.display().to_string())?;
+        if let Some(new) = self.amendments.get_mut(known) {
+            new.built_in = Some(name.to_owned());
+            // The results name an edited copy by its path.
+            if self.published.contains(&folder) {
+                name.clone_into(&mut new.given);
+            }
+        }
+        Ok(folder)
     }
 
     pub(super) fn queue_built_in_amendment(&mut self, name: &str) -> Result<FileId, Diagnostic> {

@@ -57,6 +57,34 @@ pub fn amendments_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     Ok(paths)
 }
 
+/// The folder of amendments that `init` writes beside a rule book. A copy of the book under another name has none, so
+/// that `diff old_rules/ rules/` shows the edits of amendments too.
+pub fn amendments_beside(rules: &Path) -> Option<PathBuf> {
+    let folder = if rules.ends_with("rules") {
+        rules.to_owned()
+    } else {
+        rules
+            .canonicalize()
+            .ok()
+            .filter(|whole| whole.ends_with("rules"))?
+    };
+    Some(folder.with_file_name("amendments"))
+}
+
+/// The texts of the `.rtc` files at a path that can be read.
+pub fn texts_at(path: &Path) -> Vec<String> {
+    let paths = sources_in(path).unwrap_or_default().into_iter();
+    paths.filter_map(|path| read_source(&path).ok()).collect()
+}
+
+/// Whether an amendment is an unedited copy from another edition than this one.
+pub fn is_of_other_edition(path: &Path, edition: Edition) -> bool {
+    let texts = texts_at(path);
+    let texts: Vec<_> = texts.iter().map(String::as_str).collect();
+    let is_from = |edition: Edition| is_unedited(&texts, &edition.amendment(&stem(path)));
+    !is_from(edition) && Edition::all().any(is_from)
+}
+
 /// Whether the texts are the `.rtc` files among `originals`, apart from their line endings.
 pub fn is_unedited(texts: &[&str], originals: &Files) -> bool {
     let originals = || originals.iter().filter(|file| is_source(file.0));

@@ -49,6 +49,12 @@ impl Edition {
         }
     }
 
+    /// How a result names an older edition that the user did not ask for.
+    pub fn shortfall(self) -> String {
+        let current = Self::CURRENT;
+        format!("edition {self} of the rule book, without the corrections of edition {current}")
+    }
+
     /// The files of the rule book.
     pub fn rules(self) -> &'static Files {
         self.unpacked().map_or(built_in::RULES, |both| &both[0])

@@ -14,7 +14,8 @@ pub struct Inputs {
     pub rules: Option<PathBuf>,
     /// Scenarios, and tables of carriers or cases.
     pub files: Vec<PathBuf>,
-    /// The names of built-in amendments, or the paths of files and folders.
+    /// The names of built-in amendments, or the paths of files and folders. If `rules` is a folder called `rules`, a
+    /// name means the copy in the folder `amendments` beside it.
     pub amendments: Vec<String>,
     /// Changes such as `ber_limit = 1e-4` or `home_tv.downlink_dish = 0.8 m`, which override those in files.
     pub settings: Vec<String>,
@@ -28,6 +29,8 @@ pub struct Inputs {
     pub texts: BTreeMap<PathBuf, String>,
     /// Tables that are held in memory. They are read after `files`.
     pub tables: Vec<InputTable>,
+    /// Whether an amendment's name means the built-in one, even if a copy lies beside `rules`.
+    pub(crate) ignores_copies: bool,
     /// It is kept here so that every study that is derived from another shares it.
     pub(crate) cancellation: Cancellation,
 }

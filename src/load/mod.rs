@@ -2,11 +2,13 @@
 
 pub mod advice;
 mod amendments;
+mod attempt;
 pub mod built_in;
 mod cancellation;
 mod checking;
 pub mod copies;
 pub mod edition;
+mod fallback;
 pub mod files;
 mod inputs;
 mod mode;

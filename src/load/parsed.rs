@@ -11,8 +11,8 @@ use super::{Edition, Inputs, advice, built_in, copies, files};
 use crate::check::{ParsedFile, Role};
 use crate::syntax::ast::{Item, ItemKind};
 use crate::syntax::{
-    Diagnostic, Diagnostics, FileId, RESERVED, Sources, Span, is_word_letter, parse_file,
-    read_source,
+    Diagnostic, Diagnostics, FileId, InputName, Sources, Span, parse_file, read_source,
+    split_assignment,
 };
 use crate::tables::{TableFile, is_gxt, is_table, translate_gxt};
 
@@ -33,6 +33,8 @@ pub struct ParsedProgram {
     pub amendments: Vec<AppliedAmendment>,
     /// The edition that built-in amendments are taken from.
     pub(super) built_in_edition: Edition,
+    /// The folder whose copies stand for the built-in amendments of their names.
+    pub(super) amendments_folder: Option<PathBuf>,
     /// Whether an older edition may replace this one.
     pub(super) may_fall_back: bool,
     pub(super) has_fallen_back: bool,
@@ -122,6 +124,8 @@ impl ParsedProgram {
         let mut parsed = Self {
             built_in_edition: chosen.unwrap_or_default(),
             may_fall_back: chosen.is_none(),
+            amendments_folder: (inputs.rules.as_deref().and_then(copies::amendments_beside))
+                .filter(|_| !inputs.ignores_copies),
             texts: Arc::new(inputs.texts.clone()),
             ..Self::default()
         };
@@ -347,32 +351,15 @@ fn amends(item: &Item) -> bool {
     item.amend.is_some() && !matches!(item.kind, ItemKind::Set(_))
 }
 
-/// The `set` line for the argument of a `--set`. A record's name needs no quotes there, whatever it holds.
+/// The `set` line for the argument of a `--set`.
 fn set_line(setting: &str) -> Result<String, Diagnostic> {
-    let Some((target, value)) = setting
-        .split_once('=')
-        .filter(|_| !setting.contains(['\n', '\r']))
-    else {
-        return Err(Diagnostic::error(format!(
+    let sides = split_assignment(setting).filter(|_| !setting.contains(['\n', '\r']));
+    let (target, _) = sides.ok_or_else(|| {
+        Diagnostic::error(format!(
             "the setting `{setting}` is not of the form NAME=VALUE"
         ))
-        .hint("write it on one line, in quotes: --set 'NAME=VALUE UNIT'"));
-    };
-    Ok(match target.trim_start().rsplit_once('.') {
-        Some((record, field)) if !record.starts_with('"') && !is_plain_name(record) => {
-            let escaped = ['\\', '"', '{', '}']
-                .iter()
-                .fold(record.to_owned(), |text, sign| {
-                    text.replace(*sign, &format!("\\{sign}"))
-                });
-            format!("set \"{escaped}\".{field}={value}")
-        }
-        _ => format!("set {setting}"),
-    })
-}
-
-fn is_plain_name(text: &str) -> bool {
-    text.starts_with(char::is_alphabetic)
-        && text.chars().all(is_word_letter)
-        && !RESERVED.contains(&text)
+        .hint("write it on one line, in quotes: --set 'NAME=VALUE UNIT'")
+    })?;
+    let written = InputName::parse(target).to_string();
+    Ok(format!("set {}", setting.replacen(target, &written, 1)))
 }

@@ -52,6 +52,12 @@ impl Program {
         self.origin.has_fallen_back
     }
 
+    /// The words that every result of such a run carries, as in "calculated with …".
+    pub fn edition_note(&self) -> Option<String> {
+        let edition = self.edition().filter(|_| self.is_on_older_edition());
+        edition.map(Edition::shortfall)
+    }
+
     /// The amendments of `--with` and of `use`, as they were named.
     pub fn amendments(&self) -> Vec<String> {
         self.origin.amendment_names()

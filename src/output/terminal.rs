@@ -141,6 +141,10 @@ pub(crate) fn write_verdict(
             wrapped("amended by ", &study.amendments().join(", "))
         )?;
     }
+    if let Some(edition) = study.program.edition_note() {
+        let line = wrapped("calculated with ", &edition);
+        writeln!(out, "{}", Style::Bold.paint(&line, colour))?;
+    }
     let counts = wrapped("", &tally.describe());
     writeln!(out, "{}", Style::Bold.paint(&counts, colour))?;
     let place = |number, row: &_| {

@@ -218,9 +218,16 @@ impl Study {
     /// Evaluates the rows in the order of the input, a few at a time, on this thread.
     pub fn rows(&self) -> impl Iterator<Item = Row<'static>> {
         let mut evaluator = self.evaluator();
+        let run = Run {
+            study: Cow::Borrowed(self),
+            cells: &[],
+            first_cell: 0,
+        };
         self.batches(BATCH_ROWS / 16).flat_map(move |batch| {
             let mut rows = Vec::new();
-            batch(&mut evaluator, &mut |row| rows.push(row.to_static()));
+            batch(&mut evaluator, &mut |row| {
+                rows.push(run.complete(row).to_static());
+            });
             rows
         })
     }
@@ -396,9 +403,14 @@ impl Run<'_> {
         }
     }
 
-    /// Adds the cells of the varied inputs.
+    /// Adds the cells of the varied inputs, and the note of an older edition.
     #[inline]
     pub(crate) fn complete<'r, 't>(&self, row: &'r mut Row<'t>) -> &'r Row<'t> {
+        if let Some(edition) = self.study.program.edition_note()
+            && !row.notes.contains(&edition)
+        {
+            row.append_note(&format!("calculated with {edition}"));
+        }
         if !self.cells.is_empty() {
             row.extra.resize(self.first_cell, Cell::Empty);
             row.extra.extend_from_slice(self.cells);

@@ -201,6 +201,12 @@ impl<'a> Row<'a> {
         self.notes = notes.join(NOTE_SEPARATOR).into();
     }
 
+    /// Puts some words after its notes.
+    pub(crate) fn append_note(&mut self, note: &str) {
+        let notes: Vec<_> = self.each_note().chain([note]).collect();
+        self.notes = notes.join(NOTE_SEPARATOR).into();
+    }
+
     /// The notes, one by one.
     pub fn each_note(&self) -> impl Iterator<Item = &str> {
         self.notes

@@ -14,8 +14,8 @@ use crate::check::tree::{Body, Node, Op, Piece};
 use crate::check::types::Type;
 use crate::check::units::Unit;
 use crate::eval::{Kind, Machine, Printer, Value, combination};
-use crate::syntax::ast::{Expr, ExprKind, Shown};
-use crate::syntax::{Diagnostic, Diagnostics, Span, parse_shown};
+use crate::syntax::ast::{Expr, ExprKind, Shown, TextPart};
+use crate::syntax::{Diagnostic, Diagnostics, Span, parse_shown, split_assignment};
 
 /// The most repetitions of one run.
 const MAX_VARIANTS: usize = 10_000;
@@ -84,7 +84,7 @@ impl Study {
     /// The name and the values in each text of `--vary`.
     pub(crate) fn split_flags(texts: &[String]) -> Result<Vec<(&str, &str)>, Diagnostic> {
         let flags = texts.iter().map(|text| {
-            text.split_once('=').ok_or_else(|| {
+            split_assignment(text).ok_or_else(|| {
                 Diagnostic::error(format!("`--vary {text}` is not of the form NAME=VALUES"))
                     .hint("write it in quotes, as in --vary 'NAME=1 dB to 5 dB step 1 dB' or --vary 'NAME=[1 dB, 4 dB]'")
             })
@@ -184,7 +184,7 @@ impl Study {
     ) -> Result<(Self, Vec<VariedInput>), Diagnostics> {
         let mut parsed = self.program.parsed();
         let (mut queries, mut groups) = (Vec::new(), Vec::new());
-        for (index, (_, values)) in flags.iter().enumerate() {
+        for (index, (name, values)) in flags.iter().enumerate() {
             let values = values.trim();
             let text = if values.starts_with('[') {
                 values.to_owned()
@@ -197,7 +197,18 @@ impl Study {
             let (span, pieces) = read
                 .map_err(|error| Diagnostics::new(Arc::new(parsed.sources.clone()), vec![error]))?;
             groups.push((span, queries.len()..queries.len() + pieces.len()));
-            queries.extend(pieces.into_iter().map(|value| Shown { value, unit: None }));
+            let target = self.program.typed.changeable(name);
+            let takes_records =
+                target.is_ok_and(|target| matches!(target.ty.scalar(), Type::Record(_)));
+            for mut value in pieces {
+                // A query has no expected type, by which the checker would know a record's name in quotes.
+                if let ExprKind::Text(parts) = &value.kind
+                    && let ([TextPart::Literal(record)], true) = (&parts[..], takes_records)
+                {
+                    value.kind = ExprKind::Name(record.clone());
+                }
+                queries.push(Shown { value, unit: None });
+            }
         }
         let program = parsed.check(Options {
             queries: &queries,

@@ -10,6 +10,7 @@ use crate::check::program::{TypeId, TypedProgram};
 use crate::check::types::Type;
 use crate::load::{Edition, Program};
 use crate::syntax::Diagnostic;
+use crate::tables::{GXT_BEAM_TYPE, GXT_TYPES};
 
 /// The rule whose steps `explain` shows as the link budget of each leg.
 pub const BUDGET_RULE: &str = "coupling";
@@ -30,6 +31,11 @@ pub(super) fn missing_names(program: &Program) -> Vec<Diagnostic> {
         results.push(Contract::new(typed).map(drop));
         results.push(entry(typed, "check_settings", &[], &Type::Bool).map(drop));
         results.push(spectra(typed));
+        let reads_diagrams = edition
+            .rules()
+            .iter()
+            .any(|file| file.1.contains(GXT_BEAM_TYPE));
+        results.extend((has_networks && reads_diagrams).then(|| diagrams(typed)));
         results.extend(has_networks.then(|| link_budgets(typed, edition)));
     }
     results.into_iter().filter_map(Result::err).collect()
@@ -42,6 +48,18 @@ pub(super) fn report_contract(program: &Program) -> Result<(), Diagnostic> {
     if has_networks && program.edition() == Some(Edition::CURRENT) {
         LayoutContract::new(typed)?;
         BreakdownContract::new(typed)?;
+    }
+    Ok(())
+}
+
+/// The records that a `.gxt` file is read as.
+fn diagrams(typed: &TypedProgram) -> Result<(), Diagnostic> {
+    for (name, fields) in GXT_TYPES {
+        let ty = &typed[record_type(typed, name, View::BOOK)?];
+        if let Some(field) = fields.iter().find(|field| ty.field(field).is_none()) {
+            let error = lacks(&format!("the field `{field}` of `{name}`"));
+            return Err(error.at(ty.about.span, "a .gxt file is read as this type"));
+        }
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The first stage: from the bytes of a file to its syntax tree, and the diagnostics that all stages share.
 
+mod assignment;
 pub mod ast;
 mod build;
 mod charset;
@@ -24,6 +25,7 @@ mod table_rows;
 mod tests;
 mod words;
 
+pub use assignment::{InputName, split_assignment};
 pub use charset::Charset;
 pub use conflicts::is_merge_conflict;
 pub use diagnostic::Diagnostic;

@@ -29,7 +29,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use database::Database;
-pub(crate) use gxt::{GXT_BEAM_TYPE, is_gxt, translate_gxt};
+pub(crate) use gxt::{GXT_BEAM_TYPE, GXT_TYPES, is_gxt, translate_gxt};
 #[cfg(any(test, fuzzing))]
 pub(crate) use layout::Schema;
 pub(crate) use layout::{StreamedType, is_public, list_field, root_of, row_types};

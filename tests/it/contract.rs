@@ -49,6 +49,7 @@ fn a_renamed_rule_or_field_is_noticed() {
         "coupling",
         "check_settings",
         "interfering_site",
+        "GxtSection",
     ] {
         assert_rename_is_noticed(name);
     }

@@ -150,3 +150,83 @@ fn files_in_memory_give_the_results_of_an_edit_and_record_the_change() {
         ["900", "800 pW0p"]
     );
 }
+
+const ODD_NAMES: &str = r#"dish "D=1 \"a\" \{x\}.b" { diameter = 1 m }
+dish "in" { diameter = 2 m }
+station town { dish = "D=1 \"a\" \{x\}.b" }
+analysis size { column margin: dB = db(town.dish.diameter / 1.5 m) }"#;
+
+#[test]
+fn a_name_in_quotes_means_the_same_record_in_files_and_in_every_flag() {
+    let folder = folder();
+    folder.write("odd.rtc", ODD_NAMES);
+    let name = r#""D=1 \"a\" \{x\}.b".diameter"#;
+    let column = |command: &str, flags: &[&str], column: &str| -> Vec<f64> {
+        let arguments = [&[command, "book", "odd.rtc", "--format", "csv"], flags].concat();
+        let rows = folder.run(&arguments).exits(0).records();
+        rows.iter().map(|row| number(row, column).round()).collect()
+    };
+    let margins = |flags: &[&str]| column("eval", flags, "margin_db");
+    assert_eq!(margins(&["--set", &format!("{name}=15 m")]), [10.0]);
+    assert_eq!(
+        margins(&["--vary", &format!("{name} = [15 m, 150 m]")]),
+        [10.0, 20.0]
+    );
+    assert_eq!(
+        margins(&["--set", "town.dish=\"in\"", "--set", "in.diameter=15 m"]),
+        [10.0]
+    );
+    assert_eq!(margins(&["--vary", "town.dish=[\"in\"]"]), [1.0]);
+    assert_eq!(
+        column(
+            "solve",
+            &["--for", name, "--over", "100 cm to 200 cm"],
+            "solution"
+        ),
+        [150.0]
+    );
+    assert_eq!(calc(&folder, "odd.rtc", name, &[]).exits(0).stdout, "1 m\n");
+    calc(&folder, "odd.rtc", "1", &["town.dish=\"out\""])
+        .exits(2)
+        .complains("unknown name `out`");
+}
+
+#[test]
+fn a_type_can_warn_that_a_stated_field_does_not_follow_a_changed_one() {
+    let folder = Folder::new();
+    folder.write(
+        "study.rtc",
+        "type Mast {
+  height: m
+  reach: m?
+  stay: Stay = Stay { length = height }
+  note \"the reach stays\" if given(reach) and is_overridden(height) and not is_overridden(reach)
+}
+type Stay {
+  length: m
+  note \"the stay has changed\" if is_overridden(length)
+}
+mast one { height = 1 m, reach = 5 m }
+mast two { height = one.height, reach = 5 m }
+analysis size { column margin: dB = db(two.height / 2 m) }",
+    );
+    let warnings = |arguments: &[&str]| {
+        let shown = folder
+            .run(&[arguments, &["study.rtc"]].concat())
+            .exits(0)
+            .stderr;
+        assert!(!shown.contains("the stay has"), "{shown}");
+        shown.matches("warning: the reach stays").count()
+    };
+    assert_eq!(warnings(&["eval"]), 0);
+    assert_eq!(warnings(&["eval", "--set", "one.height=3 m"]), 1);
+    assert_eq!(warnings(&["eval", "--vary", "one.height=[3 m, 4 m]"]), 1);
+    assert_eq!(
+        warnings(&["solve", "--for", "one.height", "--over", "1 m to 4 m"]),
+        1
+    );
+    assert_eq!(
+        warnings(&["eval", "--set", "one.height=3 m", "--set", "one.reach=9 m"]),
+        0
+    );
+}

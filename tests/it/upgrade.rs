@@ -1,4 +1,4 @@
-//! `rtcdsl upgrade` on copies made by release 0.1.
+//! `rtcdsl upgrade` on copies made by earlier releases.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -7,7 +7,7 @@ use std::process::Stdio;
 
 use walkdir::WalkDir;
 
-use crate::compatibility::old_copy;
+use crate::compatibility::{RELEASE_0_1, RELEASES, Release};
 use crate::support::{Folder, project};
 
 const EQUATION: &str = "rules/scpc_psk/eq_e1_e2_swept_tv.rtc";
@@ -36,7 +36,13 @@ fn edit(folder: &Folder, path: &str, old: &str, new: &str) {
 
 #[test]
 fn an_edit_and_a_file_stay_and_the_rest_is_new() {
-    let folder = old_copy();
+    for release in RELEASES {
+        assert_upgraded(release);
+    }
+}
+
+fn assert_upgraded(release: Release) {
+    let (folder, backup_name) = (release.copy(), format!("backup-{}", release.0));
     edit(&folder, EQUATION, "10.5 dB * log10", "11 dB * log10");
     folder
         .write("rules/ours.rtc", OURS)
@@ -65,12 +71,12 @@ fn an_edit_and_a_file_stay_and_the_rest_is_new() {
     ]);
     assert!(tree(folder.path("rules")) == expected);
     assert!(tree(folder.path("amendments")) == tree(project("amendments")));
-    let mut backup = tree(folder.path("backup-0.1"));
+    let mut backup = tree(folder.path(&backup_name));
     backup.insert("scenario.rtc".into(), folder.read("scenario.rtc").into());
     assert!(backup == before);
     assert_eq!(
         folder.names(),
-        ["amendments", "backup-0.1", "rules", "scenario.rtc"]
+        ["amendments", &backup_name, "rules", "scenario.rtc"]
     );
 
     // Equation E-2 with the edited slope: 27.5 + 11 log 0.01.
@@ -113,7 +119,7 @@ fn edit_a_changed_line(folder: &Folder) -> PathBuf {
 
 #[test]
 fn a_conflict_changes_nothing_until_markers_are_asked_for() {
-    let folder = old_copy();
+    let folder = RELEASE_0_1.copy();
     let path = edit_a_changed_line(&folder);
     let before = tree(folder.path(""));
     let shown = folder.run(&["upgrade", "."]).exits(1).stdout;
@@ -146,7 +152,7 @@ fn a_conflict_changes_nothing_until_markers_are_asked_for() {
 
 #[test]
 fn a_merge_that_breaks_the_rule_book_changes_nothing() {
-    let folder = old_copy();
+    let folder = RELEASE_0_1.copy();
     folder.write("rules/ours.rtc", "choice ScpcProgramme { news }\n");
     let before = tree(folder.path(""));
     folder
@@ -158,7 +164,7 @@ fn a_merge_that_breaks_the_rule_book_changes_nothing() {
 
 #[test]
 fn line_endings_and_a_byte_order_mark_are_no_edit() {
-    let folder = old_copy();
+    let folder = RELEASE_0_1.copy();
     for (path, bytes) in tree(folder.path("rules")) {
         let text = String::from_utf8(bytes).unwrap().replace('\n', "\r\n");
         fs::write(folder.path("rules").join(path), format!("\u{feff}{text}")).unwrap();
@@ -173,7 +179,7 @@ fn line_endings_and_a_byte_order_mark_are_no_edit() {
 
 #[test]
 fn a_killed_upgrade_leaves_the_old_copy_and_can_be_run_again() {
-    let folder = old_copy();
+    let folder = RELEASE_0_1.copy();
     let before = ["rules", "amendments"].map(|name| tree(folder.path(name)));
     let mut child = folder
         .command(&["upgrade", "."])
@@ -196,7 +202,7 @@ fn a_killed_upgrade_leaves_the_old_copy_and_can_be_run_again() {
 
 #[test]
 fn a_folder_that_was_moved_aside_is_put_back() {
-    let folder = old_copy();
+    let folder = RELEASE_0_1.copy();
     fs::rename(folder.path("rules"), folder.path(".rules.upgrade-old")).unwrap();
     folder.run(&["upgrade", "."]).exits(0);
     assert!(tree(folder.path("rules")) == tree(project("rules")));
@@ -240,7 +246,7 @@ fn an_interrupted_init_can_be_run_again() {
 
 #[test]
 fn only_the_users_files_are_named() {
-    let folder = old_copy();
+    let folder = RELEASE_0_1.copy();
     let [old, new] = [folder.path("rules"), project("rules").into()].map(tree);
     let [old_amendments, new_amendments] =
         [folder.path("amendments"), project("amendments").into()].map(tree);

@@ -326,6 +326,7 @@ impl<'a> Checker<'a> {
                 node: result,
                 slots: line.slots.end,
                 steps: line.cost + 1,
+                changed_fields: Vec::new(),
             };
             let arm = stage_arm(&analysis.name, &analysis.about, params.collect(), body);
             self.program.arms.push(arm);

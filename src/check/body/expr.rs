@@ -34,7 +34,10 @@ impl Checker<'_> {
             ExprKind::Number(number, unit) => self.number(*number, unit.as_ref(), span),
             ExprKind::Truth(truth) => TypedExpr::new(Op::Truth(*truth), span, Type::Bool),
             ExprKind::None => TypedExpr::new(Op::None, span, Type::Never.optional()),
-            ExprKind::Text(parts) => self.text(parts, span),
+            ExprKind::Text(parts) => match self.record_in_quotes(expr, hint) {
+                Some(name) => self.name(name, span, hint),
+                None => self.text(parts, span),
+            },
             ExprKind::Name(name) => self.name(name, span, hint),
             ExprKind::Group(inner) => self.expr(inner, hint),
             ExprKind::Unary(UnaryOp::Not, operand) => TypedExpr::new(Op::Not(Box::new(self.expect(operand, &Type::Bool))), span, Type::Bool),

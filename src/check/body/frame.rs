@@ -128,6 +128,7 @@ impl Checker<'_> {
                 node,
                 slots: frame.slots,
                 steps: frame.steps,
+                changed_fields: Vec::new(),
             }
         } else {
             Body::broken(node.span)

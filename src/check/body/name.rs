@@ -10,7 +10,7 @@ use crate::check::program::{ChoiceId, Named, TypeId, ValueId};
 use crate::check::targets::Target;
 use crate::check::tree::Op;
 use crate::check::types::Type;
-use crate::syntax::ast::{Expr, ExprKind, Name};
+use crate::syntax::ast::{Expr, ExprKind, Name, TextPart};
 use crate::syntax::{Diagnostic, Span, suggest};
 
 impl Checker<'_> {
@@ -78,6 +78,19 @@ impl Checker<'_> {
             );
         };
         self.narrowed(found, || Some(name.to_owned()))
+    }
+
+    /// The name in a text that stands where a record is expected, as in `desired = "SES-1"`.
+    pub(super) fn record_in_quotes<'e>(
+        &self,
+        expr: &'e Expr,
+        hint: Option<&Type>,
+    ) -> Option<&'e str> {
+        let is_expected = matches!(hint?.scalar(), Type::Record(_));
+        // A scenario's misspelt name gets the error of a name. Elsewhere, the mistake is more likely the text itself.
+        plain_text(expr).filter(|name| {
+            is_expected && (self.frame.view.layer == Layer::Scenario || self.is_value_name(name))
+        })
     }
 
     /// Records that a field or a choice value of the rule book wins over the user's constant, which it may not do in
@@ -225,7 +238,10 @@ impl Checker<'_> {
                     TypedExpr::new(Op::Choice(value), span, Type::Choice(choice, vec![value]))
                 });
         }
-        let mut owner = self.expr(record, None);
+        let mut owner = match plain_text(record) {
+            Some(name) => self.name(name, record.span, None),
+            None => self.expr(record, None),
+        };
         let may_be_absent =
             matches!(whole.kind, ExprKind::OptionalField(..)) && owner.ty.is_optional();
         if may_be_absent {
@@ -323,5 +339,16 @@ impl Checker<'_> {
         } else {
             ty
         }
+    }
+}
+
+/// A text that shows no value.
+fn plain_text(expr: &Expr) -> Option<&str> {
+    match &expr.kind {
+        ExprKind::Text(parts) => match &parts[..] {
+            [TextPart::Literal(text)] => Some(text),
+            _ => None,
+        },
+        _ => None,
     }
 }

@@ -196,7 +196,9 @@ impl Checker<'_> {
                 span: value.span,
             };
         }
-        let found = self.expr(value, Some(&field.ty));
+        // A text for a field that has a reader is read, even if a record has that name.
+        let is_read = field.reader.is_some() && matches!(value.kind, ExprKind::Text(_));
+        let found = self.expr(value, (!is_read).then_some(&field.ty));
         self.coerce_to_field(value, found, field)
     }
 

@@ -50,7 +50,6 @@ impl Checker<'_> {
             let Some((arm, (other, hint))) = obstacle else {
                 return;
             };
-            self.program.overlaps.hides = true;
             self.report(
                 Diagnostic::warning(format!(
                     "this `{}` applies only in your own files; the rule book keeps its own",

@@ -4,7 +4,7 @@ use super::names::View;
 use super::program::{GlobalId, GlobalKind, Override, TypedProgram};
 use super::tree::{Body, Op};
 use super::types::Type;
-use crate::syntax::{Diagnostic, suggest};
+use crate::syntax::{Diagnostic, InputName, suggest};
 
 /// A setting, or one field of a declared record.
 #[derive(Clone, Debug)]
@@ -40,6 +40,7 @@ impl Body {
     pub(in crate::check) fn set_field(&mut self, field: usize, value: Body) {
         if let Op::Record(_, fields) = &mut self.node.op {
             put(fields, field, value.node);
+            self.changed_fields.push(field);
             self.slots = self.slots.max(value.slots);
             self.steps += value.steps;
         }
@@ -55,7 +56,7 @@ pub(in crate::check) fn put<T>(fields: &mut Vec<(usize, T)>, field: usize, value
 }
 
 impl TypedProgram {
-    /// What `NAME` or `RECORD.FIELD` means on the command line. The record's name may be in quotes.
+    /// What `NAME` or `RECORD.FIELD` means on the command line.
     pub fn changeable(&self, name: &str) -> Result<Changeable, Diagnostic> {
         let named = |name: &str, kind| -> Vec<_> {
             let globals = self.global_names.visible(name, View::SCENARIO);
@@ -67,17 +68,17 @@ impl TypedProgram {
             let all = self.global_names.all(View::SCENARIO).into_iter();
             unknown(what, name, all.filter(|name| !named(name, kind).is_empty()))
         };
-        let Some((record, field)) = name.trim().rsplit_once('.') else {
-            let global = named(name.trim(), GlobalKind::Setting).first().copied();
+        let input = InputName::parse(name);
+        let (Some(record), field) = (input.record.as_deref(), input.name.as_str()) else {
+            let global = named(&input.name, GlobalKind::Setting).first().copied();
             let global = global
-                .ok_or_else(|| unknown_global("setting", name.trim(), GlobalKind::Setting))?;
+                .ok_or_else(|| unknown_global("setting", &input.name, GlobalKind::Setting))?;
             return Ok(Changeable {
                 global,
                 field: None,
                 ty: self[global].ty.clone(),
             });
         };
-        let record = record.trim_matches('"');
         let records = named(record, GlobalKind::Record).into_iter();
         let records: Vec<_> = records
             .filter_map(|global| match self[global].body.node.op {
@@ -103,9 +104,7 @@ impl TypedProgram {
             _ if self.sweeps.iter().any(|case| case.name == record) => Err(Diagnostic::error(
                 format!("`{record}` is a case, which takes a range by itself"),
             )
-            .hint(format!(
-                "use `--set '{record}.{field}=LOW to HIGH step SIZE'`"
-            ))),
+            .hint(format!("use `--set '{input}=LOW to HIGH step SIZE'`"))),
             _ => Err(unknown_global("record", record, GlobalKind::Record)),
         }
     }

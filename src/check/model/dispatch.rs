@@ -206,7 +206,7 @@ impl TypedProgram {
         for axis in members {
             if all.len() * axis.len() > MAX_COMBINATIONS {
                 return Err(Diagnostic::error(format!(
-                    "the arms of `{}` distinguish more than {MAX_COMBINATIONS} combinations",
+                    "the arms of `{}` distinguish more than {MAX_COMBINATIONS} combinations, which is the limit",
                     self[signature_arm].name
                 ))
                 .at(self[signature_arm].about.span, "this rule")

@@ -77,8 +77,6 @@ pub struct NameOverlaps {
     pub extending: Vec<Span>,
     /// The names of fields and choice values that it also has.
     pub repeated: Vec<Span>,
-    /// Whether a rule of the book is hidden.
-    pub hides: bool,
 }
 
 /// The definitions of one kind, by name. Each name's entries are in the order of their layers, then of their declaration.

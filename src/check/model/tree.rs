@@ -18,6 +18,8 @@ pub struct Body {
     pub slots: usize,
     /// The cost of one run, which counts towards a row's limit on evaluation steps.
     pub steps: usize,
+    /// If it is a declared record, the fields that a `set` line or a flag has changed.
+    pub changed_fields: Vec<usize>,
 }
 
 impl Body {
@@ -27,6 +29,7 @@ impl Body {
             node,
             slots: 0,
             steps: 1,
+            changed_fields: Vec::new(),
         }
     }
 

@@ -13,7 +13,7 @@ use super::{Exit, Failure, console};
 use crate::load::{Inputs, Mode};
 use crate::output::{OutputError, RowStream};
 use crate::study::{Emission, Study};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, split_assignment};
 use crate::tools::plot::ExpressionGraph;
 use crate::tools::plot::{self, Chart, Filter, Sweep, SweepError};
 
@@ -205,8 +205,8 @@ impl Plot {
         for setting in &self.compare {
             let mut inputs = inputs.clone();
             inputs.settings.push(setting.clone());
-            let sides: Vec<&str> = setting.splitn(2, '=').map(str::trim).collect();
-            gather(&self.table.load(&inputs)?, &sides.join(" = "))?;
+            let (name, value) = split_assignment(setting).unwrap_or_default();
+            gather(&self.table.load(&inputs)?, &format!("{name} = {value}"))?;
         }
         Ok(Sweep::figure_charts(&sweeps)?)
     }
@@ -223,6 +223,6 @@ impl From<SweepError> for Failure {
 struct InvalidCellFilter;
 
 fn parse_cell(text: &str) -> Result<(String, String), InvalidCellFilter> {
-    let (column, cell) = text.split_once('=').ok_or(InvalidCellFilter)?;
-    Ok((column.trim().to_owned(), cell.trim().to_owned()))
+    let (column, cell) = split_assignment(text).ok_or(InvalidCellFilter)?;
+    Ok((column.to_owned(), cell.to_owned()))
 }

@@ -9,7 +9,11 @@ impl Machine<'_> {
     pub(in crate::eval) fn is_overridden(&mut self, node: &Node) -> EvalResult {
         let first_annotation = self.annotations.len();
         self.eval(node)?;
-        let is_set = matches!(node.op, Op::Global(id) if self.state.overrides.contains_key(&id));
+        let is_set = match node.op {
+            Op::Global(id) => self.state.overrides.contains_key(&id),
+            Op::Local(slot) => self.changed_fields.contains(&(self.base + slot)),
+            _ => false,
+        };
         // Whatever an amendment replaces names it as a source.
         let is_amended = self.annotations[first_annotation..].iter().any(
             |annotation| matches!(annotation, Annotation::Source(source) if self.is_of_amendment(*source)),

@@ -11,6 +11,14 @@ use crate::syntax::{RESERVED, Sources, Span, is_word_letter};
 /// The record type of a diagram.
 pub const GXT_BEAM_TYPE: &str = "GxtBeam";
 
+/// The types that the declaration of a diagram names, each with the fields that it gives them.
+pub const GXT_TYPES: &[(&str, &[&str])] = &[
+    (GXT_BEAM_TYPE, &["boresight_sections", "contour_sections"]),
+    ("GxtSection", &["gain", "points"]),
+    ("GxtContour", &["gain", "points", "satellite_longitude"]),
+    ("Site", &["latitude", "longitude"]),
+];
+
 /// The name of each diagram: its `beam_id`, qualified as far as needed to tell it from the others.
 pub(super) fn unique_names(diagrams: &[Diagram<'_>], sources: &Sources) -> Vec<Name> {
     let candidates: Vec<_> = diagrams

@@ -10,7 +10,7 @@ mod ini;
 
 use std::path::Path;
 
-pub(crate) use declare::GXT_BEAM_TYPE;
+pub(crate) use declare::{GXT_BEAM_TYPE, GXT_TYPES};
 
 use crate::check::ParsedFile;
 use crate::syntax::{Diagnostic, Sources};

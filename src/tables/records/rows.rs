@@ -241,6 +241,7 @@ impl<'a> RecordRows<'a> {
             node,
             slots: implied().map(|body| body.slots).max().unwrap_or(0),
             steps: 1 + implied().map(|body| body.steps).sum::<usize>(),
+            changed_fields: Vec::new(),
         }
     }
 

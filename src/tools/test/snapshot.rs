@@ -68,6 +68,10 @@ impl Snapshot {
         snapshot
     }
 
+    pub(super) fn has_only_errors(&self) -> bool {
+        self.rows.iter().all(|row| row.status == Status::Error)
+    }
+
     /// The text that records the present results. Notes are left out, since their wording may change.
     pub fn text(&self) -> Result<Vec<u8>, csv::Error> {
         let columns = || {

@@ -22,7 +22,7 @@ pub(super) struct SnapshotTarget {
     table: String,
     name: String,
     path: Option<PathBuf>,
-    /// Whether it fails unrecordeded snapshot. Otherwise it gets its first one only from `--accept`.
+    /// Whether it fails while it has no snapshot. Otherwise it gets its first one only from `--accept`.
     needs_record: bool,
 }
 
@@ -135,9 +135,7 @@ impl SnapshotTarget {
             path,
             needs_record,
         } = self;
-        if let Some(file) = file {
-            make_scenario(&mut parsed.files, file);
-        }
+        let lacks_records = file.is_some_and(|file| !make_scenario(&mut parsed.files, file));
         let study = Study::of_program(
             Arc::new(parsed.check(Options::default())),
             &Inputs::default(),
@@ -157,31 +155,33 @@ impl SnapshotTarget {
             return Ok(None);
         }
         let recorded = recorded.as_deref().filter(|text| !text.trim().is_empty());
-        Ok(Some(Snapshot::new(name, path, study, recorded, jobs)))
+        let snapshot = Snapshot::new(name, path, study, recorded, jobs);
+        // An analysis of records has nothing to run on in a file that declares none.
+        let has_no_input = lacks_records && recorded.is_none() && snapshot.has_only_errors();
+        Ok((!has_no_input).then_some(snapshot))
     }
 }
 
-/// Turns the declarations and `set` lines of a rule file into a scenario.
-fn make_scenario(files: &mut Vec<ParsedFile>, file: FileId) {
-    if let Some(index) = files
-        .iter()
-        .position(|source_file| source_file.id == file && source_file.role != Role::Scenario)
-    {
-        let is_local =
-            |item: &mut ast::Item| matches!(item.kind, ItemKind::Declaration(_) | ItemKind::Set(_));
-        let items = files[index].syntax.items.extract_if(.., is_local).collect();
-        // A file takes the role of its last entry in `files`, by which the records of a study are found.
-        files.insert(
-            index + 1,
-            ParsedFile {
-                id: file,
-                role: Role::Scenario,
-                syntax: ast::File {
-                    items,
-                    broken: Vec::new(),
-                },
-                ..files[index]
-            },
-        );
-    }
+/// Turns the declarations and `set` lines of a rule file into a scenario, and says whether there are any.
+fn make_scenario(files: &mut Vec<ParsedFile>, file: FileId) -> bool {
+    let is_rule_file = |each: &ParsedFile| each.id == file && each.role != Role::Scenario;
+    let Some(index) = files.iter().position(is_rule_file) else {
+        return true;
+    };
+    let is_local =
+        |item: &mut ast::Item| matches!(item.kind, ItemKind::Declaration(_) | ItemKind::Set(_));
+    let items: Vec<_> = files[index].syntax.items.extract_if(.., is_local).collect();
+    let has_any = !items.is_empty();
+    // A file takes the role of its last entry in `files`, by which the records of a study are found.
+    let scenario = ParsedFile {
+        id: file,
+        role: Role::Scenario,
+        syntax: ast::File {
+            items,
+            broken: Vec::new(),
+        },
+        ..files[index]
+    };
+    files.insert(index + 1, scenario);
+    has_any
 }

@@ -1,4 +1,4 @@
-//! Every name of release 0.1 can still be used and amended, or else it is listed in `editions/retired.txt`.
+//! Every public name of an earlier release can still be used and amended, or else it is listed in `editions/retired.txt`.
 //!
 //! The items are found in the text, and not by the program's parser, so that no change to it can lose any.
 
@@ -8,7 +8,7 @@ use std::fs;
 
 use walkdir::WalkDir;
 
-use super::texts;
+use super::{RELEASES, Release};
 use crate::support::{Folder, project};
 
 /// A definition in a rule file.
@@ -21,10 +21,14 @@ struct Definition {
 }
 
 impl Definition {
+    fn signature(&self) -> &str {
+        before(&self.text, &["cites", " cached", " interpolated", "{"])
+    }
+
     /// The names of a rule's parameters.
     fn parameters(&self) -> Vec<&str> {
-        let signature = before(&self.text, &["cites", "cached", "{"]);
-        let inside = signature
+        let inside = self
+            .signature()
             .split_once('(')
             .and_then(|(_, rest)| rest.rsplit_once(')'));
         let parameters = split_outside_brackets(inside.unwrap_or_default().0, ",").into_iter();
@@ -117,7 +121,15 @@ fn before<'a>(text: &'a str, ends: &[&str]) -> &'a str {
 /// An amendment that uses each definition with its types, and amends each rule and value if `may_amend`.
 fn probe(definitions: &[Definition], may_amend: bool) -> String {
     let (retired, mut probe) = (retired(), String::new());
-    let kept = definitions.iter().filter(|item| !item.is_in(&retired));
+    let private = definitions
+        .iter()
+        .filter(|item| item.is_private && item.word == "type");
+    let private: BTreeSet<_> = private.map(|item| item.name.as_str()).collect();
+    // An arm that takes a private type cannot be written outside its folder.
+    let kept = definitions.iter().filter(|item| {
+        let is_hidden = words(item.signature()).any(|word| private.contains(word));
+        !item.is_private && !is_hidden && !item.is_in(&retired)
+    });
     for (number, item) in kept.enumerate() {
         let Definition {
             word, name, text, ..
@@ -134,8 +146,8 @@ fn probe(definitions: &[Definition], may_amend: bool) -> String {
         let mut add = |line: String| probe.extend([&line, "\n"]);
         match *word {
             // Only the standard library can declare a function as a parameter; the tests of the rule book call those.
-            "rule" if before(text, &["cites", "{"]).matches("->").count() == 1 => {
-                let signature = before(text, &["cites", "cached", "{"]);
+            "rule" | "table" if item.signature().matches("->").count() == 1 => {
+                let signature = item.signature();
                 let arguments = item.parameters().join(", ");
                 add(format!(
                     "rule probe_{number}_{signature} {{ {name}({arguments}) }}"
@@ -196,54 +208,75 @@ fn assert_valid(probe: &str, flags: &[&str]) {
     );
 }
 
+fn definitions_in(release: Release, folder: &str) -> Vec<Definition> {
+    definitions(release.texts(folder, ".rtc").values())
+}
+
 #[test]
 fn the_names_of_the_rule_book_can_be_called_and_amended() {
-    let probe = probe(&definitions(texts("rules/", ".rtc").values()), true);
-    assert!(probe.matches("amend rule").count() > 150);
-    assert_valid(&probe, &[]);
+    for release in RELEASES {
+        let probe = probe(&definitions_in(release, "rules/"), true);
+        assert!(probe.matches("amend rule").count() > 150);
+        assert_valid(&probe, &[]);
+    }
 }
 
 #[test]
 fn the_names_of_the_amendments_and_of_the_standard_library_remain() {
-    let amendments = probe(&definitions(texts("amendments/", ".rtc").values()), true);
-    let standard = probe(&definitions(texts("stdlib/", ".rtc").values()), false);
-    let both = amendments + &standard.replace("probe_", "standard_");
-    assert_valid(
-        &both,
-        &[
-            "--with",
-            "dvb_s2",
-            "--with",
-            "noise_share",
-            "--with",
-            "corrections",
-        ],
-    );
+    for release in RELEASES {
+        let amendments = probe(&definitions_in(release, "amendments/"), true);
+        let standard = probe(&definitions_in(release, "stdlib/"), false);
+        let names = ["dvb_s2", "noise_share", "corrections", "coordination"];
+        assert_valid(
+            &(amendments + &standard.replace("probe_", "standard_")),
+            &names.map(|name| ["--with", name]).concat(),
+        );
+    }
 }
 
 #[test]
-fn only_undocumented_helpers_of_networks_are_retired() {
-    let helpers: String = texts("rules/networks/", ".rtc").into_values().collect();
-    let others = texts("rules/", ".rtc")
-        .into_iter()
-        .filter(|file| !file.0.starts_with("rules/networks/"));
-    let others: Vec<_> = others.map(|file| file.1).collect();
-    let manual: String = texts("", ".md").into_values().collect();
-    let (report, current) = (definitions(&others), current_book());
+fn only_undocumented_helpers_of_networks_and_coordination_are_retired() {
+    let releases = RELEASES.map(|release| {
+        let files = release.texts("", ".rtc").into_iter();
+        let (helpers, others): (BTreeMap<_, _>, _) = files
+            .filter(|file| !file.0.starts_with("examples/"))
+            .partition(|file| file.0.contains("/networks/") || file.0.contains("/coordination/"));
+        let manual: String = release.texts("", ".md").into_values().collect();
+        (
+            definitions(helpers.values()),
+            definitions(others.values()),
+            manual,
+        )
+    });
+    let current = current_book();
     for entry in retired() {
         let (name, only_this) = (before(&entry, &["/"]), BTreeSet::from([entry.clone()]));
-        assert!(
-            words(&helpers).any(|word| word == name),
-            "`{name}` is no name of rules/networks/ in 0.1"
-        );
-        assert!(
-            report.iter().all(|item| item.name != name),
-            "`{name}` is a name of the report's rules"
-        );
-        let is_documented =
-            manual.contains(&format!("`{name}`")) || manual.contains(&format!("`{name}("));
-        assert!(!is_documented, "the manual of 0.1 documents `{name}`");
         let is_public = |item: &Definition| item.is_in(&only_this) && !item.is_private;
+        let has_field = |item: &Definition| {
+            item.word == "type" && !item.is_private && item.text.contains(&format!(" {name}: "))
+        };
+        let defines = |release: &&(Vec<Definition>, _, _)| release.0.iter().any(is_public);
+        let mut owners: Vec<_> = releases.iter().filter(defines).collect();
+        if owners.is_empty() {
+            owners.extend(
+                releases
+                    .iter()
+                    .find(|release| release.0.iter().any(has_field)),
+            );
+        }
+        assert!(
+            !owners.is_empty(),
+            "`{name}` is no public helper of an earlier release"
+        );
+        for (_, others, manual) in owners {
+            assert!(
+                !others.iter().any(is_public),
+                "`{name}` is a name of the report's rules"
+            );
+            let is_documented =
+                manual.contains(&format!("`{name}`")) || manual.contains(&format!("`{name}("));
+            assert!(!is_documented, "an earlier manual documents `{name}`");
+        }
         assert!(
             !current.iter().any(is_public),
             "`{name}` is retired, but the rule book has it"
@@ -277,21 +310,20 @@ fn used(book: &[Definition], is_root: impl Fn(&Definition) -> bool) -> BTreeSet<
 /// An amendment of a rule that is kept, but that nothing calls any more, would have no effect.
 #[test]
 fn what_the_rule_book_used_it_still_uses() {
-    let (old, current, retired) = (
-        definitions(texts("rules/", ".rtc").values()),
-        current_book(),
-        retired(),
-    );
+    let (current, retired) = (current_book(), retired());
     let is_code = |item: &Definition| ["rule", "table", "constant", "setting"].contains(&item.word);
-    let used_before = used(&old, |_| true);
-    let used_now = used(&current, |item| {
-        !is_code(item) || !used_before.contains(item.name.as_str())
-    });
-    let idle: BTreeSet<_> = old
-        .iter()
-        .filter(|item| is_code(item) && !item.is_in(&retired))
-        .map(|item| item.name.as_str())
-        .filter(|name| used_before.contains(name) && !used_now.contains(name))
-        .collect();
-    assert!(idle.is_empty(), "nothing uses {idle:?}");
+    for release in RELEASES {
+        let old = definitions_in(release, "rules/");
+        let used_before = used(&old, |_| true);
+        let used_now = used(&current, |item| {
+            !is_code(item) || !used_before.contains(item.name.as_str())
+        });
+        let idle: BTreeSet<_> = old
+            .iter()
+            .filter(|item| is_code(item) && !item.is_private && !item.is_in(&retired))
+            .map(|item| item.name.as_str())
+            .filter(|name| used_before.contains(name) && !used_now.contains(name))
+            .collect();
+        assert!(idle.is_empty(), "nothing uses {idle:?}");
+    }
 }
