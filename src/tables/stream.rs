@@ -220,6 +220,25 @@ impl StreamedSheet {
         })
     }
 
+    /// For each row, its number of combinations and the fields with several values, each with whether one range gives them.
+    /// It is empty if no cell holds a list or a range.
+    pub fn swept_fields<'a>(
+        &'a self,
+        program: &'a TypedProgram,
+    ) -> impl Iterator<Item = (u64, Vec<(&'a str, bool)>)> {
+        let portions = (self.source.layout.may_sweep).then(|| self.portions(program, usize::MAX));
+        portions.into_iter().flatten().map(move |portion| {
+            let mut fields = Vec::new();
+            if let Ok(FieldValues { ty, axes }) = self.read(program, &portion).values {
+                for (field, axis) in axes.iter().filter(|axis| axis.1.len() > 1) {
+                    let is_range = matches!(axis, FieldSweep::Swept(items) if items.len() == 1);
+                    fields.push((program[ty].fields[*field].name.as_str(), is_range));
+                }
+            }
+            (portion.rows.len() as u64, fields)
+        })
+    }
+
     /// Its combinations in order, about `size` at a time.
     pub fn batches<'a>(
         &'a self,

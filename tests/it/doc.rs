@@ -66,6 +66,15 @@ fn a_misspelt_topic_gets_a_suggestion() {
 }
 
 #[test]
+fn a_topic_of_an_amendment_names_it() {
+    rtcdsl(&["doc", "rain"])
+        .exits(2)
+        .complains("add `--with coordination`");
+    let found = rtcdsl(&["doc", "rain", "--with", "coordination"]).exits(0);
+    assert!(found.stdout.contains("P.618"));
+}
+
+#[test]
 fn the_page_typesets_formulas_and_keeps_text_as_text() {
     let folder = small_book();
     folder

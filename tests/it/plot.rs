@@ -282,3 +282,23 @@ fn a_network_study_is_drawn_against_its_spacing() {
     );
     assert!(lines(&svg, BLUE)[1].is_sorted_by(|a, b| a.0 < b.0 && a.1 > b.1));
 }
+
+#[test]
+fn a_curve_has_a_gap_where_rows_were_left_out() {
+    let folder = Folder::with_cases(
+        "case \"s\" { desired = phone, interferer = phone, c_i = 30 dB, offset = -20 MHz to 20 MHz step 1 MHz }",
+    );
+    let strokes = |filter: &[&str]| {
+        let svg = folder
+            .run(&[&["plot", "study.rtc"], filter].concat())
+            .exits(0)
+            .stdout;
+        lines(&svg, "#0072B2")
+            .iter()
+            .filter(|line| line.len() > 2)
+            .count()
+    };
+    assert_eq!(strokes(&[]), 1);
+    // The pair passes on both sides of the cochannel failure.
+    assert_eq!(strokes(&["--only", "status=pass"]), 2);
+}

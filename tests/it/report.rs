@@ -185,6 +185,144 @@ fn a_sweep_says_where_it_passes() {
     assert!(varied.contains("id=\"sweeps\""));
 }
 
+/// The words of the verdict's box, without markup.
+fn verdict(page: &str) -> String {
+    let parts = between(page, "<div class=\"verdict", "</div>").split('<');
+    parts
+        .map(|part| part.split_once('>').map_or(part, |part| part.1))
+        .collect()
+}
+
+#[test]
+fn separate_rows_of_a_table_are_separate_results() {
+    let folder = Folder::with_cases("");
+    let heading = "desired,interferer,offset (MHz),C/I (dB)";
+    folder.write(
+        "cases.csv",
+        format!("{heading}\nphone,phone,5,20\nphone,phone,15,55\n"),
+    );
+    let page = report(&folder, &["study.rtc", "cases.csv"]);
+    assert!(
+        page.contains("verdict bad")
+            && verdict(&page).contains("1 of 2 results does not meet its limit.")
+    );
+    assert!(
+        page.contains("phone into phone, offset 5 MHz, C/I 20.0 dB")
+            && page.contains("Raise the C/I by")
+    );
+    assert!(!page.contains("id=\"sweeps\""));
+
+    folder.write(
+        "cases.csv",
+        format!("{heading}\nphone,phone,5,20\nphone,phone,0 to 9 step 3,55\n"),
+    );
+    let words = verdict(&report(&folder, &["study.rtc", "cases.csv"]));
+    assert!(
+        words.contains("1 of 1 single result does not meet its limit."),
+        "{words}"
+    );
+    assert!(words.contains("A sweep of offset from 0 Hz to 9 MHz: the pair passes throughout."));
+}
+
+#[test]
+fn a_list_holds_only_at_its_values() {
+    let of = |offsets: &str| {
+        let case = format!(
+            "case \"s\" {{ desired = phone, interferer = phone, c_i = 30 dB, offset = {offsets} }}"
+        );
+        report(&Folder::with_cases(&case), &["study.rtc"])
+    };
+    for ends in ["[-20 MHz, 20 MHz]", "-20 MHz to 20 MHz step 40 MHz"] {
+        let words = verdict(&of(ends));
+        assert!(
+            words.contains(
+                "With offset at -20 MHz and 20 MHz: the pair passes at the two values tried."
+            ),
+            "{words}"
+        );
+    }
+    let page = of("[-40 MHz, -20 MHz, 0 MHz, 20 MHz]");
+    assert!(page.contains("verdict bad"));
+    assert!(verdict(&page).contains("It passes with offset at -40 MHz, at -20 MHz and at 20 MHz."));
+
+    let folder = two_networks("study s { spacing = 2 deg to 6 deg step 2 deg }");
+    assert!(
+        verdict(&report(&folder, &["study.rtc"]))
+            .contains("A sweep of spacing from 2 deg to 6 deg")
+    );
+    let listed = [
+        "study.rtc",
+        "--set",
+        "s.spacing=[2 deg, 4 deg, 6 deg]",
+        "--vary",
+        "noise_limit=[500 pW0p, 600 pW0p, 700 pW0p]",
+    ];
+    assert!(!verdict(&report(&folder, &listed)).contains("sweep"));
+}
+
+#[test]
+fn each_sweep_keeps_its_own_ends() {
+    let folder = Folder::with_cases(
+        "case \"a\" { desired = phone, interferer = phone, c_i = 40 dB to 44 dB step 1 dB }
+case \"b\" { desired = phone, interferer = phone, c_i = 10 dB to 14 dB step 1 dB }",
+    );
+    let words = verdict(&report(&folder, &["study.rtc"]));
+    assert!(
+        words
+            .contains("from 10.0 dB to 14.0 dB, for b: phone into phone: the pair passes nowhere."),
+        "{words}"
+    );
+    assert!(
+        words.contains(
+            "from 40.0 dB to 44.0 dB, for a: phone into phone: the pair passes throughout."
+        )
+    );
+}
+
+#[test]
+fn the_verdict_covers_every_analysis_and_every_gap() {
+    let folder = Folder::with_cases(
+        "case \"s\" { desired = phone, interferer = phone, c_i = 40 dB }
+setting allowed: % = 6 %
+analysis rise {
+  for level in [3 %, 50 %]
+  ## The allowance over the level.
+  column margin: dB = db(allowed / level)
+}
+analysis mask {
+  for band in [1, 2, 3]
+  note \"not checked: band 2 has no mask\" if band == 2
+  column margin: dB? = {
+    when band == 1 => 5 dB
+    otherwise      => none
+  }
+}",
+    );
+    let page = report(&folder, &["study.rtc", "--analysis", "mask"]);
+    assert!(page.contains("verdict neutral"));
+    assert!(page.contains("headline\">Mask: 1 of 3 results was not checked: band 2 has no mask."));
+    assert!(page.contains("The checked result meets its limit; 1 other has no margin."));
+
+    // 10 log(25 / 50) = -3.0 dB, and 10 log(6 / 50) = -9.2 dB.
+    let page = report(
+        &folder,
+        &["study.rtc", "--analysis", "rise", "--set", "allowed=25 %"],
+    );
+    let words = verdict(&page);
+    for wanted in [
+        "Rise: worst margin -3.0 dB",
+        "2 pass, 1 fail",
+        "allowed is relaxed from 6 % to 25 %",
+        "would be -9.2 dB",
+    ] {
+        assert!(words.contains(wanted), "{wanted} in {words}");
+    }
+    assert!(
+        between(&page, "<dt>Criteria", "</table>")
+            .contains("The allowance over the level; <code>allowed</code> = 25 %")
+    );
+}
+
 #[test]
 fn the_advised_change_is_just_enough() {
     let folder = two_networks("study \"s\" { desired = Incumbent, interferers = Newcomer }");

@@ -11,5 +11,5 @@ pub use columns::{FORMAT_1_COLUMNS, SPACING_COLUMN};
 pub use contract::NetworkContract;
 pub use entry::NetworkSource;
 pub use gather::{gather, has_pair, has_study, mode_changes, split_satellites};
-pub use layout::{GainContour, GeoPoint, LayoutContract, NetworkLayout, TransponderBand};
+pub use layout::{GeoPoint, LayoutContract, NetworkLayout};
 pub use plan::{EVERY_INTERFERER, Pairing};

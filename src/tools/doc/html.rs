@@ -30,6 +30,7 @@ impl Manual<'_> {
         });
         let page = context! {
             chapters => chapters.collect::<Vec<_>>(),
+            amendments => Serde(self.unused_amendments()),
             version => env!("CARGO_PKG_VERSION"),
         };
         Ok(template::environment(

@@ -4,6 +4,10 @@ use minijinja::HtmlEscape;
 
 use crate::syntax::printable;
 
+const MAX_UNBROKEN: usize = 36;
+const STRETCHY: &str = "stretchy=\"true\"";
+const WORD_SPACE: &str = "<mspace width=\"0.4em\"/>";
+
 /// A symbol such as `B'_i` with its subscript, or a longer name as it is written.
 pub(super) fn identifier(name: &str) -> String {
     let (head, subscript) = name.split_once('_').unwrap_or((name, ""));
@@ -35,12 +39,53 @@ pub(super) fn escaped(text: &str) -> String {
     HtmlEscape(&printable(text)).to_string()
 }
 
+/// A formula. Browsers break no line inside a `math` element, so a long formula is cut into several.
 pub(super) fn math(inside: &str) -> String {
-    if inside.is_empty() {
-        String::new()
-    } else {
-        format!("<math displaystyle=\"true\">{inside}</math>")
+    let element = |inside: &str| match inside {
+        "" => String::new(),
+        _ => format!("<math displaystyle=\"true\">{inside}</math>"),
+    };
+    if !is_long(inside) {
+        return element(inside);
     }
+    // Brackets that stretch must stay in one element with what they hold, which only a formula of moderate length allows.
+    let inside = if length(inside) > 2 * MAX_UNBROKEN {
+        &inside.replace(STRETCHY, "stretchy=\"false\"")
+    } else {
+        inside
+    };
+    let (mut whole, mut piece, mut depth) = (String::new(), String::new(), 0);
+    // Each part is a tag with the text before it. The outermost rows only group, so they are dropped.
+    for part in inside.split_inclusive('>') {
+        if depth == 0 && part.ends_with("mrow>") {
+            continue;
+        }
+        piece.push_str(part);
+        if !part.ends_with("/>") {
+            depth += if part.contains("</") { -1 } else { 1 };
+        }
+        if piece.matches(STRETCHY).count() % 2 == 1 {
+            continue;
+        }
+        let (before, text) = piece.rsplit_once("<mtext>").unwrap_or_default();
+        if depth == 0 && part.ends_with("</mtext>") && text.starts_with("&quot;") {
+            whole.extend([&element(before), text.trim_end_matches("</mtext>")]);
+            piece.clear();
+        } else if depth == 0 && (part.ends_with("</mo>") || part == WORD_SPACE) {
+            whole.push_str(&element(&std::mem::take(&mut piece)));
+        }
+    }
+    format!("<span class=\"long\">{whole}{}</span>", element(&piece))
+}
+
+/// Whether some markup shows more characters than are sure to fit in a line.
+pub(super) fn is_long(markup: &str) -> bool {
+    length(markup) > MAX_UNBROKEN
+}
+
+fn length(markup: &str) -> usize {
+    let texts = markup.split('<').filter_map(|part| part.split_once('>'));
+    texts.map(|(_, text)| text.chars().count()).sum()
 }
 
 pub(super) fn row(inside: &str) -> String {
@@ -56,10 +101,7 @@ pub(super) fn word(text: &str) -> String {
 }
 
 pub(super) fn spaced(text: &str) -> String {
-    format!(
-        "<mspace width=\"0.4em\"/>{}<mspace width=\"0.4em\"/>",
-        word(text)
-    )
+    format!("{WORD_SPACE}{}{WORD_SPACE}", word(text))
 }
 
 pub(super) fn operator(sign: &str) -> String {

@@ -1,8 +1,8 @@
 //! A rule's formula, typeset from its syntax tree.
 
 use super::markup::{
-    bracketed, comma_separated, escaped, identifier, math, operator, row, single_line, spaced,
-    table, upright, word,
+    bracketed, comma_separated, escaped, identifier, is_long, math, operator, row, single_line,
+    spaced, table, upright, word,
 };
 use crate::syntax::ast::{
     AnalysisDecl, AnalysisStep, Assignment, BinaryOp, Comparison, Expr, ExprKind, ForClause, Name,
@@ -22,20 +22,25 @@ impl Typesetter<'_> {
                 .chain([self.lines(lead, result)])
                 .collect(),
             ExprKind::When(arms) => {
-                let cases: Vec<_> = arms
+                let results: Vec<_> = arms.iter().map(|arm| self.lines("", &arm.result)).collect();
+                // Cases that hold further cases have their conditions above them, since two columns would not fit.
+                let is_nested = results
                     .iter()
-                    .map(|arm| {
-                        format!(
-                            "<div>{}</div><div class=\"if\">{}</div>",
-                            self.lines("", &arm.result),
-                            math(&self.condition(arm))
-                        )
-                    })
-                    .collect();
+                    .any(|result| result.contains("class=\"cases"));
+                let cases = arms.iter().zip(results).map(|(arm, result)| {
+                    let condition =
+                        format!("<div class=\"if\">{}</div>", math(&self.condition(arm)));
+                    if is_nested {
+                        format!("{condition}<div>{result}</div>")
+                    } else {
+                        format!("<div>{result}</div>{condition}")
+                    }
+                });
                 format!(
-                    "<div class=\"line\">{}<div class=\"cases\">{}</div></div>",
+                    "<div class=\"line\">{}<div class=\"cases{}\">{}</div></div>",
                     math(lead),
-                    cases.concat()
+                    if is_nested { " nested" } else { "" },
+                    cases.collect::<String>()
                 )
             }
             ExprKind::Refuse(message) => format!(
@@ -311,11 +316,13 @@ impl Typesetter<'_> {
     fn binary(&self, op: BinaryOp, left: &Expr, right: &Expr) -> String {
         let between = match op {
             BinaryOp::Divide => {
-                return format!(
-                    "<mfrac>{}{}</mfrac>",
-                    self.without_parentheses(left),
-                    self.without_parentheses(right)
-                );
+                let [above, below] = [left, right].map(|part| self.without_parentheses(part));
+                // A fraction cannot be broken across lines.
+                return if is_long(&above) || is_long(&below) {
+                    bracketed("(", &above, ")") + &operator("/") + &bracketed("(", &below, ")")
+                } else {
+                    format!("<mfrac>{above}{below}</mfrac>")
+                };
             }
             BinaryOp::Power => {
                 // Whatever is typeset with a unit, a power or an operator of its own needs parentheses as a base.
@@ -367,7 +374,7 @@ impl Typesetter<'_> {
             ),
             ("log10", [x], _) => upright("log") + &enclosed(x),
             ("log2", [x], _) => format!("<msub>{}<mn>2</mn></msub>{}", upright("log"), enclosed(x)),
-            ("linear", [x], _) => {
+            ("linear", [x], _) if !is_long(&self.expr(x)) => {
                 let level = if matches!(x.kind, ExprKind::Binary(..)) {
                     enclosed(x)
                 } else {
@@ -399,11 +406,19 @@ impl Typesetter<'_> {
                     "smallest" => upright("arg\u{a0}min"),
                     _ => upright(name),
                 };
-                format!(
-                    "<munder>{sign}<mrow>{variable}<mo>∈</mo>{}</mrow></munder>{}",
+                let (items, body) = (
                     self.without_parentheses(items),
-                    bracketed("[", &self.without_parentheses(body), "]")
-                )
+                    self.without_parentheses(body),
+                );
+                let members = row(&format!("{variable}<mo>∈</mo>{items}"));
+                if is_long(&members) {
+                    sign + &bracketed("[", &[body, spaced("for"), members].concat(), "]")
+                } else {
+                    format!(
+                        "<munder>{sign}{members}</munder>{}",
+                        bracketed("[", &body, "]")
+                    )
+                }
             }
             _ => {
                 identifier(name)

@@ -29,6 +29,10 @@ function filter() {
   for (const folder of document.querySelectorAll("nav .folder")) {
     folder.hidden = chapters.every(({ link }) => link.hidden || link.dataset.in !== folder.dataset.folder);
   }
+  const words = search.value.toLowerCase().match(/[\p{L}\d]*\p{L}[\p{L}\d]*/gu) ?? [];
+  for (const hint of document.querySelectorAll(".amendment")) {
+    hint.hidden = words.join("").length < 3 || !words.every((word) => ` ${hint.dataset.words}`.includes(` ${word}`));
+  }
   document.getElementById("found").textContent = patterns.length ? `${found} found` : "";
 }
 

@@ -1,7 +1,9 @@
 //! Finding the entries on a topic.
 
+use std::collections::BTreeSet;
+
 use super::catalogue::{Manual, ManualEntry};
-use crate::load::advice;
+use crate::load::{Edition, advice, stem};
 use crate::syntax::{Diagnostic, advise, canonical};
 
 impl Manual<'_> {
@@ -55,8 +57,41 @@ impl Manual<'_> {
         let names = self.entries.iter().map(|entry| entry.name.text.as_str());
         let hint = advise(topic, names).unwrap_or_else(|| USAGE.to_owned());
         let error = Diagnostic::error(format!("the rule book has nothing on `{topic}`"));
-        advice::with_amendment(error.hint(hint), advice::amendment_defining(topic))
+        let lower = topic.to_lowercase();
+        let mentioning = self.unused_amendments().into_iter().find(|(_, words)| {
+            let has = |wanted: &str| words.iter().any(|word| word.starts_with(wanted));
+            lower.len() > 2 && words_of(&lower).next().is_some() && words_of(&lower).all(has)
+        });
+        match (advice::amendment_defining(topic), mentioning) {
+            (None, Some((name, _))) => error.hint(format!(
+                "the built-in amendment `{name}` mentions it: add `--with {name}`"
+            )),
+            (defining, _) => advice::with_amendment(error.hint(hint), defining),
+        }
     }
+
+    /// The built-in amendments that the manual leaves out, each with the words of its files, in lower case.
+    pub(super) fn unused_amendments(&self) -> Vec<(&'static str, BTreeSet<String>)> {
+        let (edition, used) = (
+            self.program.edition().unwrap_or(Edition::CURRENT),
+            self.program.amendments(),
+        );
+        let mut names = edition.amendment_names();
+        names.retain(|name| used.iter().all(|path| stem(path) != *name));
+        let words = |name| {
+            let files = edition.amendment(name).into_iter();
+            files
+                .flat_map(|file| words_of(file.1))
+                .map(str::to_lowercase)
+                .collect()
+        };
+        names.into_iter().map(|name| (name, words(name))).collect()
+    }
+}
+
+fn words_of(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|letter: char| !letter.is_alphanumeric());
+    words.filter(|word| word.contains(char::is_alphabetic))
 }
 
 /// Whether a topic such as `b-2`, `b2` or `table b-2` is among the things that a citation names.

@@ -42,13 +42,18 @@ impl Sweep {
                 .collect()
         };
         let mut all = Vec::new();
-        let mut sweeps = groups(&self.samples, |sample| {
+        let group_of = |sample: &SweepSample| {
             if by_case {
                 sample.key
             } else {
                 pairs[sample.key]
             }
-        });
+        };
+        let mut sweeps = groups(&self.samples, group_of);
+        let left_out = groups(&self.left_out, group_of).into_iter();
+        let left_out: FxHashMap<_, _> = left_out
+            .map(|samples| (group_of(samples[0]), samples))
+            .collect();
         // Each desired carrier meets its interferers in one order, which gives them one colour from chart to chart.
         let (mut desired, mut interferers) = (FxHashMap::default(), FxHashMap::default());
         for (index, series) in self.keys.iter().enumerate() {
@@ -82,7 +87,12 @@ impl Sweep {
                     .map(|&input| sample.inputs[input].to_bits())
                     .collect::<Vec<_>>()
             };
+            let gaps = left_out
+                .get(&group_of(samples[0]))
+                .map_or_else(Vec::new, |gaps| groups(gaps, key));
+            let gaps: FxHashMap<_, _> = gaps.into_iter().map(|gaps| (key(gaps[0]), gaps)).collect();
             for mut samples in groups(&samples, key) {
+                let gaps = gaps.get(&key(samples[0])).into_iter().flatten();
                 let height = |sample: &SweepSample| match sample.value {
                     _ if sample.is_unusable => f64::NEG_INFINITY,
                     value => value.map_or(f64::INFINITY, |value| value.0),
@@ -104,7 +114,7 @@ impl Sweep {
                         x_input,
                         NamedSeries {
                             parts: self.parts(samples[0], x_input, &fixed_inputs, by_case),
-                            points,
+                            points: with_gaps(points, gaps.map(|gap| gap.inputs[x_input])),
                         },
                     ));
                 }
@@ -156,6 +166,23 @@ impl Sweep {
         parts.push(series.direction.clone());
         parts
     }
+}
+
+/// A curve, broken wherever a row between two of its points was left out.
+fn with_gaps<T>(
+    mut points: Vec<(f64, Option<T>)>,
+    gaps: impl Iterator<Item = f64>,
+) -> Vec<(f64, Option<T>)> {
+    let is_between = |x: &f64| {
+        let place = points.binary_search_by(|point| point.0.total_cmp(x));
+        place.is_err_and(|index| 0 < index && index < points.len())
+    };
+    let gaps: Vec<_> = gaps.filter(is_between).map(|x| (x, None)).collect();
+    if !gaps.is_empty() {
+        points.extend(gaps);
+        points.sort_indirect_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    points
 }
 
 /// The items with equal keys, in the order in which each key first comes.

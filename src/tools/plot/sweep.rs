@@ -52,6 +52,8 @@ pub(crate) struct Sweep {
     pub(super) kind: RowKind,
     pub(super) keys: Vec<SeriesKey>,
     pub(super) samples: Vec<SweepSample>,
+    /// The rows that a filter left out, at which a curve has a gap.
+    pub(super) left_out: Vec<SweepSample>,
     /// The column `value` has an axis for each measure.
     pub(super) axes: Vec<Axis>,
     pub(super) is_too_large: bool,
@@ -122,6 +124,7 @@ impl Sweep {
             kind: RowKind::default(),
             keys: Vec::new(),
             samples: Vec::new(),
+            left_out: Vec::new(),
             axes: Vec::new(),
             is_too_large: false,
             key_indices: FxHashMap::default(),
@@ -153,15 +156,18 @@ impl Sweep {
         filter: &Filter,
         variant: &str,
     ) -> Result<(), OutputError> {
-        stream.select(
-            |row| filter.admits(row),
-            |kept| {
-                for sweep in &mut *sweeps {
-                    sweep.add(&kept.row, variant);
+        stream.each(|each| {
+            let is_kept = filter.admits(&each.row);
+            for sweep in &mut *sweeps {
+                if is_kept {
+                    sweep.add(&each.row, variant);
+                } else if sweep.left_out.len() < MAX_POINTS && sweep.keys.len() < MAX_SERIES / 2 {
+                    let sample = sweep.sample(&each.row, variant);
+                    sweep.left_out.push(sample);
                 }
-                Ok(())
-            },
-        )
+            }
+            Ok(())
+        })
     }
 
     pub(crate) fn add(&mut self, row: &Row<'_>, variant: &str) {
@@ -170,27 +176,33 @@ impl Sweep {
             return;
         }
         self.kind = row.kind;
+        let value = row.cell(&self.column).as_number();
+        let sample = SweepSample {
+            value: value.map(|value| (value, self.axis_of(row))),
+            ..self.sample(row, variant)
+        };
+        self.samples.push(sample);
+    }
+
+    /// The place of a row, without its value.
+    fn sample(&mut self, row: &Row<'_>, variant: &str) -> SweepSample {
         self.name_series(row, variant);
         let key = self.key_indices.get(&self.key).copied().unwrap_or_else(|| {
             self.key_indices.insert(self.key.clone(), self.keys.len());
             self.keys.push(self.key.clone());
             self.keys.len() - 1
         });
-        let value = row
-            .cell(&self.column)
-            .as_number()
-            .map(|value| (value, self.axis_of(row)));
         let inputs = self.inputs.iter().map(|input| {
             let is_input = row.kind == RowKind::Analysis || row.is_keyed_by(input);
             let number = row.cell(input).as_number().filter(|_| is_input);
             number.map_or(f64::NAN, |number| number + 0.0)
         });
-        self.samples.push(SweepSample {
+        SweepSample {
             key,
             inputs: inputs.collect(),
-            value,
+            value: None,
             is_unusable: matches!(row.status, Status::NoiseLimited | Status::Error),
-        });
+        }
     }
 
     fn name_series(&mut self, row: &Row<'_>, variant: &str) {

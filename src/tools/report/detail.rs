@@ -9,6 +9,7 @@ use super::titles::cell_text;
 use super::{RowId, RunSummary};
 use crate::output::display;
 use crate::output::networks::{NetworkColumns, leg_of};
+use crate::output::stream::NumberedRow;
 use crate::study::column::CellSlot;
 use crate::study::networks::EVERY_INTERFERER;
 use crate::study::{Emitter, Row, RowKind, Status, Study};
@@ -59,7 +60,10 @@ impl RowDetail {
         let study = &summary.study;
         let mut detail = Self {
             row: id,
-            title: summary.row_title(row),
+            title: summary.row_title(&NumberedRow {
+                number: id.number,
+                row: row.to_static(),
+            }),
             status: (row.status != Status::NoMargin).then(|| row.status.name()),
             facts: facts(study, row, id.number),
             notes: row.each_note().map(str::to_owned).collect(),

@@ -36,6 +36,9 @@ pub(super) struct UsedSetting {
     /// Whether the results are known to read it.
     #[serde(skip)]
     pub(super) is_read: bool,
+    /// Whether it has the rule book's value, which is an assumption.
+    #[serde(skip)]
+    pub(super) is_assumed: bool,
 }
 
 /// Some records of one type.
@@ -119,6 +122,8 @@ fn settings(study: &Study, usage: &Usage) -> Vec<UsedSetting> {
             description: setting.about.doc.replace('\n', " "),
             source: source.to_owned(),
             is_read,
+            is_assumed: setting.about.is_assumption()
+                && setting.about.cites.as_deref() == Some(source),
         })
     });
     listed.collect()

@@ -4,10 +4,14 @@
 //! summaries, and `templates/` lays them out.
 
 mod arc;
+mod axis;
 mod budget;
+mod changed;
 mod criteria;
 mod detail;
+mod findings;
 mod inputs;
+mod layout;
 mod map;
 mod matrices;
 mod networks;
@@ -19,8 +23,10 @@ mod remedies;
 mod status;
 mod summary;
 mod sweeps;
+mod swept;
 mod table;
 mod titles;
+mod unchecked;
 mod usage;
 mod verdict;
 mod worst;

@@ -4,11 +4,12 @@ use serde::Serialize;
 
 use super::RunSummary;
 use super::arc::ArcDrawing;
+use super::layout::NetworkLayout;
 use super::map::CoverageMap;
 use super::plans::{PlanChart, plan_charts};
 use crate::eval::Machine;
 use crate::output::networks::NetworkColumns;
-use crate::study::networks::{LayoutContract, NetworkLayout};
+use crate::study::networks::LayoutContract;
 use crate::study::{Row, Study};
 
 /// The most networks on the map. The style sheet has a colour for each.
@@ -95,7 +96,11 @@ fn layouts(
             .iter()
             .flat_map(|source| &source.plan.members);
         let member = members.find(|member| member.name == *name)?;
-        Some(contract.layout(&mut machine, name, member.network, with_contours))
+        Some(
+            contract
+                .layout(&mut machine, name, member.network, with_contours)
+                .into(),
+        )
     });
     layouts.collect()
 }

@@ -15,7 +15,7 @@ use super::paths::ShortPaths;
 use super::remedies::Remedies;
 use super::table::ResultTable;
 use super::usage::Usage;
-use super::verdict::{Verdict, findings};
+use super::verdict::Verdict;
 use super::{ReportHeading, RowId, RunSummary};
 use crate::load::Inputs;
 use crate::output::networks::NetworkColumns;
@@ -23,7 +23,7 @@ use crate::output::{OutputError, template};
 use crate::study::networks::has_study;
 use crate::study::{RESULTS, Row, RowKind, Study};
 use crate::syntax::Diagnostics;
-use crate::tools::plot::{Figure, OtherInputs, SweepError};
+use crate::tools::plot::{Chart, Figure, OtherInputs, SweepError};
 
 // These bounds keep the page small and quick however large the study.
 const MAX_BUDGETS: usize = 100;
@@ -211,7 +211,7 @@ impl Report {
                         title => summary.title(),
                         description => analysis.about.doc.replace('\n', " "),
                         source => analysis.about.cites.as_deref(),
-                        finding => findings(summary).join(" "),
+                        finding => summary.findings().join(" "),
                     },
                 ])),
             }
@@ -314,6 +314,17 @@ pub(crate) fn templates() -> Result<Environment<'static>, minijinja::Error> {
     Ok(environment)
 }
 
+/// Nothing is known between the values of a list, so they are drawn as dots.
+fn without_lines_if_listed(summary: &RunSummary, mut chart: Chart) -> Chart {
+    if summary.sweeps.is_listed(&chart.x.name) {
+        for curve in &mut chart.curves {
+            let points = curve.points.iter();
+            curve.points = points.flat_map(|point| [*point, (point.0, None)]).collect();
+        }
+    }
+    chart
+}
+
 /// The margin against each swept input, and what is left out.
 fn draw_sweeps(summaries: &[RunSummary]) -> Result<Value, OutputError> {
     let (mut charts, mut omission) = (Vec::new(), None);
@@ -329,7 +340,7 @@ fn draw_sweeps(summaries: &[RunSummary]) -> Result<Value, OutputError> {
                 } else {
                     String::new()
                 },
-                charts: vec![chart],
+                charts: vec![without_lines_if_listed(summary, chart)],
             })),
             Some(Err(SweepError::TooManyRows)) => {
                 omission = Some("The study is too large to draw whole.".to_owned());

@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
+use super::layout::{NetworkLayout, TransponderBand};
 use crate::output::display::significant;
 use crate::output::networks::LEGS;
 use crate::sort::IndirectSort;
-use crate::study::networks::{NetworkLayout, TransponderBand};
 use crate::tools::plot::round_step;
 
 /// The length of the axis, in the drawing's own units.
@@ -39,33 +39,28 @@ struct PlanLane {
 /// A chart for each leg, or several where the networks use bands that lie far apart.
 pub(super) fn plan_charts(networks: &[(usize, &NetworkLayout)]) -> Vec<PlanChart> {
     let mut charts = Vec::new();
-    for (leg, name) in LEGS.into_iter().enumerate() {
-        let mut spans: Vec<(f64, f64)> = networks
+    for leg in LEGS {
+        let bands = networks
             .iter()
-            .flat_map(|(_, network)| &network.transponders[leg])
-            .map(|band| (band.low, band.high))
+            .flat_map(|(_, network)| &network.transponders);
+        let mut spans: Vec<_> = bands
+            .filter(|band| band.leg == leg)
+            .map(TransponderBand::edges)
             .collect();
         spans.sort_indirect_by(|a, b| a.0.total_cmp(&b.0));
         for band in spans.chunk_by(|lower, upper| upper.0 < BAND_GAP_RATIO * lower.1) {
             let high = band.iter().map(|span| span.1).fold(0.0, f64::max);
-            let plans = networks.iter().map(|(colour, network)| {
-                (
-                    *colour,
-                    network.name.as_str(),
-                    &network.transponders[leg][..],
-                )
-            });
-            charts.push(PlanChart::new(name, (band[0].0, high), plans));
+            charts.push(PlanChart::new(leg, (band[0].0, high), networks));
         }
     }
     charts
 }
 
 impl PlanChart {
-    fn new<'a>(
+    fn new(
         leg: &'static str,
         (lowest, highest): (f64, f64),
-        plans: impl Iterator<Item = (usize, &'a str, &'a [TransponderBand])>,
+        networks: &[(usize, &NetworkLayout)],
     ) -> Self {
         let step = round_step((highest - lowest) / MAX_TICKS);
         let margin = 0.02 * (highest - lowest);
@@ -73,17 +68,18 @@ impl PlanChart {
         let x = |hertz: f64| LENGTH * (hertz - low) / (high - low);
 
         let mut lanes: Vec<PlanLane> = Vec::new();
-        for (colour, network, bands) in plans {
+        for &(colour, network) in networks {
             let first = lanes.len();
-            for band in bands
+            for band in network
+                .transponders
                 .iter()
-                .filter(|band| (lowest..=highest).contains(&band.low))
+                .filter(|band| band.leg == leg && (lowest..=highest).contains(&band.centre))
             {
                 let known = (first..lanes.len())
                     .find(|index| lanes[*index].polarization == band.polarization);
                 let index = known.unwrap_or_else(|| {
                     lanes.push(PlanLane {
-                        network: network.to_owned(),
+                        network: network.name.clone(),
                         colour,
                         polarization: band.polarization.clone(),
                         count: 0,
@@ -95,8 +91,8 @@ impl PlanChart {
                 let _ = write!(
                     lanes[index].path,
                     "M{:.1} 2H{:.1}V18H{0:.1}z",
-                    x(band.low),
-                    x(band.high)
+                    x(band.edges().0),
+                    x(band.edges().1)
                 );
             }
             lanes[first..].sort_indirect_by(|a, b| a.polarization.cmp(&b.polarization));

@@ -8,6 +8,7 @@ use super::titles::cell_text;
 use super::{RowId, RunSummary, is_failure};
 use crate::output::display::{self, count, decibels};
 use crate::output::networks::{LEGS, NetworkColumns};
+use crate::output::stream::NumberedRow;
 use crate::sort::IndirectSort;
 use crate::study::{Row, RowKind, Status};
 
@@ -82,8 +83,8 @@ impl Remedies {
         let networks = NetworkColumns::find(summary.study.columns());
         let failed = summary.rows.iter().map(|worst| &worst.numbered);
         let mut groups: Vec<(Option<String>, u64, Vec<&Row<'_>>)> = Vec::new();
-        for numbered in failed
-            .filter(|numbered| is_failure(numbered.row.status) && !summary.is_swept(&numbered.row))
+        for numbered in
+            failed.filter(|numbered| is_failure(numbered.row.status) && !summary.is_swept(numbered))
         {
             let (row, (desired, interferer)) = (&numbered.row, networks.names(&numbered.row));
             let cause = match (row.kind, row.status) {
@@ -132,7 +133,10 @@ impl Remedies {
                 };
                 Remedy {
                     row: RowId { table, number },
-                    subject: summary.row_title(row) + &others,
+                    subject: summary.row_title(&NumberedRow {
+                        number,
+                        row: row.to_static(),
+                    }) + &others,
                     margin: display::margin(row),
                     shade: shade(row),
                     advice,
@@ -144,8 +148,8 @@ impl Remedies {
 }
 
 fn has_every_failure(summary: &RunSummary) -> bool {
-    let numbered = summary.rows.iter().map(|worst| &worst.numbered.row);
-    let singles = numbered.filter(|row| is_failure(row.status) && !summary.is_swept(row));
+    let numbered = summary.rows.iter().map(|worst| &worst.numbered);
+    let singles = numbered.filter(|each| is_failure(each.row.status) && !summary.is_swept(each));
     singles.count() as u64 + summary.sweeps.swept_failures() == summary.failures()
 }
 

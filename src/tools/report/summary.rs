@@ -1,16 +1,18 @@
 //! What a report keeps of one table of results. Its size is bounded, however many rows the table has.
 
+use rustc_hash::FxHashSet;
+
 use super::arc::OrbitalArc;
 use super::criteria::Criteria;
 use super::notes::Notes;
-use super::sweeps::{AxisValue, SweepSummary};
-use super::titles::{cell_text, is_input};
+use super::sweeps::SweepSummary;
+use super::unchecked::Unchecked;
 use super::worst::{WorstRow, WorstRows};
-use crate::output::networks::{NetworkColumns, criterion};
+use crate::output::networks::NetworkColumns;
 use crate::output::stream::NumberedRow;
 use crate::output::{OutputError, RowStream, Tally};
 use crate::study::column::label_of;
-use crate::study::{Column, Row, RowKind, Status, Study};
+use crate::study::{RowKind, Status, Study};
 use crate::tools::plot::Sweep;
 
 const MAX_SHOWN_ROWS: usize = 1000;
@@ -34,6 +36,9 @@ pub(crate) struct RunSummary {
     pub(super) sweeps: SweepSummary,
     pub(super) curves: Option<Sweep>,
     pub(super) notes: Notes,
+    pub(super) unchecked: Unchecked,
+    /// The titles that several of the kept rows have, so that only their inputs tell them apart.
+    shared_titles: FxHashSet<String>,
 }
 
 impl RunSummary {
@@ -62,12 +67,8 @@ impl RunSummary {
         mut observe: impl FnMut(&Study, &NumberedRow) -> Result<(), OutputError>,
     ) -> Result<Self, OutputError> {
         let networks = NetworkColumns::find(study.columns());
-        let (criterion, i_n) = (criterion(study.columns()), study.column("i_n_db"));
-        let axes: Vec<&Column> = study
-            .keys()
-            .filter(|column| study.can_sweep(column))
-            .collect();
-        let mut sweeps = SweepSummary::new(axes.iter().map(|axis| axis.label.clone()).collect());
+        let (criterion, i_n) = (study.column("criterion"), study.column("i_n_db"));
+        let (mut sweeps, mut unchecked) = (SweepSummary::new(&study), Unchecked::default());
         let (mut rows, mut pairs) = (WorstRows::new(MAX_SHOWN_ROWS), WorstRows::new(MAX_PAIRS));
         let (mut notes, mut arc, mut criteria) =
             (Notes::default(), OrbitalArc::default(), Criteria::default());
@@ -80,22 +81,14 @@ impl RunSummary {
             let row = &numbered.row;
             rows.add(&numbered, || numbered.number);
             notes.count(row);
-            if let Some(curves) = &mut curves {
+            unchecked.add(row);
+            sweeps.add(&study, &numbered);
+            criteria.add(criterion, &numbered);
+            // Separate cases are separate results, so no curve joins them.
+            if let Some(curves) = &mut curves
+                && (row.kind != RowKind::Case || sweeps.has_swept_inputs(numbered.number))
+            {
                 curves.add(row, "");
-            }
-            if !axes.is_empty() {
-                let values = axes.iter().map(|axis| {
-                    Some(AxisValue {
-                        number: row.cell(axis).as_number().filter(|_| is_input(axis, row))?,
-                        text: || cell_text(axis, row).unwrap_or_default(),
-                    })
-                });
-                sweeps.add(
-                    &numbered,
-                    &study.series_key(row),
-                    || study.series_title(row),
-                    values,
-                );
             }
             if row.kind != RowKind::Analysis {
                 pairs.add(&numbered, || {
@@ -103,7 +96,6 @@ impl RunSummary {
                     (desired.into_owned(), interferer.into_owned())
                 });
                 arc.add(row, &networks);
-                criteria.add(criterion, &numbered);
                 has_compact_rows |= row.mode == crate::load::Mode::Compact;
                 let levels = [
                     i_n.and_then(|column| row.cell(column).as_number()),
@@ -124,7 +116,13 @@ impl RunSummary {
         let [highest_i_n, highest_digital_i_n] = highest_i_n;
         let tally = stream.tally().clone();
         let ((rows, has_every_row), (pairs, has_every_pair)) = (rows.finish(), pairs.finish());
+        let mut seen = FxHashSet::default();
+        let titles = rows
+            .iter()
+            .map(|worst| study.series_title(&worst.numbered.row));
         Ok(Self {
+            shared_titles: titles.filter(|title| !seen.insert(title.clone())).collect(),
+            unchecked,
             study,
             tally,
             rows,
@@ -151,12 +149,31 @@ impl RunSummary {
         self.tally.count(Status::Fail) + self.tally.count(Status::NoiseLimited)
     }
 
-    pub(crate) fn is_swept(&self, row: &Row<'_>) -> bool {
-        self.sweeps.is_swept(&self.study.series_key(row))
+    /// The worst row that was calculated and tested against a limit.
+    pub(super) fn worst(&self) -> Option<&NumberedRow> {
+        let mut rows = self.rows.iter().map(|worst| &worst.numbered);
+        rows.find(|worst| !matches!(worst.row.status, Status::Error | Status::NoMargin))
     }
 
-    pub(crate) fn row_title(&self, row: &Row<'_>) -> String {
-        self.study.row_title(row, self.is_swept(row))
+    pub(super) fn is_swept(&self, numbered: &NumberedRow) -> bool {
+        self.sweeps.is_swept(&self.study, numbered)
+    }
+
+    pub(super) fn row_title(&self, numbered: &NumberedRow) -> String {
+        let is_shared = self
+            .shared_titles
+            .contains(&self.study.series_title(&numbered.row));
+        self.study
+            .row_title(&numbered.row, is_shared || self.is_swept(numbered))
+    }
+
+    /// The title of a row, with that of its analysis.
+    pub(super) fn full_title(&self, numbered: &NumberedRow) -> String {
+        match self.row_title(numbered) {
+            title if self.has_carrier_pairs() => title,
+            title if title.is_empty() => self.title(),
+            title => format!("{} ({title})", self.title()),
+        }
     }
 
     /// What people call the table, such as `Link budget`.

@@ -1,6 +1,7 @@
 //! A table of results that the reader can sort and filter.
 
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 use super::notes::Notes;
 use super::status::shade;
@@ -11,6 +12,11 @@ use crate::sort::IndirectSort;
 use crate::study::column::CellSlot;
 use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Status};
 
+/// How many digits of a printed table fit across an upright A4 page.
+const PAGE_WIDTH: usize = 122;
+/// In print, a longer text takes several lines.
+const MAX_TEXT_WIDTH: usize = 16;
+
 #[derive(Debug, Serialize)]
 pub(super) struct ResultTable {
     id: usize,
@@ -19,12 +25,16 @@ pub(super) struct ResultTable {
     /// The statuses that occur. It is empty if no row was tested, and then the table has no such column.
     statuses: Vec<&'static str>,
     has_notes: bool,
+    /// The width of every column in digits, if together they are too wide for an upright page.
+    print_widths: Vec<usize>,
     omission: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
 struct TableHeading {
     text: String,
+    /// The unit that the cells leave out.
+    unit: Option<String>,
     is_number: bool,
 }
 
@@ -82,12 +92,14 @@ impl ResultTable {
         let statuses: Vec<Status> = summary.tally.counts().map(|(status, _)| status).collect();
         let is_tested = statuses.iter().any(|status| *status != Status::NoMargin);
         let which = if is_tested { "worst" } else { "first" };
+        let headings: Vec<_> = columns
+            .iter()
+            .map(|column| TableHeading::new(column))
+            .collect();
         Self {
             id: table,
-            headings: columns
-                .iter()
-                .map(|column| TableHeading::new(column))
-                .collect(),
+            print_widths: print_widths(&headings, &lines),
+            headings,
             statuses: statuses
                 .into_iter()
                 .filter(|_| is_tested)
@@ -103,6 +115,31 @@ impl ResultTable {
             }),
             rows: lines,
         }
+    }
+}
+
+fn print_widths(headings: &[TableHeading], rows: &[TableRow]) -> Vec<usize> {
+    let number = rows
+        .iter()
+        .map(|row| row.number.to_string().len())
+        .fold(3, usize::max);
+    let cells = headings.iter().enumerate().map(|(index, heading)| {
+        let words = heading
+            .text
+            .split(' ')
+            .chain(rows.iter().map(|row| row.cells[index].text.as_str()));
+        words
+            .map(UnicodeWidthStr::width)
+            .fold(0, usize::max)
+            .min(MAX_TEXT_WIDTH)
+    });
+    // The status and the notes come last. Each column has some padding.
+    let widths = [number].into_iter().chain(cells).chain([8, 5]);
+    let widths: Vec<usize> = widths.map(|width| width + 2).collect();
+    if widths.iter().sum::<usize>() > PAGE_WIDTH {
+        widths
+    } else {
+        Vec::new()
     }
 }
 
@@ -148,6 +185,7 @@ impl TableHeading {
                 Some(unit) if !has_unit_in_cells(column) => format!("{} ({unit})", column.label),
                 _ => column.label.clone(),
             },
+            unit: column.unit.clone().filter(|_| !has_unit_in_cells(column)),
             is_number: column.cell_type == CellType::Number,
         }
     }

@@ -22,8 +22,10 @@ const MIN_CHUNK: usize = 32;
 pub(crate) struct Usage {
     /// The names of the settings.
     pub(super) settings: BTreeSet<String>,
-    /// The citations of the rules and constants.
-    pub(super) citations: BTreeSet<String>,
+    /// For each table, the settings that the rows of no other table read.
+    pub(super) own_settings: Vec<BTreeSet<String>>,
+    /// The citations that were not verified against an official text.
+    pub(super) unverified: BTreeSet<String>,
     /// Whether some rows were not watched.
     pub(super) is_partial: bool,
 }
@@ -53,7 +55,7 @@ impl Usage {
     ) -> Self {
         let (mut usage, mut is_partial) = (UsageWatcher::default(), false);
         let mut chunks = Vec::new();
-        for summary in summaries {
+        for (table, summary) in summaries.iter().enumerate() {
             let rows = summary.tally.rows();
             let mut numbers: Vec<u64> = if rows <= MAX_WATCHED_ROWS {
                 (1..=rows).collect()
@@ -67,41 +69,49 @@ impl Usage {
             };
             numbers.sort_unstable();
             let size = numbers.len().div_ceil(jobs).max(MIN_CHUNK);
-            chunks.extend(
-                numbers
-                    .chunks(size)
-                    .map(|chunk| (&summary.study, chunk.to_vec())),
-            );
+            chunks.extend(numbers.chunks(size).map(|chunk| (table, chunk.to_vec())));
         }
-        let watchers: Vec<UsageWatcher> = chunks
+        let watchers: Vec<(usize, UsageWatcher)> = chunks
             .into_par_iter()
-            .map(|(study, numbers)| UsageWatcher::of_rows(study, &numbers, should_continue))
+            .map(|(table, numbers)| {
+                (
+                    table,
+                    UsageWatcher::of_rows(&summaries[table].study, &numbers, should_continue),
+                )
+            })
             .collect();
-        for watcher in watchers {
+        let own_settings = summaries.iter().enumerate().map(|(table, summary)| {
+            let (own, others): (Vec<_>, Vec<_>) = watchers.iter().partition(|each| each.0 == table);
+            let read = own.iter().flat_map(|each| &each.1.globals);
+            read.filter(|id| others.iter().all(|other| !other.1.globals.contains(id)))
+                .map(|id| summary.study.program.typed[*id].name.clone())
+                .collect()
+        });
+        let own_settings = own_settings.collect();
+        for (_, watcher) in watchers {
             usage.globals.extend(watcher.globals);
             usage.arms.extend(watcher.arms);
         }
         let study = &summaries[0].study;
         usage.add_definitions(study);
         let typed = &study.program.typed;
-        let of_kind = |kind| {
-            usage
-                .globals
-                .iter()
-                .map(|id| &typed[*id])
-                .filter(move |global| global.kind == kind)
-        };
-        let constants = of_kind(GlobalKind::Constant).map(|constant| &constant.about);
-        let abouts = usage
-            .arms
-            .iter()
-            .map(|id| &typed[*id].about)
-            .chain(constants);
+        let read = usage.globals.iter().map(|id| &typed[*id]);
+        let is_set = |id: &&GlobalId| typed.overrides.iter().any(|line| line.setting == **id);
+        let globals = usage.globals.iter().filter(|id| !is_set(id));
+        let analyses = summaries.iter().filter_map(|each| each.study.analysis());
+        let abouts = (usage.arms.iter().map(|id| &typed[*id].about))
+            .chain(globals.map(|id| &typed[*id].about))
+            .chain(analyses.map(|analysis| &analysis.about));
         Self {
-            settings: of_kind(GlobalKind::Setting)
+            settings: read
+                .filter(|global| global.kind == GlobalKind::Setting)
                 .map(|setting| setting.name.clone())
                 .collect(),
-            citations: abouts.filter_map(|about| about.cites.clone()).collect(),
+            unverified: abouts
+                .filter(|about| about.is_unverified())
+                .filter_map(|about| about.cites.clone())
+                .collect(),
+            own_settings,
             is_partial,
         }
     }

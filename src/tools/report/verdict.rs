@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::RunSummary;
+use super::changed::changed_settings;
 use super::criteria::CriterionLine;
+use super::findings::TableOutcome;
 use super::inputs::UsedSetting;
 use super::summary::capitalized;
 use super::sweeps::listed;
@@ -14,14 +16,7 @@ use crate::output::display::{self, count, decibels, grouped, significant};
 use crate::sort::IndirectSort;
 use crate::study::Status;
 
-/// Words by which a citation says that it was not checked against the official text.
-const UNVERIFIED: [&str; 4] = [
-    "unverified",
-    "not verified",
-    "secondary source",
-    "from memory",
-];
-/// The stem by which a citation or a note says that a value is assumed.
+/// The stem by which a note says that a value is assumed.
 const ASSUMED: &str = "assum";
 /// The most names that one sentence lists.
 const MAX_NAMES: usize = 8;
@@ -31,6 +26,7 @@ pub(super) struct Verdict {
     tone: &'static str,
     /// The first is the headline.
     findings: Vec<String>,
+    changed_settings: Vec<String>,
     key_values: Vec<KeyValue>,
     tested: Vec<String>,
     criteria: Vec<CriterionLine>,
@@ -51,200 +47,115 @@ impl Verdict {
         let pairs = summaries
             .first()
             .filter(|summary| summary.has_carrier_pairs());
-        let mut citations: BTreeSet<&str> = settings
-            .iter()
-            .filter(|setting| setting.is_read)
-            .map(|setting| &*setting.source)
-            .collect();
-        citations.extend(usage.citations.iter().map(String::as_str));
-        citations.extend(
-            summaries
-                .iter()
-                .filter_map(|summary| summary.study.analysis()?.about.cites.as_deref()),
-        );
-        citations.retain(|citation| {
-            UNVERIFIED
-                .iter()
-                .any(|words| citation.to_lowercase().contains(words))
-        });
         // The headline must not be a pass while anything else in the report fails.
         let mut ranked: Vec<&RunSummary> = summaries.iter().collect();
-        ranked.sort_indirect_by_key(|summary| TableOutcome::of(summary));
+        ranked.sort_indirect_by_key(|summary| summary.outcome());
         let findings = ranked.iter().flat_map(|summary| {
-            let lead = (summaries.len() > 1).then(|| summary.title());
-            findings(summary)
+            let lead = lead(summary, summaries.len());
+            summary
+                .findings()
                 .into_iter()
-                .map(move |finding| match &lead {
-                    Some(lead) => format!("{lead}: {finding}"),
-                    None => finding,
-                })
+                .map(move |finding| format!("{lead}{finding}"))
         });
         Self {
-            tone: match ranked.first().map(|summary| TableOutcome::of(summary)) {
+            tone: match ranked.first().map(|summary| summary.outcome()) {
                 Some(TableOutcome::Fails) => "bad",
                 Some(TableOutcome::Passes) => "good",
                 _ => "neutral",
             },
             findings: findings.collect(),
-            key_values: pairs
-                .or(ranked.first().copied())
-                .map(|summary| key_values(summary, summaries.len() > 1))
-                .unwrap_or_default(),
+            changed_settings: changed_settings(summaries, settings),
+            key_values: key_values(&ranked),
             tested: summaries.iter().flat_map(tested).collect(),
-            criteria: pairs
-                .map(|pairs| pairs.criteria.lines(&pairs.study))
-                .unwrap_or_default(),
+            criteria: criteria(summaries, usage, settings),
             criteria_remarks: pairs.and_then(digital_remark).into_iter().collect(),
             assumptions: assumptions(summaries, settings),
-            unverified: citations.into_iter().map(str::to_owned).collect(),
+            unverified: usage.unverified.clone(),
         }
     }
 }
 
-/// How a table of results came out, from the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum TableOutcome {
-    Fails,
-    FailsInSweep,
-    Passes,
-    Untested,
-}
-
-impl TableOutcome {
-    fn of(summary: &RunSummary) -> Self {
-        let swept_failures = summary.sweeps.swept_failures();
-        let tally = &summary.tally;
-        if summary.failures() > swept_failures || tally.count(Status::Error) > 0 {
-            Self::Fails
-        } else if swept_failures > 0 {
-            Self::FailsInSweep
-        } else if tally.rows() > tally.count(Status::NoMargin) {
-            Self::Passes
-        } else {
-            Self::Untested
-        }
-    }
-}
-
-/// One sentence on the single results of a table, and one or two on its sweeps.
-pub(super) fn findings(summary: &RunSummary) -> Vec<String> {
-    let (tally, noun) = (
-        &summary.tally,
-        if summary.has_carrier_pairs() {
-            "pair"
-        } else {
-            "result"
-        },
-    );
-    let (swept, swept_failures) = (summary.sweeps.swept_rows(), summary.sweeps.swept_failures());
-    let (errors, untested) = (tally.count(Status::Error), tally.count(Status::NoMargin));
-    if tally.rows() == 0 {
-        return vec!["There are no results.".to_owned()];
-    }
-    if untested == tally.rows() {
-        return vec![format!(
-            "{}, tested against no limit.",
-            count(untested, "row")
-        )];
-    }
-    let (singles, failures) = (tally.rows() - swept, summary.failures() - swept_failures);
-    let tested = singles.saturating_sub(untested);
-    let results = count(tested, if swept > 0 { "single result" } else { "result" });
-    let single = match (failures, tested) {
-        (_, 0) => None,
-        (0, _) if errors > 0 => None,
-        (0, 1) => Some("The result meets its limit".to_owned()),
-        (0, _) => Some(format!("All {results} meet their limits")),
-        (1, _) => Some(format!("1 of {results} does not meet its limit")),
-        _ => Some(format!(
-            "{} of {results} do not meet their limits",
-            grouped(failures)
-        )),
-    };
-    let single = single.map(|sentence| match untested {
-        0 => format!("{sentence}."),
-        _ => format!(
-            "{sentence}; no limit applies to {}.",
-            count(untested, "other")
-        ),
-    });
-    let unknown = (errors > 0).then(|| {
-        format!(
-            "{} of {} could not be calculated.",
-            grouped(errors),
-            count(tally.rows(), "result")
-        )
-    });
-    let sweep = [
-        summary.sweeps.finding(noun),
-        summary.sweeps.common_range(noun),
-    ];
-    let mut sentences = vec![single, unknown];
-    // A pass of the single results must not be the headline when a sweep fails.
-    let at = if failures == 0 && errors == 0 && swept_failures > 0 {
-        0
-    } else {
-        sentences.len()
-    };
-    sentences.splice(at..at, sweep);
-    sentences.into_iter().flatten().collect()
-}
-
-/// The values that stand under the headline, for one table. If it `is_one_of_several` they name it, since another may have a worse margin.
-fn key_values(summary: &RunSummary, is_one_of_several: bool) -> Vec<KeyValue> {
-    let label = |words: &str| {
-        if is_one_of_several {
-            format!("{}: {words}", summary.title())
-        } else {
-            words.to_owned()
-        }
-    };
-    let worst = summary
-        .rows
+/// The large figures: the worst margin of each table, the highest I/N, and the number of results.
+fn key_values(ranked: &[&RunSummary]) -> Vec<KeyValue> {
+    let mut values = Vec::new();
+    for (summary, worst) in ranked
         .iter()
-        .map(|worst| &worst.numbered.row)
-        .find(|row| row.status != Status::Error);
-    let worst = worst
-        .filter(|row| row.status != Status::NoMargin)
-        .map(|row| KeyValue {
-            label: label(if summary.is_swept(row) {
-                "worst margin of the sweep"
-            } else {
-                "worst margin"
-            }),
-            value: display::margin(row),
-            subject: summary.row_title(row),
+        .filter_map(|summary| Some((summary, summary.worst()?)))
+    {
+        let of_sweep = if summary.is_swept(worst) {
+            " of the values tried"
+        } else {
+            ""
+        };
+        values.push(KeyValue {
+            label: format!("{}worst margin{of_sweep}", lead(summary, ranked.len())),
+            value: display::margin(&worst.row),
+            subject: summary.row_title(worst),
         });
-    let i_n = summary
-        .highest_i_n
-        .as_ref()
-        .map(|(level, numbered)| KeyValue {
+    }
+    if values.is_empty() {
+        return values;
+    }
+    values.extend(ranked.iter().filter_map(|summary| {
+        let (level, numbered) = summary.highest_i_n.as_ref()?;
+        Some(KeyValue {
             label: "highest I/N".to_owned(),
             value: level_and_percent(*level),
-            subject: summary.row_title(&numbered.row),
-        });
-    let counts = summary
-        .tally
-        .counts()
-        .map(|(status, rows)| format!("{} {}", grouped(rows), status.name().replace('_', " ")));
-    let is_sweep = summary.sweeps.swept_rows() > 0;
-    let rows = KeyValue {
-        label: label(if is_sweep {
+            subject: summary.row_title(numbered),
+        })
+    }));
+    let counts = Status::ALL.into_iter().filter_map(|status| {
+        let rows: u64 = ranked
+            .iter()
+            .map(|summary| summary.tally.count(status))
+            .sum();
+        (rows > 0).then(|| format!("{} {}", grouped(rows), status.name().replace('_', " ")))
+    });
+    let has_range = ranked.iter().any(|summary| summary.sweeps.has_range());
+    values.push(KeyValue {
+        label: if has_range {
             "points calculated"
         } else {
             "results"
-        }),
-        value: grouped(summary.tally.rows()),
-        subject: if is_sweep {
-            String::new()
-        } else {
-            counts.collect::<Vec<_>>().join(", ")
-        },
-    };
-    match worst {
-        Some(worst) => [worst].into_iter().chain(i_n).chain([rows]).collect(),
-        None => Vec::new(),
+        }
+        .to_owned(),
+        value: grouped(ranked.iter().map(|summary| summary.tally.rows()).sum()),
+        subject: counts.filter(|_| !has_range).collect::<Vec<_>>().join(", "),
+    });
+    values
+}
+
+/// What goes before words on one table, if the report has several.
+fn lead(summary: &RunSummary, tables: usize) -> String {
+    match tables {
+        1 => String::new(),
+        _ => format!("{}: ", summary.title()),
     }
+}
+
+/// The criteria of every table. Those of an analysis name the settings that it alone reads.
+fn criteria(
+    summaries: &[RunSummary],
+    usage: &Usage,
+    settings: &[UsedSetting],
+) -> Vec<CriterionLine> {
+    let tables = summaries.iter().enumerate().flat_map(|(table, summary)| {
+        let own = usage
+            .own_settings
+            .get(table)
+            .filter(|_| !summary.has_carrier_pairs());
+        let limits = settings
+            .iter()
+            .filter(|setting| {
+                own.is_some_and(|own| own.contains(&setting.name)) && !setting.is_assumed
+            })
+            .map(|setting| format!("; `{}` = {}", setting.name, setting.value));
+        let lead = lead(summary, summaries.len());
+        summary
+            .criteria
+            .lines(&summary.study, &lead, &limits.collect::<String>())
+    });
+    tables.collect()
 }
 
 /// Such as `-12.2 dB (6.03 %)`.
@@ -335,8 +246,10 @@ fn assumptions(summaries: &[RunSummary], settings: &[UsedSetting]) -> Vec<String
         }
     }
     let read = || settings.iter().filter(|setting| setting.is_read);
-    let is_assumed = |setting: &&UsedSetting| setting.source.to_lowercase().contains(ASSUMED);
-    list.extend(read().filter(is_assumed).map(|setting| {
+    if summaries.iter().any(|summary| summary.sweeps.has_range()) {
+        list.push("A sweep is calculated at its steps only. It can miss a failure that is narrower than a step.".to_owned());
+    }
+    list.extend(read().filter(|setting| setting.is_assumed).map(|setting| {
         let meaning = setting
             .description
             .split(". ")
@@ -357,7 +270,7 @@ fn assumptions(summaries: &[RunSummary], settings: &[UsedSetting]) -> Vec<String
         );
     }
     let others: Vec<_> = read()
-        .filter(|setting| !is_assumed(setting))
+        .filter(|setting| !setting.is_assumed)
         .map(|setting| format!("`{}` = {}", setting.name, setting.value))
         .collect();
     if !others.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::study::networks::GeoPoint;
+use crate::tools::report::layout::GeoPoint;
 
 const STEPS_PER_DEGREE: f64 = 50.0;
 

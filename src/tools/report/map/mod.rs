@@ -1,34 +1,28 @@
-//! The coverage map: sites and gain contours over coastlines, in an equirectangular projection.
+//! The coverage map: sites, areas and gain contours over coastlines.
 
 mod coastlines;
-
-use std::fmt::Write;
+mod places;
+mod projection;
 
 use serde::Serialize;
-use unicode_width::UnicodeWidthStr;
 
 use self::coastlines::COASTLINES;
+use self::places::{Obstacles, Place, PlaceLabel, Position, text_width};
+use self::projection::{HEIGHT, Projection, unwrapped, wrap_towards};
 use super::arc::compass;
+use super::layout::{BeamLayout, GainContour, GeoPoint, NetworkLayout, Site};
 use crate::output::display::significant;
-use crate::study::networks::{GainContour, GeoPoint, NetworkLayout};
 
-// Sizes are in the drawing's own units.
-const WIDTH: f64 = 1000.0;
-const HEIGHT: f64 = 560.0;
-/// Paths are cut this far outside the frame, where their cut edges do not show.
-const CLIP_MARGIN: f64 = 10.0;
-const LETTER_WIDTH: f64 = 7.4;
-const LABEL_HEIGHT: f64 = 15.0;
-
-/// The least height of the map, in degrees of latitude.
-const MIN_SPAN: f64 = 14.0;
-const GRID_STEPS: [f64; 5] = [2.0, 5.0, 10.0, 20.0, 30.0];
-/// A network with more sites than this has none of them named.
-const MAX_NAMED_SITES: usize = 40;
+/// Of more sites than this, only the worst stations are named.
+const MAX_NAMED_SITES: usize = 150;
 /// The contour nearest to this level, in dB, stands for a beam's coverage: it is bold, tinted and kept in view.
 const COVERAGE_LEVEL: f64 = -3.0;
 /// About this many positions along a contour are tried for its label.
 const LABEL_CANDIDATES: u8 = 30;
+/// A network with more beams than this has each level labelled once.
+const MAX_LABELLED_BEAMS: usize = 2;
+/// The radius of the mark around a worst station, in the drawing's own units.
+const MARK_RADIUS: f64 = 11.0;
 
 #[derive(Debug, Serialize)]
 pub(super) struct CoverageMap {
@@ -36,6 +30,8 @@ pub(super) struct CoverageMap {
     meridians: Vec<(f64, String)>,
     parallels: Vec<(f64, String)>,
     layers: Vec<MapLayer>,
+    labels: Vec<PlaceLabel>,
+    names_every_site: bool,
 }
 
 /// What one network adds to the map.
@@ -43,80 +39,80 @@ pub(super) struct CoverageMap {
 struct MapLayer {
     name: String,
     longitude: String,
+    /// The name and the path of each area.
+    areas: Vec<(String, String)>,
     contours: Vec<ContourPath>,
-    /// The coverage of the downlink beam. It is one path, so that a contour inside another makes a hole.
-    coverage: String,
+    /// The coverage of each downlink beam. It is one path, so that a contour inside another makes a hole.
+    coverage: Vec<String>,
     sites: Vec<SiteMarker>,
+    worst_stations: Vec<WorstStation>,
 }
 
 #[derive(Debug, Serialize)]
 struct ContourPath {
     path: String,
+    beam: String,
     level: String,
     is_uplink: bool,
     is_coverage: bool,
-    #[serde(skip)]
-    is_closed: bool,
-    label_at: Option<(f64, f64)>,
+    label_at: Option<Position>,
 }
 
 #[derive(Debug, Serialize)]
 struct SiteMarker {
     name: String,
-    at: (f64, f64),
-    radius: usize,
-    label_at: Option<(f64, f64)>,
+    at: Position,
+    radius: f64,
 }
 
-struct Projection {
-    centre: GeoPoint,
-    /// Units of the drawing for each degree east, and for each degree north.
-    scale: (f64, f64),
+#[derive(Debug, Serialize)]
+struct WorstStation {
+    name: String,
+    at: Position,
+    role: String,
 }
-
-/// The boxes that labels have taken, each as left, right and baseline.
-#[derive(Default)]
-struct LabelBoxes(Vec<[f64; 3]>);
 
 impl CoverageMap {
     pub(super) fn new(networks: &[NetworkLayout]) -> Option<Self> {
-        let projection = Projection::fitting(networks)?;
-        let mut labels = LabelBoxes::default();
-        // Sites are labelled before contours, since their names matter more.
-        let sites: Vec<_> = (0..networks.len())
-            .map(|index| {
-                site_markers(
-                    &networks[index],
-                    &networks[index + 1..],
-                    &projection,
-                    &mut labels,
-                )
-            })
+        let projection = Projection::fitting(points_in_view(networks))?;
+        let (meridians, parallels) = projection.graticule();
+        let mut obstacles = Obstacles::default();
+        let bottom = meridians
+            .iter()
+            .map(|(x, name)| (x + 4.0, HEIGHT - 11.0, name));
+        for (left, y, name) in bottom.chain(parallels.iter().map(|(y, name)| (5.0, y - 8.0, name)))
+        {
+            obstacles.place(name, [(left + text_width(name) / 2.0, y)], None);
+        }
+        let names_every_site = networks
+            .iter()
+            .all(|network| network.sites.len() <= MAX_NAMED_SITES);
+        let mut layers: Vec<_> = networks
+            .iter()
+            .map(|network| MapLayer::new(network, &projection))
             .collect();
-        let layers = networks.iter().zip(sites).map(|(network, sites)| {
-            let beams = [
-                (&network.downlink_contours, false),
-                (&network.uplink_contours, true),
-            ];
-            let contours = beams
-                .map(|(beam, is_uplink)| contour_paths(beam, is_uplink, &projection, &mut labels));
-            let outlines = contours[0]
+        let places = share_places(&mut layers, names_every_site);
+        obstacles.dots.extend(
+            layers
                 .iter()
-                .filter(|contour| contour.is_coverage && contour.is_closed);
-            MapLayer {
-                coverage: outlines.map(|contour| contour.path.as_str()).collect(),
-                name: network.name.clone(),
-                longitude: compass(network.longitude),
-                contours: contours.into_iter().flatten().collect(),
-                sites,
+                .flat_map(|layer| &layer.sites)
+                .map(|site| site.at),
+        );
+        // Sites are labelled before contours, since their names matter more.
+        let labels = obstacles.label(places);
+        for (layer, network) in layers.iter_mut().zip(networks) {
+            for beam in &network.beams {
+                layer.add_beam(
+                    beam,
+                    network.beams.len() > MAX_LABELLED_BEAMS,
+                    &projection,
+                    &mut obstacles,
+                );
             }
-        });
-        let layers = layers.collect();
-        let wraps = [-360.0, 0.0, 360.0];
+        }
         let rings = COASTLINES
             .iter()
-            .flat_map(|ring| wraps.map(|wrap| (ring, wrap)));
-        let (meridians, parallels) = projection.graticule();
+            .flat_map(|ring| [-360.0, 0.0, 360.0].map(|wrap| (ring, wrap)));
         Some(Self {
             land: rings
                 .map(|(ring, wrap)| projection.path(ring, wrap, true))
@@ -124,66 +120,172 @@ impl CoverageMap {
             meridians,
             parallels,
             layers,
+            labels,
+            names_every_site,
         })
     }
 }
 
-fn site_markers(
-    network: &NetworkLayout,
-    later: &[NetworkLayout],
-    projection: &Projection,
-    labels: &mut LabelBoxes,
-) -> Vec<SiteMarker> {
-    let markers = network.sites.iter().map(|site| {
-        let (x, y) = projection.project(site.1, projection.wrap_for(site.1));
-        let is_few = network.sites.len() <= MAX_NAMED_SITES;
-        let later_networks = later
-            .iter()
-            .filter(|other| is_few && other.sites.contains(site))
-            .count();
-        let is_named = is_few && later_networks == 0;
-        let sides = [
-            (x + 12.0, y + 4.0),
-            (x - 12.0 - text_width(&site.0), y + 4.0),
-        ];
-        SiteMarker {
-            name: site.0.clone(),
-            at: (x, y),
-            radius: if is_few { 4 + 2 * later_networks } else { 2 },
-            label_at: is_named.then(|| labels.place(&site.0, sides)).flatten(),
-        }
-    });
-    markers.collect()
+/// Every station, and the areas and the coverage of every beam, each on the side of 180° where its satellite is.
+fn points_in_view(networks: &[NetworkLayout]) -> impl Iterator<Item = GeoPoint> {
+    networks.iter().flat_map(|network| {
+        let orbit = network.longitude + wrap_towards(network.longitude, networks[0].longitude);
+        // A contour that runs out to the horizon would shrink everything else.
+        let coverage = network.beams.iter().flat_map(|beam| {
+            let contours = beam.contours.iter();
+            contours.filter(|contour| contour.closed && is_coverage(contour, &beam.contours))
+        });
+        let areas = network.areas.iter().filter(|area| area.in_view);
+        let lines = coverage
+            .map(|contour| &contour.points)
+            .chain(areas.map(|area| &area.points));
+        let points = stations(network)
+            .map(|site| &site.point)
+            .chain(lines.flatten());
+        points.map(move |point| GeoPoint {
+            longitude: point.longitude + wrap_towards(point.longitude, orbit),
+            ..*point
+        })
+    })
 }
 
-fn contour_paths(
-    beam: &[GainContour],
-    is_uplink: bool,
-    projection: &Projection,
-    labels: &mut LabelBoxes,
-) -> Vec<ContourPath> {
-    let paths = beam.iter().filter_map(|contour| {
-        let points = unwrapped(&contour.points);
-        let wrap = projection.wrap_for(*points.first()?);
-        // A flat top has a level just under 0 dB, which is rounded away.
-        let level = format!(
-            "{} dB",
-            significant((contour.level * 100.0).round() / 100.0 + 0.0, 3)
-        );
-        let candidates = along_edges(&points).map(|point| {
-            let (x, y) = projection.project(point, wrap);
-            (x - text_width(&level) / 2.0, y + 4.0)
+fn stations(network: &NetworkLayout) -> impl Iterator<Item = &Site> {
+    network
+        .worst_stations
+        .iter()
+        .map(|worst| &worst.0)
+        .chain(&network.sites)
+}
+
+/// The places to name. Where networks share a position, each earlier marker grows, so that it shows as a ring.
+fn share_places(layers: &mut [MapLayer], names_every_site: bool) -> Vec<Place> {
+    let mut places: Vec<Place> = Vec::new();
+    for (index, layer) in layers.iter_mut().enumerate().rev() {
+        for site in &mut layer.sites {
+            let is_worst = layer.worst_stations.iter().any(|worst| worst.at == site.at);
+            if !names_every_site && !is_worst {
+                site.radius = 2.0;
+                continue;
+            }
+            let later = places
+                .iter()
+                .filter(|place| place.at == site.at)
+                .flat_map(|place| &place.layers);
+            site.radius += later
+                .filter(|other| **other != index)
+                .map(|_| 2.0)
+                .sum::<f64>()
+                .min(6.0);
+            let radius = if is_worst { MARK_RADIUS } else { site.radius };
+            match places
+                .iter_mut()
+                .find(|place| place.at == site.at && place.name == site.name)
+            {
+                Some(place) => {
+                    place.layers.push(index);
+                    place.radius = place.radius.max(radius);
+                }
+                None => places.push(Place {
+                    name: site.name.clone(),
+                    at: site.at,
+                    radius,
+                    layers: vec![index],
+                }),
+            }
+        }
+    }
+    places
+}
+
+impl MapLayer {
+    /// The layer without its beams.
+    fn new(network: &NetworkLayout, projection: &Projection) -> Self {
+        let at = |site: &Site| projection.project(site.point, projection.wrap_for(site.point));
+        let mut seen = rustc_hash::FxHashSet::default();
+        let sites = stations(network).filter(|site| {
+            seen.insert((
+                &site.name,
+                site.point.latitude.to_bits(),
+                site.point.longitude.to_bits(),
+            ))
         });
-        Some(ContourPath {
-            path: projection.path(&points, wrap, contour.is_closed),
-            label_at: labels.place(&level, candidates),
-            level,
-            is_uplink,
-            is_coverage: is_coverage(contour, beam),
-            is_closed: contour.is_closed,
-        })
-    });
-    paths.collect()
+        let areas = network.areas.iter().filter_map(|area| {
+            let points = unwrapped(&area.points);
+            Some((
+                area.name.clone(),
+                projection.path(&points, projection.wrap_for(*points.first()?), true),
+            ))
+        });
+        let worst = network
+            .worst_stations
+            .iter()
+            .map(|(site, role)| WorstStation {
+                name: site.name.clone(),
+                at: at(site),
+                role: role.clone(),
+            });
+        Self {
+            name: network.name.clone(),
+            longitude: compass(network.longitude),
+            areas: areas.collect(),
+            contours: Vec::new(),
+            coverage: Vec::new(),
+            sites: sites
+                .map(|site| SiteMarker {
+                    name: site.name.clone(),
+                    at: at(site),
+                    radius: 4.0,
+                })
+                .collect(),
+            worst_stations: worst.collect(),
+        }
+    }
+
+    fn add_beam(
+        &mut self,
+        beam: &BeamLayout,
+        is_one_of_many: bool,
+        projection: &Projection,
+        obstacles: &mut Obstacles,
+    ) {
+        let mut coverage = String::new();
+        for contour in beam
+            .contours
+            .iter()
+            .filter(|contour| !contour.points.is_empty())
+        {
+            let points = unwrapped(&contour.points);
+            let wrap = projection.wrap_for(points[0]);
+            // A flat top has a level just under 0 dB, which is rounded away.
+            let level = format!(
+                "{} dB",
+                significant((contour.level * 100.0).round() / 100.0 + 0.0, 3)
+            );
+            let is_repeat = is_one_of_many
+                && self
+                    .contours
+                    .iter()
+                    .any(|other| other.level == level && other.label_at.is_some());
+            let middles = along_edges(&points)
+                .take_while(|_| !is_repeat)
+                .map(|point| projection.project(point, wrap));
+            let path = projection.path(&points, wrap, contour.closed);
+            let is_coverage = is_coverage(contour, &beam.contours);
+            if is_coverage && contour.closed && !beam.is_uplink {
+                coverage.push_str(&path);
+            }
+            self.contours.push(ContourPath {
+                path,
+                beam: beam.name.clone(),
+                label_at: obstacles.place(&level, middles, None),
+                level,
+                is_uplink: beam.is_uplink,
+                is_coverage,
+            });
+        }
+        self.coverage
+            .extend((!coverage.is_empty()).then_some(coverage));
+    }
 }
 
 /// Points spread along a line. Its corners would not do: those of a long edge may all lie outside the frame.
@@ -207,169 +309,19 @@ fn is_coverage(contour: &GainContour, beam: &[GainContour]) -> bool {
     beam.iter().all(|other| rank(contour) <= rank(other))
 }
 
-/// The multiple of 360° that brings a longitude nearest to another.
-fn wrap_towards(longitude: f64, target: f64) -> f64 {
-    360.0 * ((target - longitude) / 360.0).round()
-}
-
-/// The points of a ring, without a jump in longitude where it crosses 180°.
-fn unwrapped(ring: &[GeoPoint]) -> Vec<GeoPoint> {
-    let mut points = ring.to_vec();
-    for index in 1..points.len() {
-        points[index].longitude +=
-            wrap_towards(points[index].longitude, points[index - 1].longitude);
-    }
-    points
-}
-
-fn text_width(text: &str) -> f64 {
-    f64::from(u8::try_from(text.width()).unwrap_or(u8::MAX)) * LETTER_WIDTH
-}
-
-impl Projection {
-    /// The view that holds every site, and the coverage of every beam.
-    fn fitting(networks: &[NetworkLayout]) -> Option<Self> {
-        let reference = networks.first()?.longitude;
-        let mut bounds = [(f64::MAX, f64::MIN); 2];
-        for network in networks {
-            let orbit = network.longitude + wrap_towards(network.longitude, reference);
-            // A contour that runs out to the horizon would shrink everything else.
-            let beams = [&network.downlink_contours, &network.uplink_contours];
-            let coverage = beams.into_iter().flat_map(|beam| {
-                beam.iter()
-                    .filter(|contour| contour.is_closed && is_coverage(contour, beam))
-            });
-            let sites = network.sites.iter().map(|site| &site.1);
-            for point in sites.chain(coverage.flat_map(|contour| &contour.points)) {
-                let east = point.longitude + wrap_towards(point.longitude, orbit);
-                for ((low, high), degrees) in bounds.iter_mut().zip([east, point.latitude]) {
-                    (*low, *high) = (low.min(degrees), high.max(degrees));
-                }
-            }
-        }
-        let [(west, east), (south, north)] = bounds;
-        let latitude = f64::midpoint(south, north);
-        let cos_latitude = latitude.to_radians().cos().max(0.5);
-        let scale = (HEIGHT / (1.35 * (north - south)).max(MIN_SPAN)).min(
-            WIDTH / (1.25 * (east - west) * cos_latitude).clamp(MIN_SPAN, 360.0 * cos_latitude),
-        );
-        (west <= east).then(|| Self {
-            centre: GeoPoint {
-                latitude,
-                longitude: (f64::midpoint(west, east) + 180.0).rem_euclid(360.0) - 180.0,
-            },
-            scale: (scale * cos_latitude, scale),
-        })
-    }
-
-    fn wrap_for(&self, point: GeoPoint) -> f64 {
-        wrap_towards(point.longitude, self.centre.longitude)
-    }
-
-    /// Where a point is drawn, after `wrap` degrees are added to its longitude.
-    fn project(&self, point: GeoPoint, wrap: f64) -> (f64, f64) {
-        (
-            (WIDTH / 2.0 + (point.longitude + wrap - self.centre.longitude) * self.scale.0).round(),
-            (HEIGHT / 2.0 - (point.latitude - self.centre.latitude) * self.scale.1).round(),
-        )
-    }
-
-    /// A ring as SVG path data. It is empty if nothing of the ring shows.
-    fn path(&self, ring: &[GeoPoint], wrap: f64, is_closed: bool) -> String {
-        // A bit for each edge of the frame that a point lies beyond, as in Cohen-Sutherland clipping.
-        let outcode = |(x, y): (f64, f64)| {
-            let sides = [
-                x < -CLIP_MARGIN,
-                x > WIDTH + CLIP_MARGIN,
-                y < -CLIP_MARGIN,
-                y > HEIGHT + CLIP_MARGIN,
-            ];
-            sides
-                .into_iter()
-                .fold(0, |code, is_beyond| 2 * code + u8::from(is_beyond))
-        };
-        let mut points: Vec<(f64, f64)> = Vec::new();
-        for point in ring.iter().map(|point| self.project(*point, wrap)) {
-            // A corner beyond the same edge as both its neighbours changes nothing inside the frame.
-            if let [.., before, last] = points[..]
-                && outcode(before) & outcode(last) & outcode(point) != 0
-            {
-                points.pop();
-            }
-            if points.last() != Some(&point) {
-                points.push(point);
-            }
-        }
-        if points.len() < 2 + usize::from(is_closed) {
-            return String::new();
-        }
-        let mut path = format!("M{} {}l", points[0].0, points[0].1);
-        for pair in points.windows(2) {
-            let _ = write!(path, " {} {}", pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
-        }
-        path + if is_closed { "z" } else { "" }
-    }
-
-    /// The meridians and the parallels, each with its position and its label.
-    #[expect(clippy::type_complexity, reason = "two lists of the same simple pairs")]
-    fn graticule(&self) -> (Vec<(f64, String)>, Vec<(f64, String)>) {
-        let step = GRID_STEPS
-            .into_iter()
-            .find(|step| step * self.scale.0 >= 80.0)
-            .unwrap_or(60.0);
-        let lines = (-180..=180).map(|count| {
-            let degrees = step * f64::from(count);
-            let point = GeoPoint {
-                latitude: degrees,
-                longitude: degrees,
-            };
-            (degrees, self.project(point, 0.0))
-        });
-        let meridians = lines
-            .clone()
-            .filter(|(_, (x, _))| (50.0..WIDTH - 50.0).contains(x));
-        let parallels = lines
-            .filter(|(degrees, (_, y))| degrees.abs() < 90.0 && (20.0..HEIGHT - 25.0).contains(y));
-        let latitude = |degrees: f64| match degrees {
-            ..0.0 => format!("{}° S", -degrees),
-            0.0 => "0°".to_owned(),
-            _ => format!("{degrees}° N"),
-        };
-        (
-            meridians
-                .map(|(degrees, (x, _))| (x, compass(degrees)))
-                .collect(),
-            parallels
-                .map(|(degrees, (_, y))| (y, latitude(degrees)))
-                .collect(),
-        )
-    }
-}
-
-impl LabelBoxes {
-    /// Takes the first of the candidate positions at which a text lies inside the frame and covers no other.
-    fn place(
-        &mut self,
-        text: &str,
-        candidates: impl IntoIterator<Item = (f64, f64)>,
-    ) -> Option<(f64, f64)> {
-        let width = text_width(text);
-        let (x, y) = candidates.into_iter().find(|&(x, y)| {
-            let is_clear = |&[left, right, baseline]: &[f64; 3]| {
-                x > right + 12.0 || x + width < left - 12.0 || (y - baseline).abs() > LABEL_HEIGHT
-            };
-            (0.0..WIDTH - width).contains(&x)
-                && (LABEL_HEIGHT..HEIGHT - LABEL_HEIGHT).contains(&y)
-                && self.0.iter().all(is_clear)
-        })?;
-        self.0.push([x, x + width, y]);
-        Some((x.round(), y.round()))
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use super::{CoverageMap, GainContour, GeoPoint, HEIGHT, NetworkLayout, WIDTH};
+    use super::{BeamLayout, CoverageMap, GainContour, GeoPoint, NetworkLayout, Site};
+
+    fn site(name: &str, latitude: f64, longitude: f64) -> Site {
+        Site {
+            name: name.to_owned(),
+            point: GeoPoint {
+                latitude,
+                longitude,
+            },
+        }
+    }
 
     #[test]
     fn a_shaped_beam_shows_its_coverage_and_every_level() {
@@ -377,12 +329,9 @@ mod tests {
             level,
             points: corners
                 .iter()
-                .map(|&(longitude, latitude)| GeoPoint {
-                    latitude,
-                    longitude,
-                })
+                .map(|&(east, north)| site("", north, east).point)
                 .collect(),
-            is_closed: corners.len() > 2,
+            closed: corners.len() > 2,
         };
         let square = |level, east: f64, half: f64| {
             let (left, right) = (east - half, east + half);
@@ -391,18 +340,24 @@ mod tests {
                 &[(left, -half), (right, -half), (right, half), (left, half)],
             )
         };
+        let beam = |is_uplink, contours| BeamLayout {
+            name: String::new(),
+            is_uplink,
+            contours,
+        };
+        let downlink = vec![
+            square(-1e-6, 0.0, 3.0),
+            square(-4.0, 0.0, 15.0),
+            square(-4.0, 9.0, 2.0),
+            contour(-20.0, &[(-80.0, 17.0), (80.0, 17.0)]),
+        ];
         let network = NetworkLayout {
-            name: "Shaped".to_owned(),
-            longitude: 0.0,
-            sites: vec![("Origin".to_owned(), GeoPoint::default())],
-            downlink_contours: vec![
-                square(-1e-6, 0.0, 3.0),
-                square(-4.0, 0.0, 15.0),
-                square(-4.0, 9.0, 2.0),
-                contour(-20.0, &[(-80.0, 17.0), (80.0, 17.0)]),
+            sites: vec![site("Origin", 0.0, 0.0)],
+            beams: vec![
+                beam(false, downlink),
+                beam(true, vec![square(-3.0, 55.0, 4.0)]),
             ],
-            uplink_contours: vec![square(-3.0, 55.0, 4.0)],
-            transponders: Default::default(),
+            ..NetworkLayout::default()
         };
         let layer = &CoverageMap::new(&[network]).unwrap().layers[0];
         let levels: Vec<_> = layer
@@ -420,31 +375,21 @@ mod tests {
                 ("-3 dB", true)
             ]
         );
-        assert_eq!(layer.coverage.matches('z').count(), 2);
-        for contour in &layer.contours {
-            let (x, y) = contour.label_at.unwrap();
-            assert!((0.0..WIDTH).contains(&x) && (0.0..HEIGHT).contains(&y));
-        }
+        assert_eq!(layer.coverage.concat().matches('z').count(), 2);
+        assert!(
+            layer
+                .contours
+                .iter()
+                .all(|contour| contour.label_at.is_some())
+        );
     }
 
     #[test]
     fn sites_on_both_sides_of_the_date_line_stay_together() {
-        let site = |name: &str, latitude, longitude| {
-            (
-                name.to_owned(),
-                GeoPoint {
-                    latitude,
-                    longitude,
-                },
-            )
-        };
         let network = NetworkLayout {
-            name: "Pacific".to_owned(),
             longitude: 177.0,
             sites: vec![site("Suva", -18.1, 178.4), site("Apia", -13.8, -171.8)],
-            downlink_contours: Vec::new(),
-            uplink_contours: Vec::new(),
-            transponders: Default::default(),
+            ..NetworkLayout::default()
         };
         let map = CoverageMap::new(&[network]).unwrap();
         let [suva, apia] = [0, 1].map(|index| map.layers[0].sites[index].at);
