@@ -37,7 +37,7 @@ pub(super) struct Upgrade {
 impl Upgrade {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let new = Edition::CURRENT;
-        let Some(plan) = UpgradePlan::new(&self.folder)? else {
+        let Some(plan) = UpgradePlan::new(&self.folder, !self.dry_run)? else {
             console::print(&format!(
                 "{} is already edition {new}\n",
                 shown(&self.folder)

@@ -9,9 +9,18 @@ use super::edition::{self, Edition, content_lines};
 use super::files::{is_source, sources_in, stem};
 use crate::syntax::{Diagnostic, read_source};
 
+/// The file that a rule book holds while `upgrade` replaces its files.
+pub const UPGRADE_JOURNAL: &str = ".upgrade-journal";
+
 /// The edition that a rule book was copied from, given its folder and the texts of its `.rtc` files.
 /// It is `None` for a rule book that is no copy.
 pub fn edition_of(folder: &Path, texts: &[&str]) -> Result<Option<Edition>, Diagnostic> {
+    if folder.join(UPGRADE_JOURNAL).exists() {
+        let folder = folder.display();
+        let error =
+            format!("the upgrade of {folder} is not finished, so it holds files of two editions");
+        return Err(Diagnostic::error(error).hint(format!("run `rtcdsl upgrade {folder}`")));
+    }
     let record = folder.join(edition::RECORD);
     if record.is_file() {
         let text = read_source(&record)?;

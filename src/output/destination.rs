@@ -41,6 +41,14 @@ impl Destination {
             {
                 Err(OutputError::OverRuleFile(named.clone()))
             }
+            // Making a file is the only sure test of a folder.
+            Self::File { named, target } => match temporary_beside(target) {
+                Ok(_) => Ok(destination),
+                Err(cause) => Err(OutputError::File {
+                    path: named.clone(),
+                    cause,
+                }),
+            },
             _ => Ok(destination),
         }
     }
@@ -145,14 +153,18 @@ fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
+fn temporary_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new()
+        .prefix(".rtcdsl-")
+        .suffix(".part")
+        .make_in(folder_of(target), |path| fs::File::create_new(path))
+}
+
 /// Fills a hidden file beside `target`, then renames it.
 fn replace(target: &Path, fill: Fill<'_>) -> Result<(), OutputError> {
     let temporary = {
         let mut unfinished = unfinished();
-        let temporary = tempfile::Builder::new()
-            .prefix(".rtcdsl-")
-            .suffix(".part")
-            .make_in(folder_of(target), |path| fs::File::create_new(path))?;
+        let temporary = temporary_beside(target)?;
         *unfinished = Some(temporary.path().to_owned());
         temporary
     };

@@ -26,8 +26,11 @@ const LONGEST_SHEET_NAME: usize = 31;
 /// The sheets that are not named after an analysis, and the name that Excel keeps for itself.
 const TAKEN_NAMES: [&str; 4] = ["matrix", "provenance", "inputs", "history"];
 const LONGEST_TEXT: usize = 32_767;
-/// How the workbook library begins its panic when a temporary file cannot be written.
-const WRITE_PANIC: &str = "Couldn't write to xml file";
+/// How the workbook library begins its panics when a temporary file cannot be written, or flushed at the end.
+const WRITE_PANICS: [&str; 2] = [
+    "Couldn't write to xml file",
+    "called `Result::unwrap()` on an `Err` value: Os",
+];
 
 /// Writes a sheet for each stream, then the provenance and the inputs.
 /// Rows pass through a temporary file, so memory stays flat.
@@ -78,11 +81,7 @@ fn sheet_name(wanted: &str, taken: &mut Vec<String>) -> String {
         } else {
             format!(" {number}")
         };
-        let kept: String = stem
-            .chars()
-            .take(LONGEST_SHEET_NAME - suffix.len())
-            .collect();
-        kept + &suffix
+        cut_to(&stem, LONGEST_SHEET_NAME - suffix.len()).to_owned() + &suffix
     });
     let mut free = candidates.filter(|name| !taken.contains(&name.to_lowercase()));
     let name = free.next().unwrap_or_default();
@@ -133,18 +132,30 @@ fn write_results(
 }
 
 fn is_write_panic(payload: &(dyn std::any::Any + Send)) -> bool {
-    payload
-        .downcast_ref::<String>()
-        .is_some_and(|message| message.starts_with(WRITE_PANIC))
+    let message = payload.downcast_ref::<String>();
+    IS_WRITING.get()
+        && message
+            .is_some_and(|message| WRITE_PANICS.iter().any(|start| message.starts_with(start)))
+}
+
+thread_local! {
+    /// Whether this thread is inside the workbook library.
+    static IS_WRITING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 /// Turns the library's panic at a full disk into an error.
 fn guarded(work: impl FnOnce() -> Result<(), XlsxError>) -> Result<(), OutputError> {
     static QUIET: Once = Once::new();
     silence_panics(&QUIET, |info| is_write_panic(info.payload()));
-    match panic::catch_unwind(AssertUnwindSafe(work)) {
+    IS_WRITING.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    let is_full = outcome
+        .as_ref()
+        .is_err_and(|payload| is_write_panic(&**payload));
+    IS_WRITING.set(false);
+    match outcome {
         Ok(result) => Ok(result?),
-        Err(payload) if is_write_panic(&*payload) => {
+        Err(_) if is_full => {
             let message = format!(
                 "no room in the temporary folder `{}`",
                 std::env::temp_dir().display()
@@ -195,8 +206,8 @@ impl Styles {
         let label: String = readable_heading(column)
             .chars()
             .filter(|letter| *letter != '"' && !letter.is_control())
-            .take(MAX_LABEL)
             .collect();
+        let label = cut_to(&label, MAX_LABEL);
         let format = self
             .header
             .clone()
@@ -245,9 +256,17 @@ fn readable_heading(column: &Column) -> String {
 
 /// As much of a text as a cell holds.
 fn fitted(text: &str) -> &str {
-    text.char_indices()
-        .nth(LONGEST_TEXT)
-        .map_or(text, |(end, _)| &text[..end])
+    cut_to(text, LONGEST_TEXT)
+}
+
+/// The start of a text, up to a length as Excel counts it: in UTF-16 units, of which some characters take two.
+fn cut_to(text: &str, units: usize) -> &str {
+    let mut used = 0;
+    let excess = text.find(|letter: char| {
+        used += letter.len_utf16();
+        used > units
+    });
+    &text[..excess.unwrap_or(text.len())]
 }
 
 fn write_row(

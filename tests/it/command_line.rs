@@ -141,6 +141,26 @@ fn csv_gets_a_byte_order_mark_only_on_request() {
 }
 
 #[test]
+fn an_output_that_cannot_be_written_is_refused_before_the_calculation() {
+    let folder = Folder::with_cases(ENDLESS);
+    folder
+        .run(&["report", "study.rtc", "-o", "no/r.html"])
+        .exits(2)
+        .complains("make its folder");
+}
+
+#[test]
+fn a_workbook_takes_long_names_outside_the_basic_plane() {
+    let (long, word) = ("\u{1f6f0}".repeat(20_000), "\u{20000}".repeat(20));
+    let folder = Folder::new();
+    folder.write(
+        "a.rtc",
+        format!("analysis {word} {{ column name = \"{long}\" }}"),
+    );
+    folder.run(&["eval", "a.rtc", "-o", "r.xlsx"]).exits(0);
+}
+
+#[test]
 fn a_bad_output_is_named() {
     let folder = Folder::with_cases(ONE_CASE);
     for (output, words) in [
@@ -263,12 +283,13 @@ fn a_named_pipe_is_written_and_not_replaced() {
 #[test]
 fn a_file_that_cannot_grow_leaves_the_older_one() {
     let folder = Folder::new();
-    for name in ["r.csv", "r.xlsx"] {
+    // The rows of the workbook outgrow the larger limit only as their last buffer is flushed.
+    for (name, blocks) in [("r.csv", 2), ("r.xlsx", 2), ("r.xlsx", 48)] {
         folder.write(name, "older");
         let mut command = std::process::Command::new("sh");
         command.args([
             "-c",
-            "ulimit -f 2; exec \"$@\"",
+            &format!("ulimit -f {blocks}; exec \"$@\""),
             "sh",
             env!("CARGO_BIN_EXE_rtcdsl"),
         ]);

@@ -230,3 +230,51 @@ analysis size { column margin: dB = db(two.height / 2 m) }",
         0
     );
 }
+
+#[test]
+fn a_link_warns_of_each_stated_value_that_does_not_follow_a_change() {
+    let folder = Folder::new();
+    folder.write(
+        "links.rtc",
+        "carrier data: DigPsk { phases = 4, bit_rate = 60 Mbit/s }
+link a { carrier = data, downlink_eirp = 48 dBW, downlink_dish = 1.2 m, g_t = 20.5 dB/K }
+link b { carrier = data, downlink_eirp = 48 dBW, downlink_dish_gain = 40 dBi, c_n = 12 dB }
+link c { carrier = data, downlink_eirp = 48 dBW, downlink_dish = 1.2 m, downlink_density = -55 dBW/Hz }
+site Quito { latitude = 0 deg, longitude = -78 deg }
+beam stated: EllipticalBeam { aim = Quito, beamwidth = 2 deg, peak_gain = 38 dBi }
+beam derived: EllipticalBeam { aim = Quito, beamwidth = 2 deg }",
+    );
+    let run = |settings: &[&str]| {
+        let flags = settings.iter().flat_map(|setting| ["--set", setting]);
+        folder
+            .run(
+                &["calc", "links.rtc", "1"]
+                    .into_iter()
+                    .chain(flags)
+                    .collect::<Vec<_>>(),
+            )
+            .exits(0)
+    };
+    run(&[
+        "a.downlink_dish=0.4 m",
+        "b.dish_efficiency=0.5",
+        "c.downlink_eirp=50 dBW",
+        "stated.beamwidth=3 deg",
+    ])
+    .complains("the stated g_t does not follow")
+    .complains("the stated c_n does not follow")
+    .complains("the stated gain of the antenna does not follow")
+    .complains("the stated power density does not follow")
+    .complains("the stated peak_gain does not follow");
+    let consistent = run(&[
+        "a.downlink_dish=0.4 m",
+        "a.g_t=11 dB/K",
+        "c.downlink_dish=2 m",
+        "derived.beamwidth=3 deg",
+    ]);
+    assert!(
+        !consistent.stderr.contains("does not follow"),
+        "{}",
+        consistent.stderr
+    );
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
+use std::process::{Child, Stdio};
 
 use walkdir::WalkDir;
 
@@ -177,27 +177,81 @@ fn line_endings_and_a_byte_order_mark_are_no_edit() {
     assert!(folder.read("rules/case.rtc").contains("\r\n"));
 }
 
-#[test]
-fn a_killed_upgrade_leaves_the_old_copy_and_can_be_run_again() {
-    let folder = RELEASE_0_1.copy();
-    let before = ["rules", "amendments"].map(|name| tree(folder.path(name)));
-    let mut child = folder
-        .command(&["upgrade", "."])
+/// Starts an upgrade, and returns once it has begun to write, or has ended.
+fn started_upgrade(folder: &Folder, sign: &str) -> Child {
+    let mut command = folder.command(&["upgrade", "."]);
+    let mut child = command
         .stdout(Stdio::null())
+        .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    while !folder.path(".rules.upgrade-new").exists() && child.try_wait().unwrap().is_none() {
+    while !folder.path(sign).exists() && child.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_micros(200));
     }
+    child
+}
+
+#[test]
+fn a_killed_upgrade_is_never_used_and_can_be_run_again() {
+    let folder = RELEASE_0_1.copy();
+    let before = tree(folder.path("rules"));
+    let mut child = started_upgrade(&folder, "amendments/coordination/availability.rtc");
     child.kill().unwrap();
     child.wait().unwrap();
-    // The upgrade may win the race, so each folder is either wholly old or wholly new.
-    for (name, old) in ["rules", "amendments"].into_iter().zip(before) {
-        let found = tree(folder.path(name));
-        assert!(found == old || found == tree(project(name)), "{name}");
+    // The upgrade may win the race.
+    if tree(folder.path("rules")) != tree(project("rules")) {
+        folder
+            .run(&["calc", "rules", "1"])
+            .exits(2)
+            .complains("run `rtcdsl upgrade rules`");
     }
     folder.run(&["upgrade", "."]).exits(0);
-    assert!(tree(folder.path("rules")) == tree(project("rules")));
+    for name in ["rules", "amendments"] {
+        assert!(tree(folder.path(name)) == tree(project(name)), "{name}");
+    }
+    assert!(tree(folder.path("backup-0.1/rules")) == before);
+    assert_eq!(
+        folder.names(),
+        ["amendments", "backup-0.1", "rules", "scenario.rtc"]
+    );
+}
+
+#[test]
+fn a_file_that_is_saved_during_the_upgrade_is_not_lost() {
+    let folder = RELEASE_0_1.copy();
+    let saved = format!("{OURS}{}", folder.read("rules/settings.rtc"));
+    let mut child = started_upgrade(&folder, "rules/.upgrade-journal");
+    folder
+        .write("rules/settings.rtc", &saved)
+        .write("rules/notes.txt", "ours");
+    child.wait().unwrap();
+    assert_eq!(folder.read("rules/settings.rtc"), saved);
+    assert_eq!(folder.read("rules/notes.txt"), "ours");
+}
+
+#[cfg(unix)]
+#[test]
+fn folders_stay_and_files_keep_their_permissions() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+
+    let folder = RELEASE_0_1.copy();
+    let about = |name| fs::metadata(folder.path(name)).unwrap();
+    fs::set_permissions(
+        folder.path("rules/case.rtc"),
+        fs::Permissions::from_mode(0o440),
+    )
+    .unwrap();
+    let folders = || ["rules", "rules/networks"].map(|name| about(name).ino());
+    let before = folders();
+    folder.run(&["upgrade", "."]).exits(0);
+    assert_eq!(
+        folder.read("rules/case.rtc"),
+        fs::read_to_string(project("rules/case.rtc")).unwrap()
+    );
+    assert_eq!(
+        (about("rules/case.rtc").mode() & 0o777, folders()),
+        (0o440, before)
+    );
 }
 
 #[test]

@@ -82,10 +82,10 @@ fn a_huge_chain_or_list_is_refused_before_it_is_parsed() {
         &format!("constant a = x{}", " and x".repeat(1_000_000)),
         "200 chained operators",
     );
-    let list = errors(&format!("constant a = [1{}]", ",1".repeat(10_000_000)));
+    let list = errors(&format!("constant a = [1{}]", ",1".repeat(1_000_000)));
     assert_eq!(
         list[0].message(),
-        "this list is over the limit of 10 million items"
+        "this file is over the limit of 2 million words, numbers and signs"
     );
 }
 

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use super::journal::FileChange;
 use super::lines;
 use super::merge::{FolderTexts, MergedFolder};
-use super::swap::FileChanges;
 use crate::load::built_in::Files;
 use crate::load::{Edition, files};
 use crate::syntax::{DecodedFile, Diagnostic};
@@ -59,7 +59,7 @@ impl FolderUpgrade {
                 .collect()
         };
         let (base, new) = (texts(old), texts(Edition::CURRENT));
-        // Any other file is copied as it is, and so need not be text.
+        // Any other file stays as it is, and so need not be text.
         let mut names: BTreeSet<_> = base.keys().chain(new.keys()).cloned().collect();
         for source in files::sources_in(path).unwrap_or_default() {
             let inside = source.strip_prefix(path).unwrap_or(&source);
@@ -123,9 +123,9 @@ impl FolderUpgrade {
         })
     }
 
-    /// What to write. A file keeps its line endings. It becomes UTF-8, because another encoding may lack the new
+    /// What to write, if the folder has this name. A file keeps its line endings. It becomes UTF-8, because another encoding may lack the new
     /// edition's characters.
-    pub(super) fn changes(&self) -> FileChanges {
+    pub(super) fn changes(&self, folder: &Path) -> Vec<FileChange<'_>> {
         let texts = &self.merged.texts;
         let removed = self.own.keys().filter(|name| !texts.contains_key(*name));
         let written = texts
@@ -135,9 +135,14 @@ impl FolderUpgrade {
             Some(saved) if saved.text().contains("\r\n") => text.replace('\n', "\r\n").into_bytes(),
             _ => text.clone().into_bytes(),
         };
+        let change = |name: &String, new| FileChange {
+            path: folder.join(name),
+            old: self.saved.get(name).map(DecodedFile::text),
+            new,
+        };
         removed
-            .map(|name| (name.into(), None))
-            .chain(written.map(|(name, text)| (name.into(), Some(encode(name, text)))))
+            .map(|name| change(name, None))
+            .chain(written.map(|(name, text)| change(name, Some(encode(name, text)))))
             .collect()
     }
 }

@@ -2,17 +2,17 @@
 
 mod folder;
 mod items;
+mod journal;
 mod lines;
 mod merge;
-mod swap;
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use self::folder::FolderUpgrade;
 pub use self::folder::{Conflict, FileAction};
+use self::journal::LockedCopy;
 use self::merge::FolderTexts;
-use self::swap::{FileChanges, StagedFolder};
 use crate::check::{Options, Role};
 use crate::load::{Edition, ParsedProgram, copies, files, is_source};
 use crate::syntax::{Diagnostic, Diagnostics, read_source};
@@ -23,12 +23,18 @@ pub struct UpgradePlan {
     pub old: Edition,
     rules: FolderUpgrade,
     amendments: Option<FolderUpgrade>,
+    copy: LockedCopy,
 }
 
 impl UpgradePlan {
     /// The plan for a folder that holds `rules/`, or that is a rule book. It is `None` if the copy is up to date.
-    pub fn new(folder: &Path) -> Result<Option<Self>, Diagnostic> {
+    /// With `may_write`, an interrupted upgrade is undone first.
+    pub fn new(folder: &Path, may_write: bool) -> Result<Option<Self>, Diagnostic> {
         let (rules, amendments) = locate(folder)?;
+        let copy = LockedCopy::new(&rules).map_err(|cause| failure(&rules, &cause))?;
+        if may_write {
+            copy.recover().map_err(|cause| failure(&rules, &cause))?;
+        }
         let texts: Result<Vec<_>, _> = files::sources_in(&rules)?
             .iter()
             .map(|path| read_source(path))
@@ -48,10 +54,10 @@ impl UpgradePlan {
             old,
             rules: FolderUpgrade::new(&rules, old, Edition::rules)?,
             amendments: amendments.transpose()?,
+            copy,
         }))
     }
 
-    /// The rule book comes last because it records the edition: until it is replaced, the upgrade can be run again.
     fn folders(&self) -> impl Iterator<Item = &FolderUpgrade> {
         self.amendments.iter().chain([&self.rules])
     }
@@ -95,53 +101,28 @@ impl UpgradePlan {
             .filter(|_| errors(&self.rules.own, self.old).is_none())
     }
 
-    /// Writes the backup and then the new folders, and gives the backup's path.
+    /// Writes the backup and then the new files, and gives the backup's path.
     pub fn apply(&self) -> Result<PathBuf, Diagnostic> {
-        self.write().map_err(|cause| {
-            Diagnostic::error(format!(
-                "cannot upgrade {}: {cause}",
-                self.rules.path.display()
-            ))
-            .hint("the rule book is unchanged; fix the cause, and run the command again")
-        })
-    }
-
-    fn write(&self) -> io::Result<PathBuf> {
-        // A link to a folder stays a link, and its target is upgraded.
-        let rules = self.rules.path.canonicalize()?;
-        let beside = if self.rules.path.file_name().is_some() {
-            &self.rules.path
-        } else {
-            &rules
-        };
-        let _lock = swap::lock(&rules)?;
-        let mut staged = Vec::new();
-        for folder in self.folders() {
-            let path = folder.path.canonicalize()?;
-            staged.push(StagedFolder::new(&path, &folder.changes(), &path)?);
-        }
-        let mut path = beside.with_file_name(format!("backup-{}", self.old));
-        for number in 2.. {
-            if !path.exists() {
-                break;
+        let write = || {
+            let (mut names, mut changes) = (Vec::new(), Vec::new());
+            for folder in self.folders() {
+                let name = PathBuf::from(
+                    journal::named(&folder.path)?
+                        .file_name()
+                        .unwrap_or_default(),
+                );
+                changes.extend(folder.changes(&name));
+                names.push(name);
             }
-            path.set_file_name(format!("backup-{}-{number}", self.old));
-        }
-        let backup = StagedFolder::empty(&path)?;
-        for folder in self.folders() {
-            let source = folder.path.canonicalize()?;
-            let name = folder
-                .path
-                .file_name()
-                .or(source.file_name())
-                .unwrap_or_default();
-            backup.copy(&source, Path::new(name), &FileChanges::new())?;
-        }
-        backup.commit()?;
-        // Dropping deletes the old folders, which takes time, so it waits until both are exchanged.
-        staged.iter().try_for_each(StagedFolder::commit)?;
-        Ok(path)
+            self.copy.replace(&names, &changes, self.old)
+        };
+        write().map_err(|cause| failure(&self.rules.path, &cause))
     }
+}
+
+fn failure(rules: &Path, cause: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot upgrade {}: {cause}", rules.display()))
+        .hint("none of your work is lost; fix the cause, and run the command again")
 }
 
 /// The folders of the rule book and of the amendments.
@@ -152,10 +133,13 @@ fn locate(folder: &Path) -> Result<(PathBuf, Option<PathBuf>), Diagnostic> {
     };
     let study = study.strip_prefix(".").unwrap_or(study);
     let (rules, amendments) = (study.join("rules"), study.join("amendments"));
+    // An interrupted upgrade of release 0.2 could leave a folder under a hidden name.
     for path in [&rules, &amendments, folder] {
-        swap::recover(path).map_err(|cause| {
-            Diagnostic::error(format!("cannot restore {}: {cause}", path.display()))
-        })?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let hidden = path.with_file_name(format!(".{name}.upgrade-old"));
+        if hidden.exists() && !path.exists() {
+            fs::rename(hidden, path).map_err(|cause| failure(path, &cause))?;
+        }
     }
     if rules.is_dir() {
         Ok((rules, amendments.is_dir().then_some(amendments)))
