@@ -104,6 +104,13 @@ impl Eval {
         };
         if !is_cut_short {
             table.note_skipped_analyses(&studies[0]);
+            // The terminal's own formats end with these notes.
+            let is_for_programs = !matches!(format, Format::Table | Format::Matrix);
+            for rows in streams.iter().filter(|_| is_for_programs) {
+                for note in rows.summary_notes() {
+                    console::eprint_line(&output::terminal::wrapped("note: ", note));
+                }
+            }
         }
         let exits: Vec<_> = streams
             .iter()
@@ -250,7 +257,10 @@ fn breach(tally: &Tally, limit: f64) -> Option<String> {
     let limited = tally.count(Status::NoiseLimited);
     let limited =
         (limited > 0).then(|| format!("noise alone breaks the limit in {}", count(limited, "row")));
-    let reasons: Vec<String> = low.into_iter().chain(limited).collect();
+    // A rule may fail a row whatever its margin is.
+    let failed = tally.failed_by_rule();
+    let failed = (failed > 0).then(|| format!("a rule fails {}", count(failed, "row")));
+    let reasons: Vec<String> = low.into_iter().chain(limited).chain(failed).collect();
     (!reasons.is_empty()).then(|| reasons.join(", and "))
 }
 

@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::{Failure, console};
 use crate::load::{Inputs, Mode};
 use crate::output::Destination;
-use crate::study::{Study, networks, stream};
+use crate::study::{Study, stream};
 use crate::syntax::Diagnostic;
 
 /// Changes to the rule book.
@@ -102,7 +102,7 @@ impl TableArgs {
                 flags.join(" or ")
             ));
         }
-        if study.analysis().is_some() && networks::has_pair(program) {
+        if study.analysis().is_some() && study.has_network_pair() {
             console::eprint_line(
                 "note: the networks were not studied against each other; add --analysis results",
             );

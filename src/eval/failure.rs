@@ -3,6 +3,7 @@
 use super::math::MathError;
 use super::value::Value;
 use crate::check::Role;
+use crate::check::names::Layer;
 use crate::check::program::TypedProgram;
 use crate::syntax::{Diagnostic, Sources, Span};
 
@@ -131,13 +132,20 @@ impl Failure {
         }
         let mut places: Vec<_> = self.user_spans(program).collect();
         places.dedup();
+        // A refusal of a scenario's value is complete without the rules that it passed through, unless they are the user's.
+        let layer = |span: &Span| program.view_of(span.file).layer;
+        if self.cause == Cause::Refusal && self.blamed.iter().any(|at| layer(at) == Layer::Scenario)
+        {
+            places.retain(|span| layer(span) >= Layer::Amendment);
+        }
         if places.len() > MAX_TRACED {
             places.drain(MAX_TRACED - 1..places.len() - 1);
         }
         for (index, span) in places.into_iter().enumerate() {
-            let label = match (index, self.cause) {
-                (0, Cause::Refusal) => "refused here",
-                (0, _) => "it happened here",
+            let is_first = index == 0 && self.user_spans(program).next() == Some(span);
+            let label = match (is_first, self.cause) {
+                (true, Cause::Refusal) => "refused here",
+                (true, _) => "it happened here",
                 _ => "reached from here",
             };
             error = error.at(span, label);

@@ -142,6 +142,14 @@ impl<'a> Machine<'a> {
         machine
     }
 
+    /// Does some work that the watcher, if there is one, does not see.
+    pub fn unwatched<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let watcher = self.watcher.take();
+        let result = work(self);
+        self.watcher = watcher;
+        result
+    }
+
     /// Starts afresh. Values from before are lost, unless they are the origin's or were kept.
     pub fn begin_row(&mut self) {
         self.stack.clear();

@@ -32,7 +32,20 @@ impl CheckAttempt {
 }
 
 impl ParsedProgram {
+    /// An edited copy of an old rule book may lack a name that its adapter uses. It can still assess cases without it.
     pub(super) fn attempt(&self, options: Options<'_>, reads_tables: bool) -> CheckAttempt {
+        let adapted = self.adapted().and_then(|adapted| {
+            let attempt = adapted.attempt_as_is(options, reads_tables);
+            let added = &adapted.files[self.files.len()..];
+            let mut spans = attempt.errors().filter_map(Diagnostic::span);
+            let fails = spans.any(|span| added.iter().any(|file| file.id == span.file));
+            drop(spans);
+            (!fails).then_some(attempt)
+        });
+        adapted.unwrap_or_else(|| self.attempt_as_is(options, reads_tables))
+    }
+
+    fn attempt_as_is(&self, options: Options<'_>, reads_tables: bool) -> CheckAttempt {
         let (mut sources, mut tables, mut table_diagnostics) =
             (self.sources.clone(), Tables::default(), Vec::new());
         let (typed, diagnostics) =

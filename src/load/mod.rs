@@ -1,5 +1,6 @@
 //! Reading, parsing and checking all the files of a run.
 
+mod adapter;
 pub mod advice;
 mod amendments;
 mod attempt;

@@ -139,11 +139,7 @@ fn describe_local(typed: &TypedProgram, local: &Local) -> String {
 fn column_line(typed: &TypedProgram, column: &AnalysisColumn) -> String {
     format!(
         "{} {}{}: {}",
-        if column.key_of.is_some() {
-            "for"
-        } else {
-            "column"
-        },
+        if column.is_key { "for" } else { "column" },
         column.name,
         column
             .label

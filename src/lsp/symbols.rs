@@ -74,7 +74,7 @@ fn members(item: &Item) -> Vec<(&Name, SymbolKind)> {
             .filter_map(|step| match step {
                 AnalysisStep::For(clause) => Some((&clause.name, SymbolKind::KEY)),
                 AnalysisStep::Column(column) => Some((&column.binding.name, SymbolKind::FIELD)),
-                AnalysisStep::Statement(_) => None,
+                AnalysisStep::Spread(_) | AnalysisStep::Statement(_) => None,
             })
             .collect(),
         _ => Vec::new(),

@@ -20,6 +20,23 @@ struct ResultsDocument<'a, 's, 'r> {
     analysis: Option<&'a str>,
     columns: Vec<Encoded>,
     results: &'a Results<'s, 'r>,
+    #[serde(skip_serializing_if = "Summary::is_empty")]
+    summary: Summary<'a, 's, 'r>,
+}
+
+/// The notes on the whole run, which are known only after its rows are written.
+struct Summary<'a, 's, 'r>(&'a Results<'s, 'r>);
+
+impl Summary<'_, '_, '_> {
+    fn is_empty(&self) -> bool {
+        self.0.0.borrow().summary_notes().is_empty()
+    }
+}
+
+impl Serialize for Summary<'_, '_, '_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.0.borrow().summary_notes().serialize(serializer)
+    }
 }
 
 /// Writes what the results were computed with, the columns, and every row under `results`.
@@ -36,6 +53,7 @@ pub(crate) fn write_json(rows: &mut RowStream<'_>, out: &mut dyn Write) -> Resul
         analysis: study.analysis().map(|analysis| analysis.name.as_str()),
         columns: columns.collect::<Result<_, _>>().map_err(io::Error::from)?,
         results: &results,
+        summary: Summary(&results),
     };
     let formatter = Splicing(PrettyFormatter::new());
     let written = document.serialize(&mut serde_json::Serializer::with_formatter(

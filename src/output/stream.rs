@@ -38,6 +38,11 @@ impl<'a> RowStream<'a> {
         &self.tally
     }
 
+    /// What the rule files say about the run, once its rows have been seen.
+    pub(crate) fn summary_notes(&self) -> &'a [String] {
+        self.study.summary_notes(self.tally.all_pass())
+    }
+
     /// Encodes batches of rows on the worker threads, and accepts them in order.
     pub(crate) fn run<B: Default + Send, E>(
         &mut self,

@@ -23,6 +23,8 @@ pub(crate) struct ErrorGroup {
 pub(crate) struct Tally {
     counts: [u64; Status::ALL.len()],
     lowest_margin: Option<f64>,
+    /// The rows that fail without a negative margin.
+    failed_by_rule: u64,
     /// The number of the first of the worst rows, and its severity. Errors are counted apart.
     worst: Option<(u64, f64)>,
     /// The same for the highest I/N of a digital receiver, negated.
@@ -52,8 +54,11 @@ impl Tally {
     pub(crate) fn add(&mut self, row: &Row<'_>, columns: &[Column]) {
         self.counts[row.status as usize] += 1;
         self.lower_margin(row.margin_db);
+        self.failed_by_rule += u64::from(
+            row.status == Status::Fail && row.margin_db.is_none_or(|margin| margin >= 0.0),
+        );
         let number = self.rows();
-        if row.margin_db.is_some() || row.status == Status::NoiseLimited {
+        if row.margin_db.is_some() || matches!(row.status, Status::NoiseLimited | Status::Fail) {
             keep_lowest(&mut self.worst, (number, row.severity()));
         }
         if let Some(i_n) = row.digital_i_n_db {
@@ -95,6 +100,7 @@ impl Tally {
             *count += more;
         }
         self.lower_margin(later.lowest_margin);
+        self.failed_by_rule += later.failed_by_rule;
         for (lowest, later) in [
             (&mut self.worst, later.worst),
             (&mut self.highest_i_n, later.highest_i_n),
@@ -120,12 +126,22 @@ impl Tally {
         self.counts[status as usize]
     }
 
+    /// Whether no row fails, is noise-limited or is an error.
+    pub(crate) fn all_pass(&self) -> bool {
+        let bad = [Status::Fail, Status::NoiseLimited, Status::Error];
+        bad.into_iter().all(|status| self.count(status) == 0)
+    }
+
     /// Each status that occurs, with its number of rows.
     pub(crate) fn counts(&self) -> impl Iterator<Item = (Status, u64)> {
         let counts = Status::ALL
             .into_iter()
             .map(|status| (status, self.count(status)));
         counts.filter(|&(status, rows)| rows > 0 && !(self.is_plain && status == Status::NoMargin))
+    }
+
+    pub(crate) fn failed_by_rule(&self) -> u64 {
+        self.failed_by_rule
     }
 
     pub(crate) fn lowest_margin(&self) -> Option<f64> {

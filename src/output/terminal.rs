@@ -6,7 +6,7 @@ use comfy_table::{ContentArrangement, LineStyle, Table, TableStyle};
 
 use super::networks::criterion;
 use super::{RowStream, display};
-use crate::study::{Status, Study};
+use crate::study::{Status, Study, provenance_notes};
 use crate::syntax::printable;
 
 /// The columns that text output keeps within.
@@ -145,6 +145,9 @@ pub(crate) fn write_verdict(
         let line = wrapped("calculated with ", &edition);
         writeln!(out, "{}", Style::Bold.paint(&line, colour))?;
     }
+    for note in provenance_notes(&study.program, &study.state) {
+        writeln!(out, "{}", wrapped("basis: ", &note))?;
+    }
     let counts = wrapped("", &tally.describe());
     writeln!(out, "{}", Style::Bold.paint(&counts, colour))?;
     let place = |number, row: &_| {
@@ -182,6 +185,9 @@ pub(crate) fn write_verdict(
         {
             writeln!(out, "{}", wrapped("its criterion: ", &words))?;
         }
+    }
+    for note in rows.summary_notes() {
+        writeln!(out, "{}", wrapped("note: ", note))?;
     }
     Ok(())
 }

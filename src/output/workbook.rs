@@ -377,8 +377,14 @@ fn write_provenance(
         ("verdict", &verdicts.collect::<Vec<_>>().join("; ")),
         ("edition", &provenance.edition.clone().unwrap_or_default()),
     ];
+    let basis = provenance.notes.iter().map(|note| ("basis", note));
+    let notes = streams.iter().flat_map(RowStream::summary_notes);
     let mut line = 0;
-    for (name, value) in facts {
+    for (name, value) in facts
+        .into_iter()
+        .chain(basis)
+        .chain(notes.map(|note| ("note", note)))
+    {
         sheet.write_string_with_format(line, 0, name, &styles.header)?;
         sheet.write_string(line, 1, fitted(value))?;
         line += 1;

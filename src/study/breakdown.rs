@@ -2,15 +2,13 @@
 //!
 //! Only reports ask for them, so the rows of a run do not pay for them.
 
-use super::networks::{NetworkSource, Pairing};
 use crate::check::names::View;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::check::tree::Callee;
 use crate::check::types::Type;
-use crate::eval::{EvalResult, Machine, Value};
+use crate::eval::{Machine, Value};
 use crate::study::column::{CellFormat, CellSlot};
 use crate::study::contract::{Contract, choice_type, entry, field, record_type, unit_type};
-use crate::study::source::RowSource;
 use crate::study::{Cell, Column, ColumnRole, Row, Study};
 use crate::syntax::Diagnostic;
 
@@ -37,9 +35,6 @@ pub struct AggregateShare {
 #[derive(Clone, Debug)]
 pub struct BreakdownContract {
     path_type: TypeId,
-    uplink_paths: Callee,
-    downlink_paths: Callee,
-    aggregate_shares: Callee,
     case_criterion: Callee,
     /// The indices of a share's `network`, `margin` and `share`.
     share: [usize; 3],
@@ -73,16 +68,16 @@ impl BreakdownContract {
             Type::DECIBELS.optional(),
         ];
         let paths = one("PathBudget")?.list();
+        entry(typed, "uplink_budgets", &pair, &paths)?;
+        entry(typed, "downlink_budgets", &pair, &paths)?;
+        entry(
+            typed,
+            "aggregate_shares",
+            &aggregate,
+            &one("AggregateShare")?.list(),
+        )?;
         Ok(Self {
             path_type: named("PathBudget")?,
-            uplink_paths: entry(typed, "uplink_budgets", &pair, &paths)?,
-            downlink_paths: entry(typed, "downlink_budgets", &pair, &paths)?,
-            aggregate_shares: entry(
-                typed,
-                "aggregate_shares",
-                &aggregate,
-                &one("AggregateShare")?.list(),
-            )?,
             case_criterion: entry(typed, "case_criterion", &case, &Type::Text)?,
             share: [
                 field(typed, share, "network", &Type::Text)?,
@@ -92,12 +87,7 @@ impl BreakdownContract {
         })
     }
 
-    fn shares(
-        &self,
-        machine: &mut Machine<'_>,
-        arguments: &[Value],
-    ) -> EvalResult<Vec<AggregateShare>> {
-        let list = machine.call(self.aggregate_shares, arguments)?;
+    fn shares(&self, machine: &Machine<'_>, list: Value) -> Vec<AggregateShare> {
         let heap = machine.heap();
         let shares = heap.each(list).map(|record| {
             let [network, margin, share] = self.share.map(|index| heap.field(record, index));
@@ -107,11 +97,11 @@ impl BreakdownContract {
                 share: share.to_number(),
             }
         });
-        Ok(shares.collect())
+        shares.collect()
     }
 
-    fn budget(&self, machine: &mut Machine<'_>, arguments: &[Value]) -> Breakdown {
-        let typed = machine.program();
+    fn budget(&self, study: &Study, number: u64) -> Breakdown {
+        let typed = &study.program.typed;
         let fields = &typed[self.path_type].fields;
         let formats: Vec<_> = fields
             .iter()
@@ -125,25 +115,21 @@ impl BreakdownContract {
                 label: field.about.doc.trim_end_matches('.').to_owned(),
                 ..format.column(&field.name, ColumnRole::Value, CellSlot::Extra(index))
             });
-        let paths = [self.uplink_paths, self.downlink_paths].map(|rule| {
-            // The rule refuses a leg that the links do not have, which the row does not show either.
-            let list = machine.call(rule, arguments).ok();
+        let read = |machine: &mut Machine<'_>, list| {
             let heap = machine.heap();
             let cells = |path| {
-                let formats = formats.iter().enumerate();
-                formats
-                    .map(|(index, format)| {
-                        format
-                            .cell(typed, heap, heap.field(path, index))
-                            .to_static()
-                    })
-                    .collect()
+                let cell = |(index, format): (usize, &CellFormat)| {
+                    format
+                        .cell(typed, heap, heap.field(path, index))
+                        .to_static()
+                };
+                formats.iter().enumerate().map(cell).collect()
             };
-            list.into_iter()
-                .flat_map(|list| heap.each(list))
-                .map(cells)
-                .collect()
-        });
+            heap.each(list).map(cells).collect()
+        };
+        // The rule refuses a leg that the links do not have, which the row does not show either.
+        let paths = ["uplink_budgets", "downlink_budgets"]
+            .map(|rule| study.call_for_row(number, rule, read).unwrap_or_default());
         Breakdown {
             terms: terms.collect(),
             paths,
@@ -184,51 +170,12 @@ impl Study {
     /// The breakdown of the row with this number, if a network study gives it and the rule book can break it down.
     pub(crate) fn breakdown(&self, number: u64) -> Option<Breakdown> {
         let contract = BreakdownContract::new(&self.program.typed).ok()?;
-        let (run, numbers) = self.runs_with(&[number]).next()?;
-        let study = &*run.study;
-        let case_rows: u64 = study.cases.iter().map(|cases| cases.row_count()).sum();
-        let mut index = numbers[0].checked_sub(case_rows + 1)?;
-        for source in &study.networks {
-            if index < source.row_count() {
-                return source
-                    .breakdown(study, &contract, source.plan.pairings_from(index).next()?)
-                    .ok();
-            }
-            index -= source.row_count();
-        }
-        None
-    }
-}
-
-impl NetworkSource {
-    fn breakdown(
-        &self,
-        study: &Study,
-        contract: &BreakdownContract,
-        pairing: Pairing,
-    ) -> EvalResult<Breakdown> {
-        let (plan, machine) = (
-            &self.plan,
-            &mut Machine::new(&study.program.typed, &study.state),
-        );
-        let (i, k) = (pairing.desired.0, plan.link(pairing.desired).link);
-        let satellite = |member: usize| plan.members[member].satellite;
-        let Some((j, l)) = pairing.interferer else {
-            let mode = self
-                .contract
-                .cases
-                .mode_value(study.inputs().mode.unwrap_or(plan.mode));
-            let others: Vec<_> = plan.interferers_of(i).map(satellite).collect();
-            let others = machine.heap_mut().add_list(&others);
-            return Ok(Breakdown {
-                shares: contract.shares(machine, &[plan.study, mode, satellite(i), k, others])?,
-                ..Breakdown::default()
-            });
-        };
-        let mut arguments = [satellite(i), satellite(j), k, plan.link((j, l)).link];
-        if let Some(spacing) = pairing.spacing {
-            arguments[usize::from(j > i)] = self.moved(machine, (i, j), spacing)?;
-        }
-        Ok(contract.budget(machine, &arguments))
+        let shares = self.call_for_row(number, "aggregate_shares", |machine, list| {
+            contract.shares(machine, list)
+        })?;
+        Some(Breakdown {
+            shares,
+            ..contract.budget(self, number)
+        })
     }
 }

@@ -267,6 +267,17 @@ pub fn entry(
     takes: &[Type],
     gives: &Type,
 ) -> Result<Callee, Diagnostic> {
+    entry_in(View::BOOK, typed, name, takes, gives)
+}
+
+/// The same, for a rule that may be private to one folder.
+pub fn entry_in(
+    view: View,
+    typed: &TypedProgram,
+    name: &str,
+    takes: &[Type],
+    gives: &Type,
+) -> Result<Callee, Diagnostic> {
     let names: Vec<_> = takes.iter().map(|ty| typed.type_name(ty, &[])).collect();
     let wanted = format!(
         "the rule `{name}({}) -> {}`",
@@ -274,7 +285,7 @@ pub fn entry(
         typed.type_name(gives, &[])
     );
     let rule = typed
-        .rule(name, takes.len(), View::BOOK)
+        .rule(name, takes.len(), view)
         .ok_or_else(|| lacks(&wanted))?;
     let model = &typed[typed[rule].arms[0]];
     let suits = |(index, ty): (usize, &Type)| match typed[rule].dispatch.axis(index) {

@@ -1,8 +1,14 @@
 //! A position in the nested loops of an analysis, with the memoized results of its stages.
+//!
+//! The checker cuts an analysis into stages: the list and the filter of each loop, and runs of steps that depend on
+//! the same loops. The cursor runs a stage again only when the innermost loop that it reads has moved.
 
-use crate::check::analysis::Analysis;
-use crate::check::tree::Callee;
-use crate::eval::{Annotation, EvalResult, Failure, Items, Machine, Value};
+use crate::check::analysis::{Analysis, AnalysisColumn};
+use crate::check::tree::{Body, Callee, Node, Op, Step};
+use crate::eval::{Annotation, EvalResult, Failure, Heap, Items, Machine, Value};
+
+/// The fewest rows between two milestones. The gap also grows with the row's number, which bounds their memory.
+const MILESTONE_GAP: u64 = 256;
 
 #[derive(Clone, Debug)]
 pub struct Cursor {
@@ -10,8 +16,11 @@ pub struct Cursor {
     frame: Vec<Value>,
     /// The index of the current item of each loop.
     indices: Vec<usize>,
+    /// The length of the current list of each loop.
+    lengths: Vec<usize>,
     /// For each loop, how many times its variable has been set.
     versions: Vec<u64>,
+    /// One for each stage.
     memos: Vec<Memo>,
     /// How many loops have an item. It is fewer than all if a list or a filter failed.
     depth: usize,
@@ -19,7 +28,15 @@ pub struct Cursor {
     failure: Option<Box<Failure>>,
     /// The index of the current row.
     row: usize,
+    /// The buffer in which a stage gets its arguments.
     arguments: Vec<Value>,
+}
+
+/// A row whose position was noted while the rows were counted, so that a cursor can jump to it.
+#[derive(Clone, Debug)]
+pub struct Milestone {
+    pub row: u64,
+    pub position: LoopPosition,
 }
 
 /// The last result of a stage.
@@ -33,7 +50,7 @@ struct Memo {
     bytes: usize,
 }
 
-/// A cursor at work.
+/// A cursor with its analysis and the machine that holds its values: all that is needed to move it.
 pub struct Walk<'w, 'm> {
     pub analysis: &'w Analysis,
     pub cursor: &'w mut Cursor,
@@ -44,8 +61,8 @@ pub struct Walk<'w, 'm> {
 pub type LoopPosition = Vec<usize>;
 
 impl Cursor {
-    /// A cursor that has evaluated nothing. [`Walk::find_row`] takes it to the first row at or after `position`.
-    pub fn new(analysis: &Analysis, position: Option<LoopPosition>) -> Self {
+    /// A cursor that has evaluated nothing. [`Walk::find_row`] takes it to the first row.
+    pub fn new(analysis: &Analysis) -> Self {
         let memo = Memo {
             version: None,
             result: Ok(Value::NONE),
@@ -54,7 +71,8 @@ impl Cursor {
         };
         Self {
             frame: vec![Value::NONE; analysis.slots],
-            indices: position.unwrap_or_else(|| vec![0; analysis.loops.len()]),
+            indices: vec![0; analysis.loops.len()],
+            lengths: vec![0; analysis.loops.len()],
             versions: vec![0; analysis.loops.len()],
             memos: vec![memo; analysis.stages.len()],
             depth: 0,
@@ -68,16 +86,16 @@ impl Cursor {
         self.row
     }
 
-    pub fn position(&self) -> LoopPosition {
-        self.indices.clone()
+    pub fn milestone(&self) -> Milestone {
+        Milestone {
+            row: self.row as u64,
+            position: self.indices.clone(),
+        }
     }
 
-    pub fn value(&self, slot: usize) -> Value {
-        self.frame[slot]
-    }
-
-    pub fn has_item(&self, level: usize) -> bool {
-        level < self.depth
+    /// The values of the row that was last evaluated, by their slots.
+    pub fn values(&self) -> &[Value] {
+        &self.frame
     }
 }
 
@@ -116,8 +134,26 @@ impl Walk<'_, '_> {
         self.cursor.depth = level;
     }
 
+    /// Moves to a milestone. The outer loops that already stand there keep their memos.
+    pub fn jump_to(&mut self, milestone: &Milestone) {
+        let pairs = self.cursor.indices.iter().zip(&milestone.position);
+        let unmoved = pairs.take_while(|(here, there)| here == there).count();
+        self.cursor.indices.clone_from(&milestone.position);
+        self.cursor.row = usize::try_from(milestone.row).unwrap_or(usize::MAX);
+        self.find_row(unmoved.min(self.cursor.depth.saturating_sub(1)));
+    }
+
     /// Moves forward to the row with this index.
-    pub fn advance_to(&mut self, row: usize) {
+    pub fn advance_to(&mut self, row: usize, milestones: &[Milestone]) {
+        if row > self.cursor.row + 1 {
+            let passed = &milestones[..milestones.partition_point(|each| each.row <= row as u64)];
+            if let Some(last) = passed
+                .last()
+                .filter(|last| last.row > self.cursor.row as u64)
+            {
+                self.jump_to(last);
+            }
+        }
         while self.cursor.row < row {
             let Some(level) = self.cursor.depth.checked_sub(1) else {
                 return;
@@ -147,32 +183,100 @@ impl Walk<'_, '_> {
         for stage in 0..self.analysis.stages.len() {
             self.run(stage)?;
         }
+        self.gather_annotations();
+        Ok(())
+    }
+
+    /// Like [`Self::evaluate_row`], for one item of each loop, whether or not its list has that item.
+    pub fn evaluate_items(&mut self, items: &[Value]) -> EvalResult<()> {
+        let (loops, cursor) = (&self.analysis.loops, &mut *self.cursor);
+        for (each, &item) in loops.iter().zip(items) {
+            cursor.frame[each.slot] = item;
+        }
+        cursor.depth = loops.len();
+        cursor.lengths.fill(1);
+        for memo in &mut cursor.memos {
+            memo.version = None;
+        }
+        for stage in 0..self.analysis.stages.len() {
+            if !(loops.iter()).any(|each| each.list == stage || each.filter == Some(stage)) {
+                self.run(stage)?;
+            }
+        }
+        self.gather_annotations();
+        Ok(())
+    }
+
+    fn gather_annotations(&mut self) {
         self.machine.clear_annotations();
         let source = self.analysis.source.map(Annotation::Source);
         self.machine.add_annotations(source.as_slice());
         for memo in &self.cursor.memos {
             self.machine.add_annotations(&memo.annotations);
         }
-        Ok(())
     }
 
-    /// The number of rows, or none if it would try `limit` combinations or more.
-    pub fn count_rows(&mut self, limit: u64) -> Option<u64> {
-        let Some(innermost) = self.analysis.loops.last() else {
-            return Some(1);
-        };
-        // Each loop is counted before its filter is tried, so that a huge product is refused at once.
-        let mut rows = 1;
-        for each in &self.analysis.loops {
-            rows = self.count(0, each.list, limit)?;
+    /// What a failed row still shows, by slot: the items of its loops and, if `key` lines name the row, every step
+    /// that does not depend on the failure. The other slots are `none`.
+    pub fn values_despite(&mut self, failure: &Failure) -> Vec<Value> {
+        let (analysis, program) = (self.analysis, self.machine.program());
+        let mut known = vec![None; analysis.slots];
+        for each in &analysis.loops[..self.cursor.depth] {
+            known[each.slot] = Some(self.cursor.frame[each.slot]);
         }
-        innermost
-            .filter
-            .map_or(Some(rows), |filter| self.count(0, filter, limit))
+        let stages = analysis.stages.iter().filter(|_| analysis.has_key_lines);
+        let steps = stages.flat_map(|stage| match &program[stage.arm].body.node.op {
+            Op::Block(steps, _) => steps.as_slice(),
+            _ => &[],
+        });
+        for step in steps {
+            let (slot, value) = match step {
+                Step::Bind { slot, value, .. } => (slot, value),
+                Step::Note { .. } => continue,
+                // A later step may rely on it, as after `require given(x)`.
+                Step::Require { .. } => break,
+            };
+            let has_failed = (failure.trace.iter())
+                .any(|at| at.file == value.span.file && value.span.to(*at) == value.span);
+            let lacks = |slot: usize| {
+                known[slot].is_none() && analysis.locals.iter().any(|local| local.slot == slot)
+            };
+            if !has_failed && !reads_any(value, &lacks) {
+                let body = Body {
+                    slots: analysis.slots,
+                    ..Body::of(value.clone())
+                };
+                let frame = or_none(&known);
+                self.machine.clear_annotations();
+                known[*slot] =
+                    (self.machine).unwatched(|machine| machine.run_with(&body, &frame).ok());
+            }
+        }
+        or_none(&known)
     }
 
-    /// The combinations of the loops from `level` inward, as far as the stage `last` decides them.
-    fn count(&mut self, level: usize, last: usize, limit: u64) -> Option<u64> {
+    /// The number of rows, with milestones among them, or none if it would try `limit` combinations or more.
+    pub fn count_rows(&mut self, limit: u64) -> Option<(u64, Vec<Milestone>)> {
+        let loops = &self.analysis.loops;
+        let last_filter = loops.last().and_then(|innermost| innermost.filter);
+        let (mut rows, mut milestones) = (1, Vec::new());
+        // Each loop is counted before its filter is tried, so that a huge product is refused at once.
+        for last in loops.iter().map(|each| each.list).chain(last_filter) {
+            milestones.clear();
+            rows = self.count(0, (last, limit), 0, &mut milestones)?;
+        }
+        Some((rows, milestones))
+    }
+
+    /// The combinations of the loops from `level` inward, as far as the stage `last` decides them. So many rows come
+    /// `before` them.
+    fn count(
+        &mut self,
+        level: usize,
+        (last, limit): (usize, u64),
+        before: u64,
+        milestones: &mut Vec<Milestone>,
+    ) -> Option<u64> {
         let Some(each) = self
             .analysis
             .loops
@@ -199,13 +303,20 @@ impl Walk<'_, '_> {
             self.cursor.indices[level] = index;
             let items = self.list(level).ok()?;
             self.set_item(level, items);
+            let row = before + rows;
+            let previous = milestones.last().map_or(0, |each| each.row);
+            if row >= previous + MILESTONE_GAP.max(row >> 12) {
+                let mut position = self.cursor.indices.clone();
+                position[level + 1..].fill(0);
+                milestones.push(Milestone { row, position });
+            }
             let is_filtered = each.filter.is_some_and(|filter| filter <= last);
             let beneath = match if is_filtered {
                 self.filter(level)
             } else {
                 Ok(true)
             } {
-                Ok(true) => self.count(level + 1, last, limit)?,
+                Ok(true) => self.count(level + 1, (last, limit), row, milestones)?,
                 Ok(false) => 0,
                 Err(_) => 1,
             };
@@ -221,6 +332,7 @@ impl Walk<'_, '_> {
         let item = items.get(self.machine.heap(), self.cursor.indices[level]);
         self.cursor.frame[self.analysis.loops[level].slot] = item;
         self.cursor.versions[level] += 1;
+        self.cursor.lengths[level] = items.len();
     }
 
     fn list(&mut self, level: usize) -> EvalResult<Items> {
@@ -282,8 +394,10 @@ impl Walk<'_, '_> {
                     is_kept &= heap.is_kept(output);
                 }
             }
-            let outlasts_row = stage.innermost_loop() != self.analysis.loops.len().checked_sub(1);
-            if outlasts_row && !is_kept {
+            // While the rows are being found, the lengths of the inner loops are not known yet.
+            let inner = &cursor.lengths[stage.innermost_loop().map_or(0, |level| level + 1)..];
+            let outlasts_row = |&length| stage.shapes_rows || length > 1;
+            if !is_kept && inner.iter().any(outlasts_row) {
                 machine.keep();
             }
         }
@@ -312,4 +426,24 @@ impl Walk<'_, '_> {
             }
         }
     }
+}
+
+/// The value of a column among those of a row.
+#[inline]
+pub(super) fn value_of(column: &AnalysisColumn, values: &[Value], heap: &Heap) -> Value {
+    let field = |record: Value, &index: &usize| match record {
+        Value::NONE => record,
+        _ => heap.field(record, index),
+    };
+    column.path.iter().fold(values[column.slot], field)
+}
+
+fn or_none(values: &[Option<Value>]) -> Vec<Value> {
+    let values = values.iter().map(|value| value.unwrap_or(Value::NONE));
+    values.collect()
+}
+
+fn reads_any(node: &Node, is_wanted: &dyn Fn(usize) -> bool) -> bool {
+    matches!(node.op, Op::Local(slot) if is_wanted(slot))
+        || (node.children().iter()).any(|child| reads_any(child, is_wanted))
 }

@@ -7,13 +7,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::cases::CaseSource;
 use super::column::CellSlot;
-use super::networks::NetworkSource;
 use super::source::{Batch, RowEvaluator, RowSource};
-use super::{Cell, Column, ColumnRole, Provenance, Row, stream};
+use super::{AnalysisSource, Cell, Column, ColumnRole, Provenance, Row, stream};
 use crate::check::Options;
 use crate::check::analysis::Analysis;
 use crate::check::program::Override;
-use crate::eval::State;
+use crate::eval::{State, Value};
 use crate::load::{Cancellation, Inputs, ParsedProgram, Program};
 use crate::syntax::Diagnostics;
 
@@ -34,7 +33,9 @@ pub struct Study {
     pub(super) columns: Vec<Column>,
     pub(super) sources: Vec<Arc<dyn RowSource>>,
     pub(crate) cases: Vec<Arc<CaseSource>>,
-    pub(crate) networks: Vec<Arc<NetworkSource>>,
+    /// The network studies that run, each with its name, and the source of their rows.
+    pub(crate) studies: Vec<(String, Value)>,
+    pub(crate) network_rows: Option<Arc<AnalysisSource>>,
     pub(super) inputs: Inputs,
     /// The settings and records that differ from what the program states.
     pub(super) changes: Vec<Override>,
@@ -42,6 +43,8 @@ pub struct Study {
     pub(super) variants: Vec<Variant>,
     pub(super) warnings: Diagnostics,
     pub(super) provenance: OnceLock<Provenance>,
+    /// The notes of the summary if some row fails, and if none does.
+    pub(super) summaries: [OnceLock<Vec<String>>; 2],
 }
 
 /// One repetition of a run, with other values of some inputs. It is prepared again when needed, to save memory.

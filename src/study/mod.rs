@@ -1,6 +1,7 @@
 //! From a checked program to rows of results.
 //!
-//! A [`Study`] is a list of columns and a list of row sources: cases, network studies or an analysis.
+//! A [`Study`] is a list of columns and a list of row sources: cases, or an analysis. The network study is an
+//! analysis whose rows follow those of the cases.
 
 mod analysis;
 mod assess;
@@ -15,20 +16,25 @@ mod loaded;
 pub mod networks;
 mod prepare;
 mod provenance;
+mod questions;
 mod records;
 mod row;
 pub mod source;
 pub mod stream;
+pub(crate) mod studies;
+mod study_columns;
 pub mod sweep;
 mod unread;
 pub mod vary;
 pub(crate) mod verify;
 
+pub(crate) use analysis::AnalysisSource;
 pub use case::Case;
 pub use column::{Cell, CellType, Column, ColumnRole};
 pub use loaded::Study;
 pub(crate) use loaded::{RESULTS, Run};
 pub use prepare::check;
+pub(crate) use questions::provenance_notes;
 pub use records::{DescribedRecord, Emission, Emitter};
 pub(crate) use row::{NOTE_SEPARATOR, RowKind};
 pub use row::{Provenance, Row, Status};

@@ -8,14 +8,15 @@ use super::analysis::{AnalysisSource, count_rows};
 use super::case::CaseLayout;
 use super::cases::{self, CaseList, CaseSource};
 use super::contract::Contract;
-use super::networks::{self, NetworkSource};
 use super::source::{MAX_ROWS, RowEvaluator, RowSource};
+use super::studies::{self, StudyContract};
+use super::study_columns::PairColumns;
 use super::{Column, RESULTS, Study, verify};
-use crate::check::analysis::Analysis;
+use crate::check::analysis::{Analysis, NETWORK_STUDY};
 use crate::check::names::View;
 use crate::check::program::Override;
 use crate::check::{Options, Role};
-use crate::eval::{Machine, State};
+use crate::eval::{Machine, State, Value};
 use crate::load::advice::amendment_defining;
 use crate::load::{Inputs, ParsedProgram, Program};
 use crate::syntax::{Diagnostic, Diagnostics, quoted_list, suggest};
@@ -71,7 +72,9 @@ impl Program {
                 .analyses
                 .iter()
                 .filter(|analysis| self.is_own(analysis));
-            diagnostics.extend(own.filter_map(|analysis| count_rows(analysis, &mut machine).err()));
+            diagnostics.extend(
+                own.filter_map(|analysis| count_rows(analysis, &mut machine, MAX_ROWS).err()),
+            );
         }
         self.diagnostics.extend(diagnostics);
         self.diagnostics.extend_from_slice(&self.tables.row_errors);
@@ -148,7 +151,7 @@ struct Interference {
     /// It holds their values too.
     state: State,
     cases: Vec<CaseList>,
-    networks: Vec<NetworkSource>,
+    studies: Vec<(String, Value)>,
 }
 
 impl Interference {
@@ -165,27 +168,25 @@ impl Interference {
         // Networks alone are studied by default, unless they are there for the user's analysis.
         let studies_by_default =
             rows == 0 && (is_asked_for || program.only_own_analysis().is_none());
-        let mut networks = Vec::new();
-        if is_valid && (studies_by_default || networks::has_study(program)) {
-            match networks::gather(program, &mut machine, MAX_ROWS - rows) {
-                Ok(found) => networks = found,
+        let mut studies = Vec::new();
+        let is_declared = studies::has_study(program);
+        let is_wanted = is_declared || studies_by_default || rows > 0;
+        let is_possible = is_valid && is_wanted && (is_declared || studies::has_pair(&mut machine));
+        if is_possible && (is_declared || studies_by_default) {
+            match studies::gather(program, &mut machine, diagnostics) {
+                Ok(found) => studies = found,
                 Err(errors) => diagnostics.extend(errors),
             }
-        } else if is_valid && rows > 0 && networks::has_pair(program) {
+        } else if is_possible && rows > 0 {
             let warning = Diagnostic::warning(
                 "the networks are not studied, because the scenario has cases and no study",
             );
             diagnostics.push(warning.hint("add `study everything {}` to study them too"));
         }
-        diagnostics.extend(
-            networks
-                .iter()
-                .flat_map(|source| networks::split_satellites(source, machine.heap())),
-        );
         Self {
             state: machine.into_state(),
             cases,
-            networks,
+            studies,
         }
     }
 }
@@ -198,20 +199,24 @@ impl Study {
         name: Option<&str>,
         changes: Vec<Override>,
     ) -> Result<Self, Diagnostics> {
-        let of_mode = inputs
-            .mode
-            .map(|mode| networks::mode_changes(&program, &changes, mode));
-        let (mut state, mut diagnostics) =
-            program.evaluate_with(&[&changes[..], of_mode.as_deref().unwrap_or_default()].concat());
+        let typed = &program.typed;
+        let of_mode = (inputs.mode).map(|mode| studies::mode_changes(typed, &changes, mode));
+        let mut all_changes = [&changes[..], of_mode.as_deref().unwrap_or_default()].concat();
+        all_changes.extend(inputs.mode.and_then(|mode| studies::mode_flag(typed, mode)));
+        let (mut state, mut diagnostics) = program.evaluate_with(&all_changes);
         let mut analysis = program.analysis_names().position(|each| Some(each) == name);
-        let (mut cases, mut networks) = (Vec::new(), Vec::new());
+        let name = name.map(|name| match name {
+            NETWORK_STUDY if analysis.is_none() => RESULTS,
+            name => name,
+        });
+        let (mut cases, mut studies) = (Vec::new(), Vec::new());
         if analysis.is_none() && name.is_none_or(|name| name == RESULTS) {
             Interference {
                 state,
                 cases,
-                networks,
+                studies,
             } = Interference::gather(&program, &state, name.is_some(), &mut diagnostics);
-            if name.is_none() && cases.is_empty() && networks.is_empty() {
+            if name.is_none() && cases.is_empty() && studies.is_empty() {
                 analysis = program.only_own_analysis();
             }
         } else if !program.has_errors() && !diagnostics.iter().any(Diagnostic::is_error) {
@@ -236,11 +241,13 @@ impl Study {
             columns: Vec::new(),
             sources: Vec::new(),
             cases: Vec::new(),
-            networks: networks.into_iter().map(Arc::new).collect(),
+            studies,
+            network_rows: None,
             inputs: inputs.clone(),
             changes,
             variants: Vec::new(),
             provenance: OnceLock::new(),
+            summaries: Default::default(),
         };
         let added = match (analysis, name) {
             (Some(index), _) => study.add_analysis(index),
@@ -261,7 +268,7 @@ impl Study {
 
     fn add_interference(&mut self, cases: Vec<CaseList>) -> Result<(), Diagnostic> {
         let (program, typed) = (&self.program, &self.program.typed);
-        let is_empty = cases.is_empty() && self.networks.is_empty();
+        let is_empty = cases.is_empty() && self.studies.is_empty();
         if is_empty && !typed.analyses.is_empty() && !program.assesses_cases() {
             return Err(program.nothing_to_evaluate());
         }
@@ -269,11 +276,12 @@ impl Study {
         if is_empty {
             return Err(program.nothing_to_evaluate());
         }
-        let of_networks = self
-            .networks
-            .first()
-            .map(|first| first.columns())
-            .unwrap_or_default();
+        if !self.studies.is_empty() {
+            let room = MAX_ROWS - cases.iter().map(CaseList::row_count).sum::<u64>();
+            self.network_rows = Some(Arc::new(self.source_of_studies(room)?));
+        }
+        let of_networks = self.network_rows.as_ref().map(|source| source.columns());
+        let of_networks = of_networks.unwrap_or_default();
         let (layout, of_fields) = CaseLayout::new(typed, contract, of_networks.len());
         let of_fields = if cases.is_empty() {
             Vec::new()
@@ -292,11 +300,28 @@ impl Study {
             .iter()
             .map(|each| Arc::clone(each) as Arc<dyn RowSource>);
         let networks = self
-            .networks
+            .network_rows
             .iter()
             .map(|each| Arc::clone(each) as Arc<dyn RowSource>);
         self.sources = cases.chain(networks).collect();
         Ok(())
+    }
+
+    fn source_of_studies(&self, room: u64) -> Result<AnalysisSource, Diagnostic> {
+        let (program, state) = (&self.program, &self.state);
+        let analysis = StudyContract::new(&program.typed)?.analysis;
+        let columns = PairColumns::take(&program.typed, analysis)?;
+        AnalysisSource::of_studies(program, state, analysis, columns, room + 1).map_err(|_| {
+            let machine = &mut Machine::new(&program.typed, state);
+            let spans =
+                (self.studies.iter()).filter_map(|each| studies::declaration_of(each.1, machine));
+            let error = "the run would have more than 1 billion rows, which is the limit";
+            spans
+                .fold(Diagnostic::error(error), |error, span| {
+                    error.at(span, "this study adds to them")
+                })
+                .hint("choose fewer networks or spacings, or ask for the aggregate alone")
+        })
     }
 
     /// Numbers the later of two columns with one heading, so that no reader of JSON loses either.

@@ -42,6 +42,7 @@ impl Provenance {
             edition: program.edition().map(|edition| edition.name().to_owned()),
             amendments: program.amendments(),
             settings: settings.chain(changes).collect(),
+            notes: super::provenance_notes(program, state),
         }
     }
 }

@@ -40,6 +40,12 @@ impl Status {
         Self::NoMargin,
     ];
 
+    /// The status that a word names; any other word is an error.
+    pub(crate) fn named(word: &str) -> Self {
+        let found = Self::ALL.into_iter().find(|status| status.name() == word);
+        found.unwrap_or_default()
+    }
+
     /// The word for it in results.
     #[must_use]
     pub fn name(self) -> &'static str {
@@ -144,11 +150,7 @@ impl<'a> Row<'a> {
             CellSlot::Unit => self.unit = text,
             CellSlot::Threshold => self.threshold_db = number,
             CellSlot::Status | CellSlot::ErrorMark => {
-                let name = text.as_deref().unwrap_or(Status::NoMargin.name());
-                self.status = Status::ALL
-                    .into_iter()
-                    .find(|status| status.name() == name)
-                    .unwrap_or_default();
+                self.status = text.as_deref().map_or(Status::NoMargin, Status::named);
             }
             CellSlot::Source => self.source = text.unwrap_or_default(),
             CellSlot::Notes => self.notes = text.unwrap_or_default(),
@@ -235,7 +237,9 @@ impl<'a> Row<'a> {
             Status::Error => f64::NEG_INFINITY,
             Status::NoiseLimited => f64::MIN,
             Status::NoOverlap | Status::NoMargin => f64::INFINITY,
-            Status::Pass | Status::Fail => self.margin_db.unwrap_or(f64::MAX),
+            // A rule may set either status whatever the margin is.
+            Status::Fail => self.margin_db.unwrap_or(0.0).min(-f64::MIN_POSITIVE),
+            Status::Pass => self.margin_db.unwrap_or(f64::MAX).max(0.0),
         }
     }
 
@@ -281,4 +285,7 @@ pub struct Provenance {
     /// The edition that the rule book is, or was copied from. A rule book of the user's own has none.
     #[serde(default)]
     pub edition: Option<String>,
+    /// What the rule files say about the basis of every result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }

@@ -91,28 +91,15 @@ impl Study {
 
     /// The rules that the engine calls for the rows.
     fn entry_points(&self) -> Vec<Callee> {
-        let stages = self.analysis().into_iter().flat_map(|each| &each.stages);
+        let studies = self.network_rows.iter().map(|source| &source.analysis);
+        let stages = studies.chain(self.analysis()).flat_map(|each| &each.stages);
         let of_cases = self.cases.iter().flat_map(|source| {
             let contract = &source.layout.contract;
             let (Assess::WholeCase(assess) | Assess::Fields(assess, _)) = contract.assess;
             [assess, contract.carrier_to_noise]
         });
-        let of_networks = self.networks.iter().flat_map(|source| {
-            let rules = &source.contract;
-            [
-                rules.chosen_networks,
-                rules.check_link,
-                rules.in_place,
-                rules.moved_beside,
-                rules.single_entry,
-                rules.aggregate_entry,
-            ]
-        });
-        (stages
-            .map(|stage| Callee::Arm(stage.arm))
-            .chain(of_cases)
-            .chain(of_networks))
-        .collect()
+        let stages = stages.map(|stage| Callee::Arm(stage.arm));
+        stages.chain(of_cases).collect()
     }
 }
 

@@ -4,7 +4,8 @@
 
 use super::breakdown::BreakdownContract;
 use super::contract::{Contract, choice_type, entry, field, lacks, record_type, unit_type};
-use super::networks::{LayoutContract, NetworkContract};
+use super::networks::LayoutContract;
+use super::studies::{SeparationContract, StudyContract};
 use crate::check::names::View;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::check::types::Type;
@@ -25,7 +26,8 @@ pub(super) fn missing_names(program: &Program) -> Vec<Diagnostic> {
     let is_from_book = |name| typed.type_names.layer_of(name, View::BOOK) == Some(View::BOOK.layer);
     let mut results = Vec::new();
     if has_networks && (program.edition().is_some() || is_from_book("Case")) {
-        results.push(NetworkContract::new(typed).map(drop));
+        let study = StudyContract::new(typed);
+        results.push(study.and_then(|_| SeparationContract::new(typed)).map(drop));
     }
     if let Some(edition) = program.edition() {
         results.push(Contract::new(typed).map(drop));

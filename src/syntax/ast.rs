@@ -304,6 +304,8 @@ pub struct AnalysisDecl {
 pub enum AnalysisStep {
     For(ForClause),
     Column(ColumnDecl),
+    /// `columns name`: a column for each field of a record.
+    Spread(Name),
     Statement(Statement),
 }
 
@@ -319,9 +321,10 @@ pub struct ForClause {
     pub span: Span,
 }
 
-/// `column name "label": Type = value`.
+/// `column name "label": Type = value`, or the same after `key`.
 #[derive(Clone, Debug)]
 pub struct ColumnDecl {
+    pub is_key: bool,
     /// The heading that people see, such as `ΔT/T`.
     pub label: Option<Name>,
     pub binding: Binding,

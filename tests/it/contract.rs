@@ -45,7 +45,8 @@ fn assert_rename_is_noticed(name: &str) {
 fn a_renamed_rule_or_field_is_noticed() {
     for name in [
         "assess",
-        "check_link",
+        "studied_links",
+        "separation_rows",
         "coupling",
         "check_settings",
         "interfering_site",
@@ -75,8 +76,18 @@ fn the_program_looks_up_no_other_name() {
         for (path, text) in texts(project(&format!("src/{layer}")), "rs") {
             let code = text.split("#[cfg(test)]").next().unwrap();
             let is_test = path.components().any(|part| part.as_os_str() == "tests");
-            let is_proof =
-                path.ends_with("verify.rs") || code.contains("Contract {\n    pub fn new(");
+            let proofs = [
+                "verify",
+                "contract",
+                "studies",
+                "study_columns",
+                "breakdown",
+                "layout",
+            ];
+            let is_proof = layer == "study"
+                && proofs
+                    .iter()
+                    .any(|stem| path.ends_with(format!("{stem}.rs")));
             let names = defined
                 .iter()
                 .filter(|name| !is_test && code.contains(&format!("\"{name}\"")));
@@ -85,10 +96,12 @@ fn the_program_looks_up_no_other_name() {
     }
     // This is the name of a measure, which the output only abbreviates.
     used.remove(&"effective_c_i");
-    assert!(proved.contains(&"check_link") && used.contains(&"spectrum"));
+    // By these two the program tells which adapter a rule book needs. The analysis of the study uses both.
+    used.retain(|name| !["single_entry", "interfering_networks"].contains(name));
+    assert!(proved.contains(&"check_settings") && used.contains(&"spectrum"));
     assert!(
         used.is_subset(&proved),
         "`check` does not prove {:?}",
-        used.difference(&proved)
+        used.difference(&proved).collect::<Vec<_>>()
     );
 }

@@ -5,19 +5,17 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Frame;
-use crate::check::analysis::{Analysis, AnalysisColumn, AnalysisLoop, MARGIN, Stage};
+use super::analysis_columns::AnalysisColumns;
+use crate::check::Role;
+use crate::check::analysis::{Analysis, AnalysisLoop, NETWORK_STUDY, Stage};
 use crate::check::checker::{Checker, LocatedItem};
 use crate::check::program::{About, Arm, ArmId, Param};
 use crate::check::tree::{Body, Local, Node, Op, Step};
 use crate::check::types::Type;
+use crate::syntax::Diagnostic;
 use crate::syntax::ast::{self, AnalysisStep, ItemKind};
-use crate::syntax::{Diagnostic, Span};
 
 const MAX_LOOPS: usize = 16;
-const MAX_COLUMNS: usize = 200;
-
-/// The columns that the engine adds to every analysis.
-const ADDED_COLUMNS: [&str; 3] = ["status", "source", "notes"];
 
 /// One checked line, or half of a `for` line.
 struct CheckedLine {
@@ -42,7 +40,7 @@ enum LineCode {
 #[derive(Default)]
 struct AnalysisOutline {
     lines: Vec<CheckedLine>,
-    columns: Vec<AnalysisColumn>,
+    columns: AnalysisColumns,
     loops: usize,
     /// Each named slot, with the loops that its value depends on.
     locals: FxHashMap<usize, (Arc<Local>, u32)>,
@@ -70,7 +68,14 @@ impl<'a> Checker<'a> {
         syntax: &'a ast::AnalysisDecl,
     ) {
         let name = &syntax.name;
-        let Some(known) = all.iter().position(|(_, each)| each.name.text == name.text) else {
+        let is_study = is_network_study(located, syntax);
+        if is_study && !located.amends() {
+            self.program.study_view = Some(located.view());
+        }
+        let is_namesake = |&(other, each): &(LocatedItem<'a>, &ast::AnalysisDecl)| {
+            each.name.text == name.text && is_network_study(other, each) == is_study
+        };
+        let Some(known) = all.iter().position(is_namesake) else {
             if located.amends() {
                 let names = || all.iter().map(|each| each.1.name.text.as_str()).collect();
                 self.count_error(self.unknown("analysis", name, names));
@@ -92,10 +97,18 @@ impl<'a> Checker<'a> {
         let outer = std::mem::replace(&mut self.frame, Frame::new(located.view()));
         self.frame.is_analysis = true;
         let mut outline = AnalysisOutline::default();
+        outline.columns.has_key_lines = (syntax.steps.iter())
+            .any(|step| matches!(step, AnalysisStep::Column(column) if column.is_key));
         for step in &syntax.steps {
             match step {
                 AnalysisStep::For(clause) => self.analysis_loop(clause, &mut outline),
-                AnalysisStep::Column(column) => self.analysis_column(column, &mut outline),
+                AnalysisStep::Column(column) => {
+                    self.line(&mut outline, |checker| {
+                        LineCode::Step(checker.column_step(column))
+                    });
+                    self.add_written_column(column, &mut outline.columns);
+                }
+                AnalysisStep::Spread(record) => self.add_spread(record, &mut outline.columns),
                 AnalysisStep::Statement(statement) => {
                     self.line(&mut outline, |checker| {
                         LineCode::Step(checker.statement(statement))
@@ -104,7 +117,8 @@ impl<'a> Checker<'a> {
             }
         }
         let slots = std::mem::replace(&mut self.frame, outer).slots;
-        if outline.columns.iter().all(|column| column.key_of.is_some()) {
+        let columns = std::mem::take(&mut outline.columns);
+        if columns.status.is_none() && columns.list.iter().all(|column| column.is_key) {
             self.report(
                 Diagnostic::error(format!("the analysis `{}` has no column", syntax.name.text))
                     .at(syntax.name.span, "it would give no results")
@@ -126,12 +140,19 @@ impl<'a> Checker<'a> {
             source: self.source(located, cites.as_ref(), located.amends()),
             loops: Vec::new(),
             stages: Vec::new(),
-            columns: std::mem::take(&mut outline.columns),
+            columns: columns.list,
+            has_key_lines: columns.has_key_lines,
+            status: columns.status,
+            locals: (outline.locals.values().map(|known| Arc::clone(&known.0))).collect(),
             slots,
         };
         outline.find_lines_that_shape_rows();
         self.add_stages(&mut analysis, outline);
-        self.program.analyses.push(analysis);
+        if is_network_study(located, syntax) {
+            self.program.network_study = Some(analysis);
+        } else {
+            self.program.analyses.push(analysis);
+        }
     }
 
     /// Checks one line, and notes what it reads.
@@ -183,23 +204,7 @@ impl<'a> Checker<'a> {
             LineCode::List(node, local.slot)
         });
         let Some(local) = variable else { return };
-        let unit = match &clause.ty {
-            Some(ty) => self.written_unit(ty, self.frame.view),
-            None => (self
-                .program
-                .unit_of_first_item(&clause.list, &local.ty, self.frame.view))
-            .or_else(|| self.program.unit_at(clause.list.span, &local.ty).cloned()),
-        };
-        let column = AnalysisColumn {
-            name: local.name.clone(),
-            label: clause.label.as_ref().map(|label| label.text.clone()),
-            doc: clause.doc.clone(),
-            slot: local.slot,
-            ty: local.ty.clone(),
-            unit,
-            key_of: Some(outline.loops),
-        };
-        self.add_column(column, clause.name.span, outline);
+        self.add_loop_column(clause, &local, &mut outline.columns);
         let own_bit = 1 << outline.loops.min(MAX_LOOPS);
         outline
             .locals
@@ -211,61 +216,6 @@ impl<'a> Checker<'a> {
             });
             self.assume(condition, true);
         }
-    }
-
-    fn analysis_column(&mut self, syntax: &ast::ColumnDecl, outline: &mut AnalysisOutline) {
-        let binding = &syntax.binding;
-        self.line(outline, |checker| LineCode::Step(checker.binding(binding)));
-        let local = Arc::clone(&self.frame.locals[&binding.name.text]);
-        let column = AnalysisColumn {
-            name: local.name.clone(),
-            label: syntax.label.as_ref().map(|label| label.text.clone()),
-            doc: binding.doc.clone(),
-            slot: local.slot,
-            ty: local.ty.clone(),
-            unit: match &binding.ty {
-                Some(ty) => self.written_unit(ty, self.frame.view),
-                None => self.program.unit_at(binding.value.span, &local.ty).cloned(),
-            },
-            key_of: None,
-        };
-        // A derivation then shows the level as the table does, as in dBm and not dBW.
-        if let Some(unit) = column.unit.clone().filter(|unit| unit.is_level) {
-            self.program.display_units.insert(binding.name.span, unit);
-        }
-        if column.name == MARGIN && !column.is_margin() && column.ty != Type::Unknown {
-            self.report(
-                Diagnostic::warning("this margin decides no status, because it is not in dB")
-                    .at(binding.name.span, format!("this is {}", self.describe(&column.ty)))
-                    .hint("express it as a ratio, as in `db(limit / value)`, or give the column another name"),
-            );
-        }
-        self.add_column(column, binding.name.span, outline);
-    }
-
-    fn add_column(&mut self, column: AnalysisColumn, span: Span, outline: &mut AnalysisOutline) {
-        let error = if ADDED_COLUMNS.contains(&column.name.as_str()) {
-            Diagnostic::error(format!(
-                "every analysis already has a column `{}`",
-                column.name
-            ))
-            .at(span, "this name is taken")
-            .hint("use another name; a `note` line adds to `notes`, and `margin` decides `status`")
-        } else if *column.ty.present() == Type::Spectrum {
-            Diagnostic::error("a spectrum cannot be a column")
-                .at(span, "this is a spectrum")
-                .hint("show a number that is calculated from it, such as its power in a band")
-        } else if outline.columns.len() == MAX_COLUMNS {
-            Diagnostic::error(format!(
-                "an analysis has at most {MAX_COLUMNS} columns, which is the limit"
-            ))
-            .at(span, "one too many")
-            .hint("divide it into two analyses")
-        } else {
-            return outline.columns.push(column);
-        };
-        outline.columns.push(column);
-        self.report(error);
     }
 
     /// Joins consecutive steps that change together, and makes an arm of each stage.
@@ -358,6 +308,10 @@ impl AnalysisOutline {
             }
         }
     }
+}
+
+fn is_network_study(located: LocatedItem<'_>, syntax: &ast::AnalysisDecl) -> bool {
+    syntax.name.text == NETWORK_STUDY && (located.file.role == Role::Book || located.amends())
 }
 
 fn bound_slot(step: &Step) -> Option<usize> {

@@ -1,6 +1,7 @@
 //! The later passes, which check expressions and build their trees: one file for each kind of construct.
 
 mod analysis;
+mod analysis_columns;
 mod arithmetic;
 mod block;
 mod call;

@@ -1,13 +1,22 @@
 //! A checked analysis: nested loops, cut into stages so that each is calculated no more often than it changes.
 
+use std::sync::Arc;
+
 use super::names::View;
 use super::program::{About, ArmId, CitationId, TypedProgram};
+use super::tree::Local;
 use super::types::Type;
 use super::units::Unit;
 use crate::syntax::ast::{Expr, ExprKind};
 
 /// The column that gives a row its status.
 pub const MARGIN: &str = "margin";
+
+/// The column by which a rule decides the status itself.
+pub const STATUS: &str = "status";
+
+/// The rule book's analysis whose rows follow those of the cases, in the same table.
+pub const NETWORK_STUDY: &str = "network_study";
 
 /// A table of results that a rule file defines.
 #[derive(Clone, Debug)]
@@ -20,8 +29,13 @@ pub struct Analysis {
     pub loops: Vec<AnalysisLoop>,
     /// In the order written.
     pub stages: Vec<Stage>,
-    /// The loop variables and the `column` lines, in the order written.
+    /// The loop variables, or else the `key` lines, and the other columns, in the order written.
     pub columns: Vec<AnalysisColumn>,
+    pub has_key_lines: bool,
+    /// The slot of `column status`.
+    pub status: Option<usize>,
+    /// The loop variables, the steps and the columns, by which a rule can ask about a row.
+    pub locals: Vec<Arc<Local>>,
     /// The size of the frame that the stages share.
     pub slots: usize,
 }
@@ -64,20 +78,21 @@ pub struct AnalysisColumn {
     pub label: Option<String>,
     pub doc: String,
     pub slot: usize,
+    /// The fields that lead from the record in its slot to its value, if a `columns` line gives it.
+    pub path: Vec<usize>,
     pub ty: Type,
     pub unit: Option<Unit>,
-    /// The loop whose variable it shows, if it is a key.
-    pub key_of: Option<usize>,
+    pub is_key: bool,
 }
 
 impl AnalysisColumn {
     /// Whether it marks the rows that fail without any interference, and so have no margin.
     pub fn marks_noise_limited(&self) -> bool {
-        self.key_of.is_none() && self.name == "noise_limited" && self.ty == Type::Bool
+        !self.is_key && self.name == "noise_limited" && self.ty == Type::Bool
     }
 
     pub fn is_margin(&self) -> bool {
-        self.key_of.is_none() && self.name == MARGIN && *self.ty.present() == Type::DECIBELS
+        !self.is_key && self.name == MARGIN && *self.ty.present() == Type::DECIBELS
     }
 }
 
@@ -100,6 +115,6 @@ impl TypedProgram {
     /// The analysis of which an arm is a stage.
     pub fn analysis_of(&self, arm: ArmId) -> Option<&Analysis> {
         let has_arm = |analysis: &&Analysis| analysis.stages.iter().any(|stage| stage.arm == arm);
-        self.analyses.iter().find(has_arm)
+        (self.analyses.iter().chain(&self.network_study)).find(has_arm)
     }
 }

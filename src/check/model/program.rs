@@ -51,6 +51,10 @@ pub struct TypedProgram {
     pub overrides: Vec<Override>,
     pub sweeps: Vec<Sweep>,
     pub analyses: Vec<Analysis>,
+    /// The analysis that gives the rows of network studies. It is not among the others, since it has no table of its own.
+    pub network_study: Option<Analysis>,
+    /// What the rule book's file with that analysis sees, even if an amendment replaces it.
+    pub study_view: Option<View>,
     pub tests: Vec<Test>,
     pub queries: Vec<Query>,
     /// What each name refers to, if [`Options::mentions`](crate::check::Options::mentions) asks for that.

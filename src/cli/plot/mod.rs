@@ -10,6 +10,7 @@ use self::appearance::AppearanceArgs;
 use super::inputs::{JobArgs, RuleArgs, TableArgs, document_destination, mode_parser};
 use super::progress::{Progress, report_errors};
 use super::{Exit, Failure, console};
+use crate::eval::Value;
 use crate::load::{Inputs, Mode};
 use crate::output::{OutputError, RowStream};
 use crate::study::{Emission, Study};
@@ -170,10 +171,8 @@ impl Plot {
             return Err(SweepError::NoCarriers.into());
         }
         let worst = self.with_rows(study, |stream, filter| filter.worst_pair(stream))?;
-        let has_single_entries = study
-            .networks
-            .iter()
-            .all(|each| each.plan.has_single_entries);
+        let has_single_entries = (study.studies.iter())
+            .all(|each| study.field_of(each.1, "single_entries") != Some(Value::truth(false)));
         let (number, row) = worst.ok_or(if has_single_entries {
             SweepError::NoRows
         } else {

@@ -24,6 +24,7 @@ impl Builder<'_> {
                 .map(|step| match step.as_rule() {
                     Rule::for_clause => AnalysisStep::For(self.for_clause(step)),
                     Rule::analysis_column => AnalysisStep::Column(self.analysis_column(step)),
+                    Rule::spread => AnalysisStep::Spread(self.name(&Children::of(step).required())),
                     _ => AnalysisStep::Statement(self.statement(step)),
                 })
                 .collect(),
@@ -51,8 +52,10 @@ impl Builder<'_> {
     fn analysis_column(&mut self, pair: Pair) -> ColumnDecl {
         let doc = self.doc(&pair);
         let mut children = Children::of(pair);
+        let is_key = children.optional(Rule::is_key).is_some();
         let name = self.new_name(&children.required());
         ColumnDecl {
+            is_key,
             label: self.label(&mut children),
             binding: Binding {
                 doc,

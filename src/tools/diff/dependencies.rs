@@ -76,8 +76,12 @@ impl Watcher for &RefCell<Tracker<'_>> {
         let tracker = &mut *self.borrow_mut();
         match event {
             Event::Enter { arm, arguments, .. } => {
-                tracker.is_in_loop_list = matches!(tracker.typed[arm].body.node.op, Op::Every(_))
-                    && tracker.typed.analysis_of(arm).is_some();
+                let typed = tracker.typed;
+                let mut stages = typed.network_study.iter().flat_map(|study| &study.stages);
+                if tracker.open.is_empty() {
+                    tracker.is_in_loop_list = matches!(typed[arm].body.node.op, Op::Every(_))
+                        || stages.any(|stage| stage.arm == arm && stage.shapes_rows);
+                }
                 if tracker.open.is_empty() {
                     for &argument in arguments {
                         tracker.reach_records(argument, heap);

@@ -27,10 +27,10 @@ impl ManualTable {
                 let column = |step: &AnalysisStep| {
                     let (name, label, ty, doc) = match step {
                         AnalysisStep::For(key) => (&key.name, &key.label, &key.ty, &key.doc),
-                        AnalysisStep::Column(ast::ColumnDecl { label, binding }) => {
+                        AnalysisStep::Column(ast::ColumnDecl { label, binding, .. }) => {
                             (&binding.name, label, &binding.ty, &binding.doc)
                         }
-                        AnalysisStep::Statement(_) => return None,
+                        AnalysisStep::Spread(_) | AnalysisStep::Statement(_) => return None,
                     };
                     Some(vec![
                         name.text.clone(),

@@ -97,6 +97,10 @@ impl Typesetter<'_> {
                 &(identifier(&column.binding.name.text) + &operator("=")),
                 &column.binding.value,
             ),
+            AnalysisStep::Spread(record) => format!(
+                "<div class=\"line\">{}</div>",
+                math(&(word("columns\u{a0}") + &identifier(&record.text)))
+            ),
             AnalysisStep::Statement(statement) => self.step(statement),
         };
         analysis.steps.iter().map(line).collect()

@@ -7,8 +7,8 @@ use super::arc::ArcDrawing;
 use super::layout::NetworkLayout;
 use super::map::CoverageMap;
 use super::plans::{PlanChart, plan_charts};
-use crate::eval::Machine;
 use crate::output::networks::NetworkColumns;
+use crate::study::column::record_name;
 use crate::study::networks::LayoutContract;
 use crate::study::{Row, Study};
 
@@ -89,18 +89,20 @@ fn layouts(
     names: &[&str],
     with_contours: bool,
 ) -> Vec<NetworkLayout> {
-    let mut machine = Machine::new(&study.program.typed, &study.state);
-    let layouts = names.iter().filter_map(|name| {
-        let mut members = study
-            .networks
-            .iter()
-            .flat_map(|source| &source.plan.members);
-        let member = members.find(|member| member.name == *name)?;
-        Some(
-            contract
-                .layout(&mut machine, name, member.network, with_contours)
-                .into(),
-        )
+    let layouts = study.call_rule("networks", &[], |machine, list| {
+        machine.keep();
+        let all: Vec<_> = machine.heap().each(list).collect();
+        let layouts = names.iter().filter_map(|name| {
+            let is_named =
+                |each: &&_| record_name(machine.program(), machine.heap(), **each) == Some(*name);
+            let network = *all.iter().find(is_named)?;
+            Some(
+                contract
+                    .layout(machine, name, network, with_contours)
+                    .into(),
+            )
+        });
+        layouts.collect()
     });
-    layouts.collect()
+    layouts.unwrap_or_default()
 }

@@ -62,7 +62,7 @@ impl Study {
             RowKind::Analysis => None,
             RowKind::Case if row.case.is_empty() || row.case == pair => Some(pair),
             RowKind::Case => Some(format!("{}: {pair}", row.case)),
-            RowKind::Network if self.networks.len() > 1 => {
+            RowKind::Network if self.studies.len() > 1 => {
                 let study = self
                     .column("study")
                     .and_then(|column| cell_text(column, row));

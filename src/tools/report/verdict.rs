@@ -10,7 +10,6 @@ use super::criteria::CriterionLine;
 use super::findings::TableOutcome;
 use super::inputs::UsedSetting;
 use super::summary::capitalized;
-use super::sweeps::listed;
 use super::usage::Usage;
 use crate::output::display::{self, count, decibels, grouped, significant};
 use crate::sort::IndirectSort;
@@ -18,8 +17,6 @@ use crate::study::Status;
 
 /// The stem by which a note says that a value is assumed.
 const ASSUMED: &str = "assum";
-/// The most names that one sentence lists.
-const MAX_NAMES: usize = 8;
 
 #[derive(Debug, Serialize)]
 pub(super) struct Verdict {
@@ -183,49 +180,13 @@ fn tested(summary: &RunSummary) -> Vec<String> {
         return vec![format!("{}: {}", summary.title(), first.trim_end())];
     }
     let cases = (!study.cases.is_empty()).then(|| {
-        let network_rows: u64 = study.networks.iter().map(|network| network.plan.row_count()).sum();
-        let others = if network_rows > 0 { "Other pairs" } else { "Pairs" };
+        let others = if study.studies.is_empty() { "Pairs" } else { "Other pairs" };
         format!("{others} of carriers, one interferer at a time, at the C/I and frequency offset that each case states.")
     });
-    let networks = study.networks.iter().map(|source| {
-        let plan = &source.plan;
-        let names = |members: Vec<usize>| match members.len() {
-            ..=MAX_NAMES => listed(
-                members
-                    .into_iter()
-                    .map(|index| plan.members[index].name.clone()),
-            ),
-            many => count(many as u64, "network"),
-        };
-        let is_mutual =
-            plan.interferers.len() == plan.desired && plan.members.len() == plan.desired;
-        let (desired, interferers) = (
-            names((0..plan.desired).collect()),
-            names(if plan.desired == 1 {
-                plan.interferers_of(0).collect()
-            } else {
-                plan.interferers.clone()
-            }),
-        );
-        let who = if is_mutual {
-            format!("between {desired}")
-        } else {
-            format!("from {interferers} into {desired}")
-        };
-        let legs = if plan.direction == "both" {
-            "uplink and downlink together"
-        } else {
-            &plan.direction
-        };
-        let how = match (plan.has_single_entries, plan.has_aggregate) {
-            (true, true) => "each interfering link alone, and all networks together",
-            (true, false) => "each interfering link alone, with no aggregate",
-            (false, _) => "all interfering networks together",
-        };
-        format!(
-            "Study “{}”: interference {who}, on the {legs}; {how}.",
-            plan.name
-        )
+    let networks = study.studies.iter().filter_map(|each| {
+        study.call_rule("study_in_words", &[each.1], |machine, words| {
+            machine.heap().text(words).to_owned()
+        })
     });
     networks.chain(cases).collect()
 }
@@ -236,7 +197,7 @@ fn assumptions(summaries: &[RunSummary], settings: &[UsedSetting]) -> Vec<String
         .first()
         .filter(|summary| summary.has_carrier_pairs())
     {
-        list.push(if pairs.study.networks.is_empty() {
+        list.push(if pairs.study.studies.is_empty() {
             "The stated C/I already includes antennas, polarization and propagation. No fading is added to it.".to_owned()
         } else {
             "The interference margins are for clear sky, with no rain fade. Each is that of the worst listed site, with the satellites as close as their station keeping allows.".to_owned()

@@ -266,7 +266,7 @@ impl Changes {
     pub(super) fn with_mode_as_values(&self, study: &Study) -> Self {
         let mut changes = self.clone();
         let cases = study.program.typed.sweeps.iter().map(|case| &case.name);
-        for name in cases.chain(study.networks.iter().map(|source| &source.plan.name)) {
+        for name in cases.chain(study.studies.iter().map(|each| &each.0)) {
             if let Some(mode) = self.mode {
                 let _ = changes.set(field_target(name, "mode"), format!("Mode.{}", mode.name()));
             }

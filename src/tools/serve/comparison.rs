@@ -85,10 +85,9 @@ impl Margins {
         // The real spacing of two networks follows from their longitudes, so it is not named as an input.
         let lists_inputs = row.kind != RowKind::Network
             || !study.varied_columns().is_empty()
-            || study
-                .networks
-                .iter()
-                .any(|source| source.plan.spacings != [None]);
+            || (study.studies.iter())
+                .filter_map(|each| study.field_of(each.1, "spacing"))
+                .any(|spacings| study.state.heap().items(spacings).len() > 0);
         let mut title = study.row_title(row, lists_inputs);
         if study.analysis().is_some() {
             title = format!("{}: {title}", study.name());

@@ -82,12 +82,7 @@ pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Va
 fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Value {
     let typed = &study.program.typed;
     let mut builder = FormBuilder::new(study, &state.changes, base, state.errors.as_ref());
-    let is_study = |value| {
-        study
-            .networks
-            .iter()
-            .any(|source| source.plan.study == value)
-    };
+    let is_study = |value| study.studies.iter().any(|each| each.1 == value);
     let (mut records, mut fields) = (BTreeMap::<&str, Vec<FormOption>>::new(), None);
     // Lists a record or a case under the root of its family of types, and says whether it is the chosen one.
     let mut offer = |ty: TypeId, name: &str| {
@@ -118,8 +113,8 @@ fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Va
             CaseList::Sheet(_) => has_table_cases = true,
         }
     }
-    let studies = study.networks.iter().map(|source| {
-        context! { name => source.plan.name.as_str(), fields => Serde(builder.record(&source.plan.name, source.plan.study)) }
+    let studies = study.studies.iter().map(|(name, record)| {
+        context! { name => name.as_str(), fields => Serde(builder.record(name, *record)) }
     });
     context! {
         studies => studies.collect::<Vec<_>>(),

@@ -226,11 +226,11 @@ impl Session {
                 (state.sections, state.usage) = (sections.into(), Some(usage));
                 let study = &result.report.summaries[0].study;
                 let undeclared = study
-                    .networks
+                    .studies
                     .iter()
-                    .find(|source| study.state.heap().name(source.plan.study).is_none());
-                if let Some(source) = undeclared {
-                    state.changes.default_study = Some(source.plan.name.clone());
+                    .find(|each| study.state.heap().name(each.1).is_none());
+                if let Some((name, _)) = undeclared {
+                    state.changes.default_study = Some(name.clone());
                 }
                 (state.result, state.errors) = (Some(Arc::new(result)), None);
             }

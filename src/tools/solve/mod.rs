@@ -18,7 +18,6 @@ use crate::load::{Inputs, ParsedProgram};
 use crate::output::display::is_further_key;
 use crate::study::column::CellSlot;
 use crate::study::contract::CaseFields;
-use crate::study::networks::{FORMAT_1_COLUMNS, SPACING_COLUMN};
 use crate::study::source::RowSource;
 use crate::study::{Cell, Column, ColumnRole, RESULTS, Row, Study};
 use crate::syntax::ast::{Assignment, Expr, ExprKind, ItemKind, Name};
@@ -29,6 +28,12 @@ pub(crate) use render::write_solutions;
 
 /// The columns that follow `notes`.
 const COLUMNS: [&str; 2] = ["solved_for", "solution"];
+
+/// How many further columns a network study has in release 0.1. The two above keep their position after them.
+const FORMAT_1_COLUMNS: usize = 35;
+
+/// The index of `spacing_deg` among the further columns of a network study.
+const SPACING_COLUMN: usize = 8;
 
 /// What to solve for: a field of each case, or the spacing of each pair of networks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -204,7 +209,7 @@ pub(crate) fn of_parsed(
     if unknown != Unknown::Separation {
         unknown.insert_placeholders(&mut parsed);
     }
-    let study = Study::of_program(
+    let mut study = Study::of_program(
         Arc::new(parsed.check(Options::default())),
         inputs,
         Some(RESULTS),
@@ -219,8 +224,11 @@ pub(crate) fn of_parsed(
     if unknown == Unknown::Separation {
         columns.retain(|column| !is_further_key(column));
         position = columns.len().min(position + FORMAT_1_COLUMNS);
-        for networks in &study.networks {
-            sources.push(Arc::new(Separations::new(networks, cells)));
+        if let Some(rows) = study.network_rows.clone() {
+            let pairs = Separations::new(&mut study, rows, cells);
+            sources.push(Arc::new(
+                pairs.map_err(|errors| study.program.report(errors))?,
+            ));
         }
     } else {
         columns.retain(|column| !column.is_of_networks);

@@ -1,12 +1,16 @@
 //! The least orbital spacing that protects both networks of a pair.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::search::{LeastValue, Standing, least};
-use super::{Solution, SolutionCells};
-use crate::study::networks::{NetworkSource, Pairing};
+use super::{SPACING_COLUMN, Solution, SolutionCells};
+use crate::eval::{EvalResult, Failure, Machine, Value};
+use crate::study::column::{CellSlot, record_name};
 use crate::study::source::{RandomAccessSource, RowEvaluator};
-use crate::study::{Column, Row, Status};
+use crate::study::studies::{SeparationContract, lasting_items};
+use crate::study::{AnalysisSource, Column, Row, Status, Study};
+use crate::syntax::Diagnostic;
 
 /// Spacings are found to a thousandth of a degree.
 const STEPS_PER_DEGREE: i32 = 1000;
@@ -26,34 +30,54 @@ const NEAR_FAILURE_DB: f64 = 3.0;
 /// The columns of the unwanted powers, which tell whether a change in a margin comes from the interference.
 const INTERFERENCE_COLUMNS: [&str; 2] = ["uplink_i_dbw", "downlink_i_dbw"];
 
-/// One row for each pair of networks in a study.
+/// One row for each pair of networks in each study.
 #[derive(Debug)]
 pub(super) struct Separations {
-    networks: NetworkSource,
+    rows: Arc<AnalysisSource>,
+    rules: SeparationContract,
+    /// The rule book's `Separation` records.
+    pairs: Vec<Value>,
     cells: SolutionCells,
-    has_aggregate: bool,
     interference: Vec<Column>,
 }
 
 impl Separations {
-    pub fn new(networks: &NetworkSource, cells: SolutionCells) -> Self {
-        let mut networks = networks.clone();
-        let has_aggregate = networks.plan.has_aggregate;
-        networks.plan.list_pairs();
-        let mut interference = networks.columns();
-        interference.retain(|column| INTERFERENCE_COLUMNS.contains(&column.name.as_str()));
-        Self {
-            networks,
-            cells,
-            has_aggregate,
-            interference,
+    /// Lists the pairs, which the study's state then holds.
+    pub fn new(
+        study: &mut Study,
+        rows: Arc<AnalysisSource>,
+        cells: SolutionCells,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let typed = &study.program.typed;
+        let rules = SeparationContract::new(typed).map_err(|error| vec![error])?;
+        let mut interference = rows.columns();
+        let spacing = interference.iter().find(|column| column.stem == "spacing");
+        if spacing.map(|column| column.slot) != Some(CellSlot::Extra(SPACING_COLUMN)) {
+            let error = Diagnostic::error(
+                "the analysis `network_study` has no `spacing` in its usual place",
+            );
+            return Err(vec![error.hint("add new columns at its end")]);
         }
+        interference.retain(|column| INTERFERENCE_COLUMNS.contains(&column.name.as_str()));
+        let (mut machine, mut pairs) = (Machine::new(typed, &study.state), Vec::new());
+        for (_, record) in &study.studies {
+            let found = lasting_items(&mut machine, rules.separations, &[*record]);
+            pairs.extend(found.map_err(|failure| failure.diagnostics(typed))?);
+        }
+        study.state = machine.into_state();
+        Ok(Self {
+            rows,
+            rules,
+            pairs,
+            cells,
+            interference,
+        })
     }
 }
 
 impl RandomAccessSource for Separations {
     fn total_rows(&self) -> u64 {
-        self.networks.total_rows()
+        self.pairs.len() as u64
     }
 
     fn evaluate(
@@ -62,15 +86,11 @@ impl RandomAccessSource for Separations {
         evaluator: &mut RowEvaluator<'_>,
         take: &mut dyn FnMut(&mut Row<'_>),
     ) {
-        let plan = &self.networks.plan;
-        for pairing in plan.pairings_from(rows.start as u64).take(rows.len()) {
-            let other = pairing.interferer.unwrap_or(pairing.desired).0;
+        for &pair in &self.pairs[rows] {
             let mut search = PairSearch {
                 evaluator,
                 source: self,
-                fixed: other.min(pairing.desired.0),
-                moved: other.max(pairing.desired.0),
-                name: String::new(),
+                pair,
             };
             take(&mut self.cells.finish(search.solve()));
         }
@@ -80,22 +100,31 @@ impl RandomAccessSource for Separations {
 /// A row that cannot be calculated ends the search.
 type SearchResult<T> = Result<T, Box<Row<'static>>>;
 
-/// The search for one pair of networks, which are given by their indices among the study's members.
+/// One of the rows that a pair's spacing must protect.
+#[derive(Clone, Copy, PartialEq)]
+struct Pairing {
+    /// Its place in the rule book's list for the pair.
+    index: usize,
+    is_aggregate: bool,
+    /// Whether its desired network is the one that moves.
+    is_moved: bool,
+}
+
+/// The search for one pair of networks.
 struct PairSearch<'s, 'a> {
     evaluator: &'s mut RowEvaluator<'a>,
     source: &'s Separations,
-    fixed: usize,
-    moved: usize,
-    name: String,
+    pair: Value,
 }
 
 impl PairSearch<'_, '_> {
     /// The row that sets the least spacing, or that shows why there is none.
     fn solve(&mut self) -> SearchResult<(Row<'static>, Solution)> {
+        let (own_aggregates, others): (Vec<_>, Vec<_>) =
+            (self.pairings()?.into_iter()).partition(|each| each.is_aggregate && each.is_moved);
         let points = self.points();
         let (nearest, widest) = (points[0], points[points.len() - 1]);
-        let (mut answer, mut followed) = self.least_spacing(&points)?;
-        let own_aggregates = self.aggregates(self.moved);
+        let (mut answer, mut followed) = self.least_spacing(others, &points)?;
         if answer != LeastValue::Never && !own_aggregates.is_empty() {
             let start = if let LeastValue::From(at) = answer {
                 at
@@ -129,13 +158,15 @@ impl PairSearch<'_, '_> {
         };
         let (deciding, _) = self.worst(&followed, deciding_at)?;
         let mut row = self.row(deciding, at).to_static();
-        if deciding.interferer.is_none() {
-            let members = &self.source.networks.plan.members;
-            let (moved, fixed) = (&members[self.moved].name, &members[self.fixed].name);
+        if deciding.is_aggregate {
+            let (typed, heap) = (&self.evaluator.program.typed, self.evaluator.machine.heap());
+            let [fixed, moved] = (self.source.rules.networks).map(|index| {
+                record_name(typed, heap, heap.field(self.pair, index)).unwrap_or_default()
+            });
             row.prepend_note(&format!("the spacing is that of {moved} from {fixed}, with the other networks at their own longitudes"));
         }
         if solution != Solution::Any && self.is_set_by_own_link(deciding, at) {
-            row.prepend_note(if deciding.desired.0 == self.moved {
+            row.prepend_note(if deciding.is_moved {
                 "interference does not set this spacing: the moved satellite's own link changes with its longitude"
             } else {
                 "interference does not set this spacing: the link does not close"
@@ -156,11 +187,8 @@ impl PairSearch<'_, '_> {
         points.retain(|&at| {
             let machine = &mut self.evaluator.machine;
             machine.begin_row();
-            let pair = (self.fixed, self.moved);
-            self.source
-                .networks
-                .moved(machine, pair, degrees(at))
-                .is_ok()
+            let arguments = [self.pair, Value::number(degrees(at))];
+            (machine.call(self.source.rules.moved_satellite, &arguments)).is_ok()
         });
         if points.is_empty() {
             points.push(self.real_spacing());
@@ -173,14 +201,9 @@ impl PairSearch<'_, '_> {
         reason = "a spacing is at most 180,000 steps"
     )]
     fn real_spacing(&self) -> i64 {
-        let (networks, heap) = (&self.source.networks, self.evaluator.machine.heap());
-        let [fixed, moved] = [self.fixed, self.moved].map(|member| {
-            let satellite = networks.plan.members[member].satellite;
-            heap.field(satellite, networks.contract.longitude)
-                .as_number()
-        });
-        let apart = (fixed - moved).abs();
-        (apart.min(360.0 - apart) * f64::from(STEPS_PER_DEGREE)).round() as i64
+        let heap = self.evaluator.machine.heap();
+        let spacing = heap.field(self.pair, self.source.rules.real_spacing);
+        (spacing.as_number() * f64::from(STEPS_PER_DEGREE)).round() as i64
     }
 
     /// The spacing from which all link pairs and the fixed network's aggregates stay protected, with the rows that were
@@ -188,9 +211,11 @@ impl PairSearch<'_, '_> {
     ///
     /// Their margins move nearly together. So the search follows the worst, tries them all at a few spacings, and starts
     /// again with any that comes close to failing.
-    fn least_spacing(&mut self, points: &[i64]) -> SearchResult<(LeastValue, Vec<Pairing>)> {
-        let mut others = self.link_pairs();
-        others.extend(self.aggregates(self.fixed));
+    fn least_spacing(
+        &mut self,
+        mut others: Vec<Pairing>,
+        points: &[i64],
+    ) -> SearchResult<(LeastValue, Vec<Pairing>)> {
         let (worst, _) = self.worst(&others, points[points.len() - 1])?;
         let mut followed = vec![worst];
         loop {
@@ -253,39 +278,29 @@ impl PairSearch<'_, '_> {
         Ok(None)
     }
 
-    /// Every pair of links, in both directions.
-    fn link_pairs(&self) -> Vec<Pairing> {
-        let pairing = |desired, interferer| Pairing {
-            desired,
-            interferer: Some(interferer),
-            spacing: None,
-        };
-        let both_ways = |a| {
-            self.links(self.moved)
-                .flat_map(move |b| [pairing(a, b), pairing(b, a)])
-        };
-        self.links(self.fixed).flat_map(both_ways).collect()
+    /// The rows that the spacing must protect, of which at least one is a pair of links.
+    fn pairings(&mut self) -> SearchResult<Vec<Pairing>> {
+        let (rules, machine) = (&self.source.rules, &mut self.evaluator.machine);
+        let rows = lasting_items(machine, rules.rows, &[self.pair]);
+        let rows = rows.map_err(|failure| Box::new(self.error_row(&failure)))?;
+        let heap = self.evaluator.machine.heap();
+        let pairings = rows.into_iter().enumerate().map(|(index, row)| {
+            let [is_aggregate, is_moved] = rules.marks.map(|mark| heap.field(row, mark).is_true());
+            Pairing {
+                index,
+                is_aggregate,
+                is_moved,
+            }
+        });
+        Ok(pairings.collect())
     }
 
-    /// The aggregate rows that the study has for a member.
-    fn aggregates(&self, member: usize) -> Vec<Pairing> {
-        let plan = &self.source.networks.plan;
-        let has_rows = self.source.has_aggregate
-            && member < plan.desired
-            && plan.interferers_of(member).next().is_some();
-        let aggregate = |desired| Pairing {
-            desired,
-            interferer: None,
-            spacing: None,
-        };
-        self.links(member)
-            .filter(|_| has_rows)
-            .map(aggregate)
-            .collect()
-    }
-
-    fn links(&self, member: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
-        (0..self.source.networks.plan.members[member].links.len()).map(move |link| (member, link))
+    fn error_row(&self, failure: &Failure) -> Row<'static> {
+        let program = self.evaluator.program;
+        Row {
+            notes: failure.summary(&program.typed, &program.sources).into(),
+            ..Row::default()
+        }
     }
 
     /// The first of the worst among some rows, of which there is at least one.
@@ -328,21 +343,33 @@ impl PairSearch<'_, '_> {
             .reduce(f64::max)
             .or(change(before.c_i_db, after.c_i_db));
         let margin = change(before.margin_db, after.margin_db);
-        pairing.desired.0 == self.moved
+        pairing.is_moved
             && interference
                 .zip(margin)
                 .is_some_and(|(interference, margin)| interference < 0.5 * margin)
     }
 
     fn row(&mut self, pairing: Pairing, at: i64) -> Row<'_> {
-        let pairing = Pairing {
-            spacing: Some(degrees(at)),
-            ..pairing
-        };
-        let pair = Some((self.fixed, self.moved));
-        self.source
-            .networks
-            .row_with_moved(self.evaluator, pairing, pair, &mut self.name)
+        match self.items(pairing, at) {
+            Ok(items) => self.source.rows.row_of_items(&items, self.evaluator),
+            Err(failure) => self.error_row(&failure),
+        }
+    }
+
+    /// Begins a row, and gives its item for each loop of the study.
+    fn items(&mut self, pairing: Pairing, at: i64) -> EvalResult<Vec<Value>> {
+        let (rules, machine) = (&self.source.rules, &mut self.evaluator.machine);
+        machine.begin_row();
+        machine.trim_cache();
+        let rows = machine.call(rules.rows, &[self.pair])?;
+        let shift = machine.call(rules.shift, &[self.pair, Value::number(degrees(at))])?;
+        let heap = machine.heap();
+        let row = heap.items(rows).get(heap, pairing.index);
+        let items = rules
+            .loop_fields
+            .iter()
+            .map(|&index| heap.field(row, index));
+        Ok(items.chain([shift]).collect())
     }
 }
 

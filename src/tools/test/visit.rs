@@ -31,6 +31,7 @@ pub fn definition(item: &mut Item, visit: &mut impl FnMut(&mut Expr)) {
             .flat_map(|step| match step {
                 AnalysisStep::For(clause) => clause_children(clause),
                 AnalysisStep::Column(column) => vec![&mut column.binding.value],
+                AnalysisStep::Spread(_) => Vec::new(),
                 AnalysisStep::Statement(statement) => statement_children(statement),
             })
             .collect(),

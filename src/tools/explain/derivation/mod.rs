@@ -8,8 +8,12 @@ pub mod wording;
 use serde::Serialize;
 
 use self::recorder::Recorder;
+use crate::check::analysis::Analysis;
+use crate::check::program::{GlobalKind, TypedProgram};
+use crate::check::tree::{self, Op};
 use crate::eval::Machine;
 use crate::sort::IndirectSort;
+use crate::study::source::RowSource;
 use crate::study::{Row, Study};
 use crate::syntax::Span;
 
@@ -147,10 +151,20 @@ pub(super) fn derive_calls(study: &Study, number: u64, focus: Option<&str>) -> O
     let (run, numbers) = study.runs_with(&numbers).next()?;
     let study = &*run.study;
     let mut recorder = Recorder::new(&study.program, focus);
+    let typed = &study.program.typed;
+    let case_rows: u64 = study.cases.iter().map(|cases| cases.row_count()).sum();
+    let is_of_study = study.analysis().is_none() && numbers[0] > case_rows;
+    let network_study = typed.network_study.as_ref().filter(|_| is_of_study);
+    recorder.line = network_study.and_then(|analysis| spread_line(typed, analysis));
     let mut row = None;
     let machine = Machine::watched(&study.program.typed, &study.state, &mut recorder);
     run.rows_at(&numbers, &mut study.evaluator().on(machine), |found| {
         row = Some(found.to_static());
+    });
+    // The constants of the study's own file only pass flags to it.
+    let own_file = network_study.map(|analysis| analysis.about.span.file);
+    (recorder.reads).retain(|&id| {
+        typed[id].kind != GlobalKind::Constant || Some(typed[id].about.span.file) != own_file
     });
     let records = recorder.records.clone();
     let inputs = inputs::records(study, &records, &mut recorder.reads);
@@ -166,6 +180,25 @@ pub(super) fn derive_calls(study: &Study, number: u64, focus: Option<&str>) -> O
         settings,
         steps,
         is_abridged,
+    })
+}
+
+/// The formula of the record that an analysis spreads into columns.
+fn spread_line(typed: &TypedProgram, analysis: &Analysis) -> Option<Span> {
+    let spread = analysis
+        .columns
+        .iter()
+        .find(|column| !column.path.is_empty())?;
+    let mut steps = analysis
+        .stages
+        .iter()
+        .flat_map(|stage| match &typed[stage.arm].body.node.op {
+            Op::Block(steps, _) => steps.as_slice(),
+            _ => &[],
+        });
+    steps.find_map(|step| match step {
+        tree::Step::Bind { slot, value, .. } if *slot == spread.slot => Some(value.span),
+        _ => None,
     })
 }
 

@@ -45,6 +45,8 @@ pub struct Recorder<'a> {
     program: &'a Program,
     /// If there is one, only the calls of this rule are recorded, and of those only the ones outside any loop.
     focus: Option<&'a str>,
+    /// If there is one, the derivation starts at the calls in this line of an analysis, and not at the engine's.
+    pub line: Option<Span>,
     root: StepFrame,
     open: Vec<OpenFrame>,
     /// The number of open calls and loops that are not being recorded.
@@ -63,6 +65,7 @@ impl<'a> Recorder<'a> {
         Self {
             program,
             focus,
+            line: None,
             root: StepFrame::default(),
             open: Vec::new(),
             skipped_depth: 0,
@@ -133,14 +136,21 @@ impl<'a> Recorder<'a> {
 
     fn enter(&mut self, heap: &Heap, arm: ArmId, arguments: &[Value], site: Span) {
         let mut step = wording::call(self.program, heap, arm, arguments, site);
-        step.is_whole = self.is_outside_focus() || self.note_records(heap, arm, arguments, site);
+        step.is_whole = self.note_records(heap, arm, arguments, site) || self.is_outside_focus();
         self.begin(FrameKind::Call((arm, arguments.into())), step);
     }
 
-    /// Notes the records of a call if the engine made it, and says whether it did.
+    /// Whether the derivation starts at a call. One that the engine makes has the rule's own name as its site.
+    fn is_outermost(&self, arm: ArmId, site: Span) -> bool {
+        match self.line {
+            Some(line) => site.file == line.file && line.to(site) == line,
+            None => site == self.program.typed[arm].about.span,
+        }
+    }
+
+    /// Notes the records of a call if the derivation starts at it, and says whether it does.
     fn note_records(&mut self, heap: &Heap, arm: ArmId, arguments: &[Value], site: Span) -> bool {
-        // A call that the engine makes has the rule's own name as its site.
-        if site != self.program.typed[arm].about.span {
+        if !self.is_outermost(arm, site) {
             return false;
         }
         let is_record = |value: &Value| value.kind() == eval::Kind::Record;
@@ -154,7 +164,9 @@ impl<'a> Recorder<'a> {
     }
 
     fn is_outside_focus(&self) -> bool {
-        self.focus.is_some() && self.open.is_empty() && self.skipped_depth == 0
+        (self.focus.is_some() || self.line.is_some())
+            && self.open.is_empty()
+            && self.skipped_depth == 0
     }
 
     fn see_outside_focus(&mut self, event: Event<'_>, heap: &Heap) {
@@ -163,7 +175,11 @@ impl<'a> Recorder<'a> {
                 arm,
                 arguments,
                 call,
-            } if self.focus == Some(&self.program.typed[arm].name) => {
+            } if self.focus.map_or_else(
+                || self.is_outermost(arm, call),
+                |rule| rule == self.program.typed[arm].name,
+            ) =>
+            {
                 self.enter(heap, arm, arguments, call);
             }
             Event::Enter {

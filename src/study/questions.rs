@@ -1,0 +1,177 @@
+//! Rules that are called beside the rows: about one row, or about the whole run.
+
+use super::{Status, Study, studies};
+use crate::check::names::View;
+use crate::check::program::{ArmId, Param, RuleId};
+use crate::check::tree::Callee;
+use crate::check::types::Type;
+use crate::eval::{Machine, State, Value};
+use crate::load::Program;
+
+impl Study {
+    /// Calls a rule on the row with this number, counted from 1, and reads its result. Each parameter takes the loop
+    /// variable, step or column of its name.
+    ///
+    /// It gives nothing if the row is a case or an error, if no rule of that name suits the row, or if the rule refuses.
+    pub(crate) fn call_for_row<T>(
+        &self,
+        number: u64,
+        rule: &str,
+        read: impl FnOnce(&mut Machine<'_>, Value) -> T,
+    ) -> Option<T> {
+        let typed = &self.program.typed;
+        let analysis = self.analysis().or(typed.network_study.as_ref())?;
+        let own_view = typed.view_of(analysis.about.span.file);
+        let rules: Vec<_> = self.rules_named(rule, Some(own_view)).collect();
+        let numbers = [number];
+        let (run, numbers) = self
+            .runs_with(&numbers)
+            .next()
+            .filter(|_| !rules.is_empty())?;
+        let (mut evaluator, mut is_error) = (run.study.evaluator(), true);
+        run.rows_at(&numbers, &mut evaluator, |row| {
+            is_error = row.status == Status::Error;
+        });
+        let cursor = evaluator.cursor.take().filter(|_| !is_error)?;
+        let argument = |param: &Param| {
+            let local = analysis
+                .locals
+                .iter()
+                .find(|local| local.name == param.name)?;
+            let value = cursor.values()[local.slot];
+            let ty = if value.is_given() {
+                local.ty.present()
+            } else {
+                &local.ty
+            };
+            typed.fits(ty, &param.ty).then(|| (value, ty.clone()))
+        };
+        let (callee, arguments) = rules.into_iter().find_map(|rule| {
+            typed[rule].arms.iter().find_map(|&arm| {
+                let bound: Option<(Vec<_>, Vec<_>)> =
+                    typed[arm].params.iter().map(argument).collect();
+                let (arguments, takes) = bound.filter(|_| typed[arm].native.is_none())?;
+                Some((typed.reach(rule, &takes).ok()?.callee, arguments))
+            })
+        })?;
+        let machine = &mut evaluator.machine;
+        machine.clear_annotations();
+        let result = machine.call(callee, &arguments).ok()?;
+        Some(read(machine, result))
+    }
+
+    /// The rules of one name that an analysis, the network study or the program can see, the nearest first.
+    fn rules_named(&self, name: &str, view: Option<View>) -> impl Iterator<Item = RuleId> {
+        let typed = &self.program.typed;
+        let views = [view, typed.study_view, Some(View::BOOK)]
+            .into_iter()
+            .flatten();
+        views.flat_map(move |view| typed.rule_names.visible(name, view))
+    }
+
+    /// A field of a record that the study holds, such as one of [`Self::studies`].
+    pub(crate) fn field_of(&self, record: Value, name: &str) -> Option<Value> {
+        let index = self.program.typed[record.record_type()].field(name)?;
+        Some(self.state.heap().field(record, index))
+    }
+
+    /// Calls a rule on records that the study holds, and reads its result. It gives nothing if no rule of that name
+    /// takes them, or if the rule refuses.
+    pub(crate) fn call_rule<T>(
+        &self,
+        rule: &str,
+        records: &[Value],
+        read: impl FnOnce(&mut Machine<'_>, Value) -> T,
+    ) -> Option<T> {
+        let typed = &self.program.typed;
+        let takes = records
+            .iter()
+            .map(|record| Type::Record(vec![record.record_type()]));
+        let takes: Vec<_> = takes.collect();
+        let takes_them = |&arm: &ArmId| {
+            let params = &typed[arm].params;
+            params.len() == takes.len()
+                && (takes.iter().zip(params)).all(|(ty, param)| typed.fits(ty, &param.ty))
+        };
+        let mut rules = self.rules_named(rule, None);
+        let rule = rules.find(|&rule| typed[rule].arms.iter().any(takes_them))?;
+        let machine = &mut Machine::new(typed, &self.state);
+        let result = machine
+            .call(typed.reach(rule, &takes).ok()?.callee, records)
+            .ok()?;
+        Some(read(machine, result))
+    }
+
+    /// Whether there are networks enough for a study.
+    pub(crate) fn has_network_pair(&self) -> bool {
+        studies::has_pair(&mut Machine::new(&self.program.typed, &self.state))
+    }
+
+    /// What the rule files say once, after the rows. `all_pass` says that no row fails, is noise-limited or is an error.
+    pub(crate) fn summary_notes(&self, all_pass: bool) -> &[String] {
+        const RULE: &str = "summary_notes";
+        self.summaries[usize::from(all_pass)].get_or_init(|| {
+            let only_cases = self.analysis.is_none() && self.studies.is_empty();
+            let table = if only_cases { "cases" } else { self.name() };
+            let arms = arms_named(&self.program, RULE, &[Type::Text, Type::Bool]);
+            let mut notes = Vec::new();
+            for run in self.runs().take_while(|_| !arms.is_empty()) {
+                let mut machine = Machine::new(&self.program.typed, &run.study.state);
+                let arguments = [machine.heap_mut().add_text(table), Value::truth(all_pass)];
+                machine.keep();
+                add_notes(&self.program, &mut machine, &arms, &arguments, &mut notes);
+            }
+            notes
+        })
+    }
+}
+
+/// What the rule files say once about the basis of every result.
+pub(crate) fn provenance_notes(program: &Program, state: &State) -> Vec<String> {
+    let (arms, mut notes) = (arms_named(program, "provenance_notes", &[]), Vec::new());
+    if !arms.is_empty() {
+        let mut machine = Machine::new(&program.typed, state);
+        add_notes(program, &mut machine, &arms, &[], &mut notes);
+    }
+    notes
+}
+
+/// Every rule in force with this name and these parameters that gives texts, private ones included.
+fn arms_named(program: &Program, name: &str, takes: &[Type]) -> Vec<ArmId> {
+    let typed = &program.typed;
+    let arms = typed.rules.iter().flat_map(|rule| &rule.arms).copied();
+    arms.filter(|&arm| {
+        let arm = &typed[arm];
+        arm.name == name
+            && arm.params.iter().map(|param| &param.ty).eq(takes)
+            && arm.returns == Type::Text.list()
+    })
+    .collect()
+}
+
+/// Adds the texts that some rules give, each once. A rule that fails leaves its cause, since its note may be a warning.
+fn add_notes(
+    program: &Program,
+    machine: &mut Machine<'_>,
+    arms: &[ArmId],
+    arguments: &[Value],
+    notes: &mut Vec<String>,
+) {
+    for &arm in arms {
+        let texts = match studies::lasting_items(machine, Callee::Arm(arm), arguments) {
+            Ok(texts) => (texts
+                .iter()
+                .map(|&text| machine.heap().text(text).to_owned()))
+            .collect(),
+            Err(failure) => {
+                let cause = failure.summary(&program.typed, &program.sources);
+                vec![format!("a note could not be calculated: {cause}")]
+            }
+        };
+        for text in texts {
+            if !notes.contains(&text) {
+                notes.push(text);
+            }
+        }
+    }
+}
