@@ -17,6 +17,8 @@ SATELLITE_NOISE_K = 600
 POLARIZATIONS = [("horizontal", "vertical"), ("vertical", "horizontal"), ("left_hand", "right_hand")]
 # The modulation, the code rate and the ideal Es/N0 in dB (ETSI EN 302 307).
 MODCODS = [("qpsk", "1/2", 1.0), ("qpsk", "3/4", 4.03), ("psk8", "2/3", 6.62), ("apsk16", "3/4", 10.21)]
+# What rtcdsl and the NumPy peer both write for an arc.
+COLUMNS = ["desired_link", "interfering_link", "margin_db"]
 
 # A carrier type with nothing but a spectrum, as a user would add it.
 OWN_TYPE = """type Triangle: Carrier {}

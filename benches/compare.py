@@ -1,6 +1,7 @@
 """Runs the comparisons that are named, or all of them, and prints a table. benches/run starts it."""
 
 import argparse
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -9,8 +10,10 @@ from pathlib import Path
 
 import formulas
 import networks
+import rain
+import spot_beams
 import studies
-from measure import Line
+from measure import DisagreementError, Line
 
 
 def dataframe(folder: Path) -> Iterator[Line]:
@@ -29,13 +32,30 @@ GROUPS: dict[str, Callable[[Path], Iterator[Line]]] = {
     "start-up": studies.start_up,
     "scaling": studies.scaling,
     "memory": studies.memory,
-    "arc": partial(networks.whole_arc, "report"),
-    "arc-dvb-s2": partial(networks.whole_arc, "dvb_s2"),
+    "spot-beams": spot_beams.study,
+    "workbench": spot_beams.workbench,
+    "availability": rain.availability,
+    "solve": networks.solve_over,
+    "diff": networks.difference_of_arcs,
     "newcomer": networks.newcomer,
     "numpy": networks.against_numpy,
     "own-type": networks.own_type,
     "commands": networks.commands,
+    "arc": partial(networks.whole_arc, "report"),
+    "arc-dvb-s2": partial(networks.whole_arc, "dvb_s2"),
 }
+
+
+def run_group(group: str) -> bool:
+    """Prints the lines of a group, and says whether it ran to its end."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            for line in GROUPS[group](Path(folder)):
+                print(line, flush=True)
+        except (DisagreementError, OSError, subprocess.CalledProcessError) as error:
+            print(f"the group {group} failed: {error}", file=sys.stderr)
+            return False
+    return True
 
 
 def main() -> None:
@@ -44,13 +64,9 @@ def main() -> None:
     groups = parser.parse_args().groups or GROUPS
     if unknown := [group for group in groups if group not in GROUPS]:
         parser.error(f"there is no group {unknown[0]}; use one of {', '.join(GROUPS)}")
-    print("| work | rtcdsl | compared with | ratio |\n|---|---|---|---|")
-    for group in groups:
-        with tempfile.TemporaryDirectory() as folder:
-            for line in GROUPS[group](Path(folder)):
-                print(line, flush=True)
-                if not line.is_met:
-                    print(f"missed its target ({line.target}): {line.work}", file=sys.stderr)
+    print("| work | rtcdsl | compared with | ratio | target |\n|---|---|---|---|---|", flush=True)
+    if failed := [group for group in groups if not run_group(group)]:
+        sys.exit(f"failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

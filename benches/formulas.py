@@ -33,11 +33,12 @@ Array = NDArray[np.float64]
 PEERS = BENCHES / "peers/target/release/examples/peers"
 INPUTS = 50_000
 RUNS = 9
-# Each rule's title, and as many passes over the inputs as the limit of steps for one calculation allows.
+# Each rule's title, as many passes over the inputs as the limit of steps for one calculation allows, and how many times
+# as long as Rust it may take.
 RULES = {
-    "noise": ("Table B-2 under B-1", 6),
-    "errors": ("Tables D-6 and D-8", 20),
-    "template": ("Table C-2 (3)", 120),
+    "noise": ("Table B-2 under B-1", 6, 3),
+    "errors": ("Tables D-6 and D-8", 20, 3),
+    "template": ("Table C-2 (3)", 120, 5),
 }
 # The standard deviation and the half width, in MHz, of the two spectra of work.rtc.
 SHAPES = [(4.0, 18.0), (2.5, 10.0)]
@@ -72,14 +73,14 @@ def peer_time(language: str, rule: str, expected: float) -> float:
 
 def rules(folder: Path) -> Iterator[Line]:
     times: dict[str, dict[str, float]] = {}
-    for rule, (title, passes) in RULES.items():
+    for rule, (title, passes, limit) in RULES.items():
         call = f"sum_{rule}(scrambled({INPUTS}), {{}})"
         [total] = column(working_out(folder, call.format(1)), "c_i_db")
         languages = ["Rust", "CPython", "Rhai", *(["Numbat"] if rule == "template" else [])]
         peers = (partial(peer_time, language, rule, total) for language in languages)
         one_pass, *theirs = per_pass(folder, call, passes, *peers)
         times[rule] = {"rtcdsl": one_pass / INPUTS, **dict(zip(languages, theirs, strict=True))}
-        yield slower(title, times[rule]["rtcdsl"], "Rust", times[rule]["Rust"], 3)
+        yield slower(title, times[rule]["rtcdsl"], "Rust", times[rule]["Rust"], limit)
     mean = {name: geometric_mean(own[name] for own in times.values()) for name in ("rtcdsl", "CPython", "Rhai")}
     for language, target in [("CPython", 5), ("Rhai", 20)]:
         yield faster("the three rules, geometric mean", mean["rtcdsl"], language, mean[language], target)

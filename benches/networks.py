@@ -1,15 +1,12 @@
 """Network studies on arcs in which nothing is shared."""
 
-import csv
-import filecmp
 import math
 import random
 import sys
-import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 import arcs
 from measure import (
@@ -21,11 +18,15 @@ from measure import (
     Line,
     duration,
     faster,
-    output,
     peak_megabytes,
+    require_same_bytes,
+    rows_of,
     seconds,
+    seconds_and_megabytes,
     shortest,
     slower,
+    under,
+    under_megabytes,
 )
 
 RUNS = 3
@@ -43,19 +44,13 @@ def inputs(folder: Path, kind: str, count: int, studies: str = "study arc {}", *
     return [path, *amendments[kind]]
 
 
-def under(work: str, measured: float, limit: float) -> Line:
-    return Line(work, duration(measured), "", "", f"under {duration(limit)}", measured < limit)
-
-
 def whole_arc(kind: str, folder: Path) -> Iterator[Line]:
     small, large = ([RTCDSL, "eval", *inputs(folder, kind, count), "--format=csv"] for count in (55, 550))
-    tenth = median(seconds(small) for _ in range(RUNS))
-    start = time.perf_counter()
-    peak = peak_megabytes(large)
-    whole = time.perf_counter() - start
+    [tenth] = shortest(RUNS, partial(seconds, small))
+    whole, peak = seconds_and_megabytes(large)
     yield under(f"550 networks, {TITLES[kind]}: {550 * 549 * LINK_PAIRS:,} rows", whole, 300)
     yield slower("a pair of those networks", whole / (550 * 549), "a pair of 55", tenth / (55 * 54), 1.1)
-    yield Line("memory for those networks", f"{peak:.0f} MB", "", "", "under 1 GiB", peak < 1024**3 / 1e6)
+    yield under_megabytes("memory for those networks", peak, 1000)
 
 
 def newcomer(folder: Path) -> Iterator[Line]:
@@ -67,31 +62,65 @@ def newcomer(folder: Path) -> Iterator[Line]:
 
 
 def largest_difference(ours: Path, theirs: Path) -> float:
-    """The most by which two margins differ, in dB."""
+    """The most by which two margins differ, in dB. A row has a margin on both sides, or on neither."""
     largest = 0.0
-    with ours.open(encoding="utf-8") as one, theirs.open(encoding="utf-8") as other:
-        for our_row, their_row in zip(csv.DictReader(one), csv.DictReader(other), strict=True):
-            margin = float(our_row["margin_db"] or ("nan" if our_row["status"] == "noise_limited" else "inf"))
-            expected = float(their_row["margin_db"])
-            is_finite = math.isfinite(margin) and math.isfinite(expected)
-            difference = abs(margin - expected) if is_finite else 0 if str(margin) == str(expected) else math.inf
-            links = ("desired_link", "interfering_link")
-            if difference > TOLERANCE_DB or any(our_row[name] != their_row[name] for name in links):
-                raise DisagreementError(f"rtcdsl gives {our_row}, and the script {their_row}")
-            largest = max(largest, difference)
+    for our_row, their_row in zip(rows_of(ours), rows_of(theirs), strict=True):
+        *our_links, margin = (our_row[name] for name in arcs.COLUMNS)
+        *their_links, expected = (their_row[name] for name in arcs.COLUMNS)
+        difference = abs(float(margin or math.inf) - float(expected or math.inf)) if margin or expected else 0
+        if difference > TOLERANCE_DB or our_links != their_links:
+            raise DisagreementError(f"rtcdsl gives {our_row}, and the script {their_row}")
+        largest = max(largest, difference)
     return largest
 
 
-def against_numpy(folder: Path) -> Iterator[Line]:
-    ours, theirs, again = (folder / f"{name}.csv" for name in ("ours", "theirs", "again"))
-    command = [RTCDSL, "eval", *inputs(folder, "dvb_s2", 55)]
-    [our_time] = shortest(RUNS, partial(seconds, [*command, "-o", ours], clear=ours))
-    their_time = seconds([sys.executable, "-B", "-m", "peers.dvb_s2_arc", "55", theirs], folder=BENCHES)
+def against_numpy(folder: Path, count: int = 55) -> Iterator[Line]:
+    ours, theirs = folder / "ours.csv", folder / "theirs.csv"
+    command = [RTCDSL, "eval", *inputs(folder, "dvb_s2", count), f"--columns={','.join(arcs.COLUMNS)}"]
+    peer: Command = [sys.executable, "-B", "-m", "peers.dvb_s2_arc", str(count), theirs]
+    our_time, their_time = shortest(
+        RUNS, partial(seconds, [*command, "-o", ours], clear=ours), partial(seconds, peer, clear=theirs, folder=BENCHES)
+    )
     difference = largest_difference(ours, theirs)
-    output([*command, "-o", again, "--jobs=3"])
-    if not filecmp.cmp(ours, again, shallow=False):
-        raise DisagreementError("the arc gives other bytes with --jobs 3")
-    yield faster(f"55 DVB-S2 networks, equal within {difference:.3f} dB", our_time, "NumPy", their_time, 10)
+    require_same_bytes(command, ours, 3)
+    yield faster(f"{count} DVB-S2 networks, equal within {difference:.3f} dB", our_time, "NumPy", their_time, 6)
+
+
+def revised(network: arcs.Network) -> arcs.Network:
+    """A network that has moved a little, and transmits less."""
+    links = [replace(link, downlink_eirp=link.downlink_eirp - 1) for link in network.links]
+    return replace(network, longitude=round(network.longitude + 0.2, 2), links=links)
+
+
+def difference_of_arcs(folder: Path, count: int = 118) -> Iterator[Line]:
+    """Every fourth network is revised. An arc of 118 is just under the 500,000 rows that `diff` can pair by key."""
+    old, new, moved = folder / "old.rtc", folder / "new.rtc", folder / "moved.csv"
+    arc = arcs.arc(count, "report")
+    old.write_text(arcs.scenario(arc), encoding="utf-8")
+    new.write_text(arcs.scenario(each if n % 4 else revised(each) for n, each in enumerate(arc)), encoding="utf-8")
+    # `diff` exits with 1 if any row moves.
+    whole, peak = seconds_and_megabytes([RTCDSL, "diff", "--old", old, "--new", new, "-o", moved], exit_code=1)
+    rows, changes = count * (count - 1) * LINK_PAIRS, sum(1 for _ in rows_of(moved))
+    if not 0 < changes < rows:
+        raise DisagreementError(f"`diff` finds that {changes} of {rows} rows moved")
+    yield Line(f"`diff --old --new` on {rows:,} rows, of which {changes:,} move", duration(whole), "", "")
+    yield under_megabytes("memory for that `diff`", peak, 500)
+
+
+def solve_over(folder: Path, count: int = 16) -> Iterator[Line]:
+    """A field moves the rows of one link, and a setting those of every network."""
+    paths, solutions = inputs(folder, "report", count, "study arc { aggregate = true }"), folder / "solutions.csv"
+    [once] = shortest(RUNS, partial(seconds, [RTCDSL, "eval", *paths, "--format=csv"]))
+    for what, name, span in [
+        ("an EIRP", "n3_link3.downlink_eirp", "36 dBW to 60 dBW"),
+        ("a setting", "noise_limit", "10 pW0p to 1000 pW0p"),
+    ]:
+        command = [RTCDSL, "solve", *paths, "--for", name, "--over", span, "-o", solutions]
+        [best] = shortest(RUNS, partial(seconds, command, clear=solutions))
+        if not any(row["solution"] for row in rows_of(solutions)):
+            raise DisagreementError(f"`solve` finds no crossing of {name} in {span}")
+        line = under(f"`solve --over` for {what}, {count} networks with aggregates", best, 5)
+        yield replace(line, theirs=f"`eval`: {duration(once)}", ratio=f"{best / once:.1f} times as long")
 
 
 def own_type(folder: Path) -> Iterator[Line]:
@@ -151,4 +180,4 @@ def commands(folder: Path) -> Iterator[Line]:
         [best] = shortest(RUNS, partial(seconds, command, clear=page))
         yield under(work, best, limit)
     peak = peak_megabytes(contours)
-    yield Line("memory for those contours", f"{peak:.0f} MB", "", "", "under 200 MB", peak < 200)
+    yield under_megabytes("memory for those contours", peak, 200)

@@ -1,7 +1,7 @@
 """Prints the peak memory of a command in bytes: peak.py WAIT COMMAND...
 
 Its output is left unread for WAIT seconds, and then read to the end.
-Without a wait it is discarded, at no cost in time.
+Without a wait it is discarded, at no cost in time. The exit code is that of the command.
 """
 
 import resource
@@ -14,6 +14,5 @@ with subprocess.Popen(sys.argv[2:], stdout=subprocess.PIPE if wait else subproce
     time.sleep(wait)
     while process.stdout and process.stdout.read(1 << 20):
         pass
-if process.returncode:
-    sys.exit(process.returncode)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+sys.exit(process.returncode)

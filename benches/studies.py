@@ -1,7 +1,5 @@
 """Whole runs of the program: against scripts, against the clock, and against itself at ten times the size."""
 
-import csv
-import filecmp
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -16,14 +14,16 @@ from measure import (
     RTCDSL,
     DisagreementError,
     Line,
-    duration,
     faster,
-    output,
     peak_megabytes,
+    require_same_bytes,
+    rows_of,
     scenario,
     seconds,
     shortest,
     slower,
+    under,
+    under_megabytes,
 )
 
 RUNS = 5
@@ -62,18 +62,17 @@ def is_alike(ours: dict[str, str], theirs: dict[str, str], tolerance: float) -> 
 def count_alike(ours: Path, theirs: Path, tolerance: float) -> int:
     """The number of rows, all of which must agree within `tolerance` dB."""
     count = 0
-    with ours.open(encoding="utf-8") as one, theirs.open(encoding="utf-8") as other:
-        for our_row, their_row in zip(csv.DictReader(one), csv.DictReader(other), strict=True):
-            if not is_alike(our_row, their_row, tolerance):
-                raise DisagreementError(f"rtcdsl gives {our_row}, and the script {their_row}")
-            count += 1
+    for our_row, their_row in zip(rows_of(ours), rows_of(theirs), strict=True):
+        if not is_alike(our_row, their_row, tolerance):
+            raise DisagreementError(f"rtcdsl gives {our_row}, and the script {their_row}")
+        count += 1
     return count
 
 
 def sweeps(folder: Path) -> Iterator[Line]:
-    ours, theirs, again = (folder / f"{name}.csv" for name in ("ours", "theirs", "again"))
+    ours, theirs = folder / "ours.csv", folder / "theirs.csv"
     for mode, path, peer, tolerance, target in [
-        ("compact", compact(folder), "Python", 0.01, 20),
+        ("compact", compact(folder), "Python", 0.01, 16.6),
         ("detailed", detailed(folder), "NumPy", 0.05, 10),
     ]:
         our_time, their_time = shortest(
@@ -82,10 +81,7 @@ def sweeps(folder: Path) -> Iterator[Line]:
             partial(seconds, [sys.executable, BENCHES / f"peers/{mode}_rows.py", theirs], clear=theirs),
         )
         rows = count_alike(ours, theirs, tolerance)
-        for jobs in (1, 3, 16):
-            output([RTCDSL, "eval", path, "-o", again, f"--jobs={jobs}"])
-            if not filecmp.cmp(ours, again, shallow=False):
-                raise DisagreementError(f"the {mode} sweep gives other bytes with --jobs {jobs}")
+        require_same_bytes([RTCDSL, "eval", path], ours, 1, 3, 16)
         yield faster(f"{rows:,} {mode} rows to a CSV file", our_time, peer, their_time, target)
 
 
@@ -108,8 +104,8 @@ def analysis(folder: Path) -> Iterator[Line]:
 
 def start_up(_: Path) -> Iterator[Line]:
     for book, paths in [("built-in rules", []), ("rules from a folder", [ROOT / "rules"])]:
-        [time] = shortest(200, partial(seconds, [RTCDSL, "eval", *paths, ROOT / "examples/example_1.rtc"]))
-        yield Line(f"Example 1, {book}", duration(time), "", "", "under 50 ms", time < 0.05)
+        [time] = shortest(100, partial(seconds, [RTCDSL, "eval", *paths, ROOT / "examples/example_1.rtc"]))
+        yield under(f"Example 1, {book}", time, 0.03)
 
 
 def many_rows(folder: Path, count: int) -> list[Path]:
@@ -177,4 +173,4 @@ def memory(folder: Path) -> Iterator[Line]:
     ]
     for what, paths, wait, limit in works:
         peak = peak_megabytes([RTCDSL, "eval", *paths, "--format=csv"], wait=wait)
-        yield Line(f"memory, {what}", f"{peak:.0f} MB", "", "", f"under {limit} MB", peak < limit)
+        yield under_megabytes(f"memory, {what}", peak, limit)

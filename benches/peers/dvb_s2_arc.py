@@ -1,13 +1,19 @@
 """The margins of an arc of DVB-S2 networks, in NumPy: `python -m peers.dvb_s2_arc COUNT OUTPUT.csv`, from benches/.
 
-It follows the model of docs/networks.md for the networks of arcs.py, and works on all the sites, links, transponders
-and places of a pair of networks at once. The worst place comes from a grid, refined twice. Frequencies are in MHz.
+A margin is the least over every configuration, as docs/networks.md defines it, for the networks of arcs.py. All the
+links, stations, transponders and positions of a pair of networks are tried at once. Three facts shorten the work:
+
+- The weakest transmitting station gives both the lowest C/I and the lowest C/N, so no other can be worse.
+- A network has one beam, so the worst interfering station is the same in every transponder.
+- Every plan has the same translation, so the worst transponder and positions are the same on both legs.
+
+The worst position comes from a grid, refined twice. Frequencies are in MHz.
 """
 
 import csv
 import sys
 from collections import Counter
-from functools import cached_property
+from math import isfinite
 from pathlib import Path
 
 import numpy as np
@@ -60,11 +66,13 @@ class Satellite:
         self.lowest, self.middle = self.centres.min() + shifts, (self.centres.min() + self.centres.max()) / 2 + shifts
         self.rate, self.roll_off, es_n0 = np.array([link.carrier.shape for link in links]).T
         self.bandwidth = self.rate * (1 + self.roll_off)
-        self.required = es_n0 + IMPLEMENTATION_LOSS - db(1 + self.roll_off)
         self.eirp = np.array([(link.uplink_eirp, link.downlink_eirp) for link in links]).T
         self.dish = np.array([(link.uplink_dish, link.downlink_dish) for link in links]).T
         self.own = [self.path_gain(self.sites, frequency) for frequency in self.middle]
-        self.tuning = np.where(2 * self.bandwidth > network.width, 0, (network.width - self.bandwidth) / 2)
+        self.tuning = (network.width - self.bandwidth) / 2
+        # The I/C that each link tolerates at each receiving station: what its noise leaves of the required (N + I)/C.
+        required = es_n0 + IMPLEMENTATION_LOSS - db(1 + self.roll_off)
+        self.tolerated = 10 ** (-required[:, None] / 10) - self.noise_per_carrier()
 
     def path_gain(self, sites: Array, frequency: float) -> Array:
         """The relative gain of the beam (ITU-R S.672-4) minus the free-space loss."""
@@ -87,12 +95,13 @@ class Satellite:
         main_lobe = np.where(angles < start, peak - 0.0025 * (x * angles) ** 2, -np.inf)
         return np.asarray(peak - np.maximum(main_lobe, envelope))
 
-    @cached_property
-    def c_n(self) -> Array:
-        receivers = [self.peak, db(EFFICIENCY * (np.pi * self.dish[DOWN] * self.middle[DOWN] / LIGHT) ** 2)]
-        noise = [arcs.SATELLITE_NOISE_K, np.array([link.noise_temperature for link in self.network.links])]
-        powers = [10 ** ((self.eirp[leg] + self.own[leg].min() + receivers[leg]) / 10) for leg in (UP, DOWN)]
-        return -db(BOLTZMANN * self.bandwidth * 1e6 * (noise[UP] / powers[UP] + noise[DOWN] / powers[DOWN]))
+    def noise_per_carrier(self) -> Array:
+        """N/C of both legs, for each link and receiving station."""
+        dish_gain = db(EFFICIENCY * (np.pi * self.dish[DOWN] * self.middle[DOWN] / LIGHT) ** 2)
+        temperature = np.array([link.noise_temperature for link in self.network.links])
+        up = db(arcs.SATELLITE_NOISE_K) - (self.eirp[UP] + self.peak)[:, None] - self.own[UP].min()
+        down = (db(temperature) - self.eirp[DOWN] - dish_gain)[:, None] - self.own[DOWN]
+        return np.asarray(BOLTZMANN * 1e6 * self.bandwidth[:, None] * (10 ** (up / 10) + 10 ** (down / 10)))
 
 
 def angles_between(i: Satellite, j: Satellite, sites: Array) -> Array:
@@ -103,16 +112,18 @@ def angles_between(i: Satellite, j: Satellite, sites: Array) -> Array:
 
 
 def coupling(i: Satellite, j: Satellite) -> Array:
-    """I/C of both legs together, for each desired and interfering link."""
-    total = np.zeros((len(i.rate), len(j.rate)))
+    """I/C of both legs against one carrier, for each desired link, interfering link and receiving station."""
+    total = np.zeros((len(i.rate), len(j.rate), len(i.sites)))
     if (seen := i.sees(j.sites)).any():
         sites = j.sites[seen]
-        unwanted = i.path_gain(sites, i.middle[UP]) - j.discrimination(UP, angles_between(i, j, sites))
-        total += 10 ** ((j.eirp[UP] + unwanted.max(axis=1) - i.eirp[UP][:, None] - i.own[UP].min()) / 10)
+        paths = i.path_gain(sites, i.middle[UP]) - j.discrimination(UP, angles_between(i, j, sites))
+        unwanted, wanted = j.eirp[UP] + paths.max(axis=1), i.eirp[UP] + i.own[UP].min()
+        total += 10 ** ((unwanted - wanted[:, None]) / 10)[..., None]
     if (seen := j.sees(i.sites)).any():
         sites = i.sites[seen]
-        unwanted = j.path_gain(sites, i.middle[DOWN]) - i.discrimination(DOWN, angles_between(i, j, sites))
-        total += 10 ** ((j.eirp[DOWN] + ((unwanted - i.own[DOWN][seen]).max(axis=1) - i.eirp[DOWN])[:, None]) / 10)
+        paths = j.path_gain(sites, i.middle[DOWN]) - i.discrimination(DOWN, angles_between(i, j, sites))
+        unwanted, wanted = j.eirp[DOWN][:, None] + paths[:, None], i.eirp[DOWN][:, None] + i.own[DOWN][seen]
+        total[..., seen] += 10 ** ((unwanted - wanted[:, None]) / 10)
     return total
 
 
@@ -182,23 +193,25 @@ def filtered_power(i: Satellite, j: Satellite) -> Array:
 
 
 def margins(i: Satellite, j: Satellite) -> Array:
-    """The margin of each pair of links: infinite without interference, and NaN for a link that does not close."""
-    load = coupling(i, j)
-    if load.any():
-        load *= filtered_power(i, j) * (1 + i.roll_off[:, None])
-    tolerated = (10 ** (-i.required / 10) - 10 ** (-i.c_n / 10))[:, None]
+    """The margin of each pair of links. It is not finite without interference, or for a link that does not close."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(load > 0, db(tolerated / load), np.inf)
+        load = (coupling(i, j) / i.tolerated[:, None]).max(axis=-1)
+        if load.any():
+            load *= filtered_power(i, j) * (1 + i.roll_off[:, None])
+        return np.where((i.tolerated > 0).all(axis=1, keepdims=True), -db(load), np.nan)
 
 
 def main(count: int, path: str) -> None:
     satellites = [Satellite(network) for network in arcs.arc(count, "dvb_s2")]
     with Path(path).open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(["desired_link", "interfering_link", "margin_db"])
+        writer.writerow(arcs.COLUMNS)
         for i, j in ((i, j) for i in satellites for j in satellites if i is not j):
-            for (own, other), margin in np.ndenumerate(margins(i, j)):
-                writer.writerow([f"{i.network.name}_link{own}", f"{j.network.name}_link{other}", margin])
+            writer.writerows(
+                (f"{i.network.name}_link{own}", f"{j.network.name}_link{other}", margin if isfinite(margin) else "")
+                for own, row in enumerate(margins(i, j).tolist())
+                for other, margin in enumerate(row)
+            )
 
 
 if __name__ == "__main__":
