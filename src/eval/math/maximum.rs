@@ -9,6 +9,8 @@ const GLOBAL_TOLERANCE: f64 = 0.01;
 const LOCAL_TOLERANCE: f64 = 5e-4;
 /// The most samples that refining the best points may take.
 const MAX_REFINEMENTS: usize = 32;
+/// The same for a sum of groups, whose terms are many and costly.
+const MAX_GROUPED_REFINEMENTS: usize = 4;
 /// A gain of less than this share is round-off, and does not displace an earlier point.
 const ROUND_OFF: f64 = 1e-12;
 /// The narrowest interval that is split, as a share of the range. A step in a term would otherwise be split for ever.
@@ -180,7 +182,13 @@ impl<E, F: FnMut(f64, &mut Vec<f64>, &mut Grouping) -> Result<(), E>> SumSearch<
     /// A bound that tight everywhere would cost thousands of samples where one term rises as another falls. The best
     /// point may be one of several on a plateau, whose other end hides a slightly higher peak.
     fn refine_best(&mut self) -> Result<(), E> {
-        for _ in 0..MAX_REFINEMENTS {
+        let is_grouped = !self.grouping.is_empty();
+        let limit = if is_grouped {
+            MAX_GROUPED_REFINEMENTS
+        } else {
+            MAX_REFINEMENTS
+        };
+        for _ in 0..limit {
             let is_near_best =
                 |index: usize| self.exceeds_best(self.samples[index].sum, -LOCAL_TOLERANCE);
             let beside_best = (0..self.samples.len()).filter(|&start| {
@@ -201,6 +209,15 @@ impl<E, F: FnMut(f64, &mut Vec<f64>, &mut Grouping) -> Result<(), E>> SumSearch<
 /// The positions of a function's peaks: each of `points` at which it is higher than at those beside it, refined between them.
 pub(crate) fn find_peaks<E>(
     points: &[f64],
+    function: impl FnMut(f64) -> Result<f64, E>,
+) -> Result<Vec<f64>, E> {
+    find_peaks_within(RIPPLE, points, function)
+}
+
+/// The same, where a rise of less than a share `tolerance` does not count.
+pub(super) fn find_peaks_within<E>(
+    tolerance: f64,
+    points: &[f64],
     mut function: impl FnMut(f64) -> Result<f64, E>,
 ) -> Result<Vec<f64>, E> {
     let mut points = points.to_vec();
@@ -214,7 +231,7 @@ pub(crate) fn find_peaks<E>(
     let mut extreme = 0;
     for index in 1..=samples.len() {
         let (y, extreme_y) = (samples.get(index).map(|at| at.1), samples[extreme].1);
-        let ripple = RIPPLE * extreme_y.abs();
+        let ripple = tolerance * extreme_y.abs();
         match y {
             Some(y) if is_rising && y > extreme_y || !is_rising && y < extreme_y => extreme = index,
             Some(y) if (y - extreme_y).abs() <= ripple => {}
@@ -222,7 +239,7 @@ pub(crate) fn find_peaks<E>(
                 if is_rising {
                     let around = [extreme.saturating_sub(1), extreme, extreme + 1];
                     let around = around.map(|index| samples[index.min(samples.len() - 1)]);
-                    peaks.push(refine_peak(around, &mut function)?);
+                    peaks.push(refine_peak(around, tolerance, &mut function)?);
                 }
                 (is_rising, extreme) = (!is_rising, index);
             }
@@ -234,10 +251,11 @@ pub(crate) fn find_peaks<E>(
 /// Halves the interval round the middle of three samples. It needs no smoothness, so it also finds the top of a step.
 fn refine_peak<E>(
     [mut left, mut top, mut right]: [(f64, f64); 3],
+    tolerance: f64,
     function: &mut impl FnMut(f64) -> Result<f64, E>,
 ) -> Result<f64, E> {
     for halving in 0..HALVINGS {
-        if halving > 0 && top.1 - left.1.min(right.1) <= RIPPLE * top.1.abs() {
+        if halving > 0 && top.1 - left.1.min(right.1) <= tolerance * top.1.abs() {
             break;
         }
         let mut towards = |end: (f64, f64)| {

@@ -5,6 +5,9 @@ use crate::eval::math::{climb, polyline_crossings, polyline_distance};
 use crate::eval::natives::{Callable, binary};
 use crate::eval::{EvalResult, Failure, Heap, Machine, Value};
 
+/// `climb_from` ends when the values around its point differ by less than this share.
+const CLIMB_TOLERANCE: f64 = 1e-5;
+
 fn point(heap: &Heap, record: Value) -> (f64, f64) {
     let coordinate = |index| heap.field(record, index).as_number();
     (coordinate(0), coordinate(1))
@@ -32,7 +35,7 @@ impl Machine<'_> {
             let fields = [x, y].map(Value::number);
             machine.state.heap.add_record(start.record_type(), &fields)
         };
-        let (top, _) = climb(point(self.heap(), start), step, |at| {
+        let (top, _) = climb(point(self.heap(), start), step, CLIMB_TOLERANCE, |at| {
             binary(Binary::Add, at.0, at.1)?;
             self.probe(function, |machine| record(machine, at))
                 .map(Value::as_number)

@@ -3,25 +3,26 @@
 use super::between;
 use crate::eval::math::polyline::Point;
 
-/// The search ends when the values at the triangle's corners differ by less than this share.
-const TOLERANCE: f64 = 1e-4;
 const MAX_MOVES: usize = 100;
 /// After this many trials outside the function's domain, the maximum is taken to be on its border.
-const MAX_MISSES: usize = 6;
+const MAX_MISSES: usize = 3;
 
 /// The highest point that can be reached uphill from `start`, and its value. The function is `-∞` outside its domain.
+///
+/// The search ends when the values around that point differ by less than a share `tolerance`.
 pub(crate) fn climb<E>(
     start: Point,
     step: f64,
+    tolerance: f64,
     mut function: impl FnMut(Point) -> Result<f64, E>,
 ) -> Result<(Point, f64), E> {
     let mut best = (start, function(start)?);
     // A triangle can collapse on a ridge before the top, so the search starts again while that helps.
     for size in [step, -0.5 * step, 0.25 * step] {
-        let (top, has_converged) = move_triangle(best, size, &mut function)?;
+        let (top, has_converged) = move_triangle(best, size, tolerance, &mut function)?;
         let gain = top.1 - best.1;
         best = top;
-        if !has_converged || gain <= 10.0 * TOLERANCE * top.1.abs() {
+        if !has_converged || gain <= 2.0 * tolerance * top.1.abs() {
             break;
         }
     }
@@ -32,6 +33,7 @@ pub(crate) fn climb<E>(
 fn move_triangle<E>(
     start: (Point, f64),
     size: f64,
+    tolerance: f64,
     function: &mut impl FnMut(Point) -> Result<f64, E>,
 ) -> Result<((Point, f64), bool), E> {
     let mut at = |point| Ok((point, function(point)?));
@@ -42,7 +44,7 @@ fn move_triangle<E>(
         corners.sort_by(|a, b| b.1.total_cmp(&a.1));
         let [best, middle, worst] = corners;
         // Three corners can be level around a peak, so one level triangle is not enough.
-        let is_level = best.1 - worst.1 <= TOLERANCE * best.1.abs();
+        let is_level = best.1 - worst.1 <= tolerance * best.1.abs();
         if is_level && was_level || misses > MAX_MISSES {
             break;
         }

@@ -5,14 +5,16 @@
 
 use super::{Bounds, Region, between, climb, distance, nearest_turn};
 use crate::eval::math::cast::{real, whole};
-use crate::eval::math::find_peaks;
+use crate::eval::math::maximum::find_peaks_within;
 use crate::eval::math::polyline::{Point, polyline_distance};
 
+/// A peak is refined until the samples around it differ by less than this share (0.013 dB of a power).
+const TOLERANCE: f64 = 3e-3;
 /// The grid has at least this many cells along the longer side of the shared part, and no cell is wider than 4°.
-const LEAST_CELLS: f64 = 4.0;
+const LEAST_CELLS: f64 = 3.0;
 const WIDEST_CELL: f64 = 4.0;
 /// The samples of a border follow it to within this distance.
-const LARGEST_DEVIATION: f64 = 0.05;
+const LARGEST_DEVIATION: f64 = 0.1;
 /// The least distance between the samples of a border near a seed.
 const FINEST_SPACING: f64 = 0.1;
 
@@ -60,7 +62,7 @@ impl Chain {
 
     /// The distances at which to sample: its corners, and between them at most a cell apart, and closer near a seed.
     fn samples(&self, cell: f64, seeds: &[Point]) -> Vec<f64> {
-        let mut samples = self.corners(LARGEST_DEVIATION.min(cell / 16.0));
+        let mut samples = self.corners(LARGEST_DEVIATION.min(cell / 12.0));
         let mut open: Vec<_> = samples.windows(2).map(|pair| (pair[0], pair[1])).collect();
         while let Some((from, to)) = open.pop() {
             let middle = from.midpoint(to);
@@ -149,13 +151,13 @@ impl<E, F: FnMut(Point) -> Result<f64, E>> Search<'_, F> {
     }
 
     fn climb(&mut self, start: Point, step: f64) -> Result<(), E> {
-        climb(start, step, |point| self.trial(point)).map(|_| ())
+        climb(start, step, TOLERANCE / 2.0, |point| self.trial(point)).map(|_| ())
     }
 
     /// Searches a piece of border, and returns its samples.
     fn along(&mut self, chain: &Chain, seeds: &[Point]) -> Result<Vec<(Point, f64)>, E> {
         let mut seen = Vec::new();
-        let peaks = find_peaks(&chain.samples(self.cell, seeds), |along| {
+        let peaks = find_peaks_within(TOLERANCE, &chain.samples(self.cell, seeds), |along| {
             let point = chain.at(along);
             seen.push((point, self.value(point)?));
             Ok(seen[seen.len() - 1].1)

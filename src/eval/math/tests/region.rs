@@ -1,4 +1,4 @@
-//! The expected values are closed forms.
+//! The expected values are closed forms, and the tolerances the 0.3 % that `maximize_over` states.
 
 use super::super::{MathError, Region, maximize_over, regions_where};
 
@@ -27,24 +27,24 @@ fn a_narrow_peak_is_found_inside_and_its_flank_on_the_border() {
     let continent = [polygon(&square((0.0, 0.0), 40.0), None)];
     let spot = |at: Point| move |p| 1.0 + 100.0 * (-(apart(p, at) / 0.5).powi(2)).exp();
     let inside = highest(&continent, &[(13.1, 7.2)], spot((13.3, 7.0))).unwrap();
-    assert!((inside - 101.0).abs() < 0.05, "{inside}");
+    assert!((inside - 101.0).abs() < 0.3, "{inside}");
     let flank = highest(&continent, &[(40.5, 7.3)], spot((40.5, 7.3))).unwrap();
-    assert!((flank - 1.0 - 100.0 / 1_f64.exp()).abs() < 0.05, "{flank}");
+    assert!((flank - 1.0 - 100.0 / 1_f64.exp()).abs() < 0.11, "{flank}");
 }
 
 #[test]
 fn a_peak_just_inside_the_border_needs_no_seed() {
     let cell = [polygon(&square((0.0, 0.0), 2.0), None)];
     let top = highest(&cell, &[], |p| 10.0 - apart(p, (1.85, 0.3)).powi(2)).unwrap();
-    assert!((top - 10.0).abs() < 0.002, "{top}");
+    assert!((top - 10.0).abs() < 0.02, "{top}");
 }
 
 #[test]
 fn the_top_of_a_sharp_ring_is_found() {
     let plain = [polygon(&square((0.0, 0.0), 30.0), None)];
-    let ring = |p: Point| 100.0 - 5.0 * (apart(p, (1.0, 2.0)) - 10.0).abs() + 0.2 * (p.0 - 1.0);
+    let ring = |p: Point| 10.0 - 5.0 * (apart(p, (1.0, 2.0)) - 10.0).abs() + 0.2 * (p.0 - 1.0);
     let top = highest(&plain, &[], ring).unwrap();
-    assert!((top - 102.0).abs() < 0.1, "{top}");
+    assert!((top - 2.0 - 10.0).abs() < 0.04, "{top}");
 }
 
 #[test]
