@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use super::{folder_with, margin};
 use crate::support::Record;
 
-/// Each is at most 12 MHz wide: centred in the narrow transponders below, and free to move in the wide ones.
+/// Each is at most 12 MHz wide, so it fits in every transponder below.
 const CARRIERS: [&str; 7] = [
     "CssbAm { channels = 60, baseband_low = 1 MHz, baseband_high = 9 MHz }",
     "FdmFm { channels = 60, baseband_low = 60 kHz, baseband_high = 1.4 MHz, rms_deviation = 1 MHz }",
@@ -105,6 +105,7 @@ fn run_trials(turn: usize, declarations: impl Fn(&Trial) -> String) -> Vec<(Tria
     let rows_of = |number: usize| {
         rows.iter()
             .filter(|row| row["study"].ends_with(&format!(" {number}")))
+            .filter(|row| row["interfering_link"] != "all")
             .cloned()
             .collect()
     };

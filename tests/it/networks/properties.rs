@@ -1,12 +1,14 @@
 //! What holds of any study, tried on random networks.
 
+use std::collections::BTreeSet;
+
 use proptest::collection::vec;
 use proptest::prelude::{ProptestConfig, Strategy, proptest};
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::{evaluate, margin};
-use crate::support::Record;
+use crate::support::{Record, number, project, rtcdsl};
 
 const CARRIERS: &str = "
 carrier phone: FdmFm { channels = 432, baseband_low = 12 kHz, baseband_high = 1796 kHz, rms_deviation = 2.7 MHz }
@@ -97,17 +99,6 @@ impl Network {
             links.collect::<Vec<_>>().join(", "),
         )
     }
-
-    /// A network for each of its sites with each of its transponders.
-    fn pieces(&self) -> impl Iterator<Item = Self> {
-        self.sites.iter().flat_map(move |&site| {
-            self.transponders.iter().map(move |&transponder| Self {
-                sites: vec![site],
-                transponders: vec![transponder],
-                ..self.clone()
-            })
-        })
-    }
 }
 
 fn scenario(networks: &[Network], shift: f64, studies: &str) -> String {
@@ -118,10 +109,6 @@ fn scenario(networks: &[Network], shift: f64, studies: &str) -> String {
     [CARRIERS, &declared.collect::<String>(), studies].concat()
 }
 
-fn least<'a>(rows: impl Iterator<Item = &'a Record>) -> f64 {
-    rows.map(margin).fold(f64::INFINITY, f64::min)
-}
-
 #[track_caller]
 fn assert_close(found: f64, wanted: f64, tolerance: f64) {
     assert!(
@@ -130,13 +117,52 @@ fn assert_close(found: f64, wanted: f64, tolerance: f64) {
     );
 }
 
-fn alike<'a>(
-    rows: &'a [Record],
-    model: &'a Record,
-    columns: &'a [&str],
-) -> impl Iterator<Item = &'a Record> {
-    rows.iter()
-        .filter(move |row| columns.iter().all(|&column| row[column] == model[column]))
+/// Runs the properties of `tests/networks/`, and gives the rows.
+fn properties(rules: &str, more: &[&str]) -> Vec<Record> {
+    let files = ["random", "enumeration", "properties"]
+        .map(|name| project(&format!("tests/networks/{name}.rtc")));
+    let command = [
+        "eval",
+        rules,
+        &files[0],
+        &files[1],
+        &files[2],
+        "--analysis",
+        "properties",
+        "--format",
+        "csv",
+    ];
+    rtcdsl(&[&command, more].concat()).exits(0).records()
+}
+
+fn broken(rows: &[Record]) -> Vec<String> {
+    let failed = rows.iter().filter(|row| row["status"] != "pass");
+    failed
+        .map(|row| format!("{} at seed {}", row["property"], row["seed"]))
+        .collect()
+}
+
+#[test]
+fn the_consequences_of_the_definition_hold_under_both_criteria() {
+    let by_error = properties("rules", &[]);
+    let by_noise = properties(
+        "rules",
+        &["--with", "noise_share", "--set", "first_seed=101"],
+    );
+    for rows in [&by_error, &by_noise] {
+        assert_eq!(broken(rows), [""; 0]);
+        let kinds = |column: &str| {
+            rows.iter()
+                .map(|row| &row[column])
+                .collect::<BTreeSet<_>>()
+                .len()
+        };
+        assert_eq!((kinds("carrier"), kinds("mode")), (9, 2));
+        let with_margin = rows
+            .iter()
+            .filter(|row| number(row, "plain_margin_db").abs() < 100.0);
+        assert!(with_margin.count() > rows.len() / 2);
+    }
 }
 
 proptest! {
@@ -147,42 +173,9 @@ proptest! {
     #[test]
     fn moving_everything_east_changes_nothing(networks in networks(3), shift in 177.0..183.0) {
         let [here, there] = [0.0, shift].map(|shift| evaluate(&scenario(&networks, shift, "study s { aggregate = true }")));
-        assert_eq!((here.len(), there.len()), (30, 30));
+        assert!(here.len() >= 30 && here.len() == there.len());
         for (here, there) in here.iter().zip(&there) {
             assert_close(margin(there), margin(here), 1e-6);
-        }
-    }
-
-    #[test]
-    fn the_aggregate_is_the_power_sum_and_never_better_than_a_single_entry(networks in networks(4)) {
-        let rows = evaluate(&scenario(&networks, 0.0, "study s { aggregate = true }"));
-        let (aggregates, singles): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row["interferer"] == "all");
-        assert_eq!(aggregates.len(), 8);
-        for aggregate in &aggregates {
-            let own: Vec<_> = alike(&singles, aggregate, &["desired_network", "desired_link"]).collect();
-            let worst_links = own.chunks(2).map(|links| least(links.iter().copied()));
-            let power: f64 = worst_links.map(|margin| 10_f64.powf(-margin / 10.0)).sum();
-            assert_close(margin(aggregate), -10.0 * power.log10(), 1e-6);
-            assert!(margin(aggregate) <= least(own.into_iter()) + 1e-9);
-        }
-    }
-
-    #[test]
-    fn the_worst_site_and_desired_transponder_are_those_of_a_plain_search(networks in networks(2)) {
-        let studies = "study up { direction = uplink, interferers = n1 }\nstudy down { direction = downlink, interferers = n1 }\n";
-        // A piece takes its losses and gains at its own frequency, so here the transponders differ in all but that.
-        let mut networks = networks;
-        networks[0].transponders.iter_mut().for_each(|transponder| transponder.0 = 20);
-        let whole = evaluate(&scenario(&networks, 0.0, studies));
-        let mut apart = [CARRIERS, studies].concat();
-        for (number, piece) in networks[0].pieces().enumerate() {
-            apart += &piece.declared(&format!("n0_{number}"), 0, 0.0);
-        }
-        let pieces = evaluate(&(apart + &networks[1].declared("n1", 1, 0.0)));
-        assert_eq!((whole.len(), pieces.len()), (8, 8 * 6));
-        for row in &whole {
-            let columns = ["study", "desired_link", "interfering_link"];
-            assert_close(margin(row), least(alike(&pieces, row, &columns)), 1e-6);
         }
     }
 }
