@@ -98,6 +98,8 @@ pub struct Machine<'a> {
     pub(super) base: usize,
     pub(super) depth: usize,
     pub(super) steps: usize,
+    /// The steps that were taken before `steps` was last set to zero.
+    earlier_steps: u64,
     pub(super) annotations: Vec<Annotation>,
     /// Where the stack holds the changed fields of the declared records that are being made.
     pub(super) changed_fields: Vec<usize>,
@@ -118,6 +120,7 @@ impl<'a> Machine<'a> {
             base: 0,
             depth: 0,
             steps: 0,
+            earlier_steps: 0,
             annotations: Vec::new(),
             changed_fields: Vec::new(),
             watcher: None,
@@ -154,6 +157,7 @@ impl<'a> Machine<'a> {
     pub fn begin_row(&mut self) {
         self.stack.clear();
         self.annotations.clear();
+        self.earlier_steps = self.total_steps();
         (self.base, self.depth, self.steps) = (0, 0, 0);
         self.state.heap.release(Extent::default());
     }
@@ -222,7 +226,13 @@ impl<'a> Machine<'a> {
     /// Forgets the notes, the sources and the steps taken, but no value.
     pub fn clear_annotations(&mut self) {
         self.annotations.clear();
+        self.earlier_steps = self.total_steps();
         self.steps = 0;
+    }
+
+    /// The steps that it has taken in all its rows.
+    pub fn total_steps(&self) -> u64 {
+        self.earlier_steps + self.steps as u64
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use crate::syntax::ast::ItemKind;
 const NETWORK_RULE: &str = "single_entry";
 
 /// Each file, after the rule or analysis whose absence from the rule book calls for it.
-const FILES: [(&str, &str, &str); 5] = [
+const FILES: [(&str, &str, &str); 9] = [
     (
         NETWORK_STUDY,
         "results.rtc",
@@ -37,6 +37,26 @@ const FILES: [(&str, &str, &str); 5] = [
         "interfering_networks",
         "before_0.2.rtc",
         include_str!("../../editions/adapter/before_0.2.rtc"),
+    ),
+    (
+        NETWORK_STUDY,
+        "report_data.rtc",
+        include_str!("../../rules/networks/report_data.rtc"),
+    ),
+    (
+        NETWORK_STUDY,
+        "report_advice.rtc",
+        include_str!("../../rules/networks/report_advice.rtc"),
+    ),
+    (
+        NETWORK_STUDY,
+        "report_before_0.3.rtc",
+        include_str!("../../editions/adapter/report_before_0.3.rtc"),
+    ),
+    (
+        "aggregate_shares",
+        "report_before_0.2.rtc",
+        include_str!("../../editions/adapter/report_before_0.2.rtc"),
     ),
 ];
 

@@ -50,6 +50,13 @@ impl NetworkColumns {
         }
     }
 
+    /// Whether a row is that of one interfering link, and not of a whole network or of all networks.
+    pub(crate) fn is_single_entry(&self, row: &Row<'_>) -> bool {
+        self.interfering
+            .link(row)
+            .is_some_and(|link| link != crate::study::EVERY_INTERFERER)
+    }
+
     /// What heads a row's column and line in a matrix: its links, or else its carriers.
     pub(crate) fn names<'a>(&self, row: &'a Row<'_>) -> (Cow<'a, str>, Cow<'a, str>) {
         let name = |end: End, carrier: &'a str| match (end.network(row), end.link(row)) {

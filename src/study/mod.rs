@@ -4,8 +4,8 @@
 //! analysis whose rows follow those of the cases.
 
 mod analysis;
+mod answers;
 mod assess;
-pub mod breakdown;
 mod case;
 pub mod cases;
 pub mod column;
@@ -13,12 +13,12 @@ pub mod compare;
 pub mod contract;
 mod cursor;
 mod loaded;
-pub mod networks;
 mod prepare;
 mod provenance;
 mod questions;
 mod records;
 mod row;
+mod shift;
 pub mod source;
 pub mod stream;
 pub(crate) mod studies;
@@ -38,4 +38,6 @@ pub(crate) use questions::provenance_notes;
 pub use records::{DescribedRecord, Emission, Emitter};
 pub(crate) use row::{NOTE_SEPARATOR, RowKind};
 pub use row::{Provenance, Row, Status};
+pub(crate) use studies::has_study;
+pub(crate) use study_columns::EVERY_INTERFERER;
 pub(crate) use unread::unread_settings;

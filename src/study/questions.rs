@@ -7,10 +7,11 @@ use crate::check::tree::Callee;
 use crate::check::types::Type;
 use crate::eval::{Machine, State, Value};
 use crate::load::Program;
+use crate::sort::IndirectSort;
 
 impl Study {
     /// Calls a rule on the row with this number, counted from 1, and reads its result. Each parameter takes the loop
-    /// variable, step or column of its name.
+    /// variable, step or column of its name. Of several rules of that name, the one with most parameters is taken.
     ///
     /// It gives nothing if the row is a case or an error, if no rule of that name suits the row, or if the rule refuses.
     pub(crate) fn call_for_row<T>(
@@ -22,7 +23,12 @@ impl Study {
         let typed = &self.program.typed;
         let analysis = self.analysis().or(typed.network_study.as_ref())?;
         let own_view = typed.view_of(analysis.about.span.file);
-        let rules: Vec<_> = self.rules_named(rule, Some(own_view)).collect();
+        let params = |rule: RuleId| &typed[typed[rule].arms[0]].params;
+        let has_value =
+            |param: &Param| analysis.locals.iter().any(|local| local.name == param.name);
+        let mut rules: Vec<_> = self.rules_named(rule, Some(own_view)).collect();
+        rules.retain(|&rule| params(rule).iter().all(has_value));
+        rules.sort_indirect_by_key(|&rule| usize::MAX - params(rule).len());
         let numbers = [number];
         let (run, numbers) = self
             .runs_with(&numbers)

@@ -2,9 +2,8 @@
 //!
 //! A run only proves the names that it calls. Without the others it would go on, and quietly show less.
 
-use super::breakdown::BreakdownContract;
+use super::answers::case_criterion;
 use super::contract::{Contract, choice_type, entry, field, lacks, record_type, unit_type};
-use super::networks::LayoutContract;
 use super::studies::{SeparationContract, StudyContract};
 use crate::check::names::View;
 use crate::check::program::{TypeId, TypedProgram};
@@ -15,6 +14,18 @@ use crate::tables::{GXT_BEAM_TYPE, GXT_TYPES};
 
 /// The rule whose steps `explain` shows as the link budget of each leg.
 pub const BUDGET_RULE: &str = "coupling";
+
+/// The rules that give the HTML report its data on networks.
+const REPORT_RULES: [&str; 8] = [
+    "study_in_words",
+    "study_assumptions",
+    "joint_failures",
+    "network_layout",
+    "network_plans",
+    "row_details",
+    "row_steps",
+    "remedies",
+];
 
 /// The errors for what the rule book lacks. A rule book of the user's own, such as one that holds only analyses, needs
 /// nothing for a feature of which it has no part.
@@ -48,8 +59,13 @@ pub(super) fn report_contract(program: &Program) -> Result<(), Diagnostic> {
     let typed = &program.typed;
     let has_networks = typed.record_type("Network", View::BOOK).is_some();
     if has_networks && program.edition() == Some(Edition::CURRENT) {
-        LayoutContract::new(typed)?;
-        BreakdownContract::new(typed)?;
+        case_criterion(typed)?;
+        let is_missing = |name: &&str| typed.arms.iter().all(|arm| arm.name != *name);
+        if let Some(name) = REPORT_RULES.into_iter().find(is_missing) {
+            return Err(lacks(&format!(
+                "the rule `{name}`, which the HTML report calls"
+            )));
+        }
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 // What the tests share: the program, a browser, and a temporary folder.
 // RTCDSL names the program and CHROMIUM the browser, if they are not the debug build and `chromium` on the PATH.
+// With FIREFOX set to the path of Firefox, the tests run in that.
 
 import assert from "node:assert/strict";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
@@ -7,18 +8,18 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { after } from "node:test";
 import { fileURLToPath } from "node:url";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 /** @typedef {import("playwright-core").Page} Page */
 
 export const project = fileURLToPath(new URL("../..", import.meta.url));
 export const program = process.env.RTCDSL ?? join(process.env.CARGO_TARGET_DIR ?? join(project, "target"), "debug", "rtcdsl");
 const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+const executablePath = process.env.FIREFOX ?? process.env.CHROMIUM ?? onPath.find(existsSync);
 assert.ok(executablePath, "install Chromium, or set CHROMIUM to its path");
 
 export const folder = mkdtempSync(join(tmpdir(), "rtcdsl-"));
-const browser = await chromium.launch({ executablePath });
+const browser = await (process.env.FIREFOX ? firefox.launch({ executablePath, channel: "moz-firefox" }) : chromium.launch({ executablePath }));
 after(async () => {
   await browser.close();
   rmSync(folder, { recursive: true });

@@ -185,12 +185,15 @@ fn a_sweep_says_where_it_passes() {
     assert!(varied.contains("id=\"sweeps\""));
 }
 
-/// The words of the verdict's box, without markup.
-fn verdict(page: &str) -> String {
-    let parts = between(page, "<div class=\"verdict", "</div>").split('<');
+fn without_markup(html: &str) -> String {
+    let parts = html.split('<');
     parts
         .map(|part| part.split_once('>').map_or(part, |part| part.1))
         .collect()
+}
+
+fn verdict(page: &str) -> String {
+    without_markup(between(page, "<div class=\"verdict", "</div>"))
 }
 
 #[test]
@@ -323,48 +326,203 @@ analysis mask {
     );
 }
 
-#[test]
-fn the_advised_change_is_just_enough() {
-    let folder = two_networks("study \"s\" { desired = Incumbent, interferers = Newcomer }");
-    let eirps = |uplink: f64, downlink: f64| {
-        [
-            format!("data.uplink_eirp={uplink} dBW"),
-            format!("data.downlink_eirp={downlink} dBW"),
-        ]
-    };
-    let worst = |[uplink, downlink]: [String; 2]| {
-        let rows = folder
-            .run(&[
-                "eval",
-                "study.rtc",
-                "--format",
-                "csv",
-                "--set",
-                &uplink,
-                "--set",
-                &downlink,
-            ])
-            .records();
-        rows.iter()
-            .map(|row| number(row, "margin_db"))
-            .fold(f64::MAX, f64::min)
-    };
-    let [uplink, downlink] = eirps(75.0, 58.0);
-    let page = report(
-        &folder,
-        &["study.rtc", "--set", &uplink, "--set", &downlink],
-    );
-    let [both, alone] = [
-        "Lower both EIRPs of Newcomer/data by ",
-        "its downlink EIRP alone by ",
-    ]
-    .map(|words| between(&page, words, " dB").parse::<f64>().unwrap());
-    for margin in [
-        worst(eirps(75.0 - both, 58.0 - both)),
-        worst(eirps(75.0, 58.0 - alone)),
-    ] {
-        assert!((0.0..0.1).contains(&margin), "{margin}");
+/// Applies each change in a report's advice, checks that it is just enough, and gives the words of them all.
+fn follow_advice(folder: &Folder, inputs: &[&str], analyses: &[&str]) -> String {
+    let flags = analyses.iter().flat_map(|name| ["--analysis", name]);
+    let page = report(folder, &Vec::from_iter(inputs.iter().copied().chain(flags)));
+    let has_results = page.contains("id=\"margins\"");
+    let tables = Vec::from_iter(["results"].iter().filter(|_| has_results).chain(analyses));
+    let advice = between(&page, "id=\"remedies\"", "</section>").replace("&quot;", "\"");
+    for remedy in advice.split("<tr data-result=\"").skip(1) {
+        let (table, row) = between(remedy, "", "\"").split_once('-').unwrap();
+        let [table, row] = [table, row].map(|number| number.parse::<usize>().unwrap());
+        for change in remedy.split("class=\"change\"").skip(1) {
+            let mut arguments = [
+                &["eval", "--format", "csv", "--analysis", tables[table]],
+                inputs,
+            ]
+            .concat();
+            for setting in change.split("class=\"setting\">").skip(1) {
+                arguments.extend(["--set", between(setting, "", "<")]);
+            }
+            let result = &folder.run(&arguments).exits(0).records()[row - 1];
+            assert_eq!(result["status"], "pass", "{arguments:?}");
+            // Near the C/N that it needs, a link's margin rises much faster than its power.
+            let most = if remedy.contains("even without interference.</p>") {
+                1.0
+            } else {
+                0.1
+            };
+            assert!(
+                number(result, "margin_db") < most,
+                "{arguments:?}: {result:?}"
+            );
+        }
     }
+    without_markup(&advice)
+}
+
+#[test]
+fn every_advised_change_of_the_examples_gives_a_margin_of_0_db() {
+    let folder = Folder::new();
+    let [arc, newcomer, ku] = ["c_band_arc.xlsx", "new_network.rtc", "ku_band.rtc"]
+        .map(|name| project(&format!("examples/{name}")));
+    let words = follow_advice(&folder, &[&arc], &[]);
+    assert!(
+        words.contains("This breaks") && words.contains("Lower the EIRPs of all"),
+        "{words}"
+    );
+    let words = follow_advice(&folder, &[&newcomer], &["delta_t", "off_axis"]);
+    assert!(
+        words.contains("Delta T: Newcomer/outbound into Incumbent/video"),
+        "{words}"
+    );
+    assert!(words.contains("Lower the uplink EIRP of Newcomer/inbound by"));
+    folder.write(
+        "strong.rtc",
+        "use dvb_s2\nset outbound.downlink_eirp = 58 dBW\n",
+    );
+    follow_advice(&folder, &[&ku, "strong.rtc"], &[]);
+    let satellites = project("examples/two_satellites.rtc");
+    follow_advice(&folder, &[&satellites], &[]);
+}
+
+#[test]
+fn advice_names_a_change_for_a_dead_link_and_for_any_analysis() {
+    let folder = |eirp| {
+        two_networks(&format!(
+            "study s {{ aggregate = true }}\nset data.downlink_eirp = {eirp} dBW"
+        ))
+    };
+    let words = follow_advice(&folder(25), &["study.rtc"], &["contributions"]);
+    assert_eq!(
+        words
+            .matches("Raise the downlink EIRP of Newcomer/data by")
+            .count(),
+        1,
+        "{words}"
+    );
+    // With one neighbour, an aggregate only repeats its single entry.
+    let words = follow_advice(&folder(55), &["study.rtc"], &[]);
+    assert!(
+        words.contains("Lower both EIRPs of Newcomer/data by") && !words.contains("all into"),
+        "{words}"
+    );
+
+    let folder = Folder::new();
+    folder.write(
+        "own.rtc",
+        "type Beacon { level: dBW }
+beacon \"big one\": Beacon { level = 13.26 dBW }
+analysis flux {
+  for beacon in every(Beacon)
+  column margin: dB = 12 dBW - beacon.level
+}
+",
+    );
+    let words = follow_advice(&folder, &["own.rtc"], &["flux"]);
+    assert!(
+        words.contains("Lower level of big one by 1.3 dB.")
+            && words.contains("\"big one\".level=11.96 dBW"),
+        "{words}"
+    );
+}
+
+#[test]
+fn neighbours_that_fail_together_are_no_pass() {
+    let folder = two_networks(
+        "study s { desired = Incumbent }
+network Third { longitude = \"103 W\", beam = Mexico, service_area = Cities, plan = Staggered, links = data, noise_temperature = 600 K }",
+    );
+    let rows = folder
+        .run(&["eval", "study.rtc", "--format", "csv"])
+        .records();
+    let least = rows
+        .iter()
+        .map(|row| number(row, "margin_db"))
+        .fold(f64::MAX, f64::min);
+    // Each neighbour then passes by about 1 dB, and two equal loads add 3 dB.
+    let [up, down] = [("uplink", 78.0), ("downlink", 38.0)]
+        .map(|(leg, eirp)| format!("data.{leg}_eirp={} dBW", eirp + least - 1.0));
+    let page = report(&folder, &["study.rtc", "--set", &up, "--set", &down]);
+    assert!(
+        page.contains("verdict bad")
+            && page.contains("headline\">Each neighbour passes alone, but together they break")
+    );
+    assert!(page.contains("hold only at the listed sites"));
+}
+
+#[test]
+fn a_missing_noise_temperature_is_an_assumption() {
+    let page = report(
+        &two_networks(""),
+        &["study.rtc", "--set", "data.noise_temperature=none"],
+    );
+    assert!(
+        between(&page, "<dt>Assumptions", "</dd>")
+            .contains("No noise temperature is given for Newcomer/data on the downlink.")
+    );
+    assert!(verdict(&page).contains("Check the inputs:"));
+}
+
+#[test]
+fn the_steps_of_a_sum_lead_to_the_row() {
+    let folder = two_networks("study s { aggregate = true, single_entries = false }");
+    for edition in [&[][..], &["--edition", "0.2"]] {
+        let row = &folder
+            .run(&[&["eval", "study.rtc", "--format", "csv"], edition].concat())
+            .records()[0];
+        let page = report(&folder, &[&["study.rtc"], edition].concat());
+        let steps = between(
+            between(&page, "id=\"row-0-1\"", "</article>"),
+            "sum of the interference",
+            ">result<",
+        );
+        let value = |step: &str| {
+            between(steps, step, "</p>")
+                .trim_end_matches(" dB")
+                .rsplit(' ')
+                .next()
+                .unwrap()
+                .parse::<f64>()
+                .unwrap()
+        };
+        let loads = between(steps, "total load = ", " =")
+            .split(" + ")
+            .map(|load| load.parse::<f64>().unwrap());
+        assert!(
+            (-10.0 * loads.sum::<f64>().log10() - number(row, "margin_db")).abs() < 0.01,
+            "{steps}"
+        );
+        for (step, column) in [
+            ("margin = -10 log", "margin_db"),
+            ("added as powers", "c_i_db"),
+            ("threshold = ", "threshold_db"),
+        ] {
+            assert!(
+                (value(step) - number(row, column)).abs() < 0.01,
+                "{step} in {steps}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_drawings_follow_the_rules() {
+    let folder = two_networks(
+        "service_area Square { outlines = Outline { points = [Wichita, Houston, Boston] } }\nset Incumbent.service_area = Square",
+    );
+    folder.write(
+        "upper.rtc",
+        "amend rule relays(plan: TransponderPlan) -> List<Relay> cites \"ours\" { [r for r in unamended(plan) if r.downlink.centre > 3900 MHz] }",
+    );
+    let page = report(&folder, &["study.rtc", "--with", "upper.rtc"]);
+    // Of twelve transponders 40 MHz apart from 3720 MHz, seven lie above 3900 MHz.
+    assert!(
+        page.contains("Incumbent, horizontal: 7 transponders") && !page.contains("12 transponders")
+    );
+    let map = between(&page, "class=\"map\"", "</figure>");
+    assert!(map.contains("Incumbent, area Square") && map.contains("W: receives Incumbent/"));
 }
 
 #[test]
@@ -389,7 +547,7 @@ analysis squares {
         &["rules", "--analysis", "squares", "--analysis", "hops"],
     );
     assert!(page.contains("headline\">Hops: 1 of 3 results does not meet its limit."));
-    assert!(page.contains("The limit is missed by 5.0 dB."));
+    assert!(page.contains("rtcdsl solve --analysis hops"));
     assert!(between(&page, "id=\"analysis-squares\"", "</section>").contains(">9</td>"));
     assert!(!page.contains("id=\"margins\"") && !page.contains("NTIA"));
 }

@@ -103,6 +103,15 @@ fn sections(
         ("settings and constants", settings.collect()),
         ("link budget", budget),
         ("calculation", calculation),
+        (
+            "sum of the interference",
+            derivation
+                .sum
+                .iter()
+                .cloned()
+                .map(OutlineEntry::plain)
+                .collect(),
+        ),
         ("result", result(derivation)),
     ];
     let filled = sections.into_iter().filter(|section| !section.1.is_empty());

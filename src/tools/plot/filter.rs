@@ -4,7 +4,7 @@ use super::SweepError;
 use crate::output::encode::truth_word;
 use crate::output::stream::NumberedRow;
 use crate::output::{OutputError, RowStream};
-use crate::study::networks::EVERY_INTERFERER;
+use crate::study::EVERY_INTERFERER;
 use crate::study::{Cell, Column, Row, RowKind, Study};
 
 /// The column that a word names, with or without its unit.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::budget::{ContributionLine, LinkBudget, contributions};
+use super::budget::{ContributionLine, LinkBudget, RowParts, contributions};
 use super::networks::NetworksSection;
 use super::plans::PlanChart;
 use super::titles::cell_text;
@@ -10,8 +10,8 @@ use super::{RowId, RunSummary};
 use crate::output::display;
 use crate::output::networks::{NetworkColumns, leg_of};
 use crate::output::stream::NumberedRow;
+use crate::study::EVERY_INTERFERER;
 use crate::study::column::CellSlot;
-use crate::study::networks::EVERY_INTERFERER;
 use crate::study::{Emitter, Row, RowKind, Status, Study};
 use crate::tools::explain::derivation::derive;
 use crate::tools::explain::{Branch, derive_assessment, unfolding_calculation};
@@ -76,7 +76,7 @@ impl RowDetail {
         };
         if level >= DetailLevel::Budget && row.c_i_db.is_some() {
             let networks = NetworkColumns::find(study.columns());
-            if row.kind == RowKind::Case || networks.interfering.link(row).is_some() {
+            if row.kind == RowKind::Case || networks.is_single_entry(row) {
                 let emissions = emitter.pair(id.number, row).ok();
                 let chart =
                     emissions.map(|[desired, interferer]| pair_chart(&desired, &interferer, row));
@@ -84,9 +84,9 @@ impl RowDetail {
             }
         }
         if level >= DetailLevel::Budget && row.kind == RowKind::Network {
-            let breakdown = study.breakdown(id.number).unwrap_or_default();
-            detail.budget = LinkBudget::new(study, row, &breakdown);
-            detail.contributions = contributions(&breakdown);
+            let parts = RowParts::of(study, id.number);
+            detail.budget = LinkBudget::new(study, row, &parts);
+            detail.contributions = contributions(&parts);
             detail.plans = NetworksSection::plans_of_pair(summary, row);
         }
         if level >= DetailLevel::Derivation {

@@ -1,6 +1,6 @@
 //! Where a network is, on the ground and in frequency: what the map and the frequency plans draw.
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 /// A point on the ground, in degrees north and east.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -43,17 +43,38 @@ pub(super) struct BeamLayout {
     pub(super) name: String,
     /// Whether it serves the uplink alone.
     pub(super) is_uplink: bool,
+    #[serde(deserialize_with = "visible_parts")]
     pub(super) contours: Vec<GainContour>,
 }
 
 /// A line of equal gain.
 #[derive(Debug, Deserialize)]
-pub(super) struct GainContour {
+pub(super) struct GainContour<Point = GeoPoint> {
     /// In dB relative to the peak.
     pub(super) level: f64,
-    pub(super) points: Vec<GeoPoint>,
+    pub(super) points: Vec<Point>,
     /// Whether the last point joins the first.
     pub(super) closed: bool,
+}
+
+/// Reads contours, and cuts each into pieces where its points are absent, under the horizon.
+fn visible_parts<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<GainContour>, D::Error> {
+    let mut parts = Vec::new();
+    for mut line in Vec::<GainContour<Option<GeoPoint>>>::deserialize(input)? {
+        let gap = line.points.iter().position(Option::is_none);
+        line.points
+            .rotate_left(gap.filter(|_| line.closed).unwrap_or(0));
+        let pieces = line
+            .points
+            .split(Option::is_none)
+            .filter(|piece| piece.len() > 1);
+        parts.extend(pieces.map(|piece| GainContour {
+            level: line.level,
+            points: piece.iter().flatten().copied().collect(),
+            closed: line.closed && gap.is_none(),
+        }));
+    }
+    Ok(parts)
 }
 
 /// One transponder on one leg, in Hz.
@@ -71,61 +92,5 @@ impl TransponderBand {
             self.centre - self.width / 2.0,
             self.centre + self.width / 2.0,
         )
-    }
-}
-
-impl From<crate::study::networks::NetworkLayout> for NetworkLayout {
-    fn from(layout: crate::study::networks::NetworkLayout) -> Self {
-        let point = |point: &crate::study::networks::GeoPoint| GeoPoint {
-            latitude: point.latitude,
-            longitude: point.longitude,
-        };
-        let beams = [
-            (layout.downlink_contours, false),
-            (layout.uplink_contours, true),
-        ]
-        .map(|(contours, is_uplink)| BeamLayout {
-            name: if is_uplink {
-                "uplink beam"
-            } else {
-                "downlink beam"
-            }
-            .to_owned(),
-            is_uplink,
-            contours: contours
-                .iter()
-                .map(|each| GainContour {
-                    level: each.level,
-                    points: each.points.iter().map(point).collect(),
-                    closed: each.is_closed,
-                })
-                .collect(),
-        });
-        let bands = ["uplink", "downlink"]
-            .into_iter()
-            .zip(layout.transponders)
-            .flat_map(|(leg, bands)| {
-                bands.into_iter().map(move |band| TransponderBand {
-                    leg: leg.to_owned(),
-                    centre: f64::midpoint(band.low, band.high),
-                    width: band.high - band.low,
-                    polarization: band.polarization,
-                })
-            });
-        Self {
-            name: layout.name,
-            longitude: layout.longitude,
-            sites: layout
-                .sites
-                .iter()
-                .map(|(name, at)| Site {
-                    name: name.clone(),
-                    point: point(at),
-                })
-                .collect(),
-            beams: beams.into(),
-            transponders: bands.collect(),
-            ..Self::default()
-        }
     }
 }

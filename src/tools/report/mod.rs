@@ -26,6 +26,7 @@ mod sweeps;
 mod swept;
 mod table;
 mod titles;
+mod trials;
 mod unchecked;
 mod usage;
 mod verdict;

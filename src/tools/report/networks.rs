@@ -1,19 +1,22 @@
 //! The drawings of a network study: the orbit, the coverage map and the frequency plans.
 
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::RunSummary;
 use super::arc::ArcDrawing;
+use super::budget::RowParts;
 use super::layout::NetworkLayout;
 use super::map::CoverageMap;
 use super::plans::{PlanChart, plan_charts};
 use crate::output::networks::NetworkColumns;
-use crate::study::column::record_name;
-use crate::study::networks::LayoutContract;
-use crate::study::{Row, Study};
+use crate::study::Row;
 
 /// The most networks on the map. The style sheet has a colour for each.
 const MAX_DRAWN: usize = 6;
+/// The most links whose worst stations are marked.
+const MAX_MARKED: usize = 24;
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct NetworksSection {
@@ -29,12 +32,19 @@ impl NetworksSection {
             return Self::default();
         };
         let (names, all) = (drawn_names(summary), summary.arc.worst_first().len());
-        let (layouts, networks_omission) = match LayoutContract::new(&summary.study.program.typed) {
-            Ok(contract) => (
-                layouts(&summary.study, &contract, &names, true),
-                (all > names.len()).then(|| format!("The map and the plans show the {MAX_DRAWN} networks with the worst margins, of {all}.")),
-            ),
-            Err(error) => (Vec::new(), Some(format!("There is no map, because {error}."))),
+        let layouts = names
+            .par_iter()
+            .filter_map(|name| summary.study.ask("network_layout", &[name]));
+        let mut layouts: Vec<NetworkLayout> = layouts.collect();
+        mark_worst_stations(summary, &mut layouts);
+        let networks_omission = match layouts.len() {
+            drawn if drawn < names.len() => Some(format!(
+                "The rule `network_layout` could draw only {drawn} of the {all} networks."
+            )),
+            drawn if drawn < all => Some(format!(
+                "The map and the plans show the {drawn} networks with the worst margins, of {all}."
+            )),
+            _ => None,
         };
         Self {
             arc: Some(arc),
@@ -46,32 +56,26 @@ impl NetworksSection {
 
     /// The plans of a row's two networks, unless they are the only two, which the section itself shows.
     pub(super) fn plans_of_pair(summary: &RunSummary, row: &Row<'_>) -> Vec<PlanChart> {
-        let columns = NetworkColumns::find(summary.study.columns());
-        let (Some(desired), Some(interfering)) = (
-            columns.desired.network(row),
-            columns.interfering.network(row),
-        ) else {
-            return Vec::new();
-        };
-        let drawn = drawn_names(summary);
-        let contract = LayoutContract::new(&summary.study.program.typed)
-            .ok()
-            .filter(|_| drawn.len() > 2);
-        let pair = contract
-            .map(|contract| layouts(&summary.study, &contract, &[desired, interfering], false));
-        let colour = |layout: &NetworkLayout| {
-            drawn
-                .iter()
-                .position(|name| *name == layout.name)
-                .unwrap_or(MAX_DRAWN)
-        };
-        plan_charts(
-            &pair
-                .iter()
-                .flatten()
-                .map(|layout| (colour(layout), layout))
-                .collect::<Vec<_>>(),
-        )
+        let (columns, drawn) = (
+            NetworkColumns::find(summary.study.columns()),
+            drawn_names(summary),
+        );
+        let pair = columns
+            .desired
+            .network(row)
+            .zip(columns.interfering.network(row));
+        let names = pair
+            .filter(|_| drawn.len() > 2)
+            .into_iter()
+            .flat_map(<[&str; 2]>::from);
+        let layouts: Vec<NetworkLayout> = names
+            .filter_map(|name| summary.study.ask("network_plans", &[name]))
+            .collect();
+        let coloured = layouts.iter().map(|layout| {
+            let colour = drawn.iter().position(|name| *name == layout.name);
+            (colour.unwrap_or(MAX_DRAWN), layout)
+        });
+        plan_charts(&coloured.collect::<Vec<_>>())
     }
 }
 
@@ -83,26 +87,40 @@ fn drawn_names(summary: &RunSummary) -> Vec<&str> {
     names
 }
 
-fn layouts(
-    study: &Study,
-    contract: &LayoutContract,
-    names: &[&str],
-    with_contours: bool,
-) -> Vec<NetworkLayout> {
-    let layouts = study.call_rule("networks", &[], |machine, list| {
-        machine.keep();
-        let all: Vec<_> = machine.heap().each(list).collect();
-        let layouts = names.iter().filter_map(|name| {
-            let is_named =
-                |each: &&_| record_name(machine.program(), machine.heap(), **each) == Some(*name);
-            let network = *all.iter().find(is_named)?;
-            Some(
-                contract
-                    .layout(machine, name, network, with_contours)
-                    .into(),
-            )
+/// Adds the stations of the worst result of each link that is drawn.
+fn mark_worst_stations(summary: &RunSummary, layouts: &mut [NetworkLayout]) {
+    let (columns, mut links) = (
+        NetworkColumns::find(summary.study.columns()),
+        FxHashSet::default(),
+    );
+    let worst = summary
+        .pairs
+        .iter()
+        .map(|worst| &worst.numbered)
+        .filter(|each| {
+            let is_drawn = layouts
+                .iter()
+                .any(|layout| columns.desired.network(&each.row) == Some(&layout.name));
+            is_drawn && each.row.c_i_db.is_some() && links.insert(columns.names(&each.row).0)
         });
-        layouts.collect()
-    });
-    layouts.unwrap_or_default()
+    let numbers: Vec<u64> = worst.take(MAX_MARKED).map(|each| each.number).collect();
+    let stations = numbers
+        .par_iter()
+        .flat_map_iter(|number| RowParts::of(&summary.study, *number).stations);
+    for station in stations.collect::<Vec<_>>() {
+        let Some(layout) = layouts
+            .iter_mut()
+            .find(|layout| layout.name == station.network)
+        else {
+            continue;
+        };
+        match layout
+            .worst_stations
+            .iter_mut()
+            .find(|known| known.0 == station.site)
+        {
+            Some((_, roles)) => roles.extend([", ", &station.role]),
+            None => layout.worst_stations.push((station.site, station.role)),
+        }
+    }
 }

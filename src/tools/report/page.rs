@@ -20,7 +20,7 @@ use super::{ReportHeading, RowId, RunSummary};
 use crate::load::Inputs;
 use crate::output::networks::NetworkColumns;
 use crate::output::{OutputError, template};
-use crate::study::networks::has_study;
+use crate::study::has_study;
 use crate::study::{RESULTS, Row, RowKind, Study};
 use crate::syntax::Diagnostics;
 use crate::tools::plot::{Chart, Figure, OtherInputs, SweepError};
@@ -30,6 +30,9 @@ const MAX_BUDGETS: usize = 100;
 const MAX_CHARTS: usize = 12;
 /// How many of the worst rows of a network study or an analysis have a derivation, which repeats its whole search.
 const MAX_COSTLY_DERIVATIONS: usize = 5;
+
+/// The most steps of the rules that the trials of advice may take, which is a few seconds.
+const TRIAL_STEPS: u64 = 1_000_000_000;
 
 /// The results of one or more tables, ready to be laid out.
 pub(crate) struct Report {
@@ -157,7 +160,14 @@ impl Report {
     fn render(&self, template: &str, live_usage: Option<&Usage>) -> Result<String, OutputError> {
         let is_live = live_usage.is_some();
         let (summaries, first) = (&self.summaries, &self.summaries[0]);
-        let remedies = Remedies::new(summaries, !is_live);
+        let remedies = Remedies::new(
+            summaries,
+            if is_live {
+                TRIAL_STEPS / 10
+            } else {
+                TRIAL_STEPS
+            },
+        );
         let details = || {
             if is_live {
                 BTreeMap::new()

@@ -75,13 +75,14 @@ impl PlanChart {
                 .iter()
                 .filter(|band| band.leg == leg && (lowest..=highest).contains(&band.centre))
             {
-                let known = (first..lanes.len())
-                    .find(|index| lanes[*index].polarization == band.polarization);
+                let known = (first..lanes.len()).find(|index| {
+                    lanes[*index].polarization == band.polarization.replace('_', " ")
+                });
                 let index = known.unwrap_or_else(|| {
                     lanes.push(PlanLane {
                         network: network.name.clone(),
                         colour,
-                        polarization: band.polarization.clone(),
+                        polarization: band.polarization.replace('_', " "),
                         count: 0,
                         path: String::new(),
                     });

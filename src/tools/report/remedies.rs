@@ -2,29 +2,27 @@
 
 use serde::Serialize;
 
-use super::budget::{ContributionLine, contributions};
 use super::status::shade;
-use super::titles::cell_text;
+use super::trials::{Change, Proposal, Trials, shortfall};
 use super::{RowId, RunSummary, is_failure};
-use crate::output::display::{self, count, decibels};
-use crate::output::networks::{LEGS, NetworkColumns};
+use crate::check::program::GlobalKind;
+use crate::check::types::Type;
+use crate::output::display::{self, decibels};
+use crate::output::networks::NetworkColumns;
 use crate::output::stream::NumberedRow;
 use crate::sort::IndirectSort;
-use crate::study::{Row, RowKind, Status};
+use crate::study::{Row, RowKind, Status, Study};
 
 const MAX_REMEDIES: usize = 10;
-const NOISE_LIMITED_ADVICE: &str =
-    "does not meet its limit even without interference. Raise its C/N first.";
+/// The most alternatives for one result.
+const MAX_CHANGES: usize = 3;
+/// Margins that differ by less than this, in dB, are shown as the same.
+const SAME_MARGIN: f64 = 0.05;
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Remedies {
     pub(super) list: Vec<Remedy>,
-    omission: Option<String>,
-    /// Whether any of them lowers a transmitter's power.
-    lowers_power: bool,
-    /// Whether the largest contributor to an aggregate is named, for which the aggregate is calculated again.
-    #[serde(skip)]
-    names_contributors: bool,
+    is_partial: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -35,187 +33,192 @@ pub(super) struct Remedy {
     margin: String,
     shade: &'static str,
     advice: String,
+    /// Any one of them is enough.
+    changes: Vec<Change>,
     #[serde(skip)]
     severity: f64,
 }
 
 impl Remedies {
-    pub(super) fn new(summaries: &[RunSummary], names_contributors: bool) -> Self {
-        let mut remedies = Self {
-            names_contributors,
-            ..Self::default()
-        };
-        let mut is_complete = true;
+    /// The changes are tried for at most so many `steps` of the rules.
+    pub(super) fn new(summaries: &[RunSummary], steps: u64) -> Self {
+        let (mut remedies, mut trials) = (Self::default(), Trials::new(summaries, steps));
+        let (mut fixed, mut asked) = (Vec::new(), Vec::new());
         for (table, summary) in summaries.iter().enumerate() {
-            let mut list = remedies.of_single_results(table, summary);
-            list.extend(summary.sweeps.failing().map(|series| Remedy {
-                row: RowId {
-                    table,
-                    number: series.worst_row,
-                },
-                subject: series.title.clone(),
-                margin: series.worst_margin.clone(),
-                shade: series.shade,
-                advice: summary.sweeps.advice(series),
-                severity: series.severity,
-            }));
-            list.sort_indirect_by(|a, b| a.severity.total_cmp(&b.severity));
             let limit = if table == 0 {
                 MAX_REMEDIES
             } else {
                 MAX_REMEDIES / 2
             };
-            is_complete &= list.len() <= limit && has_every_failure(summary);
-            for mut remedy in list.into_iter().take(limit) {
-                if summaries.len() > 1 && !summary.has_carrier_pairs() {
-                    remedy.subject = format!("{}: {}", summary.title(), remedy.subject);
+            let lead = if summaries.len() > 1 && !summary.has_carrier_pairs() {
+                summary.title() + ": "
+            } else {
+                String::new()
+            };
+            let kept = summary.rows.iter().map(|worst| &worst.numbered);
+            let failed: Vec<_> = kept
+                .filter(|each| is_failure(each.row.status) && !summary.is_swept(each))
+                .collect();
+            let mut list = Vec::new();
+            for (rank, &each) in failed.iter().enumerate() {
+                let row = RowId {
+                    table,
+                    number: each.number,
+                };
+                if fixed.contains(&row) || repeats_single_entry(&summary.study, &each.row, &failed)
+                {
+                    continue;
                 }
-                remedies.list.push(remedy);
+                if list.len() == limit || rank >= 5 * limit {
+                    remedies.is_partial = true;
+                    break;
+                }
+                let proposals = proposals(&summary.study, each);
+                // Several rows can show one margin, as those of the contributions to an aggregate do.
+                let question = proposals
+                    .first()
+                    .map(|first| (first.words.clone(), display::margin(&each.row)));
+                if question.is_some() && asked.contains(&question) {
+                    continue;
+                }
+                asked.push(question);
+                let changes = changes(&mut trials, table, each, &proposals);
+                fixed.extend(changes.first().iter().flat_map(|first| &first.fixes));
+                list.push(Remedy {
+                    row,
+                    subject: format!("{lead}{}", summary.row_title(each)),
+                    margin: display::margin(&each.row),
+                    shade: shade(&each.row),
+                    advice: advice(&summary.study, &each.row, changes.is_empty()),
+                    changes,
+                    severity: each.row.severity(),
+                });
             }
+            list.extend(summary.sweeps.failing().map(|series| Remedy {
+                row: RowId {
+                    table,
+                    number: series.worst_row,
+                },
+                subject: format!("{lead}{}", series.title),
+                margin: series.worst_margin.clone(),
+                shade: series.shade,
+                advice: summary.sweeps.advice(series),
+                changes: Vec::new(),
+                severity: series.severity,
+            }));
+            list.sort_indirect_by(|a, b| a.severity.total_cmp(&b.severity));
+            remedies.is_partial |= list.len() > limit
+                || failed.len() as u64 + summary.sweeps.swept_failures() < summary.failures();
+            remedies.list.extend(list.into_iter().take(limit));
         }
-        remedies.omission =
-            (!is_complete).then(|| "These are the worst only. More results fail.".to_owned());
         remedies
     }
+}
 
-    /// One remedy for all the results that one change fixes: those of an interfering link, or of a noise-limited link.
-    fn of_single_results(&mut self, table: usize, summary: &RunSummary) -> Vec<Remedy> {
-        let networks = NetworkColumns::find(summary.study.columns());
-        let failed = summary.rows.iter().map(|worst| &worst.numbered);
-        let mut groups: Vec<(Option<String>, u64, Vec<&Row<'_>>)> = Vec::new();
-        for numbered in
-            failed.filter(|numbered| is_failure(numbered.row.status) && !summary.is_swept(numbered))
+/// Whether a row that adds several links fails by no more than one of them does alone.
+fn repeats_single_entry(study: &Study, row: &Row<'_>, failed: &[&NumberedRow]) -> bool {
+    let columns = NetworkColumns::find(study.columns());
+    let is_same = |single: &Row<'_>| {
+        columns.is_single_entry(single)
+            && columns.names(single).0 == columns.names(row).0
+            && (single.severity() - row.severity()).abs() < SAME_MARGIN
+    };
+    row.kind == RowKind::Network
+        && !columns.is_single_entry(row)
+        && failed.iter().any(|each| is_same(&each.row))
+}
+
+/// What the rule book proposes for a row. For an analysis that it does not know, each level of each record in the row's keys.
+fn proposals(study: &Study, NumberedRow { number, row }: &NumberedRow) -> Vec<Proposal> {
+    if row.kind == RowKind::Case {
+        return Vec::new();
+    }
+    study.ask_about_row(*number, "remedies").unwrap_or_else(|| {
+        let typed = &study.program.typed;
+        let is_named = |name: &str| {
+            study
+                .keys()
+                .any(|key| row.cell(key).as_text() == Some(name))
+        };
+        let mut proposals = Vec::new();
+        for record in typed
+            .globals
+            .iter()
+            .filter(|each| each.kind == GlobalKind::Record && is_named(&each.name))
         {
-            let (row, (desired, interferer)) = (&numbered.row, networks.names(&numbered.row));
-            let cause = match (row.kind, row.status) {
-                (RowKind::Network, Status::NoiseLimited) => Some(format!("into {desired}")),
-                (RowKind::Network, _) if networks.interfering.link(row).is_some() => {
-                    Some(format!("from {interferer}"))
-                }
-                _ => None,
+            let Type::Record(types) = &record.ty else {
+                continue;
             };
-            match groups
-                .iter_mut()
-                .find(|group| cause.is_some() && group.0 == cause)
+            let levels = types.iter().flat_map(|ty| &typed[*ty].fields);
+            for field in
+                levels.filter(|field| field.unit.as_ref().is_some_and(|unit| unit.is_level))
             {
-                Some(group) => group.2.push(row),
-                None => groups.push((cause, numbered.number, vec![row])),
+                proposals.extend([("Lower", false), ("Raise", true)].map(|(verb, raises)| {
+                    Proposal {
+                        words: format!("{verb} `{}` of {}", field.name, record.name),
+                        records: vec![record.name.clone()],
+                        fields: vec![field.name.clone()],
+                        raises,
+                        is_proportional: false,
+                    }
+                }));
             }
         }
-        let remedies = groups
-            .into_iter()
-            .take(MAX_REMEDIES + 1)
-            .map(|(cause, number, rows)| {
-                let (row, (desired, interferer)) = (rows[0], networks.names(rows[0]));
-                let shortfall = rounded_up(-row.margin_db.unwrap_or_default());
-                self.lowers_power |= row.kind == RowKind::Network && row.status == Status::Fail;
-                let advice = match row.kind {
-                    RowKind::Analysis => format!("The limit is missed by {shortfall} dB."),
-                    _ if row.status == Status::NoiseLimited => {
-                        format!("{desired} {NOISE_LIMITED_ADVICE}")
-                    }
-                    RowKind::Case => format!(
-                        "Raise the C/I by {shortfall} dB, to {} dB.",
-                        rounded_up(row.threshold_db.unwrap_or_default())
-                    ),
-                    RowKind::Network if cause.is_none() => lower_aggregate(
-                        summary,
-                        number,
-                        &desired,
-                        &shortfall,
-                        self.names_contributors,
-                    ),
-                    RowKind::Network => lower_eirp(summary, &interferer, &shortfall, &rows),
-                };
-                let others = match rows.len() as u64 - 1 {
-                    0 => String::new(),
-                    others => format!(", and {}", count(others, "more result")),
-                };
-                Remedy {
-                    row: RowId { table, number },
-                    subject: summary.row_title(&NumberedRow {
-                        number,
-                        row: row.to_static(),
-                    }) + &others,
-                    margin: display::margin(row),
-                    shade: shade(row),
-                    advice,
-                    severity: row.severity(),
-                }
-            });
-        remedies.collect()
-    }
+        proposals
+    })
 }
 
-fn has_every_failure(summary: &RunSummary) -> bool {
-    let numbered = summary.rows.iter().map(|worst| &worst.numbered);
-    let singles = numbered.filter(|each| is_failure(each.row.status) && !summary.is_swept(each));
-    singles.count() as u64 + summary.sweeps.swept_failures() == summary.failures()
-}
-
-/// The advice for a failed aggregate.
-fn lower_aggregate(
-    summary: &RunSummary,
-    number: u64,
-    link: &str,
-    shortfall: &str,
-    names_contributor: bool,
-) -> String {
-    let advice = format!("Lower the total interference into {link} by {shortfall} dB.");
-    let breakdown = names_contributor
-        .then(|| summary.study.breakdown(number))
-        .flatten();
-    match contributions(&breakdown.unwrap_or_default()).first() {
-        Some(ContributionLine { network, share, .. }) => {
-            format!("{advice} The largest share is that of {network}, {share}.")
+/// The proposals that work. If none could be tried, one whose size follows from the margin.
+fn changes(
+    trials: &mut Trials<'_>,
+    table: usize,
+    failed: &NumberedRow,
+    proposals: &[Proposal],
+) -> Vec<Change> {
+    let tried = proposals
+        .iter()
+        .filter_map(|proposal| trials.least_change(table, failed, proposal));
+    let mut changes: Vec<Change> = Vec::new();
+    for change in tried {
+        if changes
+            .iter()
+            .all(|known| known.settings != change.settings)
+        {
+            changes.push(change);
         }
-        None => advice,
+        if changes.len() == MAX_CHANGES {
+            break;
+        }
     }
+    let estimate = proposals
+        .iter()
+        .find(|proposal| proposal.is_proportional && changes.is_empty());
+    changes.extend(estimate.zip(failed.row.margin_db).map(|(proposal, margin)| Change {
+        words: proposal.sentence(shortfall(margin)),
+        remark: Some("This follows from the margin, and was not tried. It may break that link itself.".to_owned()),
+        ..Change::default()
+    }));
+    changes
 }
 
-/// The advice for the failed results of one interfering link, whose interference is proportional to its EIRP.
-fn lower_eirp(summary: &RunSummary, link: &str, shortfall: &str, rows: &[&Row<'_>]) -> String {
-    let study = &summary.study;
-    let direction = |row: &Row<'_>| cell_text(study.column("direction")?, row);
-    let only_leg = LEGS.into_iter().find(|leg| {
-        rows.iter()
-            .all(|row| direction(row).as_deref() == Some(leg))
-    });
-    if let Some(leg) = only_leg {
-        return format!("Lower the {leg} EIRP of {link} by {shortfall} dB.");
-    }
-    let alone = LEGS
-        .into_iter()
-        .filter(|_| has_every_failure(summary))
-        .filter_map(|leg| {
-            let column = study.column(&format!("{leg}_margin_db"))?;
-            let cuts = rows
-                .iter()
-                .map(|row| cut_on_one_leg(row.margin_db?, row.cell(column).as_number()?));
-            Some((
-                leg,
-                cuts.collect::<Option<Vec<f64>>>()?
-                    .into_iter()
-                    .reduce(f64::max)?,
-            ))
-        });
-    let alone =
-        alone.map(|(leg, cut)| format!(", or its {leg} EIRP alone by {} dB", rounded_up(cut)));
-    format!(
-        "Lower both EIRPs of {link} by {shortfall} dB{}.",
-        alone.collect::<String>()
-    )
-}
-
-/// By how many dB one leg's interference must fall for the total to pass, unless the other leg fails by itself.
-fn cut_on_one_leg(total_margin: f64, leg_margin: f64) -> Option<f64> {
-    // Each is the interference as a fraction of what the receiver allows. The two legs add in power.
-    let [total, leg] = [total_margin, leg_margin].map(|margin| 10_f64.powf(-margin / 10.0));
-    let allowance = 1.0 - (total - leg);
-    (allowance > 0.0).then(|| 10.0 * (leg / allowance).log10())
-}
-
-/// Rounded up, so that the change as written is enough.
-fn rounded_up(level: f64) -> String {
-    decibels((level * 10.0).ceil() / 10.0)
+/// What stands before a row's changes, or in their place.
+fn advice(study: &Study, row: &Row<'_>, has_no_change: bool) -> String {
+    let cause = match row.status {
+        Status::NoiseLimited => "The desired link fails even without interference. ",
+        _ => "",
+    };
+    let advice = match (row.kind, row.margin_db.zip(row.threshold_db)) {
+        (RowKind::Case, Some((margin, threshold))) => format!(
+            "Raise the C/I by {} dB, to {} dB.",
+            decibels(shortfall(margin) / 10.0),
+            decibels(shortfall(-threshold) / 10.0)
+        ),
+        (RowKind::Case, None) => "Raise its C/N first.".to_owned(),
+        _ if has_no_change => format!(
+            "No change of a power was found that makes it pass. `rtcdsl solve --analysis {} --for NAME` finds the value that another input needs.",
+            study.name()
+        ),
+        _ => String::new(),
+    };
+    format!("{cause}{advice}").trim_end().to_owned()
 }

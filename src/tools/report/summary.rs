@@ -96,7 +96,10 @@ impl RunSummary {
                     (desired.into_owned(), interferer.into_owned())
                 });
                 arc.add(row, &networks);
-                has_compact_rows |= row.mode == crate::load::Mode::Compact;
+                // A digital receiver of a network study has an I/N here, and compact mode does not flatter it.
+                has_compact_rows |= row.mode == crate::load::Mode::Compact
+                    && row.digital_i_n_db.is_none()
+                    && row.status != Status::NoOverlap;
                 let levels = [
                     i_n.and_then(|column| row.cell(column).as_number()),
                     row.digital_i_n_db,
@@ -147,6 +150,10 @@ impl RunSummary {
 
     pub(super) fn failures(&self) -> u64 {
         self.tally.count(Status::Fail) + self.tally.count(Status::NoiseLimited)
+    }
+
+    pub(super) fn all_pass(&self) -> bool {
+        self.failures() + self.tally.count(Status::Error) == 0
     }
 
     /// The worst row that was calculated and tested against a limit.

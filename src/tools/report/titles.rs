@@ -6,6 +6,12 @@ use crate::output::display;
 use crate::study::column::CellSlot;
 use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Study};
 
+/// The columns of an analysis that name the interfering side, and those that name the desired side.
+const END_COLUMNS: [[&str; 2]; 2] = [
+    ["interfering_network", "interfering_link"],
+    ["desired_network", "desired_link"],
+];
+
 /// Whether a key column holds an input of this row. A network study calculates what a case states.
 pub(super) fn is_input(column: &Column, row: &Row<'_>) -> bool {
     row.kind != RowKind::Network || matches!(column.slot, CellSlot::Extra(_))
@@ -58,8 +64,9 @@ impl Study {
     /// Such as `B1 into A1`, or the keys of a row of an analysis.
     pub(super) fn series_title(&self, row: &Row<'_>) -> String {
         let pair = format!("{} into {}", row.interferer, row.desired);
+        let ends = self.ends_of(row).filter(|_| row.kind == RowKind::Analysis);
         let lead = match row.kind {
-            RowKind::Analysis => None,
+            RowKind::Analysis => ends.clone(),
             RowKind::Case if row.case.is_empty() || row.case == pair => Some(pair),
             RowKind::Case => Some(format!("{}: {pair}", row.case)),
             RowKind::Network if self.studies.len() > 1 => {
@@ -71,7 +78,10 @@ impl Study {
             RowKind::Network => Some(row.case.to_string()),
         };
         let is_named = |key: &&Column| {
-            !self.can_sweep(key) && (row.kind == RowKind::Analysis || self.is_varied(key))
+            let is_in_lead = ends.is_some() && END_COLUMNS.concat().contains(&key.name.as_str());
+            !self.can_sweep(key)
+                && !is_in_lead
+                && (row.kind == RowKind::Analysis || self.is_varied(key))
         };
         let keys = self
             .keys()
@@ -80,13 +90,29 @@ impl Study {
         lead.into_iter().chain(keys).collect::<Vec<_>>().join(", ")
     }
 
+    /// Who interferes with whom, such as `East/tv into West/phone`, if the row's columns say so.
+    fn ends_of(&self, row: &Row<'_>) -> Option<String> {
+        let [interfering, desired] = END_COLUMNS.map(|names| {
+            let cells = names
+                .iter()
+                .filter_map(|name| cell_text(self.column(name)?, row));
+            cells.reduce(|network, link| format!("{network}/{link}"))
+        });
+        Some(format!("{} into {}", interfering?, desired?))
+    }
+
     fn key_text(&self, key: &Column, row: &Row<'_>) -> Option<String> {
         let text = cell_text(key, row)?;
-        Some(if key.cell_type == CellType::Text && !self.is_varied(key) {
-            text
-        } else {
-            format!("{} {text}", key.label)
-        })
+        Some(
+            if key.cell_type == CellType::Text
+                && !self.is_varied(key)
+                && !["study", "interferer"].contains(&key.name.as_str())
+            {
+                text
+            } else {
+                format!("{} {text}", key.label)
+            },
+        )
     }
 
     /// The title of a row's series, and the row's own inputs if it `is_swept`.

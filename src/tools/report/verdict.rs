@@ -54,13 +54,31 @@ impl Verdict {
                 .into_iter()
                 .map(move |finding| format!("{lead}{finding}"))
         });
+        let mut findings: Vec<String> = findings.collect();
+        let joint = joint_failures(summaries);
+        let tone = match ranked[0].outcome() {
+            TableOutcome::Fails => "bad",
+            _ if !joint.is_empty() => "bad",
+            TableOutcome::Passes => "good",
+            _ => "neutral",
+        };
+        let place = usize::from(ranked[0].outcome() == TableOutcome::Fails);
+        findings.splice(place..place, joint.iter().map(|note| sentence(note)));
+        for summary in summaries {
+            for note in summary
+                .study
+                .summary_notes(summary.all_pass())
+                .iter()
+                .map(|note| sentence(note))
+            {
+                if !findings.contains(&note) {
+                    findings.push(note);
+                }
+            }
+        }
         Self {
-            tone: match ranked.first().map(|summary| summary.outcome()) {
-                Some(TableOutcome::Fails) => "bad",
-                Some(TableOutcome::Passes) => "good",
-                _ => "neutral",
-            },
-            findings: findings.collect(),
+            tone,
+            findings,
             changed_settings: changed_settings(summaries, settings),
             key_values: key_values(&ranked),
             tested: summaries.iter().flat_map(tested).collect(),
@@ -70,6 +88,21 @@ impl Verdict {
             unverified: usage.unverified.clone(),
         }
     }
+}
+
+/// The notes on neighbours that pass one by one, and fail together.
+fn joint_failures(summaries: &[RunSummary]) -> Vec<String> {
+    let passing = summaries.iter().filter(|each| {
+        !each.study.studies.is_empty() && each.has_carrier_pairs() && each.all_pass()
+    });
+    passing
+        .filter_map(|each| each.study.ask::<Vec<String>>("joint_failures", &[]))
+        .flatten()
+        .collect()
+}
+
+fn sentence(note: &str) -> String {
+    format!("{}.", capitalized(note.trim_end_matches('.')))
 }
 
 /// The large figures: the worst margin of each table, the highest I/N, and the number of results.
@@ -197,15 +230,29 @@ fn assumptions(summaries: &[RunSummary], settings: &[UsedSetting]) -> Vec<String
         .first()
         .filter(|summary| summary.has_carrier_pairs())
     {
-        list.push(if pairs.study.studies.is_empty() {
-            "The stated C/I already includes antennas, polarization and propagation. No fading is added to it.".to_owned()
-        } else {
-            "The interference margins are for clear sky, with no rain fade. Each is that of the worst listed site, with the satellites as close as their station keeping allows.".to_owned()
-        });
+        if !pairs.study.cases.is_empty() {
+            list.push("The C/I that a case states already includes antennas, polarization and propagation. No fading is added to it.".to_owned());
+        }
+        if !pairs.study.studies.is_empty() {
+            list.extend(
+                pairs
+                    .study
+                    .ask::<Vec<String>>("study_assumptions", &[])
+                    .unwrap_or_default(),
+            );
+        }
         if pairs.has_compact_rows {
             list.push("Compact mode, which is for screening. It is not conservative: confirm a critical result in detailed mode.".to_owned());
         }
     }
+    list.extend(
+        summaries[0]
+            .study
+            .provenance()
+            .notes
+            .iter()
+            .map(|note| sentence(note)),
+    );
     let read = || settings.iter().filter(|setting| setting.is_read);
     if summaries.iter().any(|summary| summary.sweeps.has_range()) {
         list.push("A sweep is calculated at its steps only. It can miss a failure that is narrower than a step.".to_owned());

@@ -30,6 +30,9 @@ pub struct Derivation {
     /// The settings and constants that it reads.
     pub settings: Vec<Step>,
     pub steps: Vec<Step>,
+    /// For a row of a network study, the steps from its interfering signals to its C/I, margin and threshold.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sum: Vec<String>,
     /// Whether it was so long that the inside of some calls is left out.
     pub is_abridged: bool,
 }
@@ -175,6 +178,10 @@ pub(super) fn derive_calls(study: &Study, number: u64, focus: Option<&str>) -> O
     }
     Some(Derivation {
         number,
+        sum: (row.as_ref())
+            .filter(|row| is_of_study && row.margin_db.is_some())
+            .and_then(|_| study.ask_about_row(numbers[0], "row_steps"))
+            .unwrap_or_default(),
         row: row?,
         inputs,
         settings,

@@ -1,0 +1,255 @@
+//! Finds how large a change must be for a result to pass, and what else it does, by calculating the rows again.
+
+use serde::{Deserialize, Serialize};
+
+use super::sweeps::listed;
+use super::{RowId, RunSummary, is_failure};
+use crate::output::display::{self, count, decibels};
+use crate::output::stream::NumberedRow;
+use crate::sort::IndirectSort;
+use crate::study::{Row, Status, Study};
+
+/// The largest change that is advised, in tenths of a decibel.
+const MAX_TENTHS: f64 = 400.0;
+const MAX_TRIALS: usize = 14;
+/// The most rows of one table that are calculated again to see what else a change does.
+const MAX_RECHECKED: usize = 60;
+/// About how many steps it takes to count a row, which every changed study does.
+const STEPS_TO_COUNT: u64 = 100;
+
+/// Some levels that could move together, as the rule `remedies` proposes them.
+#[derive(Debug, Deserialize)]
+pub(super) struct Proposal {
+    /// What to do, up to the word "by".
+    pub(super) words: String,
+    pub(super) records: Vec<String>,
+    pub(super) fields: Vec<String>,
+    pub(super) raises: bool,
+    /// Whether the margin follows the change decibel for decibel.
+    pub(super) is_proportional: bool,
+}
+
+/// A change that makes a result pass.
+#[derive(Debug, Default, Serialize)]
+pub(super) struct Change {
+    pub(super) words: String,
+    /// As `--set` takes them.
+    pub(super) settings: Vec<String>,
+    /// The results that pass, and would fail with it.
+    pub(super) harm: Option<String>,
+    pub(super) remark: Option<String>,
+    /// The other failed results that would pass with it.
+    #[serde(skip)]
+    pub(super) fixes: Vec<RowId>,
+}
+
+/// The trials of one report. They stop when they have used their steps, so that a costly study still has a report.
+pub(super) struct Trials<'a> {
+    summaries: &'a [RunSummary],
+    /// For each table, the steps of its worst row.
+    row_steps: Vec<Option<u64>>,
+    steps_left: u64,
+}
+
+impl Proposal {
+    fn applied(&self, study: &Study, tenths: f64) -> Option<(Study, Vec<String>)> {
+        let sign = if self.raises { 1.0 } else { -1.0 };
+        study.shifted(&self.records, &self.fields, sign * tenths / 10.0)
+    }
+
+    pub(super) fn sentence(&self, tenths: f64) -> String {
+        format!("{} by {} dB.", self.words, decibels(tenths / 10.0))
+    }
+
+    /// Whether the change could alter a row's status. Less power can fail only a row of the changed link itself.
+    fn may_alter(&self, study: &Study, row: &Row<'_>) -> bool {
+        let mut naming = study.columns().iter().filter(|column| {
+            (row.cell(column).as_text())
+                .is_some_and(|text| self.records.iter().any(|name| name == text))
+        });
+        match row.status {
+            Status::Pass => {
+                self.raises || naming.any(|column| !column.name.starts_with("interfer"))
+            }
+            status => is_failure(status) && naming.next().is_some(),
+        }
+    }
+}
+
+impl<'a> Trials<'a> {
+    pub(super) fn new(summaries: &'a [RunSummary], steps: u64) -> Self {
+        Self {
+            summaries,
+            row_steps: vec![None; summaries.len()],
+            steps_left: steps,
+        }
+    }
+
+    /// Takes the steps that a changed study and so many of its rows need, if enough are left.
+    pub(super) fn spend(&mut self, table: usize, rows: usize) -> Option<()> {
+        let summary = &self.summaries[table];
+        let worst = summary.worst()?.number;
+        let each = *self.row_steps[table].get_or_insert_with(|| summary.study.steps_of_row(worst));
+        let steps = each * rows as u64 + STEPS_TO_COUNT * summary.study.row_count();
+        self.steps_left = self.steps_left.checked_sub(steps)?;
+        Some(())
+    }
+
+    /// The least change of this kind, in steps of 0.1 dB, with which a failed row passes.
+    pub(super) fn least_change(
+        &mut self,
+        table: usize,
+        failed: &NumberedRow,
+        proposal: &Proposal,
+    ) -> Option<Change> {
+        let (run, numbers) = self.summaries[table]
+            .study
+            .runs_with(&[failed.number])
+            .next()?;
+        let start = failed
+            .row
+            .margin_db
+            .filter(|_| failed.row.status == Status::Fail);
+        let (mut failing, mut passing, mut settings) = (0.0, MAX_TENTHS + 1.0, Vec::new());
+        let (mut previous, mut tenths) = (
+            (0.0, start),
+            start.map_or(MAX_TENTHS, shortfall).min(MAX_TENTHS),
+        );
+        for _ in 0..MAX_TRIALS {
+            self.spend(table, 1)?;
+            let (study, texts) = proposal.applied(&run.study, tenths)?;
+            let row = study.row_at(numbers[0])?;
+            let passes = row.status == Status::Pass;
+            if passes {
+                (passing, settings) = (tenths, texts);
+            } else {
+                failing = tenths;
+            }
+            if passing - failing <= 1.0
+                || (passes && row.margin_db.is_some_and(|margin| margin < 0.1))
+            {
+                break;
+            }
+            let guess = match (start, previous, row.margin_db) {
+                (Some(_), (before, Some(earlier)), Some(margin)) if settings.is_empty() => {
+                    secant([(before, earlier), (tenths, margin)])?
+                }
+                _ => f64::midpoint(failing, passing).round(),
+            };
+            previous = (tenths, row.margin_db);
+            tenths = guess.clamp(failing + 1.0, passing - 1.0);
+        }
+        let mut change = Change {
+            words: proposal.sentence(passing),
+            settings,
+            ..Change::default()
+        };
+        (!change.settings.is_empty()).then(|| {
+            self.add_effects(
+                RowId {
+                    table,
+                    number: failed.number,
+                },
+                proposal,
+                passing,
+                &mut change,
+            );
+            change
+        })
+    }
+
+    /// Calculates again the other rows of every table that the change could alter.
+    fn add_effects(&mut self, own: RowId, proposal: &Proposal, tenths: f64, change: &mut Change) {
+        let (mut broken, mut is_complete) = (Vec::new(), true);
+        for (table, summary) in self.summaries.iter().enumerate() {
+            let rows = summary.rows.iter().map(|worst| &worst.numbered);
+            let mut rows: Vec<_> = rows
+                .filter(|each| {
+                    RowId {
+                        table,
+                        number: each.number,
+                    } != own
+                        && proposal.may_alter(&summary.study, &each.row)
+                })
+                .collect();
+            is_complete &=
+                (summary.has_every_row || summary.worst().is_none()) && rows.len() <= MAX_RECHECKED;
+            rows.truncate(MAX_RECHECKED);
+            if rows.is_empty() {
+                continue;
+            }
+            let is_possible = summary.study.varied_columns().is_empty()
+                && self.spend(table, rows.len()).is_some();
+            let Some((study, _)) = is_possible
+                .then(|| proposal.applied(&summary.study, tenths))
+                .flatten()
+            else {
+                is_complete = false;
+                continue;
+            };
+            let mut numbers: Vec<u64> = rows.iter().map(|each| each.number).collect();
+            numbers.sort_unstable();
+            let mut before = numbers
+                .iter()
+                .filter_map(|number| rows.iter().find(|each| each.number == *number));
+            for run in study.runs() {
+                run.rows_at(&numbers, &mut study.evaluator(), |after| {
+                    match (before.next(), after.status) {
+                        (Some(before), Status::Pass) if is_failure(before.row.status) => {
+                            change.fixes.push(RowId {
+                                table,
+                                number: before.number,
+                            })
+                        }
+                        (Some(before), status)
+                            if before.row.status == Status::Pass && is_failure(status) =>
+                        {
+                            broken.push((
+                                after.severity(),
+                                format!("{} ({})", summary.full_title(before), outcome(after)),
+                            ));
+                        }
+                        _ => {}
+                    }
+                });
+            }
+        }
+        broken.sort_indirect_by(|a, b| a.0.total_cmp(&b.0));
+        let more = (broken.len() > 1).then(|| count(broken.len() as u64 - 1, "more result"));
+        change.harm = (broken.into_iter().next())
+            .map(|worst| format!("This breaks {}.", listed([worst.1].into_iter().chain(more))));
+        change.remark = match change.fixes.len() as u64 {
+            _ if !is_complete => {
+                Some("Its effect on the other results was not fully calculated.".to_owned())
+            }
+            0 => None,
+            fixes => Some(format!(
+                "It also corrects {}.",
+                count(fixes, "other result")
+            )),
+        };
+    }
+}
+
+fn outcome(row: &Row<'_>) -> String {
+    match row.status {
+        Status::NoiseLimited => "the link then fails even without interference".to_owned(),
+        _ => display::margin(row),
+    }
+}
+
+/// The tenths of a decibel that a negative margin lacks, rounded up so that the change as written is enough.
+pub(super) fn shortfall(margin: f64) -> f64 {
+    (-10.0 * margin).ceil()
+}
+
+/// Where the margin reaches 0 dB, from two changes in tenths with their margins; none if no change of this kind is enough.
+///
+/// Powers add, so 10^(-margin/10) is linear in the factor by which the changed powers are multiplied.
+fn secant(trials: [(f64, f64); 2]) -> Option<f64> {
+    let [first, second] =
+        trials.map(|(tenths, margin)| (10_f64.powf(-tenths / 100.0), 10_f64.powf(-margin / 10.0)));
+    let slope = (first.1 - second.1) / (first.0 - second.0);
+    let factor = second.0 - (second.1 - 1.0) / slope;
+    (slope > 0.0 && factor > 0.0).then(|| (-100.0 * factor.log10()).ceil())
+}
