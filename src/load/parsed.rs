@@ -14,7 +14,7 @@ use crate::syntax::{
     Diagnostic, Diagnostics, FileId, InputName, Sources, Span, parse_file, read_source,
     split_assignment,
 };
-use crate::tables::{TableFile, is_gxt, is_table, translate_gxt};
+use crate::tables::{TableFile, is_drawing, is_table, translate_drawings};
 
 /// A program whose files are parsed, but not yet checked.
 #[derive(Clone, Debug, Default)]
@@ -313,11 +313,11 @@ impl ParsedProgram {
         let texts = self
             .waiting
             .par_iter_mut()
-            .filter(|file| !is_gxt(sources.name(file.id)));
+            .filter(|file| !is_drawing(sources.name(file.id)));
         let diagnostics: Vec<_> = texts.flat_map_iter(parse).collect();
         self.diagnostics.extend(diagnostics);
         self.diagnostics
-            .extend(translate_gxt(&mut self.waiting, sources));
+            .extend(translate_drawings(&mut self.waiting, sources));
         self.files.append(&mut self.waiting);
         ParsedFile::read_imports_as_records(&mut self.files);
     }

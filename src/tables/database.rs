@@ -104,11 +104,7 @@ impl Database {
                 let reader = CellReader {
                     program,
                     marks,
-                    target: &FieldTarget {
-                        ty,
-                        field: index,
-                        reader: None,
-                    },
+                    target: &FieldTarget::new(ty, index, None),
                     unit: field.unit.as_ref(),
                     span: Span::default(),
                 };

@@ -1,6 +1,6 @@
 //! Reports what is wrong or ignored in the layout of a sheet.
 
-use super::layout::{RowWarning, TableBlock};
+use super::layout::{MAX_ROWS_TRANSPOSED, RowWarning, TableBlock};
 use super::read::Cell;
 use super::sheet::ScannedSheet;
 use crate::check::program::TypedProgram;
@@ -18,7 +18,11 @@ pub fn explain_no_header(
         return diagnostic.hint("it is empty");
     };
     let span = sheet.span(line.number, None);
-    if is_mapped {
+    if sheet.layout.is_too_long_to_transpose {
+        return diagnostic
+            .at(span, format!("a sheet with a record in each column may have at most {MAX_ROWS_TRANSPOSED} rows"))
+            .hint("delete the rows that are not needed, or put each record in a row");
+    } else if is_mapped {
         let headings: Vec<_> = line
             .filled()
             .take(40)
@@ -29,7 +33,10 @@ pub fn explain_no_header(
             .hint(format!(
                 "this row has {}",
                 quoted_list(headings.iter().map(String::as_str))
-            ));
+            ))
+            .hint(
+                "if the table has no header, map the letters of its columns, as in `\"A\" => name`",
+            );
     }
     diagnostic
         .at(span, "no row has two known headings")
@@ -113,6 +120,11 @@ pub fn report_tables(
     for (index, table) in tables.iter().enumerate() {
         let header = &table.header;
         diagnostics.extend(header.diagnostics.iter().map(|(column, diagnostic)| {
+            if header.is_positional() {
+                return diagnostic
+                    .clone()
+                    .at(sheet.span(table.rows.start, *column), "this column");
+            }
             diagnostic.clone().at(
                 sheet.span(header.line.number, *column),
                 if column.is_some() {
@@ -137,9 +149,15 @@ pub fn report_tables(
             heading => format!("`{}`", heading.replace('\n', " ")),
         };
         let is_hidden = |at: &usize| {
-            table.is_filled[*at] && header.reads(*at) && sheet.sheet.view.hides_column(*at)
+            table.filled.contains(at) && header.reads(*at) && sheet.sheet.view.hides_column(*at)
         };
-        hidden.extend((0..table.is_filled.len()).filter(is_hidden).map(label));
+        hidden.extend(
+            table
+                .used_columns()
+                .into_iter()
+                .filter(is_hidden)
+                .map(label),
+        );
         let is_joined = table.continues || tables.get(index + 1).is_some_and(|next| next.continues);
         let columns = unread_columns(table, is_joined);
         if header.is_streamed && !columns.is_empty() {
@@ -204,11 +222,13 @@ fn unread_columns(table: &TableBlock, is_joined: bool) -> Vec<usize> {
             line.cell(*at) == Cell::Empty && line.written_cells > 0 && *at >= line.written_cells;
         let is_marked = line.cell(*at).text().starts_with('#') || header.skipped.contains(at);
         // A column of dashes counts as empty, but its heading shows that it is meant to say something.
-        let is_written = table.is_filled.get(*at) == Some(&true)
-            || (table.count > 0 && line.own_cell(*at) != Cell::Empty);
+        let is_written =
+            table.filled.contains(at) || (table.count > 0 && line.own_cell(*at) != Cell::Empty);
         is_written && !header.reads(*at) && !is_marked && !is_past_header && Some(*at) != join_key
     };
-    (0..table.is_filled.len().max(line.width()))
+    table
+        .used_columns()
+        .into_iter()
         .filter(|_| !header.is_output && !header.is_mapped)
         .filter(is_unread)
         .collect()

@@ -65,6 +65,16 @@ pub enum RowProblem {
     TooWide,
     #[error("the row needs a {0}")]
     Missing(&'static str),
+    #[error(
+        "a minus sign under this heading could mean {0} or {1}; end the heading, or its mapping, with `(+{1}/-{0})` if it means {0}, or with `(+{0}/-{1})` if it means {1}"
+    )]
+    MinusUnderHemisphere(&'static str, &'static str),
+    #[error(
+        "`O` is west in French and east in German; write `E` or `W`, or end the heading of the degrees, or its mapping, with `(°W)` if it is west"
+    )]
+    EastOrWest,
+    #[error("the cell is empty, but the import needs `{0}`")]
+    NeededByImport(String),
     #[error("`{0}` is declared in a file, so rows cannot be added to it; list them there")]
     OwnerInFile(String),
     #[error("no row above has `{0}` in this column, or several have")]
@@ -77,6 +87,10 @@ pub enum RowProblem {
     TooManyRows,
     #[error("several rows are named `{0}`, so the name does not say which is meant")]
     AmbiguousName(String),
+    #[error(
+        "a row above puts `{0}` under another owner; if they are two, give them different names"
+    )]
+    OtherOwner(String),
     #[error("`{0}` has no list for this row to join")]
     OwnerWithoutList(String),
 }

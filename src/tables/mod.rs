@@ -9,12 +9,17 @@
 mod cell;
 mod changes;
 mod database;
+mod declaration;
 mod diagnose;
 mod error;
+mod geojson;
 mod gxt;
+mod hemisphere;
 mod import;
+mod import_filter;
 mod layout;
 mod listing;
+mod longitudes;
 mod number;
 mod open;
 mod read;
@@ -25,11 +30,11 @@ mod stream;
 mod words;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use database::Database;
-pub(crate) use gxt::{GXT_BEAM_TYPE, GXT_TYPES, is_gxt, translate_gxt};
+pub(crate) use gxt::{GXT_BEAM_TYPE, GXT_TYPES};
 #[cfg(any(test, fuzzing))]
 pub(crate) use layout::Schema;
 pub(crate) use layout::{StreamedType, is_public, list_field, root_of, row_types};
@@ -38,12 +43,32 @@ pub(crate) use read::is_table;
 pub use read::{InputCell, InputTable};
 pub(crate) use stream::{MAX_COMBINATIONS, Portion, StreamedSheet};
 
-use crate::check::Role;
 use crate::check::program::{FieldChange, GlobalId, TypedProgram};
+use crate::check::{ParsedFile, Role};
 use crate::sort::IndirectSort;
 use crate::syntax::{Diagnostic, FileId, Sources};
 use records::TableRecords;
 use sheet::ScannedSheet;
+
+/// Whether a file holds gain contours or areas, which are translated into declarations.
+pub(crate) fn is_drawing(path: impl AsRef<Path>) -> bool {
+    gxt::is_gxt(&path) || geojson::is_geojson(&path)
+}
+
+/// Fills in the syntax trees of such files.
+pub(crate) fn translate_drawings(files: &mut [ParsedFile], sources: &Sources) -> Vec<Diagnostic> {
+    let mut diagnostics = gxt::translate_gxt(files, sources);
+    for file in files
+        .iter_mut()
+        .filter(|file| geojson::is_geojson(sources.name(file.id)))
+    {
+        match geojson::translate(file.id, sources) {
+            Ok(items) => file.syntax.items = items,
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    diagnostics
+}
 
 /// The tables of a run.
 #[derive(Default)]
@@ -161,11 +186,11 @@ impl Tables {
             diagnostics.extend(records::unify_spellings(&self.sheets, program));
         }
         self.row_errors = records::evaluate_rows(&self.sheets, &self.records.ids, program);
-        // A file of gain contours holds all the beams of a satellite, of which a study needs a few.
-        let in_gxt = |id: &&GlobalId| is_gxt(sources.name(program[**id].about.span.file));
+        // A drawing holds all the beams of a satellite or all the countries of the world, of which a study needs a few.
+        let is_drawn = |id: &&GlobalId| is_drawing(sources.name(program[**id].about.span.file));
         self.records
             .may_be_unused
-            .extend(program.scenario_records.iter().filter(in_gxt));
+            .extend(program.scenario_records.iter().filter(is_drawn));
         // A record or a row with an error may be the one that uses another.
         if self.row_errors.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
             diagnostics.extend(records::check_usage(

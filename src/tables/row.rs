@@ -1,13 +1,14 @@
 //! What rows of records and rows of cases share: their type, their fields, and the errors of their cells.
 
-use super::cell::CellReader;
+use super::cell::{CellReader, literal};
 use super::error::{CellError, RowError, RowProblem};
 use super::layout::{Coordinate, FieldColumn, TableHeader, is_public};
 use super::number::DecimalMarks;
 use super::read::{Cell, Line};
-use super::words::{is_absent, key};
-use crate::check::program::{Alias, TypeId, TypedProgram};
-use crate::check::tree::Node;
+use super::words::{candidate_units, is_absent, key};
+use crate::check::program::{Alias, Import, ImportValue, TypeId, TypedProgram};
+use crate::check::tree::{Body, Node, Op, Step};
+use crate::check::types::Type;
 use crate::syntax::{Span, suggest};
 
 /// One row under its header.
@@ -30,6 +31,23 @@ impl TableRow<'_> {
             }
             cell => Ok(Some(cell.text().into_owned())),
         }
+    }
+
+    /// Its name. The cells of several columns are joined from left to right.
+    pub fn name(&self) -> Result<Option<String>, RowError> {
+        let mut columns: Vec<_> = self
+            .header
+            .name_parts
+            .iter()
+            .copied()
+            .chain(self.header.name_column)
+            .collect();
+        columns.sort_unstable();
+        let parts = columns
+            .into_iter()
+            .filter_map(|at| self.text(Some(at)).transpose());
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
+        Ok((!parts.is_empty()).then(|| parts.join(" ")))
     }
 
     /// Its type, with the alias that named it.
@@ -123,7 +141,11 @@ impl TableRow<'_> {
         if cells.all(|at| self.line.cell(at) == Cell::Empty) {
             return Ok(None);
         }
-        match column.targets.iter().find(|(target, _)| target.ty == ty) {
+        match column
+            .targets
+            .iter()
+            .find(|(target, _)| target.ty == ty || column.is_extra())
+        {
             Some((target, unit)) => Ok(Some(CellReader {
                 program,
                 marks: self.marks,
@@ -142,6 +164,23 @@ impl TableRow<'_> {
         reader: &CellReader<'_>,
         column: &FieldColumn,
     ) -> Result<Option<Node>, RowError> {
+        let unit = match self.text(column.unit_column)? {
+            None => None,
+            Some(text) => {
+                let (program, wanted) = (reader.program, reader.target.number_type(reader.program));
+                let unit = candidate_units(&program.units, &text)
+                    .into_iter()
+                    .find(|unit| Some(&unit.ty()) == wanted);
+                let wanted = format!("a unit of `{}`", reader.target.declared(program).name);
+                Some(unit.ok_or_else(|| {
+                    RowProblem::from(CellError::WrongType { text, wanted }).at(column.unit_column)
+                })?)
+            }
+        };
+        let reader = CellReader {
+            unit: unit.as_ref().or(reader.unit),
+            ..*reader
+        };
         let joined = column
             .coordinate
             .as_ref()
@@ -152,6 +191,83 @@ impl TableRow<'_> {
             None => reader.value(self.line.cell(column.index)),
         };
         value.map_err(|error| RowProblem::from(error).at(column.index))
+    }
+
+    /// The column of a field, of an import's extra value, or of the name.
+    pub fn column_named(&self, program: &TypedProgram, name: &str) -> Option<usize> {
+        let column = self
+            .header
+            .column_named(program, name)
+            .map(|column| column.index);
+        column.or(self.header.name_column.filter(|_| name == "name"))
+    }
+
+    /// The value in that column, if there is one.
+    pub fn value_named(
+        &self,
+        program: &TypedProgram,
+        ty: TypeId,
+        name: &str,
+        span: Span,
+    ) -> Result<Option<Node>, RowError> {
+        match self.header.column_named(program, name) {
+            Some(column) => {
+                let reader = self.reader(program, ty, column, span)?;
+                reader.map_or(Ok(None), |reader| self.value(&reader, column))
+            }
+            None if name == "name" => Ok(self.name()?.map(|name| literal(name, span))),
+            None => Ok(None),
+        }
+    }
+
+    /// What the row gives for one of the inputs of an import's expressions.
+    pub fn input(
+        &self,
+        program: &TypedProgram,
+        ty: TypeId,
+        import: &Import,
+        slot: usize,
+        span: Span,
+    ) -> Result<Node, RowError> {
+        let (input, is_extra) = (
+            import.input(program, slot),
+            slot >= program[import.ty].fields.len(),
+        );
+        match self.value_named(program, ty, &input.name, span)? {
+            Some(value) => Ok(value),
+            None if input.ty.is_optional() => Ok(Node { op: Op::None, span }),
+            None if input.ty == Type::Text && is_extra => Ok(literal("", span)),
+            None => Err(RowProblem::NeededByImport(input.name.clone())
+                .at(self.column_named(program, &input.name))),
+        }
+    }
+
+    /// A value that an import gives, with this row's cells in place of the names that it reads.
+    pub fn calculate(
+        &self,
+        program: &TypedProgram,
+        ty: TypeId,
+        import: &Import,
+        value: &ImportValue,
+        span: Span,
+    ) -> Result<Body, RowError> {
+        let mut body = value.body.clone();
+        if !value.reads.is_empty() {
+            let bind = |&slot: &usize| {
+                Ok(Step::Bind {
+                    slot,
+                    value: self.input(program, ty, import, slot, span)?,
+                    local: None,
+                })
+            };
+            let steps = value
+                .reads
+                .iter()
+                .map(bind)
+                .collect::<Result<_, RowError>>()?;
+            body.node.op = Op::Block(steps, Box::new(value.body.node.clone()));
+        }
+        Ok(body)
     }
 
     /// The error of a required field that has no value.

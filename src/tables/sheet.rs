@@ -138,6 +138,7 @@ impl ScannedSheet {
             location = format!("{location}, {field} {}", self.column_label(column));
             let heading = self
                 .table_at(row)
+                .filter(|table| !table.header.is_positional())
                 .map(|table| table.header.line.cell(column).text().replace('\n', " "));
             location.extend(
                 heading

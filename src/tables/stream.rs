@@ -8,7 +8,7 @@ use std::thread;
 
 use super::cell::SweepItem;
 use super::error::{RowError, RowProblem};
-use super::layout::{Coordinate, FieldColumn};
+use super::layout::Coordinate;
 use super::read::Line;
 use super::row::TableRow;
 use super::sheet::ScannedSheet;
@@ -60,24 +60,17 @@ impl<'a> StreamedRow<'a> {
     /// The text in the name column, or an empty text.
     pub fn name(&self) -> Cow<'a, str> {
         self.row
-            .and_then(|row| Some(row.line.cell(row.header.name_column?).text()))
+            .and_then(|row| match row.header.name_parts[..] {
+                [] => Some(row.line.cell(row.header.name_column?).text()),
+                _ => row.name().ok()?.map(Cow::Owned),
+            })
             .unwrap_or_default()
     }
 
     /// The text in the column of a field, or an empty text. It is available even if the row has an error.
     pub fn text_of(&self, field: &str) -> Cow<'a, str> {
-        let fills = |column: &&FieldColumn| {
-            let mut targets = column.targets.iter();
-            targets.any(|(target, _)| self.program[target.ty].fields[target.field].name == field)
-        };
         self.row
-            .and_then(|row| {
-                Some(
-                    row.line
-                        .cell(row.header.columns.iter().find(fills)?.index)
-                        .text(),
-                )
-            })
+            .and_then(|row| Some(row.line.cell(row.column_named(self.program, field)?).text()))
             .unwrap_or_default()
     }
 }
@@ -86,8 +79,6 @@ impl<'a> StreamedRow<'a> {
 pub struct StreamedSheet {
     source: Arc<ScannedSheet>,
     unread: &'static [&'static str],
-    /// The fields that an import gives to every row.
-    constants: Vec<(usize, Body)>,
     row_count: u64,
 }
 
@@ -162,15 +153,7 @@ impl StreamedSheet {
             .filter(|table| table.header.is_streamed)
             .map(|table| table.count)
             .sum();
-        let import = source
-            .layout
-            .tables
-            .first()
-            .and_then(|table| table.header.import);
         let mut sheet = Self {
-            constants: import
-                .map(|import| program.imports[import].constants.clone())
-                .unwrap_or_default(),
             source,
             unread,
             row_count,
@@ -330,7 +313,7 @@ impl StreamedSheet {
         row.check_width()?;
         let mut axes = Vec::with_capacity(row.header.columns.len());
         let span = self.source.span(row.header.line.number, None);
-        for column in &row.header.columns {
+        for column in row.header.field_columns() {
             let Some(reader) = row.reader(program, ty, column, span)? else {
                 continue;
             };
@@ -353,11 +336,18 @@ impl StreamedSheet {
             };
             axes.extend(values.map(|values| (reader.target.field, values)));
         }
-        for (field, body) in alias
-            .iter()
-            .flat_map(|alias| &alias.fields)
-            .chain(&self.constants)
+        let import = row.header.import.map(|index| &program.imports[index]);
+        let mut given = Vec::new();
+        for (import, value) in import
+            .into_iter()
+            .flat_map(|import| std::iter::repeat(import).zip(&import.values))
         {
+            given.push((
+                value.field,
+                row.calculate(program, ty, import, value, span)?,
+            ));
+        }
+        for (field, body) in alias.iter().flat_map(|alias| &alias.fields).chain(&given) {
             if axes.iter().all(|axis| axis.0 != *field) {
                 axes.push((*field, FieldSweep::One(body.clone())));
             }

@@ -212,7 +212,7 @@ fn a_faulty_header_or_file_stops_the_run() {
         (CASES.replace("c_i (dB)", "remark"), "no column `c_i`"),
         (
             CASES.replacen("one", "\"one", 1),
-            "a quote that opens in row 2 is never closed",
+            "a quote that opens in line 2 is never closed",
         ),
         (
             CASES.replacen("one", &"x".repeat(1 << 20), 1),

@@ -67,22 +67,28 @@ fn encrypted() -> Vec<u8> {
     file.into_inner().into_inner()
 }
 
-const BOF: u16 = 0x0809;
+pub const BOF: u16 = 0x0809;
 const HUGE_DIMENSIONS: [u8; 14] = [0, 0, 0, 0, 255, 255, 255, 127, 0, 0, 255, 127, 0, 0];
 
 /// An `.xls` workbook whose one sheet has these records, each with its number from MS-XLS.
 fn xls(sheet: &[(u16, &[u8])]) -> Vec<u8> {
+    xls_with(&[], sheet)
+}
+
+/// The same, with further records for the whole workbook.
+pub fn xls_with(shared: &[(u16, &[u8])], sheet: &[(u16, &[u8])]) -> Vec<u8> {
     let end: (u16, &[u8]) = (0x000A, &[]);
-    // The sheet `s` begins at byte 23.
-    let globals: [(u16, &[u8]); 3] = [
-        (BOF, &[0, 6]),
-        (0x0085, &[23, 0, 0, 0, 0, 0, 1, 0, b's']),
-        end,
-    ];
+    let offset = 23
+        + shared
+            .iter()
+            .map(|record| 4 + record.1.len())
+            .sum::<usize>();
+    let listed = [u8::try_from(offset).unwrap(), 0, 0, 0, 0, 0, 1, 0, b's'];
+    let globals: [(u16, &[u8]); 2] = [(BOF, &[0, 6]), (0x0085, &listed)];
     let mut file =
         cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new())).unwrap();
     let mut stream = file.create_stream("Workbook").unwrap();
-    for (kind, content) in [&globals, sheet, &[end]].concat() {
+    for (kind, content) in [&globals, shared, &[end], sheet, &[end]].concat() {
         let length = u16::try_from(content.len()).unwrap();
         stream
             .write_all(&[&kind.to_le_bytes(), &length.to_le_bytes(), content].concat())
@@ -263,14 +269,14 @@ fn a_workbook_that_cannot_be_read_is_refused_with_the_cause() {
             "announces more text",
         ),
         (edited(&mut cases(), "</sheetData>", ""), "damaged"),
-        // A record of merged cells that counts more than it holds, at which calamine panics.
+        // A record of merged cells that counts more than it holds.
         (
             xls(&[(BOF, &[0, 6]), (0x00E5, &[9, 0])]),
-            "a record is not valid",
+            "a record is cut short",
         ),
         (
             xls(&[(BOF, &[0, 6]), (0x0200, &HUGE_DIMENSIONS)]),
-            "announces more cells",
+            "it is empty",
         ),
         (xls(&[(0x0200, &HUGE_DIMENSIONS)]), "has no start"),
         (

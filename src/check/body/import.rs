@@ -3,12 +3,12 @@
 use super::Frame;
 use crate::check::Role;
 use crate::check::checker::{Checker, LocatedItem};
-use crate::check::names::{View, snake_case};
-use crate::check::program::{Column, Import, ImportFilter, TypeId};
+use crate::check::names::{Layer, View, snake_case};
+use crate::check::program::{About, Column, Field, Import, ImportFilter, ImportValue, TypeId};
 use crate::check::targets::Target;
-use crate::check::tree::Body;
+use crate::check::tree::{Body, Node};
 use crate::check::types::Type;
-use crate::syntax::ast::{self, BinaryOp, Expr, ExprKind, ItemKind, TextPart};
+use crate::syntax::ast::{self, BinaryOp, Doubts, Expr, ExprKind, ItemKind, TextPart};
 use crate::syntax::{Diagnostic, is_word_letter};
 
 impl<'a> Checker<'a> {
@@ -32,9 +32,9 @@ impl<'a> Checker<'a> {
                     span: syntax.path.span,
                     ty,
                     columns: Vec::new(),
-                    constants: Vec::new(),
+                    values: Vec::new(),
                     owners: Vec::new(),
-                    filter_texts: Vec::new(),
+                    extras: Vec::new(),
                     filters: Vec::new(),
                 };
                 for column in &syntax.columns {
@@ -80,36 +80,33 @@ impl<'a> Checker<'a> {
             .concrete
             .iter()
             .find_map(|&ty| Some((ty, program[ty].field(name)?)));
-        let is_in_filter = syntax.filters.iter().any(|filter| {
-            self.sources
-                .slice(filter.span)
-                .split(|c| !is_word_letter(c))
-                .any(|word| word == name)
-        });
         if let Some((_, first)) = import
             .columns
             .iter()
-            .find(|(first, _)| first.heading == column.heading.text)
+            .find(|(first, _)| first.heading == column.heading.text && first.target == name)
         {
             return self.report_repeat("heading", &column.heading, *first);
         }
         let is_owner = self.owner_named(name, import.ty, view).is_some();
-        if field.is_none() && !is_owner && !is_in_filter && !["name", "type"].contains(&name) {
+        let extra = self
+            .extra(syntax, column)
+            .filter(|_| field.is_none() && !is_owner && name != "none");
+        if field.is_none()
+            && !is_owner
+            && extra.is_none()
+            && !["name", "type", "none"].contains(&name)
+        {
             let error = self.unknown(
                 &format!("`{}` field", program[import.ty].name),
                 &column.field,
                 || program.field_names_of(&program[import.ty].concrete),
             );
             return self.count_error(error.map(|error| {
-                error.hint("a column may have another name only if a filter uses it")
+                error.hint("a column may have another name only if a filter or a value uses it")
             }));
         }
-        if field.is_none()
-            && !is_owner
-            && is_in_filter
-            && !import.filter_texts.iter().any(|text| text == name)
-        {
-            import.filter_texts.push(name.to_owned());
+        if import.extras.iter().all(|known| known.name != name) {
+            import.extras.extend(extra);
         }
         let wanted = field
             .filter(|_| name != "name")
@@ -135,6 +132,62 @@ impl<'a> Checker<'a> {
         import.columns.push((mapped, column.heading.span));
     }
 
+    /// A mapped column as an input of the filters and values that name it. It is a quantity if they calculate with it
+    /// and one of its mappings has a unit in brackets, and otherwise a text.
+    fn extra(&self, syntax: &ast::Import, column: &ast::ColumnMapping) -> Option<Field> {
+        let ast::Name { text: name, span } = column.field.clone();
+        let naming = |expr: &Expr| {
+            Some(self.sources.slice(expr.span))
+                .filter(|text| text.split(|c| !is_word_letter(c)).any(|word| word == name))
+        };
+        let conditions: Vec<_> = syntax
+            .filters
+            .iter()
+            .flat_map(|filter| self.conjuncts(filter))
+            .filter_map(naming)
+            .collect();
+        let is_in_value = syntax
+            .fields
+            .iter()
+            .any(|field| naming(&field.value).is_some());
+        let is_ordered = |text: &&str| {
+            text.contains(['<', '>']) && !text.contains('"') && !text.contains("read_")
+        };
+        let mut mappings = syntax
+            .columns
+            .iter()
+            .filter(|other| other.field.text == name);
+        let unit = mappings.find_map(|other| {
+            let word = other
+                .heading
+                .text
+                .split_once(['(', '['])?
+                .1
+                .strip_suffix([')', ']'])?;
+            self.program
+                .units
+                .read(word.trim(), View::SCENARIO, &[])
+                .ok()
+        });
+        let unit = unit.filter(|_| is_in_value || conditions.iter().any(is_ordered));
+        (is_in_value || !conditions.is_empty()).then(|| Field {
+            name: name.clone(),
+            about: About {
+                span,
+                whole: span,
+                doc: String::new(),
+                cites: None,
+                doubts: Doubts::default(),
+            },
+            ty: unit
+                .as_ref()
+                .map_or(Type::Text, crate::check::units::Unit::ty),
+            unit,
+            reader: None,
+            default: None,
+        })
+    }
+
     /// The value of a field is checked later, because it may name a record from a table.
     fn declare_constant(
         &mut self,
@@ -157,11 +210,15 @@ impl<'a> Checker<'a> {
             &value.kind,
         ) {
             (Some(field), ..) if record.name_field() != Some(field) => {
-                import.constants.push((field, Body::broken(value.span)));
+                import.values.push(ImportValue {
+                    field,
+                    body: Body::broken(value.span),
+                    reads: Vec::new(),
+                });
             }
             (Some(_), ..) => self.report(
-                Diagnostic::error("the rows of an import cannot all have one name")
-                    .at(name.span, "map a column to this"),
+                Diagnostic::error("the name of an imported row comes from its cells")
+                    .at(name.span, "map one or more columns to this"),
             ),
             (None, Some(owner), ExprKind::Name(text)) => {
                 import.owners.push((owner, text.clone(), value.span));
@@ -205,7 +262,14 @@ impl<'a> Checker<'a> {
                 .filter(|given| self.program[ty].field(&given.name.text).is_some())
                 .cloned()
                 .collect();
-            self.program.imports[index].constants = self.field_bodies(ty, &fields, view);
+            let values = self.check_assignments(ty, &fields, |checker, value, field| {
+                let frame = checker.value_frame(index, &fields, view);
+                checker.row_body(frame, |checker| checker.field_value(value, field))
+            });
+            let values = values
+                .into_iter()
+                .map(|(field, (body, reads))| ImportValue { field, body, reads });
+            self.program.imports[index].values = values.collect();
             let conditions: Vec<_> = syntax
                 .filters
                 .iter()
@@ -231,23 +295,60 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn filter(&mut self, index: usize, condition: &Expr, view: View) -> ImportFilter {
+    /// The fields of an import's type, and then its extra values.
+    fn row_frame(&self, index: usize, view: View) -> Frame {
         let (import, mut frame) = (&self.program.imports[index], Frame::new(view));
-        let fields = &self.program[import.ty].fields;
-        for field in fields {
-            frame.add_local(&field.name, field.ty.clone(), field.about.span);
-        }
-        for name in &import.filter_texts {
-            frame.add_local(name, Type::Text, import.span);
+        for input in self.program[import.ty].fields.iter().chain(&import.extras) {
+            frame.add_local(&input.name, input.ty.clone(), input.about.span);
         }
         frame.record = Some(import.ty);
-        let (field_count, mut reads) = (fields.len(), Vec::new());
+        frame
+    }
+
+    /// A value sees only the fields that columns give. The user's own names come first, as in `plan = plan`.
+    fn value_frame(&self, index: usize, stated: &[ast::Assignment], view: View) -> Frame {
+        let (import, mut frame) = (&self.program.imports[index], self.row_frame(index, view));
+        for Field { name, .. } in &self.program[import.ty].fields {
+            let layer = self.program.global_names.layer_of(name, view);
+            let is_visible = if import.columns.is_empty() {
+                layer.is_none() && stated.iter().all(|field| field.name.text != *name)
+            } else {
+                layer < Some(Layer::Amendment)
+                    && import
+                        .columns
+                        .iter()
+                        .any(|(column, _)| column.target == *name)
+            };
+            if !is_visible {
+                frame.locals.remove(name);
+            }
+        }
+        frame
+    }
+
+    /// A body in such a frame, with the inputs that it names.
+    fn row_body(
+        &mut self,
+        frame: Frame,
+        build: impl FnOnce(&mut Self) -> Node,
+    ) -> (Body, Vec<usize>) {
+        let (input_count, mut reads) = (frame.slots, Vec::new());
         let body = self.body(frame, |checker| {
-            let node = checker.expect(condition, &Type::Bool);
-            reads = std::mem::take(&mut checker.frame.reads);
+            let node = build(checker);
+            reads = std::mem::take(&mut checker.frame.slots_named);
             node
         });
-        reads.retain(|slot| *slot < field_count);
+        (
+            body,
+            (0..input_count)
+                .filter(|slot| reads.contains(slot))
+                .collect(),
+        )
+    }
+
+    fn filter(&mut self, index: usize, condition: &Expr, view: View) -> ImportFilter {
+        let frame = self.row_frame(index, view);
+        let (body, reads) = self.row_body(frame, |checker| checker.expect(condition, &Type::Bool));
         let texts = self
             .sources
             .slice(condition.span)

@@ -371,23 +371,41 @@ pub struct Import {
     /// The span of the path.
     pub span: Span,
     pub ty: TypeId,
-    /// The mapped headings. A target may also be an owner type in snake case, or one of `filter_texts`.
+    /// The mapped headings. A target may also be an owner type in snake case, one of `extras`, or `none`.
     pub columns: Vec<(Column, Span)>,
-    /// The fields that every row gets.
-    pub constants: Vec<(usize, Body)>,
+    /// The fields that it gives to every row.
+    pub values: Vec<ImportValue>,
     /// The type and name of the records to whose lists every row belongs.
     pub owners: Vec<(TypeId, String, Span)>,
-    /// The names of the mapped columns that are no fields, and that only filters read.
-    pub filter_texts: Vec<String>,
+    /// The mapped columns that are no fields, and that only its filters and values read.
+    pub extras: Vec<Field>,
     pub filters: Vec<ImportFilter>,
+}
+
+impl Import {
+    /// The parameters of its filters and values are the fields of its type, and then its `extras`.
+    pub fn input<'a>(&'a self, program: &'a TypedProgram, slot: usize) -> &'a Field {
+        let fields = &program[self.ty].fields;
+        fields
+            .get(slot)
+            .unwrap_or_else(|| &self.extras[slot - fields.len()])
+    }
+}
+
+/// `field = value` in an import.
+#[derive(Clone, Debug)]
+pub struct ImportValue {
+    pub field: usize,
+    pub body: Body,
+    /// The inputs that it names.
+    pub reads: Vec<usize>,
 }
 
 /// A condition that an imported row must meet.
 #[derive(Clone, Debug)]
 pub struct ImportFilter {
-    /// Its parameters are the fields of the import's type, and then its `filter_texts`.
     pub body: Body,
-    /// The fields that it names.
+    /// The inputs that it names.
     pub reads: Vec<usize>,
     /// The texts that it quotes.
     pub texts: Vec<String>,

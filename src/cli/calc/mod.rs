@@ -11,7 +11,7 @@ use clap::Args;
 use super::inputs::RuleArgs;
 use super::{Exit, Failure, console};
 use crate::syntax::printable;
-use crate::tables::{is_gxt, is_table};
+use crate::tables::{is_drawing, is_table};
 use crate::tools::calc::{Answer, Calculator};
 
 /// Calculate an expression with units, decibels and the rules of the rule book
@@ -69,7 +69,7 @@ impl Calc {
 /// Whether an argument is meant as a path, even if there is nothing at it.
 fn is_path(word: &str) -> bool {
     let path = Path::new(word);
-    let has_ending = crate::load::is_source(path) || is_table(path) || is_gxt(path);
+    let has_ending = crate::load::is_source(path) || is_table(path) || is_drawing(path);
     has_ending || path.is_dir() || (word.ends_with(std::path::is_separator) && !word.contains(' '))
 }
 

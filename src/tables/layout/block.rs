@@ -37,8 +37,8 @@ pub struct TableBlock {
     pub continues: bool,
     /// Whether any row has no more cells than the header. None has if every row ends in a separator.
     pub has_fitting_row: bool,
-    /// Which columns have a value in some row.
-    pub is_filled: Vec<bool>,
+    /// The columns that have a value in some row.
+    pub filled: FxHashSet<usize>,
     /// For each column of fields that names records: the different texts in it.
     pub mentions: Vec<Option<FxHashSet<String>>>,
     pub row_warnings: RowWarnings,
@@ -62,7 +62,7 @@ impl TableBlock {
             excluded: Vec::new(),
             continues,
             has_fitting_row: false,
-            is_filled: Vec::new(),
+            filled: FxHashSet::default(),
             mentions: Vec::new(),
             row_warnings: RowWarnings::default(),
             has_data: false,
@@ -133,14 +133,28 @@ impl TableBlock {
                 names.insert(text.into_owned());
             }
         }
-        self.is_filled
-            .resize(self.is_filled.len().max(line.width()), false);
-        for (at, _) in line.filled() {
-            self.is_filled[at] |= line.own_cell(at) != Cell::Empty;
+        for (at, _) in line
+            .filled()
+            .filter(|(at, _)| line.own_cell(*at) != Cell::Empty)
+        {
+            self.filled.insert(at);
         }
         if !header.is_streamed || self.lines.len() < SAMPLE_ROWS {
             self.lines.push(line.clone());
         }
+    }
+
+    /// The columns that have a heading or a value, in order.
+    pub fn used_columns(&self) -> Vec<usize> {
+        let mut columns: Vec<_> = self
+            .header
+            .line
+            .columns()
+            .chain(self.filled.iter().copied())
+            .collect();
+        columns.sort_unstable();
+        columns.dedup();
+        columns
     }
 
     /// A short last row always gets a warning, because the file may be cut off there.

@@ -174,7 +174,11 @@ fn require_columns(header: &mut TableHeader, kind: &TableKind<'_>, misspelt: &[&
         let error = match kind.import {
                 Some((_, import)) => Diagnostic::error(format!("the import gives no `{name}`"))
                     .at(import.span, "this import")
-                    .hint(format!("map a column with `\"Heading\" => {name}`, or give every row the same value with `{name} = …`")),
+                    .hint(match name {
+                        "name" => "map a column with `\"Heading\" => name`".to_owned(),
+                        "type" => format!("map a column with `\"Heading\" => type`, or write one of its subtypes in place of `{}`", program[kind.ty].name),
+                        _ => format!("map a column with `\"Heading\" => {name}`, or give the value with `{name} = …`"),
+                    }),
                 None => Diagnostic::error(format!("this table has no column `{name}`")).hint(format!("each {} needs one", kind.keyword.replace('_', " "))),
             };
         header.diagnostics.push((None, error));

@@ -1,16 +1,18 @@
 //! The header of a table: what each of its columns holds.
 
-use super::coordinates::{Coordinate, Qualifier};
+use super::coordinate_words::Qualifier;
+use super::coordinates::Coordinate;
 use super::kind::FieldTarget;
 use crate::check::program::{TypeId, TypedProgram};
 use crate::check::units::Unit;
 use crate::syntax::Diagnostic;
 use crate::tables::number::normalize;
-use crate::tables::read::{Cell, Line, is_dash};
+use crate::tables::read::{Cell, Line, column_letters, is_dash};
 use crate::tables::words::{candidate_units, words};
 
 /// The header of one table.
 pub struct TableHeader {
+    /// If an import maps columns by their letters, it holds those letters, and its number is 0.
     pub line: Line,
     /// The type of its rows, or their common parent.
     pub ty: TypeId,
@@ -23,33 +25,89 @@ pub struct TableHeader {
     /// Whether that import names its columns.
     pub is_mapped: bool,
     pub name_column: Option<usize>,
+    /// The further columns that an import maps to the name.
+    pub name_parts: Vec<usize>,
     pub type_column: Option<usize>,
     /// The columns that name a record to whose list the row belongs, each with that record's type.
     pub owners: Vec<(usize, TypeId)>,
     pub columns: Vec<FieldColumn>,
-    /// The columns that only the filters of an import read, each with its index among those.
-    pub filter_texts: Vec<(usize, usize)>,
-    /// Further columns that an import maps to a coordinate, each after the column of its degrees.
-    pub mapped_parts: Vec<(usize, usize)>,
     /// Columns that are understood but not wanted, and so need no warning.
     pub skipped: Vec<usize>,
     /// Each with its column. One without a column says that a column is missing.
     pub diagnostics: Vec<(Option<usize>, Diagnostic)>,
 }
 
-/// A column that fills a field.
+/// A column that fills a field, or that gives an import a value for its filters and calculations.
+#[derive(Clone)]
 pub struct FieldColumn {
     pub index: usize,
     /// For each type that has the field, with the unit of bare numbers.
     pub targets: Vec<(FieldTarget, Option<Unit>)>,
     pub holds_numbers: bool,
     pub coordinate: Option<Coordinate>,
+    pub unit_column: Option<usize>,
+    /// The other columns that an import maps to the same field, until the rows show what each of them holds.
+    pub further: Vec<FieldColumn>,
+}
+
+impl FieldColumn {
+    pub fn with_further(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.further)
+    }
+
+    pub fn is_extra(&self) -> bool {
+        self.targets[0].0.extra.is_some()
+    }
+
+    fn reads(&self, at: usize) -> bool {
+        let mut parts = self
+            .coordinate
+            .iter()
+            .flat_map(Coordinate::parts)
+            .chain(self.unit_column);
+        self.with_further().any(|column| column.index == at) || parts.any(|part| part == at)
+    }
 }
 
 impl TableHeader {
     /// The heading of a column, on one line.
     pub fn heading(&self, at: usize) -> String {
         normalize(&self.line.cell(at).text()).replace('\n', " ")
+    }
+
+    pub fn is_positional(&self) -> bool {
+        self.line.number == 0
+    }
+
+    /// The heading of a column, or else its letters.
+    pub fn label(&self, at: usize) -> String {
+        Some(self.heading(at))
+            .filter(|heading| !heading.is_empty())
+            .unwrap_or_else(|| column_letters(at))
+    }
+
+    /// Whether a further line in the import could name a column.
+    pub fn can_map(&self, at: usize) -> bool {
+        let own = self.line.cell(at);
+        self.is_positional()
+            || (self.is_mapped && self.line.filled().filter(|(_, cell)| *cell == own).count() == 1)
+    }
+
+    pub fn how_to_ignore(&self, at: usize) -> String {
+        if self.can_map(at) {
+            format!("add `\"{}\" => none` to the import", self.label(at))
+        } else {
+            "begin its heading with `#`".to_owned()
+        }
+    }
+
+    pub fn refuse_repeat(&mut self, first: usize, at: usize) {
+        let message = format!(
+            "the columns `{}` and `{}` give the same thing",
+            self.heading(first),
+            self.heading(at)
+        );
+        self.error(at, message, "remove or rename one of them");
     }
 
     pub fn error(&mut self, at: usize, message: String, hint: impl Into<String>) {
@@ -73,20 +131,35 @@ impl TableHeader {
         self.diagnostics.iter().any(|(column, _)| column.is_none())
     }
 
-    /// Whether a column gives anything to a record.
+    /// Whether a column gives anything to a record or to a filter.
     pub fn reads(&self, at: usize) -> bool {
-        let in_field = |column: &FieldColumn| {
-            column.index == at
-                || column
-                    .coordinate
-                    .iter()
-                    .flat_map(Coordinate::parts)
-                    .any(|part| part == at)
-        };
+        self.gives_field(at) || self.columns.iter().any(|column| column.reads(at))
+    }
+
+    /// The same, but a column that only a filter or a calculation reads may still be a part of another.
+    pub fn gives_field(&self, at: usize) -> bool {
         [self.name_column, self.type_column].contains(&Some(at))
+            || self.name_parts.contains(&at)
             || self.owners.iter().any(|owner| owner.0 == at)
-            || self.filter_texts.iter().any(|text| text.0 == at)
-            || self.columns.iter().any(in_field)
+            || self
+                .columns
+                .iter()
+                .any(|column| column.reads(at) && !(column.is_extra() && column.index == at))
+    }
+
+    pub fn field_columns(&self) -> impl Iterator<Item = &FieldColumn> {
+        self.columns.iter().filter(|column| !column.is_extra())
+    }
+
+    /// The column of a field or of an import's extra value.
+    pub fn column_named(&self, program: &TypedProgram, name: &str) -> Option<&FieldColumn> {
+        let is_named = |column: &&FieldColumn| {
+            column
+                .targets
+                .iter()
+                .any(|(target, _)| target.declared(program).name == name)
+        };
+        self.columns.iter().find(is_named)
     }
 
     pub fn column_of_field(&self, ty: TypeId, field: usize) -> Option<usize> {
@@ -142,7 +215,12 @@ impl TableHeader {
                     && text != "1"
                     && !candidate_units(&program.units, &text).is_empty())
         };
-        let numeric = || self.columns.iter().filter(|column| column.holds_numbers);
+        let numeric = || {
+            self.columns
+                .iter()
+                .flat_map(FieldColumn::with_further)
+                .filter(|column| column.holds_numbers)
+        };
         let is_text = |column: &FieldColumn| {
             matches!(line.own_cell(column.index), Cell::Text(_) | Cell::Empty)
                 || line.cell(column.index).text() == "1"

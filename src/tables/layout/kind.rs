@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::coordinates::CoordinateAxis;
+use super::coordinate_words::{CoordinateAxis, name_and_bracket};
 use super::record_types::{item_type, list_field, root_of, root_types, row_types};
 use crate::check::names::{View, snake_case};
 use crate::check::program::{Column, Field, Import, Reader, TypeId, TypedProgram};
@@ -52,8 +52,8 @@ pub enum ColumnMeaning {
     Owner(TypeId),
     /// A field, which may have another index in each type.
     Fields(Vec<FieldTarget>),
-    /// A text that only the filters of an import read, by its index among those.
-    FilterText(usize),
+    /// A column that an import maps to `none`.
+    Ignored,
 }
 
 impl ColumnMeaning {
@@ -62,10 +62,9 @@ impl ColumnMeaning {
         match (self, other) {
             (Self::Name, Self::Name) | (Self::Type, Self::Type) => true,
             (Self::Owner(a), Self::Owner(b)) => a == b,
-            (Self::FilterText(a), Self::FilterText(b)) => a == b,
             (Self::Fields(own), Self::Fields(others)) => own
                 .iter()
-                .any(|this| others.iter().any(|that| that.fills(this.ty, this.field))),
+                .any(|this| others.iter().any(|that| that.is_same(this))),
             _ => false,
         }
     }
@@ -86,15 +85,43 @@ pub struct FieldTarget {
     pub field: usize,
     /// The rule that every cell under this heading passes through.
     pub reader: Option<Reader>,
+    /// If it is no field but an extra value of an import: its declaration. `field` is then its index among those.
+    pub extra: Option<Box<Field>>,
 }
 
 impl FieldTarget {
-    pub fn fills(&self, ty: TypeId, field: usize) -> bool {
-        (self.ty, self.field) == (ty, field)
+    pub fn new(ty: TypeId, field: usize, reader: Option<Reader>) -> Self {
+        Self {
+            ty,
+            field,
+            reader,
+            extra: None,
+        }
     }
 
-    pub fn declared<'a>(&self, program: &'a TypedProgram) -> &'a Field {
-        &program[self.ty].fields[self.field]
+    pub fn fills(&self, ty: TypeId, field: usize) -> bool {
+        (self.ty, self.field) == (ty, field) && self.extra.is_none()
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        (self.ty, self.field, self.extra.is_some())
+            == (other.ty, other.field, other.extra.is_some())
+    }
+
+    pub fn declared<'a>(&'a self, program: &'a TypedProgram) -> &'a Field {
+        self.extra
+            .as_deref()
+            .unwrap_or_else(|| &program[self.ty].fields[self.field])
+    }
+
+    /// Its axis, if it is a coordinate.
+    pub fn axis(&self, program: &TypedProgram) -> Option<CoordinateAxis> {
+        CoordinateAxis::of_reader(
+            program,
+            self.reader
+                .as_ref()
+                .or(self.declared(program).reader.as_ref())?,
+        )
     }
 
     /// The type of what its cells hold.
@@ -173,13 +200,31 @@ impl<'a> TableKind<'a> {
             .is_some_and(|(_, import)| !import.columns.is_empty())
     }
 
+    /// Whether an import could mean the letters of columns by its headings.
+    pub fn maps_letters(&self) -> bool {
+        let is_letters = |heading: &KnownHeading| {
+            let name = name_and_bracket(&heading.text).0;
+            (1..=2).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_uppercase())
+        };
+        self.is_mapped() && self.headings.iter().all(is_letters)
+    }
+
+    /// Whether a row can have two known headings that give different things.
+    pub fn has_two_headings(&self) -> bool {
+        let first = |heading: &KnownHeading| self.heading(&key(&heading.text));
+        let mut meanings = self.headings.iter().filter_map(first);
+        meanings.next().is_some_and(|one| {
+            meanings.any(|other| !std::ptr::eq(one, other) && !one.meaning.overlaps(&other.meaning))
+        })
+    }
+
     /// Whether a field has a value without a column.
     pub fn is_supplied(&self, field: &Field) -> bool {
         let is_constant = |import: &Import| {
             import
-                .constants
+                .values
                 .iter()
-                .any(|given| self.program[import.ty].fields[given.0].name == field.name)
+                .any(|given| self.program[import.ty].fields[given.field].name == field.name)
         };
         self.streamed
             .is_some_and(|streamed| streamed.unread.contains(&field.name.as_str()))
@@ -224,11 +269,8 @@ impl<'a> TableKind<'a> {
                     .iter()
                     .any(|field| key(&field.name) == key(&column.heading))
             }) {
-                let target = is_field(ty, &column.target).map(|field| FieldTarget {
-                    ty,
-                    field,
-                    reader: column.reader.clone(),
-                });
+                let target = is_field(ty, &column.target)
+                    .map(|field| FieldTarget::new(ty, field, column.reader.clone()));
                 if let Some(target) = target {
                     self.add(&column.heading, ColumnMeaning::Fields(vec![target]), false);
                 }
@@ -258,11 +300,11 @@ impl<'a> TableKind<'a> {
         for ty in self.row_types.clone() {
             for column in aliases(ty) {
                 let meaning = match (is_field(ty, &column.target), column.target.as_str()) {
-                    (Some(field), _) => ColumnMeaning::Fields(vec![FieldTarget {
+                    (Some(field), _) => ColumnMeaning::Fields(vec![FieldTarget::new(
                         ty,
                         field,
-                        reader: column.reader.clone(),
-                    }]),
+                        column.reader.clone(),
+                    )]),
                     (None, "name") => ColumnMeaning::Name,
                     (None, _) if has_types => ColumnMeaning::Type,
                     (None, _) => continue,
@@ -281,11 +323,7 @@ impl<'a> TableKind<'a> {
             .enumerate()
             .filter(|(field, _)| record.name_field() != Some(*field))
         {
-            let meaning = ColumnMeaning::Fields(vec![FieldTarget {
-                ty,
-                field,
-                reader: None,
-            }]);
+            let meaning = ColumnMeaning::Fields(vec![FieldTarget::new(ty, field, None)]);
             self.add(&about.name, meaning.clone(), false);
             if let Type::Record(types) = about.ty.present() {
                 for word in types
@@ -324,11 +362,11 @@ impl<'a> TableKind<'a> {
     ) -> ColumnMeaning {
         let (program, name) = (self.program, column.target.as_str());
         let target = |&ty: &TypeId| {
-            Some(FieldTarget {
+            Some(FieldTarget::new(
                 ty,
-                field: program[ty].field(name)?,
-                reader: column.reader.clone(),
-            })
+                program[ty].field(name)?,
+                column.reader.clone(),
+            ))
         };
         let targets: Vec<_> = program[self.ty]
             .concrete
@@ -342,29 +380,28 @@ impl<'a> TableKind<'a> {
         match (
             name,
             owner,
-            import.filter_texts.iter().position(|text| text == name),
+            import.extras.iter().position(|extra| extra.name == name),
         ) {
             ("name", ..) => ColumnMeaning::Name,
             _ if !targets.is_empty() => ColumnMeaning::Fields(targets),
             (_, Some((_, owner)), _) => ColumnMeaning::Owner(owner),
-            (_, _, Some(index)) => ColumnMeaning::FilterText(index),
+            ("none", ..) => ColumnMeaning::Ignored,
+            (_, _, Some(index)) => ColumnMeaning::Fields(vec![FieldTarget {
+                extra: Some(Box::new(import.extras[index].clone())),
+                ..FieldTarget::new(self.ty, index, None)
+            }]),
             _ => ColumnMeaning::Type,
         }
     }
 
-    /// The first meaning of a heading wins, but each type may give it a field.
+    /// The first meaning of a heading wins, but each type may give it a field, and an import may map it several times.
     fn add(&mut self, text: &str, meaning: ColumnMeaning, is_alias: bool) {
-        let Some(&index) = self.by_key.get(&key(text)) else {
-            self.by_key.insert(key(text), self.headings.len());
-            let axis = meaning.targets().first().and_then(|target| {
-                CoordinateAxis::of_reader(
-                    self.program,
-                    target
-                        .reader
-                        .as_ref()
-                        .or(target.declared(self.program).reader.as_ref())?,
-                )
-            });
+        let Some(&index) = self.by_key.get(&key(text)).filter(|_| !self.is_mapped()) else {
+            self.by_key.entry(key(text)).or_insert(self.headings.len());
+            let axis = meaning
+                .targets()
+                .first()
+                .and_then(|target| target.axis(self.program));
             return self.headings.push(KnownHeading {
                 text: text.to_owned(),
                 meaning,

@@ -1,8 +1,8 @@
 //! Matches the text of a cell to a known heading, and separates its unit or the part of a coordinate that it names.
 
-use super::coordinates::Qualifier;
+use super::coordinate_words::{Direction, Qualifier};
 use super::kind::{KnownHeading, TableKind};
-use crate::tables::words::{HeadingSplit, candidate_units, heading_splits, key, words};
+use crate::tables::words::{candidate_units, heading_splits, key, words};
 
 /// What a cell of a header means.
 #[derive(Clone)]
@@ -12,6 +12,7 @@ pub struct HeadingMatch<'k> {
     pub unit: String,
     /// For a coordinate: which part of it the column holds.
     pub qualifier: Qualifier,
+    pub direction: Direction,
     /// Whether the cell has the heading and nothing else.
     pub is_exact: bool,
 }
@@ -42,16 +43,53 @@ pub fn search_keys(text: &str) -> Vec<String> {
 impl TableKind<'_> {
     /// The heading that a text matches, with the unit that it states.
     pub fn find(&self, text: &str) -> Option<HeadingMatch<'_>> {
-        let found = if self.is_mapped() {
-            self.find_mapped(text)
-        } else {
-            self.find_coordinate(text)
-                .or_else(|| self.find_with_unit(text))
-        }?;
+        if self.is_mapped() {
+            let splits = heading_splits(text);
+            let mut names = splits
+                .iter()
+                .filter(|split| split.unit.is_empty() || split.bracketed);
+            return Some(self.match_mapped(
+                text,
+                names.find_map(|split| self.heading(&key(split.name)))?,
+            ));
+        }
+        let mut found = self
+            .find_coordinate(text)
+            .or_else(|| self.find_with_unit(text))?;
+        let heading = found.heading;
+        if let Some(axis) = heading.axis {
+            // A field such as `arc_west` has no direction by its name, and a heading's own rule knows its direction.
+            let is_own = !heading.is_alias || heading.meaning.targets()[0].reader.is_some();
+            found.direction = if is_own && Direction::of(&heading.text, axis) != Direction::Unstated
+            {
+                Direction::in_bracket(text, axis)
+            } else {
+                Some(Direction::of(text, axis))
+                    .filter(|own| *own != Direction::Unknown)
+                    .unwrap_or_default()
+            };
+        }
         // `#` marks a column to be ignored, but it also stands for "number of", as in `# channels`.
-        let is_marked = text.starts_with('#') && !self.is_mapped();
-        (!is_marked || !(found.heading.is_alias || found.qualifier != Qualifier::default()))
-            .then_some(found)
+        let is_plain = !heading.is_alias
+            && !found.qualifier.is_part()
+            && matches!(found.direction, Direction::Unstated | Direction::Positive);
+        (!text.starts_with('#') || is_plain).then_some(found)
+    }
+
+    /// The same, with each further meaning that an import gives the heading.
+    pub fn find_all(&self, text: &str) -> Vec<HeadingMatch<'_>> {
+        match self.find(text) {
+            Some(first) if self.is_mapped() => {
+                let twins = self
+                    .headings
+                    .iter()
+                    .filter(|heading| key(&heading.text) == key(&first.heading.text));
+                twins
+                    .map(|heading| self.match_mapped(text, heading))
+                    .collect()
+            }
+            first => first.into_iter().collect(),
+        }
     }
 
     fn find_with_unit(&self, text: &str) -> Option<HeadingMatch<'_>> {
@@ -60,6 +98,7 @@ impl TableKind<'_> {
                 heading,
                 unit: unit.to_owned(),
                 qualifier: Qualifier::default(),
+                direction: Direction::default(),
                 is_exact: split.unit.is_empty(),
             };
             // In `polarization (uplink)` the bracket is a part of the name.
@@ -105,19 +144,15 @@ impl TableKind<'_> {
                 heading,
                 unit: String::new(),
                 qualifier,
+                direction: Direction::default(),
                 is_exact: false,
             })
         })
     }
 
     /// In an import the user has stated what a heading means, so the rest of it only has to give the unit.
-    fn find_mapped(&self, text: &str) -> Option<HeadingMatch<'_>> {
+    pub fn match_mapped<'k>(&self, text: &str, heading: &'k KnownHeading) -> HeadingMatch<'k> {
         let (program, own) = (self.program, heading_splits(text));
-        let is_name = |split: &&HeadingSplit<'_>| split.unit.is_empty() || split.bracketed;
-        let heading = own
-            .iter()
-            .filter(is_name)
-            .find_map(|split| self.heading(&key(split.name)))?;
         let wanted = heading
             .meaning
             .targets()
@@ -134,15 +169,15 @@ impl TableKind<'_> {
                 })
             })
             .map(|split| split.unit.to_owned());
-        let qualifier = heading
+        let direction = heading
             .axis
-            .map(|axis| Qualifier::of_mapping(text, &heading.text, axis))
-            .unwrap_or_default();
-        Some(HeadingMatch {
+            .map(|axis| Direction::of_mapping(text, &heading.text, axis));
+        HeadingMatch {
             heading,
             unit: unit.unwrap_or_default(),
-            qualifier,
+            qualifier: Qualifier::default(),
+            direction: direction.unwrap_or_default(),
             is_exact: key(text) == key(&heading.text),
-        })
+        }
     }
 }

@@ -6,6 +6,8 @@
 
 mod block;
 mod check_header;
+mod column_content;
+mod coordinate_words;
 mod coordinates;
 mod header;
 mod kind;
@@ -18,8 +20,10 @@ mod schema;
 mod split_columns;
 mod stacked;
 mod transposed;
+mod unit_columns;
 
 pub use block::TableBlock;
+pub use coordinate_words::CoordinateAxis;
 pub use coordinates::Coordinate;
 pub use header::{FieldColumn, TableHeader};
 pub use kind::{FieldTarget, StreamedType};
@@ -27,4 +31,4 @@ pub use record_types::{is_public, item_type, list_field, root_of, row_types};
 pub use row_warnings::{RowWarning, count_others};
 pub use scan::SheetLayout;
 pub use schema::Schema;
-pub use transposed::find_tables;
+pub use transposed::{MAX_ROWS_TRANSPOSED, find_tables};

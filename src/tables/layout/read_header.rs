@@ -1,7 +1,8 @@
 //! Reads a row of headings as a header: the field and the unit of each column, and the columns that repeat another.
 
 use super::check_header::check_columns;
-use super::coordinates::{Coordinate, Qualifier};
+use super::coordinate_words::{Direction, Qualifier};
+use super::coordinates::Coordinate;
 use super::header::{FieldColumn, TableHeader, unit_in};
 use super::kind::{ColumnMeaning, FieldTarget, TableKind};
 use super::matching::{HeadingMatch, MatchedColumn};
@@ -28,18 +29,23 @@ impl TableHeader {
             import: kind.import.map(|(index, _)| index),
             is_mapped: kind.is_mapped(),
             name_column: None,
+            name_parts: Vec::new(),
             type_column: None,
             owners: Vec::new(),
             columns: Vec::new(),
-            filter_texts: Vec::new(),
-            mapped_parts: Vec::new(),
             skipped: Vec::new(),
             diagnostics: Vec::new(),
         };
-        let mut matched: Vec<_> = line
-            .filled()
-            .filter_map(|(at, _)| Some((at, header.find(kind, at, units)?)))
-            .collect();
+        let mut matched = Vec::new();
+        for (at, _) in line.filled() {
+            for found in kind.find_all(&header.heading(at)) {
+                matched.extend(
+                    header
+                        .with_unit_below(kind, at, found, units)
+                        .map(|found| (at, found)),
+                );
+            }
+        }
         // Where two columns give the same thing, the first one here is read.
         matched.sort_indirect_by_key(|(_, found)| {
             (
@@ -57,7 +63,7 @@ impl TableHeader {
                 .iter()
                 .find(|(_, first)| first.heading.meaning.overlaps(&found.heading.meaning))
             {
-                Some(first) => header.add_repeated(first, *at, found, &matched),
+                Some(first) => header.add_repeated(kind.program, first, *at, found, &matched),
                 None if matches!(found.qualifier, Qualifier::Minutes | Qualifier::Seconds) => {}
                 None => {
                     header.add(kind, *at, found);
@@ -71,19 +77,28 @@ impl TableHeader {
     }
 
     /// The meaning of a heading together with the unit under it.
-    fn find<'k>(
+    fn with_unit_below<'k>(
         &mut self,
         kind: &'k TableKind<'_>,
         at: usize,
+        mut found: HeadingMatch<'k>,
         units: Option<&Line>,
     ) -> Option<HeadingMatch<'k>> {
         let text = self.heading(at);
-        let mut found = kind.find(&text)?;
         let below = units.map(|units| unit_in(units, at)).unwrap_or_default();
+        // The column `W` is not the west.
+        if let Some(axis) = found.heading.axis.filter(|_| self.is_positional()) {
+            found.direction = Direction::in_bracket(&found.heading.text, axis);
+        }
         if below.is_empty() {
             return Some(found);
         } else if found.heading.axis.is_some() && found.is_exact {
-            return kind.find(&format!("{text} ({below})"));
+            let both = format!("{text} ({below})");
+            return if self.is_mapped {
+                Some(kind.match_mapped(&both, found.heading))
+            } else {
+                kind.find(&both)
+            };
         } else if found.unit.is_empty() {
             found.unit = below;
         } else if !found.unit.eq_ignore_ascii_case(&below) {
@@ -101,13 +116,16 @@ impl TableHeader {
             ColumnMeaning::Name => self.name_column = Some(at),
             ColumnMeaning::Type => self.type_column = Some(at),
             ColumnMeaning::Owner(owner) => self.owners.push((at, *owner)),
-            ColumnMeaning::FilterText(index) => self.filter_texts.push((at, *index)),
+            ColumnMeaning::Ignored => self.skipped.push(at),
             ColumnMeaning::Fields(targets)
                 if kind.is_supplied(targets[0].declared(kind.program)) =>
             {
                 self.skipped.push(at);
             }
-            ColumnMeaning::Fields(targets) => self.add_field(kind.program, at, targets, found),
+            ColumnMeaning::Fields(_) => {
+                let column = self.field_column(kind.program, at, found);
+                self.columns.push(column);
+            }
         }
         if self.heading(at).starts_with('#') && !found.unit.is_empty() && !self.is_mapped {
             let message = format!(
@@ -118,76 +136,62 @@ impl TableHeader {
         }
     }
 
-    /// Takes a column whose meaning an earlier one has: as a part of a coordinate, as one to ignore, or as an error.
+    /// Takes a column whose meaning an earlier one has: as a part of that one, as one to ignore, or as an error.
     fn add_repeated(
         &mut self,
+        program: &TypedProgram,
         (first_at, first): &MatchedColumn<'_>,
         at: usize,
         found: &HeadingMatch<'_>,
         all: &[MatchedColumn<'_>],
     ) {
-        let same_field = || {
-            all.iter()
-                .filter(|other| other.1.heading.meaning.overlaps(&found.heading.meaning))
+        let meaning = &found.heading.meaning;
+        let is_first = |column: &FieldColumn| {
+            meaning
+                .targets()
+                .iter()
+                .any(|target| target.is_same(&column.targets[0].0))
         };
-        let repeats_heading = (*first_at..at)
-            .all(|column| self.line.cell(column) == self.line.cell(at))
-            && *first_at < at;
-        let coordinate = self
-            .columns
-            .iter_mut()
-            .find(|column| column.index == *first_at)
-            .and_then(|column| column.coordinate.as_mut());
-        match coordinate {
-            // The content of such columns decides what they are.
-            Some(_) if repeats_heading => return,
-            Some(_) if self.is_mapped && !std::ptr::eq(first.heading, found.heading) => {
-                return self.mapped_parts.push((*first_at, at));
-            }
-            Some(coordinate) if found.qualifier.is_part() => {
-                // With both `latitude` and `latitude degrees`, the parts belong to the one that stands before them.
-                let degrees = same_field()
-                    .filter(|other| !other.1.qualifier.is_part() && other.0 < at)
-                    .map(|other| other.0)
-                    .max();
-                let part = match found.qualifier {
-                    _ if degrees.is_some_and(|degrees| degrees != *first_at) => return,
-                    Qualifier::Minutes => Some(&mut coordinate.minutes),
-                    Qualifier::Hemisphere => Some(&mut coordinate.hemisphere),
-                    _ if same_field().any(|other| other.1.qualifier == Qualifier::Minutes) => {
-                        Some(&mut coordinate.seconds)
-                    }
-                    _ => None,
-                };
-                if part.is_some_and(|part| part.replace(at).is_none()) {
-                    return;
-                }
-            }
-            // The same coordinate in decimal degrees and in parts: one of them is enough.
-            Some(_) if same_field().any(|other| other.1.qualifier == Qualifier::Minutes) => return,
-            _ if self.is_mapped && first.is_exact && !found.is_exact => return,
-            _ if found.heading.is_alias
-                && (!first.heading.is_alias || found.heading.meaning.targets().is_empty()) =>
+        if self.is_mapped && !std::ptr::eq(first.heading, found.heading) && at != *first_at {
+            if let Some(index) = self
+                .columns
+                .iter()
+                .position(|column| column.holds_numbers && is_first(column))
             {
-                return;
+                let column = self.field_column(program, at, found);
+                return self.columns[index].further.push(column);
+            } else if matches!(meaning, ColumnMeaning::Name) {
+                return self.name_parts.push(at);
             }
-            _ => {}
         }
-        let message = format!(
-            "the columns `{}` and `{}` give the same thing",
-            self.heading(*first_at),
-            self.heading(at)
-        );
-        self.error(at, message, "remove or rename one of them");
+        let has_minutes = all.iter().any(|other| {
+            other.1.qualifier == Qualifier::Minutes && other.1.heading.meaning.overlaps(meaning)
+        });
+        let repeats_heading = *first_at < at
+            && (*first_at..at).all(|column| self.line.cell(column) == self.line.cell(at));
+        // The parts of a coordinate are found with its rows. If it is also given in decimal degrees, one form is enough.
+        let is_part = found.heading.axis.is_some()
+            && (repeats_heading
+                || has_minutes
+                || !matches!(
+                    found.qualifier,
+                    Qualifier::Degrees | Qualifier::SecondsOrSouth
+                ));
+        let gives_way = (self.is_mapped && first.is_exact && !found.is_exact)
+            || (found.heading.is_alias
+                && (!first.heading.is_alias || meaning.targets().is_empty()));
+        if !is_part && !gives_way && at != *first_at {
+            self.refuse_repeat(*first_at, at);
+        }
     }
 
-    fn add_field(
+    fn field_column(
         &mut self,
         program: &TypedProgram,
         at: usize,
-        targets: &[FieldTarget],
         found: &HeadingMatch<'_>,
-    ) {
+    ) -> FieldColumn {
+        let targets = found.heading.meaning.targets();
         let (written, heading) = (found.unit.as_str(), self.heading(at));
         let candidates = if written.is_empty() {
             Vec::new()
@@ -241,26 +245,20 @@ impl TableHeader {
                 "if the numbers are in that unit, convert them; if not, correct the heading",
             );
         }
-        if found.qualifier == Qualifier::Unclear {
-            let hint = "to state the direction, write the mapping with `(°N)`, `(°S)`, `(°E)` or `(°W)` in place of the bracket";
-            self.warn(at, format!("the bracket in `{heading}` is not understood, so positive numbers are read as north or east"), hint);
-        }
-        let is_reversed = matches!(
-            found.qualifier,
-            Qualifier::Reversed | Qualifier::SecondsOrSouth
-        );
         let coordinate = found.heading.axis.map(|axis| Coordinate {
             axis,
-            is_reversed,
+            direction: found.direction,
             minutes: None,
             seconds: None,
             hemisphere: None,
         });
-        self.columns.push(FieldColumn {
+        FieldColumn {
             index: at,
             holds_numbers: wanted.is_some(),
             targets,
             coordinate,
-        });
+            unit_column: None,
+            further: Vec::new(),
+        }
     }
 }

@@ -68,7 +68,7 @@ pub fn root_types(program: &TypedProgram) -> Vec<TypeId> {
         .collect()
 }
 
-/// The types of intermediate results: rules or constants return them, and no field of an input type holds them.
+/// The types of intermediate results: rules or constants return them, they have no names, and no input type holds them.
 pub fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeId> {
     let roots_in = |ty: &Type| match item_type(ty) {
         Type::Record(types) => types.iter().map(|&ty| root_of(program, ty)).collect(),
@@ -85,6 +85,7 @@ pub fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeI
         .chain(constants.map(|constant| &constant.ty));
     let mut helpers: FxHashSet<_> = results.flat_map(roots_in).collect();
     helpers.retain(|&ty| program.view_of(program[ty].about.span.file).layer < Layer::Amendment);
+    helpers.retain(|&ty| program[ty].name_field().is_none());
     let mut inputs: Vec<_> = roots
         .iter()
         .copied()

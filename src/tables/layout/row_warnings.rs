@@ -8,6 +8,17 @@ use crate::tables::number::{DecimalMarks, normalize};
 use crate::tables::read::{Cell, Line};
 use crate::tables::words::candidate_units;
 
+/// What people write at the start of a row that sums up the others.
+const SUMMARIES: [&str; 7] = [
+    "total",
+    "totals",
+    "subtotal",
+    "grand total",
+    "sum",
+    "average",
+    "mean",
+];
+
 /// How many further rows a warning lists.
 const MAX_LISTED_ROWS: usize = 10;
 
@@ -16,8 +27,9 @@ pub enum WarningCause {
     Hidden,
     Struck,
     CommentedOut,
+    Summary,
     CutShort,
-    Scaled,
+    Disguised,
     SmallPercentage,
     CountConflict,
     /// `10,20` where a list could be meant. The flag says whether it is likely to be one, whatever the other cells hold.
@@ -117,7 +129,24 @@ impl RowWarnings {
                 )
             });
         }
-        for column in header.columns.iter().filter(|column| column.holds_numbers) {
+        if let Some((_, Cell::Text(text))) = line.filled().next().filter(|_| !header.is_streamed)
+            && SUMMARIES
+                .iter()
+                .any(|word| text.trim_end_matches(':').eq_ignore_ascii_case(word))
+        {
+            self.add(WarningCause::Summary, line, None, || {
+                (
+                    format!("it begins with `{text}`, but it is read as a record"),
+                    "delete it if it sums up other rows",
+                )
+            });
+        }
+        for column in header
+            .columns
+            .iter()
+            .flat_map(FieldColumn::with_further)
+            .filter(|column| column.holds_numbers)
+        {
             self.check_number(
                 program,
                 column,
@@ -151,14 +180,10 @@ impl RowWarnings {
         let (cell, at) = (line.cell(column.index), Some(column.index));
         let (target, unit) = &column.targets[0];
         let declared = target.declared(program);
-        if let Cell::Formatted(shown, _) = cell
-            && cell.label().is_empty()
-        {
-            self.add(WarningCause::Scaled, line, at, || {
-                (
-                    format!("the number format scales the value, and it is read as shown: {shown}"),
-                    "put the unit into the number format, or remove the scaling",
-                )
+        if line.disguised.contains(&column.index) {
+            self.add(WarningCause::Disguised, line, at, || {
+                let message = format!("the number format shows another sign or size than the cell holds, and `{}` is read", cell.text());
+                (message, "type the number as it is meant, and give it a plain format or one with its unit")
             });
         }
         if unit.as_ref().is_some_and(|unit| {

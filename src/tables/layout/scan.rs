@@ -5,13 +5,15 @@
 use std::ops::ControlFlow;
 
 use super::block::{TableBlock, has_number, is_data, is_marked_as_note};
-use super::header::TableHeader;
+use super::coordinate_words::Direction;
+use super::header::{FieldColumn, TableHeader};
 use super::kind::TableKind;
 use super::row_warnings::WarningCause;
 use super::schema::Schema;
-use super::{split_columns, stacked};
+use super::{split_columns, stacked, unit_columns};
+use crate::check::program::TypedProgram;
 use crate::tables::number::DecimalMarks;
-use crate::tables::read::{Cell, Line, ReadError, Sheet};
+use crate::tables::read::{Cell, Line, ReadError, Sheet, column_letters};
 
 /// How many filled rows may stand above the first header.
 const MAX_TITLE_ROWS: usize = 200;
@@ -21,6 +23,9 @@ const MIN_HEADINGS: usize = 2;
 
 /// How many of the rows outside any table are kept, to be shown.
 const MAX_SHOWN: usize = 3;
+
+/// The columns up to `ZZ`.
+const LETTERED_COLUMNS: usize = 702;
 
 /// What a sheet holds.
 #[derive(Default)]
@@ -36,6 +41,8 @@ pub struct SheetLayout {
     /// The first few captions and rows of data that belong to no table, and how many there are.
     pub outside_rows: Vec<Line>,
     pub outside_count: u64,
+    /// Whether its table has a record in each column, and too many rows.
+    pub is_too_long_to_transpose: bool,
 }
 
 struct LayoutScanner<'a> {
@@ -47,6 +54,8 @@ struct LayoutScanner<'a> {
     kind: Option<&'a TableKind<'a>>,
     /// The number of filled rows above the first header.
     titles: usize,
+    /// The last of those rows.
+    last_title: Line,
     /// A caption, which is a title if a header follows it.
     caption: Option<Line>,
     /// A row that may be the upper half of a header, which the next row decides.
@@ -62,20 +71,7 @@ impl SheetLayout {
         schema: &Schema<'_>,
         has_semicolons: bool,
     ) -> Result<Self, ReadError> {
-        let mut scanner = LayoutScanner {
-            schema,
-            name,
-            has_commas: sheet.separator() == Some(b','),
-            layout: Self {
-                marks: DecimalMarks::new(has_semicolons),
-                ..Self::default()
-            },
-            kind: None,
-            titles: 0,
-            caption: None,
-            pending_top_row: None,
-            last_row: 0,
-        };
+        let mut scanner = LayoutScanner::new(sheet, name, schema, has_semicolons);
         sheet.read(|line| scanner.take(line))?;
         if let Some(line) = scanner.pending_top_row.take() {
             scanner.take_single(&line);
@@ -84,11 +80,45 @@ impl SheetLayout {
         if let Some(caption) = scanner.caption {
             layout.add_outside_row(&caption);
         }
-        layout.finish(has_semicolons);
+        layout.finish(schema.program, has_semicolons);
         Ok(layout)
     }
 
-    fn finish(&mut self, has_semicolons: bool) {
+    /// The sheet as one table without a header, if an import maps the letters of columns and no row has such headings.
+    pub fn by_position(
+        &self,
+        sheet: &Sheet,
+        schema: &Schema<'_>,
+        has_semicolons: bool,
+    ) -> Result<Option<Self>, ReadError> {
+        let has_header = self
+            .tables
+            .iter()
+            .any(|table| !table.header.lacks_columns() && !has_number(&table.header.line));
+        let Some(kind) = schema
+            .kinds
+            .first()
+            .filter(|kind| kind.maps_letters() && !has_header)
+        else {
+            return Ok(None);
+        };
+        let mut letters = Line::default();
+        for at in (0..LETTERED_COLUMNS).filter(|at| kind.find(&column_letters(*at)).is_some()) {
+            letters.set(at, Cell::Text(&column_letters(at)));
+        }
+        let (mut scanner, mut width) = (LayoutScanner::new(sheet, "", schema, has_semicolons), 0);
+        scanner.begin_table(kind, TableHeader::read(kind, &letters, None), 0);
+        sheet.read(|line| {
+            width = width.max(line.width()).max(line.written_cells);
+            scanner.take_by_position(line);
+            ControlFlow::Continue(())
+        })?;
+        let mut layout = scanner.layout;
+        layout.finish(schema.program, has_semicolons);
+        Ok((width >= letters.width() && layout.tables[0].count > 0).then_some(layout))
+    }
+
+    fn finish(&mut self, program: &TypedProgram, has_semicolons: bool) {
         // An invalid header with no data under it was a title, unless the sheet has nothing better.
         let is_real = |table: &TableBlock| table.header.is_valid() || table.has_data;
         if self.tables.iter().any(is_real) {
@@ -104,7 +134,13 @@ impl SheetLayout {
         }
         let has_points = self.marks.has_decimal_points();
         for table in &mut self.tables {
-            split_columns::find_parts(&mut table.header, &table.lines);
+            let (columns, header) = (table.used_columns(), &mut table.header);
+            split_columns::find_parts(program, header, &table.lines, &columns);
+            unit_columns::take_mapped(header, &table.lines);
+            if !header.is_output {
+                let has_more_rows = table.count > table.lines.len() as u64;
+                unit_columns::check_unread(program, header, &table.lines, &columns, has_more_rows);
+            }
             table.finish();
             // `10,20` is suspect where other cells have decimal points, and normal where `;` separates the cells.
             table
@@ -129,6 +165,46 @@ impl SheetLayout {
 }
 
 impl<'a> LayoutScanner<'a> {
+    fn new(sheet: &Sheet, name: &'a str, schema: &'a Schema<'a>, has_semicolons: bool) -> Self {
+        Self {
+            schema,
+            name,
+            has_commas: sheet.separator() == Some(b','),
+            layout: SheetLayout {
+                marks: DecimalMarks::new(has_semicolons),
+                ..SheetLayout::default()
+            },
+            kind: None,
+            titles: 0,
+            last_title: Line::default(),
+            caption: None,
+            pending_top_row: None,
+            last_row: 0,
+        }
+    }
+
+    /// The table begins at the first row that has a digit where a number is mapped.
+    fn take_by_position(&mut self, line: &Line) {
+        let table = &mut self.layout.tables[0];
+        let numeric = || {
+            table
+                .header
+                .columns
+                .iter()
+                .flat_map(FieldColumn::with_further)
+                .filter(|column| column.holds_numbers)
+        };
+        let is_title = table.count == 0
+            && numeric().next().is_some()
+            && !numeric().any(|column| line.cell(column.index).text().contains(char::is_numeric));
+        if is_title || table.is_caption(line) {
+            return self.layout.add_outside_row(line);
+        } else if table.count == 0 {
+            (table.rows.start, table.header.line.written_cells) = (line.number, line.written_cells);
+        }
+        self.take_row(line);
+    }
+
     fn take(&mut self, line: &Line) -> ControlFlow<()> {
         if let Some(top) = self.pending_top_row.take() {
             let joined = (line.number == top.number + 1 && !has_number(line))
@@ -194,15 +270,17 @@ impl<'a> LayoutScanner<'a> {
         if current.is_some_and(|table| table.count > 0) && has_number(line) {
             return None;
         }
-        let fit = self.schema.best_fit(line, self.name)?;
-        let needed = if fit.kind.is_mapped() {
-            fit.kind.headings.len().min(MIN_HEADINGS)
-        } else {
-            MIN_HEADINGS
-        };
-        if fit.known < needed {
-            return None;
-        }
+        let needs_two = self
+            .schema
+            .kinds
+            .first()
+            .is_none_or(|kind| !kind.is_mapped() || kind.has_two_headings());
+        let needed = if needs_two { MIN_HEADINGS } else { 1 };
+        line.filled().nth(needed - 1)?;
+        let fit = self
+            .schema
+            .best_fit(line, self.name)
+            .filter(|fit| fit.known >= needed)?;
         let (header, filled) = (
             TableHeader::read(fit.kind, line, None),
             line.filled().count(),
@@ -250,9 +328,11 @@ impl<'a> LayoutScanner<'a> {
             self.layout.widest_title = Some(line.clone());
         }
         self.titles += 1;
+        self.last_title.clone_from(line);
     }
 
     fn begin_table(&mut self, kind: &'a TableKind<'a>, mut header: TableHeader, first_row: u64) {
+        self.check_row_above(&mut header);
         let mut continues = false;
         if let Some(last) = self.layout.tables.last_mut() {
             last.rows.end = first_row;
@@ -267,6 +347,25 @@ impl<'a> LayoutScanner<'a> {
             .row_warnings
             .check_struck(&table.header, &table.header.line);
         self.layout.tables.push(table);
+    }
+
+    /// `West` over a group of columns may be the direction of the longitude among them. A title over all of them is not.
+    fn check_row_above(&self, header: &mut TableHeader) {
+        let above = self.caption.as_ref().unwrap_or(&self.last_title);
+        let first = header.line.columns().next().unwrap_or(0);
+        for column in &mut header.columns {
+            let cell = above.cell(column.index);
+            if let Some(coordinate) = column.coordinate.as_mut()
+                && (above.number + 1 == header.line.number && cell != above.cell(first))
+                && coordinate.direction == Direction::Unstated
+                && matches!(
+                    Direction::of(&cell.text(), coordinate.axis),
+                    Direction::Negative | Direction::Reversed | Direction::Unclear
+                )
+            {
+                coordinate.direction = Direction::Unclear;
+            }
+        }
     }
 
     fn take_row(&mut self, line: &Line) {
@@ -293,7 +392,7 @@ impl<'a> LayoutScanner<'a> {
         }
         table.add_row(program, line);
         let header = &table.header;
-        for column in &header.columns {
+        for column in header.columns.iter().flat_map(FieldColumn::with_further) {
             let Cell::Text(text) = line.cell(column.index) else {
                 continue;
             };

@@ -1,5 +1,7 @@
 //! Headings in two rows, such as `Uplink` over `EIRP` and `Dish`.
 
+use std::collections::BTreeSet;
+
 use super::kind::TableKind;
 use super::matching::HeadingMatch;
 use super::schema::Schema;
@@ -24,11 +26,15 @@ pub fn join_rows(schema: &Schema<'_>, top: &Line, bottom: &Line) -> Option<Line>
 fn join_for(kind: &TableKind<'_>, top: &Line, bottom: &Line) -> Option<(Line, bool)> {
     let text = |cell: Cell<'_>| normalize(&cell.text()).replace('\n', " ");
     // A text file has no merged cells. There a heading reaches over the empty cells to its right.
-    let has_merges = (0..top.width()).any(|at| top.is_merged_from_left(at));
+    let has_merges = top.columns().any(|at| top.is_merged_from_left(at));
     let mut joined = Line::numbered(bottom.number);
     joined.written_cells = top.written_cells.max(bottom.written_cells);
     let (mut upper, mut has_compound, mut used, mut unused) = (String::new(), false, 0, 0);
-    for at in 0..top.width().max(bottom.width()) {
+    for at in top
+        .columns()
+        .chain(bottom.columns())
+        .collect::<BTreeSet<_>>()
+    {
         let is_own = top.own_cell(at) != Cell::Empty;
         if has_merges || is_own {
             upper = text(top.cell(at));

@@ -6,8 +6,8 @@ use super::schema::Schema;
 use crate::tables::read::{Cell, Line, ReadError, Sheet};
 use crate::tables::words::key;
 
-/// A longer sheet is not tried transposed. No record type has so many fields.
-const MAX_ROWS_TRANSPOSED: u64 = 500;
+/// A longer sheet is not read transposed. No record type has so many fields.
+pub const MAX_ROWS_TRANSPOSED: u64 = 500;
 
 const UNIT_HEADINGS: [&str; 2] = ["unit", "units"];
 const NOTE_HEADINGS: [&str; 9] = [
@@ -39,24 +39,26 @@ pub fn find_tables(
 ) -> Result<(SheetLayout, Option<Sheet>), ReadError> {
     let has_semicolons = sheet.separator() == Some(b';');
     let upright = SheetLayout::scan(sheet, name, schema, has_semicolons)?;
-    if upright
+    if let Some(layout) = upright.by_position(sheet, schema, has_semicolons)? {
+        return Ok((layout, None));
+    } else if upright
         .tables
         .iter()
         .any(|table| table.header.is_valid() && table.count > 0)
     {
         return Ok((upright, None));
     }
-    let Some(transposed_sheet) =
-        sheet.transposed(MAX_ROWS_TRANSPOSED, |lines| tidy_labels(lines, schema))?
-    else {
-        return Ok((upright, None));
-    };
+    let (transposed_sheet, is_too_long) =
+        sheet.transposed(MAX_ROWS_TRANSPOSED, |lines| tidy_labels(lines, schema))?;
     let layout = SheetLayout::scan(&transposed_sheet, name, schema, has_semicolons)?;
     let score = |layout: &SheetLayout| {
         let tables = layout.tables.iter().filter(|table| table.count > 0);
         tables
             .map(|table| {
-                (0..table.header.line.width())
+                table
+                    .header
+                    .line
+                    .columns()
                     .filter(|at| table.header.reads(*at))
                     .count()
             })
@@ -68,10 +70,25 @@ pub fn find_tables(
             .tables
             .iter()
             .any(|table| table.header.is_valid() && table.count > 0);
-    Ok(if is_convincing && score(&layout) > score(&upright) {
-        (layout, Some(transposed_sheet))
-    } else {
+    Ok(if !is_convincing || score(&layout) <= score(&upright) {
         (upright, None)
+    } else if is_too_long {
+        let header = upright
+            .tables
+            .into_iter()
+            .next()
+            .map(|table| table.header.line);
+        let widest_title = upright.widest_title.or(header);
+        (
+            SheetLayout {
+                widest_title,
+                is_too_long_to_transpose: true,
+                ..SheetLayout::default()
+            },
+            None,
+        )
+    } else {
+        (layout, Some(transposed_sheet))
     })
 }
 

@@ -1,5 +1,5 @@
 //! A filter in front of the CSV parser. Without it the parser would skip blank lines without counting them, take a
-//! quote after a space for text, and let an unclosed quote swallow the rest of the file.
+//! quote after a space for text, and let a stray quote shift cells or swallow rows.
 
 use std::io::{self, Read};
 
@@ -13,6 +13,8 @@ enum QuoteState {
     Quoted,
     /// After a quote inside quotes, which either closes them or is the first of two.
     QuoteSeen,
+    /// In the white space after a closing quote.
+    Closed,
 }
 
 /// Text in which every row, blank or not, is one record that ends in a line feed.
@@ -31,8 +33,25 @@ struct RowScanner {
     number: u64,
     length: usize,
     after_return: bool,
-    quotes_span_lines: bool,
+    lines: LineCounts,
     bytes: Vec<u8>,
+}
+
+/// What shows that the lines of a quoted cell are really rows: they have as many separators as the row before.
+#[derive(Default)]
+struct LineCounts {
+    /// The current line, and the one in which the last quote opened. Both count from 0.
+    line: u64,
+    quote_line: u64,
+    /// The line in which the first cell of this row that has several lines begins.
+    first_broken: Option<u64>,
+    /// The separators of the current line: those between cells, and those in the open quote.
+    in_line: usize,
+    in_quote: usize,
+    in_row: usize,
+    in_row_before: usize,
+    /// How many lines of this row look like whole rows.
+    whole_lines: usize,
 }
 
 impl CsvFilter {
@@ -43,7 +62,7 @@ impl CsvFilter {
             number: 1,
             length: 0,
             after_return: false,
-            quotes_span_lines: false,
+            lines: LineCounts::default(),
             bytes: Vec::new(),
         };
         Self {
@@ -60,7 +79,9 @@ impl CsvFilter {
         self.consumed = 0;
         let chunk = self.source.next_chunk()?;
         if chunk.is_empty() && self.rows.state == QuoteState::Quoted {
-            return Err(ReadError::OpenQuote(self.rows.number));
+            return Err(ReadError::OpenQuote(self.rows.lines.quote_line + 1));
+        } else if chunk.is_empty() {
+            self.rows.lines.end_row(self.rows.separator)?;
         }
         self.error = chunk
             .bytes()
@@ -94,40 +115,86 @@ impl RowScanner {
         let byte = if byte == b'\r' { b'\n' } else { byte };
         self.length += 1;
         if self.length > MAX_ROW_BYTES {
-            let error = if self.state == QuoteState::Quoted {
-                ReadError::OpenQuote
+            return Err(if self.state == QuoteState::Quoted {
+                ReadError::OpenQuote(self.lines.quote_line + 1)
             } else {
-                ReadError::LongRow
-            };
-            return Err(error(self.number));
+                ReadError::LongRow(self.number)
+            });
         }
+        let lines = &mut self.lines;
         self.state = match (self.state, byte) {
             (QuoteState::Quoted, b'"') => QuoteState::QuoteSeen,
-            (QuoteState::Quoted, _) => {
-                self.quotes_span_lines |= byte == b'\n';
+            (QuoteState::Quoted, b'\n') => {
+                lines.first_broken.get_or_insert(lines.line);
+                lines.end_line();
                 QuoteState::Quoted
             }
-            (QuoteState::CellStart | QuoteState::QuoteSeen, b'"') => QuoteState::Quoted,
+            (QuoteState::Quoted, _) => {
+                lines.in_quote += usize::from(byte == self.separator);
+                QuoteState::Quoted
+            }
+            (QuoteState::QuoteSeen, b'"') => QuoteState::Quoted,
+            (QuoteState::CellStart, b'"') => {
+                lines.quote_line = lines.line;
+                QuoteState::Quoted
+            }
             (QuoteState::CellStart, b' ') => return Ok(()),
             (_, b'\n') => {
+                lines.end_row(self.separator)?;
                 // The space keeps the parser from skipping a blank line, and is trimmed from the last cell later.
                 self.bytes.push(b' ');
-                self.number += 1;
-                self.length = 0;
-                self.quotes_span_lines = false;
+                (self.number, self.length) = (self.number + 1, 0);
                 QuoteState::CellStart
             }
             _ if byte == self.separator => {
-                self.quotes_span_lines = false;
+                lines.end_cell();
+                (lines.in_line, lines.in_row) = (lines.in_line + 1, lines.in_row + 1);
                 QuoteState::CellStart
             }
+            (QuoteState::QuoteSeen | QuoteState::Closed, ..=b' ') => QuoteState::Closed,
             // The quote that seemed to close this cell opens one in a later row.
-            (QuoteState::QuoteSeen, _) if self.quotes_span_lines && byte != b' ' => {
-                return Err(ReadError::OpenQuote(self.number));
+            (QuoteState::QuoteSeen | QuoteState::Closed, _) if lines.quote_line < lines.line => {
+                return Err(ReadError::OpenQuote(lines.quote_line + 1));
+            }
+            (QuoteState::QuoteSeen | QuoteState::Closed, _) => {
+                return Err(ReadError::TextAfterQuote(lines.line + 1));
             }
             _ => QuoteState::Plain,
         };
         self.bytes.push(byte);
+        Ok(())
+    }
+}
+
+impl LineCounts {
+    /// The separators in quotes count only if the quotes span lines.
+    fn end_cell(&mut self) {
+        let quoted = std::mem::take(&mut self.in_quote);
+        self.in_line += if self.quote_line < self.line {
+            quoted
+        } else {
+            0
+        };
+    }
+
+    fn end_line(&mut self) {
+        self.whole_lines += usize::from(self.in_line + self.in_quote == self.in_row_before);
+        (self.line, self.in_line, self.in_quote) = (self.line + 1, 0, 0);
+    }
+
+    fn end_row(&mut self, separator: u8) -> Result<(), ReadError> {
+        self.end_cell();
+        self.end_line();
+        // One comma in each of two lines is ordinary prose.
+        let is_evidence =
+            self.whole_lines > 1 && self.in_row_before > usize::from(separator == b',');
+        if let Some(first) = self.first_broken.take().filter(|_| is_evidence) {
+            return Err(ReadError::SwallowedRows(first + 1, self.line));
+        }
+        if self.in_row > 0 {
+            self.in_row_before = self.in_row;
+        }
+        (self.in_row, self.whole_lines) = (0, 0);
         Ok(())
     }
 }

@@ -50,20 +50,27 @@ impl Delimited {
     }
 
     /// Ranks a separator: by the known headings in its best row, by those in all rows, and by the width of that row.
-    fn best_row(&self, headings: HeadingCounter<'_>) -> (usize, usize, usize) {
+    /// Without headings a comma may be the decimal mark, so it gives way to another that splits most rows.
+    fn best_row(&self, headings: HeadingCounter<'_>) -> (usize, usize, bool, usize) {
         // The total decides for a transposed table, which has one heading in each row.
-        let (mut best, mut total) = ((0, 0), 0);
+        let (mut best, mut total, mut split_less_unsplit) = ((0, 0), 0, 0);
         // An error only ends the trial. If this separator is chosen, the real pass reports it.
         let _ = self.read(&mut |line| {
             let known = headings(line);
             (best, total) = (best.max((known, line.width())), total + known);
+            split_less_unsplit += if line.width() > 1 { 1 } else { -1 };
             if line.number < ROWS_SEARCHED {
                 ControlFlow::Continue(())
             } else {
                 ControlFlow::Break(())
             }
         });
-        (best.0, total, best.1)
+        (
+            best.0,
+            total,
+            split_less_unsplit > 0 && self.separator != b',',
+            best.1,
+        )
     }
 
     pub(super) fn read(

@@ -25,8 +25,16 @@ pub(crate) enum ReadError {
     MixedEncodings(u64),
     #[error("it holds bytes that are not {0} text")]
     Malformed(&'static str),
-    #[error("a quote that opens in row {0} is never closed")]
+    #[error("a quote that opens in line {0} is never closed")]
     OpenQuote(u64),
+    #[error("line {0} has text after a closing quote")]
+    TextAfterQuote(u64),
+    #[error("a quote that opens in line {0} takes the rows up to line {1} into one cell")]
+    SwallowedRows(u64, u64),
+    #[error("it is {0}, and that format is not read")]
+    OtherFormat(&'static str),
+    #[error("its repeated or merged cells expand to more than the limit of {0} MiB")]
+    Expanded(usize),
     #[error("row {0} is longer than the limit of 1 MiB")]
     LongRow(u64),
 }
@@ -39,11 +47,17 @@ impl ReadError {
             Self::NotAFile => Some("a table is read twice, so save it as a file first"),
             Self::Encrypted | Self::OldWorkbook => Some("save it as .xlsx, without a password"),
             Self::Damaged(_) => Some("open it in a spreadsheet program and save it as .xlsx"),
-            Self::Unpacked(_) | Self::TooManyCells(_) => {
+            Self::Unpacked(_) | Self::TooManyCells(_) | Self::Expanded(_) => {
                 Some("save its tables as CSV, which may have any size")
             }
             Self::MixedEncodings(_) | Self::Malformed(_) => Some("save it as CSV in UTF-8"),
-            Self::OpenQuote(_) => Some("close the quote; inside quotes, a quote is written twice"),
+            Self::OpenQuote(_) | Self::TextAfterQuote(_) => Some(
+                "put the whole cell in quotes, and write a quote inside it twice, as in \"Dish 96\"\"\"",
+            ),
+            Self::SwallowedRows(..) => Some(
+                "close the quote in its own line; if the cell is meant to have several lines, join them",
+            ),
+            Self::OtherFormat(_) => Some("save or extract its table as CSV or .xlsx"),
         }
     }
 

@@ -1,6 +1,7 @@
 //! One row of a sheet. Invisible characters are removed from its text.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;
@@ -13,7 +14,7 @@ pub(crate) enum Cell<'a> {
     Text(&'a str),
     /// A number that a workbook shows as it is stored.
     Number(f64),
-    /// A number whose format adds a label or scales it. Both are as shown, such as 35 and `35%` for a stored 0.35.
+    /// A number whose format adds a label, in the scale of that label: 35 and `35%` for a stored 0.35.
     Formatted(f64, &'a str),
     /// Something that no field can take, with the reason.
     Unreadable(&'a str),
@@ -34,14 +35,20 @@ impl<'a> Cell<'a> {
         let Self::Formatted(number, text) = self else {
             return String::new();
         };
-        text.replacen(&number.to_string(), " ", 1).trim().to_owned()
+        // Next to a hemisphere, the text has no sign.
+        let (before, after) = text
+            .split_once(&number.abs().to_string())
+            .unwrap_or_default();
+        [before.trim_end_matches('-'), after]
+            .join(" ")
+            .trim()
+            .to_owned()
     }
 }
 
 /// A cell whose text is a range of its row's text.
 #[derive(Clone, Debug, PartialEq)]
 enum StoredCell {
-    Empty,
     Text(Range<usize>),
     Number(f64),
     Formatted(f64, Range<usize>),
@@ -58,12 +65,14 @@ pub(crate) struct Line {
     pub(crate) is_hidden: bool,
     /// The columns whose cells are struck out.
     pub(crate) struck: Vec<usize>,
+    /// The columns whose number format shows another sign or size than the number has.
+    pub(crate) disguised: Vec<usize>,
     /// The columns that repeat a merged cell from the left, and those that repeat one from above. Both are sorted.
     pub(super) merged_from_left: Vec<usize>,
     pub(super) merged_from_above: Vec<usize>,
     text: String,
-    /// Up to the last cell that is not empty.
-    cells: Vec<StoredCell>,
+    /// The cells that are not empty, sorted by their columns.
+    cells: Vec<(usize, StoredCell)>,
 }
 
 impl Line {
@@ -81,13 +90,26 @@ impl Line {
 
     /// The cell in a column, counted from 0. A merged cell gives its value to every cell that it covers.
     pub(crate) fn cell(&self, column: usize) -> Cell<'_> {
-        let text = |range: &Range<usize>| &self.text[range.clone()];
+        self.position(column)
+            .map_or(Cell::Empty, |at| self.view(&self.cells[at].1))
+    }
+
+    /// Where a column is in `cells`, or else where it belongs.
+    fn position(&self, column: usize) -> Result<usize, usize> {
         match self.cells.get(column) {
-            None | Some(StoredCell::Empty) => Cell::Empty,
-            Some(StoredCell::Text(range)) => Cell::Text(text(range)),
-            Some(StoredCell::Number(number)) => Cell::Number(*number),
-            Some(StoredCell::Formatted(number, range)) => Cell::Formatted(*number, text(range)),
-            Some(StoredCell::Unreadable(range)) => Cell::Unreadable(text(range)),
+            Some(cell) if cell.0 == column => Ok(column),
+            _ if column >= self.width() => Err(self.cells.len()),
+            _ => self.cells.binary_search_by_key(&column, |cell| cell.0),
+        }
+    }
+
+    fn view(&self, stored: &StoredCell) -> Cell<'_> {
+        let text = |range: &Range<usize>| &self.text[range.clone()];
+        match stored {
+            StoredCell::Text(range) => Cell::Text(text(range)),
+            StoredCell::Number(number) => Cell::Number(*number),
+            StoredCell::Formatted(number, range) => Cell::Formatted(*number, text(range)),
+            StoredCell::Unreadable(range) => Cell::Unreadable(text(range)),
         }
     }
 
@@ -107,14 +129,25 @@ impl Line {
 
     /// The cells that are not empty, with their columns. A cell merged across several columns comes once.
     pub(crate) fn filled(&self) -> impl Iterator<Item = (usize, Cell<'_>)> {
-        (0..self.width())
-            .map(|column| (column, self.cell(column)))
-            .filter(|(column, cell)| *cell != Cell::Empty && !self.is_merged_from_left(*column))
+        let own = self
+            .cells
+            .iter()
+            .filter(|cell| !self.is_merged_from_left(cell.0));
+        own.map(|(column, stored)| (*column, self.view(stored)))
+    }
+
+    /// The columns that are not empty, with all those that a merged cell covers.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.cells.iter().map(|cell| cell.0)
     }
 
     /// The number of columns up to the last filled one.
     pub(crate) fn width(&self) -> usize {
-        self.cells.len()
+        self.cells.last().map_or(0, |cell| cell.0 + 1)
+    }
+
+    pub(super) fn text_bytes(&self) -> usize {
+        self.text.len()
     }
 
     pub(super) fn restart(&mut self, number: u64) {
@@ -122,29 +155,33 @@ impl Line {
         self.text.clear();
         self.cells.clear();
         self.struck.clear();
+        self.disguised.clear();
         self.merged_from_left.clear();
         self.merged_from_above.clear();
     }
 
     pub(crate) fn set(&mut self, column: usize, cell: Cell<'_>) {
         let stored = match cell {
-            Cell::Empty => StoredCell::Empty,
+            Cell::Empty => return self.clear(column),
             Cell::Number(number) if number.is_finite() => StoredCell::Number(number),
             Cell::Number(_) => StoredCell::Unreadable(self.push_text("the number is not finite")),
             Cell::Formatted(number, text) => StoredCell::Formatted(number, self.push_text(text)),
             Cell::Unreadable(reason) => StoredCell::Unreadable(self.push_text(reason)),
             Cell::Text(text) if text.trim_matches(is_invisible).chars().all(is_dash) => {
-                StoredCell::Empty
+                return self.clear(column);
             }
             Cell::Text(text) => StoredCell::Text(self.push_text(text)),
         };
-        if self.cells.len() <= column {
-            if stored == StoredCell::Empty {
-                return;
-            }
-            self.cells.resize(column + 1, StoredCell::Empty);
+        match self.position(column) {
+            Ok(at) => self.cells[at].1 = stored,
+            Err(at) => self.cells.insert(at, (column, stored)),
         }
-        self.cells[column] = stored;
+    }
+
+    fn clear(&mut self, column: usize) {
+        if let Ok(at) = self.position(column) {
+            self.cells.remove(at);
+        }
     }
 
     fn push_text(&mut self, text: &str) -> Range<usize> {
@@ -167,25 +204,30 @@ impl Line {
 
 /// The columns of some rows, each as a row. The rows must be in order.
 pub(crate) fn transpose<'a>(lines: impl Iterator<Item = &'a Line>) -> Vec<Line> {
-    let mut columns: Vec<Line> = Vec::new();
+    let mut columns = BTreeMap::new();
     for line in lines {
-        columns.extend((columns.len()..line.width()).map(|at| Line::numbered(at as u64 + 1)));
-        for (at, column) in columns.iter_mut().enumerate().take(line.width()) {
+        for at in line.columns() {
+            let column = columns
+                .entry(at)
+                .or_insert_with(|| Line::numbered(at as u64 + 1));
             column.set(line.index(), line.cell(at));
-        }
-        for &at in line.struck.iter().filter(|at| **at < line.width()) {
-            columns[at].struck.push(line.index());
-        }
-        for &at in &line.merged_from_left {
-            columns[at].merged_from_above.push(line.index());
-        }
-        for &at in &line.merged_from_above {
-            columns[at].merged_from_left.push(line.index());
+            for (marked, marks) in [
+                (&line.struck, &mut column.struck),
+                (&line.disguised, &mut column.disguised),
+                (&line.merged_from_left, &mut column.merged_from_above),
+                (&line.merged_from_above, &mut column.merged_from_left),
+            ] {
+                marks.extend(marked.binary_search(&at).is_ok().then(|| line.index()));
+            }
         }
     }
     // A column that only continues merged cells, such as a title, holds nothing of its own.
-    columns.retain(|column| (0..column.width()).any(|at| column.own_cell(at) != Cell::Empty));
-    columns
+    let has_own_cell = |column: &Line| {
+        column
+            .columns()
+            .any(|at| column.own_cell(at) != Cell::Empty)
+    };
+    columns.into_values().filter(has_own_cell).collect()
 }
 
 fn is_invisible(c: char) -> bool {

@@ -4,6 +4,7 @@ mod csv_filter;
 mod delimited;
 mod encoding;
 mod error;
+mod foreign;
 mod line;
 mod memory;
 mod workbook;
@@ -66,8 +67,9 @@ impl Sheet {
             return Err(ReadError::NotAFile);
         }
         let mut magic = Vec::new();
-        File::open(path)?.take(4).read_to_end(&mut magic)?;
-        match magic.as_slice() {
+        File::open(path)?.take(64).read_to_end(&mut magic)?;
+        foreign::refuse(path, &magic)?;
+        match magic.get(..4).unwrap_or_default() {
             ZIP_MAGIC => workbook::open_zip(path),
             COMPOUND_FILE_MAGIC => workbook::open_xls(path),
             // Many programs export text with the ending `.xls`, so that ending proves nothing.
@@ -95,40 +97,38 @@ impl Sheet {
         }
     }
 
-    /// The same sheet with rows and columns exchanged, unless it has more rows than `max_rows`.
+    /// The first `max_rows` rows with rows and columns exchanged, and whether the sheet has more.
     pub(crate) fn transposed(
         &self,
         max_rows: u64,
         adjust: impl FnOnce(&mut Vec<Line>),
-    ) -> Result<Option<Self>, ReadError> {
+    ) -> Result<(Self, bool), ReadError> {
         let mut lines = Vec::new();
         let mut is_too_long = false;
         self.read(|line| {
             is_too_long = line.number > max_rows;
-            lines.push(line.clone());
             if is_too_long {
                 ControlFlow::Break(())
             } else {
+                lines.push(line.clone());
                 ControlFlow::Continue(())
             }
         })?;
-        if is_too_long {
-            return Ok(None);
-        }
         let mut columns = transpose(lines.iter());
         for line in &mut columns {
             line.is_hidden = self.view.hides_column(line.index());
         }
         adjust(&mut columns);
         let hidden_rows = lines.iter().filter(|line| line.is_hidden).map(Line::index);
-        Ok(Some(Self {
+        let sheet = Self {
             name: self.name.clone(),
             view: SheetView {
                 hidden_columns: hidden_rows.map(|row| row..=row).collect(),
                 ..self.view.clone()
             },
             rows: LineSource::Memory(columns.into()),
-        }))
+        };
+        Ok((sheet, is_too_long))
     }
 
     /// The character between the cells of a text file.
@@ -176,10 +176,11 @@ impl SheetView {
 /// Whether a file is a table and not a scenario.
 pub(crate) fn is_table(path: &Path) -> bool {
     has_ending(path, &["csv", "tsv", "xlsx", "xlsm", "xls", "xlsb", "ods"])
+        || foreign::format_by_ending(path).is_some()
         || (has_ending(path, &["txt", "tab"]) && delimited::looks_like_table(path))
 }
 
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
+pub(crate) fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| {
         endings
             .iter()

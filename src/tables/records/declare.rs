@@ -13,7 +13,7 @@ use crate::check::types::Type;
 use crate::syntax::ast::Doubts;
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
 use crate::tables::cell::{literal, record_named};
-use crate::tables::error::{CellError, RowProblem};
+use crate::tables::error::{CellError, RowError, RowProblem};
 use crate::tables::layout::{list_field, root_of};
 use crate::tables::sheet::ScannedSheet;
 
@@ -47,6 +47,8 @@ struct RecordDeclarer<'a> {
     first: GlobalId,
     /// The rows that join each record's lists, by the list's field.
     members: FxHashMap<GlobalId, Vec<(usize, Node)>>,
+    /// The owners that rows have put into the lists of others, each with the names of those.
+    nested: FxHashMap<GlobalId, Vec<String>>,
     declared: TableRecords,
 }
 
@@ -66,6 +68,7 @@ pub fn declare(
         program,
         first,
         members: FxHashMap::default(),
+        nested: FxHashMap::default(),
         declared: TableRecords::default(),
     };
     let ids: Vec<_> = records
@@ -75,10 +78,8 @@ pub fn declare(
     diagnostics.extend(declarer.names_given_twice(&records));
     declarer.publish_names(&records, &ids);
     for (record, &id) in records.iter_mut().zip(&ids) {
-        for owner in record.owners.clone() {
-            if let Err(problem) = declarer.join(&owner, id, record.ty) {
-                record.refuse(record.first(), &problem.at(owner.column));
-            }
+        if let Err(error) = declarer.join_all(&record.owners, id, record.ty) {
+            record.refuse(record.first(), &error);
         }
     }
     let RecordDeclarer {
@@ -243,7 +244,61 @@ impl RecordDeclarer<'_> {
         }
     }
 
-    fn join(&mut self, owner: &OwnerName, member: GlobalId, ty: TypeId) -> Result<(), RowProblem> {
+    /// A row that names both an outline and a service area is a point of the outline, which joins the area in its place.
+    fn join_all(
+        &mut self,
+        owners: &[OwnerName],
+        member: GlobalId,
+        ty: TypeId,
+    ) -> Result<(), RowError> {
+        let program = &*self.program;
+        let holds = |outer: &OwnerName, inner: &OwnerName| {
+            outer.ty != inner.ty && list_field(program, outer.ty, inner.ty).is_some()
+        };
+        let is_outer = |owner: &&OwnerName| {
+            owners
+                .iter()
+                .any(|inner| holds(owner, inner) && !holds(inner, owner))
+        };
+        let inner = owners.iter().filter(|owner| !is_outer(owner));
+        let nests: Vec<(_, Vec<_>)> = inner
+            .map(|inner| {
+                (
+                    inner,
+                    owners
+                        .iter()
+                        .filter(is_outer)
+                        .filter(|outer| holds(outer, inner))
+                        .collect(),
+                )
+            })
+            .collect();
+        for (inner, outer) in nests {
+            let id = self
+                .join(inner, member, ty)
+                .map_err(|problem| problem.at(inner.column))?;
+            let names: Vec<_> = outer.iter().map(|owner| owner.name.clone()).collect();
+            if names.is_empty() || self.nested.get(&id) == Some(&names) {
+                continue;
+            }
+            if self.nested.insert(id, names).is_some() {
+                return Err(RowProblem::OtherOwner(inner.name.clone()).at(inner.column));
+            }
+            for owner in outer {
+                self.join(owner, id, inner.ty)
+                    .map_err(|problem| problem.at(owner.column))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the owner.
+    fn join(
+        &mut self,
+        owner: &OwnerName,
+        member: GlobalId,
+        ty: TypeId,
+    ) -> Result<GlobalId, RowProblem> {
         let (id, field) = self.owner(owner, ty)?;
         self.members.entry(id).or_default().push((
             field,
@@ -253,7 +308,7 @@ impl RecordDeclarer<'_> {
             },
         ));
         self.declared.may_be_unused.insert(member);
-        Ok(())
+        Ok(id)
     }
 
     /// The record of that name, with the index of its list. It is created if the list is all that it needs.

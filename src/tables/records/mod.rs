@@ -10,5 +10,6 @@ mod usage;
 
 pub use declare::{TableRecords, declare};
 pub use evaluate::evaluate_rows;
+pub use rows::RecordPart;
 pub use spelling::unify_spellings;
 pub use usage::check_usage;

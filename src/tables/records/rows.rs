@@ -40,7 +40,7 @@ impl RecordPart<'_> {
         fields: &mut Vec<(usize, Node)>,
     ) -> Result<(), RowError> {
         self.row.check_width()?;
-        for column in &self.row.header.columns {
+        for column in self.row.header.field_columns() {
             if let Some(reader) =
                 self.row
                     .reader(program, ty, column, self.span(Some(column.index)))?
@@ -55,7 +55,7 @@ impl RecordPart<'_> {
         Ok(())
     }
 
-    fn refusal(self, error: &RowError) -> Node {
+    pub fn refusal(self, error: &RowError) -> Node {
         let span = self.span(error.column);
         Node {
             op: Op::Refuse(Box::new(literal(error.problem.to_string(), span))),
@@ -173,7 +173,7 @@ impl<'a> RecordRows<'a> {
             alias: None,
             refusal: None,
         };
-        match part.row.text(header.name_column) {
+        match part.row.name() {
             Ok(name) => record.name = name.unwrap_or_default(),
             Err(error) => record.refuse(part, &error),
         }
@@ -270,12 +270,12 @@ impl<'a> RecordRows<'a> {
                 .header
                 .import
                 .into_iter()
-                .flat_map(|import| &program.imports[import].constants)
+                .flat_map(|import| &program.imports[import].values)
         };
         let is_missing = |index: &usize| {
             record.fields[*index].is_required()
                 && fields.iter().all(|field| field.0 != *index)
-                && constants().all(|constant| constant.0 != *index)
+                && constants().all(|constant| constant.field != *index)
         };
         if let Some(field) = (0..record.fields.len()).find(is_missing) {
             let with_column = self

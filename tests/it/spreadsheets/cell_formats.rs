@@ -89,6 +89,30 @@ fn a_label_that_is_no_unit_of_the_field_is_refused() {
 }
 
 #[test]
+fn a_number_keeps_its_sign_and_size_under_any_format_without_a_unit() {
+    for (code, stored, is_disguised) in [
+        ("0.0\" MHz\";@", -35.0, false),
+        ("0.0;\"–\"0.0", -35.0, false),
+        ("0.0\" MHz\" ;(0.0\" MHz\")", -35.0, false),
+        ("0.0;\"▲ \"0.0", -35.0, false),
+        ("\"-\"0.0", 35.0, true),
+        ("0.000,", -35.0, true),
+    ] {
+        let mut workbook = one_case(|sheet| {
+            _ = sheet
+                .write_with_format(1, 3, stored, &Format::new().set_num_format(code))
+                .unwrap();
+        });
+        let run = eval(TELEPHONY, "a.xlsx", workbook.save_to_buffer().unwrap()).exits(0);
+        assert_eq!(
+            (offsets(&run), run.stderr.contains("shows another")),
+            (vec![stored * 1e6], is_disguised),
+            "{code}"
+        );
+    }
+}
+
+#[test]
 fn a_percentage_is_read_as_shown() {
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();

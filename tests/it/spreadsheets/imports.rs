@@ -122,10 +122,10 @@ fn mapped_columns_may_be_the_parts_of_a_coordinate() {
     );
     eval(
         &format!("{}{}", import.replace(" (°W)", ""), site_probe()),
-        table,
+        &table.replace("West", "dezimal"),
     )
     .exits(0)
-    .complains("the bracket in `Länge (Grad West)` is not understood");
+    .complains("the bracket in `Länge (Grad dezimal)` is not understood");
 
     let import = "import \"data/list.csv\": Site { \"Latitude\" => latitude, \"Longitude\" => longitude, \"State\" => state, if state != \"XB\" }\n";
     assert_eq!(

@@ -27,6 +27,7 @@ fn every_layout_of_a_coordinate_gives_the_same_place() {
         "Latitude,,,,Longitude,,,\nDeg,Min,Sec,N/S,Deg,Min,Sec,E/W\n12,30,36,S,77,15,18,W",
         "latitude,min,sec,longitude,min,sec\n12 S,30,36s,77,15,18 W",
         "latitude,longitude (°W),Hemisphere\n12.51,77.255,southern",
+        "Lat deg,Lat min,Lon deg,Lon min\n-12.0,30.6 min,-77.00,15.3",
         "Lat (°S),Long. (°W)\n12.51,77.255",
         "South latitude,Longitude (degrees west)\n12 30 36,77.255 W",
         "latitude,longitude\n°S,deg W\n12.51,77.255",

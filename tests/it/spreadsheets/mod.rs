@@ -1,10 +1,13 @@
 //! Tables as people really lay them out, format them and mistype them.
 
+mod areas;
 mod cell_formats;
 mod database;
 mod imports;
 mod layouts;
 mod nothing_dropped;
+mod published;
+mod sparse;
 mod words;
 mod xlsb;
 

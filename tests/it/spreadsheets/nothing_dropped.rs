@@ -218,6 +218,11 @@ fn what_cannot_be_read_as_meant_is_named() {
             "sites, row 3: it begins with `#`, but it has values and is read",
         ),
         (
+            "Ridge,",
+            "Total,",
+            "sites, row 3: it begins with `Total`, but it is read as a record",
+        ),
+        (
             "Ridge,Plains",
             "Ridge,Plians",
             "sites, row 3, column B `service area`: nothing uses the service area `Plians`",

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 
 use calamine::{DataRef, Dimensions};
 
-use super::number_format::NumberFormat;
+use super::number_format::DATE;
+use super::styles::CellStyle;
 use crate::sort::IndirectSort;
 use crate::tables::read::{Cell, Line, LineSource, ReadError, Sheet, SheetView};
 
@@ -13,23 +14,47 @@ use crate::tables::read::{Cell, Line, LineSource, ReadError, Sheet, SheetView};
 pub(super) const MAX_COLUMNS: u32 = 16_384;
 pub(super) const MAX_SHEET_ROWS: u32 = 1 << 20;
 
-/// The most cells, in millions, of a sheet that is held in memory.
-pub(super) const MAX_MILLION_CELLS: usize = 20;
+/// The most cells, in millions, of a workbook that is held in memory.
+const MAX_MILLION_CELLS: usize = 20;
+
+/// Repeated and merged cells may take this much memory, and so many times that of the cells that are written out.
+const MAX_COPIED_MIB: usize = 32;
+const MAX_COPIES_PER_CELL: usize = 16;
+
+/// About what a cell and a row take in memory, besides their text.
+const CELL_BYTES: usize = 40;
+const ROW_BYTES: usize = 200;
 
 /// A merged cell is repeated into this many columns at most. Only titles are wider.
 const MAX_MERGED_COLUMNS: u32 = 256;
 
 pub(super) const NOT_CALCULATED: &str = "the formula has no saved value; open and save it in a spreadsheet program, after recalculating (Ctrl+Shift+F9 in LibreOffice)";
-pub(super) const DATE: &str = "the cell holds a date or a time, which is what a spreadsheet makes of entries such as 3/4; \
-                    format it as text and type it again";
 
 /// A row and a column, both counted from 0.
 pub(super) type Position = (u32, u32);
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct CellStyle {
-    pub(super) format: NumberFormat,
-    pub(super) is_struck: bool,
+/// What the cells of a workbook have cost so far. A few bytes of a file can ask for millions of copies.
+#[derive(Clone, Copy, Default)]
+pub(super) struct CellCost {
+    cells: usize,
+    written_bytes: usize,
+    copied_bytes: usize,
+}
+
+impl CellCost {
+    fn add(&mut self, bytes: usize, is_copy: bool) -> Result<(), ReadError> {
+        *(if is_copy {
+            &mut self.copied_bytes
+        } else {
+            &mut self.written_bytes
+        }) += bytes;
+        if self.copied_bytes / MAX_COPIES_PER_CELL
+            > self.written_bytes + (MAX_COPIED_MIB << 20) / MAX_COPIES_PER_CELL
+        {
+            return Err(ReadError::Expanded(MAX_COPIED_MIB));
+        }
+        Ok(())
+    }
 }
 
 /// What a sheet stores about its cells besides their values and styles.
@@ -63,12 +88,13 @@ impl Appearance {
     pub(super) fn into_sheet(
         mut self,
         name: String,
+        cost: &mut CellCost,
         fill: impl FnOnce(&mut LineBuilder<'_>) -> Result<(), ReadError>,
     ) -> Result<Sheet, ReadError> {
         self.sort();
-        let (mut lines, mut cells) = (Vec::new(), 0);
+        let (mut lines, mut cells) = (Vec::new(), cost.cells);
         let mut keep = |line: &Line| {
-            cells += line.width();
+            cells += line.columns().count();
             lines.push(line.clone());
             if cells > MAX_MILLION_CELLS * 1_000_000 {
                 ControlFlow::Break(())
@@ -77,11 +103,14 @@ impl Appearance {
             }
         };
         let mut builder = LineBuilder::new(&self, &mut keep);
+        builder.cost = *cost;
         fill(&mut builder)?;
         builder.finish()?;
         if builder.is_stopped {
             return Err(ReadError::TooManyCells(MAX_MILLION_CELLS));
         }
+        *cost = builder.cost;
+        cost.cells = cells;
         Ok(Sheet {
             name: Some(name),
             view: self.view,
@@ -96,6 +125,9 @@ pub(super) struct LineBuilder<'a> {
     visit: &'a mut dyn FnMut(&Line) -> ControlFlow<()>,
     /// Whether the visitor wants no more rows.
     pub(super) is_stopped: bool,
+    /// Whether the cells that it takes repeat an earlier one.
+    pub(super) is_copying: bool,
+    cost: CellCost,
     line: Line,
     unreadable: &'a [(Position, Cow<'static, str>)],
     /// The merged areas that begin further down.
@@ -113,6 +145,8 @@ impl<'a> LineBuilder<'a> {
             appearance,
             visit,
             is_stopped: false,
+            is_copying: false,
+            cost: CellCost::default(),
             line: Line::default(),
             unreadable: &appearance.unreadable,
             merged_below: &appearance.merged,
@@ -131,19 +165,20 @@ impl<'a> LineBuilder<'a> {
         }
         self.move_to(position)?;
         let (line, column) = (&mut self.line, position.1 as usize);
+        let text_before = line.text_bytes();
+        let mut show = |number| {
+            let is_disguised = style.format.show(number, |cell| line.set(column, cell));
+            line.disguised.extend(is_disguised.then_some(column));
+        };
         match value {
             DataRef::Empty => {}
-            DataRef::Float(number) => style.format.show(*number, |cell| line.set(column, cell)),
+            DataRef::Float(number) => show(*number),
             #[expect(
                 clippy::cast_precision_loss,
                 reason = "a spreadsheet's integers have 30 bits"
             )]
-            DataRef::Int(number) => style
-                .format
-                .show(*number as f64, |cell| line.set(column, cell)),
-            DataRef::DateTime(time) if style.format.is_clock() => style
-                .format
-                .show(time.as_f64(), |cell| line.set(column, cell)),
+            DataRef::Int(number) => show(*number as f64),
+            DataRef::DateTime(time) if style.format.is_clock() => show(time.as_f64()),
             DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
                 line.set(column, Cell::Unreadable(DATE));
             }
@@ -161,13 +196,15 @@ impl<'a> LineBuilder<'a> {
         {
             line.struck.push(column);
         }
-        Ok(())
+        self.cost.add(
+            CELL_BYTES + line.text_bytes() - text_before,
+            self.is_copying,
+        )
     }
 
     pub(super) fn finish(&mut self) -> Result<(), ReadError> {
         self.push_unreadable_up_to((u32::MAX, u32::MAX))?;
-        self.end_line();
-        Ok(())
+        self.end_line()
     }
 
     /// Adds the unreadable cells up to a position, because calamine skips some. Returns the position of the last one.
@@ -192,21 +229,23 @@ impl<'a> LineBuilder<'a> {
         } else if number < self.line.number {
             return Err(ReadError::damaged("its rows are out of order"));
         } else if number > self.line.number {
-            self.end_line();
+            self.end_line()?;
+            self.cost.add(ROW_BYTES, self.is_copying)?;
             self.line.restart(number);
             self.line.is_hidden = self.appearance.hidden_rows.binary_search(&row).is_ok();
         }
         Ok(())
     }
 
-    fn end_line(&mut self) {
+    fn end_line(&mut self) -> Result<(), ReadError> {
         if self.line.width() > 0 && !self.is_stopped {
-            self.repeat_merged_cells();
+            self.repeat_merged_cells()?;
             self.is_stopped = (self.visit)(&self.line).is_break();
         }
+        Ok(())
     }
 
-    fn repeat_merged_cells(&mut self) {
+    fn repeat_merged_cells(&mut self) -> Result<(), ReadError> {
         let (row, line) = (self.line.number - 1, &mut self.line);
         while let Some((area, rest)) = self
             .merged_below
@@ -229,6 +268,7 @@ impl<'a> LineBuilder<'a> {
             );
             // This also overwrites values that lie unseen under a merged cell.
             for column in first as usize..=last as usize {
+                self.cost.add(CELL_BYTES + value.text_bytes(), true)?;
                 line.set(column, value.cell(0));
                 if value.width() > 0 && column > first as usize {
                     line.merged_from_left.push(column);
@@ -240,6 +280,7 @@ impl<'a> LineBuilder<'a> {
         }
         line.merged_from_left.sort_unstable();
         line.merged_from_above.sort_unstable();
+        Ok(())
     }
 }
 

@@ -1,9 +1,5 @@
 //! What the two binary formats of Excel, `.xls` and `.xlsb`, have in common.
 
-use rustc_hash::FxHashMap;
-
-use super::appearance::{Appearance, CellStyle, Position};
-use super::number_format::NumberFormat;
 use crate::tables::read::ReadError;
 
 /// The content of one record. Its numbers are little-endian.
@@ -38,43 +34,7 @@ impl<'a> RecordBytes<'a> {
     }
 }
 
-/// The number formats, fonts and cell styles of a workbook. The styles come last in both formats.
-#[derive(Default)]
-pub(super) struct StyleTable {
-    pub(super) format_codes: FxHashMap<u16, String>,
-    struck_fonts: Vec<bool>,
-    styles: Vec<CellStyle>,
-    default_style: CellStyle,
-}
-
-impl StyleTable {
-    /// Both formats have the flags of a font at offset 2, with bit 3 for strikeout.
-    pub(super) fn add_font(&mut self, font: RecordBytes<'_>) -> Result<(), ReadError> {
-        self.struck_fonts.push(font.u8(2)? & 0x08 != 0);
-        Ok(())
-    }
-
-    pub(super) fn add_style(&mut self, font: u16, format: u16) {
-        self.styles.push(CellStyle {
-            format: self.format_codes.get(&format).map_or_else(
-                || NumberFormat::built_in(format),
-                |code| NumberFormat::parse(code),
-            ),
-            is_struck: self.struck_fonts.get(usize::from(font)) == Some(&true),
-        });
-    }
-
-    pub(super) fn of_cell(&self, sheet: &BinarySheet, position: Position) -> &CellStyle {
-        let index = sheet.cell_styles.get(&position);
-        index
-            .and_then(|index| self.styles.get(*index as usize))
-            .unwrap_or(&self.default_style)
-    }
-}
-
-/// What the records of a sheet hold besides its values.
-#[derive(Default)]
-pub(super) struct BinarySheet {
-    pub(super) appearance: Appearance,
-    pub(super) cell_styles: FxHashMap<Position, u32>,
+/// Both formats have the flags of a font at offset 2, with bit 3 for strikeout.
+pub(super) fn is_struck_font(font: RecordBytes<'_>) -> Result<bool, ReadError> {
+    Ok(font.u8(2)? & 0x08 != 0)
 }

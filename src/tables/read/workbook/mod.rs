@@ -12,6 +12,7 @@ mod number_format;
 mod ods;
 mod ods_styles;
 mod panics;
+mod styles;
 mod xls;
 mod xlsb;
 mod xlsx;

@@ -8,11 +8,11 @@ use calamine::{DataRef, Dimensions};
 use rustc_hash::FxHashMap;
 
 use super::appearance::{
-    Appearance, CellStyle, MAX_COLUMNS, MAX_MILLION_CELLS, MAX_SHEET_ROWS, NOT_CALCULATED,
-    error_reason,
+    Appearance, CellCost, MAX_COLUMNS, MAX_SHEET_ROWS, NOT_CALCULATED, error_reason,
 };
 use super::archive::Archive;
 use super::ods_styles::OdsStyles;
+use super::styles::CellStyle;
 use super::xml::{Attributes, XmlEvent, read_part};
 use crate::tables::read::{ReadError, Sheet};
 
@@ -39,7 +39,7 @@ struct OdsReader {
     sheet: Option<OdsSheet>,
     /// How deep the reader is in an element whose text is not the cell's, such as a comment or a drawing.
     skipped_depth: usize,
-    cell_count: usize,
+    cost: CellCost,
 }
 
 #[derive(Default)]
@@ -108,8 +108,15 @@ impl OdsReader {
             }
             (_, None) => self.styles.take(event),
             (XmlEvent::Close("table"), Some(sheet)) => {
-                self.sheets.push(std::mem::take(sheet).finish()?);
+                self.sheets
+                    .push(std::mem::take(sheet).finish(&mut self.cost)?);
                 self.sheet = None;
+            }
+            // A table named `'file'#sheet` is the cache of a file that a formula refers to. The user never sees it.
+            (XmlEvent::Open("table-source", _), Some(sheet))
+                if sheet.name.starts_with('\'') && sheet.name.contains("'#") =>
+            {
+                (self.sheet, self.skipped_depth) = (None, 2);
             }
             (&XmlEvent::Open("table-column", column), Some(sheet)) => sheet.add_columns(column),
             (&XmlEvent::Open("table-row", row), Some(sheet)) => {
@@ -117,21 +124,7 @@ impl OdsReader {
                 sheet.row.is_hidden = is_hidden(row);
                 sheet.row.cell_style = row.get("default-cell-style-name").map(Into::into);
             }
-            (XmlEvent::Close("table-row"), Some(sheet)) => {
-                let cells = sheet
-                    .row
-                    .cells
-                    .iter()
-                    .map(|(_, cell)| cell.repeats as usize)
-                    .sum::<usize>();
-                self.cell_count = self
-                    .cell_count
-                    .saturating_add(cells.saturating_mul(sheet.row.repeats as usize));
-                if self.cell_count > MAX_MILLION_CELLS * 1_000_000 {
-                    return Err(ReadError::TooManyCells(MAX_MILLION_CELLS));
-                }
-                sheet.close_row();
-            }
+            (XmlEvent::Close("table-row"), Some(sheet)) => sheet.close_row(),
             (&XmlEvent::Open("table-cell" | "covered-table-cell", cell), Some(sheet)) => {
                 let style = self
                     .resolved_styles
@@ -267,8 +260,8 @@ impl OdsSheet {
         }
     }
 
-    fn finish(self) -> Result<Sheet, ReadError> {
-        self.appearance.into_sheet(self.name, |builder| {
+    fn finish(self, cost: &mut CellCost) -> Result<Sheet, ReadError> {
+        self.appearance.into_sheet(self.name, cost, |builder| {
             for run in &self.rows {
                 for row in run.index..run.index.saturating_add(run.repeats) {
                     for (first, cell) in &run.cells {
@@ -277,6 +270,7 @@ impl OdsSheet {
                             .clone()
                             .unwrap_or(DataRef::SharedString(&cell.text));
                         (*first..first.saturating_add(cell.repeats)).try_for_each(|column| {
+                            builder.is_copying = (row, column) != (run.index, *first);
                             builder.push((row, column), &value, &cell.style)
                         })?;
                     }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::appearance::CellStyle;
 use super::number_format::NumberFormat;
+use super::styles::CellStyle;
 use super::xml::{Attributes, XmlEvent};
 
 /// Bounds the search through parent styles, which a damaged file could make circular.
@@ -29,6 +29,8 @@ struct OdsStyle {
     is_struck: Option<bool>,
     is_hidden: bool,
     is_percentage: bool,
+    /// Whether its hours do not wrap at 24.
+    is_elapsed: bool,
     /// Of a number style: its own section, and the conditions under which other styles apply.
     code: String,
     sections: Vec<(String, String)>,
@@ -51,12 +53,11 @@ impl OdsStyles {
         };
         match (event, &mut self.open) {
             (&XmlEvent::Open(name, attributes), _) if is_style(name) => {
-                let is_elapsed = attributes.text("truncate-on-overflow") == "false";
                 let style = OdsStyle {
                     parent: attributes.text("parent-style-name"),
                     number_style: attributes.get("data-style-name").map(Into::into),
                     is_percentage: name == "percentage-style",
-                    code: if is_elapsed { "[h]" } else { "" }.to_owned(),
+                    is_elapsed: attributes.text("truncate-on-overflow") == "false",
                     ..OdsStyle::default()
                 };
                 self.open = Some((attributes.text("name"), style));
@@ -107,7 +108,7 @@ impl OdsStyles {
                 .join(";")
         });
         CellStyle {
-            format: NumberFormat::parse(&code.unwrap_or_default()),
+            format: NumberFormat::parse(&code.unwrap_or_default()).into(),
             is_struck: self.is_struck(name),
         }
     }
@@ -137,7 +138,10 @@ impl OdsStyle {
                 ]);
                 self.fraction_length = fraction.len();
             }
-            "hours" => self.code.push('h'),
+            "hours" => self
+                .code
+                .push_str(if self.is_elapsed { "[h]" } else { "h" }),
+            "text-content" => self.code.push('@'),
             "minutes" => self.code.push('m'),
             "seconds" => self.code.push('s'),
             "map" => self.sections.push((
@@ -148,9 +152,9 @@ impl OdsStyle {
                 attributes.text("apply-style-name"),
             )),
             "text-properties" => {
-                self.is_struck = attributes
-                    .get("text-line-through-style")
-                    .map(|style| style != "none");
+                let lines = ["text-line-through-style", "text-line-through-type"];
+                let stated = lines.into_iter().filter_map(|name| attributes.get(name));
+                self.is_struck = stated.map(|line| line != "none").min();
             }
             "table-properties" => self.is_hidden = attributes.text("display") == "false",
             _ => {}

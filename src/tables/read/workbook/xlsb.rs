@@ -7,10 +7,11 @@ use std::path::Path;
 use calamine::{Dimensions, Reader, SheetType, SheetVisible, Xlsb};
 use rustc_hash::FxHashMap;
 
-use super::appearance::error_reason;
+use super::appearance::{Appearance, CellCost, Position, error_reason};
 use super::archive::Archive;
-use super::binary::{BinarySheet, RecordBytes, StyleTable};
+use super::binary::{RecordBytes, is_struck_font};
 use super::panics::call_calamine;
+use super::styles::StyleTable;
 use super::xml::{find_part, relationships};
 use crate::tables::read::{ReadError, Sheet};
 
@@ -27,11 +28,18 @@ const BEGIN_CELL_XFS: u32 = 617;
 
 const MAIN_PART: &str = "xl/workbook.bin";
 
+/// What the records of a sheet hold besides its values.
+#[derive(Default)]
+struct BinarySheet {
+    appearance: Appearance,
+    cell_styles: FxHashMap<Position, u32>,
+}
+
 pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, ReadError> {
     let (styles, parts) = (read_styles(archive)?, sheet_parts(archive)?);
     let file = BufReader::new(File::open(path)?);
     let mut workbook = call_calamine(|| Xlsb::new(file))?.map_err(ReadError::damaged)?;
-    let mut sheets = Vec::new();
+    let (mut sheets, mut cost) = (Vec::new(), CellCost::default());
     for listed in workbook.sheets_metadata().to_owned() {
         if listed.typ != SheetType::WorkSheet {
             continue;
@@ -44,17 +52,23 @@ pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, Rea
         )?;
         let mut appearance = std::mem::take(&mut sheet.appearance);
         appearance.view.is_hidden = listed.visible != SheetVisible::Visible;
-        sheets.push(appearance.into_sheet(listed.name.clone(), |builder| {
-            let mut cells = call_calamine(|| workbook.worksheet_cells_reader(&listed.name))?
-                .map_err(ReadError::damaged)?;
-            while let Some(cell) =
-                call_calamine(|| cells.next_cell())?.map_err(ReadError::damaged)?
-            {
-                let position = cell.get_position();
-                builder.push(position, cell.get_value(), styles.of_cell(&sheet, position))?;
-            }
-            Ok(())
-        })?);
+        sheets.push(
+            appearance.into_sheet(listed.name.clone(), &mut cost, |builder| {
+                let mut cells = call_calamine(|| workbook.worksheet_cells_reader(&listed.name))?
+                    .map_err(ReadError::damaged)?;
+                while let Some(cell) =
+                    call_calamine(|| cells.next_cell())?.map_err(ReadError::damaged)?
+                {
+                    let position = cell.get_position();
+                    let style = sheet
+                        .cell_styles
+                        .get(&position)
+                        .map_or(0, |index| *index as usize);
+                    builder.push(position, cell.get_value(), styles.get(style)?)?;
+                }
+                Ok(())
+            })?,
+        );
     }
     Ok(sheets)
 }
@@ -121,16 +135,21 @@ fn sheet_parts(archive: &mut Archive) -> Result<FxHashMap<String, String>, ReadE
 
 fn read_styles(archive: &mut Archive) -> Result<StyleTable, ReadError> {
     let (mut styles, mut is_in_cell_styles) = (StyleTable::default(), false);
-    read_records(archive, "xl/styles.bin", &mut |kind, record| {
-        match kind {
-            FORMAT => _ = styles.format_codes.insert(record.u16(0)?, text(record, 2)?),
-            FONT => styles.add_font(record)?,
-            BEGIN_CELL_XFS => is_in_cell_styles = true,
-            XF if is_in_cell_styles => styles.add_style(record.u16(4)?, record.u16(2)?),
-            _ => {}
-        }
-        Ok(())
-    })?;
+    let part = relationships(archive, MAIN_PART)?.remove("styles");
+    read_records(
+        archive,
+        part.as_deref().unwrap_or("xl/styles.bin"),
+        &mut |kind, record| {
+            match kind {
+                FORMAT => styles.add_format(record.u16(0)?, &text(record, 2)?),
+                FONT => styles.struck_fonts.push(is_struck_font(record)?),
+                BEGIN_CELL_XFS => is_in_cell_styles = true,
+                XF if is_in_cell_styles => styles.add_style(record.u16(4)?, record.u16(2)?),
+                _ => {}
+            }
+            Ok(())
+        },
+    )?;
     Ok(styles)
 }
 

@@ -9,12 +9,10 @@ use std::sync::{Arc, Mutex};
 use calamine::{Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::appearance::{
-    Appearance, CellStyle, LineBuilder, NOT_CALCULATED, Position, error_reason,
-};
+use super::appearance::{Appearance, LineBuilder, NOT_CALCULATED, Position, error_reason};
 use super::archive::Archive;
-use super::number_format::NumberFormat;
 use super::panics::call_calamine;
+use super::styles::StyleTable;
 use super::xml::{Attributes, XmlEvent, read_part, relationships};
 use crate::tables::read::{Line, LineSource, ReadError, Sheet};
 
@@ -26,6 +24,7 @@ pub(in crate::tables::read) struct XlsxSheet {
     workbook: Arc<(PathBuf, Mutex<Workbook>)>,
     name: String,
     appearance: Arc<Appearance>,
+    styles: Arc<StyleTable>,
 }
 
 /// The settings and tables of the workbook that apply to all its sheets.
@@ -38,6 +37,7 @@ struct WorkbookInfo {
     is_calculation_manual: bool,
     /// The shared strings in which some text is struck out.
     struck_strings: FxHashSet<usize>,
+    styles: Arc<StyleTable>,
 }
 
 pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, ReadError> {
@@ -63,6 +63,7 @@ pub(super) fn open(path: &Path, archive: &mut Archive) -> Result<Vec<Sheet>, Rea
                 workbook: Arc::clone(&workbook),
                 name: sheet.name,
                 appearance: Arc::new(appearance),
+                styles: Arc::clone(&info.styles),
             }),
         });
     }
@@ -94,26 +95,13 @@ impl XlsxSheet {
     ) -> Result<(), ReadError> {
         let mut cells = call_calamine(|| workbook.worksheet_cells_reader(&self.name))?
             .map_err(ReadError::damaged)?;
-        let convert = |style: &calamine::Style| CellStyle {
-            format: NumberFormat::parse(
-                style
-                    .number_format
-                    .as_ref()
-                    .map_or("", |format| &format.format_code),
-            ),
-            is_struck: style.font.as_ref().is_some_and(|font| font.strikethrough),
-        };
-        let (styles, default_style): (Vec<_>, _) = (
-            cells.styles().iter().map(convert).collect(),
-            CellStyle::default(),
-        );
         let mut builder = LineBuilder::new(&self.appearance, visit);
         while !builder.is_stopped {
             match call_calamine(|| cells.next_cell_with_style_id())? {
                 Ok(Some((cell, style))) => builder.push(
                     cell.get_position(),
                     cell.get_value(),
-                    styles.get(style).unwrap_or(&default_style),
+                    self.styles.get(style)?,
                 )?,
                 Ok(None) => return builder.finish(),
                 // calamine does not know newer errors such as `#SPILL!`. The scanner has recorded the cell.
@@ -163,8 +151,43 @@ impl WorkbookInfo {
                 Ok(())
             },
         )?;
+        let styles = targets
+            .get("styles")
+            .map_or("xl/styles.xml", String::as_str);
+        info.styles = Arc::new(read_styles(archive, styles)?);
         Ok(info)
     }
+}
+
+/// calamine finds the styles only under their usual name.
+fn read_styles(archive: &mut Archive, part: &str) -> Result<StyleTable, ReadError> {
+    // The same elements also describe named styles and conditional formats, in other lists.
+    let (mut styles, mut list) = (StyleTable::default(), String::new());
+    read_part(archive, part, &mut |event| {
+        match event {
+            XmlEvent::Open(name @ ("numFmts" | "fonts" | "cellXfs"), _) => {
+                name.clone_into(&mut list);
+            }
+            XmlEvent::Close(name) if name == list => list.clear(),
+            XmlEvent::Open(name, attributes) => {
+                let id = |name| attributes.parse(name).unwrap_or(0);
+                match (list.as_str(), name) {
+                    ("numFmts", "numFmt") => {
+                        styles.add_format(id("numFmtId"), &attributes.text("formatCode"));
+                    }
+                    ("fonts", "font") => styles.struck_fonts.push(false),
+                    ("fonts", "strike") if styles.struck_fonts.pop().is_some() => {
+                        styles.struck_fonts.push(is_on(attributes));
+                    }
+                    ("cellXfs", "xf") => styles.add_style(id("fontId"), id("numFmtId")),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    })?;
+    Ok(styles)
 }
 
 fn is_on(property: Attributes<'_>) -> bool {

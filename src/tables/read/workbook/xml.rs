@@ -126,7 +126,10 @@ pub(super) fn relationships(
             let path = match target.strip_prefix('/') {
                 Some(absolute) => absolute.to_owned(),
                 None if target.starts_with(folder) => target,
-                None => format!("{folder}{target}"),
+                None => match target.strip_prefix("../") {
+                    Some(outer) => outer.to_owned(),
+                    None => format!("{folder}{}", target.trim_start_matches("./")),
+                },
             };
             // The main parts are wanted by their type, such as `officeDocument` or `sharedStrings`.
             targets.insert(

@@ -1,0 +1,86 @@
+//! What the cells of a column hold, as far as it shows a part of a coordinate.
+
+use super::coordinate_words::{CoordinateAxis, HeadingWords};
+use super::coordinates::split_hemisphere;
+use crate::tables::number::normalize;
+use crate::tables::read::{Cell, Line};
+
+/// How many cells of a column are looked at.
+const SAMPLE_CELLS: usize = 1000;
+
+/// A column has a property if at least half of its cells have it. One mistyped cell must not change the layout.
+#[derive(Default)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "they are independent observations"
+)]
+pub struct ColumnContent {
+    pub words: HeadingWords,
+    pub is_filled: bool,
+    pub has_digits: bool,
+    pub is_number: bool,
+    pub is_whole: bool,
+    /// Whether its numbers could be minutes or seconds.
+    pub is_sexagesimal: bool,
+    /// The axis whose hemispheres it holds, and whether it holds nothing else.
+    pub hemispheres: Option<CoordinateAxis>,
+    pub has_only_hemispheres: bool,
+}
+
+impl ColumnContent {
+    pub fn of(heading: &str, lines: &[Line], at: usize) -> Self {
+        let cells = lines
+            .iter()
+            .filter(|line| !line.is_merged_from_left(at))
+            .map(|line| line.cell(at));
+        let texts: Vec<_> = cells
+            .filter(|cell| *cell != Cell::Empty)
+            .take(SAMPLE_CELLS)
+            .map(Cell::text)
+            .collect();
+        let is_most = |count: usize| count > 0 && 2 * count >= texts.len();
+        let numbers: Vec<_> = texts.iter().filter_map(|text| number(text)).collect();
+        let axes: Vec<_> = texts
+            .iter()
+            .filter_map(|text| CoordinateAxis::of_hemisphere(text))
+            .collect();
+        let hemispheres = [CoordinateAxis::Latitude, CoordinateAxis::Longitude]
+            .into_iter()
+            .find(|axis| is_most(axes.iter().filter(|own| *own == axis).count()));
+        Self {
+            words: HeadingWords::of(heading),
+            is_filled: !texts.is_empty(),
+            has_digits: is_most(
+                texts
+                    .iter()
+                    .filter(|text| text.contains(char::is_numeric))
+                    .count(),
+            ),
+            is_number: is_most(numbers.len()),
+            is_whole: is_most(
+                numbers
+                    .iter()
+                    .filter(|number| number.fract() == 0.0)
+                    .count(),
+            ),
+            is_sexagesimal: is_most(
+                numbers
+                    .iter()
+                    .filter(|number| (0.0..=60.0).contains(*number))
+                    .count(),
+            ),
+            has_only_hemispheres: axes.len() == texts.len()
+                && axes.iter().all(|axis| Some(*axis) == hemispheres),
+            hemispheres,
+        }
+    }
+}
+
+/// The number in a part of a coordinate, without its mark and its hemisphere.
+pub fn number(text: &str) -> Option<f64> {
+    let text = normalize(text);
+    let bare = split_hemisphere(&text)
+        .0
+        .trim_matches(|c: char| "°º'\"′″ ".contains(c));
+    bare.replace(',', ".").parse().ok()
+}
