@@ -93,11 +93,11 @@ def revised(network: arcs.Network) -> arcs.Network:
 
 
 def difference_of_arcs(folder: Path, count: int = 118) -> Iterator[Line]:
-    """Every fourth network is revised. An arc of 118 is just under the 500,000 rows that `diff` can pair by key."""
+    """One network in 40 is revised. An arc of 118 is just under the 500,000 rows that `diff` can pair by key."""
     old, new, moved = folder / "old.rtc", folder / "new.rtc", folder / "moved.csv"
     arc = arcs.arc(count, "report")
     old.write_text(arcs.scenario(arc), encoding="utf-8")
-    new.write_text(arcs.scenario(each if n % 4 else revised(each) for n, each in enumerate(arc)), encoding="utf-8")
+    new.write_text(arcs.scenario(each if n % 40 else revised(each) for n, each in enumerate(arc)), encoding="utf-8")
     # `diff` exits with 1 if any row moves.
     whole, peak = seconds_and_megabytes([RTCDSL, "diff", "--old", old, "--new", new, "-o", moved], exit_code=1)
     rows, changes = count * (count - 1) * LINK_PAIRS, sum(1 for _ in rows_of(moved))
