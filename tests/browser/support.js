@@ -1,6 +1,6 @@
 // What the tests share: the program, a browser, and a temporary folder.
 // RTCDSL names the program and CHROMIUM the browser, if they are not the debug build and `chromium` on the PATH.
-// With FIREFOX set to the path of Firefox, the tests run in that.
+// With FIREFOX set to the path of Firefox, the tests run in that. Later versions of Playwright send a command that Firefox ESR lacks.
 
 import assert from "node:assert/strict";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";

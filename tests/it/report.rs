@@ -369,7 +369,8 @@ fn every_advised_change_of_the_examples_gives_a_margin_of_0_db() {
         .map(|name| project(&format!("examples/{name}")));
     let words = follow_advice(&folder, &[&arc], &[]);
     assert!(
-        words.contains("This breaks") && words.contains("Lower the EIRPs of all"),
+        words.contains("This breaks the link Summit/summit_data")
+            && words.contains("Lower the EIRPs of all"),
         "{words}"
     );
     let words = follow_advice(&folder, &[&newcomer], &["delta_t", "off_axis"]);
@@ -405,7 +406,7 @@ fn advice_names_a_change_for_a_dead_link_and_for_any_analysis() {
     // With one neighbour, an aggregate only repeats its single entry.
     let words = follow_advice(&folder(55), &["study.rtc"], &[]);
     assert!(
-        words.contains("Lower both EIRPs of Newcomer/data by") && !words.contains("all into"),
+        words.contains(" of Newcomer/data by") && !words.contains("all into"),
         "{words}"
     );
 

@@ -18,6 +18,7 @@ const MAX_REMEDIES: usize = 10;
 const MAX_CHANGES: usize = 3;
 /// Margins that differ by less than this, in dB, are shown as the same.
 const SAME_MARGIN: f64 = 0.05;
+const NEARLY_SAME_MARGIN: f64 = 0.25;
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Remedies {
@@ -83,7 +84,15 @@ impl Remedies {
                 }
                 asked.push(question);
                 let changes = changes(&mut trials, table, each, &proposals);
-                fixed.extend(changes.first().iter().flat_map(|first| &first.fixes));
+                // A change of many links is blunt, so a result that it corrects keeps its own advice, unless it is the same failure.
+                let is_of_one_link = proposals
+                    .first()
+                    .is_some_and(|first| first.records.len() == 1);
+                let fixes = changes.first().into_iter().flat_map(|first| &first.fixes);
+                let covered = fixes.filter(|fix| {
+                    is_of_one_link || fix.1 - each.row.severity() < NEARLY_SAME_MARGIN
+                });
+                fixed.extend(covered.map(|fix| fix.0));
                 list.push(Remedy {
                     row,
                     subject: format!("{lead}{}", summary.row_title(each)),
@@ -180,13 +189,19 @@ fn changes(
         .filter_map(|proposal| trials.least_change(table, failed, proposal));
     let mut changes: Vec<Change> = Vec::new();
     for change in tried {
-        if changes
-            .iter()
-            .all(|known| known.settings != change.settings)
-        {
+        // Of two changes, one that sets only some of the same values makes the other needless.
+        let is_as_good = |one: &Change, other: &Change| {
+            one.settings
+                .iter()
+                .all(|setting| other.settings.contains(setting))
+        };
+        if !changes.iter().any(|known| is_as_good(known, &change)) {
+            changes.retain(|known| !is_as_good(&change, known));
             changes.push(change);
         }
-        if changes.len() == MAX_CHANGES {
+        // Each further way to change several links is more drastic, and costly to try.
+        let is_enough = |change: &Change| change.settings.len() > 2 && change.harm.is_none();
+        if changes.len() == MAX_CHANGES || changes.last().is_some_and(is_enough) {
             break;
         }
     }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sweeps::listed;
 use super::{RowId, RunSummary, is_failure};
 use crate::output::display::{self, count, decibels};
+use crate::output::networks::NetworkColumns;
 use crate::output::stream::NumberedRow;
 use crate::sort::IndirectSort;
 use crate::study::{Row, Status, Study};
@@ -38,9 +38,9 @@ pub(super) struct Change {
     /// The results that pass, and would fail with it.
     pub(super) harm: Option<String>,
     pub(super) remark: Option<String>,
-    /// The other failed results that would pass with it.
+    /// The other failed results that would pass with it, each with its severity.
     #[serde(skip)]
-    pub(super) fixes: Vec<RowId>,
+    pub(super) fixes: Vec<(RowId, f64)>,
 }
 
 /// The trials of one report. They stop when they have used their steps, so that a costly study still has a report.
@@ -86,7 +86,7 @@ impl<'a> Trials<'a> {
     }
 
     /// Takes the steps that a changed study and so many of its rows need, if enough are left.
-    pub(super) fn spend(&mut self, table: usize, rows: usize) -> Option<()> {
+    fn spend(&mut self, table: usize, rows: usize) -> Option<()> {
         let summary = &self.summaries[table];
         let worst = summary.worst()?.number;
         let each = *self.row_steps[table].get_or_insert_with(|| summary.study.steps_of_row(worst));
@@ -175,49 +175,45 @@ impl<'a> Trials<'a> {
             is_complete &=
                 (summary.has_every_row || summary.worst().is_none()) && rows.len() <= MAX_RECHECKED;
             rows.truncate(MAX_RECHECKED);
-            if rows.is_empty() {
-                continue;
+            rows.sort_indirect_by_key(|each| each.number);
+            let numbers: Vec<u64> = rows.iter().map(|each| each.number).collect();
+            let mut results = Vec::new();
+            for (run, numbers) in summary.study.runs_with(&numbers) {
+                let changed = self
+                    .spend(table, numbers.len())
+                    .and_then(|()| proposal.applied(&run.study, tenths));
+                let Some((study, _)) = changed else {
+                    is_complete = false;
+                    break;
+                };
+                for run in study.runs() {
+                    run.rows_at(&numbers, &mut study.evaluator(), |row| {
+                        results.push(row.to_static())
+                    });
+                }
             }
-            let is_possible = summary.study.varied_columns().is_empty()
-                && self.spend(table, rows.len()).is_some();
-            let Some((study, _)) = is_possible
-                .then(|| proposal.applied(&summary.study, tenths))
-                .flatten()
-            else {
-                is_complete = false;
-                continue;
-            };
-            let mut numbers: Vec<u64> = rows.iter().map(|each| each.number).collect();
-            numbers.sort_unstable();
-            let mut before = numbers
-                .iter()
-                .filter_map(|number| rows.iter().find(|each| each.number == *number));
-            for run in study.runs() {
-                run.rows_at(&numbers, &mut study.evaluator(), |after| {
-                    match (before.next(), after.status) {
-                        (Some(before), Status::Pass) if is_failure(before.row.status) => {
-                            change.fixes.push(RowId {
-                                table,
-                                number: before.number,
-                            })
-                        }
-                        (Some(before), status)
-                            if before.row.status == Status::Pass && is_failure(status) =>
-                        {
-                            broken.push((
-                                after.severity(),
-                                format!("{} ({})", summary.full_title(before), outcome(after)),
-                            ));
-                        }
-                        _ => {}
-                    }
-                });
+            for (before, after) in rows.into_iter().zip(results) {
+                if before.row.status == Status::Pass && is_failure(after.status) {
+                    broken.push((after.severity(), breakage(summary, before, &after)));
+                } else if before.row.status != Status::Pass && after.status == Status::Pass {
+                    change.fixes.push((
+                        RowId {
+                            table,
+                            number: before.number,
+                        },
+                        before.row.severity(),
+                    ));
+                }
             }
         }
         broken.sort_indirect_by(|a, b| a.0.total_cmp(&b.0));
-        let more = (broken.len() > 1).then(|| count(broken.len() as u64 - 1, "more result"));
-        change.harm = (broken.into_iter().next())
-            .map(|worst| format!("This breaks {}.", listed([worst.1].into_iter().chain(more))));
+        change.harm = broken.first().map(|(_, worst)| match broken.len() as u64 {
+            1 => format!("This breaks {worst}."),
+            all => format!(
+                "This breaks {worst}; {} that pass would fail.",
+                count(all, "result")
+            ),
+        });
         change.remark = match change.fixes.len() as u64 {
             _ if !is_complete => {
                 Some("Its effect on the other results was not fully calculated.".to_owned())
@@ -231,10 +227,17 @@ impl<'a> Trials<'a> {
     }
 }
 
-fn outcome(row: &Row<'_>) -> String {
-    match row.status {
-        Status::NoiseLimited => "the link then fails even without interference".to_owned(),
-        _ => display::margin(row),
+/// Names a result that a change makes fail, or the link itself if that no longer has the C/N that it needs.
+fn breakage(summary: &RunSummary, before: &NumberedRow, after: &Row<'_>) -> String {
+    if after.status == Status::NoiseLimited && summary.has_carrier_pairs() {
+        let link = NetworkColumns::find(summary.study.columns()).names(after).0;
+        format!("the link {link}, which then fails even without interference")
+    } else {
+        format!(
+            "{} ({})",
+            summary.full_title(before),
+            display::margin(after)
+        )
     }
 }
 

@@ -39,8 +39,8 @@ pub(super) struct CoverageMap {
 struct MapLayer {
     name: String,
     longitude: String,
-    /// The name and the path of each area.
-    areas: Vec<(String, String)>,
+    /// The name and the path of each area, and whether it is tinted.
+    areas: Vec<(String, String, bool)>,
     contours: Vec<ContourPath>,
     /// The coverage of each downlink beam. It is one path, so that a contour inside another makes a hole.
     coverage: Vec<String>,
@@ -214,6 +214,7 @@ impl MapLayer {
             Some((
                 area.name.clone(),
                 projection.path(&points, projection.wrap_for(*points.first()?), true),
+                area.in_view,
             ))
         });
         let worst = network
