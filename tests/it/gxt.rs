@@ -185,3 +185,53 @@ network N {{ longitude = 0 deg, beam = DOWN, uplink_beam = {uplink_beam}, servic
         .complains("beam DOWN has no peak gain");
     assert_eq!(network("Scaled").exits(0).stdout, "-1 dB\n");
 }
+
+/// The sample with a third diagram, which has these sections.
+fn with_diagram(sections: &str) -> Folder {
+    let folder = Folder::new();
+    let text = sample().replace("n_diag=2", "n_diag=3");
+    folder.write("sat.gxt", format!("{text}\n{sections}"));
+    folder
+}
+
+const TRIANGLE: &str = "n_point=4\np1=0;0\np2=5;0\np3=0;7\np4=0;0\n";
+
+#[test]
+fn a_service_area_has_outlines_and_separate_stations() {
+    let folder = with_diagram(&format!(
+        "[SAHeader]\nbeam_id=DOWN\nemi_rcp=E\narea_no=1\nn_rgn=2\n[SR1]\ndiscrete=N\n{TRIANGLE}[SR2]\ndiscrete=Y\nn_point=1\np1=9;8\n"
+    ));
+    let latitudes =
+        "[item(item(DOWN_area.outlines, 1).points, 3).latitude, item(DOWN_area.sites, 1).latitude]";
+    let run = folder.run(&["calc", "sat.gxt", &format!("{latitudes} == [7 deg, 8 deg]")]);
+    assert_eq!(run.exits(0).stdout, "true\n");
+    let old = ["calc", "sat.gxt", "--edition", "0.2", "DOWN.name"];
+    folder.run(&old).exits(0).complains("is left out");
+}
+
+#[test]
+fn contours_of_0_db_without_a_boresight_are_a_service_area() {
+    let folder = with_diagram(&format!(
+        "[COHeader]\nbeam_id=DOWN\nemi_rcp=E\nn_bore=0\nn_cont=1\n[C1]\ngain=0\n{TRIANGLE}"
+    ));
+    let run = folder.run(&["calc", "sat.gxt", "count(DOWN_area.outlines)"]);
+    assert_eq!(run.exits(0).stdout, "1\n");
+}
+
+#[test]
+fn a_service_area_that_lacks_a_region_is_refused() {
+    with_diagram(&format!(
+        "[SAHeader]\nbeam_id=DOWN\nemi_rcp=E\nn_rgn=2\n[SR1]\n{TRIANGLE}"
+    ))
+    .run(&["check", "sat.gxt"])
+    .exits(2)
+    .complains("regions that follow is 1");
+}
+
+#[test]
+fn another_kind_of_diagram_is_skipped_with_a_warning() {
+    with_diagram("[XYHeader]\nbeam_id=DOWN\n[C1]\ngain=1\n")
+        .run(&["calc", "sat.gxt", "count(UP.contours)"])
+        .exits(0)
+        .complains("[XYHeader] is not read");
+}

@@ -1,15 +1,20 @@
-//! A diagram as the declaration of a beam.
+//! A diagram as the declaration of a beam or a service area.
 
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, GainPoints, GxtNumber, GxtShape};
-use crate::syntax::ast::{Assignment, Declaration, Expr, ExprKind, Item, ItemKind, Name, UnaryOp};
+use super::diagram::{Diagram, GainPoints, GxtNumber, LonLat, Shape};
+use crate::syntax::ast::{
+    Assignment, Declaration, Expr, ExprKind, Item, ItemKind, Name, TextPart, UnaryOp,
+};
 use crate::syntax::{RESERVED, Sources, Span, is_word_letter};
 
-/// The record type of a diagram.
-pub const GXT_BEAM_TYPE: &str = "GxtBeam";
+/// The record type of a diagram of gain contours.
+pub(crate) const GXT_BEAM_TYPE: &str = "GxtBeam";
+
+/// The record type of an outline in a diagram of a service area.
+pub(super) const GXT_REGION_TYPE: &str = "GxtRegion";
 
 /// The types that the declaration of a diagram names, each with the fields that it gives them.
 pub const GXT_TYPES: &[(&str, &[&str])] = &[
@@ -42,12 +47,7 @@ fn candidate_names(diagram: &Diagram<'_>, sources: &Sources) -> [String; 4] {
     let path = Path::new(sources.name(diagram.id.span.file));
     let file = path.file_stem().unwrap_or_default().to_string_lossy();
     let direction = if diagram.receives { "R" } else { "E" };
-    // A cross-polar diagram always has a suffix, so that it is not taken for the co-polar one.
-    let id = format!(
-        "{}{}",
-        diagram.id.text,
-        if diagram.is_cross_polar { "_X" } else { "" }
-    );
+    let id = format!("{}{}", diagram.id.text, diagram.suffix);
     [
         identifier(&id),
         identifier(&format!("{id}_{direction}")),
@@ -66,30 +66,74 @@ fn identifier(text: &str) -> String {
     }
 }
 
-/// `beam NAME: GxtBeam { … }`.
-pub(super) fn beam(diagram: &Diagram<'_>, shape: &GxtShape, beam_name: Name) -> Item {
+/// `beam NAME: GxtBeam { … }` or `service_area NAME { … }`.
+pub(super) fn declaration(
+    diagram: &Diagram<'_>,
+    shape: &Shape,
+    record_name: Name,
+    is_old_book: bool,
+) -> Item {
     let span = diagram.id.span;
-    let boresights = shape
-        .boresights
-        .iter()
-        .map(|section| record("GxtSection", gain_and_points(section), section.heading));
-    let contours = shape.contours.iter().map(|section| {
-        let mut fields = gain_and_points(section);
-        fields.push(field(
+    let longitude = || {
+        field(
             "satellite_longitude",
-            quantity(shape.satellite_longitude, "deg"),
-        ));
-        record("GxtContour", fields, section.heading)
-    });
+            quantity(diagram.satellite_longitude, "deg"),
+        )
+    };
+    let gain = |section: &GainPoints| field("gain", quantity(section.gain, "dB"));
+    let (kind, ty, fields) = match shape {
+        Shape::Beam {
+            boresights,
+            contours,
+        } => {
+            let boresights = boresights.iter().map(|section| {
+                let fields = vec![gain(section), points(&section.points, section.heading)];
+                record("GxtSection", fields, section.heading)
+            });
+            let contours = contours.iter().map(|section| {
+                let points = points(&section.points, section.heading);
+                record(
+                    "GxtContour",
+                    vec![gain(section), points, longitude()],
+                    section.heading,
+                )
+            });
+            let mut fields = vec![
+                field("boresight_sections", list(boresights, span)),
+                field("contour_sections", list(contours, span)),
+            ];
+            if !is_old_book {
+                fields.extend(identity(diagram));
+            }
+            ("beam", Some(name(GXT_BEAM_TYPE, span)), fields)
+        }
+        Shape::Area(regions) => {
+            let (discrete, joined): (Vec<_>, Vec<_>) =
+                regions.iter().partition(|region| region.is_discrete);
+            let sites = discrete.iter().flat_map(|region| &region.points).map(site);
+            let outlines = joined.iter().map(|region| {
+                let span = region.heading;
+                let section = record(
+                    GXT_REGION_TYPE,
+                    vec![points(&region.points, span), longitude()],
+                    span,
+                );
+                let kind = ExprKind::Field(Box::new(section), name("outline", span));
+                Expr { kind, span }
+            });
+            let fields = vec![
+                field("sites", list(sites, span)),
+                field("outlines", list(outlines, span)),
+            ];
+            ("service_area", None, fields)
+        }
+    };
     let declaration = Declaration {
         is_shared: false,
-        kind: name("beam", span),
-        name: beam_name,
-        ty: Some(name(GXT_BEAM_TYPE, span)),
-        fields: vec![
-            field("boresight_sections", list(boresights, span)),
-            field("contour_sections", list(contours, span)),
-        ],
+        kind: name(kind, span),
+        name: record_name,
+        ty,
+        fields,
     };
     Item {
         doc: String::new(),
@@ -100,18 +144,34 @@ pub(super) fn beam(diagram: &Diagram<'_>, shape: &GxtShape, beam_name: Name) -> 
     }
 }
 
-fn gain_and_points(section: &GainPoints) -> Vec<Assignment> {
-    let points = section.points.iter().map(|point| {
-        let fields = vec![
-            field("latitude", quantity(point.latitude, "deg")),
-            field("longitude", quantity(point.longitude, "deg")),
-        ];
-        record("Site", fields, point.longitude.span.to(point.latitude.span))
-    });
-    vec![
-        field("gain", quantity(section.gain, "dB")),
-        field("points", list(points, section.heading)),
-    ]
+/// The fields by which a diagram is matched to a beam of a filing.
+fn identity(diagram: &Diagram<'_>) -> Vec<Assignment> {
+    let span = diagram.id.span;
+    let text = |text: &str| ExprKind::Text(vec![TextPart::Literal(text.to_owned())]);
+    let fields = [
+        (
+            "notice_id",
+            diagram.notice_id.map_or(ExprKind::None, |id| text(id.text)),
+        ),
+        ("beam_id", text(diagram.id.text)),
+        ("receives", ExprKind::Truth(diagram.receives)),
+        ("cross_polar", ExprKind::Truth(diagram.is_cross_polar)),
+    ];
+    fields
+        .map(|(name, kind)| field(name, Expr { kind, span }))
+        .into()
+}
+
+fn points(points: &[LonLat], span: Span) -> Assignment {
+    field("points", list(points.iter().map(site), span))
+}
+
+fn site(point: &LonLat) -> Expr {
+    let fields = vec![
+        field("latitude", quantity(point.latitude, "deg")),
+        field("longitude", quantity(point.longitude, "deg")),
+    ];
+    record("Site", fields, point.longitude.span.to(point.latitude.span))
 }
 
 fn name(text: &str, span: Span) -> Name {

@@ -3,20 +3,35 @@
 use super::ini::{self, IniToken, Section};
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
 
-/// The gain contours of one beam.
+/// The gain contours or the service area of one beam.
 pub(super) struct Diagram<'a> {
     pub(super) id: IniToken<'a>,
+    /// The ITU's number for the notice that the diagram belongs to.
+    pub(super) notice_id: Option<IniToken<'a>>,
+    pub(super) is_cross_polar: bool,
+    /// What follows the id in its name, to tell the diagrams of one beam apart.
+    pub(super) suffix: String,
     /// Whether the satellite receives with this beam.
     pub(super) receives: bool,
-    pub(super) is_cross_polar: bool,
+    pub(super) satellite_longitude: GxtNumber,
     /// None if the diagram has an error, which has been reported.
-    pub(super) shape: Option<GxtShape>,
+    pub(super) shape: Option<Shape>,
 }
 
-pub(super) struct GxtShape {
-    pub(super) satellite_longitude: GxtNumber,
-    pub(super) boresights: Vec<GainPoints>,
-    pub(super) contours: Vec<GainPoints>,
+pub(super) enum Shape {
+    Beam {
+        boresights: Vec<GainPoints>,
+        contours: Vec<GainPoints>,
+    },
+    Area(Vec<Region>),
+}
+
+/// An `[SR1]` section.
+pub(super) struct Region {
+    pub(super) heading: Span,
+    /// Whether its points are separate stations, and not the corners of an outline.
+    pub(super) is_discrete: bool,
+    pub(super) points: Vec<LonLat>,
 }
 
 /// A `[B1]` or `[C1]` section.
@@ -42,26 +57,42 @@ pub(super) struct GxtNumber {
 enum SectionKind {
     Format,
     Satellite,
-    Header,
+    GainHeader,
     Boresight,
     Contour,
+    AreaHeader,
+    Region,
+    /// The start of a kind of diagram that is not read.
+    OtherHeader,
     Unknown,
+}
+
+impl SectionKind {
+    fn is_header(self) -> bool {
+        matches!(
+            self,
+            Self::GainHeader | Self::AreaHeader | Self::OtherHeader
+        )
+    }
 }
 
 fn kind_of(section: &Section<'_>) -> SectionKind {
     match section.name.text.to_lowercase().as_str() {
         "formatinfo" => SectionKind::Format,
         "geomain" => SectionKind::Satellite,
-        "coheader" => SectionKind::Header,
-        name if index_after('b', name).is_some() => SectionKind::Boresight,
-        name if index_after('c', name).is_some() => SectionKind::Contour,
+        "coheader" => SectionKind::GainHeader,
+        "saheader" => SectionKind::AreaHeader,
+        name if name.ends_with("header") => SectionKind::OtherHeader,
+        name if index_after("sr", name).is_some() => SectionKind::Region,
+        name if index_after("b", name).is_some() => SectionKind::Boresight,
+        name if index_after("c", name).is_some() => SectionKind::Contour,
         _ => SectionKind::Unknown,
     }
 }
 
 /// The number in a name such as `p12`.
-fn index_after(letter: char, name: &str) -> Option<usize> {
-    name.strip_prefix(letter)?.parse().ok()
+fn index_after(prefix: &str, name: &str) -> Option<usize> {
+    name.strip_prefix(prefix)?.parse().ok()
 }
 
 /// The diagrams of a file. Its errors and warnings are added to `diagnostics`.
@@ -71,13 +102,13 @@ pub(super) fn read<'a>(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Diagram<'a>> {
     let diagrams = ini::sections(file, sources.text(file)).and_then(|sections| {
-        if sections
-            .iter()
-            .all(|section| kind_of(section) != SectionKind::Header)
-        {
+        let is_read = |kind| matches!(kind, SectionKind::GainHeader | SectionKind::AreaHeader);
+        if !sections.iter().map(kind_of).any(is_read) {
             let name = sources.name(file);
-            return Err(Diagnostic::error(format!("{name} has no gain contours"))
-                .hint("each diagram of a .gxt file begins with the line [COHeader]"));
+            return Err(Diagnostic::error(format!(
+                "{name} has no gain contours and no service area"
+            ))
+            .hint("each diagram of a .gxt file begins with the line [COHeader] or [SAHeader]"));
         }
         diagrams(&sections, diagnostics)
     });
@@ -91,52 +122,72 @@ fn diagrams<'a>(
     sections: &[Section<'a>],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Diagram<'a>>, Diagnostic> {
-    if let Some(unknown) = sections
-        .iter()
-        .find(|section| kind_of(section) == SectionKind::Unknown)
-    {
+    let is_unknown = |section: &&Section<'_>| {
+        matches!(
+            kind_of(section),
+            SectionKind::Unknown | SectionKind::OtherHeader
+        )
+    };
+    if let Some(unknown) = sections.iter().find(is_unknown) {
         diagnostics.push(
             Diagnostic::warning(format!("the section [{}] is not read", unknown.name.text))
                 .at(unknown.name.span, "unknown section")
-                .hint("only [GeoMain], [COHeader], [B1]… and [C1]… are read"),
+                .hint("only [GeoMain], [COHeader], [B1]…, [C1]…, [SAHeader] and [SR1]… are read"),
         );
     }
     let mut diagrams = Vec::new();
-    for satellite in groups(sections, SectionKind::Satellite, "GeoMain")? {
-        let longitude = number(satellite[0].required("long_nom")?)?;
-        let per_diagram = groups(&satellite[1..], SectionKind::Header, "COHeader")?;
-        check_count(&satellite[0], "n_diag", per_diagram.len(), "diagrams")?;
+    for satellite in groups(sections, |kind| kind == SectionKind::Satellite, "GeoMain")? {
+        let satellite_longitude = number(satellite[0].required("long_nom")?)?;
+        let per_diagram = groups(&satellite[1..], SectionKind::is_header, "COHeader")?;
+        // Programs differ in whether they count the diagrams that are not gain contours.
+        let of_gain = (per_diagram.iter())
+            .filter(|group| kind_of(&group[0]) == SectionKind::GainHeader)
+            .count();
+        check_count(&satellite[0], "n_diag", of_gain, "diagrams")
+            .or_else(|_| check_count(&satellite[0], "n_diag", per_diagram.len(), "diagrams"))?;
         for group in per_diagram {
             let header = &group[0];
-            let is = |key, letter| {
-                header
-                    .get(key)
-                    .is_some_and(|value: IniToken<'_>| value.text.eq_ignore_ascii_case(letter))
-            };
+            if kind_of(header) == SectionKind::OtherHeader {
+                continue;
+            }
             let direction = header.required("emi_rcp")?;
-            if !is("emi_rcp", "E") && !is("emi_rcp", "R") {
+            if !header.says("emi_rcp", "E") && !header.says("emi_rcp", "R") {
                 return Err(
                     Diagnostic::error("`emi_rcp` must be E (transmit) or R (receive)")
                         .at(direction.span, "neither"),
                 );
             }
+            let shape = match kind_of(header) {
+                SectionKind::AreaHeader => area(group),
+                _ => gain_contours(group),
+            };
+            let is_area =
+                kind_of(header) == SectionKind::AreaHeader || matches!(shape, Ok(Shape::Area(_)));
+            let suffix = match header.get("area_no").map(|number| number.text) {
+                // A cross-polar diagram always has a suffix, so that it is not taken for the co-polar one.
+                _ if !is_area && header.says("polar_disc", "X") => "_X".to_owned(),
+                _ if !is_area => String::new(),
+                None | Some("1") => "_area".to_owned(),
+                Some(number) => format!("_area{number}"),
+            };
             diagrams.push(Diagram {
                 id: header.required("beam_id")?,
-                receives: is("emi_rcp", "R"),
-                is_cross_polar: is("polar_disc", "X"),
-                shape: shape(group, longitude)
-                    .map_err(|error| diagnostics.push(error))
-                    .ok(),
+                notice_id: header.get("ntc_id").or(satellite[0].get("ntc_id")),
+                is_cross_polar: header.says("polar_disc", "X"),
+                suffix,
+                receives: header.says("emi_rcp", "R"),
+                satellite_longitude,
+                shape: shape.map_err(|error| diagnostics.push(error)).ok(),
             });
         }
     }
     Ok(diagrams)
 }
 
-/// Splits the sections before each one of the kind `leader`.
+/// Splits the sections before each one that leads a group.
 fn groups<'s, 'a>(
     sections: &'s [Section<'a>],
-    leader: SectionKind,
+    leads: fn(SectionKind) -> bool,
     leader_name: &str,
 ) -> Result<Vec<&'s [Section<'a>]>, Diagnostic> {
     let is_read = |section: &Section<'_>| {
@@ -144,36 +195,57 @@ fn groups<'s, 'a>(
     };
     let sections = &sections[sections.iter().position(is_read).unwrap_or(sections.len())..];
     match sections.first() {
-        Some(first) if kind_of(first) != leader => Err(Diagnostic::error(format!(
+        Some(first) if !leads(kind_of(first)) => Err(Diagnostic::error(format!(
             "the section [{}] needs a [{leader_name}] section above it",
             first.name.text
         ))
         .at(first.name.span, "this comes first")),
-        _ => Ok(sections
-            .chunk_by(|_, next| kind_of(next) != leader)
-            .collect()),
+        _ => Ok(sections.chunk_by(|_, next| !leads(kind_of(next))).collect()),
     }
 }
 
-fn shape(sections: &[Section<'_>], satellite_longitude: GxtNumber) -> Result<GxtShape, Diagnostic> {
-    let of_kind = |kind| {
-        sections
-            .iter()
-            .filter(move |section| kind_of(section) == kind)
-    };
-    let boresights: Vec<_> = of_kind(SectionKind::Boresight)
-        .map(boresight)
-        .collect::<Result<_, _>>()?;
-    let contours: Vec<_> = of_kind(SectionKind::Contour)
-        .map(contour)
-        .collect::<Result<_, _>>()?;
-    check_count(&sections[0], "n_bore", boresights.len(), "boresights")?;
-    check_count(&sections[0], "n_cont", contours.len(), "contours")?;
-    Ok(GxtShape {
-        satellite_longitude,
+/// Reads each section of one kind, and verifies their number against the key `count` of the header.
+fn read_each<T>(
+    sections: &[Section<'_>],
+    kind: SectionKind,
+    (count, what): (&str, &str),
+    read: fn(&Section<'_>) -> Result<T, Diagnostic>,
+) -> Result<Vec<T>, Diagnostic> {
+    let of_kind = sections.iter().filter(|section| kind_of(section) == kind);
+    let all: Vec<_> = of_kind.map(read).collect::<Result<_, _>>()?;
+    check_count(&sections[0], count, all.len(), what)?;
+    Ok(all)
+}
+
+fn gain_contours(sections: &[Section<'_>]) -> Result<Shape, Diagnostic> {
+    use SectionKind::{Boresight, Contour};
+    let boresights = read_each(sections, Boresight, ("n_bore", "boresights"), boresight)?;
+    let contours = read_each(sections, Contour, ("n_cont", "contours"), contour)?;
+    // Some programs file a service area as contours of 0 dB with no boresight.
+    let has_gains = contours.iter().any(|contour| contour.gain.value != 0.0);
+    if boresights.is_empty() && !contours.is_empty() && !has_gains {
+        let outlines = contours.into_iter().map(|contour| Region {
+            heading: contour.heading,
+            is_discrete: false,
+            points: contour.points,
+        });
+        return Ok(Shape::Area(outlines.collect()));
+    }
+    Ok(Shape::Beam {
         boresights,
         contours,
     })
+}
+
+fn area(sections: &[Section<'_>]) -> Result<Shape, Diagnostic> {
+    let region = |section: &Section<'_>| {
+        Ok(Region {
+            heading: section.name.span,
+            is_discrete: section.says("discrete", "Y"),
+            points: points(section)?,
+        })
+    };
+    read_each(sections, SectionKind::Region, ("n_rgn", "regions"), region).map(Shape::Area)
 }
 
 fn boresight(section: &Section<'_>) -> Result<GainPoints, Diagnostic> {
@@ -193,18 +265,23 @@ fn boresight(section: &Section<'_>) -> Result<GainPoints, Diagnostic> {
 }
 
 fn contour(section: &Section<'_>) -> Result<GainPoints, Diagnostic> {
+    Ok(GainPoints {
+        heading: section.name.span,
+        points: points(section)?,
+        gain: number(section.required("gain")?)?,
+    })
+}
+
+fn points(section: &Section<'_>) -> Result<Vec<LonLat>, Diagnostic> {
     let count = section
         .values
         .keys()
-        .filter_map(|key| index_after('p', key))
+        .filter_map(|key| index_after("p", key))
         .count();
     check_count(section, "n_point", count, "points")?;
-    let points = (1..=count).map(|index| lon_lat(section.required(&format!("p{index}"))?));
-    Ok(GainPoints {
-        heading: section.name.span,
-        gain: number(section.required("gain")?)?,
-        points: points.collect::<Result<_, _>>()?,
-    })
+    (1..=count)
+        .map(|index| lon_lat(section.required(&format!("p{index}"))?))
+        .collect()
 }
 
 fn check_count(

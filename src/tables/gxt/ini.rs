@@ -55,6 +55,12 @@ impl<'a> Section<'a> {
         self.values.get(key).copied()
     }
 
+    /// Whether a key has this value, in any letter case.
+    pub(super) fn says(&self, key: &str, text: &str) -> bool {
+        self.get(key)
+            .is_some_and(|value| value.text.eq_ignore_ascii_case(text))
+    }
+
     pub(super) fn required(&self, key: &str) -> Result<IniToken<'a>, Diagnostic> {
         self.get(key)
             .filter(|value| !value.text.is_empty())

@@ -1,6 +1,6 @@
-//! Gain contours in the `.gxt` text format of the ITU's GIMS software.
+//! Gain contours and service areas in the `.gxt` text format of the ITU's GIMS software.
 //!
-//! Each diagram is translated into the syntax tree of a `beam` declaration whose spans point into the `.gxt` file, so
+//! Each diagram is translated into the syntax tree of a declaration whose spans point into the `.gxt` file, so
 //! the checker treats it like any other record and its errors show the right line. This module knows only the file
 //! format. What the gains and points mean is in `rules/networks/gxt.rtc`.
 
@@ -11,8 +11,10 @@ mod ini;
 use std::path::Path;
 
 pub(crate) use declare::{GXT_BEAM_TYPE, GXT_TYPES};
+use diagram::Shape;
 
 use crate::check::ParsedFile;
+use crate::syntax::ast::ItemKind;
 use crate::syntax::{Diagnostic, Sources};
 
 /// Whether a file holds gain contours, by its extension.
@@ -33,10 +35,24 @@ pub(crate) fn translate_gxt(files: &mut [ParsedFile], sources: &Sources) -> Vec<
         }
     }
     let names = declare::unique_names(&diagrams, sources);
+    let has_type = |name: &str| {
+        let mut items = files.iter().flat_map(|file| &file.syntax.items);
+        items.any(|item| matches!(&item.kind, ItemKind::Type(ty) if ty.name.text == name))
+    };
+    // Editions up to 0.2 have no outlines, and do not record where a diagram comes from.
+    let is_old_book = has_type(GXT_BEAM_TYPE) && !has_type(declare::GXT_REGION_TYPE);
     for ((diagram, name), owner) in diagrams.iter().zip(names).zip(owners) {
         let tree = &mut files[owner].syntax;
         match &diagram.shape {
-            Some(shape) => tree.items.push(declare::beam(diagram, shape, name)),
+            Some(Shape::Area(_)) if is_old_book => diagnostics.push(
+                Diagnostic::warning(
+                    "this edition of the rule book cannot hold a service area from a diagram",
+                )
+                .at(name.span, "this diagram is left out"),
+            ),
+            Some(shape) => tree
+                .items
+                .push(declare::declaration(diagram, shape, name, is_old_book)),
             None => tree.broken.push(name),
         }
     }
