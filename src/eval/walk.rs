@@ -137,6 +137,7 @@ impl Machine<'_> {
             Op::Lookup(table) => self.look_up(table),
             Op::Rows(listing) => self.list_rows(listing),
             Op::IsOverridden(value) => self.is_overridden(value),
+            Op::AmendmentOf(call) => self.amendment_of(call),
             Op::Refuse(message) => Err(self.refusal(message)),
             _ => Err(Failure::reported()),
         }
@@ -174,7 +175,7 @@ impl Machine<'_> {
 
     /// Puts the values of nodes on the stack, and says where they begin.
     #[inline]
-    fn push_all(&mut self, nodes: &[Node]) -> EvalResult<usize> {
+    pub(super) fn push_all(&mut self, nodes: &[Node]) -> EvalResult<usize> {
         let start = self.stack.len();
         for node in nodes {
             let value = self.leaf(node)?;

@@ -405,6 +405,7 @@ fn call_op(native: Option<Native>, callee: Callee, arguments: CheckedArguments) 
             .try_into()
             .map_or(Op::Broken, |pair| Op::Binary(op, pair)),
         (Some(Native::IsOverridden), _) => Op::IsOverridden(Box::new(nodes.remove(0))),
+        (Some(Native::AmendmentOf), _) => Op::AmendmentOf(Box::new(nodes.remove(0))),
         (Some(Native::OnLists(op)), _) => Op::OnLists(op, nodes),
         (Some(Native::OnTexts(op)), _) => Op::OnTexts(op, nodes),
         (Some(Native::OnSpectra(op)), _) => Op::OnSpectra(op, nodes),

@@ -139,6 +139,7 @@ pub enum Native {
     OverItems(OverItems),
     OverPoints(OverPoints),
     IsOverridden,
+    AmendmentOf,
 }
 
 impl Native {
@@ -229,6 +230,7 @@ impl Native {
             ("lookup", 3) => Self::OverPoints(OverPoints::Lookup(None)),
             ("largest_bounded", 3) => Self::OverPoints(OverPoints::LargestBounded),
             ("is_overridden", 1) => Self::IsOverridden,
+            ("amendment_of", 1) => Self::AmendmentOf,
             _ => return None,
         })
     }

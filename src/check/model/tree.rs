@@ -67,6 +67,7 @@ impl Node {
             | Op::Not(one)
             | Op::Given(one)
             | Op::IsOverridden(one)
+            | Op::AmendmentOf(one)
             | Op::Refuse(one) => vec![one],
             Op::Binary(_, two)
             | Op::Compare(_, two)
@@ -144,6 +145,8 @@ pub enum Op {
     OverPoints(OverPoints, Vec<Node>, Box<Function>),
     /// Whether a `set` line or an amendment affected the value.
     IsOverridden(Box<Node>),
+    /// The source of the amended arm that a call would run.
+    AmendmentOf(Box<Node>),
     Block(Vec<Step>, Box<Node>),
     When(Vec<Branch>),
     /// `every(Type)`.

@@ -137,7 +137,7 @@ impl Specializer<'_, '_> {
             // A table's binary search gains nothing, and calculating ahead would hide whether a value is overridden.
             // Only a declared record has changed fields, and it is never made by specialized code.
             Op::IsOverridden(value) if matches!(value.op, Op::Local(_)) => truth(false)(self),
-            Op::Lookup(_) | Op::IsOverridden(_) => None,
+            Op::Lookup(_) | Op::IsOverridden(_) | Op::AmendmentOf(_) => None,
             Op::Refuse(_) | Op::Broken => Some(Fragment::failing()),
         }
     }
