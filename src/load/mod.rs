@@ -14,6 +14,7 @@ pub mod files;
 mod inputs;
 mod mode;
 mod parsed;
+mod plausible;
 mod program;
 
 pub use cancellation::Cancellation;
@@ -22,4 +23,5 @@ pub use files::{is_source, stem};
 pub use inputs::Inputs;
 pub use mode::Mode;
 pub use parsed::ParsedProgram;
+pub(crate) use plausible::CHECK_PLAUSIBLE;
 pub use program::Program;

@@ -141,6 +141,7 @@ impl Program {
                 .push(Diagnostic::warning(note).at(typed[record].about.span, "in this record"));
         }
         diagnostics.extend(check_settings(&mut machine));
+        diagnostics.extend(super::plausible::warnings(&mut machine));
         (machine.into_state(), diagnostics)
     }
 }

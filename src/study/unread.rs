@@ -86,6 +86,9 @@ impl Study {
         for callee in self.entry_points() {
             search.add_call(callee);
         }
+        if let Some(rule) = typed.rule(crate::load::CHECK_PLAUSIBLE, 2, View::BOOK) {
+            search.add_call(Callee::Dispatch(rule));
+        }
         search.run()
     }
 

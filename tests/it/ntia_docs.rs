@@ -31,9 +31,16 @@ fn rule_files() -> Vec<(String, String)> {
         .map(|entry| entry.path().to_string_lossy().replace('\\', "/"))
         .filter_map(|path| Some(format!("rules/{}", path.rsplit_once("/rules/")?.1)))
         .filter(|path| path.rsplit('.').next() == Some("rtc"))
-        .filter(|path| !path.contains("/networks/") && !path.contains("/snapshots/"))
         .filter(|path| {
-            !["rules/test_carriers.rtc", "rules/table_words.rtc"].contains(&path.as_str())
+            let other_subjects = [
+                "/networks/",
+                "/snapshots/",
+                "/plausible/",
+                "/adaptive.rtc",
+                "/test_carriers.rtc",
+                "/table_words.rtc",
+            ];
+            !other_subjects.iter().any(|part| path.contains(part))
         })
         .map(|path| (path.clone(), read(&path)))
         .collect()

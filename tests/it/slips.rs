@@ -70,3 +70,37 @@ fn a_faulty_record_that_no_case_uses_is_still_bad_input() {
             .complains("phases");
     }
 }
+
+const ONE_NETWORK: &str = "site here { latitude = 40 deg, longitude = -100 deg }
+carrier data: DigPsk { phases = 4, bit_rate = 20 Mbit/s }
+link a { carrier = data, downlink_eirp = 45 dBW, downlink_dish = 0.6 m, noise_temperature = 120 K }
+network A {
+  longitude = -101 deg, links = a, service_area = ServiceArea { sites = here }, beam = EllipticalBeam { aim = here, beamwidth = 3 deg }
+  plan = TransponderPlan { transponders = Transponder { uplink = 14 GHz, downlink = 12 GHz, width = 36 MHz, polarization = vertical } }
+}
+";
+
+#[test]
+fn an_implausible_value_gets_a_warning_however_it_arrives() {
+    let folder = Folder::new();
+    folder
+        .write("n.rtc", ONE_NETWORK)
+        .write("inner.rtc", ONE_NETWORK.replace("3 deg }", "0.05 deg }"))
+        .write(
+            "l.csv",
+            "link,carrier,downlink_eirp (dBW),downlink_dish (m)\nb,data,45,60\n",
+        );
+    let run = |more: &[&str]| {
+        let arguments = [&["eval", "--analysis", "link_budget"], more].concat();
+        folder.run(&arguments).exits(0)
+    };
+    assert_eq!(run(&["n.rtc"]).stderr, "");
+    run(&["inner.rtc"]).complains("implausible `A.beamwidth`");
+    run(&["n.rtc", "l.csv"]).complains("implausible `b.downlink_dish`");
+    run(&["n.rtc", "--vary", "a.downlink_dish=[0.6 m, 60 m]"]).complains("where cm is meant");
+    let set = ["n.rtc", "--set", "a.downlink_dish=60 m"];
+    let warned = run(&set).complains("where cm is meant");
+    assert_eq!(warned.stderr.matches("implausible").count(), 1);
+    let confirm = ["--set", "confirmed_values=[\"a.downlink_dish\"]"];
+    assert_eq!(run(&[&set[..], &confirm].concat()).stderr, "");
+}
