@@ -4,16 +4,26 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 
 use super::{Exit, Failure, console};
 use crate::load::built_in;
 use crate::output::display::count;
 use crate::syntax::{Diagnostic, printable};
-use crate::tools::init::{template, template_workbook};
+use crate::tools::init::{sheets_of_scenario, template, template_workbook, use_lines};
 
 const SCENARIO: &str = "scenario.rtc";
 const WORKBOOK: &str = "study.xlsx";
+const SETTINGS: &str = "settings.rtc";
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Template {
+    /// A hub with terminals in an area, against two neighbours
+    Coordination,
+    /// Two satellites with spot beams and gateways
+    #[value(name = "spot_beams", alias = "spot-beams")]
+    SpotBeams,
+}
 
 /// Write the rule book, the amendments and an example scenario into a folder
 #[derive(Debug, Args)]
@@ -21,14 +31,19 @@ const WORKBOOK: &str = "study.xlsx";
 Nothing is overwritten: if any of the files exists with other contents, none is written. After an
 interruption, run the command again.
 
-Example:
-  rtcdsl init study && cd study && rtcdsl eval rules/ scenario.rtc")]
+Examples:
+  rtcdsl init study && cd study && rtcdsl eval rules/ scenario.rtc
+  rtcdsl init study --template coordination --workbook")]
 pub(super) struct Init {
     /// The folder, which is created if necessary
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     folder: PathBuf,
 
-    /// Also write study.xlsx: the example as sheets of carriers and cases, and empty sheets for networks
+    /// Start from a small study of digital networks [default: Example 1 of NTIA Report 86-198]
+    #[arg(long, value_name = "NAME", conflicts_with = "amendments")]
+    template: Option<Template>,
+
+    /// Also write the scenario as study.xlsx; for Example 1, with every column and empty sheets for networks
     #[arg(long)]
     workbook: bool,
 
@@ -39,12 +54,28 @@ pub(super) struct Init {
 
 impl Init {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let workbook = if self.workbook {
-            Some(template_workbook(&template(&self.amendments)?)?)
-        } else {
-            None
+        let scenario = match self.template {
+            None => built_in::SCENARIO,
+            Some(Template::Coordination) => built_in::COORDINATION,
+            Some(Template::SpotBeams) => built_in::SPOT_BEAMS,
         };
-        let mut files = vec![(self.folder.join(SCENARIO), built_in::SCENARIO.as_bytes())];
+        let (sheets, inputs) = match (self.workbook, self.template) {
+            (false, _) => (None, SCENARIO.to_owned()),
+            (true, None) => (Some(template(&self.amendments)?), WORKBOOK.to_owned()),
+            (true, Some(_)) => (
+                Some(sheets_of_scenario(scenario)?),
+                format!("{SETTINGS} {WORKBOOK}"),
+            ),
+        };
+        let workbook = sheets.as_deref().map(template_workbook).transpose()?;
+        let mut files = vec![(self.folder.join(SCENARIO), scenario.as_bytes())];
+        let settings = format!(
+            "# The amendments that {WORKBOOK} needs. Add any `set` lines here.\n{}\n",
+            use_lines(scenario).collect::<Vec<_>>().join("\n")
+        );
+        if self.workbook && self.template.is_some() {
+            files.push((self.folder.join(SETTINGS), settings.as_bytes()));
+        }
         for (folder, built_in) in [
             ("rules", built_in::RULES),
             ("amendments", built_in::AMENDMENTS),
@@ -67,10 +98,9 @@ impl Init {
             })?;
         }
         console::print(&format!(
-            "wrote {} to `{}`; in that folder, run:\n  rtcdsl eval rules/ {}{}\n",
+            "wrote {} to `{}`; in that folder, run:\n  rtcdsl eval rules/ {inputs}{}\n",
             count(files.len() as u64, "file"),
             printable(&self.folder.to_string_lossy()),
-            if self.workbook { WORKBOOK } else { SCENARIO },
             printable(
                 &self
                     .amendments

@@ -18,3 +18,7 @@ pub const RETIRED: &str = include_str!("../../editions/retired.txt");
 
 /// The scenario that `init` writes.
 pub const SCENARIO: &str = include_str!("../../examples/example_1.rtc");
+
+/// The scenarios of `init --template`.
+pub const COORDINATION: &str = include_str!("../../examples/templates/coordination.rtc");
+pub const SPOT_BEAMS: &str = include_str!("../../examples/templates/spot_beams.rtc");

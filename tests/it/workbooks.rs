@@ -295,3 +295,18 @@ fn a_workbook_that_cannot_be_read_is_refused_with_the_cause() {
         assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_template_runs_without_a_warning_and_its_workbook_gives_the_same_rows() {
+    for template in ["coordination", "spot_beams"] {
+        let folder = Folder::new();
+        let init = folder.run(&["init", ".", "--template", template, "--workbook"]);
+        assert!(init.exits(0).stdout.contains("settings.rtc study.xlsx"));
+        let text = folder.run(&["eval", "rules", "scenario.rtc", "--format", "csv"]);
+        let sheets = folder.run(&["eval", "settings.rtc", "study.xlsx", "--format", "csv"]);
+        let (text, sheets) = (text.exits(0), sheets.exits(0));
+        assert_eq!((&*text.stderr, &*sheets.stderr), ("", ""));
+        assert_eq!(text.stdout, sheets.stdout);
+        assert!(text.stdout.contains("all into Ours/") && text.stdout.contains("an I/N of 6 %"));
+    }
+}

@@ -1,4 +1,4 @@
-//! The sheets of a template workbook: carriers and cases, filled with the built-in scenario, and empty sheets for networks.
+//! The sheets of a template workbook, filled with the records of a built-in scenario.
 
 use crate::check::names::{View, snake_case};
 use crate::check::program::{Field, GlobalId, GlobalKind, TypeId, TypedProgram};
@@ -46,22 +46,25 @@ struct ExampleRecord {
     fields: Vec<Value>,
 }
 
-/// The sheets for the built-in rule book with these amendments.
-pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diagnostics> {
+fn load(scenario: &str, amendments: &[String]) -> Result<Study, Diagnostics> {
     let inputs = Inputs {
         amendments: amendments.to_vec(),
         ..Inputs::default()
     };
     let mut parsed = ParsedProgram::gather(&inputs)?;
-    parsed.add("scenario.rtc", built_in::SCENARIO, Role::Scenario);
-    let study = Study::new(parsed.check(Options::default()), &inputs)?;
+    parsed.add("scenario.rtc", scenario, Role::Scenario);
+    Study::new(parsed.check(Options::default()), &inputs)
+}
+
+/// The records that the scenario declares, in order.
+fn declared_records(study: &Study) -> Vec<ExampleRecord> {
     let typed = &study.program.typed;
-    let carrier = record_type(typed, "Carrier", View::BOOK)?;
     let mut machine = Machine::new(typed, &study.state);
-    let declared = (0..typed.globals.len())
-        .map(GlobalId)
-        .filter(|&id| typed[id].kind == GlobalKind::Record);
-    let carriers = declared.filter_map(|id| {
+    let declared = (0..typed.globals.len()).map(GlobalId).filter(|&id| {
+        typed[id].kind == GlobalKind::Record
+            && typed.role(typed[id].about.span.file) == Some(&Role::Scenario)
+    });
+    let records = declared.filter_map(|id| {
         let (Op::Record(ty, stated), Ok(record)) = (&typed[id].body.node.op, machine.global(id))
         else {
             return None;
@@ -70,13 +73,46 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
         for (field, _) in stated {
             fields[*field] = machine.heap().field(record, *field);
         }
-        typed.descends(*ty, carrier).then(|| ExampleRecord {
+        Some(ExampleRecord {
             name: typed[id].name.clone(),
             ty: *ty,
             fields,
         })
     });
-    let carriers: Vec<_> = carriers.collect();
+    records.collect()
+}
+
+/// The `use` lines of a scenario, which a workbook cannot hold.
+pub(crate) fn use_lines(scenario: &str) -> impl Iterator<Item = &str> {
+    scenario.lines().filter(|line| line.starts_with("use "))
+}
+
+/// A sheet for each kind of record that a scenario declares, with only the columns that it fills.
+pub(crate) fn sheets_of_scenario(scenario: &str) -> Result<Vec<TemplateSheet>, Diagnostics> {
+    let amendments = use_lines(scenario).filter_map(|line| line.split_whitespace().nth(1));
+    let study = load(scenario, &amendments.map(str::to_owned).collect::<Vec<_>>())?;
+    let typed = &study.program.typed;
+    let (mut records, mut sheets) = (declared_records(&study), Vec::new());
+    while let Some(root) = records.first().map(|record| root_of(typed, record.ty)) {
+        let examples: Vec<_> = records
+            .extract_if(.., |record| typed.descends(record.ty, root))
+            .collect();
+        let mut type_ids = fillable_types(typed, root);
+        type_ids.retain(|&ty| examples.iter().any(|example| example.ty == ty));
+        let mut sheet = sheet(&study, root, &type_ids, None, &examples);
+        (sheet.columns).retain(|column| column.cells.iter().any(|cell| *cell != Cell::Empty));
+        sheets.push(sheet);
+    }
+    Ok(sheets)
+}
+
+/// The sheets for the built-in rule book with these amendments.
+pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diagnostics> {
+    let study = load(built_in::SCENARIO, amendments)?;
+    let typed = &study.program.typed;
+    let carrier = record_type(typed, "Carrier", View::BOOK)?;
+    let mut carriers = declared_records(&study);
+    carriers.retain(|record| typed.descends(record.ty, carrier));
     let mut cases = Vec::new();
     for batch in study
         .cases
@@ -110,7 +146,13 @@ pub(crate) fn template(amendments: &[String]) -> Result<Vec<TemplateSheet>, Diag
                 .copied()
                 .filter(|&owner| has_list_of(typed, owner, ty))
                 .collect();
-            sheet(&study, ty, &owners, examples)
+            sheet(
+                &study,
+                ty,
+                &fillable_types(typed, ty),
+                Some(&owners),
+                examples,
+            )
         });
     Ok(sheets.collect())
 }
@@ -179,14 +221,16 @@ fn is_only_a_list(typed: &TypedProgram, ty: TypeId) -> bool {
             .all(|field| typed[ty].name_field() == Some(field) || is_owned_list(typed, ty, field))
 }
 
+/// With `owners`, a list is filled from the owner column of its members' sheet. Without, it has a column of names.
 fn sheet(
     study: &Study,
     root: TypeId,
-    owners: &[TypeId],
+    type_ids: &[TypeId],
+    owners: Option<&[TypeId]>,
     examples: &[ExampleRecord],
 ) -> TemplateSheet {
     let typed = &study.program.typed;
-    let (word, type_ids) = (snake_case(&typed[root].name), &fillable_types(typed, root));
+    let word = snake_case(&typed[root].name);
     let text_column =
         |heading: &str, choices, doc: String, cell: &dyn Fn(&ExampleRecord) -> String| {
             TemplateColumn {
@@ -209,15 +253,20 @@ fn sheet(
         format!("The name of the {word}."),
         &|example| example.name.clone(),
     )];
-    for owner in owners.iter().map(|&owner| snake_case(&typed[owner].name)) {
+    for owner in owners
+        .into_iter()
+        .flatten()
+        .map(|&owner| snake_case(&typed[owner].name))
+    {
         let doc = format!(
             "The {} that the {word} belongs to, or `none`.",
             owner.replace('_', " ")
         );
         columns.push(text_column(&owner, Vec::new(), doc, &|_| String::new()));
     }
-    if type_ids.len() > 1 {
-        let names = type_ids.iter().map(|&ty| typed[ty].name.clone()).collect();
+    let all_types = fillable_types(typed, root);
+    if all_types.len() > 1 {
+        let names = all_types.iter().map(|&ty| typed[ty].name.clone()).collect();
         let doc = format!("The type of the {word}, which decides the columns that it takes.");
         columns.push(text_column("type", names, doc, &|example| {
             typed[example.ty].name.clone()
@@ -227,7 +276,7 @@ fn sheet(
     for (ty, record) in type_ids.iter().map(|&ty| (ty, &typed[ty])) {
         for (index, field) in record.fields.iter().enumerate() {
             if record.name_field() != Some(index)
-                && !is_owned_list(typed, ty, index)
+                && !(owners.is_some() && is_owned_list(typed, ty, index))
                 && fields.iter().all(|known| known.name != field.name)
             {
                 fields.push(field);
@@ -357,6 +406,13 @@ fn cell(
         (None, Type::Bool) => Cell::Text(if value.is_true() { "yes" } else { "no" }.into()),
         (None, Type::Record(_)) => {
             Cell::Text(heap.name(value).unwrap_or_default().to_owned().into())
+        }
+        (None, Type::List(item)) if matches!(**item, Type::Record(_)) => {
+            let names: Vec<_> = heap
+                .each(value)
+                .filter_map(|item| heap.name(item))
+                .collect();
+            Cell::Text(names.join("; ").into())
         }
         (None, ty) => Cell::Text(
             Printer::new(typed, heap)
