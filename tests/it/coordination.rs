@@ -99,10 +99,10 @@ fn a_rain_rate_in_millimetres_is_refused() {
 #[test]
 fn a_malformed_designator_names_its_carrier() {
     let old = r#"DvbS2 { symbol_rate = 30 Msym/s, roll_off = 0.2, modcod = "8PSK 3/4" }"#;
-    edited(old, r#"Emission { designator = "1250G7W" }"#, "delta_t")
+    edited(old, r#"Emission { designator = "M036G7W" }"#, "delta_t")
         .exits(2)
         .complains("Multiplex")
-        .complains("the bandwidth must be three digits");
+        .complains("cannot begin with K, M or G");
 }
 
 #[test]
@@ -120,5 +120,47 @@ fn a_site_without_rain_data_spoils_only_its_own_network() {
         let is_named = row["notes"].contains("site Denver has no rain data");
         assert_eq!(is_named, row["network"] == "Incumbent", "{row:?}");
         assert_eq!(row["status"] == "error", is_named);
+    }
+}
+
+#[test]
+fn an_amended_criterion_is_never_reported_under_the_old_name() {
+    let manual = fs::read_to_string(project("docs/scenario.md")).unwrap();
+    let mut blocks = manual
+        .split("```")
+        .filter_map(|block| block.strip_prefix("rtc\n"));
+    let agreed = blocks
+        .find(|block| block.contains("amend rule digital_limit"))
+        .unwrap();
+    let named = "amend rule digital_criterion(d: Digital) -> Text { \"our own name\" }";
+    let arm = agreed
+        .replace("amend rule", "rule")
+        .replace("d: Digital", "d: DigPsk");
+    for (amendment, more, expected) in [
+        (
+            agreed.to_owned(),
+            &[][..],
+            "Agreed: C/N + 14 dB (amendment agreed)",
+        ),
+        (format!("{agreed}{named}"), &[], "our own name"),
+        (
+            arm,
+            &["--with", "noise_share"],
+            "Agreed: C/N + 14 dB (amendment agreed)",
+        ),
+    ] {
+        let folder = Folder::new();
+        folder.write("agreed.rtc", amendment);
+        let example = project("examples/two_satellites.rtc");
+        let command = ["eval", &example, "--with", "agreed.rtc", "--format", "csv"];
+        let rows = folder.run(&[&command, more].concat()).exits(0).records();
+        let count = |words| rows.iter().filter(|row| row["criterion"] == words).count();
+        assert!(count(expected) > 0, "{expected}");
+        assert!(count("600 pW0p in the worst telephone channel") > 0);
+        assert!(
+            !rows
+                .iter()
+                .any(|row| row["criterion"].contains("error limit"))
+        );
     }
 }

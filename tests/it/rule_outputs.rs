@@ -74,7 +74,7 @@ fn dvb_s2_with_each_type() {
     assert_eq!(rows.len(), 4 * 49);
     for row in rows.iter().filter(|row| row["status"] != "no_overlap") {
         assert_eq!(
-            row["notes"].contains("goes beyond"),
+            row["source"].contains("amendment dvb_s2"),
             involves_dvb_s2(row),
             "{row:?}"
         );
