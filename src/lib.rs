@@ -42,7 +42,9 @@ pub use api::{
 #[doc(hidden)]
 pub use cli::{main, run_command};
 pub use load::{Inputs, Mode};
-pub use study::{Cell, CellType, Column, ColumnRole, Provenance, Row, Status, Study, check};
+pub use study::{
+    Cell, CellType, Column, ColumnRole, Provenance, Row, Selection, Status, Study, check,
+};
 pub use syntax::{DiagnosticMessage, Diagnostics, SourceLocation};
 pub use tables::{InputCell, InputTable};
 pub use tools::calc::Answer;

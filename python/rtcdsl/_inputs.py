@@ -12,6 +12,7 @@ from . import _native
 StrPath = str | os.PathLike[str]
 Setting = str | float | bool
 Cell = str | float | None
+Only = Mapping[str, Setting | Iterable[Setting]]
 
 
 def inputs(
@@ -49,6 +50,20 @@ def variations(vary: Mapping[str, str | Iterable[Setting]] | None) -> list[str]:
     ]
 
 
+def names(given: str | Iterable[str]) -> list[str]:
+    """One name or several, as a list."""
+    return [given] if isinstance(given, str) else list(given)
+
+
+def cells(only: Only | None) -> list[tuple[str, str]]:
+    """The values of `--only`. A list gives alternatives for its column."""
+    return [
+        (column, expression(cell))
+        for column, wanted in (only or {}).items()
+        for cell in (wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted])
+    ]
+
+
 def _headings_and_rows(name: str, table: Any) -> tuple[list[str], list[list[Cell]]]:  # noqa: ANN401
     columns: list[tuple[object, Any]]
     if hasattr(table, "reset_index") and hasattr(table, "columns"):
@@ -68,10 +83,10 @@ def _headings_and_rows(name: str, table: Any) -> tuple[list[str], list[list[Cell
             raise TypeError(f"the table {name!r} has the heading {heading!r}; give one string, as in 'offset (MHz)'")
         if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise TypeError(f"the column {heading!r} of the table {name!r} is not a list")
-    cells = [[_cell(value) for value in values] for _, values in columns]
-    if len({len(column) for column in cells}) > 1:
+    converted = [[_cell(value) for value in values] for _, values in columns]
+    if len({len(column) for column in converted}) > 1:
         raise ValueError(f"the columns of the table {name!r} differ in length")
-    return [str(heading) for heading, _ in columns], [list(row) for row in zip(*cells, strict=True)]
+    return [str(heading) for heading, _ in columns], [list(row) for row in zip(*converted, strict=True)]
 
 
 def _cell(value: object) -> Cell:

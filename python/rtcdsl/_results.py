@@ -51,6 +51,11 @@ class Results:
         provenance: dict[str, Any] = json.loads(self._table.provenance())
         return provenance
 
+    @property
+    def omission(self) -> str | None:
+        """How many rows `only` and `worst_by` leave out, and their statuses, in words."""
+        return self._table.omission()
+
     def __len__(self) -> int:
         return len(self._table)
 
@@ -113,7 +118,8 @@ class Results:
         """The counts of all rows, so that a preview of passing rows cannot hide a failure."""
         statuses = ", ".join(f"{count:,} {status}" for status, count in self._table.status_counts())
         rows = "1 row" if len(self) == 1 else f"{len(self):,} rows"
-        return f"{rows}: {statuses}" if statuses else rows
+        counts = f"{rows}: {statuses}" if statuses else rows
+        return f"{counts}; {self.omission}" if self.omission else counts
 
 
 def _html_cell(value: Value) -> str:

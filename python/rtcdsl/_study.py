@@ -9,7 +9,7 @@ from . import _native
 from ._diagnostics import Diagnostic, parse, warn
 from ._display import Derivation, Plot
 from ._files import check_suffix, save
-from ._inputs import Setting, StrPath, inputs, variations
+from ._inputs import Only, Setting, StrPath, cells, inputs, names, variations
 from ._results import Results, Value
 
 T = TypeVar("T")
@@ -47,6 +47,7 @@ class Study:
 
     Without `analysis`, a method works on the cases and network studies, or else on the only analysis in the user's
     files. `vary` repeats the run for each value, as in `{"noise_limit": "400 pW0p to 800 pW0p step 100 pW0p"}`.
+    `only`, `worst_by` and `columns` are the flags of those names, as in `only={"status": "fail"}`.
     """
 
     def __init__(self, project: _native.Project) -> None:
@@ -59,20 +60,38 @@ class Study:
         return self._project.analyses()
 
     def evaluate(
-        self, analysis: str | None = None, *, vary: Variations | None = None, jobs: int | None = None
+        self,
+        analysis: str | None = None,
+        *,
+        vary: Variations | None = None,
+        jobs: int | None = None,
+        only: Only | None = None,
+        worst_by: str | Iterable[str] = (),
+        columns: str | Iterable[str] = (),
     ) -> Results:
         """Calculates every row, on `jobs` threads or on all cores."""
         if jobs is not None and jobs < 1:
             raise ValueError("jobs must be 1 or more")
-        return Results(self._checked(self._project.evaluate(analysis, variations(vary), jobs)))
+        selection = (cells(only), names(worst_by), names(columns))
+        return Results(self._checked(self._project.evaluate(analysis, variations(vary), jobs, selection)))
 
-    def solve(self, name: str, *, over: str | None = None, analysis: str | None = None) -> Results:
+    def solve(
+        self,
+        name: str,
+        *,
+        over: str | None = None,
+        analysis: str | None = None,
+        only: Only | None = None,
+        worst_by: str | Iterable[str] = (),
+        columns: str | Iterable[str] = (),
+    ) -> Results:
         """Finds where the margin reaches 0 dB.
 
         `name` is "offset", "c_i", "c_n" or "separation"; or a setting or "RECORD.FIELD", with a range such as
         `over="0.6 m to 3 m"`.
         """
-        return Results(self._checked(self._project.solve(name, over, analysis)))
+        selection = (cells(only), names(worst_by), names(columns))
+        return Results(self._checked(self._project.solve(name, over, analysis, selection)))
 
     def explain(
         self,
@@ -96,15 +115,13 @@ class Study:
         y: str | Iterable[str] = (),
         *,
         x: str | None = None,
-        only: Mapping[str, Setting] | None = None,
+        only: Only | None = None,
         title: str = "",
         analysis: str | None = None,
         vary: Variations | None = None,
     ) -> Plot:
         """Draws the columns `y` (by default the margin) against `x`, for the rows that have the cells in `only`."""
-        columns = [y] if isinstance(y, str) else list(y)
-        cells = [(column, str(cell)) for column, cell in (only or {}).items()]
-        return Plot(self._checked(self._project.plot(analysis, variations(vary), columns, x, cells, title)))
+        return Plot(self._checked(self._project.plot(analysis, variations(vary), names(y), x, cells(only), title)))
 
     def report(
         self,
@@ -115,11 +132,15 @@ class Study:
         date: str | None = None,
         analysis: str | Iterable[str] = (),
         vary: Variations | None = None,
+        only: Only | None = None,
+        worst_by: str | Iterable[str] = (),
+        columns: str | Iterable[str] = (),
     ) -> None:
         """Writes the HTML report, whole or not at all. `analysis` names one or more analyses to include."""
         check_suffix(path, ".html")
-        analyses = [analysis] if isinstance(analysis, str) else list(analysis)
-        save(path, ".html", self._checked(self._project.report(analyses, variations(vary), title, author, date)))
+        selection = (cells(only), names(worst_by), names(columns))
+        page = self._project.report(names(analysis), variations(vary), (title, author, date), selection)
+        save(path, ".html", self._checked(page))
 
     def _checked(self, outcome: tuple[T, tuple[str, str]]) -> T:
         """Issues the warnings of a run, such as the rows that could not be calculated, and gives its result."""

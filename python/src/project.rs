@@ -3,11 +3,22 @@
 use std::num::NonZeroUsize;
 
 use pyo3::prelude::*;
-use rtcdsl::{Diagnostics, ExplainOptions, Outcome, PlotOptions, ReportOptions, RunOptions};
+use rtcdsl::{
+    Diagnostics, ExplainOptions, Outcome, PlotOptions, ReportOptions, RunOptions, Selection,
+};
 
 use crate::convert::{Inputs, Messages, messages, split};
 use crate::interrupt;
 use crate::table::Table;
+
+/// The values of `--only`, `--worst-by` and `--columns`.
+type SelectionParts = (Vec<(String, String)>, Vec<String>, Vec<String>);
+
+fn selection_of(parts: SelectionParts) -> Selection {
+    let mut selection = Selection::default();
+    (selection.only, selection.worst_by, selection.columns) = parts;
+    selection
+}
 
 #[pyclass(frozen, module = "rtcdsl._native")]
 pub struct Project(rtcdsl::Project);
@@ -47,9 +58,11 @@ impl Project {
         analysis: Option<String>,
         vary: Vec<String>,
         jobs: Option<NonZeroUsize>,
+        selection: SelectionParts,
     ) -> PyResult<(Table, Messages)> {
         self.run(py, jobs, move |project, run| {
-            Table::evaluate(&project.study(analysis.as_deref(), &vary)?, run)
+            let study = project.study(analysis.as_deref(), &vary)?;
+            Table::evaluate(&study.select(&selection_of(selection), run)?, run)
         })
     }
 
@@ -59,10 +72,17 @@ impl Project {
         name: String,
         over: Option<String>,
         analysis: Option<String>,
+        selection: SelectionParts,
     ) -> PyResult<(Table, Messages)> {
         self.run(py, None, move |project, run| {
             Table::evaluate(
-                &project.solve(&name, over.as_deref(), analysis.as_deref(), run)?,
+                &project.solve_among(
+                    &name,
+                    over.as_deref(),
+                    analysis.as_deref(),
+                    &selection_of(selection),
+                    run,
+                )?,
                 run,
             )
         })
@@ -112,13 +132,13 @@ impl Project {
         py: Python<'_>,
         analyses: Vec<String>,
         vary: Vec<String>,
-        title: Option<String>,
-        author: Option<String>,
-        date: Option<String>,
+        heading: (Option<String>, Option<String>, Option<String>),
+        selection: SelectionParts,
     ) -> PyResult<(String, Messages)> {
         let mut options = ReportOptions::default();
         (options.analyses, options.vary) = (analyses, vary);
-        (options.title, options.author, options.date) = (title, author, date);
+        (options.title, options.author, options.date) = heading;
+        options.selection = selection_of(selection);
         self.run(py, None, move |project, run| project.report(&options, run))
     }
 }

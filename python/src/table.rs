@@ -20,6 +20,7 @@ const ARROW_BATCH_ROWS: usize = 1 << 16;
 pub struct Table {
     columns: Vec<Column>,
     provenance: Provenance,
+    omission: Option<String>,
     rows: Arc<Rows>,
 }
 
@@ -64,7 +65,7 @@ impl Rows {
 
 impl Table {
     pub fn evaluate(study: &Study, options: &RunOptions) -> Result<Outcome<Self>, Diagnostics> {
-        let (columns, mut rows) = (study.columns(), Rows::default());
+        let (columns, mut rows) = (study.shown_columns(), Rows::default());
         rows.start(columns);
         let outcome = study.evaluate(
             options,
@@ -74,6 +75,7 @@ impl Table {
         Ok(outcome.map(|()| Self {
             columns: columns.to_vec(),
             provenance: study.provenance().clone(),
+            omission: study.omission().map(str::to_owned),
             rows: Arc::new(rows),
         }))
     }
@@ -110,6 +112,10 @@ impl Table {
 
     fn provenance(&self) -> String {
         to_json(&self.provenance)
+    }
+
+    fn omission(&self) -> Option<&str> {
+        self.omission.as_deref()
     }
 
     fn status_counts(&self) -> Vec<(&'static str, usize)> {

@@ -70,3 +70,15 @@ def test_pandas_is_optional(monkeypatch: pytest.MonkeyPatch) -> None:
     assert len(results["margin_db"]) == len(results) == 8
     with pytest.raises(ImportError, match="pip install pandas"):
         results.to_pandas()
+
+
+def test_rows_and_columns_are_chosen_as_by_the_flags() -> None:
+    study = rtcdsl.load("analysis.rtc")
+    results = study.evaluate(only={"status": ["pass", "fail"]}, worst_by="is_near", columns=["margin", "distance"])
+    assert [column.name for column in results.columns] == ["margin_db", "distance_km"]
+    assert results["distance_km"] == [1, 100]
+    assert "leaves out 1 of 3 rows: 1 fail" in repr(results)
+    solved = study.solve("gain", over="-20 dB to 20 dB", only={"is_near": True})
+    assert solved["solution"] == pytest.approx([-10], abs=1e-3)
+    with pytest.raises(rtcdsl.Error, match="no row matches"):
+        study.report("none.html", only={"distance": "2 km"})

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::run::{Outcome, RunOptions, row_diagnostics};
 use crate::check::Options;
 use crate::load::{Inputs, ParsedProgram, Program};
-use crate::study::{RESULTS, Study};
+use crate::study::{RESULTS, Selection, Study};
 use crate::syntax::{Diagnostic, Diagnostics};
 use crate::tools::report::{Report, ReportHeading, RunSummary};
 use crate::tools::solve::{self, Unknown};
@@ -51,6 +51,8 @@ pub struct ReportOptions {
     pub author: Option<String>,
     /// The date, as it should be printed.
     pub date: Option<String>,
+    /// The rows that the report covers, and the columns of its tables of rows.
+    pub selection: Selection,
 }
 
 impl Project {
@@ -106,6 +108,22 @@ impl Project {
         analysis: Option<&str>,
         run: &RunOptions,
     ) -> Result<Study, Diagnostics> {
+        self.solve_among(name, over, analysis, &Selection::default(), run)
+    }
+
+    /// Like [`Project::solve`], for some rows and columns. With a range, only the selected rows count in the search.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Project::solve`] and [`Study::select`].
+    pub fn solve_among(
+        &self,
+        name: &str,
+        over: Option<&str>,
+        analysis: Option<&str>,
+        selection: &Selection,
+        run: &RunOptions,
+    ) -> Result<Study, Diagnostics> {
         let Some(over) = over else {
             let unknown =
                 Unknown::named(name).filter(|_| analysis.is_none_or(|name| name == RESULTS));
@@ -114,11 +132,18 @@ impl Project {
                     "give `over`, as in \"1 m to 3 m\", for a setting or a RECORD.FIELD; without an analysis, offset, c_n, c_i and separation need none",
                 )
             })?;
-            return solve::of_parsed(self.program.parsed(), &self.inputs, unknown);
+            return solve::of_parsed(self.program.parsed(), &self.inputs, unknown)?
+                .select(selection, run);
         };
         let study = run.cancellable(&self.study(analysis, &[])?);
         let continues = || !run.cancellation.is_cancelled();
-        let crossings = solve::solve_over(&study, (name, over), &[], run.threads(), &continues);
+        let crossings = solve::solve_over(
+            &study,
+            (name, over),
+            (&[], selection),
+            run.threads(),
+            &continues,
+        );
         run.finish(crossings.map(|crossings| crossings.study))
     }
 
@@ -134,6 +159,10 @@ impl Project {
     ) -> Result<Outcome<String>, Diagnostics> {
         let first = self.study(options.analyses.first().map(String::as_str), &[])?;
         let studies = Report::tables(run.cancellable(&first), &options.analyses, &options.vary)?;
+        let studies = options
+            .selection
+            .apply_to_each(studies, run.threads(), &|_| {});
+        let studies = run.finish(studies.map_err(Diagnostics::from))?;
         let summaries = RunSummary::gather_all(studies, run.threads(), &|_| {}, |_, _, _| Ok(()));
         let summaries = run.finish(summaries.map_err(|error| Diagnostic::from(error).into()))?;
         let heading = ReportHeading {

@@ -77,5 +77,10 @@ impl<T> Outcome<T> {
 pub(super) fn row_diagnostics(study: &Study, tally: &Tally) -> Vec<Diagnostic> {
     let is_empty = tally.rows() == 0;
     let empty = is_empty.then(|| Diagnostic::warning(format!("`{}` has no rows", study.name())));
-    tally.errors().into_iter().chain(empty).collect()
+    tally
+        .errors()
+        .into_iter()
+        .chain(study.hidden_errors().cloned())
+        .chain(empty)
+        .collect()
 }

@@ -4,10 +4,10 @@ use std::convert::Infallible;
 
 use super::run::{Outcome, RunOptions, row_diagnostics};
 use crate::output::{OutputError, RowStream};
-use crate::study::{Row, Status, Study};
+use crate::study::{Filter, Row, Selection, Status, Study};
 use crate::syntax::{Diagnostic, Diagnostics};
 use crate::tools::explain::{select_derivation, worked_calculation, write_derivation};
-use crate::tools::plot::{Figure, Filter, Sweep};
+use crate::tools::plot::{Figure, Sweep};
 
 /// Which row to explain. By default it is the one with the worst margin.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +46,19 @@ pub struct PlotOptions {
 }
 
 impl Study {
+    /// This study with only some of its rows and columns. To choose rows, it evaluates them all once.
+    ///
+    /// # Errors
+    ///
+    /// If a column does not exist, no row matches, or the run is cancelled.
+    pub fn select(&self, selection: &Selection, run: &RunOptions) -> Result<Self, Diagnostics> {
+        let selected = run
+            .cancellable(self)
+            .selected(selection, run.threads(), &|_| {});
+        let selected = run.finish(selected.map_err(Diagnostics::from))?;
+        Ok(selected.cancelled_by(self.inputs().cancellation.clone()))
+    }
+
     /// Evaluates every row on several threads, in bounded memory.
     ///
     /// `add` collects consecutive rows into a batch on a worker thread. `accept` takes the batches in order, on this one.
@@ -110,10 +123,7 @@ impl Study {
         let study = run.cancellable(self);
         let draw = || -> Result<_, Diagnostic> {
             let mut sweeps = Sweep::of_columns(&study, &options.y, options.x.as_deref())?;
-            let mut filter = Filter::default();
-            for (column, cell) in &options.only {
-                filter.require(column, cell, &study)?;
-            }
+            let filter = Filter::new(study.columns(), &options.only)?;
             let mut rows = RowStream::new(&study, run.threads(), &|_| {});
             Sweep::gather(&mut sweeps, &mut rows, &filter, "")?;
             let figure = Figure {

@@ -8,18 +8,19 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::bom::BomArgs;
 use super::inputs::{JobArgs, TableArgs, extension_of, mode_parser};
 use super::progress::Progress;
+use super::selection::{SelectionArgs, select};
 use super::{Exit, Failure, console};
 use crate::load::{Edition, Inputs, Mode, copies, stem};
 use crate::output::display::count;
 use crate::output::terminal::wrapped;
 use crate::output::{Destination, OutputError};
-use crate::study::Study;
-use crate::syntax::Diagnostic;
+use crate::study::{Selection, Study};
+use crate::syntax::{Diagnostic, printable};
 use crate::tools::diff::Comparison;
 use crate::tools::diff::render::{DiffSummary, write_csv_header, write_csv_rows};
 
 /// CSV looks for the causes of this many changed rows at once.
-const CSV_CHUNK_ROWS: usize = 16_384;
+const CSV_CHUNK_ROWS: usize = 8192;
 
 /// Show which results change between two versions of the rules or of a scenario, and why
 #[derive(Debug, Args)]
@@ -90,6 +91,9 @@ pub(super) struct Diff {
 
     #[command(flatten)]
     jobs: JobArgs,
+
+    #[command(flatten)]
+    selection: SelectionArgs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -112,13 +116,9 @@ impl From<Diagnostic> for ComparisonError {
 
 impl Diff {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let (old, new) = self.load()?;
-        if !self.old.is_empty() && old.warnings().render(false) != new.warnings().render(false) {
-            console::report(old.warnings());
-        }
-        console::report(new.warnings());
-        self.table.note_skipped_analyses(&new);
-        let comparison = Comparison::new(&old, &new, self.old.is_empty())?;
+        let selection = Selection::from(&self.selection);
+        let (old, new) = self.load_selected(&selection)?;
+        let comparison = Comparison::new(&old, &new, self.old.is_empty(), &selection)?;
         let format = self.format()?;
         let shows_editions =
             old.program.edition() != new.program.edition() || new.program.is_on_older_edition();
@@ -135,14 +135,7 @@ impl Diff {
         let (mut summary, mut unpaired) = (DiffSummary::default(), None);
         let written = destination.write(|out| {
             self.bom.write(out)?;
-            match Self::compare(
-                out,
-                &comparison,
-                format,
-                self.jobs.count(),
-                &mut summary,
-                &progress,
-            ) {
+            match self.compare(out, &comparison, format, &mut summary, &progress) {
                 Err(ComparisonError::Output(error)) => return Err(error.into()),
                 Err(ComparisonError::Unpaired(error)) => {
                     unpaired = Some(error);
@@ -164,7 +157,7 @@ impl Diff {
         match (unpaired, written.map_err(Failure::from)) {
             (Some(error), _) => Err(error.into()),
             (_, Err(Failure::ClosedPipe))
-                if summary.moved() == 0 && summary.rows < new.row_count() =>
+                if summary.moved() == 0 && summary.rows + summary.left_out < new.row_count() =>
             {
                 Ok(Exit::Unfinished)
             }
@@ -185,31 +178,44 @@ impl Diff {
 
     /// Goes through every row. CSV is written on the way.
     fn compare(
+        &self,
         out: &mut dyn Write,
         comparison: &Comparison<'_>,
         format: DiffFormat,
-        jobs: usize,
         summary: &mut DiffSummary,
         progress: &Progress,
     ) -> Result<(), ComparisonError> {
         let mut waiting = Vec::new();
-        if format == DiffFormat::Csv {
-            write_csv_header(out, comparison).map_err(ComparisonError::Output)?;
-        }
-        comparison.stream(jobs, |batch| {
+        let mut needs_header = format == DiffFormat::Csv;
+        let mut write_rows = |changes: &[_]| {
+            if std::mem::take(&mut needs_header) {
+                write_csv_header(out, comparison)?;
+            }
+            write_csv_rows(out, comparison, changes)
+        };
+        comparison.stream(self.jobs.count(), |batch| {
             summary.count(&batch);
-            progress.reach(summary.rows);
+            progress.reach(summary.rows + summary.left_out);
             match format {
                 DiffFormat::Table => summary.keep(batch.changes),
                 DiffFormat::Csv => waiting.extend(batch.changes),
             }
             if waiting.len() >= CSV_CHUNK_ROWS {
-                write_csv_rows(out, comparison, &std::mem::take(&mut waiting))
-                    .map_err(ComparisonError::Output)?;
+                write_rows(&std::mem::take(&mut waiting)).map_err(ComparisonError::Output)?;
             }
             Ok::<(), ComparisonError>(())
         })?;
-        write_csv_rows(out, comparison, &waiting).map_err(ComparisonError::Output)
+        if summary.rows == 0 && summary.left_out > 0 {
+            return Err(Selection::from(&self.selection).no_match().into());
+        }
+        for omission in summary
+            .omissions(comparison)
+            .iter()
+            .filter(|_| format == DiffFormat::Csv)
+        {
+            console::eprint_line(&format!("note: {}", printable(omission)));
+        }
+        write_rows(&waiting).map_err(ComparisonError::Output)
     }
 
     fn format(&self) -> Result<DiffFormat, Diagnostic> {
@@ -222,6 +228,21 @@ impl Diff {
             .hint("use `-o moved.csv`")),
             (None, _) => Ok(DiffFormat::Table),
         }
+    }
+
+    /// Loads both sides and shows their warnings. With `--worst-by`, each keeps its own worst rows.
+    fn load_selected(&self, selection: &Selection) -> Result<(Study, Study), Failure> {
+        let (old, new) = self.load()?;
+        if !self.old.is_empty() && old.warnings().render(false) != new.warnings().render(false) {
+            console::report(old.warnings());
+        }
+        console::report(new.warnings());
+        self.table.note_skipped_analyses(&new);
+        if selection.worst_by.is_empty() {
+            return Ok((old, new));
+        }
+        let mut sides = select(vec![old, new], selection, self.jobs.count())?;
+        Ok((sides.remove(0), sides.remove(0)))
     }
 
     /// The studies of the old side and of the new.

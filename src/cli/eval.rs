@@ -9,11 +9,12 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::bom::BomArgs;
 use super::inputs::{JobArgs, StudyArgs, extension_of};
 use super::progress::{Progress, report_errors};
+use super::selection::{SelectionArgs, note_omission, select};
 use super::{Exit, Failure, console};
 use crate::output::display::{count, significant};
 use crate::output::terminal::write_title;
 use crate::output::{self, Destination, OutputError, RowStream, Tally};
-use crate::study::{Status, Study, unread_settings};
+use crate::study::{Selection, Status, Study, unread_settings};
 use crate::syntax::Diagnostic;
 
 /// Calculate the degradation, C/I threshold and margin of every case, or the rows of an analysis
@@ -23,6 +24,7 @@ Examples:
   rtcdsl eval rules/ scenario.rtc
   rtcdsl eval scenario.rtc --format matrix
   rtcdsl eval networks.rtc --analysis link_budget
+  rtcdsl eval networks.rtc --worst-by desired_network,interfering_network --columns case,margin
   rtcdsl eval carriers.rtc cases.csv -o results.xlsx --fail-below 0dB")]
 pub(super) struct Eval {
     #[command(flatten)]
@@ -45,6 +47,9 @@ pub(super) struct Eval {
 
     #[command(flatten)]
     jobs: JobArgs,
+
+    #[command(flatten)]
+    selection: SelectionArgs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -67,11 +72,10 @@ impl Eval {
         };
         self.bom.check(format == Format::Csv)?;
         let (table, inputs) = (&self.study.table, self.study.inputs());
-        // The process ends with the studies, and freeing them piece by piece would only delay that.
-        let studies = ManuallyDrop::new(match format {
+        let studies = match format {
             Format::Csv | Format::Json => vec![table.load(&inputs)?],
             Format::Table | Format::Matrix | Format::Xlsx => table.load_each(&inputs)?,
-        });
+        };
         console::report(studies[0].warnings());
         console::report(&studies[0].program.report(unread_settings(&studies)));
         self.check_margins(&studies, format)?;
@@ -80,6 +84,17 @@ impl Eval {
         if on_terminal && format == Format::Xlsx {
             let refusal = Diagnostic::error("a workbook cannot be shown on a terminal");
             return Err(refusal.hint("add `-o results.xlsx`").into());
+        }
+        let selection = Selection::from(&self.selection);
+        if format == Format::Matrix && !selection.columns.is_empty() {
+            let refusal =
+                Diagnostic::error("a matrix shows only margins, so it takes no `--columns`");
+            return Err(refusal.into());
+        }
+        // The process ends with the studies, and freeing them piece by piece would only delay that.
+        let studies = ManuallyDrop::new(select(studies, &selection, self.jobs.count())?);
+        if format == Format::Csv {
+            note_omission(&studies[0]);
         }
         let colour = on_terminal && console::has_colour(&io::stdout());
         let scrolling = on_terminal && matches!(format, Format::Csv | Format::Json);

@@ -20,9 +20,10 @@ pub(super) enum Exit {
 }
 
 impl Exit {
-    /// This code, unless a table of the study has an invalid record, which is bad input even if no row uses it.
+    /// This code, unless a table of the study has an invalid record, which is bad input even if no row uses it,
+    /// or a filter hides a row that could not be calculated.
     pub(super) fn unless_invalid(self, study: &Study) -> Self {
-        if study.has_invalid_records() {
+        if study.has_invalid_records() || study.hidden_errors().is_some() {
             Self::BadInput
         } else {
             self

@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::inputs::{JobArgs, StudyArgs, extension_of};
 use super::progress::Progress;
+use super::selection::{SelectionArgs, select};
 use super::{Exit, Failure, console};
 use crate::output::Destination;
 use crate::study::Status;
@@ -52,6 +53,9 @@ pub(super) struct Explain {
 
     #[command(flatten)]
     jobs: JobArgs,
+
+    #[command(flatten)]
+    selection: SelectionArgs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -65,6 +69,7 @@ impl Explain {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let study = self.study.load()?;
         let destination = Destination::new(self.output.as_deref(), study.paths_read())?;
+        let study = select(vec![study], &(&self.selection).into(), self.jobs.count())?.remove(0);
         let derivation = {
             let progress = Progress::new(study.row_count(), false);
             select_derivation(

@@ -17,6 +17,7 @@ mod lsp;
 mod plot;
 mod progress;
 mod report;
+mod selection;
 mod serve;
 mod solve;
 mod test;

@@ -6,6 +6,7 @@ use clap::{Args, ValueHint};
 
 use super::inputs::{JobArgs, StudyArgs, document_destination};
 use super::progress::{Progress, report_errors};
+use super::selection::{SelectionArgs, select};
 use super::{Exit, Failure, console};
 use crate::study::Study;
 use crate::tools::report::{Report, ReportHeading, RunSummary};
@@ -33,6 +34,9 @@ pub(super) struct ReportCommand {
 
     #[command(flatten)]
     jobs: JobArgs,
+
+    #[command(flatten)]
+    selection: SelectionArgs,
 }
 
 /// What is printed at the top of the page.
@@ -80,6 +84,7 @@ impl ReportCommand {
         table.note_skipped_analyses(&studies[0]);
         let destination =
             document_destination(self.output.as_deref(), studies[0].paths_read(), "html")?;
+        let studies = select(studies, &(&self.selection).into(), self.jobs.count())?;
         let progress = Progress::new(studies.iter().map(Study::row_count).sum(), false);
         let summaries = RunSummary::gather_all(
             studies,

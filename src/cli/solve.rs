@@ -9,9 +9,10 @@ use super::bom::BomArgs;
 use super::eval::{self, format_of};
 use super::inputs::{JobArgs, StudyArgs};
 use super::progress::{Progress, report_errors};
+use super::selection::{SelectionArgs, note_omission, select};
 use super::{Exit, Failure, console};
 use crate::output::{self, Destination, OutputError, RowStream};
-use crate::study::{RESULTS, Study};
+use crate::study::{RESULTS, Selection, Study};
 use crate::syntax::Diagnostic;
 use crate::tools::solve::{self, Unknown};
 
@@ -52,6 +53,9 @@ pub(super) struct Solve {
 
     #[command(flatten)]
     jobs: JobArgs,
+
+    #[command(flatten)]
+    selection: SelectionArgs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -66,26 +70,37 @@ impl Solve {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let (format, inputs) = (self.format()?, self.study.inputs());
         self.bom.check(format == Format::Csv)?;
+        let (selection, jobs) = (Selection::from(&self.selection), self.jobs.count());
         let Some(over) = &self.over else {
             let unknown = self.unknown()?;
             let study = solve::load(&inputs, unknown)?;
-            return self.write(&study, format, |rows, out, colour| {
+            let destination = self.destination(&study, format)?;
+            let study = select(vec![study], &selection, jobs)?.remove(0);
+            return self.write(&study, (&destination, format), |rows, out, colour| {
                 solve::write_solutions(rows, unknown, out, colour)
             });
         };
         let mut table = self.study.table.clone();
         let varied = std::mem::take(&mut table.vary);
-        let crossings = solve::solve_over(
-            &table.load(&inputs)?,
-            (&self.unknown_name, over),
-            &varied,
-            self.jobs.count(),
-            &|| true,
-        )?;
+        let study = table.load(&inputs)?;
+        let destination = self.destination(&study, format)?;
+        let unknown = (self.unknown_name.as_str(), over.as_str());
+        let crossings = solve::solve_over(&study, unknown, (&varied, &selection), jobs, &|| true)?;
         table.note_skipped_analyses(&crossings.study);
-        self.write(&crossings.study, format, |_, out, colour| {
-            crossings.write_table(out, colour)
-        })
+        self.write(
+            &crossings.study,
+            (&destination, format),
+            |_, out, colour| crossings.write_table(out, colour),
+        )
+    }
+
+    fn destination(&self, study: &Study, format: Format) -> Result<Destination, Failure> {
+        let destination = Destination::new(self.output.as_deref(), study.paths_read())?;
+        if destination.is_terminal() && format == Format::Xlsx {
+            let refusal = Diagnostic::error("a workbook cannot be shown on a terminal");
+            return Err(refusal.hint("add `-o least.xlsx`").into());
+        }
+        Ok(destination)
     }
 
     /// What `--for` names without `--over`.
@@ -110,24 +125,22 @@ impl Solve {
     fn write(
         &self,
         study: &Study,
-        format: Format,
+        (destination, format): (&Destination, Format),
         write_table: impl FnOnce(&mut RowStream<'_>, &mut dyn Write, bool) -> Result<(), OutputError>,
     ) -> Result<Exit, Failure> {
         console::report(study.warnings());
-        let destination = Destination::new(self.output.as_deref(), study.paths_read())?;
-        let on_terminal = destination.is_terminal();
-        if on_terminal && format == Format::Xlsx {
-            return Err(
-                Diagnostic::error("a workbook cannot be shown on a terminal")
-                    .hint("add `-o least.xlsx`")
-                    .into(),
-            );
+        if format == Format::Csv {
+            note_omission(study);
         }
+        let on_terminal = destination.is_terminal();
         let colour = on_terminal && console::has_colour(&io::stdout());
         let progress = Progress::new(study.row_count(), on_terminal && format != Format::Table);
         let reach = |done| progress.reach(done);
         let mut stream = RowStream::new(study, self.jobs.count(), &reach);
         destination.write(|out| match format {
+            Format::Table if study.chosen_columns().is_some() => {
+                output::write_table(&mut stream, out, colour)
+            }
             Format::Table => write_table(&mut stream, out, colour),
             Format::Csv => {
                 self.bom.write(out)?;

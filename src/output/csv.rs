@@ -11,7 +11,7 @@ use crate::syntax::printable;
 
 /// Writes a header and every row.
 pub(crate) fn write_csv(rows: &mut RowStream<'_>, out: &mut dyn Write) -> Result<(), OutputError> {
-    let (columns, mut header) = (rows.study().columns(), Vec::new());
+    let (columns, mut header) = (rows.study().shown_columns(), Vec::new());
     push_record(
         &mut header,
         columns.iter().map(|column| Cell::text(&column.name)),

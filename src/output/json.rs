@@ -43,7 +43,7 @@ impl Serialize for Summary<'_, '_, '_> {
 pub(crate) fn write_json(rows: &mut RowStream<'_>, out: &mut dyn Write) -> Result<(), OutputError> {
     let study = rows.study();
     let columns = study
-        .columns()
+        .shown_columns()
         .iter()
         .map(|column| serde_json::to_vec(column).map(Encoded));
     let results = Results(RefCell::new(rows));
@@ -69,7 +69,7 @@ struct Results<'s, 'r>(RefCell<&'s mut RowStream<'r>>);
 impl Serialize for Results<'_, '_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let rows = &mut **self.0.borrow_mut();
-        let columns = rows.study().columns();
+        let columns = rows.study().shown_columns();
         let keys = columns.iter().enumerate().map(|(index, column)| {
             let mut key = Vec::from(if index == 0 { "{" } else { ", " });
             push_string(&mut key, &column.name);

@@ -42,13 +42,38 @@ pub(crate) fn write_table(
             Ok(())
         },
     )?;
-    write_rows(out, &rows, stream.study().columns(), None, colour)?;
+    match stream.study().chosen_columns() {
+        Some(columns) => write_columns(out, &rows, columns, colour)?,
+        None => write_rows(out, &rows, stream.study().columns(), None, colour)?,
+    }
     let hidden = stream.tally().rows().saturating_sub(MAX_SHOWN_ROWS);
     if hidden > 0 {
         let more = display::count(hidden, "more row");
         writeln!(out, "\n{more} not shown; `-o results.csv` gives them all")?;
     }
     Ok(write_verdict(out, stream, colour)?)
+}
+
+/// Writes exactly these columns.
+fn write_columns(
+    out: &mut dyn Write,
+    rows: &[Row<'_>],
+    columns: &[Column],
+    colour: bool,
+) -> io::Result<()> {
+    let lines = lay_out(
+        &columns
+            .iter()
+            .map(|column| TextColumn::of(column, rows))
+            .collect::<Vec<_>>(),
+    );
+    lines.write_header(out, colour)?;
+    for (row, lines) in rows.iter().zip(&lines.rows) {
+        for line in lines {
+            writeln!(out, "{}", Style::of(row.status).paint(line, colour))?;
+        }
+    }
+    Ok(())
 }
 
 #[derive(Clone, Copy, PartialEq)]

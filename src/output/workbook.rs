@@ -95,7 +95,7 @@ fn write_results(
     rows: &mut RowStream<'_>,
     styles: &Styles,
 ) -> Result<Option<Pairs>, OutputError> {
-    let columns = rows.study().columns();
+    let (all, columns) = (rows.study().columns(), rows.study().shown_columns());
     for (index, column) in (0..).zip(columns) {
         sheet.set_column_width(index, column_width(column))?;
         sheet.write_string_with_format(0, index, &column.name, &styles.heading_of(column))?;
@@ -107,7 +107,7 @@ fn write_results(
         .set_landscape()
         .set_print_fit_to_pages(1, 0);
 
-    let networks = NetworkColumns::find(columns);
+    let networks = NetworkColumns::find(all);
     let mut pairs = rows
         .study()
         .analysis()
@@ -116,7 +116,7 @@ fn write_results(
     let mut line: RowNum = 0;
     rows.each(|kept| {
         if let Some(pairs) = &mut pairs {
-            pairs.add(&kept, columns, &networks);
+            pairs.add(&kept, all, &networks);
         }
         line += 1;
         guarded(|| write_row(sheet, line, &kept.row, columns, styles))
@@ -127,7 +127,7 @@ fn write_results(
     let status = columns
         .iter()
         .position(|column| column.role == ColumnRole::Status);
-    sheet.set_print_area(0, 0, line, index(status.unwrap_or(0)))?;
+    sheet.set_print_area(0, 0, line, index(status.unwrap_or(columns.len() - 1)))?;
     Ok(pairs)
 }
 

@@ -1,6 +1,8 @@
 //! Compares the rows of two runs, for `diff` and for snapshots.
 
 use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::NonZeroU64;
 
 use rustc_hash::FxHashMap;
 
@@ -65,60 +67,28 @@ impl RowComparer {
     }
 
     /// Pairs rows by their keys: each new row in order, then the old rows that are left.
-    ///
-    /// Rows are first grouped by their names. Another key counts only where it varies within a group, so a case whose
-    /// one C/I was changed is still the same case.
     pub fn pair_up(&self, rows: [&[Row<'_>]; 2]) -> Vec<[Option<usize>; 2]> {
-        let keys = || {
-            self.columns
+        let keys = [0, 1].map(|side| {
+            rows[side]
                 .iter()
-                .filter(|[_, column]| column.role == ColumnRole::Key)
-        };
-        let mut groups: FxHashMap<Vec<String>, [Vec<usize>; 2]> = FxHashMap::default();
-        for side in [0, 1] {
-            for (index, row) in rows[side].iter().enumerate() {
-                let names = keys().filter(|columns| names_group(&columns[side], row));
-                let names = names.map(|columns| key_text(&row.cell(&columns[side])));
-                groups.entry(names.collect()).or_default()[side].push(index);
-            }
+                .map(|row| self.key(side, row))
+                .collect::<Vec<_>>()
+        });
+        PairingKey::pair_up([&keys[0], &keys[1]])
+    }
+
+    /// What pairs a row of the old side (0) or the new.
+    pub fn key(&self, side: usize, row: &Row<'_>) -> PairingKey {
+        let columns = self.columns.iter().map(|pair| &pair[side]);
+        let keys = columns.filter(|column| column.role == ColumnRole::Key);
+        let names = keys.clone().filter(|column| names_group(column, row));
+        let cell = |column| row.is_keyed_by(column).then(|| key_hash(row, [column]));
+        PairingKey {
+            group: key_hash(row, names),
+            cells: keys
+                .map(|column| cell(column).and_then(NonZeroU64::new))
+                .collect(),
         }
-        let mut twins = vec![None; rows[1].len()];
-        let mut is_paired = vec![false; rows[0].len()];
-        for group in groups.values() {
-            let members = |side: usize| group[side].iter().map(move |&index| &rows[side][index]);
-            let counts = |columns: &&[Column; 2]| {
-                let varies = |side: usize| {
-                    let mut cells = members(side).map(|row| row.cell(&columns[side]));
-                    cells
-                        .next()
-                        .is_some_and(|first| cells.any(|cell| cell != first))
-                };
-                members(1).all(|row| row.is_keyed_by(&columns[1])) && (varies(0) || varies(1))
-            };
-            let varying: Vec<_> = keys().filter(counts).collect();
-            let key = |side: usize, index: usize| -> Vec<String> {
-                let cells = varying
-                    .iter()
-                    .map(|columns| rows[side][index].cell(&columns[side]));
-                cells.map(|cell| key_text(&cell)).collect()
-            };
-            let mut waiting = FxHashMap::<_, VecDeque<_>>::default();
-            for &old in &group[0] {
-                waiting.entry(key(0, old)).or_default().push_back(old);
-            }
-            for &new in &group[1] {
-                twins[new] = waiting.get_mut(&key(1, new)).and_then(VecDeque::pop_front);
-                if let Some(old) = twins[new] {
-                    is_paired[old] = true;
-                }
-            }
-        }
-        let left = (0..rows[0].len()).filter(|&old| !is_paired[old]);
-        let paired = twins
-            .into_iter()
-            .enumerate()
-            .map(|(new, old)| [old, Some(new)]);
-        paired.chain(left.map(|old| [Some(old), None])).collect()
     }
 
     /// Whether two rows have the same names.
@@ -138,12 +108,86 @@ fn names_group(column: &Column, row: &Row<'_>) -> bool {
     }
 }
 
-/// A key as text, rounded so that the last digits of a calculated one do not matter.
-fn key_text(cell: &Cell<'_>) -> String {
-    match cell {
-        Cell::Empty => String::new(),
-        Cell::Number(number) => format!("{:.11e}", number + 0.0),
-        Cell::Bool(truth) => truth.to_string(),
-        Cell::Text(text) => text.to_string(),
+/// A hash of some cells. Numbers are rounded, so that the last digits of a calculated key do not matter.
+pub fn key_hash<'c>(row: &Row<'_>, columns: impl IntoIterator<Item = &'c Column>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for column in columns {
+        match row.cell(column) {
+            Cell::Empty => "".hash(&mut hasher),
+            Cell::Number(number) => format!("{:.11e}", number + 0.0).hash(&mut hasher),
+            Cell::Bool(truth) => truth.hash(&mut hasher),
+            Cell::Text(text) => text.hash(&mut hasher),
+        }
+    }
+    hasher.finish()
+}
+
+/// The keys of a row as hashes, which take a small part of the memory of the row.
+#[derive(Debug)]
+pub struct PairingKey {
+    /// Its names.
+    group: u64,
+    /// Each key column, unless this row calculates it.
+    cells: Box<[Option<NonZeroU64>]>,
+}
+
+impl PairingKey {
+    /// The key of a row that is known by some columns alone.
+    pub fn of_columns(row: &Row<'_>, columns: &[Column]) -> Self {
+        let (group, cells) = (key_hash(row, columns), Box::default());
+        Self { group, cells }
+    }
+
+    /// As [`RowComparer::pair_up`]. Rows are first grouped by their names. Another key counts only where it varies
+    /// within a group, so a case whose one C/I was changed is still the same case.
+    pub fn pair_up(keys: [&[Self]; 2]) -> Vec<[Option<usize>; 2]> {
+        let mut groups: FxHashMap<u64, [Vec<usize>; 2]> = FxHashMap::default();
+        for side in [0, 1] {
+            for (index, key) in keys[side].iter().enumerate() {
+                groups.entry(key.group).or_default()[side].push(index);
+            }
+        }
+        let mut twins = vec![None; keys[1].len()];
+        let mut is_paired = vec![false; keys[0].len()];
+        let width = keys[1].first().map_or(0, |key| key.cells.len());
+        for group in groups.values() {
+            let counts = |&column: &usize| {
+                let cells = |side: usize| {
+                    group[side]
+                        .iter()
+                        .map(move |&row| keys[side][row].cells[column])
+                };
+                let varies = |side| {
+                    cells(side)
+                        .zip(cells(side).skip(1))
+                        .any(|(one, next)| one != next)
+                };
+                cells(1).all(|cell| cell.is_some()) && (varies(0) || varies(1))
+            };
+            let varying: Vec<_> = (0..width).filter(counts).collect();
+            let key = |side: usize, row: usize| {
+                let mut hasher = DefaultHasher::new();
+                for &column in &varying {
+                    keys[side][row].cells[column].hash(&mut hasher);
+                }
+                hasher.finish()
+            };
+            let mut waiting = FxHashMap::<_, VecDeque<_>>::default();
+            for &old in &group[0] {
+                waiting.entry(key(0, old)).or_default().push_back(old);
+            }
+            for &new in &group[1] {
+                twins[new] = waiting.get_mut(&key(1, new)).and_then(VecDeque::pop_front);
+                if let Some(old) = twins[new] {
+                    is_paired[old] = true;
+                }
+            }
+        }
+        let left = (0..keys[0].len()).filter(|&old| !is_paired[old]);
+        let paired = twins
+            .into_iter()
+            .enumerate()
+            .map(|(new, old)| [old, Some(new)]);
+        paired.chain(left.map(|old| [Some(old), None])).collect()
     }
 }

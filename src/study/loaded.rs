@@ -7,7 +7,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::cases::CaseSource;
 use super::column::CellSlot;
-use super::source::{Batch, RowEvaluator, RowSource};
+use super::selected::Selected;
+use super::source::{Batch, RowEvaluator, RowSource, ranges};
 use super::{AnalysisSource, Cell, Column, ColumnRole, Provenance, Row, stream};
 use crate::check::Options;
 use crate::check::analysis::Analysis;
@@ -41,6 +42,7 @@ pub struct Study {
     pub(super) changes: Vec<Override>,
     /// If there are any, the rows are those of each in turn.
     pub(super) variants: Vec<Variant>,
+    pub(super) selected: Selected,
     pub(super) warnings: Diagnostics,
     pub(super) provenance: OnceLock<Provenance>,
     /// The notes of the summary if some row fails, and if none does.
@@ -126,6 +128,7 @@ impl Study {
             columns,
             sources,
             variants: Vec::new(),
+            selected: Selected::default(),
             ..self
         };
         study.name_columns_apart();
@@ -211,28 +214,35 @@ impl Study {
     /// How many rows there are.
     #[must_use]
     pub fn row_count(&self) -> u64 {
-        if self.variants.is_empty() {
-            self.sources.iter().map(|source| source.row_count()).sum()
-        } else {
-            self.variants.iter().map(|variant| variant.rows).sum()
+        let kept = self.selected.rows.as_ref();
+        kept.map_or_else(|| self.run_lengths().iter().sum(), |kept| kept.count)
+    }
+
+    /// The number of rows in each repetition, before any are left out.
+    fn run_lengths(&self) -> Vec<u64> {
+        match self.variants.as_slice() {
+            [] => vec![self.sources.iter().map(|source| source.row_count()).sum()],
+            variants => variants.iter().map(|variant| variant.rows).collect(),
         }
     }
 
     /// Evaluates the rows in the order of the input, a few at a time, on this thread.
     pub fn rows(&self) -> impl Iterator<Item = Row<'static>> {
-        let mut evaluator = self.evaluator();
-        let run = Run {
-            study: Cow::Borrowed(self),
-            cells: &[],
-            first_cell: 0,
-        };
-        self.batches(BATCH_ROWS / 16).flat_map(move |batch| {
+        let is_plain = self.variants.is_empty() && self.selected.rows.is_none();
+        let (mut evaluator, run) = (self.evaluator(), Run::whole(self));
+        let batches = self.batches(BATCH_ROWS / 16).take_while(move |_| is_plain);
+        let plain = batches.flat_map(move |batch| {
             let mut rows = Vec::new();
             batch(&mut evaluator, &mut |row| {
                 rows.push(run.complete(row).to_static());
             });
             rows
-        })
+        });
+        // A batch cannot outlive the repetition that it comes from, so varied and selected rows are sought by number.
+        let numbered = ranges(if is_plain { 0 } else { self.row_count() }, BATCH_ROWS);
+        plain.chain(numbered.flat_map(|rows| {
+            self.rows_numbered(&rows.map(|index| index as u64 + 1).collect::<Vec<_>>(), 1)
+        }))
     }
 
     pub(crate) fn evaluator(&self) -> RowEvaluator<'_> {
@@ -246,6 +256,16 @@ impl Study {
         encode: impl Fn(&mut B, &Row<'_>) + Sync,
         mut accept: impl FnMut(B) -> Result<(), E>,
     ) -> Result<(), E> {
+        let kept = self.selected.rows.as_deref();
+        let filter = kept.and_then(|kept| kept.filter.as_ref());
+        if let Some(kept) = kept.filter(|_| filter.is_none()) {
+            return self.stream_at(
+                (&mut kept.numbers(), kept.count),
+                jobs,
+                &encode,
+                &mut accept,
+            );
+        }
         let goes_on = || !self.inputs.cancellation.is_cancelled();
         self.runs().take_while(|_| goes_on()).try_for_each(|run| {
             let (jobs, size) = run.study.share(jobs);
@@ -254,7 +274,10 @@ impl Study {
                 move |batch: Batch<'_>| {
                     let mut encoded = B::default();
                     batch(&mut evaluator, &mut |row| {
-                        encode(&mut encoded, run.complete(row));
+                        let row = run.complete(row);
+                        if filter.is_none_or(|filter| filter.admits(row)) {
+                            encode(&mut encoded, row);
+                        }
                     });
                     encoded
                 }
@@ -262,6 +285,67 @@ impl Study {
             let batches = run.study.batches(size).take_while(|_| goes_on());
             stream::in_order(jobs, batches, new_worker, &mut accept)
         })
+    }
+
+    /// Like [`Self::stream`], for so many rows with these rising numbers in the whole run.
+    fn stream_at<B: Default + Send, E>(
+        &self,
+        (numbers, count): (&mut (dyn Iterator<Item = u64> + Send), u64),
+        jobs: usize,
+        encode: &(dyn Fn(&mut B, &Row<'_>) + Sync),
+        accept: &mut dyn FnMut(B) -> Result<(), E>,
+    ) -> Result<(), E> {
+        // To seek a batch may take a pass through a table, so batches are larger than usual.
+        let count = usize::try_from(count).unwrap_or(usize::MAX);
+        let (jobs, size) = (
+            jobs.min(count).max(1),
+            (count / jobs.max(1) / 2).clamp(1, 4 * BATCH_ROWS),
+        );
+        let (mut numbers, mut end) = (numbers.peekable(), 0);
+        for (index, length) in self.run_lengths().into_iter().enumerate() {
+            let before = end;
+            end += length;
+            let has_rows = numbers.peek().is_some_and(|&number| number <= end);
+            let Some(run) = has_rows.then(|| self.run(index)).flatten() else {
+                continue;
+            };
+            let batches = std::iter::from_fn(|| {
+                let own = std::iter::from_fn(|| numbers.next_if(|&number| number <= end));
+                let batch: Vec<_> = own.take(size).map(|number| number - before).collect();
+                (!batch.is_empty() && !self.inputs.cancellation.is_cancelled()).then_some(batch)
+            });
+            let new_worker = || {
+                let (mut evaluator, run) = (run.study.evaluator(), &run);
+                move |batch: Vec<u64>| {
+                    let mut encoded = B::default();
+                    run.rows_at(&batch, &mut evaluator, |row| encode(&mut encoded, row));
+                    encoded
+                }
+            };
+            stream::in_order(jobs, batches, new_worker, &mut *accept)?;
+        }
+        Ok(())
+    }
+
+    /// The rows with these rising numbers, counted from 1.
+    pub(crate) fn rows_numbered(&self, numbers: &[u64], jobs: usize) -> Vec<Row<'static>> {
+        let (numbers, mut rows) = (self.in_whole_run(numbers), Vec::new());
+        let Ok(()) = self.stream_at(
+            (&mut numbers.iter().copied(), numbers.len() as u64),
+            jobs,
+            &|batch: &mut Vec<_>, row| batch.push(row.to_static()),
+            &mut |batch| {
+                rows.extend(batch);
+                Ok::<(), Infallible>(())
+            },
+        );
+        rows
+    }
+
+    /// The numbers that some of its rows had before others were left out.
+    fn in_whole_run(&self, numbers: &[u64]) -> Vec<u64> {
+        let kept = self.selected.rows.as_ref();
+        kept.map_or_else(|| numbers.to_vec(), |kept| kept.numbers_at(numbers))
     }
 
     /// Every row, for a study that is known to be small.
@@ -324,22 +408,14 @@ impl Study {
 
     /// The row with this number, counted from 1.
     pub(crate) fn row_at(&self, number: u64) -> Option<Row<'static>> {
-        let mut found = None;
-        for (run, numbers) in self.runs_with(&[number]) {
-            run.rows_at(&numbers, &mut run.study.evaluator(), |row| {
-                found = Some(row.to_static());
-            });
-        }
-        found
+        self.rows_numbered(&[number], 1).pop()
     }
 
     /// The runs that hold the rows with these rising numbers, each with the numbers that those rows have in it.
     pub(crate) fn runs_with(&self, numbers: &[u64]) -> impl Iterator<Item = (Run<'_>, Vec<u64>)> {
-        let lengths: Vec<u64> = match self.variants.as_slice() {
-            [] => vec![self.row_count()],
-            variants => variants.iter().map(|variant| variant.rows).collect(),
-        };
-        split(numbers, lengths).filter_map(|(index, numbers)| Some((self.run(index)?, numbers)))
+        let parts: Vec<_> = split(&self.in_whole_run(numbers), self.run_lengths()).collect();
+        let parts = parts.into_iter();
+        parts.filter_map(|(index, numbers)| Some((self.run(index)?, numbers)))
     }
 
     /// Each repetition of the run, or the run itself.
@@ -349,11 +425,7 @@ impl Study {
 
     fn run(&self, index: usize) -> Option<Run<'_>> {
         let Some(variant) = self.variants.get(index) else {
-            return Some(Run {
-                study: Cow::Borrowed(self),
-                cells: &[],
-                first_cell: 0,
-            });
+            return Some(Run::whole(self));
         };
         Some(Run {
             // It was prepared once to count its rows, and rules are pure, so this cannot fail.
@@ -382,7 +454,15 @@ pub(crate) struct Run<'a> {
     first_cell: usize,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn whole(study: &'a Study) -> Self {
+        Self {
+            study: Cow::Borrowed(study),
+            cells: &[],
+            first_cell: 0,
+        }
+    }
+
     /// Evaluates the rows with these rising numbers, counted from 1.
     pub(crate) fn rows_at(
         &self,

@@ -8,6 +8,7 @@ use super::analysis::{AnalysisSource, count_rows};
 use super::case::CaseLayout;
 use super::cases::{self, CaseList, CaseSource};
 use super::contract::Contract;
+use super::selected::Selected;
 use super::source::{MAX_ROWS, RowEvaluator, RowSource};
 use super::studies::{self, StudyContract};
 use super::study_columns::PairColumns;
@@ -246,6 +247,7 @@ impl Study {
             inputs: inputs.clone(),
             changes,
             variants: Vec::new(),
+            selected: Selected::default(),
             provenance: OnceLock::new(),
             summaries: Default::default(),
         };

@@ -116,11 +116,12 @@ impl Study {
     /// What the rule files say once, after the rows. `all_pass` says that no row fails, is noise-limited or is an error.
     pub(crate) fn summary_notes(&self, all_pass: bool) -> &[String] {
         const RULE: &str = "summary_notes";
+        let all_pass = all_pass && !self.selected.hides_failures;
         self.summaries[usize::from(all_pass)].get_or_init(|| {
             let only_cases = self.analysis.is_none() && self.studies.is_empty();
             let table = if only_cases { "cases" } else { self.name() };
             let arms = arms_named(&self.program, RULE, &[Type::Text, Type::Bool]);
-            let mut notes = Vec::new();
+            let mut notes = Vec::from_iter(self.selected.note.clone());
             for run in self.runs().take_while(|_| !arms.is_empty()) {
                 let mut machine = Machine::new(&self.program.typed, &run.study.state);
                 let arguments = [machine.heap_mut().add_text(table), Value::truth(all_pass)];

@@ -116,6 +116,11 @@ fn a_run_that_needs_an_older_edition_says_so_in_each_row_and_in_the_summary() {
         }
         assert!(run(line).stdout.contains(NOTE), "{line}");
     }
+    let page = run("report -o -").stdout;
+    let headline = page
+        .lines()
+        .find(|line| line.contains("class=\"headline\""));
+    assert!(headline.unwrap().contains("Calculated with edition 0.1"));
     assert!(run("explain").stdout.contains(NOTE));
     assert!(!run("eval --edition 0.1").stdout.contains("edition"));
 }
@@ -301,7 +306,7 @@ fn the_copy_of_an_amendment_beside_the_rule_book_is_the_one_that_runs() {
 fn accepting_the_snapshots_of_an_untouched_copy_succeeds() {
     let folder = Folder::new();
     folder.run(&["init", "."]).exits(0);
-    let line = "test rules/ amendments/coordination --accept --only .snapshot";
+    let line = "test rules/ amendments/coordination --accept --only amendments";
     assert!(
         !folder
             .run(&arguments(line))

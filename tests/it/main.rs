@@ -31,6 +31,7 @@ mod rule_outputs;
 mod rule_properties;
 mod rule_tests;
 mod scopes;
+mod selection;
 mod serve;
 mod slips;
 mod solve;

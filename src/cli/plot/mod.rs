@@ -9,14 +9,15 @@ use clap::{ArgGroup, Args, ValueHint};
 use self::appearance::AppearanceArgs;
 use super::inputs::{JobArgs, RuleArgs, TableArgs, document_destination, mode_parser};
 use super::progress::{Progress, report_errors};
+use super::selection::parse_cell;
 use super::{Exit, Failure, console};
 use crate::eval::Value;
 use crate::load::{Inputs, Mode};
 use crate::output::{OutputError, RowStream};
-use crate::study::{Emission, Study};
+use crate::study::{Emission, Filter, Study};
 use crate::syntax::{Diagnostic, split_assignment};
 use crate::tools::plot::ExpressionGraph;
-use crate::tools::plot::{self, Chart, Filter, Sweep, SweepError};
+use crate::tools::plot::{self, Chart, Sweep, SweepError};
 
 /// Draw results against a swept field, spectra, or any rule of one variable, as SVG
 #[derive(Debug, Args)]
@@ -149,15 +150,14 @@ impl Plot {
         study: &Study,
         work: impl FnOnce(&mut RowStream<'_>, &Filter) -> Result<T, OutputError>,
     ) -> Result<T, Failure> {
-        let mut filter = Filter::default();
-        let cases = self.case.iter().map(|case| ("case", case));
-        for (column, cell) in cases.chain(
-            self.only
-                .iter()
-                .map(|(column, cell)| (column.as_str(), cell)),
-        ) {
-            filter.require(column, cell, study)?;
-        }
+        let cases = self
+            .case
+            .iter()
+            .map(|case| ("case".to_owned(), case.clone()));
+        let filter = Filter::new(
+            study.columns(),
+            &cases.chain(self.only.clone()).collect::<Vec<_>>(),
+        )?;
         let progress = Progress::new(study.row_count(), false);
         let reach = |done| progress.reach(done);
         Ok(work(
@@ -215,13 +215,4 @@ impl From<SweepError> for Failure {
     fn from(error: SweepError) -> Self {
         Diagnostic::from(error).into()
     }
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("expected a column, `=` and a cell, as in desired=phone")]
-struct InvalidCellFilter;
-
-fn parse_cell(text: &str) -> Result<(String, String), InvalidCellFilter> {
-    let (column, cell) = split_assignment(text).ok_or(InvalidCellFilter)?;
-    Ok((column.to_owned(), cell.to_owned()))
 }

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::change::{MIN_CHANGE_DB, RowChange};
 use super::definitions::{Definition, Definitions, StatedValue};
 use super::dependencies;
-use crate::study::compare::{RowComparer, Tolerance};
-use crate::study::{Column, ColumnRole, Row, Status, Study};
+use super::keyed::KeyedRun;
+use crate::study::compare::{PairingKey, RowComparer, Tolerance};
+use crate::study::{Column, ColumnRole, Filter, Row, Selection, Status, Study, columns_named};
 use crate::syntax::Diagnostic;
 
 const TOLERANCE: Tolerance = Tolerance {
@@ -14,8 +15,11 @@ const TOLERANCE: Tolerance = Tolerance {
     relative: 1e-6,
 };
 
-/// Rows that are paired by their keys are all held in memory.
+/// The keys of the rows that are paired by them are all held in memory.
 const MAX_KEYED_ROWS: u64 = 500_000;
+
+/// How many pairs of rows are compared at once.
+const CHUNK_PAIRS: usize = 8192;
 
 /// A rule, analysis, setting, constant, default or record that differs.
 #[derive(Clone, Debug)]
@@ -61,6 +65,8 @@ pub struct DiffBatch {
     pub reworded: u64,
     /// The rows that are an error on either side.
     pub errors: u64,
+    /// The rows that match the filter on neither side, which `rows` does not count.
+    pub left_out: u64,
     is_out_of_step: bool,
 }
 
@@ -70,11 +76,20 @@ pub struct Comparison<'a> {
     pub comparer: RowComparer,
     /// Whether the rows are paired by their keys. Otherwise they come in the same order, and stream.
     is_keyed: bool,
+    filters: [Filter; 2],
+    /// If each side has the worst row of each group, the columns that name a group.
+    groupings: [Vec<Column>; 2],
     definitions: [Definitions; 2],
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(old: &'a Study, new: &'a Study, is_one_scenario: bool) -> Result<Self, Diagnostic> {
+    /// If the selection has `worst_by`, the studies hold only the selected rows.
+    pub fn new(
+        old: &'a Study,
+        new: &'a Study,
+        is_one_scenario: bool,
+        selection: &Selection,
+    ) -> Result<Self, Diagnostic> {
         if old.name() != new.name() {
             let error = Diagnostic::error(format!(
                 "the old side gives `{}` and the new `{}`",
@@ -84,16 +99,29 @@ impl<'a> Comparison<'a> {
             return Err(error.hint("choose one that both have with `--analysis NAME`"));
         }
         let is_small = old.row_count().max(new.row_count()) <= MAX_KEYED_ROWS;
-        let is_in_step = old.is_in_step_with(new);
+        let is_grouped = !selection.worst_by.is_empty();
+        let is_in_step = !is_grouped && old.is_in_step_with(new);
         if !is_in_step && !is_small {
             let error = Diagnostic::error(
                 "the two sides have different rows, and more than 500,000, which is the limit for pairing them by their keys",
             );
             return Err(error.hint("use larger steps, or give both sides the same cases"));
         }
+        let mut comparer = RowComparer::new(old.columns(), new.columns(), TOLERANCE);
+        let chosen = columns_named(new.columns(), &selection.columns)?;
+        comparer.columns.retain(|[_, column]| {
+            chosen.is_empty() || column.role != ColumnRole::Value || chosen.contains(column)
+        });
+        let only = if is_grouped { &[][..] } else { &selection.only };
+        let grouping = |study: &Study| columns_named(study.columns(), &selection.worst_by);
         Ok(Self {
             studies: [old, new],
-            comparer: RowComparer::new(old.columns(), new.columns(), TOLERANCE),
+            comparer,
+            filters: [
+                Filter::new(old.columns(), only)?,
+                Filter::new(new.columns(), only)?,
+            ],
+            groupings: [grouping(old)?, grouping(new)?],
             // Which rows an analysis has can depend on any rule.
             is_keyed: is_small && !(is_in_step && is_one_scenario && new.analysis().is_none()),
             definitions: [old, new].map(Definitions::of),
@@ -108,25 +136,14 @@ impl<'a> Comparison<'a> {
     ) -> Result<(), E> {
         let [old, new] = self.studies;
         if self.is_keyed {
-            let (rows, mut batch) = (
-                [old, new].map(|study| study.all_rows(jobs)),
-                DiffBatch::default(),
-            );
-            for pair in self.comparer.pair_up([&rows[0], &rows[1]]) {
-                self.add(
-                    &mut batch,
-                    [0, 1]
-                        .map(|side| pair[side].map(|index| (index as u64 + 1, &rows[side][index]))),
-                );
-            }
-            return accept(batch);
+            return self.stream_keyed(jobs, accept);
         }
         let add = |batch: &mut DiffBatch, old: Option<&Row<'_>>, new: &Row<'_>| {
             let is_counterpart = |old: &&Row<'_>| {
                 self.comparer.is_same_subject(old, new)
                     || [old.status, new.status].contains(&Status::Error)
             };
-            match (batch.rows + 1, old.filter(is_counterpart)) {
+            match (batch.rows + batch.left_out + 1, old.filter(is_counterpart)) {
                 (number, Some(old)) => self.add(batch, [Some((number, old)), Some((number, new))]),
                 (_, None) => batch.is_out_of_step = true,
             }
@@ -140,12 +157,67 @@ impl<'a> Comparison<'a> {
             for (number, _) in batch.changes.iter_mut().flat_map(|change| change.sides.iter_mut().flatten()) {
                 *number += earlier;
             }
-            earlier += batch.rows;
+            earlier += batch.rows + batch.left_out;
             accept(batch)
         })
     }
 
+    /// Pairs the rows by their keys, and then compares those that are not identical, a few thousand at a time.
+    fn stream_keyed<E>(
+        &self,
+        jobs: usize,
+        mut accept: impl FnMut(DiffBatch) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let runs = [0, 1].map(|side| {
+            let key = |row: &Row<'_>| match &self.groupings[side][..] {
+                [] => self.comparer.key(side, row),
+                grouping => PairingKey::of_columns(row, grouping),
+            };
+            let columns: Vec<_> = self
+                .comparer
+                .columns
+                .iter()
+                .map(|pair| &pair[side])
+                .collect();
+            KeyedRun::new(
+                self.studies[side],
+                &columns,
+                &self.filters[side],
+                &key,
+                jobs,
+            )
+        });
+        for chunk in PairingKey::pair_up([&runs[0].keys, &runs[1].keys]).chunks(CHUNK_PAIRS) {
+            let (mut batch, mut pairs) = (DiffBatch::default(), Vec::new());
+            for pair in chunk {
+                let [old, new] =
+                    [0, 1].map(|side| pair[side].map(|index| runs[side].digests[index]));
+                match old.filter(|_| old == new) {
+                    Some(same) if !same.is_error && same.is_admitted => batch.rows += 1,
+                    Some(same) if !same.is_error => batch.left_out += 1,
+                    _ => pairs.push(pair),
+                }
+            }
+            let rows = [0, 1]
+                .map(|side| runs[side].rows(pairs.iter().filter_map(|pair| pair[side]), jobs));
+            for pair in pairs {
+                let numbered = |side: usize| {
+                    pair[side].and_then(|index| Some((index as u64 + 1, rows[side].get(&index)?)))
+                };
+                self.add(&mut batch, [0, 1].map(numbered));
+            }
+            accept(batch)?;
+        }
+        Ok(())
+    }
+
     fn add(&self, batch: &mut DiffBatch, sides: [Option<(u64, &Row<'_>)>; 2]) {
+        let is_admitted =
+            |side: usize| sides[side].is_some_and(|(_, row)| self.filters[side].might_admit(row));
+        if !is_admitted(0) && !is_admitted(1) {
+            batch.left_out += 1;
+            return;
+        }
         batch.rows += 1;
         batch.errors += u64::from(
             sides
@@ -177,12 +249,8 @@ impl<'a> Comparison<'a> {
 
     /// The columns that one side has and the other lacks, which cannot be compared.
     pub fn columns_only_on(&self, side: usize) -> impl Iterator<Item = &Column> {
-        let is_shared = move |column: &Column| {
-            self.comparer
-                .columns
-                .iter()
-                .any(|pair| pair[side] == *column)
-        };
+        let others = self.studies[1 - side].columns();
+        let is_shared = move |column: &Column| others.iter().any(|other| other.name == column.name);
         self.studies[side]
             .columns()
             .iter()

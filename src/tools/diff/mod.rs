@@ -4,6 +4,7 @@ mod change;
 mod comparison;
 mod definitions;
 mod dependencies;
+mod keyed;
 pub mod render;
 mod table_cells;
 

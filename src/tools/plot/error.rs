@@ -2,7 +2,7 @@
 
 use crate::output::display::grouped;
 use crate::study::RowKind;
-use crate::syntax::{Diagnostic, suggest};
+use crate::syntax::Diagnostic;
 
 /// The most rows of one plot.
 pub(super) const MAX_POINTS: usize = 2_000_000;
@@ -13,16 +13,14 @@ pub(super) const MAX_CHARTS: usize = 24;
 /// Why there is nothing to draw.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SweepError {
-    #[error("the results have no column `{word}`")]
-    NoColumn { word: String, columns: Vec<String> },
+    #[error("{0}")]
+    NoColumn(#[from] Diagnostic),
     #[error("`{word}` is not a field that can be swept")]
     NotInput { word: String, inputs: Vec<String> },
     #[error("an analysis has no pair of carriers to draw")]
     NoCarriers,
     #[error("the study has no single entry, and an aggregate has no one interferer to draw")]
     OnlyAggregates,
-    #[error("`{text}` is not a number in {unit}")]
-    NotQuantity { text: String, unit: String },
     #[error("no row is left to draw")]
     NoRows,
     #[error("no field is swept, so there is no curve to draw")]
@@ -39,18 +37,12 @@ impl SweepError {
     /// What the user can do about it.
     pub(crate) fn hint(&self) -> String {
         match self {
-            Self::NoColumn { word, columns } => {
-                match suggest(word, columns.iter().map(String::as_str)) {
-                    Some(column) => format!("did you mean `{column}`?"),
-                    None => format!("the columns are {}", columns.join(", ")),
-                }
-            }
+            Self::NoColumn(error) => error.hints().concat(),
             Self::NotInput { inputs, .. } => {
                 format!("use one of {}; `--vary` sweeps any setting or field", inputs.join(", "))
             }
             Self::NoCarriers => "leave out `--pair` or `--analysis`".to_owned(),
             Self::OnlyAggregates => "set `single_entries = true` in the study".to_owned(),
-            Self::NotQuantity { unit, .. } => format!("write it with its unit, as in `2 {unit}`"),
             Self::NoRows => "`rtcdsl eval` shows the cases and their cells".to_owned(),
             Self::NothingSwept(kind) => match kind {
                 RowKind::Case => "give a case a range, such as `offset = 0 MHz to 18 MHz step 0.5 MHz`",

@@ -15,7 +15,6 @@ mod sweep;
 
 pub(crate) use self::charts::OtherInputs;
 pub(crate) use self::error::SweepError;
-pub(crate) use self::filter::Filter;
 pub(crate) use self::graph::ExpressionGraph;
 pub(crate) use self::rules::rule_charts;
 pub(crate) use self::scale::round_step;

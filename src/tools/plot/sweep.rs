@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::error::MAX_POINTS;
-use super::filter::{Filter, find_column};
 use super::{Axis, SweepError};
 use crate::output::networks::NetworkColumns;
 use crate::output::{OutputError, RowStream, display};
 use crate::study::column::CellSlot;
 use crate::study::{Column, ColumnRole, Row, RowKind, Status, Study};
+use crate::study::{Filter, find_column};
 
 const MAX_SERIES: usize = 100_000;
 
@@ -119,7 +119,7 @@ impl Sweep {
         });
         Ok(Self {
             x_input: x_input.transpose()?,
-            column: find_column(study, column)?.clone(),
+            column: find_column(study.columns(), column)?.clone(),
             inputs,
             kind: RowKind::default(),
             keys: Vec::new(),

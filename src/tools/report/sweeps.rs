@@ -77,7 +77,11 @@ impl SweepSummary {
 
     /// Adds a row to its series. A row without a margin joins none, since it neither passes nor fails.
     pub(super) fn add(&mut self, study: &Study, NumberedRow { number, row }: &NumberedRow) {
-        if row.status == Status::NoMargin || !self.has_swept_inputs(*number) {
+        // Where rows are left out, a series would seem to pass across its gaps.
+        if row.status == Status::NoMargin
+            || study.omission().is_some()
+            || !self.has_swept_inputs(*number)
+        {
             return;
         }
         let (origin, inputs) = self.inputs.of_row(*number);

@@ -65,9 +65,11 @@ impl ResultTable {
         let rows: Vec<&Row<'_>> = numbered.iter().map(|numbered| &numbered.row).collect();
         let columns: Vec<&Column> = summary
             .study
-            .columns()
+            .shown_columns()
             .iter()
-            .filter(|column| is_shown(summary, column, &rows))
+            .filter(|column| {
+                summary.study.chosen_columns().is_some() || is_shown(summary, column, &rows)
+            })
             .collect();
         let lines: Vec<TableRow> = numbered
             .iter()

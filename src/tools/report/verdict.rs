@@ -78,7 +78,7 @@ impl Verdict {
         }
         Self {
             tone,
-            findings,
+            findings: qualified(findings, summaries),
             changed_settings: changed_settings(summaries, settings),
             key_values: key_values(&ranked),
             tested: summaries.iter().flat_map(tested).collect(),
@@ -93,7 +93,10 @@ impl Verdict {
 /// The notes on neighbours that pass one by one, and fail together.
 fn joint_failures(summaries: &[RunSummary]) -> Vec<String> {
     let passing = summaries.iter().filter(|each| {
-        !each.study.studies.is_empty() && each.has_carrier_pairs() && each.all_pass()
+        !each.study.studies.is_empty()
+            && each.has_carrier_pairs()
+            && each.all_pass()
+            && !each.study.hides_failures()
     });
     passing
         .filter_map(|each| each.study.ask::<Vec<String>>("joint_failures", &[]))
@@ -103,6 +106,17 @@ fn joint_failures(summaries: &[RunSummary]) -> Vec<String> {
 
 fn sentence(note: &str) -> String {
     format!("{}.", capitalized(note.trim_end_matches('.')))
+}
+
+/// The findings, whose headline also says if they rest on an older edition or on only some of the rows.
+fn qualified(mut findings: Vec<String>, summaries: &[RunSummary]) -> Vec<String> {
+    if let Some(headline) = findings.first_mut() {
+        let is_partial = summaries.iter().any(|each| each.study.omission().is_some());
+        headline.extend(is_partial.then_some(" This covers only the selected rows."));
+        let edition = summaries[0].study.program.edition_note();
+        headline.extend(edition.map(|edition| format!(" Calculated with {edition}.")));
+    }
+    findings
 }
 
 /// The large figures: the worst margin of each table, the highest I/N, and the number of results.

@@ -60,7 +60,7 @@ pub(super) fn solve(
         match solve_over(
             &summary.study,
             (&request.target, &range),
-            &options.variations,
+            (&options.variations, &crate::study::Selection::default()),
             options.jobs,
             &should_continue,
         ) {

@@ -9,6 +9,7 @@ use crate::check::types::{Bound, Type};
 use crate::output::table::write_rows;
 use crate::output::terminal::{Style, wrapped};
 use crate::output::{OutputError, RowStream, display};
+use crate::study::Selection;
 use crate::study::column::CellSlot;
 use crate::study::source::{RandomAccessSource, RowEvaluator};
 use crate::study::vary::{VariedInput, items_of};
@@ -69,7 +70,7 @@ pub(crate) struct Crossings {
 pub(crate) fn solve_over(
     study: &Study,
     (name, over): (&str, &str),
-    varied: &[String],
+    (varied, selection): (&[String], &Selection),
     jobs: usize,
     goes_on: &dyn Fn() -> bool,
 ) -> Result<Crossings, Diagnostics> {
@@ -82,6 +83,22 @@ pub(crate) fn solve_over(
             .hint("give it a column such as `column margin: dB = limit - level`")
             .into());
     }
+    if !selection.worst_by.is_empty() {
+        let error = Diagnostic::error(
+            "`--over` solves for the worst row of the whole run, so it takes no `--worst-by`",
+        );
+        return Err(error
+            .hint("solve for one group at a time, with `--only`")
+            .into());
+    }
+    let rows = Selection {
+        only: selection.only.clone(),
+        ..Selection::default()
+    };
+    let columns = Selection {
+        only: Vec::new(),
+        ..selection.clone()
+    };
     let mut flags = vec![(name, over)];
     flags.extend(Study::split_flags(varied)?);
     let pieces = |index, list| {
@@ -105,6 +122,7 @@ pub(crate) fn solve_over(
         let search = CrossingSearch {
             study: &run.study,
             input,
+            selection: &rows,
             jobs,
             goes_on,
         };
@@ -114,7 +132,18 @@ pub(crate) fn solve_over(
             roots.push(root);
         }
     }
-    Ok(Crossings::new(study, input, roots))
+    let mut crossings = Crossings::new(study, input, roots);
+    let note = (!rows.only.is_empty()).then(|| {
+        format!(
+            "the rows that `{}` leaves out do not count",
+            rows.row_flags()
+        )
+    });
+    crossings.study = crossings
+        .study
+        .selected(&columns, jobs, &|_| {})?
+        .with_omission(note);
+    Ok(crossings)
 }
 
 fn ends_of(list: Expr) -> Result<Vec<Expr>, Diagnostic> {
@@ -145,6 +174,8 @@ fn range_of(input: &VariedInput) -> Result<(f64, f64), Diagnostic> {
 struct CrossingSearch<'a> {
     study: &'a Study,
     input: &'a VariedInput,
+    /// The rows that count.
+    selection: &'a Selection,
     jobs: usize,
     goes_on: &'a dyn Fn() -> bool,
 }
@@ -244,12 +275,17 @@ impl CrossingSearch<'_> {
         let changed = self
             .study
             .with_changes(&[self.input.change_to(self.study, value)]);
-        changed.map_err(|errors| {
+        let changed = changed.map_err(|errors| {
             self.study.blame(
                 &errors,
                 &format!("{}; leave that value out of `--over`", self.words(value)),
             )
-        })
+        })?;
+        let run = changed.selected(self.selection, self.jobs, &|_| {})?;
+        match run.hidden_errors() {
+            Some(error) => Err(error.clone().into()),
+            None => Ok(run),
+        }
     }
 
     fn worst_margin(&self, value: f64) -> Result<(f64, WorstOfRun), Diagnostics> {
@@ -351,6 +387,18 @@ impl Crossings {
                 "{}",
                 wrapped("amended by ", &self.study.amendments().join(", "))
             )?;
+        }
+        let edition = self
+            .study
+            .program
+            .edition_note()
+            .map(|note| ("calculated with ", note));
+        let omission = self
+            .study
+            .omission()
+            .map(|note| ("note: ", note.to_owned()));
+        for (lead, note) in edition.into_iter().chain(omission) {
+            writeln!(out, "{}", wrapped(lead, &note))?;
         }
         for root in &self.roots {
             let style = if root.side == PassingSide::None {

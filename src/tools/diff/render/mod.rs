@@ -22,6 +22,7 @@ const MAX_SHOWN: usize = 1000;
 pub(crate) struct DiffSummary {
     pub(crate) rows: u64,
     pub(crate) errors: u64,
+    pub(crate) left_out: u64,
     reworded: u64,
     counts: BTreeMap<Crossing, u64>,
     kept: Vec<RowChange>,
@@ -32,6 +33,7 @@ impl DiffSummary {
     pub(crate) fn count(&mut self, batch: &DiffBatch) {
         self.rows += batch.rows;
         self.errors += batch.errors;
+        self.left_out += batch.left_out;
         self.reworded += batch.reworded;
         for moved in &batch.changes {
             *self.counts.entry(moved.crossing()).or_default() += 1;
@@ -108,12 +110,27 @@ impl DiffSummary {
                 &names,
             ));
         }
+        lines.extend(self.omissions(comparison));
         for line in &lines {
             writeln!(out, "{}", wrapped("", line))?;
         }
         let needs_gap = !changes.is_empty() || !lines.is_empty();
         let counts = Style::Bold.paint(&wrapped("", &self.describe()), colour);
         writeln!(out, "{}{counts}", if needs_gap { "\n" } else { "" })
+    }
+
+    /// What the flags that choose rows have left out.
+    pub(crate) fn omissions(&self, comparison: &Comparison<'_>) -> Vec<String> {
+        let sides = ["old", "new"].into_iter().zip(comparison.studies);
+        let sides =
+            sides.filter_map(|(side, study)| Some(format!("in the {side}, {}", study.omission()?)));
+        let both = (self.left_out > 0).then(|| {
+            format!(
+                "`--only` leaves out {}, not compared",
+                count(self.left_out, "row")
+            )
+        });
+        sides.chain(both).collect()
     }
 
     fn describe(&self) -> String {
