@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import circular
 import formulas
 import networks
 import rain
@@ -40,6 +41,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Line]]] = {
     "newcomer": networks.newcomer,
     "numpy": networks.against_numpy,
     "own-type": networks.own_type,
+    "circular": circular.screening,
     "commands": networks.commands,
     "arc": partial(networks.whole_arc, "report"),
     "arc-dvb-s2": partial(networks.whole_arc, "dvb_s2"),
