@@ -67,6 +67,28 @@ fn the_guide_to_coordination_goes_from_a_workbook_to_a_report() {
     assert!(report.contains("Newcomer"));
 }
 
+#[test]
+fn the_guide_to_circulars_goes_from_the_tables_to_the_administrations() {
+    let folder = Folder::new();
+    for entry in fs::read_dir(project("examples/circular")).unwrap() {
+        let name = format!("examples/circular/{}", entry.unwrap().file_name().display());
+        folder.write(&name, fs::read(project(&name)).unwrap());
+    }
+    let folder = follow_in(folder, "docs/circular.md");
+    assert!(folder.path("affected.xlsx").exists());
+    assert!(folder.read("pair.html").contains("LOUDSAT"));
+}
+
+/// The files that a shell would give for a word such as `tables/*.csv`, or else the word itself.
+fn expanded(folder: &Folder, word: &str) -> Vec<String> {
+    let Some((inner, ending)) = word.split_once("/*") else {
+        return vec![word.to_owned()];
+    };
+    let entries = fs::read_dir(folder.path(inner)).unwrap();
+    let paths = entries.map(|entry| format!("{inner}/{}", entry.unwrap().file_name().display()));
+    paths.filter(|path| path.ends_with(ending)).collect()
+}
+
 fn follow(page: &str) -> Folder {
     follow_in(Folder::new(), page)
 }
@@ -90,7 +112,10 @@ fn follow_in(folder: Folder, page: &str) -> Folder {
                     let (command, code) = command
                         .split_once("# exits with ")
                         .unwrap_or((command, "0"));
-                    let run = folder.run(&words(command)).exits(code.parse().unwrap());
+                    let words = words(command).into_iter();
+                    let words: Vec<_> = words.flat_map(|word| expanded(&folder, word)).collect();
+                    let words: Vec<_> = words.iter().map(String::as_str).collect();
+                    let run = folder.run(&words).exits(code.parse().unwrap());
                     let printed = (run.stderr + &run.stdout).replace('\\', "/");
                     assert!(fits(&printed, shown), "`{command}` printed:\n{printed}");
                     commands += 1;

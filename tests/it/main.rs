@@ -3,6 +3,7 @@
 mod analyses;
 mod bad;
 mod calc;
+mod circular;
 mod command_line;
 mod compatibility;
 mod contract;
