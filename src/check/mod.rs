@@ -134,6 +134,7 @@ pub fn check_with(
     checker.program.is_valid = checker.error_count == 0;
     checker.has_all_records = add_records(&mut checker.program);
     checker.check_definitions();
+    checker.program.uncache_tiny_arms();
     checker.check_analyses();
     checker.program.is_valid = checker.error_count == 0;
     checker.check_imports();

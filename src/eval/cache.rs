@@ -1,4 +1,8 @@
-//! Memoization of one arm, with second-chance eviction.
+//! The results of one arm, by its arguments.
+//!
+//! A key is the bits of the arguments, so two records are the same key only if they are the same heap object. Adding a
+//! result keeps the heap as it stands, which is why an arm whose results are never asked for again stops adding them.
+//! Cheap results that go unused between two evictions are dropped (second chance).
 
 use std::sync::Arc;
 
@@ -6,13 +10,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::annotations::Annotation;
+use super::cost::Cost;
 use super::value::Value;
 
 /// How many results are added in a row, without any being asked for again, before the arm stops adding them.
 const TRIAL: usize = 256;
 
 /// A result that took this many steps is added even by an arm that has failed its trial.
-const VERY_COSTLY: usize = 50_000;
+pub const VERY_COSTLY: usize = 50_000;
 
 /// A result that took this many steps is never evicted for being unused.
 pub const COSTLY: usize = 2000;
@@ -27,6 +32,8 @@ pub type CacheKey = SmallVec<[Value; 4]>;
 pub struct CachedResult {
     pub value: Value,
     pub annotations: Arc<[Annotation]>,
+    /// What it took, if that was much.
+    pub(super) cost: Option<Arc<Cost>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,11 +71,11 @@ impl Cache {
     }
 
     /// Adds a result that took these steps, and updates the bytes that all caches hold.
-    pub fn add(
+    pub(super) fn add(
         &mut self,
         arguments: CacheKey,
         (value, annotations): (Value, &[Annotation]),
-        steps: usize,
+        (steps, cost): (usize, Option<Arc<Cost>>),
         bytes: &mut usize,
     ) {
         if self.added >= EVICTION_PERIOD.max(self.results.len() / 2) {
@@ -83,17 +90,21 @@ impl Cache {
             self.annotations = annotations.into();
         }
         let annotations = Arc::clone(&self.annotations);
-        let result = CachedResult { value, annotations };
+        let result = CachedResult {
+            value,
+            annotations,
+            cost,
+        };
         *bytes += size(&arguments, &result);
         self.unasked += 1;
         self.added += 1;
         self.results.insert(arguments, (result, tenure));
     }
 
-    /// Keeps the present results for good, and gives the arm a new trial.
+    /// Keeps the present results for good and free of charge, since every thread starts with them, and gives the arm a new trial.
     pub fn make_permanent(&mut self) {
-        for (_, tenure) in self.results.values_mut() {
-            *tenure = Tenure::Permanent;
+        for (result, tenure) in self.results.values_mut() {
+            (result.cost, *tenure) = (None, Tenure::Permanent);
         }
         self.unasked = 0;
     }

@@ -18,9 +18,11 @@ pub(super) const MAX_DEPTH: usize = 200;
 /// Repeats among a call's annotations are dropped once it has this many.
 pub(super) const MAX_REPEATED_ANNOTATIONS: usize = 32;
 
+/// How far the value of a setting, a constant or a declared record has been calculated.
 #[derive(Clone, Debug)]
 pub enum GlobalState {
     Waiting,
+    /// To read it now would be to define it through itself.
     Running,
     Done(CachedResult),
     Failed(Box<Failure>),
@@ -29,6 +31,7 @@ pub enum GlobalState {
 impl Machine<'_> {
     /// Calls a rule from outside any tree.
     pub fn call(&mut self, callee: Callee, arguments: &[Value]) -> EvalResult {
+        self.ledger.owner = Some(callee);
         self.run_entry(EntryPoint::Call(callee), arguments, |machine| {
             let start = machine.stack.len();
             machine.stack.extend_from_slice(arguments);
@@ -54,14 +57,16 @@ impl Machine<'_> {
     /// Runs an arm on the arguments that lie on the stack from `start`, and takes them off.
     pub(super) fn enter(&mut self, id: ArmId, start: usize, call: Span) -> EvalResult {
         let arm = &self.program[id];
-        if arm.is_cached
+        // Every key in a cache is kept, so a value that dies with the row needs no search.
+        let are_kept = arm.is_cached && self.state.heap.keeps_all(&self.stack[start..]);
+        if are_kept
             && let Some(cached) = self.state.cache[id.0].find(&self.stack[start..])
             && !self
                 .watcher
                 .as_ref()
                 .is_some_and(|watcher| watcher.wants_steps(id, &self.stack[start..]))
         {
-            let value = cached.value;
+            let (value, cost) = (cached.value, cached.cost.clone());
             self.annotations.extend_from_slice(&cached.annotations);
             if let Some(watcher) = &mut self.watcher {
                 watcher.see(
@@ -74,7 +79,7 @@ impl Machine<'_> {
                 );
             }
             self.stack.truncate(start);
-            return Ok(value);
+            return cost.map_or(Ok(value), |cost| self.charge_again(cost).map(|()| value));
         }
         if let Some(watcher) = &mut self.watcher {
             watcher.see(
@@ -87,7 +92,7 @@ impl Machine<'_> {
             );
         }
         let (first_annotation, steps) = (self.annotations.len(), self.steps);
-        let arguments = start..self.stack.len();
+        let (arguments, opening) = (start..self.stack.len(), self.ledger.opening());
         self.annotations.extend(arm.source.map(Annotation::Source));
         let value = self.run_body(id, start)?;
         let arguments = &self.stack[arguments];
@@ -95,15 +100,13 @@ impl Machine<'_> {
         // A call on records that die with the row is worth keeping only if it was costly.
         if arm.is_cached
             && self.state.cache[id.0].wants(steps)
-            && (steps > COSTLY
-                || arguments
-                    .iter()
-                    .all(|&argument| self.heap().is_kept(argument)))
+            && (steps > COSTLY || are_kept || self.heap().keeps_all(arguments))
         {
             let key = CacheKey::from_slice(arguments);
             self.make_lasting(value, &key, first_annotation)?;
+            let cost = (steps, self.ledger.close(opening, steps));
             let result = (value, &self.annotations[first_annotation..]);
-            self.state.cache[id.0].add(key, result, steps, &mut self.state.cache_bytes);
+            self.state.cache[id.0].add(key, result, cost, &mut self.state.cache_bytes);
         } else if self.annotations.len() > first_annotation + MAX_REPEATED_ANNOTATIONS {
             self.dedup_annotations(first_annotation)?;
         }
@@ -147,11 +150,7 @@ impl Machine<'_> {
         key: &[Value],
         first_annotation: usize,
     ) -> EvalResult<()> {
-        if !key
-            .iter()
-            .chain([&value])
-            .all(|&value| self.heap().is_kept(value))
-        {
+        if !self.heap().keeps_all(key) || !self.heap().is_kept(value) {
             self.keep();
         }
         self.dedup_annotations(first_annotation)?;
@@ -207,7 +206,11 @@ impl Machine<'_> {
             }
             self.make_lasting(value, &[], first_annotation)?;
             let annotations = self.annotations[first_annotation..].into();
-            Ok(CachedResult { value, annotations })
+            Ok(CachedResult {
+                value,
+                annotations,
+                cost: None,
+            })
         });
         self.state.globals[id.0] = match &cached {
             Ok(cached) => GlobalState::Done(cached.clone()),

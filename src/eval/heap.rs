@@ -1,4 +1,11 @@
-//! An arena for records, lists, texts and spectra. It is truncated after each row, except for what a cache holds.
+//! An arena for records, lists, texts and spectra.
+//!
+//! A [`Value`] is an index into this arena, and nothing tracks who holds one. The arena grows like a stack, and is cut
+//! back when a row begins and when a turn of a loop ends, but never below its floor. So a value may be held beyond that
+//! moment only if [`Heap::is_kept`] says so: it lay in the state that the machine started from, or `Machine::keep` has
+//! raised the floor over it since. An object refers only to older ones, so a kept value keeps all that it holds.
+//! `Machine::trim_cache` goes back to the starting state, which ends the second kind too. A value that is held too long
+//! causes no error: it reads whatever was put in its place.
 
 use std::sync::Arc;
 
@@ -94,6 +101,7 @@ impl Heap {
     }
 
     /// Whether a value outlives every release.
+    #[inline]
     pub fn is_kept(&self, value: Value) -> bool {
         match value.kind() {
             Kind::Record | Kind::List => value.index() < self.floor.cells,
@@ -102,6 +110,11 @@ impl Heap {
             Kind::Spectrum => value.index() < self.floor.spectra,
             Kind::Number | Kind::None | Kind::Truth | Kind::Choice => true,
         }
+    }
+
+    #[inline]
+    pub(super) fn keeps_all(&self, values: &[Value]) -> bool {
+        values.iter().all(|&value| self.is_kept(value))
     }
 
     pub(super) fn bytes(&self) -> usize {

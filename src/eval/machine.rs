@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use super::annotations::Annotation;
 use super::cache::Cache;
 use super::call::GlobalState;
+use super::cost::Ledger;
 use super::failure::{EvalResult, Failure};
 use super::heap::{Extent, Heap};
-use super::natives::HashIndex;
+use super::natives::{HashIndex, NativeCode, code_of};
 use super::specialize::{HotArms, Slots, Specializations};
 use super::value::Value;
 use super::watch::{Event, Watcher};
@@ -30,9 +31,11 @@ const MAX_CACHED_BYTES: usize = 32 << 20;
 #[derive(Clone, Debug)]
 pub struct State {
     pub(super) heap: Heap,
+    /// The settings, constants and declared records, by their id.
     pub(super) globals: Vec<GlobalState>,
     /// The results of each arm, by its arguments.
     pub(super) cache: Vec<Cache>,
+    /// The memory of the caches and of the specialized trees, outside the heap.
     pub(super) cache_bytes: usize,
     /// What the types of declared records note about them.
     pub(super) warnings: Vec<(GlobalId, Vec<Annotation>)>,
@@ -41,7 +44,10 @@ pub struct State {
     pub(super) record_lists: FxHashMap<TypeId, EvalResult>,
     /// The indexes that `lookup` has built, by their list and by the span of their key.
     pub(super) indexes: FxHashMap<Value, FxHashMap<Span, Arc<HashIndex>>>,
+    /// What `set` lines and flags put in place of a definition.
     pub(super) overrides: Arc<FxHashMap<GlobalId, Body>>,
+    /// The code of each native that a table of `natives` has, by its arm.
+    pub(super) natives: Arc<[Option<NativeCode>]>,
 }
 
 impl State {
@@ -59,6 +65,7 @@ impl State {
             records: program.scenario_records.as_slice().into(),
             record_lists: FxHashMap::default(),
             indexes: FxHashMap::default(),
+            natives: program.arms.iter().map(code_of).collect(),
             overrides: Arc::new(
                 overrides
                     .into_iter()
@@ -88,25 +95,36 @@ impl State {
     }
 }
 
+/// The evaluator of one thread.
 pub struct Machine<'a> {
     pub(super) program: &'a TypedProgram,
+    /// The state that it started from, and that it goes back to when its caches outgrow their bound.
     origin: &'a State,
     pub(super) state: State,
-    /// The frames of the calls in progress.
+    /// The frames of the calls in progress: the arguments of each, then its steps.
     pub(super) stack: Vec<Value>,
     /// Where the innermost frame begins.
     pub(super) base: usize,
+    /// The number of calls in progress.
     pub(super) depth: usize,
+    /// The work done for this row, which is held to [`MAX_STEPS`].
     pub(super) steps: usize,
     /// The steps that were taken before `steps` was last set to zero.
     earlier_steps: u64,
+    /// The part of that work that went into costly cached results.
+    pub(super) ledger: Ledger,
+    /// The sources and notes that this row has gathered.
     pub(super) annotations: Vec<Annotation>,
     /// Where the stack holds the changed fields of the declared records that are being made.
     pub(super) changed_fields: Vec<usize>,
+    /// What follows the evaluation for `explain`, `diff` or coverage.
     pub(super) watcher: Option<&'a mut dyn Watcher>,
-    /// The specialized trees, unless it is watched or one of them is at work.
+    /// The trees that are specialized for the engine's calls. A watched machine has none. They are taken out while one
+    /// of them runs, so that no call inside it starts another.
     pub(super) specializations: Option<Box<Specializations>>,
+    /// The trees that are specialized for single arms.
     pub(super) hot_arms: HotArms,
+    /// The local values of the specialized tree that is running, which uses no frame on the stack.
     pub(super) slots: Slots,
 }
 
@@ -121,6 +139,7 @@ impl<'a> Machine<'a> {
             depth: 0,
             steps: 0,
             earlier_steps: 0,
+            ledger: Ledger::default(),
             annotations: Vec::new(),
             changed_fields: Vec::new(),
             watcher: None,
@@ -159,6 +178,7 @@ impl<'a> Machine<'a> {
         self.annotations.clear();
         self.earlier_steps = self.total_steps();
         (self.base, self.depth, self.steps) = (0, 0, 0);
+        self.ledger.restart();
         self.state.heap.release(Extent::default());
     }
 
@@ -228,6 +248,7 @@ impl<'a> Machine<'a> {
         self.annotations.clear();
         self.earlier_steps = self.total_steps();
         self.steps = 0;
+        self.ledger.restart();
     }
 
     /// The steps that it has taken in all its rows.

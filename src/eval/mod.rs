@@ -3,6 +3,7 @@
 mod annotations;
 mod cache;
 mod call;
+mod cost;
 mod failure;
 mod heap;
 mod lookup;

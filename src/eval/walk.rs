@@ -97,12 +97,11 @@ impl Machine<'_> {
             Op::OnLists(op, arguments) => self
                 .arguments(arguments)
                 .and_then(|arguments| self.on_lists(*op, arguments)),
-            Op::OnTexts(op, arguments) => self
-                .arguments(arguments)
-                .and_then(|arguments| self.on_texts(*op, arguments)),
-            Op::OnSpectra(op, arguments) => self
-                .arguments(arguments)
-                .and_then(|arguments| self.on_spectra(*op, arguments)),
+            Op::Native(arm, arguments) => {
+                let code = self.state.natives[arm.0].ok_or_else(Failure::reported)?;
+                let arguments = self.arguments(arguments)?;
+                code(self, arguments)
+            }
             Op::OverItems(op, list, function) => {
                 let list = self.leaf(list)?;
                 self.tell(Event::EnterLoop(node));

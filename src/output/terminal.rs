@@ -126,14 +126,8 @@ pub(crate) fn write_title(out: &mut dyn Write, study: &Study, colour: bool) -> i
     writeln!(out, "{}\n", Style::Bold.paint(&wrapped("", &title), colour))
 }
 
-/// Ends a table or matrix: the amendments, the count by status, the worst row and the highest I/N.
-pub(crate) fn write_verdict(
-    out: &mut dyn Write,
-    rows: &RowStream<'_>,
-    colour: bool,
-) -> io::Result<()> {
-    let (study, tally) = (rows.study(), rows.tally());
-    writeln!(out)?;
+/// Says what the results rest on besides the current rule book.
+pub(crate) fn write_basis(out: &mut dyn Write, study: &Study, colour: bool) -> io::Result<()> {
     if !study.amendments().is_empty() {
         writeln!(
             out,
@@ -148,6 +142,18 @@ pub(crate) fn write_verdict(
     for note in provenance_notes(&study.program, &study.state) {
         writeln!(out, "{}", wrapped("basis: ", &note))?;
     }
+    Ok(())
+}
+
+/// Ends a table or matrix: the amendments, the count by status, the worst row and the highest I/N.
+pub(crate) fn write_verdict(
+    out: &mut dyn Write,
+    rows: &RowStream<'_>,
+    colour: bool,
+) -> io::Result<()> {
+    let (study, tally) = (rows.study(), rows.tally());
+    writeln!(out)?;
+    write_basis(out, study, colour)?;
     let counts = wrapped("", &tally.describe());
     writeln!(out, "{}", Style::Bold.paint(&counts, colour))?;
     let place = |number, row: &_| {

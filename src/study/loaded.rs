@@ -47,6 +47,8 @@ pub struct Study {
     pub(super) provenance: OnceLock<Provenance>,
     /// The notes of the summary if some row fails, and if none does.
     pub(super) summaries: [OnceLock<Vec<String>>; 2],
+    /// Whether other rows, such as those of `solve`, replace its own. That they pass says nothing about its own.
+    pub(super) has_other_rows: bool,
 }
 
 /// One repetition of a run, with other values of some inputs. It is prepared again when needed, to save memory.
@@ -127,6 +129,8 @@ impl Study {
         let mut study = Self {
             columns,
             sources,
+            summaries: Default::default(),
+            has_other_rows: true,
             variants: Vec::new(),
             selected: Selected::default(),
             ..self

@@ -250,6 +250,7 @@ impl Study {
             selected: Selected::default(),
             provenance: OnceLock::new(),
             summaries: Default::default(),
+            has_other_rows: false,
         };
         let added = match (analysis, name) {
             (Some(index), _) => study.add_analysis(index),

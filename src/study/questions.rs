@@ -116,7 +116,7 @@ impl Study {
     /// What the rule files say once, after the rows. `all_pass` says that no row fails, is noise-limited or is an error.
     pub(crate) fn summary_notes(&self, all_pass: bool) -> &[String] {
         const RULE: &str = "summary_notes";
-        let all_pass = all_pass && !self.selected.hides_failures;
+        let all_pass = all_pass && !self.selected.hides_failures && !self.has_other_rows;
         self.summaries[usize::from(all_pass)].get_or_init(|| {
             let only_cases = self.analysis.is_none() && self.studies.is_empty();
             let table = if only_cases { "cases" } else { self.name() };

@@ -15,6 +15,9 @@ use crate::eval::{EvalResult, Failure, Machine, Value};
 use crate::load::{Mode, Program};
 use crate::syntax::{Diagnostic, Span};
 
+/// How many further errors of one kind are spelt out under the first.
+const MAX_LISTED: usize = 3;
+
 /// The analysis of the network studies, and the rules that are called before its rows.
 pub(super) struct StudyContract<'a> {
     pub analysis: &'a Analysis,
@@ -63,17 +66,38 @@ impl<'a> StudyContract<'a> {
         machine: &mut Machine<'_>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> EvalResult<()> {
-        let mut causes = FxHashSet::default();
+        // For each requirement that fails: its first error, and the different messages of the others.
+        let mut causes: Vec<(Option<Span>, Vec<Diagnostic>, Vec<String>)> = Vec::new();
+        let mut messages = FxHashSet::default();
         for link in lasting_items(machine, self.studied_links, &[study])? {
             machine.begin_row();
-            if let Err(failure) = machine.call(self.check_studied_link, &[link])
-                && causes.insert(failure.message.clone())
-            {
-                let network = machine.heap().field(link, self.network);
-                diagnostics.extend(blamed_on(network, *failure, machine));
+            let Err(failure) = machine.call(self.check_studied_link, &[link]) else {
+                continue;
+            };
+            let place = failure.trace.first().copied();
+            match causes.iter_mut().find(|cause| cause.0 == place) {
+                _ if !messages.insert(failure.message.clone()) => {}
+                Some(cause) => cause.2.push(failure.message),
+                None => {
+                    let network = machine.heap().field(link, self.network);
+                    causes.push((place, blamed_on(network, *failure, machine), Vec::new()));
+                }
             }
         }
-        if causes.is_empty() {
+        for (_, errors, others) in causes {
+            let listed = others
+                .iter()
+                .take(MAX_LISTED)
+                .map(|other| format!("likewise: {other}"));
+            let unlisted = others
+                .len()
+                .checked_sub(MAX_LISTED)
+                .filter(|&more| more > 0);
+            let hints = listed.chain(unlisted.map(|more| format!("and {more} more of this kind")));
+            let with_hints = |error| hints.clone().fold(error, Diagnostic::hint);
+            diagnostics.extend(errors.into_iter().map(with_hints));
+        }
+        if messages.is_empty() {
             for text in lasting_items(machine, self.study_warnings, &[study])? {
                 diagnostics.push(Diagnostic::warning(machine.heap().text(text)));
             }

@@ -304,3 +304,46 @@ fn an_analysis_can_go_through_the_cases_and_is_named_when_it_does_not_run() {
         "c,level_db,status,source,notes\nsweep,20,,,\nsweep,25,,,\n"
     );
 }
+
+#[test]
+fn keys_a_spread_record_and_a_status_come_from_their_lines() {
+    let folder = Folder::new();
+    folder.write(
+        "study.rtc",
+        "type Part { level: dB }
+         type Result { margin: dB, part: Part? }
+         rule result_of(n: Number) -> Result {
+           require n != 3, \"no third\"
+           when n == 1 => Result { margin = 5 dB, part = Part { level = 2 dB } }
+           otherwise   => Result { margin = -1 dB }
+         }
+         private rule summary_notes(table: Text, all_pass: Bool) -> List<Text> { [\"{table} passes: {all_pass}\"] }
+         private rule provenance_notes() -> List<Text> { [\"our own method\"] }
+         analysis ours {
+           for n in 1 to 3
+           result = result_of(n)
+           key n = 10 * n
+           columns result
+           column status: Status? = {
+             when n == 1 => fail
+             otherwise   => none
+           }
+         }",
+    );
+    let run = folder
+        .run(&["eval", "study.rtc", "--format", "csv"])
+        .exits(2);
+    assert_eq!(
+        run.stdout,
+        "n,margin_db,part_level_db,status,source,notes\n10,5,2,fail,,\n20,-1,,fail,,\n30,,,error,,no third\n"
+    );
+    run.complains("note: ours passes: false");
+    let json = folder
+        .run(&["eval", "study.rtc", "--format", "json"])
+        .stdout;
+    let json: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert_eq!(json["notes"][0], "our own method");
+    assert_eq!(json["summary"][0], "ours passes: false");
+    let checked = folder.run(&["eval", "study.rtc", "--fail-below=-9dB"]);
+    checked.complains("a rule fails 1 row");
+}

@@ -209,3 +209,43 @@ fn the_table_and_json_say_what_was_found() {
     assert_eq!(json["results"][1]["solved_for"], "c_n");
     assert_eq!(json["results"][1]["solution"], "least");
 }
+
+#[test]
+fn a_large_run_is_solved_by_its_last_row_to_pass() {
+    let folder = Folder::new();
+    // Row n passes from x = 5 + n/100 dB. The steep rows are the worst far from there, and never set the answer.
+    folder.write(
+        "study.rtc",
+        "setting x: dB = 0 dB
+         setting ceiling: dB = 9 dB
+         analysis ours  cites \"our agreement\" {
+           for n in 0 to 100
+           column margin: dB = {
+             when n == 0 => ceiling
+             otherwise   => (x - 5 dB - n * 0.01 dB) * (101 - n)^3
+           }
+         }",
+    );
+    let solve = |flags: &[&str]| {
+        let command = [
+            "solve",
+            "study.rtc",
+            "--for",
+            "x",
+            "--over",
+            "0 dB to 13 dB",
+        ];
+        folder.run(&[&command[..], flags].concat()).exits(0).stdout
+    };
+    let answer = solve(&[]);
+    assert!(answer.contains("passes from x = 6 dB upward"), "{answer}");
+    assert!(
+        answer.contains("set by n 100\n  its sources: our agreement"),
+        "{answer}"
+    );
+    let blocked = solve(&["--set", "ceiling=-1 dB"]);
+    assert!(
+        blocked.contains("none of the range passes; x does not affect the row that fails"),
+        "{blocked}"
+    );
+}

@@ -407,8 +407,10 @@ fn call_op(native: Option<Native>, callee: Callee, arguments: CheckedArguments) 
         (Some(Native::IsOverridden), _) => Op::IsOverridden(Box::new(nodes.remove(0))),
         (Some(Native::AmendmentOf), _) => Op::AmendmentOf(Box::new(nodes.remove(0))),
         (Some(Native::OnLists(op)), _) => Op::OnLists(op, nodes),
-        (Some(Native::OnTexts(op)), _) => Op::OnTexts(op, nodes),
-        (Some(Native::OnSpectra(op)), _) => Op::OnSpectra(op, nodes),
+        (Some(Native::Named), _) => match callee {
+            Callee::Arm(arm) => Op::Native(arm, nodes),
+            Callee::Dispatch(_) => Op::Broken,
+        },
         (Some(Native::OverItems(op)), Some(function)) => {
             Op::OverItems(op, Box::new(nodes.remove(0)), function)
         }

@@ -1,6 +1,7 @@
 //! The data structures of a checked program.
 
 pub mod analysis;
+mod caching;
 pub mod changeable;
 pub mod database;
 mod describe;

@@ -1,4 +1,6 @@
 //! Natives: the rules of the standard library that are implemented in Rust.
+//!
+//! Only those that the checker or the specializer treats as operations of their own are listed here.
 
 use crate::syntax::Span;
 
@@ -53,40 +55,6 @@ pub enum OnLists {
     Sorted,
     Distinct,
     Contains,
-    PolylineCrossings,
-    PolylineDistance,
-}
-
-/// An operation on texts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OnTexts {
-    Characters,
-    Split,
-    Join,
-    Trim,
-    Uppercase,
-    ReadNumber,
-    ReadAngle,
-}
-
-/// An operation on spectra.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OnSpectra {
-    Rectangle,
-    Line,
-    Shift,
-    Cut,
-    Scale,
-    Mirror,
-    Continuous,
-    Combine,
-    Envelope,
-    Convolve,
-    Density,
-    NumericalFloor,
-    Lines,
-    Power,
-    PowerBetween,
 }
 
 /// An operation that calls a function for each item of a list.
@@ -134,8 +102,8 @@ pub enum Native {
     Unary(Unary),
     Binary(Binary),
     OnLists(OnLists),
-    OnTexts(OnTexts),
-    OnSpectra(OnSpectra),
+    /// One that the evaluator finds by its name, in a table of `eval/natives`.
+    Named,
     OverItems(OverItems),
     OverPoints(OverPoints),
     IsOverridden,
@@ -178,30 +146,6 @@ impl Native {
             ("flatten", 1) => Self::OnLists(OnLists::Flatten),
             ("distinct", 1) => Self::OnLists(OnLists::Distinct),
             ("contains", 2) => Self::OnLists(OnLists::Contains),
-            ("polyline_crossings", 3) => Self::OnLists(OnLists::PolylineCrossings),
-            ("polyline_distance", 3) => Self::OnLists(OnLists::PolylineDistance),
-            ("characters", 1) => Self::OnTexts(OnTexts::Characters),
-            ("split", 2) => Self::OnTexts(OnTexts::Split),
-            ("join", 2) => Self::OnTexts(OnTexts::Join),
-            ("trim", 1) => Self::OnTexts(OnTexts::Trim),
-            ("uppercase", 1) => Self::OnTexts(OnTexts::Uppercase),
-            ("read_number", 1) => Self::OnTexts(OnTexts::ReadNumber),
-            ("read_angle", 3) => Self::OnTexts(OnTexts::ReadAngle),
-            ("rectangle", 3) => Self::OnSpectra(OnSpectra::Rectangle),
-            ("spectral_line", 2) => Self::OnSpectra(OnSpectra::Line),
-            ("shift", 2) => Self::OnSpectra(OnSpectra::Shift),
-            ("cut", 3) => Self::OnSpectra(OnSpectra::Cut),
-            ("scale", 2) => Self::OnSpectra(OnSpectra::Scale),
-            ("mirror", 1) => Self::OnSpectra(OnSpectra::Mirror),
-            ("continuous", 1) => Self::OnSpectra(OnSpectra::Continuous),
-            ("combine", 2) => Self::OnSpectra(OnSpectra::Combine),
-            ("envelope", 2) => Self::OnSpectra(OnSpectra::Envelope),
-            ("convolve", 2) => Self::OnSpectra(OnSpectra::Convolve),
-            ("density", 2) => Self::OnSpectra(OnSpectra::Density),
-            ("numerical_floor", 1) => Self::OnSpectra(OnSpectra::NumericalFloor),
-            ("lines", 1) => Self::OnSpectra(OnSpectra::Lines),
-            ("power", 1) => Self::OnSpectra(OnSpectra::Power),
-            ("power", 3) => Self::OnSpectra(OnSpectra::PowerBetween),
             ("map", 2) => Self::OverItems(OverItems::Map),
             ("survey", 2) => Self::OverItems(OverItems::Survey),
             ("filter", 2) => Self::OverItems(OverItems::Filter),
@@ -231,7 +175,8 @@ impl Native {
             ("largest_bounded", 3) => Self::OverPoints(OverPoints::LargestBounded),
             ("is_overridden", 1) => Self::IsOverridden,
             ("amendment_of", 1) => Self::AmendmentOf,
-            _ => return None,
+            _ if takes_function => return None,
+            _ => Self::Named,
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::lookup::{LookupTable, RowListing};
-use super::natives::{Binary, OnLists, OnSpectra, OnTexts, OverItems, OverPoints, Unary};
+use super::natives::{Binary, OnLists, OverItems, OverPoints, Unary};
 use super::program::{ArmId, GlobalId, RuleId, TypeId, ValueId};
 use super::types::Type;
 use super::units::Unit;
@@ -76,11 +76,9 @@ impl Node {
             | Op::Or(two)
             | Op::Else(two) => two.iter().collect(),
             Op::Range(three) => three.iter().collect(),
-            Op::List(all)
-            | Op::Call(_, all)
-            | Op::OnLists(_, all)
-            | Op::OnTexts(_, all)
-            | Op::OnSpectra(_, all) => all.iter().collect(),
+            Op::List(all) | Op::Call(_, all) | Op::OnLists(_, all) | Op::Native(_, all) => {
+                all.iter().collect()
+            }
             Op::Record(_, fields) => fields.iter().map(|field| &field.1).collect(),
             Op::OverItems(_, list, function) => vec![list, &function.body],
             Op::OverPoints(_, all, function) => all.iter().chain([&function.body]).collect(),
@@ -139,8 +137,8 @@ pub enum Op {
     Record(TypeId, Vec<(usize, Node)>),
     Call(Callee, Vec<Node>),
     OnLists(OnLists, Vec<Node>),
-    OnTexts(OnTexts, Vec<Node>),
-    OnSpectra(OnSpectra, Vec<Node>),
+    /// A native that the evaluator finds by the name of this arm.
+    Native(ArmId, Vec<Node>),
     OverItems(OverItems, Box<Node>, Box<Function>),
     OverPoints(OverPoints, Vec<Node>, Box<Function>),
     /// Whether a `set` line or an amendment affected the value.

@@ -18,8 +18,6 @@ impl Machine<'_> {
             OnLists::Sorted => self.sorted(list),
             OnLists::Flatten => self.flatten(list),
             OnLists::Distinct => self.distinct(list, list),
-            OnLists::PolylineCrossings => self.polyline_crossings(arguments),
-            OnLists::PolylineDistance => self.polyline_distance(arguments),
             OnLists::Contains => {
                 let items = self.heap().items(list);
                 for index in 0..items.len() {

@@ -2,11 +2,20 @@
 
 use crate::check::natives::Binary;
 use crate::eval::math::{climb, polyline_crossings, polyline_distance};
-use crate::eval::natives::{Callable, binary};
+use crate::eval::natives::{Callable, NativeEntry, binary};
 use crate::eval::{EvalResult, Failure, Heap, Machine, Value};
 
 /// `climb_from` ends when the values around its point differ by less than this share.
 const CLIMB_TOLERANCE: f64 = 1e-5;
+
+pub(super) const NATIVES: &[NativeEntry] = &[
+    ("polyline_crossings", 3, |machine, arguments| {
+        machine.polyline_crossings(arguments)
+    }),
+    ("polyline_distance", 3, |machine, arguments| {
+        machine.polyline_distance(arguments)
+    }),
+];
 
 fn point(heap: &Heap, record: Value) -> (f64, f64) {
     let coordinate = |index| heap.field(record, index).as_number();
@@ -18,7 +27,7 @@ fn points(heap: &Heap, line: Value) -> impl Iterator<Item = (f64, f64)> {
 }
 
 impl Machine<'_> {
-    pub(super) fn polyline_crossings(&mut self, [line, a, b]: [Value; 3]) -> EvalResult {
+    fn polyline_crossings(&mut self, [line, a, b]: [Value; 3]) -> EvalResult {
         self.charge(self.heap().items(line).len() / 2)?;
         let heap = self.heap();
         let crossings = polyline_crossings(points(heap, line), point(heap, a), point(heap, b));
@@ -43,7 +52,7 @@ impl Machine<'_> {
         Ok(record(self, top))
     }
 
-    pub(super) fn polyline_distance(&mut self, [line, from, x_scale]: [Value; 3]) -> EvalResult {
+    fn polyline_distance(&mut self, [line, from, x_scale]: [Value; 3]) -> EvalResult {
         self.charge(self.heap().items(line).len() / 2)?;
         let heap = self.heap();
         let distance =

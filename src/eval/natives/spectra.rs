@@ -1,52 +1,80 @@
 //! Natives on spectra.
 
 use crate::check::names::View;
-use crate::check::natives::{Binary, OnSpectra};
+use crate::check::natives::Binary;
 use crate::eval::failure::{EvalResult, Failure};
 use crate::eval::math::Spectrum;
-use crate::eval::natives::binary;
+use crate::eval::natives::{NativeEntry, binary};
 use crate::eval::{Machine, Value};
 
 /// What a sample of a convolution costs, in steps.
 const CONVOLUTION_STEPS: usize = 20;
 
+pub(super) const NATIVES: &[NativeEntry] = &[
+    ("rectangle", 3, |m, [a, b, c]| {
+        m.store_spectrum(Spectrum::rectangle(
+            a.as_number(),
+            b.as_number(),
+            c.as_number(),
+        )?)
+    }),
+    ("spectral_line", 2, |m, [a, b, _]| {
+        m.store_spectrum(Spectrum::line(a.as_number(), b.as_number())?)
+    }),
+    ("shift", 2, |m, [s, by, _]| {
+        m.store_spectrum(m.spectrum(s).shift(by.as_number())?)
+    }),
+    ("cut", 3, |m, [s, low, high]| {
+        m.store_spectrum(m.spectrum(s).cut(low.as_number(), high.as_number())?)
+    }),
+    ("scale", 2, |m, [s, by, _]| {
+        m.store_spectrum(m.spectrum(s).scale(by.as_number())?)
+    }),
+    ("mirror", 1, |m, [s, ..]| {
+        m.store_spectrum(m.spectrum(s).mirror()?)
+    }),
+    ("continuous", 1, |m, [s, ..]| {
+        m.store_spectrum(m.spectrum(s).continuous()?)
+    }),
+    ("combine", 2, |m, [a, b, _]| {
+        m.store_spectrum(m.spectrum(a).add(m.spectrum(b))?)
+    }),
+    ("envelope", 2, |m, [a, b, _]| {
+        m.store_spectrum(m.spectrum(a).larger(m.spectrum(b))?)
+    }),
+    ("convolve", 2, |m, [a, b, _]| {
+        let made = m.spectrum(a).convolve(m.spectrum(b))?;
+        m.charge(CONVOLUTION_STEPS * made.size())?;
+        m.store_spectrum(made)
+    }),
+    ("density", 2, |m, [s, frequency, _]| m.density(s, frequency)),
+    ("numerical_floor", 1, |m, [s, ..]| {
+        binary(Binary::Add, m.spectrum(s).floor(), 0.0)
+    }),
+    ("lines", 1, |m, [s, ..]| {
+        m.lines(&m.spectrum(s).lines().collect::<Vec<_>>())
+    }),
+    ("power", 1, |m, [s, ..]| {
+        m.charged_power(s, m.spectrum(s).power())
+    }),
+    ("power", 3, |m, [s, low, high]| {
+        m.charged_power(
+            s,
+            m.spectrum(s)
+                .power_between(low.as_number(), high.as_number()),
+        )
+    }),
+];
+
 impl Machine<'_> {
-    pub(in crate::eval) fn on_spectra(
-        &mut self,
-        op: OnSpectra,
-        arguments: [Value; 3],
-    ) -> EvalResult {
-        let number = |index: usize| arguments[index].as_number();
-        let spectrum = |index: usize| self.state.heap.spectrum(arguments[index]);
-        let checked = |number: f64| binary(Binary::Add, number, 0.0);
-        let made = match op {
-            OnSpectra::Density => return self.density(arguments[0], arguments[1]),
-            OnSpectra::NumericalFloor => return checked(spectrum(0).floor()),
-            OnSpectra::Power | OnSpectra::PowerBetween => {
-                let power = if op == OnSpectra::Power {
-                    spectrum(0).power()
-                } else {
-                    spectrum(0).power_between(number(1), number(2))
-                };
-                self.charge(spectrum(0).size() / 4)?;
-                return checked(power);
-            }
-            OnSpectra::Lines => return self.lines(&spectrum(0).lines().collect::<Vec<_>>()),
-            OnSpectra::Rectangle => Spectrum::rectangle(number(0), number(1), number(2)),
-            OnSpectra::Line => Spectrum::line(number(0), number(1)),
-            OnSpectra::Shift => spectrum(0).shift(number(1)),
-            OnSpectra::Cut => spectrum(0).cut(number(1), number(2)),
-            OnSpectra::Scale => spectrum(0).scale(number(1)),
-            OnSpectra::Mirror => spectrum(0).mirror(),
-            OnSpectra::Continuous => spectrum(0).continuous(),
-            OnSpectra::Combine => spectrum(0).add(spectrum(1)),
-            OnSpectra::Envelope => spectrum(0).larger(spectrum(1)),
-            OnSpectra::Convolve => spectrum(0).convolve(spectrum(1)),
-        }?;
-        if op == OnSpectra::Convolve {
-            self.charge(CONVOLUTION_STEPS * made.size())?;
-        }
-        self.store_spectrum(made)
+    fn spectrum(&self, spectrum: Value) -> &Spectrum {
+        self.heap().spectrum(spectrum)
+    }
+
+    /// A power that was summed over a spectrum, which counts towards the limit on work.
+    fn charged_power(&mut self, spectrum: Value, power: f64) -> EvalResult {
+        self.charge(self.spectrum(spectrum).size() / 4)?;
+        binary(Binary::Add, power, 0.0)
     }
 
     #[inline]

@@ -2,54 +2,53 @@
 
 use std::sync::Arc;
 
-use crate::check::natives::OnTexts;
+use super::NativeEntry;
 use crate::eval::failure::{EvalResult, Failure};
 use crate::eval::math::read_angle;
 use crate::eval::{Machine, Value};
 
-impl Machine<'_> {
-    pub(in crate::eval) fn on_texts(
-        &mut self,
-        op: OnTexts,
-        [first, second, third]: [Value; 3],
-    ) -> EvalResult {
-        match op {
-            OnTexts::Join => self.join(first, second),
-            OnTexts::Characters => {
-                let text = self.charged_text(first)?;
-                self.list_of_texts(text.split_inclusive(|_| true))
-            }
-            OnTexts::Split => {
-                let (text, separator) = (self.charged_text(first)?, self.charged_text(second)?);
-                if separator.is_empty() {
-                    return Err(
-                        Failure::error("a text cannot be split at an empty separator")
-                            .hint("`characters` gives the characters of a text"),
-                    );
-                }
-                self.list_of_texts(text.split(&*separator))
-            }
-            OnTexts::Trim => {
-                let text = self.charged_text(first)?;
-                self.new_text(text.trim())
-            }
-            OnTexts::Uppercase => {
-                let text = self.charged_text(first)?;
-                self.new_text(&text.to_uppercase())
-            }
-            OnTexts::ReadNumber => {
-                let number = self.charged_text(first)?.trim().parse().ok();
-                // Rust also parses "inf" and "NaN".
-                Ok(number.and_then(Value::finite).unwrap_or(Value::NONE))
-            }
-            OnTexts::ReadAngle => {
-                let text = self.charged_text(first)?;
-                let angle = read_angle(&text, self.heap().text(second), self.heap().text(third));
-                Ok(angle.map_or(Value::NONE, Value::number))
-            }
+pub(super) const NATIVES: &[NativeEntry] = &[
+    ("join", 2, |machine, [list, separator, _]| {
+        machine.join(list, separator)
+    }),
+    ("characters", 1, |machine, [text, ..]| {
+        let text = machine.charged_text(text)?;
+        machine.list_of_texts(text.split_inclusive(|_| true))
+    }),
+    ("split", 2, |machine, [text, separator, _]| {
+        let (text, separator) = (
+            machine.charged_text(text)?,
+            machine.charged_text(separator)?,
+        );
+        if separator.is_empty() {
+            return Err(
+                Failure::error("a text cannot be split at an empty separator")
+                    .hint("`characters` gives the characters of a text"),
+            );
         }
-    }
+        machine.list_of_texts(text.split(&*separator))
+    }),
+    ("trim", 1, |machine, [text, ..]| {
+        let text = machine.charged_text(text)?;
+        machine.new_text(text.trim())
+    }),
+    ("uppercase", 1, |machine, [text, ..]| {
+        let text = machine.charged_text(text)?;
+        machine.new_text(&text.to_uppercase())
+    }),
+    ("read_number", 1, |machine, [text, ..]| {
+        let number = machine.charged_text(text)?.trim().parse().ok();
+        // Rust also parses "inf" and "NaN".
+        Ok(number.and_then(Value::finite).unwrap_or(Value::NONE))
+    }),
+    ("read_angle", 3, |machine, [text, positive, negative]| {
+        let (text, heap) = (machine.charged_text(text)?, machine.heap());
+        let angle = read_angle(&text, heap.text(positive), heap.text(negative));
+        Ok(angle.map_or(Value::NONE, Value::number))
+    }),
+];
 
+impl Machine<'_> {
     /// A text that is about to be scanned, which counts towards the limit on work.
     fn charged_text(&mut self, text: Value) -> EvalResult<Arc<str>> {
         let text = Arc::clone(self.heap().shared_text(text));

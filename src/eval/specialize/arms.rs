@@ -36,6 +36,12 @@ impl HotArms {
     pub fn clear(&mut self) {
         self.states.clear();
     }
+
+    #[cfg(test)]
+    pub(super) fn specialized_count(&self) -> usize {
+        let is_specialized = |state: &&ArmState| matches!(state, ArmState::Specialized(_));
+        self.states.iter().filter(is_specialized).count()
+    }
 }
 
 impl Machine<'_> {

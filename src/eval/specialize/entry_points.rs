@@ -311,7 +311,8 @@ impl Machine<'_> {
         build: impl FnOnce(&mut Specializer<'_, '_>) -> Option<Fragment>,
     ) -> Option<(SpecializedTree, usize)> {
         let steps = std::mem::replace(&mut self.steps, MAX_STEPS - ALLOWANCE);
-        let slots = self.slots;
+        // What is calculated ahead goes on an account of its own, and is charged to each run of the tree.
+        let (slots, ledger) = (self.slots, self.ledger.suspend());
         let specialized = self.deepened(|machine| {
             let mut builder = Specializer::new(machine);
             let tree = build(&mut builder)?.inside(InputSet::ANYTHING).into_tree();
@@ -326,6 +327,7 @@ impl Machine<'_> {
             ))
         });
         (self.steps, self.slots) = (steps, slots);
+        self.ledger.resume(ledger);
         specialized
     }
 
@@ -362,6 +364,7 @@ impl Machine<'_> {
         self.stack.truncate(to.stack);
         self.annotations.truncate(to.annotations);
         self.steps = to.steps;
+        self.ledger.restart();
         self.state.heap.release(to.heap);
     }
 

@@ -3,7 +3,8 @@
 use super::code::Code;
 use super::fragment::{Effects, Fragment};
 use super::specializer::{BlockSteps, Specializer};
-use crate::check::natives::{Binary, OnLists, OnSpectra, Unary};
+use crate::check::natives::{Binary, OnLists, Unary};
+use crate::check::program::ArmId;
 use crate::check::tree::{Branch, Node, Op, Piece, Step};
 use crate::eval::value::Kind;
 use crate::eval::{Machine, Value};
@@ -98,21 +99,8 @@ impl Specializer<'_, '_> {
             Op::Record(ty, fields) => self.record(*ty, fields),
             Op::OverItems(op, list, function) => self.over_items(*op, list, function),
             Op::OverPoints(op, arguments, function) => self.over_points(*op, arguments, function),
-            Op::OnSpectra(OnSpectra::Density, arguments) => {
-                let sides = self.each(arguments)?.try_into().ok()?;
-                self.node(sides, Effects::COSTLY, |sides| {
-                    Code::of_two(sides, |machine, spectrum, frequency| {
-                        machine.density(spectrum, frequency).ok()
-                    })
-                })
-            }
-            Op::OnSpectra(op, items) => {
-                self.unspecialized(items, node.span, |items| Op::OnSpectra(*op, items))
-            }
+            Op::Native(arm, arguments) => self.native(*arm, arguments),
             Op::OnLists(op, arguments) => self.on_lists(*op, arguments),
-            Op::OnTexts(op, items) => {
-                self.unspecialized(items, node.span, |items| Op::OnTexts(*op, items))
-            }
             Op::List(items) => {
                 let items = self.each(items)?;
                 self.combine(items, Effects::STORING, |items| {
@@ -140,6 +128,23 @@ impl Specializer<'_, '_> {
             Op::Lookup(_) | Op::IsOverridden(_) | Op::AmendmentOf(_) => None,
             Op::Refuse(_) | Op::Broken => Some(Fragment::failing()),
         }
+    }
+
+    fn native(&mut self, arm: ArmId, arguments: &[Node]) -> Option<Fragment> {
+        let (code, arguments) = (self.machine.state.natives[arm.0]?, self.each(arguments)?);
+        // Integrals over a spectrum spend most of their time here.
+        if self.machine.program()[arm].name == "density" {
+            return self.node(arguments.try_into().ok()?, Effects::COSTLY, |sides| {
+                Code::of_two(sides, |machine, spectrum, frequency| {
+                    machine.density(spectrum, frequency).ok()
+                })
+            });
+        }
+        self.combine(arguments, Effects::STORING, |arguments| {
+            Some(Code::of_three(arguments, move |machine, arguments| {
+                code(machine, arguments).ok()
+            }))
+        })
     }
 
     fn on_lists(&mut self, op: OnLists, arguments: &[Node]) -> Option<Fragment> {

@@ -4,55 +4,18 @@ use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::roots::{Precision, Probe, probe_range};
-use crate::check::types::{Bound, Type};
+use super::crossing_search::{CrossingSearch, PassingSide, Root};
+use crate::check::types::Bound;
 use crate::output::table::write_rows;
-use crate::output::terminal::{Style, wrapped};
-use crate::output::{OutputError, RowStream, display};
+use crate::output::terminal::{Style, wrapped, write_basis};
+use crate::output::{OutputError, display};
 use crate::study::Selection;
 use crate::study::column::CellSlot;
 use crate::study::source::{RandomAccessSource, RowEvaluator};
 use crate::study::vary::{VariedInput, items_of};
-use crate::study::{Cell, Column, ColumnRole, Row, Status, Study};
+use crate::study::{Cell, Column, ColumnRole, Row, Study};
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::{Diagnostic, Diagnostics};
-
-/// A larger margin, or none at all, counts as this many decibels.
-const AMPLE_DB: f64 = 1000.0;
-
-/// Where a run passes, over a range of one input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PassingSide {
-    Above,
-    Below,
-    All,
-    None,
-}
-
-impl PassingSide {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Above => "above",
-            Self::Below => "below",
-            Self::All => "all",
-            Self::None => "none",
-        }
-    }
-}
-
-/// One crossing, or the finding that there is none.
-#[derive(Clone, Debug)]
-pub(crate) struct Root {
-    /// The last value that passes, in the unit of the range.
-    pub value: Option<f64>,
-    pub side: PassingSide,
-    /// The finding in a sentence.
-    pub words: String,
-    /// The row that sets it.
-    pub row: Row<'static>,
-    /// The warnings of the run that the row is from, and the value of the input there.
-    warnings: (Diagnostics, String),
-}
 
 /// The answer of `solve --over`.
 #[derive(Debug)]
@@ -119,13 +82,7 @@ pub(crate) fn solve_over(
 
     let mut roots = Vec::new();
     for run in study.runs() {
-        let search = CrossingSearch {
-            study: &run.study,
-            input,
-            selection: &rows,
-            jobs,
-            goes_on,
-        };
+        let mut search = CrossingSearch::new(&run.study, input, &rows, jobs, goes_on);
         for mut root in search.roots(range)? {
             run.complete(&mut root.row);
             root.row.extra.resize(study.extra_cells(), Cell::Empty);
@@ -168,169 +125,6 @@ fn range_of(input: &VariedInput) -> Result<(f64, f64), Diagnostic> {
         }
         _ => Err(Diagnostic::error("`--over` needs two different numbers")
             .hint("`--vary` tries each value of a list")),
-    }
-}
-
-struct CrossingSearch<'a> {
-    study: &'a Study,
-    input: &'a VariedInput,
-    /// The rows that count.
-    selection: &'a Selection,
-    jobs: usize,
-    goes_on: &'a dyn Fn() -> bool,
-}
-
-/// The number of the worst row of one run, and how many rows it has.
-type WorstOfRun = (u64, u64);
-
-impl CrossingSearch<'_> {
-    fn roots(&self, (low, high): (f64, f64)) -> Result<Vec<Root>, Diagnostics> {
-        let probes = probe_range((low, high), self.resolution(low, high), |value| {
-            self.worst_margin(value)
-        })?;
-        let mut roots = Vec::new();
-        for pair in probes
-            .windows(2)
-            .filter(|pair| pair[0].passes() != pair[1].passes())
-        {
-            let (passing, failing, side, direction) = if pair[1].passes() {
-                (&pair[1], &pair[0], PassingSide::Above, "upward")
-            } else {
-                (&pair[0], &pair[1], PassingSide::Below, "downward")
-            };
-            // Where a margin jumps, the row that fails just beyond the answer need not be the worst at it.
-            let deciding = if failing.found.1 == passing.found.1 {
-                failing
-            } else {
-                passing
-            };
-            let run = self.run_at(passing.value)?;
-            roots.push(Root {
-                value: Some(passing.value),
-                side,
-                words: format!(
-                    "the run passes from {} {direction}",
-                    self.words(passing.value)
-                ),
-                row: run.row_at(deciding.found.0).unwrap_or_default(),
-                warnings: (run.warnings().clone(), self.words(passing.value)),
-            });
-        }
-        if roots.is_empty() {
-            roots.extend(self.without_crossing(&probes)?);
-        }
-        Ok(roots)
-    }
-
-    /// The row that comes nearest to 0 dB, where all of the range passes or none of it does.
-    fn without_crossing(&self, probes: &[Probe<WorstOfRun>]) -> Result<Option<Root>, Diagnostics> {
-        let Some(nearest) = probes
-            .iter()
-            .min_by(|a, b| a.margin.abs().total_cmp(&b.margin.abs()))
-        else {
-            return Ok(None);
-        };
-        let (side, finding, extreme) = if nearest.passes() {
-            (PassingSide::All, "all of the range passes", "lowest")
-        } else {
-            (PassingSide::None, "none of the range passes", "highest")
-        };
-        let is_constant = probes
-            .iter()
-            .all(|probe| (probe.margin - nearest.margin).abs() < 1e-9);
-        let words = if is_constant {
-            format!(
-                "{finding}; the worst margin does not depend on {} there",
-                self.input.name
-            )
-        } else {
-            format!(
-                "{finding}; the worst margin is {extreme} at {}",
-                self.words(nearest.value)
-            )
-        };
-        let run = self.run_at(nearest.value)?;
-        let mut row = run.row_at(nearest.found.0).unwrap_or_default();
-        row.prepend_note(&words);
-        Ok(Some(Root {
-            value: None,
-            side,
-            words,
-            row,
-            warnings: (run.warnings().clone(), self.words(nearest.value)),
-        }))
-    }
-
-    fn resolution(&self, low: f64, high: f64) -> Precision {
-        let is_count = self.input.ty == Type::NUMBER && low.fract() == 0.0 && high.fract() == 0.0;
-        match self.input.ty {
-            Type::Level(_) => Precision::Decibels,
-            // No type says that a number is a count; the requirement that refuses a fraction does.
-            _ if is_count && self.worst_margin(low + 0.5).is_err() => Precision::Whole,
-            _ => Precision::Relative,
-        }
-    }
-
-    fn run_at(&self, value: f64) -> Result<Study, Diagnostics> {
-        let changed = self
-            .study
-            .with_changes(&[self.input.change_to(self.study, value)]);
-        let changed = changed.map_err(|errors| {
-            self.study.blame(
-                &errors,
-                &format!("{}; leave that value out of `--over`", self.words(value)),
-            )
-        })?;
-        let run = changed.selected(self.selection, self.jobs, &|_| {})?;
-        match run.hidden_errors() {
-            Some(error) => Err(error.clone().into()),
-            None => Ok(run),
-        }
-    }
-
-    fn worst_margin(&self, value: f64) -> Result<(f64, WorstOfRun), Diagnostics> {
-        if !(self.goes_on)() {
-            return Err(Diagnostic::error("the search was stopped").into());
-        }
-        let run = self.run_at(value)?;
-        let mut rows = RowStream::new(&run, self.jobs, &|_| {});
-        rows.run(|(): &mut (), _| {}, |()| Ok::<(), Diagnostics>(()))?;
-        let tally = rows.tally();
-        let refusal = match tally.error_groups().first() {
-            Some(error) => format!("result {} ({}): {}", error.row, error.subject, error.cause),
-            None if tally.count(Status::NoMargin) == tally.rows() => {
-                "no row has a margin".to_owned()
-            }
-            None => {
-                let is_hopeless = tally.count(Status::NoiseLimited) > 0;
-                let margin = if is_hopeless {
-                    -AMPLE_DB
-                } else {
-                    tally.lowest_margin().unwrap_or(AMPLE_DB)
-                };
-                return Ok((
-                    margin.clamp(-AMPLE_DB, AMPLE_DB),
-                    (tally.worst_row().unwrap_or(1), tally.rows()),
-                ));
-            }
-        };
-        let error = Diagnostic::error(format!("with {}, {refusal}", self.words(value)));
-        Err(error.hint("leave that value out of `--over`").into())
-    }
-
-    /// Such as `dish.diameter = 1.2 m`.
-    fn words(&self, value: f64) -> String {
-        let unit = self
-            .input
-            .unit
-            .as_ref()
-            .map(|unit| format!(" {}", unit.name));
-        format!(
-            "{} = {}{}",
-            self.input.name,
-            display::significant(value, 10),
-            unit.unwrap_or_default()
-        )
     }
 }
 
@@ -381,25 +175,7 @@ impl Crossings {
         let rows: Vec<_> = self.roots.iter().map(|root| root.row.clone()).collect();
         write_rows(out, &rows, &self.columns, None, colour)?;
         writeln!(out)?;
-        if !self.study.amendments().is_empty() {
-            writeln!(
-                out,
-                "{}",
-                wrapped("amended by ", &self.study.amendments().join(", "))
-            )?;
-        }
-        let edition = self
-            .study
-            .program
-            .edition_note()
-            .map(|note| ("calculated with ", note));
-        let omission = self
-            .study
-            .omission()
-            .map(|note| ("note: ", note.to_owned()));
-        for (lead, note) in edition.into_iter().chain(omission) {
-            writeln!(out, "{}", wrapped(lead, &note))?;
-        }
+        write_basis(out, &self.study, colour)?;
         for root in &self.roots {
             let style = if root.side == PassingSide::None {
                 Style::Red
@@ -417,6 +193,9 @@ impl Crossings {
                 "{}",
                 wrapped(lead, &display::identity(&root.row, &self.columns))
             )?;
+            for (lead, remark) in &root.remarks {
+                writeln!(out, "{}", wrapped(lead, remark))?;
+            }
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Finds the value that makes a margin 0 dB: for each case, the least offset, C/N or C/I; for each pair of networks,
 //! the least spacing; and for a whole run, the value of any input.
 
+mod crossing_search;
 mod crossings;
 mod landmarks;
 mod render;

@@ -3,10 +3,11 @@
 use std::io::Write;
 
 use super::{Solution, Unknown};
+use crate::output::stream::NumberedRow;
 use crate::output::table::{Answers, MAX_SHOWN_ROWS, write_rows};
-use crate::output::terminal::{Style, wrapped};
+use crate::output::terminal::{Style, wrapped, write_basis};
 use crate::output::{OutputError, RowStream, display};
-use crate::study::{Row, Status};
+use crate::study::{Row, Status, Study};
 
 /// Writes the first rows, then how many of all have each kind of answer, and which needs the most.
 pub(crate) fn write_solutions(
@@ -16,17 +17,17 @@ pub(crate) fn write_solutions(
     colour: bool,
 ) -> Result<(), OutputError> {
     let (mut rows, mut any, mut none) = (Vec::new(), 0, 0);
-    let mut most: Option<Row<'_>> = None;
+    let mut most: Option<NumberedRow> = None;
     stream.each(|kept| {
         match Solution::of(&kept.row) {
             Some(Solution::Any) => any += 1,
             Some(Solution::None) => none += 1,
             Some(Solution::Least)
-                if most
-                    .as_ref()
-                    .is_none_or(|most| unknown.value_in(&kept.row) > unknown.value_in(most)) =>
+                if most.as_ref().is_none_or(|most| {
+                    unknown.value_in(&kept.row) > unknown.value_in(&most.row)
+                }) =>
             {
-                most = Some(kept.row.clone());
+                most = Some(kept.clone());
             }
             _ => {}
         }
@@ -50,10 +51,7 @@ pub(crate) fn write_solutions(
         )?;
     }
     writeln!(out)?;
-    let amendments = stream.study().amendments();
-    if !amendments.is_empty() {
-        writeln!(out, "{}", wrapped("amended by ", &amendments.join(", ")))?;
-    }
+    write_basis(out, stream.study(), colour)?;
     let kinds = [
         (total - any - none - errors, format!("with a least {title}")),
         (any, format!("where any {title} is enough")),
@@ -67,15 +65,28 @@ pub(crate) fn write_solutions(
         .collect();
     let summary = format!("{}: {}", display::count(total, "row"), counts.join(", "));
     writeln!(out, "{}", Style::Bold.paint(&wrapped("", &summary), colour))?;
-    if let Some(row) = most {
+    if let Some(NumberedRow { number, row }) = most {
         let pair = match unknown {
             Unknown::Separation => row.case.to_string(),
             _ => format!("{} into {}", row.interferer, row.desired),
         };
         let text = format!("{}, for {pair}", answer(unknown, &row).unwrap_or_default());
         writeln!(out, "{}", wrapped("the largest: ", &text))?;
+        if let Some(words) = criterion_of(stream.study(), number, &row) {
+            writeln!(out, "{}", wrapped("its criterion: ", &words))?;
+        }
+    }
+    for note in stream.summary_notes() {
+        writeln!(out, "{}", wrapped("note: ", note))?;
     }
     Ok(())
+}
+
+/// What the margin of the row with this number is measured against, in words.
+pub(super) fn criterion_of(study: &Study, number: u64, row: &Row<'_>) -> Option<String> {
+    let column = study.column("criterion");
+    let stated = column.and_then(|column| display::cell(column, &row.cell(column)));
+    stated.or_else(|| study.case_criterion(number, row))
 }
 
 /// The answer in a form that is still enough: an offset keeps every digit, and a level is rounded up.

@@ -52,10 +52,12 @@ impl<T> Probe<T> {
 }
 
 /// Every value that was tried, in ascending order. Two neighbours of which one passes are as close as the precision allows.
+///
+/// `margin_at` is also told whether its value lies between one that passes and one that fails.
 pub(super) fn probe_range<T, E>(
     (low, high): (f64, f64),
     precision: Precision,
-    mut margin_at: impl FnMut(f64) -> Result<(f64, T), E>,
+    mut margin_at: impl FnMut(f64, bool) -> Result<(f64, T), E>,
 ) -> Result<Vec<Probe<T>>, E> {
     let is_logarithmic =
         precision != Precision::Decibels && low > 0.0 && high > LOG_SPACING_RATIO * low;
@@ -71,9 +73,9 @@ pub(super) fn probe_range<T, E>(
         .filter(|value| low < *value && *value < high)
         .collect();
     values.dedup();
-    let mut probe = |value: f64, halvings| {
+    let mut probe = |value: f64, halvings, is_at_crossing| {
         let value = value + 0.0;
-        margin_at(value).map(|(margin, found)| Probe {
+        margin_at(value, is_at_crossing).map(|(margin, found)| Probe {
             value,
             margin,
             found,
@@ -82,22 +84,23 @@ pub(super) fn probe_range<T, E>(
     };
     let first = [low].into_iter().chain(values).chain([high]);
     let mut probes = first
-        .map(|value| probe(value, 0))
+        .map(|value| probe(value, 0, false))
         .collect::<Result<Vec<_>, _>>()?;
     let mut gap = 0;
     while gap + 1 < probes.len() {
         let (below, above) = (&probes[gap], &probes[gap + 1]);
         let middle = precision.round(f64::midpoint(below.value, above.value));
-        let is_wanted = if below.passes() == above.passes() {
+        let is_at_crossing = below.passes() != above.passes();
+        let is_wanted = if is_at_crossing {
+            below.halvings < MAX_HALVINGS
+        } else {
             below.halvings < DIP_HALVINGS
                 && (may_cross_near(&probes, gap) || may_cross_near(&probes, gap + 1))
-        } else {
-            below.halvings < MAX_HALVINGS
         };
         if is_wanted && below.value < middle && middle < above.value {
             probes[gap].halvings += 1;
             let halvings = probes[gap].halvings;
-            probes.insert(gap + 1, probe(middle, halvings)?);
+            probes.insert(gap + 1, probe(middle, halvings, is_at_crossing)?);
             // The new value may have made its lower neighbour an extreme.
             gap = gap.saturating_sub(1);
         } else {
@@ -132,7 +135,7 @@ mod tests {
 
     /// The passing side of each crossing.
     fn crossings(range: (f64, f64), precision: Precision, margin: impl Fn(f64) -> f64) -> Vec<f64> {
-        let Ok(probes) = probe_range(range, precision, |value| {
+        let Ok(probes) = probe_range(range, precision, |value, _| {
             Ok::<_, Infallible>((margin(value), ()))
         });
         let pairs = probes

@@ -1,5 +1,6 @@
 //! Network studies, end to end.
 
+mod amended;
 mod commands;
 mod examples;
 mod faults;

@@ -105,3 +105,22 @@ fn a_long_loop_is_tuned_for_the_values_around_it() {
         assert_eq!(plain.is_err(), (1.0..5.0).contains(&x));
     }
 }
+
+#[test]
+fn a_cached_result_counts_once_towards_the_limit_of_each_row() {
+    // A text costs a step for each byte, so `heavy` takes about 120 million steps, and little time.
+    let rules = "
+        constant line: Text = join([\"abcdefghij\" for n in 1 to 1000], \"\")
+        rule heavy(x: Number) -> Number cached { sum(1 to 12000, n => read_number(line) else x) }
+        rule wrapped(x: Number) -> Number cached { heavy(x) + heavy(1) }
+        rule f(x: Number) -> Number { sum(1 to x, n => heavy(n) + wrapped(n) + heavy(n)) }";
+    let (program, state) = program(rules);
+    for mut machine in machines(&program, &state) {
+        let mut f = |x| outcome_of(&mut machine, "f", &[Value::number(x)]);
+        assert!(f(1.0).is_ok() && f(2.0).is_ok());
+        for outcome in [f(3.0), f(3.0)] {
+            assert!(outcome.unwrap_err().contains("300 million steps"));
+        }
+        assert!(f(2.0).is_ok());
+    }
+}

@@ -71,3 +71,20 @@ proptest! {
         prop_assert_eq!(specialized.machine.specializations.unwrap().unspecialized_steps(), 0, "a specialized tree gave up");
     }
 }
+
+#[test]
+fn the_rows_of_a_network_study_are_the_same_specialized_or_plain() {
+    let mut inputs = Inputs::from_paths(["examples/coordination.rtc"]);
+    inputs.settings = vec!["\"real spacing\".aggregate=true".to_owned()];
+    let study = Study::load(&inputs).unwrap();
+    let numbers: Vec<_> = (1..=study.row_count()).collect();
+    let [plain, specialized] = machines(&study.program, &study.state).map(|machine| {
+        let (mut evaluator, mut rows) = (study.evaluator().on(machine), Vec::new());
+        let run = study.runs().next().unwrap();
+        run.rows_at(&numbers, &mut evaluator, |row| rows.push(row.to_static()));
+        (rows, evaluator.machine.hot_arms.specialized_count())
+    });
+    assert!(plain.0.len() == 7 && plain.0.iter().all(|row| row.margin_db.is_some()));
+    assert!(plain.1 == 0 && specialized.1 > 50);
+    assert_eq!(plain.0, specialized.0);
+}
