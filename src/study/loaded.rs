@@ -429,7 +429,12 @@ impl Study {
 
     fn run(&self, index: usize) -> Option<Run<'_>> {
         let Some(variant) = self.variants.get(index) else {
-            return Some(Run::whole(self));
+            let mut run = Run::whole(self);
+            // A run numbers all its rows, whichever are selected.
+            if self.selected.rows.is_some() {
+                run.study.to_mut().selected = Selected::default();
+            }
+            return Some(run);
         };
         Some(Run {
             // It was prepared once to count its rows, and rules are pure, so this cannot fail.
