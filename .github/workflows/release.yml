@@ -14,8 +14,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu gives the wheel that runs on the most systems.
-        os: [ubuntu-22.04, macos-latest, windows-latest]
+        # The oldest Ubuntu that GitHub supports gives the wheel that runs on the most systems.
+        os: [ubuntu-24.04, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v5
