@@ -44,7 +44,11 @@ impl Serve {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let inputs = self.study.inputs();
         // A mistake inside a file is shown on the page, and can be corrected there. One in the command line cannot.
-        ParsedProgram::gather(&inputs)?;
+        if let Err(errors) = ParsedProgram::gather(&inputs)
+            && errors.iter().any(|found| found.span().is_none())
+        {
+            return Err(errors.into());
+        }
         if let Some(path) = self.study.paths.iter().find(|path| !path.exists()) {
             return Err(Failure::new(format!(
                 "there is no file `{}`",

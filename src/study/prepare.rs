@@ -227,7 +227,7 @@ impl Study {
             && of_mode.is_some_and(|changes| changes.is_empty())
             && !program.has_cases()
         {
-            let warning = Diagnostic::warning("`--mode` changes nothing in this analysis");
+            let warning = Diagnostic::warning("the mode changes nothing in this analysis");
             diagnostics.push(
                 warning.hint(
                     "it sets the mode of each declared `case` and `study`, and there is none",

@@ -51,6 +51,19 @@ impl Diagnostic {
         self
     }
 
+    /// The same with other words for its message and for each hint.
+    pub(super) fn reworded(
+        &self,
+        message: impl Fn(&str) -> String,
+        hint: impl Fn(&str) -> String,
+    ) -> Self {
+        Self {
+            message: message(&self.message),
+            hints: self.hints.iter().map(|text| hint(text)).collect(),
+            ..self.clone()
+        }
+    }
+
     pub fn is_error(&self) -> bool {
         self.is_error
     }

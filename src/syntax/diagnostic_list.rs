@@ -54,6 +54,16 @@ impl Diagnostics {
         self.list.iter()
     }
 
+    /// The same with other words for each message and hint.
+    pub(crate) fn reworded(
+        &self,
+        message: impl Fn(&str) -> String,
+        hint: impl Fn(&str) -> String,
+    ) -> Self {
+        let list = self.iter().map(|each| each.reworded(&message, &hint));
+        Self::new(Arc::clone(&self.sources), list.collect())
+    }
+
     /// Whether there is nothing to report.
     #[must_use]
     pub fn is_empty(&self) -> bool {

@@ -25,7 +25,7 @@ mod table_rows;
 mod tests;
 mod words;
 
-pub use assignment::{InputName, split_assignment, unquoted};
+pub use assignment::{InputName, quoted, split_assignment, unquoted, written_name};
 pub use charset::Charset;
 pub use conflicts::is_merge_conflict;
 pub use diagnostic::Diagnostic;

@@ -67,7 +67,7 @@ test("a change shows beside the old margins, crossings first, and can be undone"
     assert.match(readFileSync(await download.path(), "utf8"), /^amend set data\.downlink_eirp = 58 dBW$/m);
     await page.getByRole("button", { name: "Undo data.downlink_eirp" }).press("Enter");
     await shows(page, "#panel-changes", "None yet");
-    assert.equal(await page.locator(".headline").innerText(), headline);
+    await shows(page, ".headline", headline);
     assert.equal(readFileSync(scenario, "utf8"), EXAMPLE);
   }));
 
@@ -139,4 +139,84 @@ test("a saved file shows at once, its names stay text, and the page fits a phone
     assert.equal(await page.locator("img").count(), 0);
     await page.setViewportSize({ width: 360, height: 700 });
     assert.equal(await overflow(page), 0);
+  }));
+
+test("Solve works straight after typing, and its answer is withdrawn when the inputs change", () =>
+  withWorkbench(EXAMPLE, async (page) => {
+    const [solve, use] = [page.locator("#field-longitude-solve"), page.getByRole("button", { name: /^Use / })];
+    await page.locator("#record").selectOption({ label: "Newcomer" });
+    await page.locator("#field-longitude").fill("100.5 W");
+    // The new value is sent when the button goes down, and the list of changes grows before it comes up.
+    await solve.click({ delay: 600 });
+    await use.first().waitFor();
+    assert.equal(await page.locator("[data-range]").inputValue(), "-105.5 deg to -95.5 deg");
+
+    await page.getByText("Mode, amendments and analyses").click();
+    await page.getByLabel("corrections").check();
+    assert.equal(await use.count(), 0);
+    await solve.click();
+    await use.first().waitFor();
+    writeFileSync(scenario, EXAMPLE.replace("101 W", "102 W"));
+    await use.first().waitFor({ state: "detached" });
+  }));
+
+test("typing in the list of records goes past the first letter", () =>
+  withWorkbench(EXAMPLE, async (page) => {
+    await page.locator("#record").press("M");
+    await page.locator("[data-target^='Mexico.']").first().waitFor();
+    await page.keyboard.type("on");
+    await page.locator("[data-target='Monterrey.latitude']").waitFor();
+    assert.equal(await page.locator("#record:focus").inputValue(), "Site Monterrey");
+    assert.equal(await page.locator("#field-latitude").inputValue(), "25.7 N");
+  }));
+
+test("a refused edit stays under its field, with its text, until the next edit", () =>
+  withWorkbench(EXAMPLE, async (page) => {
+    await page.locator("#record").selectOption({ label: "data" });
+    // The browser logs the refused request.
+    page.removeAllListeners("console");
+    await page.locator("#field-downlink_dish").fill("8\tm");
+    await page.keyboard.press("Enter");
+    await shows(page, ".control .refusal", "one value on one line");
+    writeFileSync(scenario, EXAMPLE.replace("real spacing", "saved again"));
+    await shows(page, "#panel summary", "saved again");
+    assert.ok(await page.locator(".refusal").isVisible());
+    assert.equal(await page.locator("#field-downlink_dish").inputValue(), "8\tm");
+    await enter(page, "downlink_dish", "8 m");
+    await shows(page, ".changes", "8 m");
+    assert.equal(await page.locator(".refusal").count(), 0);
+  }));
+
+test("the view stays on a link budget while its inputs change", () =>
+  withWorkbench(EXAMPLE, async (page) => {
+    const budget = page.locator("#margins .budget").first();
+    await page.locator("#record").selectOption({ label: "data" });
+    await budget.evaluate((table) => table.scrollIntoView({ block: "center", behavior: "instant" }));
+    const top = (await budget.boundingBox())?.y ?? Number.NaN;
+    // The first change adds the comparison above the budget, the second an error, and the third removes that.
+    for (const [value, selector, text] of [
+      ["58 dBW", "#comparison", "now fails"],
+      ["58 m", "#errors", "last good ones"],
+      ["57 dBW", "#comparison", "without changes"],
+    ]) {
+      await enter(page, "downlink_eirp", String(value));
+      await shows(page, String(selector), String(text));
+      const moved = ((await budget.boundingBox())?.y ?? Number.NaN) - top;
+      assert.ok(Math.abs(moved) < 2, `${value} moved the budget by ${moved} px`);
+    }
+  }));
+
+test("the mode is a change that can be undone, and Undo all clears the controls", () =>
+  withWorkbench(EXAMPLE, async (page) => {
+    await page.getByText("Mode, amendments and analyses").click();
+    await page.locator("#mode").selectOption("compact");
+    await page.getByRole("button", { name: "Undo mode compact" }).click();
+    await shows(page, "#panel-changes", "None yet");
+    assert.equal(await page.locator("#mode").inputValue(), "");
+    await page.getByLabel("coordination", { exact: true }).check();
+    await page.getByLabel("delta_t", { exact: true }).check();
+    await page.locator("#analysis-delta_t").waitFor();
+    await page.getByRole("button", { name: "Undo all" }).click();
+    await page.locator("#analysis-delta_t").waitFor({ state: "detached" });
+    assert.equal(await page.locator("#errors, #panel-run input:checked").count(), 0);
   }));

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::owners::OwnerResolver;
 use super::rows::{OwnerName, RecordRows, add_members, collect_rows};
-use crate::check::names::{Layer, snake_case};
+use crate::check::names::{Layer, View, snake_case};
 use crate::check::program::{About, Global, GlobalId, GlobalKind, TypeId, TypedProgram};
 use crate::check::tree::{Body, Node, Op};
 use crate::check::types::Type;
@@ -82,6 +82,7 @@ pub fn declare(
             record.refuse(record.first(), &error);
         }
     }
+    declarer.publish_unique_names(&records, &ids);
     let RecordDeclarer {
         program,
         mut members,
@@ -241,6 +242,29 @@ impl RecordDeclarer<'_> {
             self.program
                 .global_names
                 .add(&record.name, Layer::Scenario, global);
+        }
+    }
+
+    /// Lets `set` reach a row that has no name, as `Standard row 2`, or that shares its name, as `data (link row 5)`.
+    fn publish_unique_names(&mut self, records: &[RecordRows<'_>], ids: &[GlobalId]) {
+        for (record, &id) in records.iter().zip(ids) {
+            let (program, part) = (&*self.program, record.first());
+            let holders = |name: &str| program.global_names.visible(name, View::SCENARIO);
+            if holders(&record.name).eq([id]) {
+                continue;
+            }
+            let mut name = program[id].name.clone();
+            if !record.name.is_empty() {
+                let family = snake_case(&program[root_of(program, record.ty)].name);
+                let row = part.sheet.row_label(part.row.line.number);
+                name = format!("{name} ({family} {} {row})", part.sheet.record_noun());
+            }
+            // Another sheet may have the same row.
+            let numbered = (2..u32::MAX).map(|number| format!("{name} ({number})"));
+            let mut names = std::iter::once(name.clone()).chain(numbered);
+            if let Some(free) = names.find(|name| holders(name).next().is_none()) {
+                self.program.global_names.add(&free, Layer::Scenario, id);
+            }
         }
     }
 

@@ -1,33 +1,66 @@
-//! The user's changes to a study, and the scenario file that states them.
-//!
-//! The workbench runs that very file, so the download gives the same results under `eval`.
+//! What the user has changed in a study: values, as `set` lines give them, and options, as flags give them.
 
-use std::fmt::Write;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::load::{Edition, Inputs, Mode, is_source};
-use crate::study::Study;
+use crate::load::{Edition, Inputs, Mode};
+use crate::study::RESULTS;
 use crate::syntax::ast::ItemKind;
-use crate::syntax::{RESERVED, SourceLocation, Sources, is_word_letter, parse_file};
+use crate::syntax::{FileId, InputName, parse_file, quoted, split_assignment, unquoted};
 
-pub(super) const FILE_NAME: &str = "changes.rtc";
-const FIRST_LINE: &str = "# Changes made in the workbench. To repeat the run:";
 const MAX_CHANGES: usize = 1000;
 
+/// Everything about a run except its files. It includes what the command line asks for.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Changes {
     /// Each setting or `RECORD.FIELD` with its new value, both as a file writes them.
     pub(super) values: Vec<(String, String)>,
-    pub(super) mode: Option<Mode>,
-    pub(super) amendments: Vec<String>,
-    pub(super) analyses: Vec<String>,
+    pub(super) options: Vec<(Flag, String)>,
+    /// The inputs that an earlier session wrote. Their lines are among these changes, so a run leaves the files out.
+    pub(super) resumed: Vec<PathBuf>,
     /// The name of the study that runs when the files declare none. It must be declared before it can be changed.
     pub(super) default_study: Option<String>,
 }
 
+/// A kind of option, named after its flag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Flag {
+    With,
+    Mode,
+    Edition,
+    Analysis,
+    Vary,
+}
+
+impl Flag {
+    /// Each with its spelling on the command line.
+    pub(super) const ALL: [(Self, &str); 5] = [
+        (Self::With, "--with"),
+        (Self::Mode, "--mode"),
+        (Self::Edition, "--edition"),
+        (Self::Analysis, "--analysis"),
+        (Self::Vary, "--vary"),
+    ];
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::With => "amendment",
+            Self::Mode => "mode",
+            Self::Edition => "edition",
+            Self::Analysis => "analysis",
+            Self::Vary => "sweep",
+        }
+    }
+
+    fn takes_one_value(self) -> bool {
+        matches!(self, Self::Mode | Self::Edition)
+    }
+}
+
 /// One action in the panel.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum PanelEdit {
     Set {
@@ -37,6 +70,10 @@ pub(super) enum PanelEdit {
     },
     Undo {
         target: String,
+    },
+    UndoOption {
+        flag: Flag,
+        value: String,
     },
     Mode {
         mode: Option<Mode>,
@@ -50,80 +87,108 @@ pub(super) enum PanelEdit {
     Reset,
 }
 
+/// A line of the panel's list of changes.
+#[derive(Debug, Serialize)]
+pub(super) struct ListedChange {
+    text: String,
+    /// What its Undo button is called after.
+    subject: String,
+    /// The edit that undoes it, in JSON.
+    undo: String,
+}
+
 /// How the text in a field of a form becomes an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum ValueSyntax {
     Expression,
     Text,
-    /// A field that also reads text, as a longitude reads `101 W`.
+    /// A text that is absent when the field is empty.
+    OptionalText,
+    /// An angle that can also be read from text, as a longitude is from `101 W`.
     Readable,
 }
 
 impl ValueSyntax {
-    fn expression(self, typed: &str) -> String {
+    pub(super) fn expression(self, typed: &str) -> String {
         // The reader takes a bare number and a side. As expressions, `101` has no unit and `101 W` is a power.
         let is_expression = typed.starts_with('"') || typed.ends_with("deg") || typed == "none";
         match self {
-            Self::Text => quoted(typed),
-            Self::Expression | Self::Readable if typed.is_empty() => "none".to_owned(),
+            _ if typed.is_empty() && self != Self::Text => "none".to_owned(),
+            Self::Text | Self::OptionalText => quoted(typed),
             Self::Readable if !is_expression => quoted(typed),
             Self::Expression | Self::Readable => typed.to_owned(),
         }
     }
+
+    /// The text that a field shows for an expression, if [`Self::expression`] turns it back into the same.
+    pub(super) fn typed(self, expression: &str) -> Option<String> {
+        let plain = [Some(String::new()), unquoted(expression)];
+        let mut texts = plain.into_iter().flatten().chain([expression.to_owned()]);
+        texts.find(|text| self.expression(text) == expression)
+    }
 }
 
 impl Changes {
-    /// The changes that the command line makes. A file of an earlier session is taken out of the inputs and resumed,
-    /// because two files cannot both amend one value.
-    pub(super) fn initial(inputs: &mut Inputs, analyses: &[String]) -> Result<Self, String> {
-        let mut changes = Self {
-            mode: inputs.mode,
-            amendments: inputs.amendments.clone(),
-            analyses: analyses.to_vec(),
-            ..Self::default()
-        };
-        inputs.files.retain(|path| {
-            let text = is_source(path)
-                .then(|| std::fs::read_to_string(path).ok())
-                .flatten();
-            let Some(resumed) = text.and_then(|text| changes.resumed(&text)) else {
-                return true;
-            };
-            changes = resumed;
-            false
-        });
+    /// What the command line asks for.
+    pub(super) fn initial(
+        inputs: &Inputs,
+        analyses: &[String],
+        variations: &[String],
+    ) -> Result<Self, String> {
+        let mut changes = Self::default();
+        changes.choose(Flag::With, &inputs.amendments);
+        changes.choose(Flag::Mode, inputs.mode.map(Mode::name));
+        changes.choose(Flag::Edition, &inputs.edition);
+        changes.choose(Flag::Vary, variations);
+        changes.choose_analyses(analyses);
         for setting in &inputs.settings {
             let (name, value) = split_assignment(setting)
                 .ok_or_else(|| format!("the setting `{setting}` is not of the form NAME=VALUE"))?;
-            let target = match name.rsplit_once('.') {
-                Some((record, field)) => field_target(record.trim_matches('"'), field),
-                None => name.to_owned(),
-            };
-            changes.set(target, value.to_owned())?;
+            changes.set(InputName::parse(name).to_string(), value.to_owned())?;
         }
         Ok(changes)
     }
 
-    /// These changes and those in a text, if it holds nothing but what [`Self::file`] writes.
-    fn resumed(&self, text: &str) -> Option<Self> {
-        let mut changes = self.clone();
-        let lines = text.strip_prefix(FIRST_LINE)?.lines();
-        for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
-            if let Some(name) = line.strip_prefix("use ").filter(|name| is_built_in(name)) {
-                changes.amendments.retain(|known| known != name);
-                changes.amendments.push(name.to_owned());
-            } else if let Some(name) = line.strip_prefix("study \"") {
-                changes.default_study = Some(name.strip_suffix("\" {}")?.to_owned());
-            } else {
-                let (target, value) = split_assignment(line.strip_prefix("amend set ")?)?;
-                changes.set(target.to_owned(), value.to_owned()).ok()?;
-            }
-        }
-        Some(changes)
+    pub(super) fn chosen(&self, flag: Flag) -> Vec<String> {
+        let options = self.options.iter().filter(|option| option.0 == flag);
+        options.map(|option| option.1.clone()).collect()
     }
 
-    /// Applies an edit. `initial` is what the command line asked for.
+    /// Replaces all the options of one kind.
+    pub(super) fn choose(&mut self, flag: Flag, values: impl IntoIterator<Item = impl AsRef<str>>) {
+        self.options.retain(|option| option.0 != flag);
+        for value in values {
+            self.add_option((flag, value.as_ref().to_owned()));
+        }
+    }
+
+    /// A report has the cases and network studies beside any analysis, so they need no option of their own there.
+    pub(super) fn choose_analyses(&mut self, names: &[String]) {
+        let is_needed = |name: &&String| *name != RESULTS || names.len() == 1;
+        self.choose(Flag::Analysis, names.iter().filter(is_needed));
+    }
+
+    pub(super) fn add_option(&mut self, option: (Flag, String)) {
+        if !self.options.contains(&option) {
+            self.options
+                .retain(|other| other.0 != option.0 || !option.0.takes_one_value());
+            self.options.push(option);
+        }
+    }
+
+    pub(super) fn mode(&self) -> Option<Mode> {
+        let chosen = self.chosen(Flag::Mode);
+        let mut modes = [Mode::Compact, Mode::Detailed].into_iter();
+        modes.find(|mode| chosen == [mode.name()])
+    }
+
+    pub(super) fn value_of(&self, target: &str) -> Option<&str> {
+        let found = self.values.iter().find(|known| known.0 == target);
+        found.map(|known| known.1.as_str())
+    }
+
+    /// Applies an edit. `initial` is what the command line asked for, and what an undo returns to.
     pub(super) fn apply(&mut self, edit: PanelEdit, initial: &Self) -> Result<(), String> {
         match edit {
             PanelEdit::Set {
@@ -131,43 +196,47 @@ impl Changes {
                 syntax,
                 value,
             } => self.set(target, syntax.expression(value.trim()))?,
-            PanelEdit::Undo { target } => self.values.retain(|known| known.0 != target),
-            PanelEdit::Mode { mode } => self.mode = mode,
+            PanelEdit::Undo { target } => match initial.value_of(&target) {
+                Some(value) => self.set(target, value.to_owned())?,
+                None => self.values.retain(|known| known.0 != target),
+            },
+            PanelEdit::UndoOption { flag, .. } if flag.takes_one_value() => {
+                self.choose(flag, initial.chosen(flag));
+            }
+            PanelEdit::UndoOption { flag, value } => match (flag, value) {
+                option if initial.options.contains(&option) => self.add_option(option),
+                option => self.options.retain(|other| *other != option),
+            },
+            PanelEdit::Mode { mode } => self.choose(Flag::Mode, mode.map(Mode::name)),
             PanelEdit::Amendments { names } => {
                 // Any other name would be taken as a path, and the page must not choose which files are read.
-                if let Some(name) = names
-                    .iter()
-                    .find(|name| !is_built_in(name) && !initial.amendments.contains(name))
-                {
+                let given = [initial.chosen(Flag::With), self.chosen(Flag::With)].concat();
+                let is_unknown = |name: &&String| !is_built_in(name) && !given.contains(name);
+                if let Some(name) = names.iter().find(is_unknown) {
                     return Err(format!("there is no amendment `{name}`"));
                 }
-                self.amendments = names;
+                self.choose(Flag::With, names);
             }
-            PanelEdit::Analyses { names } => self.analyses = names,
+            PanelEdit::Analyses { names } => self.choose_analyses(&names),
             PanelEdit::Reset => {
-                *self = Self {
-                    analyses: std::mem::take(&mut self.analyses),
-                    default_study: self.default_study.take(),
-                    ..initial.clone()
-                };
+                self.values.clone_from(&initial.values);
+                self.options.clone_from(&initial.options);
             }
         }
         Ok(())
     }
 
-    fn set(&mut self, target: String, value: String) -> Result<(), String> {
+    pub(super) fn set(&mut self, target: String, value: String) -> Result<(), String> {
         // A line with a mistake is kept, so that the checker can explain it. One that adds another item is refused.
         let line = format!("set {target} = {value}");
-        let mut sources = Sources::default();
-        let file = sources.add(FILE_NAME, line.as_str());
-        let items = parse_file(file, &line).0.items;
+        let items = parse_file(FileId::default(), &line).0.items;
         if line.contains(char::is_control)
             || items.len() > 1
             || items
                 .iter()
                 .any(|item| !matches!(item.kind, ItemKind::Set(_)))
         {
-            return Err("a change is one value on one line".to_owned());
+            return Err("a change is one value on one line, without tabs".to_owned());
         }
         let count = self.values.len();
         match self.values.iter_mut().find(|known| known.0 == target) {
@@ -178,148 +247,72 @@ impl Changes {
         Ok(())
     }
 
+    /// Takes over what differs between two readings of the resumed files. Other edits of the panel stay.
+    pub(super) fn follow(&mut self, old: &Self, new: &Self) {
+        let is_gone =
+            |target: &str| old.value_of(target).is_some() && new.value_of(target).is_none();
+        self.values.retain(|known| !is_gone(&known.0));
+        for line in new.values.iter().filter(|line| !old.values.contains(line)) {
+            match self.values.iter_mut().find(|known| known.0 == line.0) {
+                Some(known) => known.clone_from(line),
+                None => self.values.push(line.clone()),
+            }
+        }
+        self.options
+            .retain(|option| new.options.contains(option) || !old.options.contains(option));
+        for option in new.options_not_in(old) {
+            self.add_option(option.clone());
+        }
+        self.resumed.clone_from(&new.resumed);
+        self.default_study = new.default_study.clone().or(self.default_study.take());
+    }
+
+    fn options_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a (Flag, String)> {
+        self.options
+            .iter()
+            .filter(|option| !other.options.contains(option))
+    }
+
     /// Whether both give the same results, though perhaps not the same analyses.
     pub(super) fn has_same_effect(&self, other: &Self) -> bool {
-        (&self.values, self.mode, &self.amendments)
-            == (&other.values, other.mode, &other.amendments)
+        let mut differing = self.options_not_in(other).chain(other.options_not_in(self));
+        self.values == other.values && differing.all(|option| option.0 == Flag::Analysis)
     }
 
-    /// The inputs of a run with these changes.
-    pub(super) fn inputs(&self, base: &Inputs) -> Inputs {
-        let mut inputs = base.clone();
-        inputs.settings.clear();
-        inputs.mode = self.mode;
-        inputs.amendments = self.amendment_paths().cloned().collect();
-        if !self.lines().is_empty() {
-            inputs.files.push(file_name(base).into());
-            inputs.texts.insert(file_name(base).into(), self.file(base));
-        }
-        inputs
-    }
-
-    /// The amendments that are files. They stay on the command line, because a `use` line finds a path from the folder of its own file.
-    fn amendment_paths(&self) -> impl Iterator<Item = &String> {
-        self.amendments.iter().filter(|name| !is_built_in(name))
-    }
-
-    /// The change that a position in a diagnostic points into.
-    pub(super) fn target_at(&self, location: &SourceLocation, base: &Inputs) -> Option<&str> {
-        let before = self.file(base).lines().count() - self.values.len();
-        let index = location
-            .line
-            .checked_sub(before + 1)
-            .filter(|_| location.file == file_name(base))?;
-        Some(&self.values.get(index)?.0)
-    }
-
-    /// The file without its opening comment. `amend` makes a line win over a `set` in the user's own files.
-    fn lines(&self) -> String {
-        let mut text = String::new();
-        for name in self.amendments.iter().filter(|name| is_built_in(name)) {
-            let _ = writeln!(text, "use {name}");
-        }
-        if let Some(name) = &self.default_study
-            && self
-                .values
-                .iter()
-                .any(|(target, _)| target.starts_with(&field_target(name, "")))
-        {
-            let _ = writeln!(text, "study {} {{}}", quoted(name));
-        }
-        for (target, value) in &self.values {
-            let _ = writeln!(text, "amend set {target} = {value}");
-        }
-        text
-    }
-
-    /// The text of the file, which begins with the command that repeats the run.
-    pub(super) fn file(&self, base: &Inputs) -> String {
-        let paths = base
-            .rules
-            .iter()
-            .chain(&base.files)
-            .map(|path| path.display().to_string());
-        let mut words: Vec<String> = paths.chain([file_name(base)]).collect();
-        let flags = self.amendment_paths().map(|name| ("--with", name.as_str()));
-        let flags = flags
-            .chain(self.mode.map(|mode| ("--mode", mode.name())))
-            .chain(base.edition.as_deref().map(|name| ("--edition", name)));
-        words.extend(flags.flat_map(|(flag, value)| [flag.to_owned(), value.to_owned()]));
-        let shell_word = |word: &String| match word.replace(char::is_control, " ") {
-            word if word.contains(|letter: char| {
-                !letter.is_alphanumeric() && !"-_./\\:".contains(letter)
-            }) =>
-            {
-                format!("\"{word}\"")
-            }
-            word => word,
+    /// Each difference from what the command line asked for.
+    pub(super) fn list(&self, initial: &Self) -> Vec<ListedChange> {
+        let listed = |text: String, subject: Option<&String>, undo: PanelEdit| ListedChange {
+            subject: subject.unwrap_or(&text).clone(),
+            text,
+            undo: serde_json::to_string(&undo).unwrap_or_default(),
         };
-        let command: Vec<String> = words.iter().map(shell_word).collect();
-        format!(
-            "{FIRST_LINE}\n#\n#     rtcdsl eval {}\n\n{}",
-            command.join(" "),
-            self.lines()
-        )
+        let is_replaced = |flag: Flag| flag.takes_one_value() && !self.chosen(flag).is_empty();
+        let added = self.options_not_in(initial).map(|option| ("", option));
+        let removed = initial.options_not_in(self);
+        let removed = removed.filter(|option| !is_replaced(option.0));
+        let options = added.chain(removed.map(|option| ("without ", option)));
+        let options = options.map(|(lead, option)| {
+            let (flag, value) = option.clone();
+            let text = format!("{lead}{} {value}", flag.noun());
+            listed(text, None, PanelEdit::UndoOption { flag, value })
+        });
+        let values = self.values.iter();
+        let values = values.filter(|line| !initial.values.contains(line));
+        let values = values.map(|(target, value)| {
+            let undo = PanelEdit::Undo {
+                target: target.clone(),
+            };
+            listed(format!("{target} = {value}"), Some(target), undo)
+        });
+        options.chain(values).collect()
     }
-
-    /// States the mode for each study and case by name, so that only the cases in tables still need `--mode`.
-    pub(super) fn with_mode_as_values(&self, study: &Study) -> Self {
-        let mut changes = self.clone();
-        let cases = study.program.typed.sweeps.iter().map(|case| &case.name);
-        for name in cases.chain(study.studies.iter().map(|each| &each.0)) {
-            if let Some(mode) = self.mode {
-                let _ = changes.set(field_target(name, "mode"), format!("Mode.{}", mode.name()));
-            }
-        }
-        changes
-    }
 }
 
-/// The name of the file. It is numbered if one of the inputs has that name.
-pub(super) fn file_name(base: &Inputs) -> String {
-    let numbered = (2..=base.files.len() + 1).map(|number| format!("changes-{number}.rtc"));
-    let mut names = std::iter::once(FILE_NAME.to_owned()).chain(numbered);
-    names
-        .find(|name| !base.files.iter().any(|file| file.ends_with(name)))
-        .unwrap_or_default()
-}
-
-/// The two sides of `TARGET = VALUE`. A name in quotes may hold an equals sign, as that of a case often does.
-fn split_assignment(text: &str) -> Option<(&str, &str)> {
-    let (mut is_quoted, mut is_escaped) = (false, false);
-    let (target, value) = text.split_once(|letter| {
-        is_quoted ^= letter == '"' && !is_escaped;
-        is_escaped = letter == '\\' && !is_escaped;
-        letter == '=' && !is_quoted
-    })?;
-    Some((target.trim(), value.trim()))
-}
-
-fn is_built_in(name: &str) -> bool {
+pub(super) fn is_built_in(name: &str) -> bool {
     Edition::CURRENT.amendment_names().contains(&name)
 }
 
-pub(super) fn quoted(text: &str) -> String {
-    let escaped = ['\\', '"', '{', '}']
-        .iter()
-        .fold(text.to_owned(), |text, sign| {
-            text.replace(*sign, &format!("\\{sign}"))
-        });
-    format!("\"{escaped}\"")
-}
-
-/// A record's name as a file writes it: in quotes, unless it is a word.
-pub(super) fn written_name(name: &str) -> String {
-    let is_word = name.starts_with(char::is_alphabetic)
-        && name.chars().all(is_word_letter)
-        && !RESERVED.contains(&name);
-    if is_word {
-        name.to_owned()
-    } else {
-        quoted(name)
-    }
-}
-
 pub(super) fn field_target(record: &str, field: &str) -> String {
-    format!("{}.{field}", written_name(record))
+    let (record, name) = (Some(record.to_owned()), field.to_owned());
+    InputName { record, name }.to_string()
 }

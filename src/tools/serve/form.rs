@@ -1,24 +1,27 @@
 //! Forms for settings, records and cases, made from their types.
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::changes::{Changes, ValueSyntax, field_target, quoted, written_name};
+use super::changes::{Changes, ValueSyntax, field_target};
+use super::session::SessionState;
+use super::wording::for_page;
+use super::writer::{Abbreviations, MAX_LENGTH, ValueWriter};
 use crate::check::Role;
+use crate::check::names::View;
 use crate::check::program::{About, GlobalId, GlobalKind, TypedProgram, ValueId};
+use crate::check::tree::{Node, Op};
 use crate::check::types::{Bound, Type};
 use crate::check::units::Unit;
-use crate::eval::{Kind, Machine, Printer, Value};
-use crate::load::Inputs;
-use crate::output::display::significant;
+use crate::eval::{Kind, Machine, Value};
+use crate::load::{Inputs, is_source};
 use crate::sort::IndirectSort;
 use crate::study::Study;
-use crate::study::column::label_of;
 use crate::study::sweep::CaseGrid;
-use crate::syntax::{Diagnostics, Sources};
+use crate::syntax::{Diagnostics, Sources, Span, on_one_line, quoted, written_name};
 
 /// A field with more possible records than this is typed, not chosen.
 const MAX_OPTIONS: usize = 1000;
-const DIGITS: usize = 10;
 
 #[derive(Debug, Serialize)]
 pub(super) struct FormField {
@@ -31,13 +34,12 @@ pub(super) struct FormField {
     kind: ControlKind,
     syntax: ValueSyntax,
     value: String,
-    placeholder: String,
+    placeholder: &'static str,
     options: Vec<FormOption>,
     is_changed: bool,
     /// What the checker says about the value.
     error: Option<String>,
-    /// The range that one click on Solve searches, with the present value between its ends.
-    solve_range: Option<String>,
+    is_solvable: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -65,8 +67,8 @@ struct EditableValue<'a> {
     has_reader: bool,
     /// For a field of a case, the value in its first row.
     value: Value,
-    /// The expression that a case gives the field.
-    source_text: Option<&'a str>,
+    /// The expression that gives the field its value.
+    source: Option<Span>,
     /// Whether a case gives the field several values.
     is_swept: bool,
     /// The solver can vary a setting or a record, but not a case.
@@ -77,39 +79,68 @@ pub(super) struct FormBuilder<'a> {
     typed: &'a TypedProgram,
     sources: &'a Sources,
     machine: Machine<'a>,
-    /// The scenario's records that can be named, with their values.
-    pub(super) records: Vec<(GlobalId, Value)>,
+    /// The scenario's records, each with the name by which a `set` line finds it.
+    pub(super) records: Vec<(&'a str, Value)>,
+    names: FxHashMap<Value, &'a str>,
+    /// The fields that each record's declaration states.
+    stated: FxHashMap<Value, &'a [(usize, Node)]>,
+    abbreviations: Abbreviations<'a>,
+    /// What the user asks for now, and what the study was loaded with, which may be behind.
     changes: &'a Changes,
+    loaded: &'a Changes,
     /// The inputs that the changes are made to.
     base: &'a Inputs,
-    errors: Option<&'a Diagnostics>,
+    errors: Option<Diagnostics>,
+}
+
+/// The name of each global. A table's row has two if it shares its own with another, and the unique one is taken.
+fn names_of_globals(typed: &TypedProgram) -> FxHashMap<GlobalId, &str> {
+    let mut names = FxHashMap::default();
+    for name in typed.global_names.all(View::SCENARIO) {
+        let ids: Vec<_> = typed.global_names.visible(name, View::SCENARIO).collect();
+        for &id in &ids {
+            if ids.len() == 1 || !names.contains_key(&id) {
+                names.insert(id, name);
+            }
+        }
+    }
+    names
 }
 
 impl<'a> FormBuilder<'a> {
     pub(super) fn new(
         study: &'a Study,
-        changes: &'a Changes,
+        loaded: &'a Changes,
+        state: &'a SessionState,
         base: &'a Inputs,
-        errors: Option<&'a Diagnostics>,
     ) -> Self {
         let typed = &study.program.typed;
         let mut machine = Machine::new(typed, &study.state);
-        let is_declared = |id: &GlobalId| {
-            typed[*id].kind == GlobalKind::Record
-                && typed.role(typed[*id].about.span.file) == Some(&Role::Scenario)
-        };
-        let ids = (0..typed.globals.len()).map(GlobalId).filter(is_declared);
-        let records = ids
-            .filter_map(|id| Some((id, machine.global(id).ok()?)))
-            .collect();
+        let (names, mut records, mut stated) =
+            (names_of_globals(typed), Vec::new(), FxHashMap::default());
+        for (id, global) in typed.globals.iter().enumerate() {
+            if global.kind == GlobalKind::Record
+                && typed.role(global.about.span.file) == Some(&Role::Scenario)
+                && let Some(&name) = names.get(&GlobalId(id))
+                && let Op::Record(_, fields) = &global.body.node.op
+                && let Ok(value) = machine.global(GlobalId(id))
+            {
+                records.push((name, value));
+                stated.insert(value, &fields[..]);
+            }
+        }
         Self {
             typed,
             sources: &study.program.sources,
             machine,
+            names: records.iter().map(|&(name, value)| (value, name)).collect(),
             records,
-            changes,
+            stated,
+            abbreviations: Abbreviations::of(typed),
+            changes: &state.changes,
+            loaded,
             base,
-            errors,
+            errors: state.errors.as_ref().map(for_page),
         }
     }
 
@@ -129,7 +160,7 @@ impl<'a> FormBuilder<'a> {
                     unit: typed.unit_at(setting.about.span, &setting.ty),
                     has_reader: false,
                     value,
-                    source_text: None,
+                    source: None,
                     is_swept: false,
                     is_solvable: true,
                 }))
@@ -160,6 +191,8 @@ impl<'a> FormBuilder<'a> {
             .filter(|(index, _)| ty.name_field() != Some(*index));
         let fields = fields.map(|(index, field)| {
             let axis = case.and_then(|grid| grid.axes.iter().find(|axis| axis.field == index));
+            let mut stated = self.stated.get(&record).copied().unwrap_or_default().iter();
+            let stated = stated.find(|stated| stated.0 == index);
             self.field(&EditableValue {
                 name: &field.name,
                 target: field_target(name, &field.name),
@@ -171,7 +204,9 @@ impl<'a> FormBuilder<'a> {
                     .as_ref()
                     .is_some_and(|reader| reader.takes == Type::Text),
                 value: self.machine.heap().field(record, index),
-                source_text: axis.map(|axis| self.sources.slice(axis.span)),
+                source: axis
+                    .map(|axis| axis.span)
+                    .or(stated.map(|stated| stated.1.span)),
                 is_swept: axis.is_some_and(|axis| axis.items.len() > 1),
                 is_solvable: case.is_none(),
             })
@@ -183,19 +218,14 @@ impl<'a> FormBuilder<'a> {
         let EditableValue {
             name, ty, value, ..
         } = *editable;
-        let change = self
-            .changes
-            .values
-            .iter()
-            .find(|change| change.0 == editable.target);
-        let error = change.and_then(|(target, _)| self.error_in(target));
+        let asked = self.changes.value_of(&editable.target);
         let (kind, mut options) = match (self.options(editable), ty.present()) {
             (Some(options), Type::List(_)) => (ControlKind::Checkboxes, options),
             (Some(options), _) => (ControlKind::Select, options),
             (None, _) => (ControlKind::Input, Vec::new()),
         };
-        // After a failed run the values are still the old ones, but the controls must show what was asked for.
-        if let Some((_, asked)) = change.filter(|_| self.errors.is_some()) {
+        // Until a change is loaded, the values are the old ones, but the controls must show what was asked for.
+        if let Some(asked) = asked.filter(|_| asked != self.loaded.value_of(&editable.target)) {
             let listed = format!(
                 ", {}, ",
                 asked.trim_start_matches('[').trim_end_matches(']')
@@ -204,33 +234,22 @@ impl<'a> FormBuilder<'a> {
                 option.is_chosen = listed.contains(&format!(", {}, ", option.value));
             }
         }
+        let unit = editable
+            .unit
+            .cloned()
+            .or_else(|| self.typed.unit_for(ty, 0.0));
+        let is_angle = unit.as_ref().is_some_and(|unit| unit.name == "deg");
         let syntax = match kind {
             _ if editable.is_swept => ValueSyntax::Expression,
-            ControlKind::Input if *ty.present() == Type::Text => ValueSyntax::Text,
-            ControlKind::Input if editable.has_reader => ValueSyntax::Readable,
+            ControlKind::Input if *ty == Type::Text => ValueSyntax::Text,
+            ControlKind::Input if *ty.present() == Type::Text => ValueSyntax::OptionalText,
+            ControlKind::Input if editable.has_reader && is_angle => ValueSyntax::Readable,
             _ => ValueSyntax::Expression,
         };
-        let text = match change {
-            Some((_, typed)) if self.errors.is_some() && syntax == ValueSyntax::Expression => {
-                typed.clone()
-            }
-            Some((_, typed)) if self.errors.is_some() => typed.trim_matches('"').to_owned(),
-            _ if !value.is_given() && !editable.is_swept => String::new(),
-            _ if syntax == ValueSyntax::Text => self.machine.heap().text(value).to_owned(),
-            _ => match editable.source_text {
-                Some(written) => written.trim().to_owned(),
-                None => self.print(value, ty, editable.unit),
-            },
-        };
-        // A list that is printed cut short, or that loses its line breaks in a text box, would not parse if sent back.
-        let is_hint_only = text.contains(['…', '\n']) && syntax == ValueSyntax::Expression;
-        let unit = editable.unit.cloned().or_else(|| {
-            self.typed
-                .unit_for(ty, value.to_number().unwrap_or_default())
-        });
+        let text = self.text(editable, syntax);
         FormField {
             name: name.to_owned(),
-            label: label_of(name),
+            label: self.abbreviations.label(name),
             target: editable.target.clone(),
             description: editable.about.doc.replace('\n', " "),
             unit: unit
@@ -239,28 +258,45 @@ impl<'a> FormBuilder<'a> {
                 .unwrap_or_default(),
             kind,
             syntax,
-            placeholder: if is_hint_only {
-                text.split_whitespace().collect::<Vec<_>>().join(" ")
-            } else {
-                "not stated".to_owned()
-            },
-            value: if is_hint_only { String::new() } else { text },
+            placeholder: text.as_ref().map_or("too long to show", |_| "not stated"),
+            value: text.unwrap_or_default(),
             options,
-            is_changed: change.is_some(),
-            error,
-            solve_range: self.solve_range(editable),
+            is_changed: asked.is_some(),
+            error: asked.and_then(|_| self.error_in(&editable.target)),
+            is_solvable: editable.is_solvable
+                && value.to_number().is_some()
+                && ty.present().bound() <= Bound::Ordered,
         }
     }
 
-    fn print(&self, value: Value, ty: &Type, unit: Option<&Unit>) -> String {
-        Printer::new(self.typed, self.machine.heap())
-            .digits(DIGITS)
-            .show(value, ty, unit)
+    /// What a text box shows: the value as the user typed it, or as a scenario writes it, or else as it was calculated.
+    fn text(&self, editable: &EditableValue<'_>, syntax: ValueSyntax) -> Option<String> {
+        let asked = self.changes.value_of(&editable.target).map(str::to_owned);
+        // A table's cell may lack its unit, and a rule book's expression may use private names.
+        let is_in_scenario = |span: &Span| {
+            self.typed.role(span.file) == Some(&Role::Scenario)
+                && is_source(self.sources.name(span.file))
+                && span.range().len() <= MAX_LENGTH
+        };
+        let source = editable.source.filter(is_in_scenario);
+        let written = source.map(|span| on_one_line(self.sources.slice(span).trim()));
+        let writer = ValueWriter {
+            typed: self.typed,
+            heap: self.machine.heap(),
+            names: &self.names,
+        };
+        let calculated = writer.expression(editable.value, editable.ty, editable.unit);
+        let mut expressions = [asked, written, calculated].into_iter().flatten();
+        expressions.find_map(|expression| syntax.typed(&expression))
     }
 
     /// The first error that points at a change, with its hint.
     fn error_in(&self, target: &str) -> Option<String> {
-        let mut errors = self.errors?.messages().filter(|message| message.is_error);
+        let mut errors = self
+            .errors
+            .as_ref()?
+            .messages()
+            .filter(|message| message.is_error);
         let error = errors.find(|error| {
             error
                 .locations
@@ -315,14 +351,11 @@ impl<'a> FormBuilder<'a> {
                     .collect()
             }
             Type::Record(_) => {
-                let fitting = self
-                    .records
-                    .iter()
-                    .filter(|(id, _)| typed.fits(&typed[*id].ty, item));
+                let fits =
+                    |value: Value| typed.fits(&Type::Record(vec![value.record_type()]), item);
+                let fitting = self.records.iter().filter(|record| fits(record.1));
                 fitting
-                    .map(|(id, value)| {
-                        option(written_name(&typed[*id].name), &typed[*id].name, *value)
-                    })
+                    .map(|&(name, value)| option(written_name(name), name, value))
                     .collect()
             }
             Type::Text if matches!(editable.ty.present(), Type::List(_)) => {
@@ -343,7 +376,7 @@ impl<'a> FormBuilder<'a> {
                 .filter(|option| option.is_chosen)
                 .zip(&chosen)
                 .all(|(option, value)| {
-                    value.kind() != Kind::Record || heap.name(*value) == Some(&option.label)
+                    value.kind() != Kind::Record || self.names.get(value) == Some(&&*option.label)
                 });
         (has_every_choice && is_ordered && (1..=MAX_OPTIONS).contains(&options.len()))
             .then_some(options)
@@ -370,30 +403,5 @@ impl<'a> FormBuilder<'a> {
                 .any(|other| heap.text(*other) == heap.text(*text)),
         });
         (is_selection && texts.len() <= MAX_OPTIONS).then(|| options.collect())
-    }
-
-    /// 20 dB to either side of a level, 5° to either side of a position, else a quarter to four times the value.
-    fn solve_range(&self, editable: &EditableValue<'_>) -> Option<String> {
-        let value = editable
-            .value
-            .to_number()
-            .filter(|_| editable.is_solvable && editable.ty.present().bound() <= Bound::Ordered)?;
-        let unit = self.typed.display_unit(editable.ty, value, editable.unit);
-        let now = unit.as_ref().map_or(value, |unit| unit.to_written(value));
-        let (low, high) = match editable.ty.present() {
-            Type::Level(_) => (now - 20.0, now + 20.0),
-            _ if editable.has_reader => (now - 5.0, now + 5.0),
-            _ if now > 0.0 => (now / 4.0, now * 4.0),
-            _ if now < 0.0 => (now * 4.0, now / 4.0),
-            _ => (0.0, 10.0),
-        };
-        let unit = unit
-            .map(|unit| format!(" {}", unit.name))
-            .unwrap_or_default();
-        Some(
-            [(low, 4), (now, DIGITS), (high, 4)]
-                .map(|(number, digits)| significant(number, digits) + &unit)
-                .join(", "),
-        )
     }
 }

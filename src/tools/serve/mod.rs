@@ -1,9 +1,10 @@
 //! The workbench: the report of a study, served live on the user's own machine, with a panel for what-if changes.
 //!
-//! The user's changes are one scenario file in memory (`changes`). One thread runs the study whenever that or a file
+//! The user's changes are one scenario file in memory (`changes`, `changes_file`). One thread runs the study whenever that or a file
 //! on disk changes (`session`). The page polls for the result, and all its markup is made here from templates.
 
 mod changes;
+mod changes_file;
 mod comparison;
 mod form;
 mod guard;
@@ -12,10 +13,13 @@ mod routes;
 mod session;
 mod solution;
 mod watch;
+mod wording;
+mod writer;
 
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
+use std::time::Duration;
 
 use minijinja::{Environment, Value};
 use oxhttp::Server;
@@ -24,8 +28,9 @@ use self::guard::RequestGuard;
 pub(crate) use self::session::{Session, SessionOptions};
 use crate::tools::{doc, report};
 
-/// A browser opens about six connections to a server, and each takes a thread.
-const MAX_CONNECTIONS: usize = 64;
+/// Each connection has a thread until it is idle for this long. A limit on their number would let idle ones lock out
+/// the page.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(120);
 /// Room for the deepest nesting that the language allows, as the command line has.
 const STACK_BYTES: usize = 64 << 20;
 
@@ -41,7 +46,7 @@ pub(crate) fn listen(session: &Arc<Session>, port: u16) -> io::Result<String> {
         stacker::grow(STACK_BYTES, || routes::respond(&guard, &session, request))
     })
     .bind((Ipv4Addr::LOCALHOST, port))
-    .with_max_concurrent_connections(MAX_CONNECTIONS)
+    .with_global_timeout(IDLE_TIMEOUT)
     .spawn()?;
     Ok(address)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
+use super::changes::{Changes, Flag};
 use super::form::{FormBuilder, FormOption};
 use super::session::{Session, SessionState};
 use crate::check::program::TypeId;
@@ -12,16 +13,13 @@ use crate::load::{Edition, Inputs, Mode};
 use crate::study::Study;
 use crate::study::cases::CaseList;
 
-/// The records, and the cases, past this many are not offered for editing.
+/// The records of one family, and the cases, past this many are not offered for editing.
 const MAX_RECORDS: usize = 5000;
 
 /// `record` names the record or case whose form is shown, as `Type name`; without one, the settings are.
 pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Value {
-    let changes = &state.changes;
-    let study = state
-        .result
-        .as_ref()
-        .map(|result| &result.report.summaries[0].study);
+    let (changes, initial) = (&state.changes, &session.initial);
+    let (applied, chosen_analyses) = (changes.chosen(Flag::With), changes.chosen(Flag::Analysis));
     let option = |name: &str, chosen: &[String]| FormOption {
         value: name.to_owned(),
         label: name.to_owned(),
@@ -30,58 +28,52 @@ pub(super) fn panel(session: &Session, state: &SessionState, record: &str) -> Va
     let modes = [None, Some(Mode::Compact), Some(Mode::Detailed)].map(|mode| FormOption {
         value: mode.map_or("", Mode::name).to_owned(),
         label: mode.map_or("as in the files", Mode::name).to_owned(),
-        is_chosen: mode == changes.mode,
+        is_chosen: mode == changes.mode(),
     });
-    let mut amendments = Edition::CURRENT.amendment_names();
-    let given: Vec<&str> = session
-        .initial
-        .amendments
-        .iter()
-        .map(String::as_str)
-        .filter(|name| !amendments.contains(name))
-        .collect();
-    amendments.extend(given);
+    let mut amendments: Vec<&str> = Edition::CURRENT.amendment_names();
+    let given = [initial.chosen(Flag::With), applied.clone()].concat();
+    for name in &given {
+        if !amendments.contains(&name.as_str()) {
+            amendments.push(name);
+        }
+    }
     // The files' own `use` lines cannot be undone from here.
-    let fixed: Vec<&String> = state
-        .result
-        .iter()
-        .flat_map(|result| {
-            let applied = &result.report.summaries[0].study.provenance().amendments;
-            applied
-                .iter()
-                .filter(|name| !result.changes.amendments.contains(name))
-        })
-        .collect();
+    let mut fixed = Vec::new();
+    if let Some((study, loaded)) = state.loaded.as_deref() {
+        fixed = study.amendments();
+        fixed.retain(|name| !loaded.chosen(Flag::With).contains(name));
+    }
     amendments.retain(|name| fixed.iter().all(|other| other != name));
-    let defined = study
-        .iter()
-        .flat_map(|study| &study.program.typed.analyses)
-        .map(|analysis| analysis.name.as_str());
-    let mut analyses: Vec<&str> = defined
-        .chain(changes.analyses.iter().map(String::as_str))
-        .collect();
+    let mut analyses: Vec<_> = state.analyses.iter().chain(&chosen_analyses).collect();
     analyses.sort_unstable();
     analyses.dedup();
-    let forms = study.map_or_else(
+    let forms = state.loaded.as_deref().map_or_else(
         || context! { studies => Vec::<Value>::new(), form => () },
-        |study| forms(study, &session.options.inputs, state, record),
+        |loaded| forms(loaded, &session.options.inputs, state, record),
     );
+    let mut given_values = initial.values.clone();
+    given_values.retain(|line| changes.values.contains(line));
     let rest = context! {
-        changes => Serde(&changes.values),
-        is_changed => !changes.has_same_effect(&session.initial),
-        can_download => state.errors.is_none() && study.is_some(),
-        file_name => super::changes::file_name(&session.options.inputs),
+        changes => Serde(changes.list(initial)),
+        given_values => Serde(given_values),
+        can_download => state.errors.is_none() && state.result.is_some(),
+        file_name => changes.file_name(&session.options.inputs),
         modes => Serde(modes),
-        amendments => Serde(amendments.iter().map(|name| option(name, &changes.amendments)).collect::<Vec<_>>()),
+        amendments => Serde(amendments.iter().map(|name| option(name, &applied)).collect::<Vec<_>>()),
         fixed_amendments => Serde(fixed),
-        analyses => Serde(analyses.iter().map(|name| option(name, &changes.analyses)).collect::<Vec<_>>()),
+        analyses => Serde(analyses.iter().map(|name| option(name, &chosen_analyses)).collect::<Vec<_>>()),
     };
     minijinja::value::merge_maps([forms, rest])
 }
 
-fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Value {
+fn forms(
+    (study, loaded): &(Study, Changes),
+    base: &Inputs,
+    state: &SessionState,
+    chosen: &str,
+) -> Value {
     let typed = &study.program.typed;
-    let mut builder = FormBuilder::new(study, &state.changes, base, state.errors.as_ref());
+    let mut builder = FormBuilder::new(study, loaded, state, base);
     let is_study = |value| study.studies.iter().any(|each| each.1 == value);
     let (mut records, mut fields) = (BTreeMap::<&str, Vec<FormOption>>::new(), None);
     // Lists a record or a case under the root of its family of types, and says whether it is the chosen one.
@@ -89,24 +81,27 @@ fn forms(study: &Study, base: &Inputs, state: &SessionState, chosen: &str) -> Va
         let family = &typed[typed.lineage(ty).last().unwrap_or(ty)].name;
         let key = format!("{family} {name}");
         let is_chosen = key == chosen;
-        records.entry(family).or_default().push(FormOption {
-            value: key,
-            label: name.to_owned(),
-            is_chosen,
-        });
+        let listed = records.entry(family).or_default();
+        if listed.len() < MAX_RECORDS {
+            let (value, label) = (key, name.to_owned());
+            listed.push(FormOption {
+                value,
+                label,
+                is_chosen,
+            });
+        }
         is_chosen
     };
-    let declared = builder.records.iter().filter(|record| !is_study(record.1));
-    for &(id, value) in declared.take(MAX_RECORDS) {
-        if offer(value.record_type(), &typed[id].name) {
-            fields = Some(builder.record(&typed[id].name, value));
+    for &(name, value) in builder.records.iter().filter(|record| !is_study(record.1)) {
+        if offer(value.record_type(), name) {
+            fields = Some(builder.record(name, value));
         }
     }
     // A `set` line cannot name a case in a table.
     let mut has_table_cases = false;
-    for (index, source) in study.cases.iter().enumerate() {
+    for source in &study.cases {
         match &source.list {
-            CaseList::Grid(grid) if index < MAX_RECORDS && offer(grid.ty, &grid.name) => {
+            CaseList::Grid(grid) if offer(grid.ty, &grid.name) => {
                 fields = builder.case(grid);
             }
             CaseList::Grid(_) => {}

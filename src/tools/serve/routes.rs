@@ -13,7 +13,8 @@ use serde::de::DeserializeOwned;
 
 use super::guard::{HttpError, RequestGuard, read_body};
 use super::session::{LiveResult, Session};
-use super::{changes, panel, render, solution};
+use super::wording::for_page;
+use super::{changes_file, panel, render, solution};
 use crate::output::display::grouped;
 use crate::output::{RowStream, write_workbook};
 use crate::tools::doc::Manual;
@@ -100,16 +101,12 @@ fn answer(
                 .unwrap_or_default(),
         ),
         (&Method::GET, "rule") => html(rule(&*last_result(session)?, &parameter("origin"))?),
-        (&Method::GET, changes::FILE_NAME) => {
+        (&Method::GET, changes_file::FILE_NAME) => {
             let result = current_result(session)?;
-            (
-                TEXT,
-                result
-                    .changes
-                    .with_mode_as_values(&result.report.summaries[0].study)
-                    .file(&session.options.inputs)
-                    .into_bytes(),
-            )
+            let summaries = result.report.summaries.iter();
+            let tables: Vec<_> = summaries.map(|summary| &summary.study).collect();
+            let text = result.changes.download(&session.options.inputs, &tables);
+            (TEXT, text.into_bytes())
         }
         (&Method::GET, "report.html") => {
             html(current_result(session)?.report.to_html().map_err(failed)?)
@@ -188,11 +185,19 @@ fn state(session: &Session, seen: u64) -> Result<ResponseBody, HttpError> {
     let progress = state
         .progress
         .map(|(done, total)| done as f64 / total.max(1) as f64);
-    let mut reply =
-        serde_json::json!({ "version": state.version, "activity": activity, "progress": progress });
+    let mut reply = serde_json::json!({
+        "version": state.version,
+        "panel_version": state.panel_version,
+        "request": session.requested(),
+        "activity": activity,
+        "progress": progress,
+    });
     if state.version != seen && state.version > 0 {
         let result = state.result.as_deref();
-        let errors = state.errors.as_ref().map(|errors| errors.render(false));
+        let errors = state
+            .errors
+            .as_ref()
+            .map(|errors| for_page(errors).render(false));
         let values = context! {
             errors => errors.as_deref().map(|text| text.lines().map(str::to_owned).collect::<Vec<_>>()),
             has_results => result.is_some(),

@@ -1,12 +1,12 @@
 // Sends edits to the server, and keeps the page in step with it by long polling. It is appended to the report's script, and uses its functions.
 
-/** @typedef {{ version: number, activity: string, progress: number | null, document?: string }} ServerState */
+/** @typedef {{ version: number, panel_version: number, request: number, activity: string, progress: number | null, document?: string }} ServerState */
 
 const [panel] = all("#panel", HTMLElement);
 const [report] = all("#document", HTMLElement);
 
 /**
- * The markup from which each outermost element was made, so that one that has not changed is left alone.
+ * The markup from which each section of the document was made, so that one that has not changed is left alone.
  * @type {WeakMap<Element, string>}
  */
 const markupOf = new WeakMap();
@@ -21,8 +21,19 @@ const chosenRows = new WeakMap();
  */
 const userChoices = new Map();
 let version = 0;
+/** The version of the panel that was last asked for, or -1 if it must be fetched again. */
+let panelVersion = -1;
+/** The server's count of edits and saves. An answer of Solve holds for one value of it. */
+let latestRequest = 0;
 let chosenRecord = "";
 let latestPanelRequest = 0;
+/** Whether the script is changing the panel. A field that it removes would report half-typed text as a change. */
+let isUpdatingPanel = false;
+/**
+ * Settles when no mouse button is down. A control that moved between press and release would lose the click.
+ * @type {Promise<unknown>}
+ */
+let pointerRelease = Promise.resolve();
 /** Edits are sent one at a time, so that they arrive in order. */
 let pendingEdits = Promise.resolve();
 
@@ -40,11 +51,22 @@ async function request(path, query, body) {
   return text;
 }
 
-/** @param {unknown} message */
-function showActivity(message) {
-  const text = message instanceof Error ? message.message : String(message);
+/** @param {string} text */
+function showActivity(text) {
   const activity = document.getElementById("activity");
   if (activity?.textContent !== text) activity?.replaceChildren(text);
+}
+
+/**
+ * Shows why a request failed, under its control or else under the list of changes. It stays until the next edit.
+ * @param {unknown} error
+ * @param {Element} [control]
+ */
+function showRefusal(error, control) {
+  const place = control ?? document.getElementById("panel-changes");
+  const textContent = error instanceof Error ? error.message : String(error);
+  place?.querySelector(".refusal")?.remove();
+  place?.append(Object.assign(document.createElement("p"), { className: "refusal", role: "alert", textContent }));
 }
 
 /** @param {string} markup */
@@ -55,61 +77,164 @@ function parse(markup) {
 }
 
 /**
- * Brings the children of an element up to date. Focus, open disclosures, filters and half-typed text survive.
- * @param {HTMLElement} parent
- * @param {string} markup
+ * Gives an element the content of another. It keeps its own descendants wherever they correspond, and with them the
+ * focus, an open list, and the answers and refusals that the script has added.
+ * @param {Element} old
+ * @param {Element[] | ChildNode[]} content
  */
-function patch(parent, markup) {
-  const focused = document.activeElement;
-  const typed = focused instanceof HTMLInputElement && focused.dataset.typing ? focused : undefined;
-  const disclosures = all("details[id]", HTMLDetailsElement, parent).map((disclosure) => ({ id: disclosure.id, open: disclosure.open }));
-  const filters = [...all(".filters input", HTMLInputElement, parent), ...all(".filters select", HTMLSelectElement, parent)];
-  const children = parse(markup).map((fresh) => {
-    const old = document.getElementById(fresh.id);
-    markupOf.set(fresh, fresh.outerHTML);
-    return old && markupOf.get(old) === markupOf.get(fresh) ? old : fresh;
+function morph(old, content) {
+  /** @param {Element} element */
+  const keyOf = (element) => [element.tagName, element.id, element.getAttribute("data-target")].join();
+  const own = [...old.children].filter((child) => !child.matches(".solution, .refusal"));
+  const unused = Map.groupBy(own, keyOf);
+  const nodes = content.map((fresh) => {
+    const kept = fresh instanceof Element ? unused.get(keyOf(fresh))?.shift() : undefined;
+    if (kept && fresh instanceof Element && !kept.isEqualNode(fresh)) {
+      for (const name of new Set([...kept.getAttributeNames(), ...fresh.getAttributeNames()])) {
+        const value = fresh.getAttribute(name);
+        if (name === "open" || name === "data-typing" || value === kept.getAttribute(name)) continue;
+        if (value === null) kept.removeAttribute(name);
+        else kept.setAttribute(name, value);
+      }
+      morph(kept, [...fresh.childNodes]);
+    }
+    return kept ?? fresh;
   });
-  // A field that is removed while it has the focus would report its half-typed text as a change.
-  if (typed && parent.contains(typed) && !children.some((child) => child.contains(typed))) typed.dataset.removed = "true";
-  for (const old of Array.from(parent.children).filter((child) => !children.includes(child))) old.remove();
-  children.forEach((child, index) => child.isConnected || parent.insertBefore(child, parent.children[index] ?? null));
-
-  for (const { id, open } of disclosures) document.getElementById(id)?.toggleAttribute("open", open);
-  for (const old of filters.filter((control) => control.value && !control.isConnected)) {
-    const fresh = document.getElementById(old.id);
-    if (fresh instanceof HTMLInputElement || fresh instanceof HTMLSelectElement) fresh.value = old.value;
-    fresh?.dispatchEvent(new Event("input", { bubbles: true }));
-  }
-  if (!focused || focused.isConnected) return;
-  const fresh = document.getElementById(focused.id) ?? parent.querySelector("summary") ?? parent;
-  fresh.focus({ preventScroll: true });
-  if (fresh instanceof HTMLInputElement && focused instanceof HTMLInputElement && fresh.type === "text") {
-    if (typed) [fresh.value, fresh.dataset.typing] = [typed.value, "true"];
-    fresh.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+  const texts = [...old.childNodes].filter((node) => node instanceof Text);
+  for (const node of [...texts, ...[...unused.values()].flat()]) node.remove();
+  let next = old.firstChild;
+  for (const node of nodes) {
+    if (node === next) next = next.nextSibling;
+    else old.insertBefore(node, next);
   }
 }
 
 async function updatePanel() {
   const number = ++latestPanelRequest;
+  await pendingEdits;
   const markup = await request("panel", { record: chosenRecord });
-  if (panel && number === latestPanelRequest) patch(panel, markup);
+  await pointerRelease;
+  if (!panel || number !== latestPanelRequest) return;
+  const focused = panel.querySelector(":focus");
+  const top = focused?.getBoundingClientRect().top ?? 0;
+  isUpdatingPanel = true;
+  morph(panel, parse(markup));
+  // Once the user has touched a control, it no longer follows its attributes.
+  for (const input of all(".entry input:not([data-typing]), .choices input", HTMLInputElement, panel)) {
+    input.checked = input.defaultChecked;
+    if (input.value !== input.defaultValue) input.value = input.defaultValue;
+  }
+  for (const option of all("option[selected]:not(:checked)", HTMLOptionElement, panel)) option.selected = true;
+  isUpdatingPanel = false;
+  if (focused?.isConnected) panel.parentElement?.scrollBy(0, focused.getBoundingClientRect().top - top);
+  else if (focused) panel.querySelector("summary")?.focus({ preventScroll: true });
 }
 
-/** @param {string} markup */
-function updateDocument(markup) {
-  if (!report) return;
-  const calculations = all(".detail:not([hidden]) .calculation[open]", HTMLElement).map((disclosure) => disclosure.closest("section")?.id);
-  patch(report, markup);
-  placeTabStops();
-  for (const area of all(".details", HTMLElement)) {
-    const first = area.dataset.first ?? "";
-    area.dataset.opensDerivation = calculations.includes(area.closest("section")?.id) ? "true" : "";
-    // An unchanged table can still have other details, as when only an input of the derivation changed.
-    for (const detail of all(".detail", HTMLElement, area)) detail.id = "";
-    const choice = userChoices.get(Number.parseInt(first));
-    area.dataset.expected = choice?.title ?? "";
-    if (first) choose(choice?.row ?? first);
+/**
+ * Gives a new section what the user has done to the old one: its open parts, filters, order of rows and scrolling.
+ * @param {Element} old
+ * @param {Element} fresh
+ * @returns {() => void} what does it, once the new section is in the page
+ */
+function carryOver(old, fresh) {
+  const scrolled = all(".scroll", HTMLElement, old).map((box) => ({ left: box.scrollLeft, top: box.scrollTop }));
+  return () => {
+    for (const { id, open } of all("details[id]", HTMLDetailsElement, old)) document.getElementById(id)?.toggleAttribute("open", open);
+    for (const control of [...all(".filters input", HTMLInputElement, old), ...all(".filters select", HTMLSelectElement, old)]) {
+      const twin = control.value ? document.getElementById(control.id) : null;
+      if (twin instanceof HTMLInputElement || twin instanceof HTMLSelectElement) twin.value = control.value;
+      twin?.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    const sorted = old.querySelector("[aria-sort]");
+    const heading = all(".rows th", HTMLElement, fresh).find((cell) => cell.textContent === sorted?.textContent);
+    for (let clicks = 0; clicks < 2 && heading && heading.ariaSort !== sorted?.ariaSort; clicks++) heading.querySelector("button")?.click();
+    all(".scroll", HTMLElement, fresh).forEach((box, index) => box.scrollTo(scrolled[index] ?? {}));
+  };
+}
+
+/**
+ * Notes which parts of the document stand in the middle of the window.
+ * @returns {() => void} what scrolls the innermost of them that a new document has to the same place
+ */
+function holdView() {
+  const middle = window.innerHeight / 2;
+  const parts = all("#document > [id], .details, .details table[class], .calculation", HTMLElement).flatMap((part) => {
+    const { top, bottom } = part.getBoundingClientRect();
+    const section = part.closest("#document > [id]");
+    const selector = `#${CSS.escape(section?.id ?? "")} ${part === section ? "" : `.${part.classList[0]}`}`;
+    // At the top of the page, the effect of a change must come into view.
+    return window.scrollY > 0 && top <= middle && middle < bottom ? [{ selector, top, index: all(selector, HTMLElement).indexOf(part) }] : [];
+  });
+  return () => {
+    for (const { selector, top, index } of parts.toReversed()) {
+      const fresh = all(selector, HTMLElement)[index];
+      if (fresh) return window.scrollBy({ top: fresh.getBoundingClientRect().top - top, behavior: "instant" });
+    }
+  };
+}
+
+/** @param {Element | undefined} detail */
+function titleOf(detail) {
+  return detail?.querySelector("h3")?.firstChild?.textContent ?? "";
+}
+
+/**
+ * Fetches what an area of a new document is to show: the row that the user chose, or else its first.
+ * @param {HTMLElement} area
+ */
+async function prepareDetail(area) {
+  const first = area.dataset.first ?? "";
+  const choice = userChoices.get(Number.parseInt(first));
+  let row = choice?.row ?? first;
+  let [detail] = parse(await request("detail", { row }));
+  if (choice?.title && choice.title !== titleOf(detail)) {
+    // The rows were renumbered, so the id now belongs to another result.
+    userChoices.delete(Number.parseInt(first));
+    row = first;
+    [detail] = parse(await request("detail", { row }));
   }
+  const old = document.getElementById(area.closest("section")?.id ?? "")?.querySelector(".detail:not([hidden]) .calculation[open]");
+  const calculation = detail?.querySelector(".calculation");
+  if (old && calculation instanceof HTMLDetailsElement) {
+    calculation.open = true;
+    await loadDerivation(calculation);
+    const steps = all("details", HTMLDetailsElement, old);
+    all("details", HTMLDetailsElement, calculation).forEach((step, index) => (step.open = steps[index]?.open ?? step.open));
+  }
+  return { row, detail };
+}
+
+/**
+ * Replaces the sections that have changed. The details are fetched first, so that the page changes once and keeps its height.
+ * @param {string} markup
+ * @param {number} newVersion
+ */
+async function updateDocument(markup, newVersion) {
+  const sections = parse(markup);
+  const details = await Promise.all(sections.flatMap((section) => all(".details", HTMLElement, section)).map(prepareDetail));
+  if (!report) return;
+  version = newVersion;
+  const [restoreView, focused] = [holdView(), report.querySelector(":focus")];
+  /** @type {(() => void)[]} */
+  const restorers = [];
+  const children = sections.map((fresh) => {
+    const old = document.getElementById(fresh.id);
+    markupOf.set(fresh, fresh.outerHTML);
+    if (old && markupOf.get(old) === markupOf.get(fresh)) return old;
+    if (old) restorers.push(carryOver(old, fresh));
+    return fresh;
+  });
+  for (const old of Array.from(report.children).filter((child) => !children.includes(child))) old.remove();
+  children.forEach((child, index) => child.isConnected || report.insertBefore(child, report.children[index] ?? null));
+  placeTabStops();
+  // An unchanged table can still have other details, as when only an input of the derivation changed.
+  for (const { row, detail } of details) {
+    detailArea(row)?.replaceChildren(detail ?? "");
+    choose(userChoices.get(Number.parseInt(row))?.row ?? row);
+  }
+  for (const restore of restorers) restore();
+  if (focused && !focused.isConnected) (document.getElementById(focused.id) ?? report).focus({ preventScroll: true });
+  restoreView();
 }
 
 /**
@@ -122,41 +247,45 @@ async function loadDetail(area, row) {
   if (document.getElementById(`row-${row}`)) return;
   const requestedVersion = version;
   const [detail] = parse(await request("detail", { row }));
-  if (chosenRows.get(area) !== row || requestedVersion !== version) return;
-  const title = detail?.querySelector("h3")?.firstChild?.textContent ?? "";
-  const { expected, first } = area.dataset;
-  area.dataset.expected = "";
-  if (!detail || (expected && expected !== title)) {
-    // The rows were renumbered, so the id now belongs to another result.
-    userChoices.delete(Number.parseInt(row));
-    if (first && first !== row) return choose(first);
-  }
-  if (!detail) return;
+  if (!(detail instanceof HTMLElement) || chosenRows.get(area) !== row || requestedVersion !== version) return;
   const choice = userChoices.get(Number.parseInt(row));
-  if (choice) choice.title = title;
+  if (choice?.row === row) choice.title = titleOf(detail);
   area.replaceChildren(detail);
-  detail.querySelector(".calculation")?.toggleAttribute("open", Boolean(area.dataset.opensDerivation));
-  if (detail instanceof HTMLElement && area.dataset.takesFocus) {
+  if (area.dataset.takesFocus) {
     detail.focus();
     detail.scrollIntoView();
   }
-  area.dataset.takesFocus = area.dataset.opensDerivation = "";
+  area.dataset.takesFocus = "";
 }
 
-/** Long-polls the server, and shows each new version of the document. */
+/** @param {HTMLDetailsElement} disclosure */
+async function loadDerivation(disclosure) {
+  const row = disclosure.dataset.derivation;
+  delete disclosure.dataset.derivation;
+  if (row) disclosure.append(...parse(await request("derivation", { row })));
+}
+
+/** Removes the answers of Solve that were found for earlier inputs. */
+function withdrawOldAnswers() {
+  for (const answer of all(".solution[data-request]", HTMLElement)) {
+    if (Number(answer.dataset.request) < latestRequest) answer.remove();
+  }
+}
+
+/** Long-polls the server, and shows each new version of the panel and of the document. */
 async function poll() {
   const [bar] = all("#progress", HTMLProgressElement);
   for (;;) {
     try {
       /** @type {ServerState} */
       const state = JSON.parse(await request("state", { version: String(version) }));
-      showActivity(state.activity);
+      latestRequest = state.request;
+      withdrawOldAnswers();
       if (bar) [bar.hidden, bar.value] = [state.progress === null, state.progress ?? 0];
-      if (state.document !== undefined) {
-        version = state.version;
-        updateDocument(state.document);
-        await updatePanel();
-      }
+      if (state.document !== undefined) await updateDocument(state.document, state.version);
+      if (state.panel_version !== panelVersion) updatePanel().catch(() => (panelVersion = -1));
+      panelVersion = state.panel_version;
+      showActivity(state.activity);
     } catch {
       showActivity("No answer: is rtcdsl serve running?");
       await new Promise((resolve) => setTimeout(resolve, 1000));
@@ -164,26 +293,42 @@ async function poll() {
   }
 }
 
-/** @param {object} change */
-function edit(change) {
+/**
+ * @param {object} change
+ * @param {HTMLElement} [control] where a refusal is shown
+ */
+function edit(change, control) {
   showActivity("Calculating…");
-  pendingEdits = pendingEdits.then(() => request("edit", {}, change)).then(() => undefined, showActivity);
+  for (const outdated of all(".solution, .refusal", HTMLElement)) outdated.remove();
+  /** @param {unknown} error */
+  const refuse = (error) => {
+    // The refused text stays in its field, to be corrected.
+    control?.querySelector(".entry input")?.setAttribute("data-typing", "true");
+    showRefusal(error, control);
+  };
+  pendingEdits = pendingEdits.then(() => request("edit", {}, change)).then(() => undefined, refuse);
+  // A panel that is on its way would put the old value back.
+  [latestPanelRequest, panelVersion] = [latestPanelRequest + 1, -1];
 }
 
 /**
  * Finds where the worst margin crosses 0 dB as a field moves over a range, and shows that under the field.
  * @param {HTMLElement} control
- * @param {string} range
- * @param {boolean} isSuggested
+ * @param {string} [range] by default, one around the present value
  */
-async function solve(control, range, isSuggested) {
+async function solve(control, range) {
   const waiting = Object.assign(document.createElement("p"), { className: "solution", textContent: "Solving…" });
-  const hadFocus = Boolean(control.querySelector(".solution:focus-within"));
-  control.querySelector(".solution")?.remove();
+  const old = control.querySelector(".solution");
+  const hadFocus = Boolean(old?.matches(":focus-within"));
+  isUpdatingPanel = true;
+  old?.remove();
+  isUpdatingPanel = false;
   control.append(waiting);
   await pendingEdits;
   try {
-    waiting.replaceWith(...parse(await request("solve", {}, { target: control.dataset.target, range, is_suggested: isSuggested })));
+    const question = { target: control.dataset.target, range: range ?? "", is_suggested: !range };
+    waiting.replaceWith(...parse(await request("solve", {}, question)));
+    withdrawOldAnswers();
     if (hadFocus) all("[data-range]", HTMLElement, control)[0]?.focus();
   } catch (error) {
     waiting.textContent = error instanceof Error ? error.message : "";
@@ -202,40 +347,47 @@ function checkedValues(group) {
   return all(":checked", HTMLInputElement, group).map((box) => box.value);
 }
 
+panel?.addEventListener("mousedown", (event) => {
+  // The list of a `select` takes the release for itself.
+  if (event.button !== 0 || closestTo(event, "select", HTMLElement)) return;
+  pointerRelease = new Promise((resolve) => {
+    for (const type of ["mouseup", "dragend"]) window.addEventListener(type, () => setTimeout(resolve), { once: true });
+  });
+});
 panel?.addEventListener("input", (event) => {
   const input = closestTo(event, ".entry input", HTMLInputElement);
   if (input) input.dataset.typing = "true";
 });
 panel?.addEventListener("change", (event) => {
   const input = event.target;
-  if (!(input instanceof HTMLInputElement || input instanceof HTMLSelectElement) || input.dataset.removed) return;
+  if (!(input instanceof HTMLInputElement || input instanceof HTMLSelectElement) || isUpdatingPanel) return;
   delete input.dataset.typing;
   const control = closestTo(event, "[data-target]", HTMLElement);
   const list = closestTo(event, "[data-list]", HTMLElement);
   if (input.id === "record") {
     chosenRecord = input.value;
-    updatePanel().catch(showActivity);
+    updatePanel().catch(showRefusal);
   } else if (input.id === "mode") {
     edit({ kind: "mode", mode: input.value || null });
   } else if (list) {
     edit({ kind: list.dataset.list, names: checkedValues(list) });
   } else if (control && "range" in input.dataset) {
-    void solve(control, input.value, false);
+    void solve(control, input.value);
   } else if (control) {
     const value = input.type === "checkbox" ? `[${checkedValues(control).join(", ")}]` : input.value;
-    edit({ kind: "set", target: control.dataset.target, syntax: control.dataset.syntax, value });
+    edit({ kind: "set", target: control.dataset.target, syntax: control.dataset.syntax, value }, control);
   }
 });
 panel?.addEventListener("click", (event) => {
   const button = closestTo(event, "button", HTMLButtonElement);
   const control = closestTo(event, "[data-target]", HTMLElement);
-  const { undo, solve: range, apply } = button?.dataset ?? {};
+  const { undo, apply } = button?.dataset ?? {};
   if (button?.id === "reset") edit({ kind: "reset" });
-  if (undo) edit({ kind: "undo", target: undo });
-  if (control && range) void solve(control, range, true);
+  if (undo) edit(JSON.parse(undo));
+  if (control && button?.hasAttribute("data-solve")) void solve(control);
   if (control && apply) {
     all(".entry input", HTMLElement, control)[0]?.focus();
-    edit({ kind: "set", target: control.dataset.target, syntax: "expression", value: apply });
+    edit({ kind: "set", target: control.dataset.target, syntax: "expression", value: apply }, control);
   }
 });
 
@@ -246,28 +398,27 @@ report?.addEventListener(
     const chooser = closestTo(event, "[data-row]", HTMLElement);
     const { row } = chooser?.dataset ?? {};
     const area = row && detailArea(row);
-    if (row && area && !document.getElementById(`row-${row}`)) {
-      userChoices.set(Number.parseInt(row), { row, title: "" });
-      area.dataset.expected = "";
-      area.dataset.takesFocus = chooser instanceof HTMLAnchorElement ? "true" : "";
+    if (row && area) {
+      const shown = document.getElementById(`row-${row}`) ?? undefined;
+      userChoices.set(Number.parseInt(row), { row, title: titleOf(shown) });
+      area.dataset.takesFocus = !shown && chooser instanceof HTMLAnchorElement ? "true" : "";
     }
     const origin = closestTo(event, "[data-rule]", HTMLElement)?.dataset.rule;
-    if (origin) showRule(origin).catch(showActivity);
+    if (origin) showRule(origin).catch(showRefusal);
   },
   true,
 );
 report?.addEventListener("choose", (event) => {
-  if (event instanceof CustomEvent && event.target instanceof HTMLElement) loadDetail(event.target, event.detail).catch(showActivity);
+  if (event instanceof CustomEvent && event.target instanceof HTMLElement) loadDetail(event.target, event.detail).catch(showRefusal);
+});
+window.addEventListener("popstate", () => {
+  for (const [table, row] of shownRows) userChoices.set(table, { row, title: titleOf(document.getElementById(`row-${row}`) ?? undefined) });
 });
 // The toggle event does not bubble.
 report?.addEventListener(
   "toggle",
   (event) => {
-    const disclosure = event.target;
-    if (!(disclosure instanceof HTMLDetailsElement) || !disclosure.open || !disclosure.dataset.derivation) return;
-    const row = disclosure.dataset.derivation;
-    delete disclosure.dataset.derivation;
-    request("derivation", { row }).then((markup) => disclosure.append(...parse(markup)), showActivity);
+    if (event.target instanceof HTMLDetailsElement && event.target.open) loadDerivation(event.target).catch(showRefusal);
   },
   true,
 );
