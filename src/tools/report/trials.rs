@@ -188,7 +188,7 @@ impl<'a> Trials<'a> {
                 };
                 for run in study.runs() {
                     run.rows_at(&numbers, &mut study.evaluator(), |row| {
-                        results.push(row.to_static())
+                        results.push(row.to_static());
                     });
                 }
             }
