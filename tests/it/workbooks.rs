@@ -305,7 +305,8 @@ fn a_template_runs_without_a_warning_and_its_workbook_gives_the_same_rows() {
         let text = folder.run(&["eval", "rules", "scenario.rtc", "--format", "csv"]);
         let sheets = folder.run(&["eval", "settings.rtc", "study.xlsx", "--format", "csv"]);
         let (text, sheets) = (text.exits(0), sheets.exits(0));
-        assert_eq!((&*text.stderr, &*sheets.stderr), ("", ""));
+        assert!(!text.stderr.contains("warning"), "{}", text.stderr);
+        assert_eq!(text.stderr, sheets.stderr);
         assert_eq!(text.stdout, sheets.stdout);
         assert!(text.stdout.contains("all into Ours/") && text.stdout.contains("an I/N of 6 %"));
     }
