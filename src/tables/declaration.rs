@@ -4,7 +4,7 @@ use crate::syntax::Span;
 use crate::syntax::ast::{Assignment, Declaration, Expr, ExprKind, Item, ItemKind, Name, UnaryOp};
 
 /// `kind own_name: ty { fields }`.
-pub(super) fn declaration(
+pub(super) fn declared(
     kind: &str,
     own_name: Name,
     ty: Option<&str>,

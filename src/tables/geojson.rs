@@ -8,7 +8,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::declaration::{call, declaration, field, list, name, number};
+use super::declaration::{call, declared, field, list, name, number};
 use super::read::has_ending;
 use crate::syntax::ast::{Expr, ExprKind, Item};
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
@@ -108,7 +108,7 @@ pub(super) fn translate(file: FileId, sources: &Sources) -> Result<Vec<Item>, Di
                    }| {
         let fields = [("outlines", outlines), ("sites", sites)]
             .map(|(word, items)| field(word, list(items.into_iter(), span)));
-        declaration("service_area", name(&own, span), None, fields.into())
+        declared("service_area", name(&own, span), None, fields.into())
     };
     Ok(areas.into_iter().map(declare).collect())
 }

@@ -5,10 +5,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagram, GainPoints, GxtNumber, LonLat, Shape};
-use crate::syntax::ast::{
-    Assignment, Declaration, Expr, ExprKind, Item, ItemKind, Name, TextPart, UnaryOp,
-};
+use crate::syntax::ast::{Assignment, Expr, ExprKind, Item, Name, TextPart};
 use crate::syntax::{RESERVED, Sources, Span, is_word_letter};
+use crate::tables::declaration::{declared, field, list, name, number};
 
 /// The record type of a diagram of gain contours.
 pub(crate) const GXT_BEAM_TYPE: &str = "GxtBeam";
@@ -105,7 +104,7 @@ pub(super) fn declaration(
             if !is_old_book {
                 fields.extend(identity(diagram));
             }
-            ("beam", Some(name(GXT_BEAM_TYPE, span)), fields)
+            ("beam", Some(GXT_BEAM_TYPE), fields)
         }
         Shape::Area(regions) => {
             let (discrete, joined): (Vec<_>, Vec<_>) =
@@ -128,20 +127,7 @@ pub(super) fn declaration(
             ("service_area", None, fields)
         }
     };
-    let declaration = Declaration {
-        is_shared: false,
-        kind: name(kind, span),
-        name: record_name,
-        ty,
-        fields,
-    };
-    Item {
-        doc: String::new(),
-        amend: None,
-        private: None,
-        kind: ItemKind::Declaration(declaration),
-        span,
-    }
+    declared(kind, record_name, ty, fields)
 }
 
 /// The fields by which a diagram is matched to a beam of a filing.
@@ -174,38 +160,11 @@ fn site(point: &LonLat) -> Expr {
     record("Site", fields, point.longitude.span.to(point.latitude.span))
 }
 
-fn name(text: &str, span: Span) -> Name {
-    Name {
-        text: text.to_owned(),
-        span,
-    }
-}
-
-fn field(field_name: &str, value: Expr) -> Assignment {
-    Assignment {
-        record: None,
-        name: name(field_name, value.span),
-        value,
-    }
-}
-
 fn record(ty: &str, fields: Vec<Assignment>, span: Span) -> Expr {
     let kind = ExprKind::Record(name(ty, span), fields);
     Expr { kind, span }
 }
 
-fn list(items: impl Iterator<Item = Expr>, span: Span) -> Expr {
-    let kind = ExprKind::List(items.collect());
-    Expr { kind, span }
-}
-
 fn quantity(GxtNumber { value, span }: GxtNumber, unit: &str) -> Expr {
-    let kind = ExprKind::Number(value.abs(), Some(name(unit, span)));
-    let size = Expr { kind, span };
-    if value < 0.0 {
-        let kind = ExprKind::Unary(UnaryOp::Minus, Box::new(size));
-        Expr { kind, span }
-    } else {
-        size
-    }
+    number(value, Some(unit), span)
 }

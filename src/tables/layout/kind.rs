@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::coordinate_words::{CoordinateAxis, name_and_bracket};
-use super::record_types::{item_type, list_field, root_of, root_types, row_types};
-use crate::check::names::{View, snake_case};
+use super::record_types::{helper_types, item_type, list_field, root_of, root_types, row_types};
+use crate::check::names::{Layer, View, snake_case};
 use crate::check::program::{Column, Field, Import, Reader, TypeId, TypedProgram};
 use crate::check::types::Type;
 use crate::tables::words::{heading_splits, key};
@@ -158,7 +158,7 @@ impl<'a> TableKind<'a> {
         }
     }
 
-    /// The kind for a family of types. `roots` are all the families, some of which may own its rows.
+    /// The kind for a family of types. `roots` are the families that may own its rows.
     pub fn of_family(
         program: &'a TypedProgram,
         root: TypeId,
@@ -176,7 +176,9 @@ impl<'a> TableKind<'a> {
         let (mut kind, roots) = (Self::new(program, import.ty, streamed), root_types(program));
         kind.import = Some((index, import));
         if import.columns.is_empty() {
-            kind.add_own_headings(&roots);
+            let (helpers, mut owners) = (helper_types(program, &roots), roots.clone());
+            owners.retain(|root| !helpers.contains(root));
+            kind.add_own_headings(&owners);
         }
         for (column, _) in &import.columns {
             let meaning = kind.meaning_in_import(column, import, &roots);
@@ -290,11 +292,14 @@ impl<'a> TableKind<'a> {
         }
         for (word, owner) in self.owners(roots) {
             self.add(&word, ColumnMeaning::Owner(owner), false);
-            self.add(
-                word.rsplit('_').next().unwrap_or(&word),
-                ColumnMeaning::Owner(owner),
-                false,
-            );
+            // `area` stands for `service area`, but `region` does not stand for a part of a diagram.
+            let record = &program[owner];
+            if record.name_field().is_some()
+                || program.view_of(record.about.span.file).layer >= Layer::Amendment
+            {
+                let last = word.rsplit('_').next().unwrap_or(&word);
+                self.add(last, ColumnMeaning::Owner(owner), false);
+            }
             self.add(&format!("{word} name"), ColumnMeaning::Owner(owner), true);
         }
         for ty in self.row_types.clone() {

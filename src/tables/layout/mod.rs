@@ -6,6 +6,7 @@
 
 mod block;
 mod check_header;
+mod check_parts;
 mod column_content;
 mod coordinate_words;
 mod coordinates;

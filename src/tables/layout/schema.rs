@@ -30,8 +30,10 @@ impl<'a> Schema<'a> {
     pub fn new(program: &'a TypedProgram, streamed: StreamedType) -> Self {
         let roots = root_types(program);
         let helpers = helper_types(program, &roots);
+        let mut owners = roots.clone();
+        owners.retain(|root| !helpers.contains(root));
         let kinds = roots.iter().map(|&root| {
-            let mut kind = TableKind::of_family(program, root, &roots, streamed);
+            let mut kind = TableKind::of_family(program, root, &owners, streamed);
             kind.is_helper = helpers.contains(&root) && kind.streamed.is_none();
             kind
         });

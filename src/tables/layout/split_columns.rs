@@ -1,26 +1,26 @@
 //! Finds the minutes, seconds and hemisphere of each coordinate among the other columns.
 //!
 //! A column is read as such a part if an import maps it, if its heading ties it to the coordinate, or if its position and
-//! its content leave no doubt. Any other column that seems to be a part is an error.
+//! its content leave no doubt. `check_parts` refuses any other column that seems to be a part.
 
 use std::collections::BTreeMap;
 
 use super::column_content::{ColumnContent, number};
-use super::coordinate_words::{CoordinateAxis, Direction, Qualifier, is_packed, name_and_bracket};
-use super::coordinates::{Coordinate, is_zero, split_hemisphere};
+use super::coordinate_words::{CoordinateAxis, Qualifier, name_and_bracket};
+use super::coordinates::{Coordinate, is_zero};
 use super::header::{FieldColumn, TableHeader};
 use crate::check::program::TypedProgram;
-use crate::tables::read::{Cell, Line, column_letters};
+use crate::tables::read::Line;
 
 /// The search for the parts of one coordinate.
-struct PartFinder<'a> {
-    header: &'a mut TableHeader,
-    lines: &'a [Line],
-    contents: &'a BTreeMap<usize, ColumnContent>,
+pub struct PartFinder<'a> {
+    pub header: &'a mut TableHeader,
+    pub lines: &'a [Line],
+    pub contents: &'a BTreeMap<usize, ColumnContent>,
     /// The name of the field, and the column of its degrees.
-    field: &'a str,
-    at: usize,
-    coordinate: Coordinate,
+    pub field: &'a str,
+    pub at: usize,
+    pub coordinate: Coordinate,
 }
 
 /// Adds the parts to the coordinates of a header. `columns` are those that have a heading or a value.
@@ -139,12 +139,12 @@ fn take_mapped_parts(
 
 impl<'a> PartFinder<'a> {
     /// The columns that have no meaning yet.
-    fn free(&self) -> Vec<(usize, &'a ColumnContent)> {
+    pub fn free(&self) -> Vec<(usize, &'a ColumnContent)> {
         let all = self.contents.iter().map(|(at, content)| (*at, content));
         all.filter(|(at, _)| self.is_free(*at)).collect()
     }
 
-    fn is_free(&self, at: usize) -> bool {
+    pub fn is_free(&self, at: usize) -> bool {
         !self.header.gives_field(at)
             && !self.header.skipped.contains(&at)
             && self.coordinate.parts().all(|part| part != at)
@@ -153,7 +153,7 @@ impl<'a> PartFinder<'a> {
 
     /// How many words of another heading are not in this coordinate's, and the reverse. There is no count if the heading
     /// is not about this axis, or if it is closer to that of another column of degrees.
-    fn distance(&self, other: &ColumnContent) -> Option<usize> {
+    pub fn distance(&self, other: &ColumnContent) -> Option<usize> {
         let (own, words) = (&self.contents[&self.at].words, &other.words);
         let distance = own.rest.symmetric_difference(&words.rest).count();
         let is_tied = match words.axis {
@@ -181,7 +181,7 @@ impl<'a> PartFinder<'a> {
     }
 
     /// Minutes or seconds, if a column's heading names them. `Lat min` beside `Lat max` is a minimum.
-    fn named_part(&self, other: &ColumnContent) -> Option<Qualifier> {
+    pub fn named_part(&self, other: &ColumnContent) -> Option<Qualifier> {
         let is_maximum = |column: &ColumnContent| {
             column.words.has("max") && column.words.axis == other.words.axis
         };
@@ -201,7 +201,7 @@ impl<'a> PartFinder<'a> {
     }
 
     /// Whether a column would add something to a whole number of degrees.
-    fn would_add(&self, at: usize) -> bool {
+    pub fn would_add(&self, at: usize) -> bool {
         let is_whole = |line: &Line| {
             number(&line.cell(self.at).text()).is_some_and(|degrees| degrees.fract() == 0.0)
         };
@@ -327,7 +327,7 @@ impl<'a> PartFinder<'a> {
         }
     }
 
-    fn has_east_or_west(&self) -> bool {
+    pub fn has_east_or_west(&self) -> bool {
         self.contents
             .values()
             .any(|content| content.hemispheres == Some(CoordinateAxis::Longitude))
@@ -341,124 +341,8 @@ impl<'a> PartFinder<'a> {
             && (heading.is_empty() || heading == self.header.heading(self.at) || is_part)
     }
 
-    /// Refuses the coordinate if a column that is not read may belong to it, or if its direction is in doubt.
-    fn check(&mut self) {
-        let degrees = self.header.label(self.at);
-        for (at, other) in self.free() {
-            let (heading, letters) = (self.header.label(at), self.coordinate.axis.letters());
-            if let Some(part) = self.suspected_part(at, other) {
-                let hint = self.choices(at, part);
-                self.header.error(
-                    at,
-                    format!("the column `{heading}` may give the {part} of `{degrees}`"),
-                    hint,
-                );
-            } else if self.lacks_promised_hemisphere(at, other) {
-                let message = format!(
-                    "the column `{heading}` seems to give the hemisphere of `{degrees}`, but its cells cannot be read as one"
-                );
-                let hint = format!(
-                    "write `{}` in its cells, or {}",
-                    letters.join("` or `"),
-                    self.header.how_to_ignore(at)
-                );
-                self.header.error(at, message, hint);
-            } else {
-                continue;
-            }
-            self.header.skipped.push(at);
-        }
-        self.check_position();
-        self.check_direction();
-    }
-
-    fn suspected_part(&self, at: usize, other: &ColumnContent) -> Option<&'static str> {
-        let (axis, coordinate) = (self.coordinate.axis, &self.coordinate);
-        let is_for_another = other.words.axis.is_some() && self.distance(other).is_none();
-        let follows = at > self.at
-            && (self.at + 1..at).all(|between| coordinate.parts().any(|part| part == between));
-        if is_for_another {
-            return None;
-        } else if other.hemispheres == Some(axis) {
-            let would_turn =
-                |line: &Line| self.is_bare(line) && axis.may_be_negative(&line.cell(at).text());
-            let is_likely = follows
-                || at + 1 == self.at
-                || other.words.axis.is_some()
-                || self.has_east_or_west();
-            let is_unknown = coordinate.hemisphere.is_none()
-                && !matches!(
-                    coordinate.direction,
-                    Direction::Negative | Direction::Reversed
-                );
-            return (is_likely && is_unknown && self.lines.iter().any(would_turn))
-                .then_some("hemisphere");
-        }
-        let last = coordinate.minutes.unwrap_or(self.at);
-        let is_named = self.named_part(other).is_some()
-            && (other.words.axis.is_some()
-                || (other.words.rest.is_empty() && !other.words.has("m mm s")));
-        // Whole degrees that are followed by such numbers may be chance once, but not for both coordinates.
-        let is_followed = |column: &&FieldColumn| {
-            column.coordinate.is_some() && self.contents[&column.index].is_whole && {
-                let next = column.index + 1;
-                self.contents[&next].is_sexagesimal && !self.header.gives_field(next)
-            }
-        };
-        let is_in_pattern = self.header.columns.iter().filter(is_followed).count() > 1;
-        let is_before_hemisphere = self
-            .contents
-            .get(&(at + 1))
-            .is_some_and(|next| next.hemispheres == Some(axis));
-        let is_likely = is_named
-            || (follows
-                && (is_in_pattern
-                    || is_before_hemisphere
-                    || (last != self.at && self.header.is_positional())));
-        let has_room = coordinate.seconds.is_none() && self.contents[&last].is_whole;
-        let is_seconds = last != self.at || self.named_part(other) == Some(Qualifier::Seconds);
-        (other.is_sexagesimal && is_likely && has_room && self.would_add(at))
-            .then_some(if is_seconds { "seconds" } else { "minutes" })
-    }
-
-    fn lacks_promised_hemisphere(&self, at: usize, other: &ColumnContent) -> bool {
-        let is_promised = other.words.promises_hemisphere(self.coordinate.axis)
-            || (other.words.has("sign")
-                && other.words.rest.is_empty()
-                && at.abs_diff(self.at) == 1);
-        let is_other_coordinate = other.words.axis.is_some()
-            && (self.distance(other).is_none()
-                || (other.is_number && other.words.part != Qualifier::Hemisphere));
-        is_promised
-            && !is_other_coordinate
-            && self.contents[&self.at].has_digits
-            && other.hemispheres.is_none()
-            && self.coordinate.hemisphere.is_none()
-            && matches!(
-                self.coordinate.direction,
-                Direction::Unstated | Direction::Unknown | Direction::Either
-            )
-            && self.numbered_lines().all(|line| self.is_bare(line))
-    }
-
-    fn numbered_lines(&self) -> impl Iterator<Item = &Line> {
-        self.lines
-            .iter()
-            .filter(|line| line.cell(self.at).text().contains(char::is_numeric))
-    }
-
-    fn has_hemisphere(&self, line: &Line) -> bool {
-        let mut cells = self.coordinate.parts().chain([self.at]);
-        cells.any(|at| !split_hemisphere(&line.cell(at).text()).1.is_empty())
-    }
-
-    /// Whether the coordinate of a row has no sign and no hemisphere.
-    fn is_bare(&self, line: &Line) -> bool {
-        line.cell(self.at).text().starts_with(char::is_numeric) && !self.has_hemisphere(line)
-    }
-
     /// How to say that a column is a part of this coordinate, or that it is not.
-    fn choices(&self, at: usize, part: &str) -> String {
+    pub fn choices(&self, at: usize, part: &str) -> String {
         let (label, degrees) = (self.header.label(at), self.header.heading(self.at));
         let name = if self.contents[&self.at].words.axis.is_some() {
             self.field
@@ -474,69 +358,5 @@ impl<'a> PartFinder<'a> {
             "if it gives the {part}, {confirm}; if not, {}",
             self.header.how_to_ignore(at)
         )
-    }
-
-    /// A heading that is centred over its columns stands over the minutes, which would then be read as degrees.
-    fn check_position(&mut self) {
-        let is_unheaded =
-            |at: usize| self.header.line.cell(at) == Cell::Empty && !self.header.is_positional();
-        let (own, degrees) = (&self.contents[&self.at], self.header.label(self.at));
-        if let Some(left) = self
-            .at
-            .checked_sub(1)
-            .filter(|left| self.is_free(*left) && is_unheaded(*left))
-            && self.coordinate.parts().any(is_unheaded)
-            && self.coordinate.seconds.is_none()
-            && own.is_sexagesimal
-            && self.contents[&left].is_whole
-        {
-            let message = format!(
-                "column {} has no heading, and may hold the degrees of `{degrees}`",
-                column_letters(left)
-            );
-            self.header.error(self.at, message, "put the heading over the degrees, or give that column a heading that begins with `#`");
-        } else if is_packed(&degrees) && own.is_number && self.coordinate.minutes.is_none() {
-            let hint = "write the coordinates in decimal degrees, or end the mapping with `from` and a rule that converts them";
-            self.header.error(
-                self.at,
-                format!("`{degrees}` has the minutes among its digits, and that form is not read"),
-                hint,
-            );
-        }
-    }
-
-    fn check_direction(&mut self) {
-        let lacks_hemisphere = |line: &Line| !self.has_hemisphere(line);
-        let is_open =
-            self.coordinate.hemisphere.is_none() && self.numbered_lines().any(lacks_hemisphere);
-        let (heading, [positive, negative]) =
-            (self.header.label(self.at), self.coordinate.axis.letters());
-        let name = name_and_bracket(&heading).0;
-        let [plain, reversed] =
-            [(positive, negative), (negative, positive)].map(|(plus, minus)| {
-                let heading = format!("{name} (+{plus}/-{minus})");
-                if self.header.is_mapped {
-                    format!("map it as `\"{heading}\" => {}`", self.field)
-                } else {
-                    format!("head it `{heading}`")
-                }
-            });
-        let hint =
-            format!("if a positive number is {positive}, {plain}; if it is {negative}, {reversed}");
-        let is_in_doubt = match self.coordinate.direction {
-            Direction::Either => self.numbered_lines().all(|line| self.is_bare(line)),
-            direction => direction == Direction::Unclear,
-        };
-        if is_open && is_in_doubt {
-            let message = format!(
-                "the headings leave open whether a number under `{heading}` is {positive} or {negative}"
-            );
-            self.header.error(self.at, message, hint);
-        } else if is_open && self.coordinate.direction == Direction::Unknown {
-            let message = format!(
-                "the bracket in `{heading}` is not understood, so positive numbers are read as {positive}"
-            );
-            self.header.warn(self.at, message, hint);
-        }
     }
 }

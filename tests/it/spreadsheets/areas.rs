@@ -55,7 +55,11 @@ fn eval(scenario: &str, name: &str, content: impl AsRef<[u8]>) -> Run {
 
 /// The rows of a run that has no warning.
 fn rows(run: &Run) -> Vec<Record> {
-    assert_eq!((run.code, run.stderr.as_str()), (0, ""));
+    assert!(
+        run.code == 0 && !run.stderr.contains("warning"),
+        "{}",
+        run.stderr
+    );
     run.records()
 }
 

@@ -130,7 +130,7 @@ fn a_txt_file_is_a_table_or_a_scenario_by_its_content() {
 
 #[test]
 fn a_table_with_latitudes_is_one_of_sites() {
-    let list = "Name,State,Region,Band,Satellite,Administration,Latitude,Longitude\nK1,XA,2,Ku,One,XXX,12.51 S,77.255 W\n";
+    let list = "Name,State,Coverage,Region,Band,Satellite,Administration,Latitude,Longitude\nK1,XA,wide,2,Ku,One,XXX,12.51 S,77.255 W\n";
     assert_eq!(
         offsets(&eval(&site_probe(), "list.csv", list).exits(0)),
         LIMA

@@ -307,6 +307,24 @@ fn a_field_can_be_calculated_from_its_row() {
 }
 
 #[test]
+fn the_note_of_a_type_is_a_warning_however_the_value_arrives() {
+    let dish = format!(
+        "type Dish {{ size: m\n note \"{{size}} is large\" if size > 9 m }}\n{}",
+        probe("Dish", &["r.size / 1 m"])
+    );
+    for lines in [
+        "",
+        r#""Size" => size"#,
+        r#""Size (m)" => half, size = 2 * half"#,
+        r#""Dish" => name, size = 60 m"#,
+    ] {
+        import("Dish", lines, "Dish,Size (m)\na,60", &dish)
+            .exits(0)
+            .complains("0 m is large");
+    }
+}
+
+#[test]
 fn a_column_can_give_two_fields_and_a_name_can_have_two_columns() {
     let case = format!(
         "{TELEPHONY}case \"c\" {{ desired = phone, interferer = every(DigPsk), c_i = 30 dB }}"
