@@ -164,3 +164,49 @@ fn an_amended_criterion_is_never_reported_under_the_old_name() {
         );
     }
 }
+
+/// The rows of an example's study or analysis, as CSV.
+fn example_rows(example: &str, analysis: &str, more: &[&str]) -> Vec<Record> {
+    rows(analysis, &[&[example], more].concat())
+}
+
+fn is_same_pair(one: &Record, other: &Record) -> bool {
+    ["desired_link", "interfering_link"]
+        .iter()
+        .all(|&key| one[key] == other[key])
+}
+
+// Both limit I/N: to 6 %, and to 12.2 dB under the noise.
+#[test]
+fn c_over_i_has_the_margins_of_the_study_under_noise_share() {
+    for example in ["examples/hub_and_terminals.rtc", "examples/spot_beams.rtc"] {
+        let study = example_rows(example, "results", &[]);
+        let meeting = example_rows(example, "c_over_i", &[]);
+        assert!(meeting.len() >= 4);
+        for row in &meeting {
+            let same = study.iter().find(|other| is_same_pair(row, other)).unwrap();
+            let difference = number(row, "margin_db") - number(same, "margin_db");
+            assert!(difference.abs() < 0.05, "{row:?}");
+        }
+    }
+}
+
+#[test]
+fn a_link_at_its_permitted_density_has_no_margin_left() {
+    let example = "examples/hub_and_terminals.rtc";
+    let only = ["--only", "desired_network=West"];
+    for row in example_rows(example, "c_over_i", &only) {
+        let [up, down] = ["uplink", "downlink"].map(|leg| {
+            let eirp = &row[&format!("permitted_{leg}_eirp_dbw")];
+            format!("--set={}.{leg}_eirp={eirp} dBW", row["interfering_link"])
+        });
+        let changed = example_rows(example, "c_over_i", &[&up, &down]);
+        let same = changed
+            .iter()
+            .find(|other| is_same_pair(&row, other))
+            .unwrap();
+        assert!(number(same, "margin_db").abs() < 0.005, "{same:?}");
+        let density = number(same, "downlink_density_dbw_hz");
+        assert!((density - number(&row, "permitted_downlink_density_dbw_hz")).abs() < 1e-6);
+    }
+}

@@ -60,11 +60,12 @@ fn the_guide_to_analyses_reaches_a_workbook_and_a_plot_in_under_30_lines() {
 }
 
 #[test]
-fn the_guide_to_coordination_goes_from_a_workbook_to_a_report() {
-    let (folder, workbook) = (Folder::new(), "examples/new_network.xlsx");
-    folder.write(workbook, fs::read(project(workbook)).unwrap());
-    let report = follow_in(folder, "docs/coordination.md").read("coordination.html");
-    assert!(report.contains("Newcomer"));
+fn the_guide_to_coordination_goes_from_the_networks_to_an_agreement() {
+    let (folder, example) = (Folder::new(), "examples/hub_and_terminals.rtc");
+    folder.write(example, fs::read(project(example)).unwrap());
+    let folder = follow_in(folder, "docs/coordination.md");
+    assert!(folder.read("coordination.html").contains("Newcomer"));
+    assert!(folder.path("densities.xlsx").exists());
 }
 
 #[test]
