@@ -42,8 +42,8 @@ impl Destination {
                 Err(OutputError::OverRuleFile(named.clone()))
             }
             // Making a file is the only sure test of a folder.
-            Self::File { named, target } => match temporary_beside(target) {
-                Ok(_) => Ok(destination),
+            Self::File { named, target } => match try_folder_of(target) {
+                Ok(()) => Ok(destination),
                 Err(cause) => Err(OutputError::File {
                     path: named.clone(),
                     cause,
@@ -151,6 +151,12 @@ fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
+}
+
+fn try_folder_of(target: &Path) -> io::Result<()> {
+    // An interrupt waits until the file is gone again.
+    let _held = unfinished();
+    temporary_beside(target).map(drop)
 }
 
 fn temporary_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {

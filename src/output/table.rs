@@ -238,12 +238,16 @@ impl Arrangement {
             .iter()
             .filter(|column| column.role != ColumnRole::Remark)
             .collect();
-        // A varied input is the last column in files, but it reads best among the keys.
+        // In files, a varied input and a column that was added later follow the status. They read best before it.
         let verdict = shown
             .iter()
             .position(|column| column.role == ColumnRole::Status);
-        let varied = verdict.map_or(0, |status| shown.len() - status - 1);
-        shown.rotate_right(varied);
+        let later = shown.split_off(verdict.map_or(shown.len(), |status| status + 1));
+        let (varied, added): (Vec<&Column>, Vec<&Column>) = later
+            .into_iter()
+            .partition(|column| column.role == ColumnRole::Key);
+        let status = shown.split_off(verdict.unwrap_or(shown.len()));
+        let shown = [varied, shown, added, status].concat();
         let mut table: Vec<_> = shown
             .iter()
             .map(|column| (column.role, TextColumn::of(column, rows)))

@@ -134,7 +134,9 @@ impl AnalysisSource {
         let mut columns: Vec<_> = columns.collect();
         if let Verdict::Margin { margin, .. } = &self.verdict {
             let has_status = margin.is_some() || self.analysis.status.is_some();
+            let later = columns.split_off(self.analysis.before_status.min(columns.len()));
             columns.extend(Column::of_verdict(has_status));
+            columns.extend(later);
         }
         columns
     }

@@ -140,6 +140,7 @@ impl<'a> Checker<'a> {
             source: self.source(located, cites.as_ref(), located.amends()),
             loops: Vec::new(),
             stages: Vec::new(),
+            before_status: columns.before_status.unwrap_or(columns.list.len()),
             columns: columns.list,
             has_key_lines: columns.has_key_lines,
             status: columns.status,

@@ -22,6 +22,8 @@ pub(super) struct AnalysisColumns {
     pub has_key_lines: bool,
     /// The slot of `column status`.
     pub status: Option<usize>,
+    /// How many columns are written before it.
+    pub before_status: Option<usize>,
 }
 
 /// A key gives its name only to the heading, so that `key study = study.name` can follow `for study in …`.
@@ -75,8 +77,11 @@ impl Checker<'_> {
     ) {
         let binding = &syntax.binding;
         let local = Arc::clone(&self.frame.locals[&local_name(syntax)]);
-        if local.name == STATUS && self.is_status(&local.ty) {
-            columns.status = Some(local.slot);
+        // `column status = none` decides nothing, and only places the status among the columns.
+        let only_places = *local.ty.present() == Type::Never;
+        if local.name == STATUS && (only_places || self.is_status(&local.ty)) {
+            columns.status = Some(local.slot).filter(|_| !only_places);
+            columns.before_status = Some(columns.list.len());
             return;
         }
         let column = AnalysisColumn {

@@ -34,6 +34,8 @@ pub struct Analysis {
     pub has_key_lines: bool,
     /// The slot of `column status`.
     pub status: Option<usize>,
+    /// How many of the columns come before the status, the sources and the notes.
+    pub before_status: usize,
     /// The loop variables, the steps and the columns, by which a rule can ask about a row.
     pub locals: Vec<Arc<Local>>,
     /// The size of the frame that the stages share.

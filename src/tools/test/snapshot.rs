@@ -132,9 +132,8 @@ impl Snapshot {
         };
         let headings = reader.headers().map_err(|error| error.to_string())?;
         let columns = headings.iter().map(known).collect::<Result<Vec<_>, _>>()?;
-        // A column may be missing only if it came after release 0.1, or is of a network study.
+        // A column may be missing only if it follows the notes, where each release adds its columns.
         let is_needed = |column: &&Column| match column.slot {
-            CellSlot::Notes => false,
             CellSlot::Extra(_) => self.study.analysis().is_some(),
             _ => true,
         };
@@ -142,6 +141,7 @@ impl Snapshot {
             .study
             .columns()
             .iter()
+            .take_while(|column| column.slot != CellSlot::Notes)
             .filter(is_needed)
             .find(|column| !columns.contains(column))
         {

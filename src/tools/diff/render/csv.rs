@@ -25,9 +25,11 @@ fn layout<'a>(comparison: &'a Comparison<'_>) -> Vec<CsvContent<'a>> {
     let is_analysis = comparison.studies[1].analysis().is_some();
     let mut layout = vec![CsvContent::Number];
     // The further columns of cases and network studies come last, after those of release 0.1.
-    let mut later = Vec::new();
+    let (mut later, mut is_after_notes) = (Vec::new(), false);
     for pair @ [_, column] in columns {
-        let is_later = !is_analysis && matches!(column.slot, CellSlot::Extra(_));
+        is_after_notes |= column.slot == CellSlot::Notes;
+        let is_later = matches!(column.slot, CellSlot::Extra(_))
+            && (!is_analysis || (is_after_notes && column.role == ColumnRole::Value));
         let group = if is_later { &mut later } else { &mut layout };
         let both = [CsvContent::Side(0, pair), CsvContent::Side(1, pair)];
         match (column.role, column.slot) {
