@@ -49,7 +49,7 @@ impl Edition {
         }
     }
 
-    /// How a result names an older edition that the user did not ask for.
+    /// How a result names an older edition.
     pub fn shortfall(self) -> String {
         let current = Self::CURRENT;
         format!("edition {self} of the rule book, without the corrections of edition {current}")

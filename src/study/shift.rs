@@ -52,8 +52,13 @@ impl Study {
         let study = self
             .with_changes(&changes[changes.len() - settings.len()..])
             .ok()?;
-        let lengths =
-            |study: &Self| Vec::from_iter(study.sources.iter().map(|source| source.row_count()));
+        let lengths = |study: &Self| -> Vec<u64> {
+            study
+                .sources
+                .iter()
+                .map(|source| source.row_count())
+                .collect()
+        };
         // Other rows would have other numbers.
         (lengths(&study) == lengths(self)).then_some((study, settings))
     }

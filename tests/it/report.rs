@@ -180,7 +180,7 @@ fn a_sweep_says_where_it_passes() {
     );
     assert!(
         varied
-            .contains("headline\">A sweep of data.downlink_eirp from 30 dBW to 60 dBW: all 4 pairs pass over part of it.")
+            .contains("headline\">A sweep of data.downlink_eirp from 30 dBW to 60 dBW: of 4 pairs, 3 pass over part of it and 1 passes nowhere.")
     );
     assert!(varied.contains("id=\"sweeps\""));
 }
@@ -329,9 +329,16 @@ analysis mask {
 /// Applies each change in a report's advice, checks that it is just enough, and gives the words of them all.
 fn follow_advice(folder: &Folder, inputs: &[&str], analyses: &[&str]) -> String {
     let flags = analyses.iter().flat_map(|name| ["--analysis", name]);
-    let page = report(folder, &Vec::from_iter(inputs.iter().copied().chain(flags)));
+    let page = report(
+        folder,
+        &inputs.iter().copied().chain(flags).collect::<Vec<_>>(),
+    );
     let has_results = page.contains("id=\"margins\"");
-    let tables = Vec::from_iter(["results"].iter().filter(|_| has_results).chain(analyses));
+    let tables: Vec<_> = ["results"]
+        .iter()
+        .filter(|_| has_results)
+        .chain(analyses)
+        .collect();
     let advice = between(&page, "id=\"remedies\"", "</section>").replace("&quot;", "\"");
     for remedy in advice.split("<tr data-result=\"").skip(1) {
         let (table, row) = between(remedy, "", "\"").split_once('-').unwrap();
@@ -572,6 +579,7 @@ contour ring {
 #[test]
 fn edition_0_1_has_a_map_and_the_powers_of_each_leg() {
     let page = report(&two_networks(""), &["study.rtc", "--edition", "0.1"]);
+    assert!(between(&page, "headline\">", "</p>").contains("Calculated with edition 0.1"));
     assert!(page.contains("Natural Earth") && page.contains("Downlink transponders"));
     assert!(between(&page, "Link budget", "</table>").contains("normalized C"));
 }

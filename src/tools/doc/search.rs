@@ -29,9 +29,8 @@ impl Manual<'_> {
                 format!("/{}/", self.chapters[entry.chapter].path.to_lowercase()).contains(&folder)
             },
             &|entry| {
-                self.members(entry)
-                    .iter()
-                    .any(|member| member.name == topic)
+                let members = self.members(entry);
+                entry.item.private.is_none() && members.iter().any(|member| member.name == topic)
             },
             &|entry| {
                 lower.len() > 2

@@ -44,14 +44,14 @@ impl Remedies {
     /// The changes are tried for at most so many `steps` of the rules.
     pub(super) fn new(summaries: &[RunSummary], steps: u64) -> Self {
         let (mut remedies, mut trials) = (Self::default(), Trials::new(summaries, steps));
-        let (mut fixed, mut asked) = (Vec::new(), Vec::new());
+        let (mut corrected, mut asked) = (Vec::new(), Vec::new());
         for (table, summary) in summaries.iter().enumerate() {
             let limit = if table == 0 {
                 MAX_REMEDIES
             } else {
                 MAX_REMEDIES / 2
             };
-            let lead = if summaries.len() > 1 && !summary.has_carrier_pairs() {
+            let prefix = if summaries.len() > 1 && !summary.has_carrier_pairs() {
                 summary.title() + ": "
             } else {
                 String::new()
@@ -66,7 +66,8 @@ impl Remedies {
                     table,
                     number: each.number,
                 };
-                if fixed.contains(&row) || repeats_single_entry(&summary.study, &each.row, &failed)
+                if corrected.contains(&row)
+                    || repeats_single_entry(&summary.study, &each.row, &failed)
                 {
                     continue;
                 }
@@ -92,10 +93,10 @@ impl Remedies {
                 let covered = fixes.filter(|fix| {
                     is_of_one_link || fix.1 - each.row.severity() < NEARLY_SAME_MARGIN
                 });
-                fixed.extend(covered.map(|fix| fix.0));
+                corrected.extend(covered.map(|fix| fix.0));
                 list.push(Remedy {
                     row,
-                    subject: format!("{lead}{}", summary.row_title(each)),
+                    subject: format!("{prefix}{}", summary.row_title(each)),
                     margin: display::margin(&each.row),
                     shade: shade(&each.row),
                     advice: advice(&summary.study, &each.row, changes.is_empty()),
@@ -108,7 +109,7 @@ impl Remedies {
                     table,
                     number: series.worst_row,
                 },
-                subject: format!("{lead}{}", series.title),
+                subject: format!("{prefix}{}", series.title),
                 margin: series.worst_margin.clone(),
                 shade: series.shade,
                 advice: summary.sweeps.advice(series),
@@ -155,10 +156,10 @@ fn proposals(study: &Study, NumberedRow { number, row }: &NumberedRow) -> Vec<Pr
             .iter()
             .filter(|each| each.kind == GlobalKind::Record && is_named(&each.name))
         {
-            let Type::Record(types) = &record.ty else {
+            let Type::Record(kinds) = &record.ty else {
                 continue;
             };
-            let levels = types.iter().flat_map(|ty| &typed[*ty].fields);
+            let levels = kinds.iter().flat_map(|ty| &typed[*ty].fields);
             for field in
                 levels.filter(|field| field.unit.as_ref().is_some_and(|unit| unit.is_level))
             {
@@ -184,24 +185,36 @@ fn changes(
     failed: &NumberedRow,
     proposals: &[Proposal],
 ) -> Vec<Change> {
-    let tried = proposals
-        .iter()
-        .filter_map(|proposal| trials.least_change(table, failed, proposal));
-    let mut changes: Vec<Change> = Vec::new();
-    for change in tried {
-        // Of two changes, one that sets only some of the same values makes the other needless.
-        let is_as_good = |one: &Change, other: &Change| {
-            one.settings
-                .iter()
-                .all(|setting| other.settings.contains(setting))
-        };
-        if !changes.iter().any(|known| is_as_good(known, &change)) {
-            changes.retain(|known| !is_as_good(&change, known));
-            changes.push(change);
+    // Of two changes, one that sets only some of the same values makes the other needless.
+    let is_part_of = |one: &Change, other: &Change| {
+        one.settings
+            .iter()
+            .all(|setting| other.settings.contains(setting))
+    };
+    let mut found: Vec<(&Proposal, Change)> = Vec::new();
+    for proposal in proposals {
+        if found.len() < MAX_CHANGES
+            && let Some(change) = trials.least_change(table, failed, proposal)
+            && !found.iter().any(|known| is_part_of(&known.1, &change))
+        {
+            found.retain(|known| !is_part_of(&change, &known.1));
+            found.push((proposal, change));
         }
-        // Each further way to change several links is more drastic, and costly to try.
-        let is_enough = |change: &Change| change.settings.len() > 2 && change.harm.is_none();
-        if changes.len() == MAX_CHANGES || changes.last().is_some_and(is_enough) {
+    }
+    let mut changes: Vec<Change> = Vec::new();
+    for (proposal, mut change) in found {
+        trials.add_effects(
+            RowId {
+                table,
+                number: failed.number,
+            },
+            proposal,
+            &mut change,
+        );
+        // Each further way to change several links is more drastic, and costly to check.
+        let is_enough = proposal.records.len() > 1 && change.harm.is_none();
+        changes.push(change);
+        if is_enough {
             break;
         }
     }

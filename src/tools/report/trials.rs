@@ -41,6 +41,9 @@ pub(super) struct Change {
     /// The other failed results that would pass with it, each with its severity.
     #[serde(skip)]
     pub(super) fixes: Vec<(RowId, f64)>,
+    /// Its size in tenths of a decibel.
+    #[serde(skip)]
+    pub(super) tenths: f64,
 }
 
 /// The trials of one report. They stop when they have used their steps, so that a costly study still has a report.
@@ -139,27 +142,16 @@ impl<'a> Trials<'a> {
             previous = (tenths, row.margin_db);
             tenths = guess.clamp(failing + 1.0, passing - 1.0);
         }
-        let mut change = Change {
+        (!settings.is_empty()).then(|| Change {
             words: proposal.sentence(passing),
             settings,
+            tenths: passing,
             ..Change::default()
-        };
-        (!change.settings.is_empty()).then(|| {
-            self.add_effects(
-                RowId {
-                    table,
-                    number: failed.number,
-                },
-                proposal,
-                passing,
-                &mut change,
-            );
-            change
         })
     }
 
     /// Calculates again the other rows of every table that the change could alter.
-    fn add_effects(&mut self, own: RowId, proposal: &Proposal, tenths: f64, change: &mut Change) {
+    pub(super) fn add_effects(&mut self, own: RowId, proposal: &Proposal, change: &mut Change) {
         let (mut broken, mut is_complete) = (Vec::new(), true);
         for (table, summary) in self.summaries.iter().enumerate() {
             let rows = summary.rows.iter().map(|worst| &worst.numbered);
@@ -181,16 +173,12 @@ impl<'a> Trials<'a> {
             for (run, numbers) in summary.study.runs_with(&numbers) {
                 let changed = self
                     .spend(table, numbers.len())
-                    .and_then(|()| proposal.applied(&run.study, tenths));
+                    .and_then(|()| proposal.applied(&run.study, change.tenths));
                 let Some((study, _)) = changed else {
                     is_complete = false;
                     break;
                 };
-                for run in study.runs() {
-                    run.rows_at(&numbers, &mut study.evaluator(), |row| {
-                        results.push(row.to_static());
-                    });
-                }
+                results.extend(study.rows_numbered(&numbers, rayon::current_num_threads()));
             }
             for (before, after) in rows.into_iter().zip(results) {
                 if before.row.status == Status::Pass && is_failure(after.status) {

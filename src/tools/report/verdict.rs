@@ -11,6 +11,7 @@ use super::findings::TableOutcome;
 use super::inputs::UsedSetting;
 use super::summary::capitalized;
 use super::usage::Usage;
+use crate::load::Edition;
 use crate::output::display::{self, count, decibels, grouped, significant};
 use crate::sort::IndirectSort;
 use crate::study::Status;
@@ -113,7 +114,11 @@ fn qualified(mut findings: Vec<String>, summaries: &[RunSummary]) -> Vec<String>
     if let Some(headline) = findings.first_mut() {
         let is_partial = summaries.iter().any(|each| each.study.omission().is_some());
         headline.extend(is_partial.then_some(" This covers only the selected rows."));
-        let edition = summaries[0].study.program.edition_note();
+        // The reader of a report cannot know that `--edition` chose it, so any older edition is named.
+        let edition = summaries[0].study.program.edition();
+        let edition = edition
+            .filter(|edition| *edition != Edition::CURRENT)
+            .map(Edition::shortfall);
         headline.extend(edition.map(|edition| format!(" Calculated with {edition}.")));
     }
     findings
