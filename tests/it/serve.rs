@@ -433,7 +433,9 @@ fn every_field_of_every_example_takes_back_the_value_that_it_shows() {
         // The workbench holds 1,000 changes.
         for some in edits.chunks(1000) {
             bench.post(&json!({ "kind": "reset" }));
-            some.iter().for_each(|edit| bench.post(edit));
+            for edit in some {
+                bench.post(edit);
+            }
             assert!(
                 bench.ask("GET", "changes.rtc", "").0 == 200,
                 "{path}: {}",
