@@ -4,14 +4,14 @@ use rust_xlsxwriter::Workbook;
 
 use crate::support::{Folder, Record, Run, number};
 
-const PARTS: &str = r#"
+const PARTS: &str = "
 carrier data: DigPsk { phases = 4, bit_rate = 4 Mbit/s }
 site Centre { latitude = 38 deg, longitude = -98 deg }
-"#;
+";
 
 const LAND: &str = "service_area Land { outlines = [Outline { points = [Site { latitude = item(p, 1) * 1 deg, longitude = item(p, 2) * 1 deg } for p in [[30, -110], [30, -85], [45, -85], [45, -110]]] }] }";
 
-const NETWORKS: &str = r#"
+const NETWORKS: &str = "
 site Hub { latitude = 40 deg, longitude = -105 deg, dish = 9 m, noise_temperature = 70 K }
 service_area Hubs { sites = [Hub] }
 service_area World { whole_earth = true, min_elevation = 20 deg }
@@ -25,7 +25,7 @@ link forward { carrier = data, uplink_eirp = 70 dBW, uplink_dish = 6 m, downlink
 link reply { carrier = data, uplink_eirp = 65 dBW, uplink_dish = 2.4 m, downlink_eirp = 44 dBW, downlink_dish = 6 m, noise_temperature = 120 K, uplink_area = Land, downlink_area = Hubs }
 network A { longitude = -101 deg, beam = Wide, service_area = Hubs, plan = Back, links = [forward], noise_temperature = 600 K }
 network B { longitude = -99 deg, beam = Wide, service_area = Hubs, plan = Back, links = [reply], noise_temperature = 600 K, inclination = 3 deg }
-"#;
+";
 
 const SHEETS: [&str; 7] = [
     "site,service area,latitude,longitude,dish (m),noise temperature (K)\nHub,Hubs,40 N,105 W,9,70",
