@@ -76,14 +76,7 @@ fn the_program_looks_up_no_other_name() {
         for (path, text) in texts(project(&format!("src/{layer}")), "rs") {
             let code = text.split("#[cfg(test)]").next().unwrap();
             let is_test = path.components().any(|part| part.as_os_str() == "tests");
-            let proofs = [
-                "verify",
-                "contract",
-                "studies",
-                "study_columns",
-                "breakdown",
-                "layout",
-            ];
+            let proofs = ["verify", "contract", "studies", "study_columns", "answers"];
             let is_proof = layer == "study"
                 && proofs
                     .iter()
@@ -96,8 +89,10 @@ fn the_program_looks_up_no_other_name() {
     }
     // This is the name of a measure, which the output only abbreviates.
     used.remove(&"effective_c_i");
-    // By these two the program tells which adapter a rule book needs. The analysis of the study uses both.
-    used.retain(|name| !["single_entry", "interfering_networks"].contains(name));
+    // By these the program tells which adapters a rule book needs. Other rules of the book use them all.
+    used.retain(|name| {
+        !["single_entry", "interfering_networks", "aggregate_shares"].contains(name)
+    });
     assert!(proved.contains(&"check_settings") && used.contains(&"spectrum"));
     assert!(
         used.is_subset(&proved),

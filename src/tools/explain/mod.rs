@@ -103,19 +103,23 @@ fn sections(
         ("settings and constants", settings.collect()),
         ("link budget", budget),
         ("calculation", calculation),
-        (
-            "sum of the interference",
-            derivation
-                .sum
-                .iter()
-                .cloned()
-                .map(OutlineEntry::plain)
-                .collect(),
-        ),
+        ("sum of the interference", sum(&derivation.sum)),
         ("result", result(derivation)),
     ];
     let filled = sections.into_iter().filter(|section| !section.1.is_empty());
     filled.map(|(heading, inner)| OutlineEntry::section(heading, inner))
+}
+
+/// The steps of a sum. Those before the last four, which give its C/I, load, margin and threshold, may be folded.
+fn sum(steps: &[String]) -> Vec<OutlineEntry> {
+    let mut parts: Vec<_> = steps.iter().cloned().map(OutlineEntry::plain).collect();
+    let totals = parts.split_off(parts.len().saturating_sub(4));
+    let parts = (!parts.is_empty()).then(|| OutlineEntry {
+        kind: entries::EntryKind::Call,
+        inner: parts,
+        ..OutlineEntry::plain("the load of each part".to_owned())
+    });
+    parts.into_iter().chain(totals).collect()
 }
 
 fn input(input: &InputRecord, row: &Row<'_>) -> OutlineEntry {
