@@ -3,11 +3,9 @@
 use std::borrow::Cow;
 
 use super::display;
-use crate::study::column::CellSlot;
+pub(crate) use crate::study::column::LEGS;
+use crate::study::column::{CellSlot, Side};
 use crate::study::{Column, Row};
-
-/// The two paths by which interference comes, each of which has the same columns.
-pub(crate) const LEGS: [&str; 2] = ["uplink", "downlink"];
 
 /// One end of a row: the desired side or the interfering one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,14 +24,12 @@ pub(crate) struct NetworkColumns {
 
 impl NetworkColumns {
     pub(crate) fn find(columns: &[Column]) -> Self {
-        let end = |side: &str| {
+        let end = |side: Side| {
             let place = |what: &str| {
-                let name = format!("{side}_{what}");
-                match columns
-                    .iter()
-                    .find(|column| column.is_of_networks && column.name == name)?
-                    .slot
-                {
+                let is_it = |column: &&Column| {
+                    column.is_of_networks && column.side == Some(side) && column.subject() == what
+                };
+                match columns.iter().find(is_it)?.slot {
                     CellSlot::Extra(index) => Some(index),
                     _ => None,
                 }
@@ -41,12 +37,12 @@ impl NetworkColumns {
             End {
                 network: place("network"),
                 link: place("link"),
-                longitude: place("longitude_deg"),
+                longitude: place("longitude"),
             }
         };
         Self {
-            desired: end("desired"),
-            interfering: end("interfering"),
+            desired: end(Side::Desired),
+            interfering: end(Side::Interfering),
         }
     }
 
@@ -87,8 +83,7 @@ impl End {
 
 /// The leg that a column belongs to, and the rest of its name without the unit.
 pub(crate) fn leg_of(column: &Column) -> Option<(&str, &str)> {
-    let parts = column.stem.split_once('_');
-    parts.filter(|(leg, _)| column.is_of_networks && LEGS.contains(leg))
+    Some((column.leg?, column.subject()))
 }
 
 /// The column that says in words what the margin is measured against.
@@ -100,9 +95,7 @@ pub(crate) fn criterion(columns: &[Column]) -> Option<&Column> {
 
 /// Whether a column only says which networks meet, or tells of one leg.
 pub(crate) fn is_particular(column: &Column) -> bool {
-    leg_of(column).is_some()
-        || column.name.starts_with("desired_")
-        || column.name.starts_with("interfering_")
+    column.leg.is_some() || column.side.is_some()
 }
 
 /// A line for each leg of a row: its margin, and the sites and transponders that gave it.

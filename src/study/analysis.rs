@@ -128,8 +128,7 @@ impl AnalysisSource {
             if let Some(label) = &written.label {
                 column.label.clone_from(label);
             }
-            column.is_of_networks = is_of_networks;
-            column.described(&written.doc)
+            column.placed(is_of_networks).described(&written.doc)
         });
         let mut columns: Vec<_> = columns.collect();
         if let Verdict::Margin { margin, .. } = &self.verdict {

@@ -81,6 +81,22 @@ pub struct Column {
     /// Whether only the rows of a network study have it.
     #[serde(skip)]
     pub(crate) is_of_networks: bool,
+    /// The side that it names, as in `desired_link`.
+    #[serde(skip)]
+    pub(crate) side: Option<Side>,
+    /// The leg that it belongs to, as in `uplink_site`, if a network study has it.
+    #[serde(skip)]
+    pub(crate) leg: Option<&'static str>,
+}
+
+/// The two paths by which interference comes, each of which has the same columns in a network study.
+pub(crate) const LEGS: [&str; 2] = ["uplink", "downlink"];
+
+/// One end of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Desired,
+    Interfering,
 }
 
 /// Where a [`Row`](super::Row) keeps a cell.
@@ -173,6 +189,31 @@ impl Column {
             stem: name.to_owned(),
             slot,
             is_of_networks: false,
+            side: None,
+            leg: None,
+        }
+    }
+
+    /// The column of an analysis, with the side or the leg that its first word names.
+    pub(crate) fn placed(mut self, is_of_networks: bool) -> Self {
+        let first_word = self.stem.split_once('_').map(|parts| parts.0);
+        self.side = match first_word {
+            Some("desired") => Some(Side::Desired),
+            Some("interfering") => Some(Side::Interfering),
+            _ => None,
+        };
+        self.leg = LEGS
+            .into_iter()
+            .find(|leg| is_of_networks && first_word == Some(*leg));
+        self.is_of_networks = is_of_networks;
+        self
+    }
+
+    /// Its name without the unit, and without its side or leg.
+    pub(crate) fn subject(&self) -> &str {
+        match self.stem.split_once('_') {
+            Some((_, rest)) if self.side.is_some() || self.leg.is_some() => rest,
+            _ => &self.stem,
         }
     }
 

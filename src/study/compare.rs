@@ -7,7 +7,7 @@ use std::num::NonZeroU64;
 use rustc_hash::FxHashMap;
 
 use super::column::CellSlot;
-use super::{Cell, Column, ColumnRole, Row, RowKind};
+use super::{Cell, Column, ColumnRole, Row, RowKey};
 
 /// A smaller difference is rounding, except in a measure such as a bit error ratio.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -81,10 +81,10 @@ impl RowComparer {
     pub fn key(&self, side: usize, row: &Row<'_>) -> PairingKey {
         let columns = self.columns.iter().map(|pair| &pair[side]);
         let keys = columns.filter(|column| column.role == ColumnRole::Key);
-        let names = keys.clone().filter(|column| names_group(column, row));
-        let cell = |column| row.is_keyed_by(column).then(|| key_hash(row, [column]));
+        let names = keys.clone().filter(|column| row.is_named_by(column));
+        let cell = |column| row.is_keyed_by(column).then(|| row.key([column]).0);
         PairingKey {
-            group: key_hash(row, names),
+            group: row.key(names),
             cells: keys
                 .map(|column| cell(column).and_then(NonZeroU64::new))
                 .collect(),
@@ -96,37 +96,16 @@ impl RowComparer {
         let mut names = self
             .columns
             .iter()
-            .filter(|[_, column]| names_group(column, new));
+            .filter(|[_, column]| new.is_named_by(column));
         names.all(|[old_column, column]| old.cell(old_column) == new.cell(column))
     }
-}
-
-fn names_group(column: &Column, row: &Row<'_>) -> bool {
-    match row.kind {
-        RowKind::Analysis => column.role == ColumnRole::Key && !column.holds_numbers(),
-        RowKind::Case | RowKind::Network => column.slot == CellSlot::Case,
-    }
-}
-
-/// A hash of some cells. Numbers are rounded, so that the last digits of a calculated key do not matter.
-pub fn key_hash<'c>(row: &Row<'_>, columns: impl IntoIterator<Item = &'c Column>) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    for column in columns {
-        match row.cell(column) {
-            Cell::Empty => "".hash(&mut hasher),
-            Cell::Number(number) => format!("{:.11e}", number + 0.0).hash(&mut hasher),
-            Cell::Bool(truth) => truth.hash(&mut hasher),
-            Cell::Text(text) => text.hash(&mut hasher),
-        }
-    }
-    hasher.finish()
 }
 
 /// The keys of a row as hashes, which take a small part of the memory of the row.
 #[derive(Debug)]
 pub struct PairingKey {
     /// Its names.
-    group: u64,
+    group: RowKey,
     /// Each key column, unless this row calculates it.
     cells: Box<[Option<NonZeroU64>]>,
 }
@@ -134,14 +113,14 @@ pub struct PairingKey {
 impl PairingKey {
     /// The key of a row that is known by some columns alone.
     pub fn of_columns(row: &Row<'_>, columns: &[Column]) -> Self {
-        let (group, cells) = (key_hash(row, columns), Box::default());
+        let (group, cells) = (row.key(columns), Box::default());
         Self { group, cells }
     }
 
     /// As [`RowComparer::pair_up`]. Rows are first grouped by their names. Another key counts only where it varies
     /// within a group, so a case whose one C/I was changed is still the same case.
     pub fn pair_up(keys: [&[Self]; 2]) -> Vec<[Option<usize>; 2]> {
-        let mut groups: FxHashMap<u64, [Vec<usize>; 2]> = FxHashMap::default();
+        let mut groups: FxHashMap<RowKey, [Vec<usize>; 2]> = FxHashMap::default();
         for side in [0, 1] {
             for (index, key) in keys[side].iter().enumerate() {
                 groups.entry(key.group).or_default()[side].push(index);

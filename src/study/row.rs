@@ -183,20 +183,6 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Whether a column is one of the inputs that tell this row from others.
-    pub(crate) fn is_keyed_by(&self, column: &Column) -> bool {
-        let is_calculated = matches!(
-            column.slot,
-            CellSlot::Offset | CellSlot::CarrierToInterference | CellSlot::CarrierToNoise
-        );
-        column.role == ColumnRole::Key
-            && match self.kind {
-                RowKind::Case => !column.is_of_networks,
-                RowKind::Network => !is_calculated,
-                RowKind::Analysis => true,
-            }
-    }
-
     /// Puts some words before its notes.
     pub(crate) fn prepend_note(&mut self, note: &str) {
         let notes: Vec<_> = std::iter::once(note).chain(self.each_note()).collect();

@@ -7,10 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::compare::key_hash;
 use super::filter::{Filter, find_columns};
 use super::selected::KeptRows;
-use super::{Column, Row, Status, Study};
+use super::{Column, Row, RowKey, Status, Study};
 use crate::syntax::Diagnostic;
 
 /// Each group takes up to a hundred bytes.
@@ -88,7 +87,7 @@ struct Seen {
     status: Status,
     severity: f64,
     /// The hash of its cells in the columns of `worst_by`, if it passes the filter.
-    group: Option<u64>,
+    group: Option<RowKey>,
     is_hidden_error: bool,
 }
 
@@ -122,7 +121,7 @@ impl Study {
                 .hint("give it a column such as `column margin: dB = limit - level`"));
         }
         let see = |batch: &mut Vec<Seen>, row: &Row<'_>| {
-            let group = filter.admits(row).then(|| key_hash(row, &grouping));
+            let group = filter.admits(row).then(|| row.key(&grouping));
             batch.push(Seen {
                 status: row.status,
                 severity: row.severity(),

@@ -10,7 +10,7 @@ use super::status::{is_failure, shade};
 use super::swept::SweptInputs;
 use crate::output::display::{self, count, grouped};
 use crate::output::stream::NumberedRow;
-use crate::study::{Cell, Column, Status, Study};
+use crate::study::{Cell, Column, RowKey, Status, Study};
 
 /// The rows of any further series count as single results.
 const MAX_SERIES: usize = 50_000;
@@ -40,7 +40,7 @@ pub(super) struct SweepSummary {
     columns: Vec<Column>,
     inputs: SweptInputs,
     /// The index of each series, by its written case and its other keys.
-    indices: FxHashMap<(Option<u64>, String), usize>,
+    indices: FxHashMap<(Option<u64>, RowKey), usize>,
     series: Vec<SweepSeries>,
 }
 

@@ -1,21 +1,14 @@
 //! How a report names rows, and groups them into the series of a sweep.
 
-use std::fmt::Write;
-
 use crate::output::display;
 use crate::study::column::CellSlot;
-use crate::study::{CellType, Column, ColumnRole, Row, RowKind, Study};
+use crate::study::{CellType, Column, ColumnRole, Row, RowKey, RowKind, Study};
 
 /// The columns of an analysis that name the interfering side, and those that name the desired side.
 const END_COLUMNS: [[&str; 2]; 2] = [
     ["interfering_network", "interfering_link"],
     ["desired_network", "desired_link"],
 ];
-
-/// Whether a key column holds an input of this row. A network study calculates what a case states.
-pub(super) fn is_input(column: &Column, row: &Row<'_>) -> bool {
-    row.kind != RowKind::Network || matches!(column.slot, CellSlot::Extra(_))
-}
 
 /// A cell as text with its unit, unless it is empty.
 pub(super) fn cell_text(column: &Column, row: &Row<'_>) -> Option<String> {
@@ -41,24 +34,16 @@ impl Study {
     }
 
     /// What the rows of one sweep have in common.
-    pub(super) fn series_key(&self, row: &Row<'_>) -> String {
-        self.stable_key(row) + row.mode.name()
+    pub(super) fn series_key(&self, row: &Row<'_>) -> RowKey {
+        row.key(self.keys().filter(|column| !self.can_sweep(column)))
     }
 
     /// The keys of a row that stay the same when an input or the mode is changed.
-    pub(crate) fn stable_key(&self, row: &Row<'_>) -> String {
-        let mut key = String::new();
-        for column in self
-            .keys()
-            .filter(|column| !self.can_sweep(column) && column.slot != CellSlot::Mode)
-        {
-            let cell = row.cell(column);
-            let _ = match cell.as_text() {
-                Some(text) => writeln!(key, "{text}"),
-                None => writeln!(key, "{cell:?}"),
-            };
-        }
-        key
+    pub(crate) fn stable_key(&self, row: &Row<'_>) -> RowKey {
+        row.key(
+            self.keys()
+                .filter(|column| !self.can_sweep(column) && column.slot != CellSlot::Mode),
+        )
     }
 
     /// Such as `B1 into A1`, or the keys of a row of an analysis.
@@ -117,7 +102,7 @@ impl Study {
 
     /// The title of a row's series, and the row's own inputs if it `is_swept`.
     pub(crate) fn row_title(&self, row: &Row<'_>, is_swept: bool) -> String {
-        let is_shown = |key: &&Column| is_swept && self.can_sweep(key) && is_input(key, row);
+        let is_shown = |key: &&Column| is_swept && self.can_sweep(key) && row.is_keyed_by(key);
         let inputs = self
             .keys()
             .filter(is_shown)

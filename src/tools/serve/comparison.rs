@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::output::display::{self, count, decibels, grouped};
 use crate::output::stream::NumberedRow;
 use crate::sort::IndirectSort;
-use crate::study::{Row, RowKind, Status, Study};
+use crate::study::{Row, RowKey, RowKind, Status, Study};
 use crate::tools::report::{RowId, is_failure, shade};
 
 const MAX_COMPARED: usize = 100_000;
@@ -21,7 +21,7 @@ const RESOLUTION: f64 = 0.005;
 pub(super) struct Margins {
     rows: Vec<RowMargin>,
     /// The indices of the rows of each series: a case, a pair of links, or a row of an analysis.
-    series: FxHashMap<String, Vec<usize>>,
+    series: FxHashMap<(String, RowKey), Vec<usize>>,
     tables: Vec<String>,
     is_partial: bool,
 }
@@ -93,10 +93,16 @@ impl Margins {
             title = format!("{}: {title}", study.name());
         }
         // Any field of a case can be edited, so only its name identifies it.
-        let series = match row.kind {
-            RowKind::Case => format!("{}\n{}", study.name(), row.case),
-            _ => format!("{}\n{}", study.name(), study.stable_key(row)),
+        let key = match row.kind {
+            RowKind::Case => row.key(
+                study
+                    .columns()
+                    .iter()
+                    .filter(|column| row.is_named_by(column)),
+            ),
+            _ => study.stable_key(row),
         };
+        let series = (study.name().to_owned(), key);
         // Varied inputs come first, because other keys may follow from them.
         let inputs = (study.varied_columns().iter().chain(study.columns()))
             .filter(|column| row.is_keyed_by(column))
