@@ -51,6 +51,9 @@ pub(super) fn missing_names(program: &Program) -> Vec<Diagnostic> {
         results.extend((has_networks && reads_diagrams).then(|| diagrams(typed)));
         results.extend(has_networks.then(|| link_budgets(typed, edition)));
     }
+    if program.edition() == Some(Edition::CURRENT) {
+        results.push(entry(typed, "check_plausible", &[], &Type::Bool).map(drop));
+    }
     results.into_iter().filter_map(Result::err).collect()
 }
 
