@@ -10,14 +10,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::annotations::Annotation;
-use super::cost::Cost;
+use super::cost::{Cost, VERY_COSTLY};
 use super::value::Value;
 
 /// How many results are added in a row, without any being asked for again, before the arm stops adding them.
 const TRIAL: usize = 256;
-
-/// A result that took this many steps is added even by an arm that has failed its trial.
-pub const VERY_COSTLY: usize = 50_000;
 
 /// A result that took this many steps is never evicted for being unused.
 pub const COSTLY: usize = 2000;

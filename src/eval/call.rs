@@ -79,7 +79,11 @@ impl Machine<'_> {
                 );
             }
             self.stack.truncate(start);
-            return cost.map_or(Ok(value), |cost| self.charge_again(cost).map(|()| value));
+            if let Some(cost) = cost {
+                let due = self.ledger.reuse(cost);
+                self.charge(due)?;
+            }
+            return Ok(value);
         }
         if let Some(watcher) = &mut self.watcher {
             watcher.see(

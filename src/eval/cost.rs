@@ -6,10 +6,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::cache::VERY_COSTLY;
-use super::failure::EvalResult;
-use super::machine::Machine;
 use crate::check::tree::Callee;
+
+/// A result that took this many steps is always cached, and has a [`Cost`].
+pub(super) const VERY_COSTLY: usize = 50_000;
 
 const MAX_PARTS: usize = 1 << 16;
 
@@ -114,18 +114,16 @@ impl Ledger {
             .map(|part| stacker::maybe_grow(64 << 10, 1 << 20, || self.due(part)));
         cost.steps + parts.sum::<usize>()
     }
-}
 
-impl Machine<'_> {
-    /// Charges for a costly result that was found in the cache.
+    /// Enters a costly result that was found in the cache, and gives the steps to charge for it.
     #[inline(never)]
-    pub(super) fn charge_again(&mut self, cost: Arc<Cost>) -> EvalResult<()> {
-        let due = self.ledger.due(&cost);
-        self.ledger.steps += due;
+    pub fn reuse(&mut self, cost: Arc<Cost>) -> usize {
+        let due = self.due(&cost);
+        self.steps += due;
         // A loop meets the same few costs again and again, and must not fill the memory with them.
-        if self.ledger.parts.len() < MAX_PARTS {
-            self.ledger.parts.push(cost);
+        if self.parts.len() < MAX_PARTS {
+            self.parts.push(cost);
         }
-        self.charge(due)
+        due
     }
 }
