@@ -143,7 +143,7 @@ study s { involving = "Planned" }"#;
     let rows = eval(&example(), &[("s.rtc", scenario)], &AFFECTED)
         .exits(0)
         .records();
-    assert_eq!(rows.len(), 6);
+    assert_eq!(rows.len(), 8);
     assert_eq!(row(&rows, "FARSAT", "Planned")["administration"], "XRA");
     assert_eq!(row(&rows, "Planned", "FARSAT")["status"], "fail");
     assert_eq!(row(&rows, "OURSAT", "Planned")["status"], "pass");
