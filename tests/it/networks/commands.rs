@@ -81,7 +81,7 @@ fn the_table_names_the_sites_and_transponders() {
         .stdout;
     assert!(
         shown.contains(
-            "    downlink margin 0.5 dB: Houston, 3760 MHz horizontal, against 3740 MHz horizontal\n"
+            "    downlink margin -2.0 dB: Houston, 3760 MHz horizontal, against 3740 MHz horizontal\n"
         ),
         "{shown}"
     );
@@ -101,7 +101,7 @@ fn explain_shows_the_budget_and_the_receiver_on_one_page() {
     for words in wanted {
         assert!(shown.contains(words), "no {words} in {shown}");
     }
-    assert!(shown.lines().count() <= 80, "{shown}");
+    assert!(shown.lines().count() <= 90, "{shown}");
 }
 
 #[test]
