@@ -27,6 +27,18 @@ pub(super) struct Cost {
     charged_in: AtomicU64,
 }
 
+/// A recurrence that is filled in from its start makes a chain of costs too long to drop by recursion.
+impl Drop for Cost {
+    fn drop(&mut self) {
+        let mut waiting = std::mem::take(&mut self.parts);
+        while let Some(part) = waiting.pop() {
+            if let Some(mut last_owner) = Arc::into_inner(part) {
+                waiting.append(&mut last_owner.parts);
+            }
+        }
+    }
+}
+
 /// A machine's account of the costly results that the current row has used.
 #[derive(Debug, Default)]
 pub(super) struct Ledger {
