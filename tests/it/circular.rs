@@ -55,7 +55,12 @@ fn the_order_and_letter_case_of_columns_and_the_kind_of_file_change_nothing() {
     assert!(!plain.stderr.contains("warning"), "{}", plain.stderr);
     assert_eq!(plain.records().len(), 8);
 
-    let reversed = |line: &str| format!("remark,{}\n", Vec::from_iter(line.rsplit(',')).join(","));
+    let reversed = |line: &str| {
+        format!(
+            "remark,{}\n",
+            line.rsplit(',').collect::<Vec<_>>().join(",")
+        )
+    };
     let shouted = example().into_iter().map(|(name, text)| {
         let lines = text.to_uppercase().lines().map(reversed).collect();
         (name.to_uppercase(), lines)
@@ -163,12 +168,8 @@ fn invented(longitudes: [f64; 2], groups: &[Group]) -> Tables {
         "grp_id,seq_no,stn_type,long_dec,lat_dec,gain,noise_t,pattern_id\n",
         "pattern_id,apl_name\n0,APERR_001V01\n1,APERR_012V01\n2,APEREC013V01\n3,APEREC015V01\n4,OTHER\n",
     ];
-    let mut tables = Tables::from_iter(
-        NAMES
-            .map(String::from)
-            .into_iter()
-            .zip(headings.map(String::from)),
-    );
+    let names = NAMES.map(String::from).into_iter();
+    let mut tables: Tables = names.zip(headings.map(String::from)).collect();
     let mut add =
         |name: &str, row: String| writeln!(tables.get_mut(name).unwrap(), "{row}").unwrap();
     for (notice, longitude) in longitudes.iter().enumerate() {
