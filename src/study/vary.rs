@@ -14,7 +14,7 @@ use crate::check::tree::{Body, Node, Op, Piece};
 use crate::check::types::Type;
 use crate::check::units::Unit;
 use crate::eval::{Kind, Machine, Printer, Value, combination};
-use crate::syntax::ast::{Expr, ExprKind, Shown, TextPart};
+use crate::syntax::ast::{Expr, ExprKind, Name, Shown, TextPart};
 use crate::syntax::{Diagnostic, Diagnostics, Span, parse_shown, split_assignment};
 
 /// The most repetitions of one run.
@@ -197,15 +197,10 @@ impl Study {
             let (span, pieces) = read
                 .map_err(|error| Diagnostics::new(Arc::new(parsed.sources.clone()), vec![error]))?;
             groups.push((span, queries.len()..queries.len() + pieces.len()));
-            let target = self.program.typed.changeable(name);
-            let takes_records =
-                target.is_ok_and(|target| matches!(target.ty.scalar(), Type::Record(_)));
+            let target = self.program.typed.changeable(name).ok();
             for mut value in pieces {
-                // A query has no expected type, by which the checker would know a record's name in quotes.
-                if let ExprKind::Text(parts) = &value.kind
-                    && let ([TextPart::Literal(record)], true) = (&parts[..], takes_records)
-                {
-                    value.kind = ExprKind::Name(record.clone());
+                if let Some(target) = &target {
+                    self.qualify(&mut value, target.ty.scalar());
                 }
                 queries.push(Shown { value, unit: None });
             }
@@ -233,6 +228,26 @@ impl Study {
             inputs.push(input);
         }
         Ok((study, inputs))
+    }
+
+    /// Spells out a name that only its expected type identifies, since a query has none: that of a record in quotes,
+    /// or of a value that several choices have.
+    fn qualify(&self, value: &mut Expr, expected: &Type) {
+        let (typed, span) = (&self.program.typed, value.span);
+        value.kind = match (&value.kind, expected) {
+            (ExprKind::Text(parts), Type::Record(_)) => match &parts[..] {
+                [TextPart::Literal(record)] => ExprKind::Name(record.clone()),
+                _ => return,
+            },
+            (ExprKind::Name(word), Type::Choice(choice, _))
+                if typed.choice_value(*choice, word).is_some() =>
+            {
+                let kind = ExprKind::Name(typed[*choice].name.clone());
+                let text = word.clone();
+                ExprKind::Field(Box::new(Expr { kind, span }), Name { text, span })
+            }
+            _ => return,
+        };
     }
 
     fn read_input(

@@ -278,3 +278,20 @@ beam derived: EllipticalBeam { aim = Quito, beamwidth = 2 deg }",
         consistent.stderr
     );
 }
+
+#[test]
+fn a_varied_choice_value_belongs_to_the_choice_of_its_field() {
+    let folder = Folder::new();
+    folder.write(
+        "study.rtc",
+        "choice Slope { up, down }
+choice Trend { up, flat }
+type Road { slope: Slope }
+road \"A=1\" { slope = down }
+analysis climb { column rises = \"A=1\".slope == up }",
+    );
+    let vary = "\"A=1\".slope=[up,down]";
+    let run = folder.run(&["eval", "study.rtc", "--vary", vary, "--format", "csv"]);
+    let rows = run.exits(0).records();
+    assert_eq!([&rows[0]["rises"], &rows[1]["rises"]], ["true", "false"]);
+}
