@@ -27,7 +27,8 @@ pub(super) struct NetworksSection {
 }
 
 impl NetworksSection {
-    pub(super) fn new(summary: &RunSummary) -> Self {
+    /// The workbench, which must answer at once, marks the stations of the worst link only.
+    pub(super) fn new(summary: &RunSummary, is_live: bool) -> Self {
         let Some(arc) = summary.arc.drawing() else {
             return Self::default();
         };
@@ -36,7 +37,7 @@ impl NetworksSection {
             .par_iter()
             .filter_map(|name| summary.study.ask("network_layout", &[name]));
         let mut layouts: Vec<NetworkLayout> = layouts.collect();
-        mark_worst_stations(summary, &mut layouts);
+        mark_worst_stations(summary, &mut layouts, if is_live { 1 } else { MAX_MARKED });
         let networks_omission = match layouts.len() {
             drawn if drawn < names.len() => Some(format!(
                 "The rule `network_layout` could draw only {drawn} of the {all} networks."
@@ -88,7 +89,7 @@ fn drawn_names(summary: &RunSummary) -> Vec<&str> {
 }
 
 /// Adds the stations of the worst result of each link that is drawn.
-fn mark_worst_stations(summary: &RunSummary, layouts: &mut [NetworkLayout]) {
+fn mark_worst_stations(summary: &RunSummary, layouts: &mut [NetworkLayout], links_marked: usize) {
     let (columns, mut links) = (
         NetworkColumns::find(summary.study.columns()),
         FxHashSet::default(),
@@ -103,7 +104,7 @@ fn mark_worst_stations(summary: &RunSummary, layouts: &mut [NetworkLayout]) {
                 .any(|layout| columns.desired.network(&each.row) == Some(&layout.name));
             is_drawn && each.row.c_i_db.is_some() && links.insert(columns.names(&each.row).0)
         });
-    let numbers: Vec<u64> = worst.take(MAX_MARKED).map(|each| each.number).collect();
+    let numbers: Vec<u64> = worst.take(links_marked).map(|each| each.number).collect();
     let stations = numbers
         .par_iter()
         .flat_map_iter(|number| RowParts::of(&summary.study, *number).stations);

@@ -31,7 +31,7 @@ const MAX_CHARTS: usize = 12;
 /// How many of the worst rows of a network study or an analysis have a derivation, which repeats its whole search.
 const MAX_COSTLY_DERIVATIONS: usize = 5;
 
-/// The most steps of the rules that the trials of advice may take, which is a few seconds.
+/// The most steps of the rules that the trials of advice may take, which is some seconds. The workbench allows far fewer.
 const TRIAL_STEPS: u64 = 1_000_000_000;
 
 /// The results of one or more tables, ready to be laid out.
@@ -163,7 +163,7 @@ impl Report {
         let remedies = Remedies::new(
             summaries,
             if is_live {
-                TRIAL_STEPS / 10
+                TRIAL_STEPS / 100
             } else {
                 TRIAL_STEPS
             },
@@ -177,7 +177,7 @@ impl Report {
         };
         let (usage, (networks, mut details)) = rayon::join(
             || live_usage.cloned().unwrap_or_else(|| self.usage(&|| true)),
-            || (NetworksSection::new(first), details()),
+            || (NetworksSection::new(first, is_live), details()),
         );
         let inputs = InputsSection::new(&first.study, &usage);
         let mut notes = Notes::merged(summaries.iter().map(|summary| &summary.notes));

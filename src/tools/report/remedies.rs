@@ -99,7 +99,12 @@ impl Remedies {
                     subject: format!("{prefix}{}", summary.row_title(each)),
                     margin: display::margin(&each.row),
                     shade: shade(&each.row),
-                    advice: advice(&summary.study, &each.row, changes.is_empty()),
+                    advice: advice(
+                        &summary.study,
+                        &each.row,
+                        changes.is_empty(),
+                        trials.is_cut_short,
+                    ),
                     changes,
                     severity: each.row.severity(),
                 });
@@ -230,7 +235,7 @@ fn changes(
 }
 
 /// What stands before a row's changes, or in their place.
-fn advice(study: &Study, row: &Row<'_>, has_no_change: bool) -> String {
+fn advice(study: &Study, row: &Row<'_>, has_no_change: bool, is_cut_short: bool) -> String {
     let cause = match row.status {
         Status::NoiseLimited => "The desired link fails even without interference. ",
         _ => "",
@@ -242,6 +247,10 @@ fn advice(study: &Study, row: &Row<'_>, has_no_change: bool) -> String {
             decibels(shortfall(-threshold) / 10.0)
         ),
         (RowKind::Case, None) => "Raise its C/N first.".to_owned(),
+        _ if has_no_change && is_cut_short => format!(
+            "Changes were not tried here, to save time. `rtcdsl solve --analysis {} --for NAME` finds the value that an input needs.",
+            study.name()
+        ),
         _ if has_no_change => format!(
             "No change of a power was found that makes it pass. `rtcdsl solve --analysis {} --for NAME` finds the value that another input needs.",
             study.name()

@@ -52,6 +52,8 @@ pub(super) struct Trials<'a> {
     /// For each table, the steps of its worst row.
     row_steps: Vec<Option<u64>>,
     steps_left: u64,
+    /// Whether a trial was left out for lack of steps.
+    pub(super) is_cut_short: bool,
 }
 
 impl Proposal {
@@ -85,6 +87,7 @@ impl<'a> Trials<'a> {
             summaries,
             row_steps: vec![None; summaries.len()],
             steps_left: steps,
+            is_cut_short: false,
         }
     }
 
@@ -94,6 +97,7 @@ impl<'a> Trials<'a> {
         let worst = summary.worst()?.number;
         let each = *self.row_steps[table].get_or_insert_with(|| summary.study.steps_of_row(worst));
         let steps = each * rows as u64 + STEPS_TO_COUNT * summary.study.row_count();
+        self.is_cut_short |= steps > self.steps_left;
         self.steps_left = self.steps_left.checked_sub(steps)?;
         Some(())
     }
