@@ -126,8 +126,10 @@ async function updatePanel() {
   }
   for (const option of all("option[selected]:not(:checked)", HTMLOptionElement, panel)) option.selected = true;
   isUpdatingPanel = false;
-  if (focused?.isConnected) panel.parentElement?.scrollBy(0, focused.getBoundingClientRect().top - top);
-  else if (focused) panel.querySelector("summary")?.focus({ preventScroll: true });
+  // A panel that is not scrolled keeps the list of changes in view. Otherwise the focused control keeps its place.
+  const frame = panel.parentElement;
+  if (focused?.isConnected && frame?.scrollTop) frame.scrollBy(0, focused.getBoundingClientRect().top - top);
+  if (focused && !focused.isConnected) panel.querySelector("summary")?.focus({ preventScroll: true });
 }
 
 /**
