@@ -50,5 +50,5 @@ export async function withPage(address, use) {
  * @param {Page} page
  */
 export function overflow(page) {
-  return page.evaluate(() => document.documentElement.scrollWidth - window.innerWidth);
+  return page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
 }
