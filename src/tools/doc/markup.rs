@@ -122,8 +122,15 @@ pub(super) fn comma_separated(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join("<mo>,</mo>")
 }
 
+/// Rows of cells. A table cannot be broken across lines, so long rows run on, with semicolons between them.
 pub(super) fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> = rows.collect();
+    if rows.iter().any(|cells| is_long(&cells.concat())) {
+        let rows: Vec<_> = rows.iter().map(|cells| cells.join(WORD_SPACE)).collect();
+        return rows.join("<mo>;</mo>");
+    }
     let rows: Vec<_> = rows
+        .iter()
         .map(|cells| format!("<mtr><mtd>{}</mtd></mtr>", cells.join("</mtd><mtd>")))
         .collect();
     format!("<mtable displaystyle=\"true\">{}</mtable>", rows.concat())

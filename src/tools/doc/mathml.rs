@@ -246,10 +246,15 @@ impl Typesetter<'_> {
                 "}",
             ),
             ExprKind::When(arms) => {
-                operator("{")
-                    + &table(arms.iter().map(|arm| {
+                let cases =
+                    table(arms.iter().map(|arm| {
                         vec![self.without_parentheses(&arm.result), self.condition(arm)]
-                    }))
+                    }));
+                if cases.starts_with("<mtable") {
+                    operator("{") + &cases
+                } else {
+                    bracketed("{", &cases, "}")
+                }
             }
             ExprKind::Refuse(message) => word("refuse\u{a0}") + &self.expr(message),
         }
