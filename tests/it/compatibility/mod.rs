@@ -1,10 +1,12 @@
 //! What worked in an earlier release still works. The expected results are recorded from a build of that release.
 
 mod commands;
+mod editions;
 mod library;
 mod names;
 mod record;
 mod results;
+mod upgrade;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};

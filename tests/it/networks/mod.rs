@@ -1,9 +1,12 @@
 //! Network studies, end to end.
 
 mod amended;
+mod circular;
 mod commands;
+mod coordination;
 mod examples;
 mod faults;
+mod gxt;
 mod loading;
 mod properties;
 mod selection;

@@ -3,8 +3,8 @@
 use rust_xlsxwriter::{Format, Formula, Workbook};
 
 use super::{eval, offsets, probe, site_probe};
+use crate::spreadsheets::workbooks::edited;
 use crate::support::{TELEPHONY, project};
-use crate::workbooks::edited;
 
 /// `formats.ods` and `formats.xls` are `formats.xlsx` as `LibreOffice` 7.4 saves it. Its sheets hold:
 ///

@@ -8,7 +8,9 @@ mod layouts;
 mod nothing_dropped;
 mod published;
 mod sparse;
+mod text_tables;
 mod words;
+pub(crate) mod workbooks;
 mod xlsb;
 
 use crate::support::{Folder, Run, TELEPHONY, number};

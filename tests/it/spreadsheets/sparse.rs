@@ -7,8 +7,8 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use super::{eval, offsets, site_probe};
+use crate::spreadsheets::workbooks::{BOF, xls_with};
 use crate::support::TELEPHONY;
-use crate::workbooks::{BOF, xls_with};
 
 const HEADER: [&str; 4] = ["desired", "interferer", "c_i (dB)", "offset (Hz)"];
 

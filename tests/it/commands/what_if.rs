@@ -1,6 +1,6 @@
 //! `--vary`, `solve --over` and `diff` on any input. Expected values come from the Friis equation.
 
-use crate::analyses::{RADIOS, hop, hop_margin, on_hop};
+use crate::language::analyses::{RADIOS, hop, hop_margin, on_hop};
 use crate::support::{Folder, number, project};
 
 #[test]

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 
-use crate::random_carriers::results_of;
+use crate::rule_book::random_carriers::results_of;
 use crate::support::{Folder, Record, number, project, rtcdsl};
 
 /// The rows, with figures rounded so that they hold on any processor.

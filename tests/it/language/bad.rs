@@ -87,7 +87,10 @@ fn books() {
 #[test]
 fn amendments() {
     assert_snapshots("amendments", |folder, name, text| {
-        folder.write("rules/book.rtc", include_str!("../bad/amendments/book.txt"));
+        folder.write(
+            "rules/book.rtc",
+            include_str!("../../bad/amendments/book.txt"),
+        );
         folder
             .write(name, text)
             .run(&["check", "rules", "--with", name])
@@ -127,7 +130,7 @@ fn inputs() {
         let run = folder.run(&[&["eval"], arguments].concat()).exits(2);
         format!("$ rtcdsl eval {}\n{}", arguments.join(" "), run.stderr)
     });
-    insta::with_settings!({ snapshot_path => "../bad", prepend_module_to_snapshot => false, omit_expression => true }, {
+    insta::with_settings!({ snapshot_path => "../../bad", prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(said.join("\n"));
     });
 }

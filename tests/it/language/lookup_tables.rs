@@ -4,8 +4,8 @@ use proptest::prelude::any;
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, proptest};
 
-use crate::calc::typed;
-use crate::language::gives;
+use crate::commands::calc::typed;
+use crate::language::expressions::gives;
 use crate::support::Folder;
 
 const LIMIT: &str =

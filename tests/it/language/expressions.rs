@@ -1,6 +1,6 @@
 //! What expressions mean. The expected values are closed forms.
 
-use crate::calc::typed;
+use crate::commands::calc::typed;
 use crate::support::Folder;
 
 /// Asserts the value of each expression, after some definitions.

@@ -1,4 +1,4 @@
-//! Slips that would otherwise give a wrong result or a puzzling message.
+//! Mistakes that would otherwise give a wrong result or a puzzling message.
 
 use crate::support::{Folder, rtcdsl};
 

@@ -1,6 +1,6 @@
 //! Units as engineers write them. The expected values follow from the definitions of the units.
 
-use crate::calc::typed;
+use crate::commands::calc::typed;
 use crate::support::{Folder, rtcdsl};
 
 /// Checks what `calc` prints for each expression, in one run.

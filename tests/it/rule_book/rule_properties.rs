@@ -1,6 +1,6 @@
 //! What must hold for any carriers.
 
-use crate::random_carriers::{Population, results_of};
+use crate::rule_book::random_carriers::{Population, results_of};
 use crate::support::{Record, number};
 
 fn has_threshold(row: &Record) -> bool {
