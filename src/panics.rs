@@ -8,7 +8,7 @@ use std::sync::Once;
 use std::thread;
 
 /// Wraps the hook, once for each `wrapped`, in one that calls it for every panic that is not expected.
-pub fn silence_panics(wrapped: &Once, is_expected: fn(&PanicHookInfo<'_>) -> bool) {
+pub(crate) fn silence_panics(wrapped: &Once, is_expected: fn(&PanicHookInfo<'_>) -> bool) {
     // Where a panic aborts, its message is all that the user gets. A thread that is unwinding may not change the hook.
     if cfg!(panic = "unwind") && !thread::panicking() {
         wrapped.call_once(|| {

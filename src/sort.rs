@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-pub trait IndirectSort<T> {
+pub(crate) trait IndirectSort<T> {
     fn sort_indirect_by(&mut self, compare: impl FnMut(&T, &T) -> Ordering);
 
     fn sort_indirect_by_key<K: Ord>(&mut self, mut key: impl FnMut(&T) -> K) {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 /// The code of an empty cell, as pandas expects it.
 const EMPTY: i32 = -1;
 
-pub enum ColumnData {
+pub(crate) enum ColumnData {
     /// NaN marks an empty cell; results hold no other NaN.
     Numbers(Vec<f64>),
     /// 1, 0 or NaN.
@@ -19,7 +19,7 @@ pub enum ColumnData {
 }
 
 #[derive(Default)]
-pub struct Texts {
+pub(crate) struct Texts {
     pub distinct: Vec<Arc<str>>,
     pub codes: Vec<i32>,
     code_of: FxHashMap<Arc<str>, i32>,
@@ -41,7 +41,7 @@ impl Texts {
         Some(&self.distinct[usize::try_from(code).ok()?])
     }
 
-    pub fn get(&self, row: usize) -> Option<&str> {
+    pub(crate) fn get(&self, row: usize) -> Option<&str> {
         self.text(self.codes[row])
     }
 
@@ -67,7 +67,7 @@ impl Texts {
 }
 
 impl ColumnData {
-    pub fn new(cell_type: CellType) -> Self {
+    pub(crate) fn new(cell_type: CellType) -> Self {
         match cell_type {
             CellType::Number => Self::Numbers(Vec::new()),
             CellType::Bool => Self::Bools(Vec::new()),
@@ -76,7 +76,7 @@ impl ColumnData {
     }
 
     #[inline]
-    pub fn push(&mut self, cell: &Cell<'_>) {
+    pub(crate) fn push(&mut self, cell: &Cell<'_>) {
         match (self, cell) {
             (Self::Texts(texts), _) => texts.push(cell.as_text()),
             (Self::Bools(numbers), Cell::Bool(truth)) => numbers.push(f64::from(*truth)),
@@ -88,7 +88,7 @@ impl ColumnData {
     }
 
     /// Appends a later batch of the same column.
-    pub fn append(&mut self, batch: &Self) {
+    pub(crate) fn append(&mut self, batch: &Self) {
         match (self, batch) {
             (Self::Numbers(all), Self::Numbers(more)) | (Self::Bools(all), Self::Bools(more)) => {
                 all.extend(more);
@@ -98,7 +98,7 @@ impl ColumnData {
         }
     }
 
-    pub fn to_arrow(&self, rows: Range<usize>) -> ArrayRef {
+    pub(crate) fn to_arrow(&self, rows: Range<usize>) -> ArrayRef {
         match self {
             Self::Numbers(numbers) => Arc::new(present(&numbers[rows]).collect::<Float64Array>()),
             Self::Bools(numbers) => Arc::new(truths(&numbers[rows]).collect::<BooleanArray>()),
@@ -109,12 +109,12 @@ impl ColumnData {
     }
 }
 
-pub fn present(numbers: &[f64]) -> impl ExactSizeIterator<Item = Option<f64>> {
+pub(crate) fn present(numbers: &[f64]) -> impl ExactSizeIterator<Item = Option<f64>> {
     numbers
         .iter()
         .map(|&number| (!number.is_nan()).then_some(number))
 }
 
-pub fn truths(numbers: &[f64]) -> impl ExactSizeIterator<Item = Option<bool>> {
+pub(crate) fn truths(numbers: &[f64]) -> impl ExactSizeIterator<Item = Option<bool>> {
     present(numbers).map(|number| number.map(|number| number > 0.0))
 }

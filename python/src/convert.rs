@@ -8,7 +8,7 @@ use rtcdsl::{Diagnostics, InputCell, InputTable, Mode, Outcome};
 use serde::Serialize;
 
 /// Diagnostics as the command prints them, and as JSON.
-pub type Messages = (String, String);
+pub(crate) type Messages = (String, String);
 
 /// A name, the headings and the rows.
 type PythonTable = (String, Vec<String>, Vec<Vec<Option<PythonCell>>>);
@@ -66,23 +66,23 @@ fn parse_mode(name: &str) -> PyResult<Mode> {
         })
 }
 
-pub fn to_json(value: &impl Serialize) -> String {
+pub(crate) fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("the library's data has only texts as keys")
 }
 
-pub fn messages(diagnostics: &Diagnostics) -> Messages {
+pub(crate) fn messages(diagnostics: &Diagnostics) -> Messages {
     (
         diagnostics.to_string(),
         to_json(&diagnostics.messages().collect::<Vec<_>>()),
     )
 }
 
-pub fn split<T>(outcome: Outcome<T>) -> (T, Messages) {
+pub(crate) fn split<T>(outcome: Outcome<T>) -> (T, Messages) {
     (outcome.value, messages(&outcome.warnings))
 }
 
 /// An `rtcdsl.Error`.
-pub fn error(py: Python<'_>, diagnostics: &Diagnostics) -> PyErr {
+pub(crate) fn error(py: Python<'_>, diagnostics: &Diagnostics) -> PyErr {
     py.import("rtcdsl._diagnostics")
         .and_then(|module| module.call_method1("make_error", messages(diagnostics)))
         .map_or_else(|failure| failure, PyErr::from_value)

@@ -16,7 +16,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// Runs `work` on a thread of its own, because Python handles signals only on its main thread, and only when asked.
 ///
 /// After Ctrl-C this returns at once. The work ends by itself when it has finished its current rows.
-pub fn run<T: Send + 'static>(
+pub(crate) fn run<T: Send + 'static>(
     py: Python<'_>,
     jobs: Option<NonZeroUsize>,
     work: impl FnOnce(&RunOptions) -> Result<T, Diagnostics> + Send + 'static,

@@ -9,13 +9,13 @@ use super::program::{About, CitationId, TypeId, TypedProgram};
 use super::targets::Target;
 use super::{Options, ParsedFile, Role};
 use crate::sort::IndirectSort;
-pub use crate::syntax::quoted_list as quoted;
+pub(super) use crate::syntax::quoted_list as quoted;
 use crate::syntax::{Diagnostic, Sources, Span, advise, ast};
 
 /// After this many errors, no more time is spent on looking for similar names.
 const MAX_SUGGESTIONS: usize = 200;
 
-pub struct Checker<'a> {
+pub(super) struct Checker<'a> {
     pub sources: &'a Sources,
     pub files: &'a [ParsedFile],
     pub options: Options<'a>,
@@ -43,19 +43,19 @@ pub struct Checker<'a> {
 
 /// An item, with its file.
 #[derive(Clone, Copy)]
-pub struct LocatedItem<'a> {
+pub(super) struct LocatedItem<'a> {
     pub file: &'a ParsedFile,
     pub item: &'a ast::Item,
 }
 
 impl LocatedItem<'_> {
     /// The scope of its definitions.
-    pub fn view(self) -> View {
+    pub(super) fn view(self) -> View {
         self.file.view()
     }
 
     /// The scope of its tests, declarations and `set` lines, which includes the records of its own file.
-    pub fn inner_view(self) -> View {
+    pub(super) fn inner_view(self) -> View {
         View {
             file: Some(self.file.id),
             ..self.view()
@@ -63,7 +63,7 @@ impl LocatedItem<'_> {
     }
 
     /// The layer of the name that it defines.
-    pub fn layer(self) -> Layer {
+    pub(super) fn layer(self) -> Layer {
         match self.item.private {
             Some(_) => Layer::Private(self.file.folder),
             None => self.view().layer,
@@ -71,15 +71,15 @@ impl LocatedItem<'_> {
     }
 
     /// What it can amend: the public names of its own layer and of the earlier ones.
-    pub fn amend_view(self) -> View {
+    pub(super) fn amend_view(self) -> View {
         View::of(self.view().layer)
     }
 
-    pub fn is_in_scenario(self) -> bool {
+    pub(super) fn is_in_scenario(self) -> bool {
         self.view().layer == Layer::Scenario
     }
 
-    pub fn amends(self) -> bool {
+    pub(super) fn amends(self) -> bool {
         self.item.amend.is_some()
     }
 
@@ -88,7 +88,7 @@ impl LocatedItem<'_> {
         self.file.role == Role::Scenario && matches!(self.item.kind, ast::ItemKind::Set(_))
     }
 
-    pub fn about(self, name: &ast::Name, cites: Option<&ast::Citation>) -> About {
+    pub(super) fn about(self, name: &ast::Name, cites: Option<&ast::Citation>) -> About {
         About {
             span: name.span,
             whole: self.item.span,
@@ -100,7 +100,7 @@ impl LocatedItem<'_> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(sources: &'a Sources, files: &'a [ParsedFile], options: Options<'a>) -> Self {
+    pub(super) fn new(sources: &'a Sources, files: &'a [ParsedFile], options: Options<'a>) -> Self {
         let roles = files
             .iter()
             .map(|file| (file.id, file.role.clone()))
@@ -136,7 +136,7 @@ impl<'a> Checker<'a> {
         checker
     }
 
-    pub fn finish(mut self) -> (TypedProgram, Vec<Diagnostic>) {
+    pub(super) fn finish(mut self) -> (TypedProgram, Vec<Diagnostic>) {
         // An inherited default is checked for each type that has it, and reports the same error each time.
         let mut seen = FxHashSet::default();
         self.diagnostics
@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Every item, layer by layer, with those that amend after all others, so that the order of amendments does not matter.
-    pub fn items(&self) -> impl Iterator<Item = LocatedItem<'a>> + use<'a> {
+    pub(super) fn items(&self) -> impl Iterator<Item = LocatedItem<'a>> + use<'a> {
         let mut files: Vec<_> = self.files.iter().collect();
         files.sort_indirect_by_key(|file| file.view().layer);
         let all = files.into_iter().flat_map(|file| {
@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn report(&mut self, diagnostic: Diagnostic) {
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.error_count += usize::from(diagnostic.is_error());
         // An arm that is missing is one error, however many calls meet it.
         if !TypedProgram::is_missing_arms(&diagnostic)
@@ -210,7 +210,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The error for a name that is none of those known, unless its own item has an error.
-    pub fn unknown<'n>(
+    pub(super) fn unknown<'n>(
         &self,
         what: &str,
         name: &ast::Name,
@@ -232,18 +232,18 @@ impl<'a> Checker<'a> {
     }
 
     /// Counts an error, and reports it unless it follows from another.
-    pub fn count_error(&mut self, error: Option<Diagnostic>) {
+    pub(super) fn count_error(&mut self, error: Option<Diagnostic>) {
         match error {
             Some(error) => self.report(error),
             None => self.error_count += 1,
         }
     }
 
-    pub fn report_repeat(&mut self, what: &str, name: &ast::Name, first: Span) {
+    pub(super) fn report_repeat(&mut self, what: &str, name: &ast::Name, first: Span) {
         self.report(given_twice(what, name, first).hint("remove or rename one of them"));
     }
 
-    pub fn report_second_amendment(&mut self, name: &ast::Name, first: Span) {
+    pub(super) fn report_second_amendment(&mut self, name: &ast::Name, first: Span) {
         self.report(
             Diagnostic::error(format!("`{}` is amended twice", name.text))
                 .at(name.span, "again here")
@@ -253,14 +253,14 @@ impl<'a> Checker<'a> {
     }
 
     /// Records what a name refers to, for the language server and the manual.
-    pub fn mention(&mut self, span: Span, target: impl FnOnce() -> Target) {
+    pub(super) fn mention(&mut self, span: Span, target: impl FnOnce() -> Target) {
         if self.options.mentions {
             self.program.mentions.push((span, target()));
         }
     }
 
     /// The index of a text in `TypedProgram::texts`, which it is added to if it is new.
-    pub fn intern_text(&mut self, text: &str) -> usize {
+    pub(super) fn intern_text(&mut self, text: &str) -> usize {
         *self.texts.entry(text.to_owned()).or_insert_with(|| {
             self.program.texts.push(text.into());
             self.program.texts.len() - 1
@@ -268,7 +268,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The citation that results carry for an item, if it says `as source` or changes the rule book.
-    pub fn source(
+    pub(super) fn source(
         &mut self,
         located: LocatedItem<'_>,
         cites: Option<&ast::Citation>,
@@ -290,7 +290,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-pub fn given_twice(what: &str, name: &ast::Name, first: Span) -> Diagnostic {
+pub(super) fn given_twice(what: &str, name: &ast::Name, first: Span) -> Diagnostic {
     Diagnostic::error(format!("the {what} `{}` is given twice", name.text))
         .at(name.span, "again here")
         .at(first, "first here")

@@ -5,7 +5,7 @@ mod checker;
 mod declare;
 mod model;
 
-pub use model::{
+pub(crate) use model::{
     analysis, changeable, database, dimension, dispatch, lookup, names, natives, program, targets,
     tree, types, units,
 };
@@ -29,7 +29,7 @@ pub enum Role {
 
 /// One parsed file of a program.
 #[derive(Clone, Debug)]
-pub struct ParsedFile {
+pub(crate) struct ParsedFile {
     pub id: FileId,
     pub role: Role,
     pub syntax: ast::File,
@@ -41,7 +41,7 @@ pub struct ParsedFile {
 
 impl ParsedFile {
     /// A file that is not parsed yet, and that shares its private items with no other.
-    pub fn new(file: FileId, role: Role) -> Self {
+    pub(crate) fn new(file: FileId, role: Role) -> Self {
         Self {
             id: file,
             role,
@@ -52,7 +52,7 @@ impl ParsedFile {
     }
 
     /// `import` is not a reserved word: where a type is called `Import`, the item declares a record if it can.
-    pub fn read_imports_as_records(files: &mut [Self]) {
+    pub(crate) fn read_imports_as_records(files: &mut [Self]) {
         let mut items = files.iter().flat_map(|file| &file.syntax.items);
         if items
             .any(|item| matches!(&item.kind, ast::ItemKind::Type(ty) if ty.name.text == "Import"))
@@ -68,7 +68,7 @@ impl ParsedFile {
     }
 
     /// The scope of its definitions.
-    pub fn view(&self) -> View {
+    pub(crate) fn view(&self) -> View {
         let layer = match self.role {
             Role::Standard => Layer::Standard,
             Role::Book => Layer::Book,
@@ -81,7 +81,7 @@ impl ParsedFile {
         }
     }
 
-    pub fn set_lines(&self) -> impl Iterator<Item = &ast::Assignment> {
+    pub(crate) fn set_lines(&self) -> impl Iterator<Item = &ast::Assignment> {
         self.syntax
             .items
             .iter()
@@ -94,7 +94,7 @@ impl ParsedFile {
 
 /// What to check besides the rules and the scenario.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Options<'a> {
+pub(crate) struct Options<'a> {
     /// The tests, and the declarations that only tests see.
     pub tests: bool,
     /// Whether to record what each name refers to.
@@ -106,7 +106,7 @@ pub struct Options<'a> {
 }
 
 /// Checks a whole program, and returns its valid parts together with all diagnostics.
-pub fn check(
+pub(crate) fn check(
     sources: &Sources,
     files: &[ParsedFile],
     options: Options<'_>,
@@ -116,7 +116,7 @@ pub fn check(
 
 /// Like [`check`], but `add_records` may declare records, with their values, once the types are known.
 /// It says whether it could; if not, names that are not found are not reported.
-pub fn check_with(
+pub(crate) fn check_with(
     sources: &Sources,
     files: &[ParsedFile],
     options: Options<'_>,

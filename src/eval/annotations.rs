@@ -11,7 +11,7 @@ use crate::check::program::{CitationId, GlobalId, TypedProgram};
 const MAX_ANNOTATIONS: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Annotation {
+pub(crate) enum Annotation {
     Source(CitationId),
     /// One of the program's fixed texts.
     Fixed(usize),
@@ -56,17 +56,17 @@ impl Machine<'_> {
     }
 
     /// All that was gathered since the row began, repeats included.
-    pub fn annotations(&self) -> &[Annotation] {
+    pub(crate) fn annotations(&self) -> &[Annotation] {
         &self.annotations
     }
 
     /// Adds what an earlier calculation gathered, whose result is used again.
-    pub fn add_annotations(&mut self, annotations: &[Annotation]) {
+    pub(crate) fn add_annotations(&mut self, annotations: &[Annotation]) {
         self.annotations.extend_from_slice(annotations);
     }
 
     /// The sources gathered since the row began, each once.
-    pub fn sources(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn sources(&self) -> impl Iterator<Item = &str> {
         self.distinct_annotations()
             .filter_map(|annotation| match annotation {
                 Annotation::Source(citation) => Some(self.program[*citation].as_str()),
@@ -75,13 +75,13 @@ impl Machine<'_> {
     }
 
     /// The notes gathered since the row began, each once.
-    pub fn notes(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn notes(&self) -> impl Iterator<Item = &str> {
         self.distinct_annotations()
             .filter_map(|annotation| annotation.note(self.program))
     }
 
     /// Hands over the notes on the declared records that have been calculated.
-    pub fn take_warnings(&mut self) -> Vec<(GlobalId, String)> {
+    pub(crate) fn take_warnings(&mut self) -> Vec<(GlobalId, String)> {
         let all = std::mem::take(&mut self.state.warnings);
         let notes = all.iter().flat_map(|(global, annotations)| {
             annotations

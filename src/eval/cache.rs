@@ -17,16 +17,16 @@ use super::value::Value;
 const TRIAL: usize = 256;
 
 /// A result that took this many steps is never evicted for being unused.
-pub const COSTLY: usize = 2000;
+pub(super) const COSTLY: usize = 2000;
 
 /// The least number of additions between two evictions. It keeps a table of cheap results in the processor's cache.
 const EVICTION_PERIOD: usize = 1024;
 
 /// The arguments of a call. Most fit in the table itself, which saves an allocation and a cache miss.
-pub type CacheKey = SmallVec<[Value; 4]>;
+pub(super) type CacheKey = SmallVec<[Value; 4]>;
 
 #[derive(Clone, Debug)]
-pub struct CachedResult {
+pub(super) struct CachedResult {
     pub value: Value,
     pub annotations: Arc<[Annotation]>,
     /// What it took, if that was much.
@@ -42,7 +42,7 @@ enum Tenure {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Cache {
+pub(super) struct Cache {
     results: FxHashMap<CacheKey, (CachedResult, Tenure)>,
     /// How many were added since one was last found.
     unasked: usize,
@@ -54,7 +54,7 @@ pub struct Cache {
 
 impl Cache {
     #[inline]
-    pub fn find(&mut self, arguments: &[Value]) -> Option<&CachedResult> {
+    pub(super) fn find(&mut self, arguments: &[Value]) -> Option<&CachedResult> {
         let (cached, tenure) = self.results.get_mut(arguments)?;
         *tenure = Tenure::Used.max(*tenure);
         self.unasked = 0;
@@ -63,7 +63,7 @@ impl Cache {
 
     /// Whether it is worth adding a result that took these steps.
     #[inline]
-    pub fn wants(&self, steps: usize) -> bool {
+    pub(super) fn wants(&self, steps: usize) -> bool {
         self.unasked < TRIAL || steps > VERY_COSTLY
     }
 
@@ -99,7 +99,7 @@ impl Cache {
     }
 
     /// Keeps the present results for good and free of charge, since every thread starts with them, and gives the arm a new trial.
-    pub fn make_permanent(&mut self) {
+    pub(super) fn make_permanent(&mut self) {
         for (result, tenure) in self.results.values_mut() {
             (result.cost, *tenure) = (None, Tenure::Permanent);
         }

@@ -20,7 +20,7 @@ pub(super) const MAX_REPEATED_ANNOTATIONS: usize = 32;
 
 /// How far the value of a setting, a constant or a declared record has been calculated.
 #[derive(Clone, Debug)]
-pub enum GlobalState {
+pub(super) enum GlobalState {
     Waiting,
     /// To read it now would be to define it through itself.
     Running,
@@ -30,7 +30,7 @@ pub enum GlobalState {
 
 impl Machine<'_> {
     /// Calls a rule from outside any tree.
-    pub fn call(&mut self, callee: Callee, arguments: &[Value]) -> EvalResult {
+    pub(crate) fn call(&mut self, callee: Callee, arguments: &[Value]) -> EvalResult {
         self.ledger.owner = Some(callee);
         self.run_entry(EntryPoint::Call(callee), arguments, |machine| {
             let start = machine.stack.len();
@@ -163,7 +163,7 @@ impl Machine<'_> {
 
     /// The value of a setting, a constant or a declared record, which is calculated once.
     #[inline]
-    pub fn global(&mut self, id: GlobalId) -> EvalResult {
+    pub(crate) fn global(&mut self, id: GlobalId) -> EvalResult {
         let value = match &self.state.globals[id.0] {
             GlobalState::Done(cached) => {
                 self.annotations.extend_from_slice(&cached.annotations);

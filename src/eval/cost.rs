@@ -62,14 +62,14 @@ pub(super) struct Opening {
 impl Ledger {
     /// Forgets what was charged, since the steps that were counted are.
     #[inline]
-    pub fn restart(&mut self) {
+    pub(super) fn restart(&mut self) {
         self.periods += 1;
         self.period = self.periods;
         self.parts.clear();
     }
 
     /// Gives the account so far, and starts one in which nothing is paid yet.
-    pub fn suspend(&mut self) -> Self {
+    pub(super) fn suspend(&mut self) -> Self {
         let fresh = Self {
             owner: self.owner,
             periods: self.periods,
@@ -80,7 +80,7 @@ impl Ledger {
         account
     }
 
-    pub fn resume(&mut self, account: Self) {
+    pub(super) fn resume(&mut self, account: Self) {
         *self = Self {
             periods: self.periods,
             ..account
@@ -88,7 +88,7 @@ impl Ledger {
     }
 
     #[inline]
-    pub fn opening(&self) -> Opening {
+    pub(super) fn opening(&self) -> Opening {
         Opening {
             parts: self.parts.len(),
             steps: self.steps,
@@ -96,7 +96,7 @@ impl Ledger {
     }
 
     /// The cost of a cached call that took so many steps in all, unless it is cheap and uses nothing costly.
-    pub fn close(&mut self, opening: Opening, steps: usize) -> Option<Arc<Cost>> {
+    pub(super) fn close(&mut self, opening: Opening, steps: usize) -> Option<Arc<Cost>> {
         if steps <= VERY_COSTLY && self.parts.len() <= opening.parts {
             return None;
         }
@@ -129,7 +129,7 @@ impl Ledger {
 
     /// Enters a costly result that was found in the cache, and gives the steps to charge for it.
     #[inline(never)]
-    pub fn reuse(&mut self, cost: Arc<Cost>) -> usize {
+    pub(super) fn reuse(&mut self, cost: Arc<Cost>) -> usize {
         let due = self.due(&cost);
         self.steps += due;
         // A loop meets the same few costs again and again, and must not fill the memory with them.

@@ -10,7 +10,7 @@ use crate::syntax::{Diagnostic, Sources, Span};
 /// The most calls that a diagnostic traces.
 const MAX_TRACED: usize = 3;
 
-pub type EvalResult<T = Value> = Result<T, Box<Failure>>;
+pub(crate) type EvalResult<T = Value> = Result<T, Box<Failure>>;
 
 #[derive(Clone, Debug)]
 pub struct Failure {

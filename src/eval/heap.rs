@@ -15,7 +15,7 @@ use super::value::{Kind, Value};
 use crate::check::program::TypeId;
 
 #[derive(Clone, Debug, Default)]
-pub struct Heap {
+pub(crate) struct Heap {
     /// A record is its name, then its fields; a list is its length, then its items.
     cells: Vec<Value>,
     ranges: Vec<Range>,
@@ -29,7 +29,7 @@ pub struct Heap {
 
 /// How far a heap had grown at some moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Extent {
+pub(super) struct Extent {
     cells: usize,
     ranges: usize,
     texts: usize,
@@ -39,13 +39,13 @@ pub struct Extent {
 
 /// The items of a list or a range.
 #[derive(Clone, Copy, Debug)]
-pub enum Items {
+pub(crate) enum Items {
     Stored { first: usize, length: usize },
     Range(Range),
 }
 
 impl Items {
-    pub fn len(self) -> usize {
+    pub(crate) fn len(self) -> usize {
         match self {
             Self::Stored { length, .. } => length,
             Self::Range(range) => range.length,
@@ -53,7 +53,7 @@ impl Items {
     }
 
     #[inline]
-    pub fn get(self, heap: &Heap, index: usize) -> Value {
+    pub(crate) fn get(self, heap: &Heap, index: usize) -> Value {
         match self {
             Self::Stored { first, .. } => heap.cells[first + index],
             Self::Range(range) => Value::number(range.item(index)),
@@ -102,7 +102,7 @@ impl Heap {
 
     /// Whether a value outlives every release.
     #[inline]
-    pub fn is_kept(&self, value: Value) -> bool {
+    pub(crate) fn is_kept(&self, value: Value) -> bool {
         match value.kind() {
             Kind::Record | Kind::List => value.index() < self.floor.cells,
             Kind::Range => value.index() < self.floor.ranges,
@@ -122,7 +122,7 @@ impl Heap {
     }
 
     #[inline]
-    pub fn add_record(&mut self, ty: TypeId, fields: &[Value]) -> Value {
+    pub(crate) fn add_record(&mut self, ty: TypeId, fields: &[Value]) -> Value {
         let record = Value::record(ty, self.cells.len());
         self.cells.push(Value::NONE);
         self.cells.extend_from_slice(fields);
@@ -135,22 +135,22 @@ impl Heap {
         &mut self.cells[record.index() + 1..]
     }
 
-    pub fn name_record(&mut self, record: Value, name: &str) {
+    pub(crate) fn name_record(&mut self, record: Value, name: &str) {
         self.cells[record.index()] = self.add_text(name);
     }
 
     /// The name under which a record was declared.
-    pub fn name(&self, record: Value) -> Option<&str> {
+    pub(crate) fn name(&self, record: Value) -> Option<&str> {
         let name = self.cells[record.index()];
         name.is_given().then(|| self.text(name))
     }
 
     #[inline]
-    pub fn field(&self, record: Value, index: usize) -> Value {
+    pub(crate) fn field(&self, record: Value, index: usize) -> Value {
         self.cells[record.index() + 1 + index]
     }
 
-    pub fn add_list(&mut self, items: &[Value]) -> Value {
+    pub(crate) fn add_list(&mut self, items: &[Value]) -> Value {
         let list = Value::stored(Kind::List, self.cells.len());
         self.cells.push(Value::stored(Kind::List, items.len()));
         self.cells.extend_from_slice(items);
@@ -171,7 +171,7 @@ impl Heap {
     }
 
     #[inline]
-    pub fn items(&self, list: Value) -> Items {
+    pub(crate) fn items(&self, list: Value) -> Items {
         match list.kind() {
             Kind::Range => Items::Range(self.ranges[list.index()]),
             _ => Items::Stored {
@@ -181,18 +181,18 @@ impl Heap {
         }
     }
 
-    pub fn each(&self, list: Value) -> impl ExactSizeIterator<Item = Value> {
+    pub(crate) fn each(&self, list: Value) -> impl ExactSizeIterator<Item = Value> {
         let items = self.items(list);
         (0..items.len()).map(move |index| items.get(self, index))
     }
 
-    pub fn add_text(&mut self, text: &str) -> Value {
+    pub(crate) fn add_text(&mut self, text: &str) -> Value {
         self.bulk += size_of::<Arc<str>>() * 2 + text.len();
         self.texts.push(text.into());
         Value::stored(Kind::Text, self.texts.len() - 1)
     }
 
-    pub fn text(&self, text: Value) -> &str {
+    pub(crate) fn text(&self, text: Value) -> &str {
         self.shared_text(text)
     }
 
@@ -206,7 +206,7 @@ impl Heap {
         Value::stored(Kind::Spectrum, self.spectra.len() - 1)
     }
 
-    pub fn spectrum(&self, spectrum: Value) -> &Spectrum {
+    pub(crate) fn spectrum(&self, spectrum: Value) -> &Spectrum {
         &self.spectra[spectrum.index()]
     }
 }

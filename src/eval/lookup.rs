@@ -176,14 +176,14 @@ impl Machine<'_> {
     }
 
     /// Sets what `every` gives for a type whose records are not declared one by one.
-    pub fn define_every(&mut self, ty: TypeId, records: EvalResult<Vec<Value>>) {
+    pub(crate) fn define_every(&mut self, ty: TypeId, records: EvalResult<Vec<Value>>) {
         let list = records.map(|records| self.heap_mut().add_list(&records));
         self.keep();
         self.state.record_lists.insert(ty, list);
     }
 
     /// The declared records of a type. One invalid record fails the list, because leaving it out would understate a sum.
-    pub fn every(&mut self, ty: TypeId) -> EvalResult {
+    pub(crate) fn every(&mut self, ty: TypeId) -> EvalResult {
         let list = if let Some(list) = self.state.record_lists.get(&ty) {
             list.clone()?
         } else {

@@ -29,7 +29,7 @@ const MAX_CACHED_BYTES: usize = 32 << 20;
 
 /// What outlasts a row: the heap, and the results calculated so far. Each thread starts from a copy.
 #[derive(Clone, Debug)]
-pub struct State {
+pub(crate) struct State {
     pub(super) heap: Heap,
     /// The settings, constants and declared records, by their id.
     pub(super) globals: Vec<GlobalState>,
@@ -52,7 +52,7 @@ pub struct State {
 
 impl State {
     /// The state before anything is calculated. Of two `set` lines for one setting, the later wins.
-    pub fn new<'a>(
+    pub(crate) fn new<'a>(
         program: &TypedProgram,
         overrides: impl IntoIterator<Item = &'a Override>,
     ) -> Self {
@@ -75,18 +75,18 @@ impl State {
         }
     }
 
-    pub fn for_test(program: &TypedProgram, test: &Test) -> Self {
+    pub(crate) fn for_test(program: &TypedProgram, test: &Test) -> Self {
         let mut state = Self::new(program, program.overrides.iter().chain(&test.overrides));
         state.records = test.records.clone().unwrap_or(state.records);
         state
     }
 
-    pub fn heap(&self) -> &Heap {
+    pub(crate) fn heap(&self) -> &Heap {
         &self.heap
     }
 
     /// What replaces the definition of a setting or a record in this run.
-    pub fn override_of(&self, global: GlobalId) -> Option<&Body> {
+    pub(crate) fn override_of(&self, global: GlobalId) -> Option<&Body> {
         self.overrides.get(&global)
     }
 
@@ -96,7 +96,7 @@ impl State {
 }
 
 /// The evaluator of one thread.
-pub struct Machine<'a> {
+pub(crate) struct Machine<'a> {
     pub(super) program: &'a TypedProgram,
     /// The state that it started from, and that it goes back to when its caches outgrow their bound.
     origin: &'a State,
@@ -129,7 +129,7 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a TypedProgram, origin: &'a State) -> Self {
+    pub(crate) fn new(program: &'a TypedProgram, origin: &'a State) -> Self {
         Self {
             program,
             origin,
@@ -150,7 +150,7 @@ impl<'a> Machine<'a> {
     }
 
     /// A machine that shows its work. It starts with an empty cache, so that the watcher sees each result made.
-    pub fn watched(
+    pub(crate) fn watched(
         program: &'a TypedProgram,
         origin: &'a State,
         watcher: &'a mut dyn Watcher,
@@ -165,7 +165,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Does some work that the watcher, if there is one, does not see.
-    pub fn unwatched<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn unwatched<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let watcher = self.watcher.take();
         let result = work(self);
         self.watcher = watcher;
@@ -173,7 +173,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Starts afresh. Values from before are lost, unless they are the origin's or were kept.
-    pub fn begin_row(&mut self) {
+    pub(crate) fn begin_row(&mut self) {
         self.stack.clear();
         self.annotations.clear();
         self.earlier_steps = self.total_steps();
@@ -183,12 +183,12 @@ impl<'a> Machine<'a> {
     }
 
     /// The memory that it holds beyond that of its origin.
-    pub fn held_bytes(&self) -> usize {
+    pub(crate) fn held_bytes(&self) -> usize {
         self.state.bytes().saturating_sub(self.origin.bytes())
     }
 
     /// Goes back to the origin if the cache has outgrown its bound. It says whether it did, and so lost the kept values.
-    pub fn trim_cache(&mut self) -> bool {
+    pub(crate) fn trim_cache(&mut self) -> bool {
         let is_full = self.held_bytes() > MAX_CACHED_BYTES;
         if is_full {
             self.state = self.origin.clone();
@@ -201,50 +201,50 @@ impl<'a> Machine<'a> {
     }
 
     /// Keeps every value so far beyond this row.
-    pub fn keep(&mut self) {
+    pub(crate) fn keep(&mut self) {
         self.state.heap.keep();
     }
 
     /// The state for other machines to start from.
-    pub fn into_state(mut self) -> State {
+    pub(crate) fn into_state(mut self) -> State {
         self.begin_row();
         self.state.cache.iter_mut().for_each(Cache::make_permanent);
         self.state
     }
 
-    pub fn program(&self) -> &'a TypedProgram {
+    pub(crate) fn program(&self) -> &'a TypedProgram {
         self.program
     }
 
     #[inline]
-    pub fn heap(&self) -> &Heap {
+    pub(crate) fn heap(&self) -> &Heap {
         &self.state.heap
     }
 
-    pub fn heap_mut(&mut self) -> &mut Heap {
+    pub(crate) fn heap_mut(&mut self) -> &mut Heap {
         &mut self.state.heap
     }
 
     /// Evaluates a body that takes no arguments.
-    pub fn run(&mut self, body: &Body) -> EvalResult {
+    pub(crate) fn run(&mut self, body: &Body) -> EvalResult {
         self.in_frame(self.stack.len(), body)
     }
 
     /// Evaluates a body whose first slots are its parameters.
-    pub fn run_with(&mut self, body: &Body, arguments: &[Value]) -> EvalResult {
+    pub(crate) fn run_with(&mut self, body: &Body, arguments: &[Value]) -> EvalResult {
         let start = self.stack.len();
         self.stack.extend_from_slice(arguments);
         self.in_frame(start, body)
     }
 
     /// Opens a frame that lasts, in which steps and nodes can be run one by one.
-    pub fn open_frame(&mut self, slots: usize) {
+    pub(crate) fn open_frame(&mut self, slots: usize) {
         self.base = self.stack.len();
         self.stack.resize(self.base + slots, Value::NONE);
     }
 
     /// Forgets the notes, the sources and the steps taken, but no value.
-    pub fn clear_annotations(&mut self) {
+    pub(crate) fn clear_annotations(&mut self) {
         self.annotations.clear();
         self.earlier_steps = self.total_steps();
         self.steps = 0;
@@ -252,7 +252,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The steps that it has taken in all its rows.
-    pub fn total_steps(&self) -> u64 {
+    pub(crate) fn total_steps(&self) -> u64 {
         self.earlier_steps + self.steps as u64
     }
 

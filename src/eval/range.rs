@@ -4,11 +4,11 @@ use super::failure::Failure;
 use super::value::Value;
 
 /// The most items of a list.
-pub const MAX_ITEMS: usize = 10_000_000;
+pub(super) const MAX_ITEMS: usize = 10_000_000;
 
 /// Item n is (`first` + n × `step`) / `scale`, where the scale makes decimal fractions whole.
 #[derive(Clone, Copy, Debug)]
-pub struct Range {
+pub(crate) struct Range {
     first: f64,
     step: f64,
     scale: f64,
@@ -22,7 +22,7 @@ impl Range {
         clippy::cast_sign_loss,
         reason = "the cast saturates, and negative means empty"
     )]
-    pub fn new(first: f64, last: f64, step: f64) -> Result<Self, Box<Failure>> {
+    pub(crate) fn new(first: f64, last: f64, step: f64) -> Result<Self, Box<Failure>> {
         if step == 0.0 {
             return Err(Failure::error("the step of a range cannot be zero")
                 .hint("give the distance between two values"));
@@ -55,18 +55,18 @@ impl Range {
     }
 
     #[inline]
-    pub fn item(self, index: usize) -> f64 {
+    pub(crate) fn item(self, index: usize) -> f64 {
         (self.first + Value::count(index).as_number() * self.step) / self.scale
     }
 }
 
-pub fn too_long() -> Box<Failure> {
+pub(super) fn too_long() -> Box<Failure> {
     Failure::error("a list would have more than 10 million items, which is the limit")
 }
 
 /// Combination `number` of the values on some axes, as an index on each axis. The last varies fastest, and comes first.
 #[inline]
-pub fn combination<A>(
+pub(crate) fn combination<A>(
     axes: &[A],
     length: impl Fn(&A) -> usize,
     mut number: usize,

@@ -11,7 +11,7 @@ use crate::syntax::Span;
 
 impl Machine<'_> {
     /// Makes a record from a value for each field, where `none` takes the default. Required fields must be given.
-    pub fn make_record(&mut self, ty: TypeId, fields: &[Value]) -> EvalResult {
+    pub(crate) fn make_record(&mut self, ty: TypeId, fields: &[Value]) -> EvalResult {
         self.run_entry(EntryPoint::Record(ty), fields, |machine| {
             let start = machine.stack.len();
             machine.stack.extend_from_slice(fields);

@@ -16,7 +16,7 @@ const MAX_LEVELS: usize = 3;
 
 /// Writes values as a file would.
 #[derive(Clone, Copy)]
-pub struct Printer<'a> {
+pub(crate) struct Printer<'a> {
     program: &'a TypedProgram,
     heap: &'a Heap,
     digits: usize,
@@ -26,7 +26,7 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(program: &'a TypedProgram, heap: &'a Heap) -> Self {
+    pub(crate) fn new(program: &'a TypedProgram, heap: &'a Heap) -> Self {
         Self {
             program,
             heap,
@@ -38,11 +38,11 @@ impl<'a> Printer<'a> {
     }
 
     /// Rounds fractions to this many significant digits.
-    pub fn digits(self, digits: usize) -> Self {
+    pub(crate) fn digits(self, digits: usize) -> Self {
         Self { digits, ..self }
     }
 
-    pub fn bare_text(self) -> Self {
+    pub(crate) fn bare_text(self) -> Self {
         Self {
             quotes: false,
             ..self
@@ -50,7 +50,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Shows the fields of the outermost record even if it has a name.
-    pub fn open_records(self) -> Self {
+    pub(crate) fn open_records(self) -> Self {
         Self {
             opens_records: true,
             ..self
@@ -58,13 +58,13 @@ impl<'a> Printer<'a> {
     }
 
     /// A value in the given unit, or else in one that suits it.
-    pub fn show(self, value: Value, ty: &Type, unit: Option<&Unit>) -> String {
+    pub(crate) fn show(self, value: Value, ty: &Type, unit: Option<&Unit>) -> String {
         let mut text = String::new();
         self.write(&mut text, value, ty, unit);
         text
     }
 
-    pub fn write(self, out: &mut String, value: Value, ty: &Type, unit: Option<&Unit>) {
+    pub(crate) fn write(self, out: &mut String, value: Value, ty: &Type, unit: Option<&Unit>) {
         match value.kind() {
             Kind::Number => self.quantity(out, value.as_number(), ty, unit),
             Kind::None => out.push_str("none"),

@@ -4,10 +4,10 @@ use crate::check::program::{TypeId, ValueId};
 
 /// A finite number, or something else in the bits of a NaN. It means something only beside its [`Heap`](super::Heap).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Value(u64);
+pub(crate) struct Value(u64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub(crate) enum Kind {
     Number,
     None,
     Truth,
@@ -34,7 +34,7 @@ const KINDS: [Kind; 9] = [
 ];
 
 impl Value {
-    pub const NONE: Self = Self::tagged(Kind::None, 0, 0);
+    pub(crate) const NONE: Self = Self::tagged(Kind::None, 0, 0);
     pub(super) const ZERO: Self = Self(0_f64.to_bits());
     pub(super) const ONE: Self = Self(1_f64.to_bits());
 
@@ -44,7 +44,7 @@ impl Value {
     }
 
     #[inline]
-    pub fn number(number: f64) -> Self {
+    pub(crate) fn number(number: f64) -> Self {
         debug_assert!(number.is_finite());
         Self(number.to_bits())
     }
@@ -59,17 +59,17 @@ impl Value {
         clippy::cast_precision_loss,
         reason = "lists are far shorter than 2^53"
     )]
-    pub fn count(count: usize) -> Self {
+    pub(crate) fn count(count: usize) -> Self {
         Self::number(count as f64)
     }
 
     #[inline]
-    pub fn truth(truth: bool) -> Self {
+    pub(crate) fn truth(truth: bool) -> Self {
         Self::tagged(Kind::Truth, 0, usize::from(truth))
     }
 
     #[inline]
-    pub fn choice(value: ValueId) -> Self {
+    pub(crate) fn choice(value: ValueId) -> Self {
         Self::tagged(Kind::Choice, value.0, 0)
     }
 
@@ -82,7 +82,7 @@ impl Value {
     }
 
     #[inline]
-    pub fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> Kind {
         let index = usize::try_from((self.0 >> 48).wrapping_sub(TAG)).ok();
         index
             .and_then(|index| KINDS.get(index).copied())
@@ -90,34 +90,34 @@ impl Value {
     }
 
     #[inline]
-    pub fn as_number(self) -> f64 {
+    pub(crate) fn as_number(self) -> f64 {
         f64::from_bits(self.0)
     }
 
     /// The number, unless the value is absent or something else.
     #[inline]
-    pub fn to_number(self) -> Option<f64> {
+    pub(crate) fn to_number(self) -> Option<f64> {
         Some(self.as_number()).filter(|number| number.is_finite())
     }
 
     #[inline]
-    pub fn is_true(self) -> bool {
+    pub(crate) fn is_true(self) -> bool {
         self == Self::truth(true)
     }
 
     #[inline]
-    pub fn is_given(self) -> bool {
+    pub(crate) fn is_given(self) -> bool {
         self != Self::NONE
     }
 
     /// The number of a record's type, or of a choice's value.
     #[inline]
-    pub fn member(self) -> usize {
+    pub(crate) fn member(self) -> usize {
         (self.0 >> 32 & 0xFFFF) as usize
     }
 
     #[inline]
-    pub fn record_type(self) -> TypeId {
+    pub(crate) fn record_type(self) -> TypeId {
         TypeId(self.member())
     }
 

@@ -15,7 +15,7 @@ const TEXT_DIGITS: usize = 6;
 
 impl Machine<'_> {
     /// The value of a node, in the innermost frame.
-    pub fn eval(&mut self, node: &Node) -> EvalResult {
+    pub(crate) fn eval(&mut self, node: &Node) -> EvalResult {
         Ok(match &node.op {
             Op::Number(number) => Value::number(*number),
             Op::Truth(truth) => Value::truth(*truth),
@@ -193,7 +193,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn step(&mut self, step: &Step) -> EvalResult<()> {
+    pub(crate) fn step(&mut self, step: &Step) -> EvalResult<()> {
         match step {
             Step::Bind {
                 slot,
@@ -275,7 +275,7 @@ impl Machine<'_> {
 
 #[inline]
 #[expect(clippy::float_cmp, reason = "a rule that writes `==` means it")]
-pub fn holds(comparison: Comparison, left: f64, right: f64) -> bool {
+pub(crate) fn holds(comparison: Comparison, left: f64, right: f64) -> bool {
     match comparison {
         Comparison::Equal => left == right,
         Comparison::NotEqual => left != right,

@@ -13,7 +13,7 @@ use crate::check::tree::{Branch, Function, Local, Node};
 use crate::syntax::Span;
 
 /// Something that follows an evaluation, such as a derivation or a count of coverage.
-pub trait Watcher {
+pub(crate) trait Watcher {
     /// The values of an event are good only during this call.
     fn see(&mut self, event: Event<'_>, heap: &Heap);
 
@@ -30,7 +30,7 @@ pub trait Watcher {
 
 /// One moment of an evaluation. After a failure, what was entered is not left.
 #[derive(Clone, Copy, Debug)]
-pub enum Event<'a> {
+pub(crate) enum Event<'a> {
     Enter {
         arm: ArmId,
         arguments: &'a [Value],

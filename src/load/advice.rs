@@ -8,7 +8,11 @@ use super::{Edition, Inputs, copies, edition};
 use crate::syntax::{Diagnostic, Sources, read_source};
 
 /// Warnings for a copy of an older edition, and for copies in the current folder that the run does not use.
-pub fn about_copies(inputs: &Inputs, edition: Edition, amendments: &[String]) -> Vec<Diagnostic> {
+pub(crate) fn about_copies(
+    inputs: &Inputs,
+    edition: Edition,
+    amendments: &[String],
+) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     match &inputs.rules {
         Some(folder) if inputs.edition.is_none() && edition != Edition::CURRENT => {
@@ -72,7 +76,7 @@ fn study_folder(rules: &Path) -> &Path {
 }
 
 /// The error for a whole study that is given where its rule book belongs.
-pub fn study_as_book(folder: &Path) -> Option<Diagnostic> {
+pub(crate) fn study_as_book(folder: &Path) -> Option<Diagnostic> {
     let rules = folder.join("rules");
     (rules.is_dir() && folder.join("amendments").is_dir()).then(|| {
         Diagnostic::error(format!(
@@ -87,7 +91,7 @@ pub fn study_as_book(folder: &Path) -> Option<Diagnostic> {
 }
 
 /// A diagnostic of the checker, with the amendment or the edition that has the name which it points at.
-pub fn with_hints(
+pub(crate) fn with_hints(
     diagnostic: Diagnostic,
     sources: &Sources,
     edition: Option<Edition>,
@@ -105,13 +109,13 @@ pub fn with_hints(
 }
 
 /// The hint for a retired name.
-pub fn retirement(name: &str) -> Option<String> {
+pub(crate) fn retirement(name: &str) -> Option<String> {
     edition::replacement(name)
         .map(|replacement| format!("`{name}` is retired; in its place: {replacement}"))
 }
 
 /// The built-in amendment that defines the name which an error finds unknown.
-pub fn lacking_amendment(error: &Diagnostic, sources: &Sources) -> Option<String> {
+pub(crate) fn lacking_amendment(error: &Diagnostic, sources: &Sources) -> Option<String> {
     let span = error
         .span()
         .filter(|span| error.message().starts_with("unknown") && sources.contains(span.file))?;
@@ -119,7 +123,7 @@ pub fn lacking_amendment(error: &Diagnostic, sources: &Sources) -> Option<String
 }
 
 /// The built-in amendment that adds a type, a setting or an analysis of this name.
-pub fn amendment_defining(name: &str) -> Option<String> {
+pub(crate) fn amendment_defining(name: &str) -> Option<String> {
     let defines = |line: &str| {
         let rest = ["type ", "setting ", "analysis "]
             .iter()
@@ -134,7 +138,7 @@ pub fn amendment_defining(name: &str) -> Option<String> {
 }
 
 /// The error, with the flag that would supply what it lacks.
-pub fn with_amendment(error: Diagnostic, amendment: Option<String>) -> Diagnostic {
+pub(crate) fn with_amendment(error: Diagnostic, amendment: Option<String>) -> Diagnostic {
     let hint = amendment.map(|name| {
         format!("a built-in amendment defines it: add `--with {name}`, or write `use {name}` in the file")
     });

@@ -37,7 +37,7 @@ impl ParsedProgram {
     }
 
     /// The files of the amendment that starts with `folder`, and those of all that it uses.
-    pub fn with_used(&self, folder: FileId) -> Vec<FileId> {
+    pub(crate) fn with_used(&self, folder: FileId) -> Vec<FileId> {
         let (mut files, mut waiting) = (Vec::new(), vec![folder]);
         while let Some(folder) = waiting.pop() {
             for id in self

@@ -18,12 +18,12 @@ pub(super) struct CheckAttempt {
 }
 
 impl CheckAttempt {
-    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+    pub(super) fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.diagnostics.iter().filter(|found| found.is_error())
     }
 
     /// Whether this attempt removes some errors of another, and adds none.
-    pub fn improves_on(&self, other: &Self) -> bool {
+    pub(super) fn improves_on(&self, other: &Self) -> bool {
         let is_shared = |error: &Diagnostic| other.errors().any(|each| each.span() == error.span());
         self.errors().count() < other.errors().count()
             && self.errors().all(is_shared)

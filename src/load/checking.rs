@@ -11,7 +11,7 @@ use crate::syntax::{Diagnostic, Span, is_merge_conflict};
 
 impl ParsedProgram {
     /// Checks the program. Its errors are in [`Program::diagnostics`].
-    pub fn check(self, options: Options<'_>) -> Program {
+    pub(crate) fn check(self, options: Options<'_>) -> Program {
         let first = self.attempt(options, true);
         let other = self
             .for_older_files(&first, options)

@@ -10,11 +10,11 @@ use super::files::{is_source, sources_in, stem};
 use crate::syntax::{Diagnostic, read_source};
 
 /// The file that a rule book holds while `upgrade` replaces its files.
-pub const UPGRADE_JOURNAL: &str = ".upgrade-journal";
+pub(crate) const UPGRADE_JOURNAL: &str = ".upgrade-journal";
 
 /// The edition that a rule book was copied from, given its folder and the texts of its `.rtc` files.
 /// It is `None` for a rule book that is no copy.
-pub fn edition_of(folder: &Path, texts: &[&str]) -> Result<Option<Edition>, Diagnostic> {
+pub(crate) fn edition_of(folder: &Path, texts: &[&str]) -> Result<Option<Edition>, Diagnostic> {
     if folder.join(UPGRADE_JOURNAL).exists() {
         let folder = folder.display();
         let error =
@@ -41,7 +41,7 @@ pub fn edition_of(folder: &Path, texts: &[&str]) -> Result<Option<Edition>, Diag
 }
 
 /// The edition whose built-in amendment of this name the texts were copied from.
-pub fn edition_of_amendment(name: &str, texts: &[&str]) -> Option<Edition> {
+pub(crate) fn edition_of_amendment(name: &str, texts: &[&str]) -> Option<Edition> {
     let is_built_in = Edition::CURRENT.amendment_names().contains(&name);
     is_built_in
         .then(|| closest(texts, |edition| edition.amendment(name)))
@@ -50,7 +50,7 @@ pub fn edition_of_amendment(name: &str, texts: &[&str]) -> Option<Edition> {
 
 /// The amendments that a folder of them holds: each `.rtc` file in it, and each subfolder with such files.
 /// A folder named after a built-in amendment is itself one amendment.
-pub fn amendments_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+pub(crate) fn amendments_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     if Edition::CURRENT.amendment_names().contains(&&*stem(folder)) {
         return Ok(vec![folder.to_owned()]);
     }
@@ -68,7 +68,7 @@ pub fn amendments_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
 
 /// The folder of amendments that `init` writes beside a rule book. A copy of the book under another name has none, so
 /// that `diff old_rules/ rules/` shows the edits of amendments too.
-pub fn amendments_beside(rules: &Path) -> Option<PathBuf> {
+pub(crate) fn amendments_beside(rules: &Path) -> Option<PathBuf> {
     let folder = if rules.ends_with("rules") {
         rules.to_owned()
     } else {
@@ -81,13 +81,13 @@ pub fn amendments_beside(rules: &Path) -> Option<PathBuf> {
 }
 
 /// The texts of the `.rtc` files at a path that can be read.
-pub fn texts_at(path: &Path) -> Vec<String> {
+pub(crate) fn texts_at(path: &Path) -> Vec<String> {
     let paths = sources_in(path).unwrap_or_default().into_iter();
     paths.filter_map(|path| read_source(&path).ok()).collect()
 }
 
 /// Whether an amendment is an unedited copy from another edition than this one.
-pub fn is_of_other_edition(path: &Path, edition: Edition) -> bool {
+pub(crate) fn is_of_other_edition(path: &Path, edition: Edition) -> bool {
     let texts = texts_at(path);
     let texts: Vec<_> = texts.iter().map(String::as_str).collect();
     let is_from = |edition: Edition| is_unedited(&texts, &edition.amendment(&stem(path)));
@@ -95,7 +95,7 @@ pub fn is_of_other_edition(path: &Path, edition: Edition) -> bool {
 }
 
 /// Whether the texts are the `.rtc` files among `originals`, apart from their line endings.
-pub fn is_unedited(texts: &[&str], originals: &Files) -> bool {
+pub(crate) fn is_unedited(texts: &[&str], originals: &Files) -> bool {
     let originals = || originals.iter().filter(|file| is_source(file.0));
     texts.len() == originals().count()
         && texts
@@ -127,7 +127,7 @@ fn closest(
 }
 
 /// Whether a text is a copy of another, perhaps edited.
-pub fn resembles(text: &str, original: &str) -> bool {
+pub(crate) fn resembles(text: &str, original: &str) -> bool {
     distance(&[text], &[original]).is_some()
 }
 

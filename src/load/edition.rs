@@ -13,24 +13,24 @@ use crate::sort::IndirectSort;
 use crate::syntax::Diagnostic;
 
 /// The file in a rule book that names its edition.
-pub const RECORD: &str = "edition.txt";
+pub(crate) const RECORD: &str = "edition.txt";
 
 /// One edition, held as the number of editions that came after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Edition(usize);
+pub(crate) struct Edition(usize);
 
 type Unpacked = Vec<(&'static str, &'static str)>;
 
 impl Edition {
-    pub const CURRENT: Self = Self(0);
+    pub(crate) const CURRENT: Self = Self(0);
 
     /// Every edition, the newest first.
-    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+    pub(crate) fn all() -> impl DoubleEndedIterator<Item = Self> {
         (0..=ARCHIVES.len()).map(Self)
     }
 
     /// The edition of this name, or of this release: `0.1` or `0.1.0`.
-    pub fn named(name: &str) -> Result<Self, Diagnostic> {
+    pub(crate) fn named(name: &str) -> Result<Self, Diagnostic> {
         let matches = |edition: &Self| {
             name.strip_prefix(edition.name())
                 .is_some_and(|rest| matches!(rest, "" | ".0"))
@@ -42,7 +42,7 @@ impl Edition {
         })
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self.0 {
             0 => recorded_name(include_str!("../../rules/edition.txt")),
             age => ARCHIVES[age - 1].0,
@@ -50,24 +50,24 @@ impl Edition {
     }
 
     /// How a result names an older edition.
-    pub fn shortfall(self) -> String {
+    pub(crate) fn shortfall(self) -> String {
         let current = Self::CURRENT;
         format!("edition {self} of the rule book, without the corrections of edition {current}")
     }
 
     /// The files of the rule book.
-    pub fn rules(self) -> &'static Files {
+    pub(crate) fn rules(self) -> &'static Files {
         self.unpacked().map_or(built_in::RULES, |both| &both[0])
     }
 
     /// The files of all amendments.
-    pub fn amendments(self) -> &'static Files {
+    pub(crate) fn amendments(self) -> &'static Files {
         self.unpacked()
             .map_or(built_in::AMENDMENTS, |both| &both[1])
     }
 
     /// The `.rtc` files of one amendment, which is a file or a folder. It is empty if there is no such amendment.
-    pub fn amendment(self, name: &str) -> Vec<(&'static str, &'static str)> {
+    pub(crate) fn amendment(self, name: &str) -> Vec<(&'static str, &'static str)> {
         let files = self.amendments().iter().copied();
         files
             .filter(|file| is_source(file.0) && amendment_name(file.0) == name)
@@ -75,7 +75,7 @@ impl Edition {
     }
 
     /// The names of the amendments, sorted.
-    pub fn amendment_names(self) -> Vec<&'static str> {
+    pub(crate) fn amendment_names(self) -> Vec<&'static str> {
         let sources = self.amendments().iter().filter(|file| is_source(file.0));
         let mut names: Vec<_> = sources.map(|file| amendment_name(file.0)).collect();
         names.sort_unstable();
@@ -84,7 +84,7 @@ impl Edition {
     }
 
     /// The name of one of its files in diagnostics. `folder` is `rules` or `amendments`.
-    pub fn file_name(self, folder: &str, path: &str) -> String {
+    pub(crate) fn file_name(self, folder: &str, path: &str) -> String {
         match self {
             Self::CURRENT => format!("{}{folder}/{path}", built_in::PREFIX),
             older => format!("{}{older}/{folder}/{path}", built_in::PREFIX),
@@ -92,7 +92,7 @@ impl Edition {
     }
 
     /// The text of the built-in file, of any edition, that has this name in diagnostics.
-    pub fn text_of(name: &str) -> Option<&'static str> {
+    pub(crate) fn text_of(name: &str) -> Option<&'static str> {
         let inside = name.strip_prefix(built_in::PREFIX)?;
         let (edition, inside) = inside
             .split_once('/')
@@ -123,30 +123,30 @@ impl fmt::Display for Edition {
 }
 
 /// The edition that the text of a [`RECORD`] names.
-pub fn recorded_name(text: &str) -> &str {
+pub(crate) fn recorded_name(text: &str) -> &str {
     content_lines(text).next().unwrap_or_default()
 }
 
 /// What replaces a name that only older editions have.
-pub fn replacement(name: &str) -> Option<&'static str> {
+pub(crate) fn replacement(name: &str) -> Option<&'static str> {
     retired().find(|line| line.0 == name).map(|line| line.1)
 }
 
 /// Each retired name, with its replacement. `name/3` retires only the rule of that name with three parameters.
-pub fn retired() -> impl Iterator<Item = (&'static str, &'static str)> {
+pub(crate) fn retired() -> impl Iterator<Item = (&'static str, &'static str)> {
     content_lines(built_in::RETIRED)
         .filter_map(|line| line.split_once(char::is_whitespace))
         .map(|(name, replacement)| (name.split('/').next().unwrap_or(name), replacement.trim()))
 }
 
 /// The amendment that a path inside `amendments/` belongs to.
-pub fn amendment_name(path: &str) -> &str {
+pub(crate) fn amendment_name(path: &str) -> &str {
     let first = path.split('/').next().unwrap_or(path);
     first.strip_suffix(".rtc").unwrap_or(first)
 }
 
 /// The lines that are neither blank nor comments, trimmed.
-pub fn content_lines(text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines()
         .map(str::trim)
         .filter(|line| !line.is_empty() && !line.starts_with('#'))

@@ -6,13 +6,13 @@ use walkdir::WalkDir;
 
 use crate::syntax::Diagnostic;
 
-pub fn is_source(path: impl AsRef<Path>) -> bool {
+pub(crate) fn is_source(path: impl AsRef<Path>) -> bool {
     path.as_ref()
         .extension()
         .is_some_and(|ending| ending.eq_ignore_ascii_case("rtc"))
 }
 
-pub fn stem(path: impl AsRef<Path>) -> String {
+pub(crate) fn stem(path: impl AsRef<Path>) -> String {
     path.as_ref()
         .file_stem()
         .unwrap_or_default()
@@ -21,7 +21,7 @@ pub fn stem(path: impl AsRef<Path>) -> String {
 }
 
 /// The `.rtc` files in and under a folder, except the hidden ones that editors and archivers leave.
-pub fn sources_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+pub(crate) fn sources_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     let walk = WalkDir::new(folder)
         .follow_links(true)
         .sort_by_file_name()

@@ -18,7 +18,7 @@ use crate::tables::{TableFile, is_drawing, is_table, translate_drawings};
 
 /// A program whose files are parsed, but not yet checked.
 #[derive(Clone, Debug, Default)]
-pub struct ParsedProgram {
+pub(crate) struct ParsedProgram {
     pub sources: Sources,
     pub files: Vec<ParsedFile>,
     /// The errors and warnings from reading and parsing.
@@ -53,7 +53,7 @@ pub struct ParsedProgram {
 
 /// An amendment that a program applies.
 #[derive(Clone, Debug)]
-pub struct AppliedAmendment {
+pub(crate) struct AppliedAmendment {
     /// The name or path as it was given.
     pub given: String,
     /// Its first file, which is the [`ParsedFile::folder`] of all its files.
@@ -66,7 +66,7 @@ pub struct AppliedAmendment {
 
 impl ParsedProgram {
     /// Reads and parses every file. It fails only if one cannot be found or read.
-    pub fn gather(inputs: &Inputs) -> Result<Self, Diagnostics> {
+    pub(crate) fn gather(inputs: &Inputs) -> Result<Self, Diagnostics> {
         if let Some(error) = inputs.rules.as_deref().and_then(advice::study_as_book) {
             return Err(error.into());
         }
@@ -101,7 +101,7 @@ impl ParsedProgram {
     }
 
     /// A program that holds only the standard library.
-    pub fn standard() -> Self {
+    pub(crate) fn standard() -> Self {
         let mut parsed = Self::default();
         parsed.queue_standard();
         parsed.parse_waiting();
@@ -168,7 +168,7 @@ impl ParsedProgram {
     }
 
     /// Adds and parses a text that comes from no file.
-    pub fn add(&mut self, name: &str, text: &str, role: Role) -> FileId {
+    pub(crate) fn add(&mut self, name: &str, text: &str, role: Role) -> FileId {
         let file = self.queue(name, text, role).id;
         self.parse_waiting();
         self.follow_uses();
@@ -176,7 +176,7 @@ impl ParsedProgram {
     }
 
     /// Replaces the text of the file of that name, which keeps its role. A new name is added with this role.
-    pub fn replace(&mut self, name: &str, text: &str, role: Role) -> FileId {
+    pub(crate) fn replace(&mut self, name: &str, text: &str, role: Role) -> FileId {
         let has_name = |file: &ParsedFile| self.sources.name(file.id) == name;
         let Some(index) = self.files.iter().position(has_name) else {
             return self.add(name, text, role);
@@ -337,7 +337,7 @@ impl ParsedProgram {
     }
 
     /// Takes each scenario that amends something as an amendment, for commands that only inspect files.
-    pub fn adopt_amendments(&mut self) {
+    pub(crate) fn adopt_amendments(&mut self) {
         for file in &mut self.files {
             if file.role == Role::Scenario && file.syntax.items.iter().any(amends) {
                 file.role = Role::Amendment(files::stem(self.sources.name(file.id)));

@@ -15,7 +15,7 @@ use crate::syntax::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::tables::Tables;
 
 #[derive(Debug)]
-pub struct Program {
+pub(crate) struct Program {
     pub sources: Arc<Sources>,
     pub files: Vec<ParsedFile>,
     pub typed: TypedProgram,
@@ -29,7 +29,7 @@ pub struct Program {
 
 impl Program {
     /// Its files as they were before checking, on the edition that it uses.
-    pub fn parsed(&self) -> ParsedProgram {
+    pub(crate) fn parsed(&self) -> ParsedProgram {
         let mut parsed = self.origin.clone();
         parsed.files.clone_from(&self.files);
         parsed.may_fall_back = false;
@@ -38,38 +38,38 @@ impl Program {
 
     /// Whether a file is the user's own, and not the rule book, the standard library or a built-in amendment, nor a
     /// copy of those.
-    pub fn is_own_file(&self, file: FileId) -> bool {
+    pub(crate) fn is_own_file(&self, file: FileId) -> bool {
         self.typed.view_of(file).layer >= Layer::Amendment
     }
 
     /// The edition that the rule book is, or was copied from.
-    pub fn edition(&self) -> Option<Edition> {
+    pub(crate) fn edition(&self) -> Option<Edition> {
         self.origin.edition
     }
 
     /// Whether an older edition has replaced the rule book, because the user's files need it.
-    pub fn is_on_older_edition(&self) -> bool {
+    pub(crate) fn is_on_older_edition(&self) -> bool {
         self.origin.has_fallen_back
     }
 
     /// The words that every result of such a run carries, as in "calculated with …".
-    pub fn edition_note(&self) -> Option<String> {
+    pub(crate) fn edition_note(&self) -> Option<String> {
         let edition = self.edition().filter(|_| self.is_on_older_edition());
         edition.map(Edition::shortfall)
     }
 
     /// The amendments of `--with` and of `use`, as they were named.
-    pub fn amendments(&self) -> Vec<String> {
+    pub(crate) fn amendments(&self) -> Vec<String> {
         self.origin.amendment_names()
     }
 
     /// Every diagnostic, once and in file order. It is `Ok` if there are only warnings and errors of single table rows.
-    pub fn verdict(&self) -> Result<Diagnostics, Diagnostics> {
+    pub(crate) fn verdict(&self) -> Result<Diagnostics, Diagnostics> {
         self.verdict_with(&[])
     }
 
     /// The same, with the diagnostics of one run of the program.
-    pub fn verdict_with(&self, more: &[Diagnostic]) -> Result<Diagnostics, Diagnostics> {
+    pub(crate) fn verdict_with(&self, more: &[Diagnostic]) -> Result<Diagnostics, Diagnostics> {
         let mut seen = FxHashSet::default();
         let mut list: Vec<_> = self
             .diagnostics
@@ -92,24 +92,24 @@ impl Program {
         }
     }
 
-    pub fn has_errors(&self) -> bool {
+    pub(crate) fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
     /// Diagnostics about this program's files, ready to show.
-    pub fn report(&self, list: Vec<Diagnostic>) -> Diagnostics {
+    pub(crate) fn report(&self, list: Vec<Diagnostic>) -> Diagnostics {
         Diagnostics::new(Arc::clone(&self.sources), list)
     }
 
     /// Evaluates the settings and the scenario's values, and adds their errors to the diagnostics.
-    pub fn evaluate_globals(&mut self) -> State {
+    pub(crate) fn evaluate_globals(&mut self) -> State {
         let (state, diagnostics) = self.evaluate_with(&[]);
         self.diagnostics.extend(diagnostics);
         state
     }
 
     /// The settings and the scenario's values after some further changes, and their errors.
-    pub fn evaluate_with(&self, changes: &[Override]) -> (State, Vec<Diagnostic>) {
+    pub(crate) fn evaluate_with(&self, changes: &[Override]) -> (State, Vec<Diagnostic>) {
         let (typed, mut diagnostics) = (&self.typed, Vec::new());
         let origin = State::new(typed, typed.overrides.iter().chain(changes));
         if !typed.is_valid {

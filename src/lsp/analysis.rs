@@ -17,7 +17,7 @@ use crate::load::{Inputs, ParsedProgram, Program, advice, stem};
 use crate::study::Study;
 use crate::syntax::{Diagnostics, FileId, Span};
 
-pub struct DocumentAnalysis {
+pub(super) struct DocumentAnalysis {
     pub program: Program,
     pub file: FileId,
     /// The same files before checking, from which a study can be made.
@@ -30,7 +30,7 @@ pub struct DocumentAnalysis {
 
 impl DocumentAnalysis {
     /// Analyses the document at `path`. `built_in` is its name if it is a copy of a built-in file.
-    pub fn new(
+    pub(super) fn new(
         path: &Path,
         built_in: Option<&str>,
         documents: &Documents,
@@ -135,7 +135,7 @@ impl DocumentAnalysis {
         })
     }
 
-    pub fn text(&self) -> &str {
+    pub(super) fn text(&self) -> &str {
         self.program.sources.text(self.file)
     }
 
@@ -150,17 +150,17 @@ impl DocumentAnalysis {
     }
 
     /// The protocol's range for a span in any file of the program.
-    pub fn range(&self, span: Span) -> Range {
+    pub(super) fn range(&self, span: Span) -> Range {
         self.positions(span.file).range(span.range())
     }
 
     /// The byte offset of a position in the document.
-    pub fn offset(&self, position: Position) -> usize {
+    pub(super) fn offset(&self, position: Position) -> usize {
         self.positions(self.file).offset(self.text(), position)
     }
 
     /// The study that the document defines, if it has cases and no errors.
-    pub fn study(&self) -> Option<&Study> {
+    pub(super) fn study(&self) -> Option<&Study> {
         let load = || {
             if self.program.has_errors() || self.program.typed.sweeps.is_empty() {
                 return None;
@@ -175,7 +175,7 @@ impl DocumentAnalysis {
     }
 
     /// The names that the document sees.
-    pub fn view(&self) -> View {
+    pub(super) fn view(&self) -> View {
         View {
             file: Some(self.file),
             ..self.program.typed.view_of(self.file)
@@ -183,7 +183,7 @@ impl DocumentAnalysis {
     }
 
     /// The name at an offset, and what it refers to.
-    pub fn target(&self, offset: usize) -> Option<(Span, Target)> {
+    pub(super) fn target(&self, offset: usize) -> Option<(Span, Target)> {
         let typed = &self.program.typed;
         let is_here =
             |span: &Span| span.file == self.file && (span.start..=span.end).contains(&offset);
@@ -199,7 +199,7 @@ impl DocumentAnalysis {
     }
 
     /// Every span that names a target, without those that define it.
-    pub fn references(&self, target: &Target) -> Vec<Span> {
+    pub(super) fn references(&self, target: &Target) -> Vec<Span> {
         let typed = &self.program.typed;
         let defining = typed.definitions(target);
         let names_it = |(span, other): &&(Span, Target)| {

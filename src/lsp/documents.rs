@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use lsp_types::Url;
 
 /// The open documents by path. Their texts take precedence over the files on disk.
-pub type Documents = BTreeMap<PathBuf, Document>;
+pub(super) type Documents = BTreeMap<PathBuf, Document>;
 
-pub struct Document {
+pub(super) struct Document {
     /// The URI as the editor wrote it. Some editors match diagnostics to documents by this string.
     pub uri: String,
     pub text: String,
@@ -16,7 +16,7 @@ pub struct Document {
 }
 
 /// The path of a document. One that was never saved gets its URI as a path, which no file has.
-pub fn path_of(uri: &Url) -> PathBuf {
+pub(super) fn path_of(uri: &Url) -> PathBuf {
     // A file has no query or fragment: a `?` or `#` is part of a name that the editor did not escape.
     let escaped = Url::parse(&uri.as_str().replace('?', "%3F").replace('#', "%23"));
     escaped
@@ -27,7 +27,7 @@ pub fn path_of(uri: &Url) -> PathBuf {
 }
 
 /// A path that is equal for all spellings of one file, whatever their separators, letter case or links.
-pub fn identity(path: &Path) -> PathBuf {
+pub(super) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 

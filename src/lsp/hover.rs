@@ -14,7 +14,7 @@ use crate::tools::doc::prose;
 const MAX_SHOWN: usize = 8;
 
 /// Markdown with the type or unit, the description and the citation.
-pub fn describe(program: &Program, target: &Target) -> String {
+pub(super) fn describe(program: &Program, target: &Target) -> String {
     let typed = &program.typed;
     let written = |span: Span| {
         program

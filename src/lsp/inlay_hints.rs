@@ -20,7 +20,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(6);
 const SMALL_CASE_ROWS: u64 = 100;
 
 /// The hints for the cases on the lines of `visible`. The other cases are not evaluated.
-pub fn margins(analysis: &DocumentAnalysis, visible: Range) -> Vec<InlayHint> {
+pub(super) fn margins(analysis: &DocumentAnalysis, visible: Range) -> Vec<InlayHint> {
     let Some(study) = analysis.study() else {
         return Vec::new();
     };

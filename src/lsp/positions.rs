@@ -6,10 +6,10 @@ use line_index::{LineIndex, TextSize, WideEncoding, WideLineCol};
 use lsp_types::{Position, Range};
 
 /// The line starts of one text, so that a conversion does not scan it.
-pub struct PositionIndex(LineIndex);
+pub(super) struct PositionIndex(LineIndex);
 
 impl PositionIndex {
-    pub fn new(text: &str) -> Self {
+    pub(super) fn new(text: &str) -> Self {
         // The protocol also ends a line at a lone CR. Both replacements keep every offset.
         let lines: Vec<_> = text
             .split("\r\n")
@@ -19,7 +19,7 @@ impl PositionIndex {
     }
 
     /// The position of an offset. One inside a character or past the end moves back.
-    pub fn position(&self, offset: usize) -> Position {
+    pub(super) fn position(&self, offset: usize) -> Position {
         let last = u32::try_from(offset)
             .unwrap_or(u32::MAX)
             .min(self.0.len().into());
@@ -30,12 +30,12 @@ impl PositionIndex {
             .map_or_else(Position::default, |wide| Position::new(wide.line, wide.col))
     }
 
-    pub fn range(&self, bytes: ops::Range<usize>) -> Range {
+    pub(super) fn range(&self, bytes: ops::Range<usize>) -> Range {
         Range::new(self.position(bytes.start), self.position(bytes.end))
     }
 
     /// The offset of a position in the indexed `text`. One past the end of its line means the end of that line.
-    pub fn offset(&self, text: &str, Position { line, character }: Position) -> usize {
+    pub(super) fn offset(&self, text: &str, Position { line, character }: Position) -> usize {
         let Some(bytes) = self.0.line(line) else {
             return text.len();
         };

@@ -10,7 +10,7 @@ use crate::syntax::read_source;
 const MAX_LEVELS: usize = 4;
 
 /// The rule book that a file is a part of.
-pub fn book_around(path: &Path) -> Option<PathBuf> {
+pub(super) fn book_around(path: &Path) -> Option<PathBuf> {
     let folders = || {
         path.ancestors()
             .skip(1)
@@ -25,7 +25,7 @@ pub fn book_around(path: &Path) -> Option<PathBuf> {
 }
 
 /// The `rules` folder beside a scenario or an amendment, or beside its folder.
-pub fn book_beside(path: &Path) -> Option<PathBuf> {
+pub(super) fn book_beside(path: &Path) -> Option<PathBuf> {
     let folders = path
         .ancestors()
         .skip(1)

@@ -23,7 +23,7 @@ use crate::check::targets::Target;
 use crate::syntax::{FileId, Span, format_source};
 
 impl Server {
-    pub fn answer(&mut self, request: Request) -> Response {
+    pub(super) fn answer(&mut self, request: Request) -> Response {
         match request.method.as_str() {
             request::HoverRequest::METHOD => self.reply(request, Self::hover),
             request::GotoDefinition::METHOD => self.reply(request, Self::definition),

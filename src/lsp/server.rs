@@ -15,7 +15,7 @@ use super::documents::{Document, Documents, path_of};
 use crate::load::built_in::PREFIX;
 use crate::syntax::{Diagnostic, Diagnostics, Span};
 
-pub struct Server {
+pub(super) struct Server {
     pub documents: Documents,
     /// A cache that any change clears, because one file can affect all the others.
     analyses: BTreeMap<PathBuf, Result<Rc<DocumentAnalysis>, Diagnostics>>,
@@ -26,7 +26,7 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self {
             documents: Documents::new(),
             analyses: BTreeMap::new(),
@@ -36,7 +36,10 @@ impl Server {
     }
 
     /// Applies a notification. For a closed document, it returns the message that clears its diagnostics.
-    pub fn notify(&mut self, Notification { method, params }: Notification) -> Option<Message> {
+    pub(super) fn notify(
+        &mut self,
+        Notification { method, params }: Notification,
+    ) -> Option<Message> {
         let document = &params["textDocument"];
         let uri = document["uri"].as_str().unwrap_or_default();
         let path = || Url::parse(uri).ok().map(|uri| path_of(&uri));
@@ -70,7 +73,7 @@ impl Server {
     }
 
     /// The diagnostics of every open document, if anything has changed since they were last published.
-    pub fn pending_diagnostics(&mut self) -> Vec<Message> {
+    pub(super) fn pending_diagnostics(&mut self) -> Vec<Message> {
         if !std::mem::take(&mut self.is_stale) {
             return Vec::new();
         }
@@ -82,7 +85,7 @@ impl Server {
         messages.collect()
     }
 
-    pub fn analysis(&mut self, path: &Path) -> Result<Rc<DocumentAnalysis>, Diagnostics> {
+    pub(super) fn analysis(&mut self, path: &Path) -> Result<Rc<DocumentAnalysis>, Diagnostics> {
         let copied = self
             .copies
             .as_ref()
@@ -97,7 +100,7 @@ impl Server {
             .clone()
     }
 
-    pub fn location(&self, analysis: &DocumentAnalysis, span: Span) -> Option<Location> {
+    pub(super) fn location(&self, analysis: &DocumentAnalysis, span: Span) -> Option<Location> {
         let (name, text) = (
             analysis.program.sources.name(span.file),
             analysis.program.sources.text(span.file),

@@ -24,14 +24,14 @@ enum Phase {
 }
 
 /// How the editor ended the session.
-pub enum SessionEnd {
+pub(crate) enum SessionEnd {
     Orderly,
     /// The protocol requires exit code 1 for this.
     ExitWithoutShutdown,
 }
 
 /// Serves one editor over standard input and output.
-pub fn serve() -> Result<SessionEnd, Box<dyn Error>> {
+pub(crate) fn serve() -> Result<SessionEnd, Box<dyn Error>> {
     let (connection, threads) = Connection::stdio();
     let (mut server, mut phase, mut can_watch) = (Server::new(), Phase::Uninitialized, false);
     let mut end = SessionEnd::Orderly;

@@ -7,7 +7,7 @@ use crate::syntax::ast::{AnalysisStep, Item, ItemKind, Name};
 use crate::syntax::{FileId, Span, parse_file};
 
 /// The symbols of the items that parse. It needs no check, so it also works in a file with errors.
-pub fn outline(text: &str) -> Vec<DocumentSymbol> {
+pub(super) fn outline(text: &str) -> Vec<DocumentSymbol> {
     let positions = PositionIndex::new(text);
     let symbol = |name: &Name, kind, whole: Span, children| {
         #[expect(

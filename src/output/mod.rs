@@ -1,20 +1,20 @@
 //! Results as people and other programs take them: terminal text, CSV, JSON and workbooks.
 
-pub mod csv;
+pub(crate) mod csv;
 mod destination;
-pub mod display;
-pub mod encode;
+pub(crate) mod display;
+pub(crate) mod encode;
 mod error;
 mod interrupt;
 mod json;
 mod matrix;
-pub mod networks;
-pub mod pairs;
-pub mod stream;
-pub mod table;
+pub(crate) mod networks;
+pub(crate) mod pairs;
+pub(crate) mod stream;
+pub(crate) mod table;
 mod tally;
-pub mod template;
-pub mod terminal;
+pub(crate) mod template;
+pub(crate) mod terminal;
 mod workbook;
 
 pub(crate) use self::csv::write_csv;
@@ -28,4 +28,4 @@ pub(crate) use self::tally::Tally;
 pub(crate) use self::workbook::write_workbook;
 
 /// The number of the layout of results, which rises when a column changes its meaning.
-pub const FORMAT_NUMBER: u32 = 1;
+pub(crate) const FORMAT_NUMBER: u32 = 1;

@@ -16,7 +16,7 @@ use crate::load::Program;
 use crate::syntax::Diagnostic;
 
 #[derive(Debug)]
-pub struct AnalysisSource {
+pub(crate) struct AnalysisSource {
     program: Arc<Program>,
     pub(super) analysis: Analysis,
     /// The columns whose cells go in [`Row::extra`].
@@ -38,7 +38,7 @@ enum Verdict {
 }
 
 /// The number of rows of an analysis, if it is within the limit.
-pub fn count_rows(
+pub(super) fn count_rows(
     analysis: &Analysis,
     machine: &mut Machine<'_>,
     limit: u64,
@@ -62,7 +62,11 @@ pub fn count_rows(
 
 impl AnalysisSource {
     /// The rows of an analysis that has a table of its own.
-    pub fn new(program: &Arc<Program>, state: &State, index: usize) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(
+        program: &Arc<Program>,
+        state: &State,
+        index: usize,
+    ) -> Result<Self, Diagnostic> {
         let analysis = &program.typed.analyses[index];
         let find = |is_it: fn(&AnalysisColumn) -> bool| {
             analysis
@@ -116,7 +120,7 @@ impl AnalysisSource {
     }
 
     /// Its columns; for the network studies, those that follow the columns of the cases.
-    pub fn columns(&self) -> Vec<Column> {
+    pub(crate) fn columns(&self) -> Vec<Column> {
         let is_of_networks = matches!(self.verdict, Verdict::Outcome(_));
         let columns = (0..).zip(&self.extra).map(|(index, (written, format))| {
             let role = match written {

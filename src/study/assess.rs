@@ -12,7 +12,7 @@ use crate::load::Program;
 
 impl RowEvaluator<'_> {
     /// The row of a case.
-    pub fn case<'r>(&'r mut self, case: &'r Case<'_>) -> Row<'r> {
+    pub(crate) fn case<'r>(&'r mut self, case: &'r Case<'_>) -> Row<'r> {
         if let Err(error) = self.take_fields(case) {
             return Row {
                 case: Cow::Borrowed(&case.name),
@@ -54,7 +54,7 @@ impl RowEvaluator<'_> {
     }
 
     /// Why a case cannot be assessed, found without assessing it.
-    pub fn error_of(&mut self, case: &Case<'_>) -> Option<String> {
+    pub(crate) fn error_of(&mut self, case: &Case<'_>) -> Option<String> {
         if let Err(error) = self.take_fields(case) {
             return Some(error.message);
         }

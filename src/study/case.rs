@@ -9,7 +9,7 @@ use crate::tables::StreamedSheet;
 
 /// The inputs of one row.
 #[derive(Clone, Debug)]
-pub struct Case<'a> {
+pub(crate) struct Case<'a> {
     pub layout: &'a CaseLayout,
     pub name: String,
     pub ty: TypeId,
@@ -24,7 +24,7 @@ pub struct Case<'a> {
 
 /// Why a table's row cannot be read, with the names that it gives.
 #[derive(Clone, Debug, Default)]
-pub struct UnreadableCase {
+pub(crate) struct UnreadableCase {
     pub message: String,
     pub desired: String,
     pub interferer: String,
@@ -67,7 +67,7 @@ impl<'a> Case<'a> {
 
 /// How the fields of a case reach the rules and the columns.
 #[derive(Debug)]
-pub struct CaseLayout {
+pub(crate) struct CaseLayout {
     pub contract: Contract,
     /// The names of the fields that were added to `Case`, or to a type that extends it.
     pub(super) added: Vec<(String, CellFormat)>,
@@ -77,7 +77,7 @@ pub struct CaseLayout {
 
 impl CaseLayout {
     /// The layout, and a column for each added field.
-    pub fn new(
+    pub(crate) fn new(
         typed: &TypedProgram,
         contract: Contract,
         first_added: usize,

@@ -23,26 +23,26 @@ const MAX_LISTED: u64 = 100_000;
 
 /// One `case` of a scenario, or one sheet of cases.
 #[derive(Debug)]
-pub enum CaseList {
+pub(crate) enum CaseList {
     Grid(CaseGrid),
     Sheet(StreamedSheet),
 }
 
 /// Cases, with the means to assess them.
 #[derive(Debug)]
-pub struct CaseSource {
+pub(crate) struct CaseSource {
     pub list: CaseList,
     pub layout: Arc<CaseLayout>,
 }
 
 /// Some of the cases of a source.
-pub enum CaseBatch<'a> {
+pub(crate) enum CaseBatch<'a> {
     Grid(&'a CaseLayout, &'a CaseGrid, Vec<Range<usize>>),
     Sheet(&'a CaseLayout, &'a StreamedSheet, Vec<Portion>),
 }
 
 impl CaseList {
-    pub fn row_count(&self) -> u64 {
+    pub(crate) fn row_count(&self) -> u64 {
         match self {
             Self::Grid(grid) => grid.row_count(),
             Self::Sheet(sheet) => sheet.row_count(),
@@ -52,7 +52,7 @@ impl CaseList {
 
 impl CaseSource {
     /// Every case, about `size` at a time.
-    pub fn case_batches<'a>(
+    pub(crate) fn case_batches<'a>(
         &'a self,
         typed: &'a TypedProgram,
         size: usize,
@@ -70,7 +70,7 @@ impl CaseSource {
     }
 
     /// The cases with these rising indices.
-    pub fn pick_cases(&self, typed: &TypedProgram, rows: &[usize]) -> CaseBatch<'_> {
+    pub(crate) fn pick_cases(&self, typed: &TypedProgram, rows: &[usize]) -> CaseBatch<'_> {
         let rows = rows.iter().copied();
         match &self.list {
             CaseList::Grid(grid) => {
@@ -103,7 +103,7 @@ impl RowSource for CaseSource {
 
 impl<'a> CaseBatch<'a> {
     /// Calls `take` with each case. The `heap` is that of the study, which holds the lists of a grid.
-    pub fn each(&self, typed: &TypedProgram, heap: &Heap, mut take: impl FnMut(&Case<'a>)) {
+    pub(crate) fn each(&self, typed: &TypedProgram, heap: &Heap, mut take: impl FnMut(&Case<'a>)) {
         match self {
             Self::Grid(layout, grid, ranges) => {
                 let mut case = Case::blank(layout, grid.ty);
@@ -175,7 +175,7 @@ fn each_in_portion<'a>(
 }
 
 /// The valid cases of a program, in the order of the input. The machine keeps their values.
-pub fn gather(
+pub(crate) fn gather(
     program: &Program,
     machine: &mut Machine<'_>,
     diagnostics: &mut Vec<Diagnostic>,
@@ -214,7 +214,7 @@ pub fn gather(
 }
 
 /// The state in which `every(Case)` lists each combination of each case. An error shows only if the list is read.
-pub fn with_every_case(
+pub(crate) fn with_every_case(
     program: &Program,
     state: &State,
     mode: Option<Mode>,
@@ -268,7 +268,7 @@ pub fn with_every_case(
 }
 
 /// The errors of the cases in a sheet, found without assessing any.
-pub fn errors_in_sheet(
+pub(crate) fn errors_in_sheet(
     sheet: &StreamedSheet,
     layout: &CaseLayout,
     evaluator: &mut RowEvaluator<'_>,

@@ -14,7 +14,7 @@ const NEGLIGIBLE: f64 = 1e-12;
 
 /// How far two numbers may differ and still agree.
 #[derive(Clone, Copy, Debug)]
-pub struct Tolerance {
+pub(crate) struct Tolerance {
     pub decibels: f64,
     /// For numbers that are not in decibels.
     pub relative: f64,
@@ -22,14 +22,14 @@ pub struct Tolerance {
 
 /// The columns that two runs share.
 #[derive(Clone, Debug)]
-pub struct RowComparer {
+pub(crate) struct RowComparer {
     /// Each as the old run and the new have it.
     pub columns: Vec<[Column; 2]>,
     tolerance: Tolerance,
 }
 
 impl RowComparer {
-    pub fn new(old: &[Column], new: &[Column], tolerance: Tolerance) -> Self {
+    pub(crate) fn new(old: &[Column], new: &[Column], tolerance: Tolerance) -> Self {
         let shared = new.iter().filter_map(|new| {
             let old = old.iter().find(|old| old.name == new.name)?;
             Some([old.clone(), new.clone()])
@@ -41,7 +41,7 @@ impl RowComparer {
     }
 
     /// The columns in which two rows disagree.
-    pub fn differences<'a>(
+    pub(crate) fn differences<'a>(
         &'a self,
         old: &'a Row<'_>,
         new: &'a Row<'_>,
@@ -67,7 +67,7 @@ impl RowComparer {
     }
 
     /// Pairs rows by their keys: each new row in order, then the old rows that are left.
-    pub fn pair_up(&self, rows: [&[Row<'_>]; 2]) -> Vec<[Option<usize>; 2]> {
+    pub(crate) fn pair_up(&self, rows: [&[Row<'_>]; 2]) -> Vec<[Option<usize>; 2]> {
         let keys = [0, 1].map(|side| {
             rows[side]
                 .iter()
@@ -78,7 +78,7 @@ impl RowComparer {
     }
 
     /// What pairs a row of the old side (0) or the new.
-    pub fn key(&self, side: usize, row: &Row<'_>) -> PairingKey {
+    pub(crate) fn key(&self, side: usize, row: &Row<'_>) -> PairingKey {
         let columns = self.columns.iter().map(|pair| &pair[side]);
         let keys = columns.filter(|column| column.role == ColumnRole::Key);
         let names = keys.clone().filter(|column| row.is_named_by(column));
@@ -92,7 +92,7 @@ impl RowComparer {
     }
 
     /// Whether two rows have the same names.
-    pub fn is_same_subject(&self, old: &Row<'_>, new: &Row<'_>) -> bool {
+    pub(crate) fn is_same_subject(&self, old: &Row<'_>, new: &Row<'_>) -> bool {
         let mut names = self
             .columns
             .iter()
@@ -103,7 +103,7 @@ impl RowComparer {
 
 /// The keys of a row as hashes, which take a small part of the memory of the row.
 #[derive(Debug)]
-pub struct PairingKey {
+pub(crate) struct PairingKey {
     /// Its names.
     group: RowKey,
     /// Each key column, unless this row calculates it.
@@ -112,14 +112,14 @@ pub struct PairingKey {
 
 impl PairingKey {
     /// The key of a row that is known by some columns alone.
-    pub fn of_columns(row: &Row<'_>, columns: &[Column]) -> Self {
+    pub(crate) fn of_columns(row: &Row<'_>, columns: &[Column]) -> Self {
         let (group, cells) = (row.key(columns), Box::default());
         Self { group, cells }
     }
 
     /// As [`RowComparer::pair_up`]. Rows are first grouped by their names. Another key counts only where it varies
     /// within a group, so a case whose one C/I was changed is still the same case.
-    pub fn pair_up(keys: [&[Self]; 2]) -> Vec<[Option<usize>; 2]> {
+    pub(crate) fn pair_up(keys: [&[Self]; 2]) -> Vec<[Option<usize>; 2]> {
         let mut groups: FxHashMap<RowKey, [Vec<usize>; 2]> = FxHashMap::default();
         for side in [0, 1] {
             for (index, key) in keys[side].iter().enumerate() {

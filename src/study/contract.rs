@@ -15,7 +15,7 @@ use crate::syntax::Diagnostic;
 const REMEDY: &str = "a folder as the first path must be a whole rule book; `rtcdsl init DIR` writes one to compare with";
 
 #[derive(Clone, Debug)]
-pub struct Contract {
+pub(crate) struct Contract {
     pub case: TypeId,
     pub fields: CaseFields,
     pub assess: Assess,
@@ -30,7 +30,7 @@ pub struct Contract {
 
 /// How the engine asks for the outcome of a case.
 #[derive(Clone, Debug)]
-pub enum Assess {
+pub(crate) enum Assess {
     /// A rule that takes the whole case, and so sees any field that was added to its type.
     WholeCase(Callee),
     /// A rule that takes these fields of it. This is faster, since numbers in a record cannot be specialized.
@@ -57,7 +57,7 @@ impl Assess {
 
 /// The indices of the fields of `Case`.
 #[derive(Clone, Copy, Debug)]
-pub struct CaseFields {
+pub(crate) struct CaseFields {
     pub desired: usize,
     pub interferer: usize,
     pub c_i: usize,
@@ -68,7 +68,7 @@ pub struct CaseFields {
 }
 
 impl CaseFields {
-    pub fn contains(self, index: usize) -> bool {
+    pub(crate) fn contains(self, index: usize) -> bool {
         let Self {
             desired,
             interferer,
@@ -94,7 +94,7 @@ enum OutcomeKind {
 }
 
 impl Contract {
-    pub fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
         let (case, carrier) = (
             record_type(typed, "Case", View::BOOK)?,
             Type::Record(vec![record_type(typed, "Carrier", View::BOOK)?]),
@@ -160,7 +160,7 @@ impl Contract {
         })
     }
 
-    pub fn mode_value(&self, mode: Mode) -> Value {
+    pub(crate) fn mode_value(&self, mode: Mode) -> Value {
         Value::choice(if mode == Mode::Detailed {
             self.detailed
         } else {
@@ -168,7 +168,7 @@ impl Contract {
         })
     }
 
-    pub fn mode_of(&self, value: Value) -> Mode {
+    pub(crate) fn mode_of(&self, value: Value) -> Mode {
         if value == Value::choice(self.detailed) {
             Mode::Detailed
         } else {
@@ -177,12 +177,12 @@ impl Contract {
     }
 
     /// The C/I at which an outcome's measure reaches its limit.
-    pub fn threshold_of(&self, heap: &Heap, outcome: Value) -> Option<f64> {
+    pub(crate) fn threshold_of(&self, heap: &Heap, outcome: Value) -> Option<f64> {
         heap.field(outcome, self.threshold).to_number()
     }
 
     /// Fills in a row's measure and status, and its margin against a threshold. Its C/I must be there already.
-    pub fn read_outcome<'r>(
+    pub(crate) fn read_outcome<'r>(
         &'r self,
         heap: &Heap,
         outcome: Value,
@@ -210,17 +210,21 @@ impl Contract {
     }
 }
 
-pub fn lacks(what: &str) -> Diagnostic {
+pub(crate) fn lacks(what: &str) -> Diagnostic {
     Diagnostic::error(format!("the rule book lacks {what}")).hint(REMEDY)
 }
 
-pub fn record_type(typed: &TypedProgram, name: &str, view: View) -> Result<TypeId, Diagnostic> {
+pub(crate) fn record_type(
+    typed: &TypedProgram,
+    name: &str,
+    view: View,
+) -> Result<TypeId, Diagnostic> {
     typed
         .record_type(name, view)
         .ok_or_else(|| lacks(&format!("the type `{name}`")))
 }
 
-pub fn choice_type(typed: &TypedProgram, name: &str) -> Result<Type, Diagnostic> {
+pub(crate) fn choice_type(typed: &TypedProgram, name: &str) -> Result<Type, Diagnostic> {
     match typed.type_names.find(name, View::BOOK) {
         Some(Named::Choice(choice)) => Ok(Type::Choice(choice, Vec::new())),
         _ => Err(lacks(&format!("the choice `{name}`"))),
@@ -228,7 +232,7 @@ pub fn choice_type(typed: &TypedProgram, name: &str) -> Result<Type, Diagnostic>
 }
 
 /// The type that a unit of the standard library stands for.
-pub fn unit_type(typed: &TypedProgram, word: &str) -> Type {
+pub(crate) fn unit_type(typed: &TypedProgram, word: &str) -> Type {
     typed
         .units
         .read(word, View::STANDARD, &[])
@@ -236,7 +240,7 @@ pub fn unit_type(typed: &TypedProgram, word: &str) -> Type {
 }
 
 /// The index of a field that the engine reads or fills.
-pub fn field(
+pub(crate) fn field(
     typed: &TypedProgram,
     ty: TypeId,
     name: &str,
@@ -261,7 +265,7 @@ pub fn field(
 }
 
 /// A rule that the engine calls, proved to cover these arguments and to give that type.
-pub fn entry(
+pub(crate) fn entry(
     typed: &TypedProgram,
     name: &str,
     takes: &[Type],
@@ -271,7 +275,7 @@ pub fn entry(
 }
 
 /// The same, for a rule that may be private to one folder.
-pub fn entry_in(
+pub(crate) fn entry_in(
     view: View,
     typed: &TypedProgram,
     name: &str,

@@ -11,7 +11,7 @@ use crate::eval::{Annotation, EvalResult, Failure, Heap, Items, Machine, Value};
 const MILESTONE_GAP: u64 = 256;
 
 #[derive(Clone, Debug)]
-pub struct Cursor {
+pub(super) struct Cursor {
     /// The slots that the stages share.
     frame: Vec<Value>,
     /// The index of the current item of each loop.
@@ -34,7 +34,7 @@ pub struct Cursor {
 
 /// A row whose position was noted while the rows were counted, so that a cursor can jump to it.
 #[derive(Clone, Debug)]
-pub struct Milestone {
+pub(super) struct Milestone {
     pub row: u64,
     pub position: LoopPosition,
 }
@@ -51,18 +51,18 @@ struct Memo {
 }
 
 /// A cursor with its analysis and the machine that holds its values: all that is needed to move it.
-pub struct Walk<'w, 'm> {
+pub(super) struct Walk<'w, 'm> {
     pub analysis: &'w Analysis,
     pub cursor: &'w mut Cursor,
     pub machine: &'w mut Machine<'m>,
 }
 
 /// Where a row lies: the index of its item in each loop.
-pub type LoopPosition = Vec<usize>;
+pub(super) type LoopPosition = Vec<usize>;
 
 impl Cursor {
     /// A cursor that has evaluated nothing. [`Walk::find_row`] takes it to the first row.
-    pub fn new(analysis: &Analysis) -> Self {
+    pub(super) fn new(analysis: &Analysis) -> Self {
         let memo = Memo {
             version: None,
             result: Ok(Value::NONE),
@@ -82,11 +82,11 @@ impl Cursor {
         }
     }
 
-    pub fn row(&self) -> usize {
+    pub(super) fn row(&self) -> usize {
         self.row
     }
 
-    pub fn milestone(&self) -> Milestone {
+    pub(super) fn milestone(&self) -> Milestone {
         Milestone {
             row: self.row as u64,
             position: self.indices.clone(),
@@ -94,14 +94,14 @@ impl Cursor {
     }
 
     /// The values of the row that was last evaluated, by their slots.
-    pub fn values(&self) -> &[Value] {
+    pub(super) fn values(&self) -> &[Value] {
         &self.frame
     }
 }
 
 impl Walk<'_, '_> {
     /// Moves to the first row at or after the current indices, given that the loops outside `level` have their items.
-    pub fn find_row(&mut self, mut level: usize) {
+    pub(super) fn find_row(&mut self, mut level: usize) {
         self.cursor.failure = None;
         while level < self.analysis.loops.len() {
             self.bound_memory(level);
@@ -135,7 +135,7 @@ impl Walk<'_, '_> {
     }
 
     /// Moves to a milestone. The outer loops that already stand there keep their memos.
-    pub fn jump_to(&mut self, milestone: &Milestone) {
+    pub(super) fn jump_to(&mut self, milestone: &Milestone) {
         let pairs = self.cursor.indices.iter().zip(&milestone.position);
         let unmoved = pairs.take_while(|(here, there)| here == there).count();
         self.cursor.indices.clone_from(&milestone.position);
@@ -144,7 +144,7 @@ impl Walk<'_, '_> {
     }
 
     /// Moves forward to the row with this index.
-    pub fn advance_to(&mut self, row: usize, milestones: &[Milestone]) {
+    pub(super) fn advance_to(&mut self, row: usize, milestones: &[Milestone]) {
         if row > self.cursor.row + 1 {
             let passed = &milestones[..milestones.partition_point(|each| each.row <= row as u64)];
             if let Some(last) = passed
@@ -175,7 +175,7 @@ impl Walk<'_, '_> {
     }
 
     /// Evaluates the current row. Its values are then in the cursor, and its annotations in the machine.
-    pub fn evaluate_row(&mut self) -> EvalResult<()> {
+    pub(super) fn evaluate_row(&mut self) -> EvalResult<()> {
         if let Some(failure) = &self.cursor.failure {
             return Err(failure.clone());
         }
@@ -188,7 +188,7 @@ impl Walk<'_, '_> {
     }
 
     /// Like [`Self::evaluate_row`], for one item of each loop, whether or not its list has that item.
-    pub fn evaluate_items(&mut self, items: &[Value]) -> EvalResult<()> {
+    pub(super) fn evaluate_items(&mut self, items: &[Value]) -> EvalResult<()> {
         let (loops, cursor) = (&self.analysis.loops, &mut *self.cursor);
         for (each, &item) in loops.iter().zip(items) {
             cursor.frame[each.slot] = item;
@@ -218,7 +218,7 @@ impl Walk<'_, '_> {
 
     /// What a failed row still shows, by slot: the items of its loops and, if `key` lines name the row, every step
     /// that does not depend on the failure. The other slots are `none`.
-    pub fn values_despite(&mut self, failure: &Failure) -> Vec<Value> {
+    pub(super) fn values_despite(&mut self, failure: &Failure) -> Vec<Value> {
         let (analysis, program) = (self.analysis, self.machine.program());
         let mut known = vec![None; analysis.slots];
         for each in &analysis.loops[..self.cursor.depth] {
@@ -256,7 +256,7 @@ impl Walk<'_, '_> {
     }
 
     /// The number of rows, with milestones among them, or none if it would try `limit` combinations or more.
-    pub fn count_rows(&mut self, limit: u64) -> Option<(u64, Vec<Milestone>)> {
+    pub(super) fn count_rows(&mut self, limit: u64) -> Option<(u64, Vec<Milestone>)> {
         let loops = &self.analysis.loops;
         let last_filter = loops.last().and_then(|innermost| innermost.filter);
         let (mut rows, mut milestones) = (1, Vec::new());

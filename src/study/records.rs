@@ -21,7 +21,7 @@ const DIGITS: usize = 8;
 
 /// A declared record with its defaults filled in, as a file would write it.
 #[derive(Debug)]
-pub struct DescribedRecord {
+pub(crate) struct DescribedRecord {
     pub name: String,
     pub type_name: String,
     pub fields: Vec<(String, String)>,
@@ -29,14 +29,14 @@ pub struct DescribedRecord {
 
 /// A carrier as it appears on the air.
 #[derive(Debug)]
-pub struct Emission {
+pub(crate) struct Emission {
     pub name: String,
     pub spectrum: Spectrum,
     pub bandwidth: Option<f64>,
 }
 
 /// A means of calculating the spectra of rows, which keeps them for the next row.
-pub struct Emitter<'a> {
+pub(crate) struct Emitter<'a> {
     study: &'a Study,
     evaluator: RowEvaluator<'a>,
 }
@@ -86,7 +86,11 @@ impl Study {
 
 impl Emitter<'_> {
     /// The desired carrier and the interferer of the row with this number.
-    pub fn pair(&mut self, number: u64, row: &Row<'_>) -> Result<[Emission; 2], Diagnostics> {
+    pub(crate) fn pair(
+        &mut self,
+        number: u64,
+        row: &Row<'_>,
+    ) -> Result<[Emission; 2], Diagnostics> {
         let emit = |machine: &mut Machine<'_>, [desired, interferer]: [Value; 2]| {
             let desired = Emission::of(machine, desired, &row.desired, row.mode)?;
             Ok([
@@ -120,7 +124,7 @@ impl Emitter<'_> {
 
 impl Emission {
     /// The named carriers of a scenario, which needs no case, and the files that were read.
-    pub fn of_carriers(
+    pub(crate) fn of_carriers(
         inputs: &Inputs,
         names: &[String],
     ) -> Result<(Vec<Self>, Vec<PathBuf>), Diagnostics> {

@@ -29,14 +29,14 @@ pub(super) struct KeptRows {
 }
 
 impl KeptRows {
-    pub fn insert(&mut self, number: u64) {
+    pub(super) fn insert(&mut self, number: u64) {
         let word = usize::try_from(number / 64).unwrap_or(usize::MAX);
         self.bits.resize(self.bits.len().max(word + 1), 0);
         self.bits[word] |= 1 << (number % 64);
         self.count += 1;
     }
 
-    pub fn numbers(&self) -> impl Iterator<Item = u64> + Send {
+    pub(super) fn numbers(&self) -> impl Iterator<Item = u64> + Send {
         let words = (0_u64..).zip(&self.bits).filter(|(_, word)| **word != 0);
         words.flat_map(|(index, word)| {
             (0..64)
@@ -46,7 +46,7 @@ impl KeptRows {
     }
 
     /// The numbers in the whole run of the kept rows at these rising positions.
-    pub fn numbers_at(&self, positions: &[u64]) -> Vec<u64> {
+    pub(super) fn numbers_at(&self, positions: &[u64]) -> Vec<u64> {
         let mut kept = (1..).zip(self.numbers());
         let found = positions
             .iter()

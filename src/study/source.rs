@@ -11,17 +11,17 @@ use crate::load::{Mode, Program};
 use crate::tables::MAX_COMBINATIONS;
 
 /// The most rows of one run.
-pub const MAX_ROWS: u64 = MAX_COMBINATIONS;
+pub(crate) const MAX_ROWS: u64 = MAX_COMBINATIONS;
 
 /// What stands between two sources in a row.
 const SOURCE_SEPARATOR: &str = "; ";
 
 /// Work that evaluates some rows, and hands them over in order.
-pub type Batch<'a> =
+pub(crate) type Batch<'a> =
     Box<dyn FnOnce(&mut RowEvaluator<'_>, &mut dyn FnMut(&mut Row<'_>)) + Send + 'a>;
 
 /// Something that gives rows.
-pub trait RowSource: Debug + Send + Sync {
+pub(crate) trait RowSource: Debug + Send + Sync {
     fn row_count(&self) -> u64;
 
     /// Every row, about `size` at a time.
@@ -36,7 +36,7 @@ pub trait RowSource: Debug + Send + Sync {
 }
 
 /// A source that can start at any row without evaluating those before it.
-pub trait RandomAccessSource: Debug + Send + Sync {
+pub(crate) trait RandomAccessSource: Debug + Send + Sync {
     fn total_rows(&self) -> u64;
 
     fn evaluate(
@@ -73,7 +73,7 @@ impl<S: RandomAccessSource> RowSource for S {
 }
 
 /// The indices of so many rows, `size` at a time.
-pub fn ranges(rows: u64, size: usize) -> impl Iterator<Item = Range<usize>> + Send {
+pub(crate) fn ranges(rows: u64, size: usize) -> impl Iterator<Item = Range<usize>> + Send {
     let rows = usize::try_from(rows).unwrap_or(usize::MAX);
     (0..rows)
         .step_by(size)
@@ -81,7 +81,7 @@ pub fn ranges(rows: u64, size: usize) -> impl Iterator<Item = Range<usize>> + Se
 }
 
 /// One thread's machine, with the buffers that its rows borrow from.
-pub struct RowEvaluator<'a> {
+pub(crate) struct RowEvaluator<'a> {
     pub program: &'a Program,
     /// The state that the machine started from.
     pub origin: &'a State,
@@ -102,7 +102,7 @@ pub struct RowEvaluator<'a> {
 }
 
 impl<'a> RowEvaluator<'a> {
-    pub fn new(program: &'a Program, origin: &'a State, mode: Option<Mode>) -> Self {
+    pub(crate) fn new(program: &'a Program, origin: &'a State, mode: Option<Mode>) -> Self {
         Self {
             program,
             origin,
@@ -119,7 +119,7 @@ impl<'a> RowEvaluator<'a> {
     }
 
     /// Uses another machine, such as a watched one.
-    pub fn on(self, machine: Machine<'a>) -> Self {
+    pub(crate) fn on(self, machine: Machine<'a>) -> Self {
         Self { machine, ..self }
     }
 

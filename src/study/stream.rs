@@ -14,13 +14,13 @@ const STACK_BYTES: usize = 64 << 20;
 const MAX_JOBS: usize = 256;
 
 /// The number of threads to use: as asked, or else one for each core.
-pub fn thread_count(asked: Option<NonZeroUsize>) -> usize {
+pub(crate) fn thread_count(asked: Option<NonZeroUsize>) -> usize {
     let jobs = asked.or_else(|| std::thread::available_parallelism().ok());
     jobs.map_or(1, NonZeroUsize::get).min(MAX_JOBS)
 }
 
 /// Turns each batch into a result, with one worker on each of `jobs` threads, and accepts the results in order.
-pub fn in_order<Batch, Done: Send, Worker: FnMut(Batch) -> Done, E>(
+pub(crate) fn in_order<Batch, Done: Send, Worker: FnMut(Batch) -> Done, E>(
     jobs: usize,
     batches: impl Iterator<Item = Batch> + Send,
     new_worker: impl Fn() -> Worker + Sync,

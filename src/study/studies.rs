@@ -41,7 +41,7 @@ pub(crate) fn network_study(typed: &TypedProgram) -> Result<(&Analysis, View), D
 }
 
 impl<'a> StudyContract<'a> {
-    pub fn new(typed: &'a TypedProgram) -> Result<Self, Diagnostic> {
+    pub(super) fn new(typed: &'a TypedProgram) -> Result<Self, Diagnostic> {
         let (analysis, view) = network_study(typed)?;
         PairColumns::take(typed, analysis)?;
         let one = |name| record_type(typed, name, view).map(|ty| Type::Record(vec![ty]));
@@ -124,7 +124,7 @@ pub(crate) struct SeparationContract {
 }
 
 impl SeparationContract {
-    pub fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(typed: &TypedProgram) -> Result<Self, Diagnostic> {
         let (analysis, view) = network_study(typed)?;
         let named = |name| record_type(typed, name, view);
         let one = |name| named(name).map(|ty| Type::Record(vec![ty]));
@@ -192,7 +192,7 @@ pub(super) fn has_pair(machine: &mut Machine<'_>) -> bool {
 }
 
 /// Whether the scenario declares a study.
-pub fn has_study(program: &Program) -> bool {
+pub(crate) fn has_study(program: &Program) -> bool {
     !declarations(&program.typed, "Study").is_empty()
 }
 

@@ -14,7 +14,7 @@ use crate::eval::{Heap, Value};
 use crate::syntax::Diagnostic;
 
 /// What the column `interferer` holds in a row that adds up several carriers.
-pub const EVERY_INTERFERER: &str = "all";
+pub(crate) const EVERY_INTERFERER: &str = "all";
 
 #[derive(Debug)]
 pub(super) struct PairColumns {
@@ -34,7 +34,7 @@ pub(super) struct PairColumns {
 
 impl PairColumns {
     /// Takes these columns out of those of the analysis, and gives the further ones too.
-    pub fn take(
+    pub(super) fn take(
         typed: &TypedProgram,
         analysis: &Analysis,
     ) -> Result<(Self, Vec<AnalysisColumn>), Diagnostic> {
@@ -71,12 +71,12 @@ impl PairColumns {
         Ok((columns, further))
     }
 
-    pub fn carriers(&self, values: &[Value], heap: &Heap) -> [Value; 2] {
+    pub(super) fn carriers(&self, values: &[Value], heap: &Heap) -> [Value; 2] {
         (self.carriers.each_ref()).map(|column| value_of(column, values, heap))
     }
 
     /// A row without its further cells. The evaluator has its carriers.
-    pub fn row<'r>(&'r self, values: &[Value], evaluator: &'r RowEvaluator<'_>) -> Row<'r> {
+    pub(super) fn row<'r>(&'r self, values: &[Value], evaluator: &'r RowEvaluator<'_>) -> Row<'r> {
         let heap = evaluator.machine.heap();
         let value = |column| value_of(column, values, heap);
         let case = Some(value(&self.case)).filter(|case| case.is_given());

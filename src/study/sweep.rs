@@ -6,7 +6,7 @@ use crate::syntax::{Diagnostic, Span};
 
 /// Every combination of a case's values.
 #[derive(Clone, Debug)]
-pub struct CaseGrid {
+pub(crate) struct CaseGrid {
     pub name: String,
     pub span: Span,
     pub ty: TypeId,
@@ -16,7 +16,7 @@ pub struct CaseGrid {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct GridAxis {
+pub(crate) struct GridAxis {
     pub field: usize,
     pub items: Items,
     pub span: Span,
@@ -24,7 +24,7 @@ pub struct GridAxis {
 
 impl CaseGrid {
     /// Evaluates a case's values, which the machine keeps, and tries them against the requirements of its type.
-    pub fn new(sweep: &Sweep, machine: &mut Machine<'_>) -> Result<Self, Vec<Diagnostic>> {
+    pub(crate) fn new(sweep: &Sweep, machine: &mut Machine<'_>) -> Result<Self, Vec<Diagnostic>> {
         let typed = machine.program();
         let (mut axes, mut errors) = (Vec::new(), Vec::new());
         let mut is_valid = sweep.is_valid;
@@ -102,14 +102,14 @@ impl CaseGrid {
         Vec::new()
     }
 
-    pub fn row_count(&self) -> u64 {
+    pub(crate) fn row_count(&self) -> u64 {
         self.axes.iter().fold(1, |count, axis| {
             count.saturating_mul(axis.items.len() as u64)
         })
     }
 
     /// Puts into `fields` a value for each field of one row, counted from 0.
-    pub fn fill(&self, row: usize, heap: &Heap, fields: &mut Vec<Value>) {
+    pub(crate) fn fill(&self, row: usize, heap: &Heap, fields: &mut Vec<Value>) {
         fields.clear();
         fields.resize(self.width, Value::NONE);
         for (axis, index) in self.indices(row) {
@@ -118,7 +118,7 @@ impl CaseGrid {
     }
 
     /// The same for `fields` that hold this row or the one before.
-    pub fn advance(&self, row: usize, heap: &Heap, fields: &mut [Value]) {
+    pub(crate) fn advance(&self, row: usize, heap: &Heap, fields: &mut [Value]) {
         for (axis, index) in self.indices(row).filter(|(axis, _)| axis.items.len() > 1) {
             fields[axis.field] = axis.items.get(heap, index);
             if index > 0 {

@@ -44,7 +44,7 @@ pub(crate) struct InputValue {
 
 impl VariedInput {
     /// The change that gives it a number in its unit.
-    pub fn change_to(&self, study: &Study, number: f64) -> Override {
+    pub(crate) fn change_to(&self, study: &Study, number: f64) -> Override {
         let stored = self
             .unit
             .as_ref()

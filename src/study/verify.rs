@@ -13,7 +13,7 @@ use crate::syntax::Diagnostic;
 use crate::tables::{GXT_BEAM_TYPE, GXT_TYPES};
 
 /// The rule whose steps `explain` shows as the link budget of each leg.
-pub const BUDGET_RULE: &str = "coupling";
+pub(crate) const BUDGET_RULE: &str = "coupling";
 
 /// The rules that give the HTML report its data on networks.
 const REPORT_RULES: [&str; 8] = [

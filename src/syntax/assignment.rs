@@ -9,7 +9,7 @@ const ESCAPED: [char; 4] = ['\\', '"', '{', '}'];
 
 /// A setting, or `RECORD.FIELD`. It is displayed as a `set` line writes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct InputName {
+pub(crate) struct InputName {
     pub record: Option<String>,
     /// The setting or the field.
     pub name: String,
@@ -17,7 +17,7 @@ pub struct InputName {
 
 impl InputName {
     /// Reads a name. That of a record may be in quotes, and needs none here.
-    pub fn parse(text: &str) -> Self {
+    pub(crate) fn parse(text: &str) -> Self {
         let (record, name) = match text.trim().rsplit_once('.') {
             Some((record, field)) => (Some(record), field),
             None => (None, text.trim()),
@@ -42,7 +42,7 @@ impl fmt::Display for InputName {
 }
 
 /// The two sides of `NAME=VALUE`, trimmed. A record's name in quotes may hold an equals sign.
-pub fn split_assignment(text: &str) -> Option<(&str, &str)> {
+pub(crate) fn split_assignment(text: &str) -> Option<(&str, &str)> {
     let text = text.trim();
     let start = leading_quote(text).map_or(0, |(_, length)| length);
     let at = start + text[start..].find('=')?;
@@ -50,18 +50,18 @@ pub fn split_assignment(text: &str) -> Option<(&str, &str)> {
 }
 
 /// A text in quotes, as a file writes it.
-pub fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let escape = |text: String, sign: char| text.replace(sign, &format!("\\{sign}"));
     format!("\"{}\"", ESCAPED.into_iter().fold(text.to_owned(), escape))
 }
 
 /// The reverse of [`quoted`]. It is `None` unless the whole text is in quotes.
-pub fn unquoted(text: &str) -> Option<String> {
+pub(crate) fn unquoted(text: &str) -> Option<String> {
     leading_quote(text).and_then(|(inside, length)| (length == text.len()).then_some(inside))
 }
 
 /// A record's name as a file writes it: in quotes, unless it is a word.
-pub fn written_name(name: &str) -> String {
+pub(crate) fn written_name(name: &str) -> String {
     if is_word(name) && canonical(name) == name {
         name.to_owned()
     } else {

@@ -11,7 +11,7 @@ pub struct Name {
 
 /// One parsed file.
 #[derive(Clone, Debug, Default)]
-pub struct File {
+pub(crate) struct File {
     pub items: Vec<Item>,
     /// The names of items that did not parse, so that their uses are not reported as well.
     pub broken: Vec<Name>,
@@ -19,7 +19,7 @@ pub struct File {
 
 /// A top-level item.
 #[derive(Clone, Debug)]
-pub struct Item {
+pub(crate) struct Item {
     /// The `##` lines above it, without their markers.
     pub doc: String,
     /// The word `amend`, if the item begins with it.
@@ -33,14 +33,14 @@ pub struct Item {
 
 impl Item {
     /// The arm that a rule or a lookup table defines.
-    pub fn rule(&self) -> Option<&RuleDecl> {
+    pub(crate) fn rule(&self) -> Option<&RuleDecl> {
         match &self.kind {
             ItemKind::Rule(rule) | ItemKind::Table(TableDecl { rule, .. }) => Some(rule),
             _ => None,
         }
     }
 
-    pub fn table(&self) -> Option<&TableDecl> {
+    pub(crate) fn table(&self) -> Option<&TableDecl> {
         match &self.kind {
             ItemKind::Table(table) => Some(table),
             _ => None,
@@ -49,7 +49,7 @@ impl Item {
 }
 
 #[derive(Clone, Debug)]
-pub enum ItemKind {
+pub(crate) enum ItemKind {
     Unit(UnitDecl),
     Setting(ValueDecl),
     Constant(ValueDecl),
@@ -69,14 +69,14 @@ pub enum ItemKind {
 
 /// `unit kHz = 1e3 Hz`, or `unit Hz` for a new dimension.
 #[derive(Clone, Debug)]
-pub struct UnitDecl {
+pub(crate) struct UnitDecl {
     pub name: Name,
     pub value: Option<Expr>,
 }
 
 /// `name: Type = value cites "…"`, after `setting` or `constant`.
 #[derive(Clone, Debug)]
-pub struct ValueDecl {
+pub(crate) struct ValueDecl {
     pub name: Name,
     pub ty: Option<TypeExpr>,
     pub value: Expr,
@@ -85,7 +85,7 @@ pub struct ValueDecl {
 
 /// `cites "…"`, perhaps followed by `as source`, `as assumption` or `as unverified`.
 #[derive(Clone, Debug)]
-pub struct Citation {
+pub(crate) struct Citation {
     pub text: String,
     pub as_source: bool,
     pub doubts: Doubts,
@@ -100,21 +100,21 @@ pub struct Doubts {
 
 /// `choice Name cites "…" { a, b }`.
 #[derive(Clone, Debug)]
-pub struct ChoiceDecl {
+pub(crate) struct ChoiceDecl {
     pub name: Name,
     pub cites: Option<Citation>,
     pub values: Vec<ChoiceValueDecl>,
 }
 
 #[derive(Clone, Debug)]
-pub struct ChoiceValueDecl {
+pub(crate) struct ChoiceValueDecl {
     pub doc: String,
     pub name: Name,
 }
 
 /// `abstract type Name: Parent cites "…" { … }`.
 #[derive(Clone, Debug)]
-pub struct TypeDecl {
+pub(crate) struct TypeDecl {
     pub is_abstract: bool,
     pub name: Name,
     pub parent: Option<Name>,
@@ -126,7 +126,7 @@ pub struct TypeDecl {
 
 /// `name: Type from reader = default`.
 #[derive(Clone, Debug)]
-pub struct FieldDecl {
+pub(crate) struct FieldDecl {
     pub doc: String,
     pub name: Name,
     pub ty: TypeExpr,
@@ -136,7 +136,7 @@ pub struct FieldDecl {
 
 /// One arm of a rule. Without a body it is a native.
 #[derive(Clone, Debug)]
-pub struct RuleDecl {
+pub(crate) struct RuleDecl {
     pub name: Name,
     pub generics: Vec<GenericDecl>,
     pub params: Vec<ParamDecl>,
@@ -152,20 +152,20 @@ pub struct RuleDecl {
 
 /// `D` or `T: Ordered`.
 #[derive(Clone, Debug)]
-pub struct GenericDecl {
+pub(crate) struct GenericDecl {
     pub name: Name,
     pub bound: Option<Name>,
 }
 
 #[derive(Clone, Debug)]
-pub struct ParamDecl {
+pub(crate) struct ParamDecl {
     pub name: Name,
     pub ty: TypeExpr,
 }
 
 /// `test "title" from "source" { … }`.
 #[derive(Clone, Debug)]
-pub struct TestDecl {
+pub(crate) struct TestDecl {
     pub title: Name,
     /// Where its expected values come from.
     pub source: Option<String>,
@@ -173,7 +173,7 @@ pub struct TestDecl {
 }
 
 #[derive(Clone, Debug)]
-pub enum TestStatement {
+pub(crate) enum TestStatement {
     Set(Assignment),
     Bind(Binding),
     Expect(Expect),
@@ -181,7 +181,7 @@ pub enum TestStatement {
 
 /// `expect subject`, with what follows it.
 #[derive(Clone, Debug)]
-pub struct Expect {
+pub(crate) struct Expect {
     pub subject: Expr,
     pub kind: ExpectKind,
     pub span: Span,
@@ -189,7 +189,7 @@ pub struct Expect {
 
 /// What is expected of the subject.
 #[derive(Clone, Debug)]
-pub enum ExpectKind {
+pub(crate) enum ExpectKind {
     Holds,
     Within(Expr),
     Refuses(String),
@@ -218,7 +218,7 @@ impl Assignment {
 
 /// `carrier A1: Type { … }` or `case "title" { … }`.
 #[derive(Clone, Debug)]
-pub struct Declaration {
+pub(crate) struct Declaration {
     /// Whether the word `test` stands before it, which shares the record among all tests.
     pub is_shared: bool,
     /// The first word.
@@ -231,7 +231,7 @@ pub struct Declaration {
 
 /// `alias "name" = Type { … }`; the braces may be left out.
 #[derive(Clone, Debug)]
-pub struct AliasDecl {
+pub(crate) struct AliasDecl {
     pub name: Name,
     pub ty: Name,
     pub fields: Vec<Assignment>,
@@ -239,14 +239,14 @@ pub struct AliasDecl {
 
 /// `columns Type cites "…" { … }`.
 #[derive(Clone, Debug)]
-pub struct Columns {
+pub(crate) struct Columns {
     pub ty: Name,
     pub columns: Vec<ColumnMapping>,
 }
 
 /// `"heading" => field from reader`.
 #[derive(Clone, Debug)]
-pub struct ColumnMapping {
+pub(crate) struct ColumnMapping {
     pub heading: Name,
     pub field: Name,
     pub reader: Option<Name>,
@@ -254,7 +254,7 @@ pub struct ColumnMapping {
 
 /// `use name` or `use "our_agreement.rtc"`.
 #[derive(Clone, Debug)]
-pub struct Use {
+pub(crate) struct Use {
     pub name: Name,
     /// Whether the name is in quotes.
     pub is_path: bool,
@@ -262,7 +262,7 @@ pub struct Use {
 
 /// `import "file.csv": Type { … }`.
 #[derive(Clone, Debug)]
-pub struct Import {
+pub(crate) struct Import {
     /// The word `import`.
     pub keyword: Span,
     pub path: Name,
@@ -276,7 +276,7 @@ pub struct Import {
 
 impl Import {
     /// The same text read as a record, which is its meaning where a type is called `Import`.
-    pub fn as_declaration(&self) -> Option<Declaration> {
+    pub(crate) fn as_declaration(&self) -> Option<Declaration> {
         (self.columns.is_empty() && self.filters.is_empty()).then(|| Declaration {
             is_shared: false,
             kind: Name {
@@ -292,7 +292,7 @@ impl Import {
 
 /// `analysis name cites "…" { … }`.
 #[derive(Clone, Debug)]
-pub struct AnalysisDecl {
+pub(crate) struct AnalysisDecl {
     pub name: Name,
     pub cites: Option<Citation>,
     pub steps: Vec<AnalysisStep>,
@@ -301,7 +301,7 @@ pub struct AnalysisDecl {
 }
 
 #[derive(Clone, Debug)]
-pub enum AnalysisStep {
+pub(crate) enum AnalysisStep {
     For(ForClause),
     Column(ColumnDecl),
     /// `columns name`: a column for each field of a record.
@@ -323,7 +323,7 @@ pub struct ForClause {
 
 /// `column name "label": Type = value`, or the same after `key`.
 #[derive(Clone, Debug)]
-pub struct ColumnDecl {
+pub(crate) struct ColumnDecl {
     pub is_key: bool,
     /// The heading that people see, such as `ΔT/T`.
     pub label: Option<Name>,
@@ -332,7 +332,7 @@ pub struct ColumnDecl {
 
 /// `table name(key: Type) -> Type interpolated cites "…" { rows }`.
 #[derive(Clone, Debug)]
-pub struct TableDecl {
+pub(crate) struct TableDecl {
     /// Its first line. A table is an arm of a rule, with rows in place of a body.
     pub rule: RuleDecl,
     pub interpolation: Option<Interpolation>,
@@ -352,13 +352,13 @@ pub enum Interpolation {
 
 /// `name (unit)`.
 #[derive(Clone, Debug)]
-pub struct TableHeading {
+pub(crate) struct TableHeading {
     pub name: Name,
     pub unit: Option<Name>,
 }
 
 #[derive(Clone, Debug)]
-pub struct RowDecl {
+pub(crate) struct RowDecl {
     /// An empty cell is `none`, with an empty span.
     pub cells: Vec<Expr>,
     pub span: Span,

@@ -19,7 +19,7 @@ const SYMBOLS_IN_WORDS: &str = "\u{a0}°²·´‘’–—…×";
 const SYMBOLS_BESIDE_WORDS: &str = "±µ³ºª¼½¾“”„«»•€£¥§©®™¿¡";
 
 /// The result of detection.
-pub struct Charset {
+pub(crate) struct Charset {
     pub encoding: &'static Encoding,
     /// The first line with an invalid byte, in a text that is otherwise UTF-8.
     pub damaged_line: Option<u64>,
@@ -27,7 +27,7 @@ pub struct Charset {
 
 impl Charset {
     /// Uses the byte-order mark if there is one, else UTF-8 if the text is valid, else the most likely code page.
-    pub fn detect(mut text: impl BufRead) -> io::Result<Self> {
+    pub(crate) fn detect(mut text: impl BufRead) -> io::Result<Self> {
         let intact = |encoding| Self {
             encoding,
             damaged_line: None,

@@ -10,7 +10,7 @@ const MESSAGE: &str = "unresolved merge conflict";
 const START: &str = "<<<<<<<";
 const END: &str = ">>>>>>>";
 
-pub fn is_merge_conflict(diagnostic: &Diagnostic) -> bool {
+pub(crate) fn is_merge_conflict(diagnostic: &Diagnostic) -> bool {
     diagnostic.message() == MESSAGE
 }
 

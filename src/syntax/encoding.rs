@@ -12,7 +12,7 @@ const MAX_SOURCE_BYTES: u64 = 64 << 20;
 
 /// Why some bytes are not text.
 #[derive(Debug, thiserror::Error)]
-pub enum DecodeError {
+pub(crate) enum DecodeError {
     #[error("it holds binary data, not text")]
     Binary,
     #[error("line {line} is not valid {encoding}")]
@@ -20,12 +20,12 @@ pub enum DecodeError {
 }
 
 /// The text of a `.rtc` file.
-pub fn read_source(path: &Path) -> Result<String, Diagnostic> {
+pub(crate) fn read_source(path: &Path) -> Result<String, Diagnostic> {
     DecodedFile::read(path).map(|decoded| decoded.text)
 }
 
 /// A source text, and the way in which it was saved.
-pub struct DecodedFile {
+pub(crate) struct DecodedFile {
     text: String,
     encoding: &'static Encoding,
     byte_order_mark: Vec<u8>,
@@ -34,7 +34,7 @@ pub struct DecodedFile {
 }
 
 impl DecodedFile {
-    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+    pub(crate) fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
         if file
@@ -46,7 +46,7 @@ impl DecodedFile {
         Self::from_reader(&name, file)
     }
 
-    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self, Diagnostic> {
+    pub(crate) fn from_reader(name: &str, reader: impl Read) -> Result<Self, Diagnostic> {
         // Most files then take a single read.
         let mut bytes = Vec::with_capacity(16 << 10);
         reader
@@ -70,12 +70,12 @@ impl DecodedFile {
         })
     }
 
-    pub fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.text
     }
 
     /// Another text of the same characters, saved in the same way.
-    pub fn encode(&self, text: &str) -> Vec<u8> {
+    pub(crate) fn encode(&self, text: &str) -> Vec<u8> {
         let text = if self.has_bare_returns {
             &text.replace('\n', "\r")
         } else {
@@ -112,7 +112,7 @@ fn too_large(name: &str) -> Diagnostic {
 }
 
 /// The text of some bytes, without a byte-order mark. Lines end in LF or CRLF.
-pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     let (encoding, byte_order_mark) = detect(bytes);
     let text = encoding
         .decode_without_bom_handling_and_without_replacement(&bytes[byte_order_mark..])

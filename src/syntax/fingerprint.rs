@@ -6,7 +6,7 @@ use super::grammar::{Rule, Window, is_blank, with_room};
 use super::{FileId, Span, canonical, table_rows};
 
 /// A string that is the same for texts that differ only in comments and layout.
-pub fn fingerprint(text: &str) -> String {
+pub(crate) fn fingerprint(text: &str) -> String {
     let text = &*with_room(|| with_plain_rows(text));
     let mut normalized = String::with_capacity(text.len());
     let (mut brackets, mut after_comma) = (Vec::new(), false);
@@ -85,7 +85,7 @@ fn with_plain_rows(text: &str) -> Cow<'_, str> {
 }
 
 /// A piece of a file as one line, without its comments and with single spaces.
-pub fn on_one_line(text: &str) -> String {
+pub(crate) fn on_one_line(text: &str) -> String {
     if !text.contains(['\n', '\t', '#']) && !text.contains("  ") {
         return text.to_owned();
     }

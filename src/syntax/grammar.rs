@@ -3,36 +3,36 @@
 use std::rc::Rc;
 
 use super::nodes::Node;
-pub use super::nodes::Rule;
+pub(super) use super::nodes::Rule;
 use super::{FileId, Span, nodes, preparsed};
 
 /// One match of a grammar rule, as pest's type of the same name. Pest's own cannot be made from stored nodes.
 #[derive(Clone)]
-pub struct Pair<'a> {
+pub(super) struct Pair<'a> {
     text: &'a str,
     nodes: Rc<[Node]>,
     index: usize,
 }
 
 impl<'a> Pair<'a> {
-    pub fn as_rule(&self) -> Rule {
+    pub(super) fn as_rule(&self) -> Rule {
         self.nodes[self.index].rule
     }
 
-    pub fn as_str(&self) -> &'a str {
+    pub(super) fn as_str(&self) -> &'a str {
         let node = &self.nodes[self.index];
         &self.text[node.start as usize..node.end as usize]
     }
 
     /// Its children.
-    pub fn into_inner(mut self) -> Pairs<'a> {
+    pub(super) fn into_inner(mut self) -> Pairs<'a> {
         let end = self.subtree_end();
         self.index += 1;
         Pairs { next: self, end }
     }
 
     /// Its own rule, and that of every pair inside it.
-    pub fn all_rules(&self) -> impl Iterator<Item = Rule> {
+    pub(super) fn all_rules(&self) -> impl Iterator<Item = Rule> {
         let subtree = &self.nodes[self.index..self.subtree_end()];
         subtree.iter().map(|node| node.rule)
     }
@@ -44,7 +44,7 @@ impl<'a> Pair<'a> {
 
 /// Pairs that follow each other at one level of the tree.
 #[derive(Clone)]
-pub struct Pairs<'a> {
+pub(super) struct Pairs<'a> {
     next: Pair<'a>,
     /// The index of the first node after them.
     end: usize,
@@ -70,14 +70,14 @@ impl<'a> Iterator for Pairs<'a> {
 
 /// A file's text, and the offset from which the parser runs.
 #[derive(Clone, Copy)]
-pub struct Window<'a> {
+pub(super) struct Window<'a> {
     pub file: FileId,
     pub text: &'a str,
     pub offset: usize,
 }
 
 impl<'a> Window<'a> {
-    pub fn new(file: FileId, text: &'a str) -> Self {
+    pub(super) fn new(file: FileId, text: &'a str) -> Self {
         Self {
             file,
             text,
@@ -86,12 +86,12 @@ impl<'a> Window<'a> {
     }
 
     /// The outermost pairs that a rule matches here.
-    pub fn parse(self, rule: Rule) -> Pairs<'a> {
+    pub(super) fn parse(self, rule: Rule) -> Pairs<'a> {
         Pairs::new(self.text, nodes::parse(rule, self.text, self.offset).into())
     }
 
     /// Each item of the whole text.
-    pub fn items(self) -> impl Iterator<Item = Pair<'a>> {
+    pub(super) fn items(self) -> impl Iterator<Item = Pair<'a>> {
         let lists: Box<dyn Iterator<Item = Rc<[Node]>> + 'a> = match preparsed::nodes_of(self.text)
         {
             Some(all) => Box::new(std::iter::once(all.collect())),
@@ -100,12 +100,12 @@ impl<'a> Window<'a> {
         lists.flat_map(move |nodes| Pairs::new(self.text, nodes))
     }
 
-    pub fn span(self, pair: &Pair) -> Span {
+    pub(super) fn span(self, pair: &Pair) -> Span {
         let node = &pair.nodes[pair.index];
         self.between(node.start as usize, node.end as usize)
     }
 
-    pub fn between(self, start: usize, end: usize) -> Span {
+    pub(super) fn between(self, start: usize, end: usize) -> Span {
         Span {
             file: self.file,
             start,
@@ -115,24 +115,24 @@ impl<'a> Window<'a> {
 }
 
 /// The bytes of stack that the deepest nesting allowed can take.
-pub const PARSING_ROOM: usize = if cfg!(debug_assertions) {
+pub(crate) const PARSING_ROOM: usize = if cfg!(debug_assertions) {
     32 << 20
 } else {
     4 << 20
 };
 
 /// Runs work with [`PARSING_ROOM`], on any thread.
-pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
+pub(super) fn with_room<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(PARSING_ROOM, PARSING_ROOM, work)
 }
 
 /// Whether the grammar takes a character for a space.
-pub fn is_blank(c: char) -> bool {
+pub(super) fn is_blank(c: char) -> bool {
     matches!(c, '\t' | '\r' | '\u{feff}') || pest::unicode::SPACE_SEPARATOR(c)
 }
 
 /// Whether a character can stand inside a name.
-pub fn is_word_part(c: char) -> bool {
+pub(super) fn is_word_part(c: char) -> bool {
     c.is_ascii_alphanumeric()
         || matches!(c, '_' | '\'')
         || pest::unicode::LETTER(c)
@@ -140,6 +140,6 @@ pub fn is_word_part(c: char) -> bool {
 }
 
 /// The name, or the part of one, with which a text begins.
-pub fn leading_word(text: &str) -> &str {
+pub(super) fn leading_word(text: &str) -> &str {
     &text[..text.find(|c| !is_word_part(c)).unwrap_or(text.len())]
 }

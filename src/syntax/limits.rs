@@ -5,7 +5,7 @@
 
 use super::{Diagnostic, FileId, Span};
 
-pub const MAX_CHAIN: usize = 200;
+pub(super) const MAX_CHAIN: usize = 200;
 const MAX_TOKENS: usize = 2_000_000;
 
 /// Texts up to this size are parsed in a moment, whatever they hold.
@@ -16,7 +16,7 @@ const MAX_OPERATORS: usize = 100 * MAX_CHAIN;
 
 const WORD_OPERATORS: [&[u8]; 4] = [b" and ", b" or ", b" else ", b" not "];
 
-pub fn chain_too_long(span: Span) -> Diagnostic {
+pub(super) fn chain_too_long(span: Span) -> Diagnostic {
     Diagnostic::error(format!(
         "this is over the limit of {MAX_CHAIN} chained operators"
     ))
@@ -25,7 +25,7 @@ pub fn chain_too_long(span: Span) -> Diagnostic {
 }
 
 /// Rejects a text that is far over a limit, before time and memory are spent on parsing it.
-pub fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
+pub(super) fn skim(file: FileId, text: &str) -> Result<(), Diagnostic> {
     if text.len() <= SMALL_TEXT {
         return Ok(());
     }

@@ -84,12 +84,12 @@ fn identify_letter(c: char) -> Option<(&'static str, String)> {
 }
 
 /// The error of a look-alike that starts where a span does.
-pub fn sign(c: char, span: Span) -> Option<Diagnostic> {
+pub(super) fn sign(c: char, span: Span) -> Option<Diagnostic> {
     identify(c).map(|identity| error(c, identity, span))
 }
 
 /// The error of the first look-alike in a name or a unit.
-pub fn in_word(word: &str, span: Span) -> Option<Diagnostic> {
+pub(super) fn in_word(word: &str, span: Span) -> Option<Diagnostic> {
     if word.is_ascii() {
         return None;
     }

@@ -1,7 +1,7 @@
 //! The first stage: from the bytes of a file to its syntax tree, and the diagnostics that all stages share.
 
 mod assignment;
-pub mod ast;
+pub(crate) mod ast;
 mod build;
 mod charset;
 mod conflicts;
@@ -25,18 +25,18 @@ mod table_rows;
 mod tests;
 mod words;
 
-pub use assignment::{InputName, quoted, split_assignment, unquoted, written_name};
-pub use charset::Charset;
-pub use conflicts::is_merge_conflict;
-pub use diagnostic::Diagnostic;
+pub(crate) use assignment::{InputName, quoted, split_assignment, unquoted, written_name};
+pub(crate) use charset::Charset;
+pub(crate) use conflicts::is_merge_conflict;
+pub(crate) use diagnostic::Diagnostic;
 pub use diagnostic_list::{DiagnosticMessage, Diagnostics, SourceLocation};
 #[cfg(any(test, fuzzing))]
-pub use encoding::decode;
-pub use encoding::{DecodedFile, read_source};
-pub use fingerprint::{fingerprint, on_one_line};
-pub use format::format_source;
-pub use grammar::PARSING_ROOM;
-pub use parse::{parse_file, parse_shown};
-pub use source::{FileId, Sources, Span};
-pub use suggest::{advise, quoted_list, similar_names, suggest};
-pub use words::{RESERVED, canonical, is_word_letter, printable};
+pub(crate) use encoding::decode;
+pub(crate) use encoding::{DecodedFile, read_source};
+pub(crate) use fingerprint::{fingerprint, on_one_line};
+pub(crate) use format::format_source;
+pub(crate) use grammar::PARSING_ROOM;
+pub(crate) use parse::{parse_file, parse_shown};
+pub(crate) use source::{FileId, Sources, Span};
+pub(crate) use suggest::{advise, quoted_list, similar_names, suggest};
+pub(crate) use words::{RESERVED, canonical, is_word_letter, printable};

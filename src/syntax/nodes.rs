@@ -10,7 +10,7 @@ struct Grammar;
 
 /// One match of a grammar rule. In a list of nodes, its descendants follow it directly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Node {
+pub(crate) struct Node {
     pub rule: Rule,
     /// Byte offsets in the whole text.
     pub start: u32,
@@ -20,7 +20,7 @@ pub struct Node {
 }
 
 /// The nodes that a rule matches in a text from an offset on.
-pub fn parse(rule: Rule, text: &str, offset: usize) -> Vec<Node> {
+pub(crate) fn parse(rule: Rule, text: &str, offset: usize) -> Vec<Node> {
     let narrow = |number: usize| u32::try_from(number).expect("a source text is under 4 GiB");
     let pairs =
         Grammar::parse(rule, &text[offset..]).expect("the grammar has a rule for every error");
@@ -49,7 +49,7 @@ pub fn parse(rule: Rule, text: &str, offset: usize) -> Vec<Node> {
 }
 
 /// The nodes of each item of a text, beginning with its `item` node. Parsing them one by one keeps memory small.
-pub fn items(text: &str) -> impl Iterator<Item = Vec<Node>> {
+pub(crate) fn items(text: &str) -> impl Iterator<Item = Vec<Node>> {
     let mut offset = 0;
     std::iter::from_fn(move || {
         let mut nodes = parse(Rule::next_item, text, offset);

@@ -11,7 +11,7 @@ const MAX_ERRORS: usize = 100;
 /// The items of a file that parse, and the errors of those that do not.
 ///
 /// A file with merge conflicts has one error for each and no other, since the rest may follow from them.
-pub fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
+pub(crate) fn parse_file(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let (tree, errors) = parse_items(file, text);
     let conflicts = find_conflicts(file, text);
     (
@@ -62,7 +62,7 @@ fn parse_items(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
 }
 
 /// A whole text as `EXPR` or `EXPR in UNIT`.
-pub fn parse_shown(file: FileId, text: &str) -> Result<ast::Shown, Diagnostic> {
+pub(crate) fn parse_shown(file: FileId, text: &str) -> Result<ast::Shown, Diagnostic> {
     limits::skim(file, text)?;
     with_room(|| {
         let window = Window::new(file, text);

@@ -8,7 +8,7 @@ use super::nodes::{Node, Rule};
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/preparsed.rs"));
 
 /// The nodes of all the items of a text, if it is that of a built-in file.
-pub fn nodes_of(text: &str) -> Option<impl Iterator<Item = Node>> {
+pub(super) fn nodes_of(text: &str) -> Option<impl Iterator<Item = Node>> {
     let (_, bytes) = FILES.iter().find(|file| file.0 == text)?;
     let (records, _) = bytes.as_chunks::<4>().0.as_chunks::<4>();
     Some(records.iter().map(|record| {

@@ -18,7 +18,7 @@ const CONTEXT_WIDTH: usize = 100;
 /// The most characters of a message, a label or a hint.
 const MAX_TEXT_LENGTH: usize = 2000;
 
-pub fn report(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
+pub(super) fn report(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
     let mut excerpts = Excerpts::default();
     let mut lines: Vec<Vec<&(Span, String)>> = Vec::new();
     for label in diagnostic

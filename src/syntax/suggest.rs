@@ -16,7 +16,10 @@ const MAX_LISTED: usize = 24;
 const MAX_SIMILAR: usize = 6;
 
 /// The candidate of which a word is a misspelling, if exactly one is the nearest.
-pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn suggest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     suggest_among(word, &Vec::from_iter(candidates))
 }
 
@@ -44,7 +47,7 @@ fn suggest_among<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
 }
 
 /// The candidates that look like a word, nearest first. They may mean something else, so they are only ever listed.
-pub fn similar_names<'a>(
+pub(crate) fn similar_names<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Vec<&'a str> {
@@ -75,7 +78,10 @@ pub fn similar_names<'a>(
 }
 
 /// The hint for an unknown word: its correct spelling, or all the choices, or the similar ones if there are many.
-pub fn advise<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub(crate) fn advise<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     advise_among(word, Vec::from_iter(candidates))
 }
 
@@ -96,7 +102,7 @@ fn advise_among(word: &str, known: Vec<&str>) -> Option<String> {
 }
 
 /// Names in backquotes, with commas between them.
-pub fn quoted_list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn quoted_list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let names: Vec<_> = names.into_iter().map(|name| format!("`{name}`")).collect();
     names.join(", ")
 }

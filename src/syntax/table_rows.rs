@@ -4,14 +4,14 @@ use super::grammar::{Pair, Rule, Window, is_blank};
 use super::source::Span;
 
 /// One line between the braces of a lookup table.
-pub struct TableLine {
+pub(super) struct TableLine {
     pub span: Span,
     /// Without the spaces around them. An empty row has none, nor has the line of dashes of a Markdown table.
     pub cells: Vec<Span>,
 }
 
 /// The lines of a lookup table, from the pair for the whole item.
-pub fn lines(window: Window, table: &Pair) -> Vec<TableLine> {
+pub(super) fn lines(window: Window, table: &Pair) -> Vec<TableLine> {
     let trimmed = |pair: &Pair| {
         let text = pair.as_str().trim_start_matches(is_blank);
         let start = window.span(pair).end - text.len();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// The words that cannot be names.
-pub const RESERVED: [&str; 21] = [
+pub(crate) const RESERVED: [&str; 21] = [
     "and",
     "cites",
     "else",
@@ -28,7 +28,7 @@ pub const RESERVED: [&str; 21] = [
 ];
 
 /// A name, unit or number in its one spelling: `-` for the minus sign, and the micro sign for mu.
-pub fn canonical(word: &str) -> Cow<'_, str> {
+pub(crate) fn canonical(word: &str) -> Cow<'_, str> {
     if word.is_ascii() {
         return Cow::Borrowed(word);
     }
@@ -36,7 +36,7 @@ pub fn canonical(word: &str) -> Cow<'_, str> {
 }
 
 /// Text on one line without control characters, so that it is safe to print to a terminal.
-pub fn printable(text: &str) -> Cow<'_, str> {
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     // The ranges hold the line separators and the marks that reorder text.
     let is_unsafe =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -52,6 +52,6 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 }
 
 /// Whether a character can be a part of a name.
-pub fn is_word_letter(letter: char) -> bool {
+pub(crate) fn is_word_letter(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_' || letter == '\''
 }

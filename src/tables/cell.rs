@@ -19,13 +19,13 @@ use crate::syntax::Span;
 const MAX_LIST_LENGTH: usize = 100_000;
 
 /// One item of a cell that lists values.
-pub enum SweepItem {
+pub(crate) enum SweepItem {
     One(Node),
     Range(Range),
 }
 
 /// A fixed text.
-pub fn literal(text: impl Into<String>, span: Span) -> Node {
+pub(super) fn literal(text: impl Into<String>, span: Span) -> Node {
     Node {
         op: Op::Format(vec![Piece::Literal(text.into())]),
         span,
@@ -33,7 +33,7 @@ pub fn literal(text: impl Into<String>, span: Span) -> Node {
 }
 
 /// The declared record of that name which `fits`.
-pub fn record_named(
+pub(super) fn record_named(
     program: &TypedProgram,
     name: &str,
     fits: impl Fn(&Type) -> bool,
@@ -45,7 +45,7 @@ pub fn record_named(
 }
 
 /// Reads the cells of one column for one type.
-pub struct CellReader<'a> {
+pub(crate) struct CellReader<'a> {
     pub program: &'a TypedProgram,
     pub marks: DecimalMarks,
     pub target: &'a FieldTarget,
@@ -56,7 +56,7 @@ pub struct CellReader<'a> {
 
 impl CellReader<'_> {
     /// The field's value; none if the cell leaves it to its default.
-    pub fn value(&self, cell: Cell<'_>) -> Result<Option<Node>, CellError> {
+    pub(crate) fn value(&self, cell: Cell<'_>) -> Result<Option<Node>, CellError> {
         let field = self.target.declared(self.program);
         match (cell, &self.target.reader, &field.reader) {
             (Cell::Empty, ..) => Ok(None),
@@ -86,7 +86,7 @@ impl CellReader<'_> {
     }
 
     /// The value of a coordinate that was joined from several cells, which only the field's rule can read.
-    pub fn coordinate(&self, text: &str) -> Result<Option<Node>, CellError> {
+    pub(crate) fn coordinate(&self, text: &str) -> Result<Option<Node>, CellError> {
         let reader = self.target.reader.as_ref().or(self
             .target
             .declared(self.program)
@@ -104,7 +104,7 @@ impl CellReader<'_> {
     }
 
     /// The values that a case sweeps, if the cell holds a list or a range.
-    pub fn swept(&self, cell: Cell<'_>) -> Option<Result<Vec<SweepItem>, CellError>> {
+    pub(crate) fn swept(&self, cell: Cell<'_>) -> Option<Result<Vec<SweepItem>, CellError>> {
         let ty = self.target.cell_type(self.program);
         let text = match (cell, ty) {
             (_, Type::Text | Type::List(_)) => return None,

@@ -6,7 +6,7 @@ use crate::syntax::Diagnostic;
 
 /// The errors of changed rows, given the `records` that passed the filters. They stop the run, unlike the error of a
 /// row as the table has it.
-pub fn errors(
+pub(super) fn errors(
     changes: &[FieldChange],
     records: &[GlobalId],
     program: &TypedProgram,

@@ -24,7 +24,7 @@ const MAX_ERRORS: usize = 5;
 
 /// The tables that have been read so far, with their distinct texts.
 #[derive(Default)]
-pub struct Database {
+pub(crate) struct Database {
     tables: Vec<DatabaseTable>,
     /// The position of each text among those that will follow the program's own.
     texts: FxHashMap<String, usize>,
@@ -41,7 +41,7 @@ struct DatabaseSheet<'a> {
 
 impl Database {
     /// Reads a sheet if it is a table of a database, and says whether it is one.
-    pub fn take(
+    pub(crate) fn take(
         &mut self,
         program: &TypedProgram,
         sheet: &Sheet,
@@ -166,7 +166,7 @@ impl Database {
     }
 
     /// Hands the tables to the program, which must have gained no text since they were read.
-    pub fn add_to(self, program: &mut TypedProgram) {
+    pub(crate) fn add_to(self, program: &mut TypedProgram) {
         let first = program.texts.len();
         program
             .texts

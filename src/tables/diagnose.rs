@@ -7,7 +7,7 @@ use crate::check::program::TypedProgram;
 use crate::syntax::{Diagnostic, quoted_list};
 
 /// Adds to a diagnostic why the widest row of a sheet is not a header.
-pub fn explain_no_header(
+pub(super) fn explain_no_header(
     sheet: Option<&ScannedSheet>,
     diagnostic: Diagnostic,
     is_mapped: bool,
@@ -45,7 +45,7 @@ pub fn explain_no_header(
 }
 
 /// The warnings about a sheet as a whole.
-pub fn report_sheet(sheet: &ScannedSheet, diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn report_sheet(sheet: &ScannedSheet, diagnostics: &mut Vec<Diagnostic>) {
     let (name, layout, view) = (&sheet.name, &sheet.layout, &sheet.sheet.view);
     let mut warn =
         |message: String, hint| diagnostics.push(Diagnostic::warning(message).hint(hint));
@@ -110,7 +110,7 @@ pub fn report_sheet(sheet: &ScannedSheet, diagnostics: &mut Vec<Diagnostic>) {
 }
 
 /// The diagnostics of each header, and the warnings about rows and about hidden or unread columns.
-pub fn report_tables(
+pub(super) fn report_tables(
     sheet: &ScannedSheet,
     program: &TypedProgram,
     diagnostics: &mut Vec<Diagnostic>,

@@ -10,7 +10,7 @@ const MAX_NAMES_SEARCHED: usize = 500;
 
 /// Why a cell gives no value.
 #[derive(Debug, Error)]
-pub enum CellError {
+pub(crate) enum CellError {
     #[error(transparent)]
     Number(#[from] NumberError),
     #[error("{0}")]
@@ -36,7 +36,11 @@ pub enum CellError {
 }
 
 impl CellError {
-    pub fn unknown<'a>(what: &str, text: &str, known: impl Iterator<Item = &'a str>) -> Self {
+    pub(crate) fn unknown<'a>(
+        what: &str,
+        text: &str,
+        known: impl Iterator<Item = &'a str>,
+    ) -> Self {
         let advice = advise(text, known.take(MAX_NAMES_SEARCHED))
             .map(|advice| format!("; {advice}"))
             .unwrap_or_default();
@@ -50,7 +54,7 @@ impl CellError {
 
 /// Why a row gives no record.
 #[derive(Debug, Error)]
-pub enum RowProblem {
+pub(crate) enum RowProblem {
     #[error(transparent)]
     Cell(#[from] CellError),
     #[error("the cell is empty, but `{0}` has no default")]
@@ -96,13 +100,13 @@ pub enum RowProblem {
 }
 
 /// A problem, with its column if it has one.
-pub struct RowError {
+pub(crate) struct RowError {
     pub column: Option<usize>,
     pub problem: RowProblem,
 }
 
 impl RowProblem {
-    pub fn at(self, column: impl Into<Option<usize>>) -> RowError {
+    pub(crate) fn at(self, column: impl Into<Option<usize>>) -> RowError {
         RowError {
             column: column.into(),
             problem: self,

@@ -1,7 +1,7 @@
 //! The names of the hemispheres, in the six languages of the ITU and some others.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hemisphere {
+pub(super) enum Hemisphere {
     North,
     South,
     East,
@@ -38,7 +38,7 @@ const NAMES: [(Hemisphere, &str, &str); 5] = [
 ];
 
 impl Hemisphere {
-    pub fn named(text: &str) -> Option<Self> {
+    pub(super) fn named(text: &str) -> Option<Self> {
         let word = text.trim_matches(['.', '°', 'º', ' ']);
         if !word.starts_with(char::is_alphabetic) {
             return None;
@@ -52,7 +52,7 @@ impl Hemisphere {
     }
 
     /// Whether one of its longer names is a part of a word in lower case, as in `westing`.
-    pub fn is_within(self, word: &str) -> bool {
+    pub(super) fn is_within(self, word: &str) -> bool {
         let own = NAMES.iter().filter(|names| names.0 == self);
         own.flat_map(|names| names.1.split(' ').chain(names.2.split(' ')))
             .any(|name| name.len() > 3 && name.chars().count() > 2 && word.contains(name))

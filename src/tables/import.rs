@@ -14,7 +14,7 @@ use crate::check::tree::{Body, Op};
 use crate::syntax::{Diagnostic, Sources};
 
 /// The file that an import names. It must be in the scenario's folder or below, even after symbolic links are followed.
-pub fn locate(import: &Import, sources: &Sources) -> Result<TableFile, Diagnostic> {
+pub(super) fn locate(import: &Import, sources: &Sources) -> Result<TableFile, Diagnostic> {
     let folder = Path::new(sources.name(import.span.file))
         .parent()
         .unwrap_or(Path::new(""));
@@ -45,7 +45,7 @@ pub fn locate(import: &Import, sources: &Sources) -> Result<TableFile, Diagnosti
 }
 
 /// Gives the imported rows the fields that their import states, and removes those that a filter rejects.
-pub fn apply(
+pub(super) fn apply(
     sheets: &mut [Arc<ScannedSheet>],
     records: &mut TableRecords,
     program: &mut TypedProgram,

@@ -20,7 +20,7 @@ use crate::eval::{Machine, State, Value};
 use crate::syntax::{Diagnostic, Span, suggest};
 
 /// The sorted numbers of the rows of a table that its import leaves out.
-pub fn rejected_rows(
+pub(super) fn rejected_rows(
     sheet: &ScannedSheet,
     table: &TableBlock,
     program: &TypedProgram,

@@ -15,7 +15,7 @@ const MAX_EMPTY_COLUMN: usize = 128;
 type ListedCell = (usize, Range<usize>);
 
 /// Some rows of a sheet, each on the line that has its number.
-pub struct SheetListing {
+pub(crate) struct SheetListing {
     pub file: FileId,
     /// From the top down, each row's number, and its cells.
     rows: Vec<(u64, Vec<ListedCell>)>,
@@ -23,7 +23,7 @@ pub struct SheetListing {
 
 impl SheetListing {
     /// Every row gets at least `min_width` cells, so that an empty cell at its end can be pointed at.
-    pub fn new<'a>(
+    pub(crate) fn new<'a>(
         sources: &mut Sources,
         name: &str,
         lines: impl Iterator<Item = &'a Line>,
@@ -63,7 +63,7 @@ impl SheetListing {
     }
 
     /// The span of a cell, or else of the whole row. A row that is not listed has the span of the sheet.
-    pub fn span(&self, row: u64, column: Option<usize>) -> Span {
+    pub(crate) fn span(&self, row: u64, column: Option<usize>) -> Span {
         let cells = self
             .rows
             .binary_search_by_key(&row, |row| row.0)
@@ -83,7 +83,7 @@ impl SheetListing {
     }
 
     /// The row of a span in this listing, and its column if it is one cell.
-    pub fn locate(&self, span: Span) -> Option<(u64, Option<usize>)> {
+    pub(crate) fn locate(&self, span: Span) -> Option<(u64, Option<usize>)> {
         let after = self.rows.partition_point(|row| {
             row.1
                 .first()

@@ -6,7 +6,7 @@ use crate::eval::Machine;
 
 /// How the filters of one import use its longitudes.
 #[derive(Default)]
-pub struct Longitudes {
+pub(super) struct Longitudes {
     /// The inputs that are longitudes.
     pub slots: Vec<usize>,
     /// The angles with which they are compared.
@@ -17,7 +17,7 @@ pub struct Longitudes {
 
 impl Longitudes {
     /// Notes the bounds in a condition, and makes each `abs(longitude - x)` in it take the short way round.
-    pub fn prepare(&mut self, node: &mut Node, slots: usize, machine: &mut Machine<'_>) {
+    pub(super) fn prepare(&mut self, node: &mut Node, slots: usize, machine: &mut Machine<'_>) {
         let is_used = has_local(node, &|slot| self.slots.contains(&slot));
         match &mut node.op {
             Op::Given(_) => {}
@@ -62,7 +62,7 @@ impl Longitudes {
     }
 
     /// The same place, from -180° to 180° or, if the bounds go beyond that, in the turn that holds them.
-    pub fn place(&self, longitude: f64) -> f64 {
+    pub(super) fn place(&self, longitude: f64) -> f64 {
         let (least, most) = self
             .bounds
             .iter()

@@ -9,7 +9,7 @@ use super::read::is_dash;
 
 /// Why some text gives no number.
 #[derive(Debug, Error, PartialEq)]
-pub enum NumberError {
+pub(crate) enum NumberError {
     #[error("`{0}` is not a number")]
     NotANumber(String),
     #[error("`{0}` is too large")]
@@ -37,7 +37,7 @@ struct MarkUsage {
 
 /// How one table uses points and commas, which decides what `1,234` means in it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct DecimalMarks {
+pub(crate) struct DecimalMarks {
     point: MarkUsage,
     comma: MarkUsage,
     /// Spreadsheets separate cells by semicolons where the comma is the decimal mark.
@@ -56,7 +56,7 @@ enum DigitPattern {
 }
 
 impl DecimalMarks {
-    pub fn new(semicolons: bool) -> Self {
+    pub(crate) fn new(semicolons: bool) -> Self {
         Self {
             semicolons,
             ..Self::default()
@@ -64,7 +64,7 @@ impl DecimalMarks {
     }
 
     /// Learns from a cell, and says whether its number can be read two ways.
-    pub fn observe(&mut self, text: &str) -> bool {
+    pub(crate) fn observe(&mut self, text: &str) -> bool {
         match digit_pattern(split(&normalize(text)).digits) {
             None | Some(DigitPattern::Plain) => {}
             Some(DigitPattern::Ambiguous(mark)) => {
@@ -91,19 +91,19 @@ impl DecimalMarks {
         }
     }
 
-    pub fn has_decimal_points(self) -> bool {
+    pub(crate) fn has_decimal_points(self) -> bool {
         self.point.decimal
     }
 
     /// What follows the number at the start of a cell.
-    pub fn unit_of(text: &str) -> Option<&str> {
+    pub(crate) fn unit_of(text: &str) -> Option<&str> {
         Some(split(text))
             .filter(|parts| !parts.digits.is_empty())
             .map(|parts| parts.rest)
     }
 
     /// Whether numbers such as `1,234` are read as decimals only because the separator is a semicolon.
-    pub fn is_guessed_from_separator(self) -> bool {
+    pub(crate) fn is_guessed_from_separator(self) -> bool {
         self.semicolons
             && !self.point.decimal
             && !self.comma.decimal
@@ -130,7 +130,7 @@ impl DecimalMarks {
     }
 
     /// Text such as `45,5 N` with a decimal point, in a table that writes decimal commas.
-    pub fn with_points(self, text: &str) -> String {
+    pub(crate) fn with_points(self, text: &str) -> String {
         let has_commas = self.is_decimal(',') == Some(true);
         let is_decimal = |at: usize| {
             let is_digit = |c: char| c.is_ascii_digit();
@@ -142,7 +142,7 @@ impl DecimalMarks {
     }
 
     /// The number at the start of a cell, and what follows it. The text must come from [`normalize`].
-    pub fn read(self, text: &str) -> Result<(f64, &str), NumberError> {
+    pub(crate) fn read(self, text: &str) -> Result<(f64, &str), NumberError> {
         let not_a_number = || NumberError::NotANumber(text.to_owned());
         let parts = split(text);
         let value = |decimal| parts.value(decimal).ok_or_else(not_a_number);
@@ -185,7 +185,7 @@ impl DecimalMarks {
 }
 
 /// The text with ASCII in place of typographic minus signs and full-width characters.
-pub fn normalize(text: &str) -> Cow<'_, str> {
+pub(super) fn normalize(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }
@@ -200,7 +200,7 @@ pub fn normalize(text: &str) -> Cow<'_, str> {
 }
 
 /// Whether some text begins as a number does.
-pub fn starts_as_number(text: &str) -> bool {
+pub(super) fn starts_as_number(text: &str) -> bool {
     text.trim_start_matches(|c| is_dash(c) || matches!(c, '+' | '.' | ',' | ' '))
         .starts_with(char::is_numeric)
 }

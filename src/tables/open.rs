@@ -11,7 +11,7 @@ use crate::syntax::{Diagnostic, FileId, Sources};
 
 /// A file or a table in memory that is yet to be read.
 #[derive(Clone, Debug)]
-pub struct TableFile {
+pub(crate) struct TableFile {
     /// Or the name of a table in memory.
     pub path: PathBuf,
     /// The last source text that is named before it.
@@ -20,7 +20,7 @@ pub struct TableFile {
 }
 
 impl TableFile {
-    pub fn in_memory(table: &InputTable, after: FileId) -> Self {
+    pub(crate) fn in_memory(table: &InputTable, after: FileId) -> Self {
         Self {
             path: table.name().into(),
             after,
@@ -29,7 +29,7 @@ impl TableFile {
     }
 
     /// The sheets that hold a table, except those that go into the `database`.
-    pub fn open(
+    pub(crate) fn open(
         &self,
         schema: &Schema<'_>,
         database: &mut Database,

@@ -13,7 +13,7 @@ use crate::syntax::{Span, suggest};
 
 /// One row under its header.
 #[derive(Clone, Copy)]
-pub struct TableRow<'a> {
+pub(crate) struct TableRow<'a> {
     pub marks: DecimalMarks,
     /// Whether commas separate its cells, and other rows of its table have no more cells than the header.
     pub may_split_numbers: bool,
@@ -23,7 +23,7 @@ pub struct TableRow<'a> {
 
 impl TableRow<'_> {
     /// The text of a cell; none if it is empty or there is no such column.
-    pub fn text(&self, column: Option<usize>) -> Result<Option<String>, RowError> {
+    pub(crate) fn text(&self, column: Option<usize>) -> Result<Option<String>, RowError> {
         match column.map_or(Cell::Empty, |column| self.line.cell(column)) {
             Cell::Empty => Ok(None),
             Cell::Unreadable(reason) => {
@@ -34,7 +34,7 @@ impl TableRow<'_> {
     }
 
     /// Its name. The cells of several columns are joined from left to right.
-    pub fn name(&self) -> Result<Option<String>, RowError> {
+    pub(crate) fn name(&self) -> Result<Option<String>, RowError> {
         let mut columns: Vec<_> = self
             .header
             .name_parts
@@ -51,7 +51,7 @@ impl TableRow<'_> {
     }
 
     /// Its type, with the alias that named it.
-    pub fn record_type<'b>(
+    pub(crate) fn record_type<'b>(
         &self,
         program: &'b TypedProgram,
     ) -> Result<(TypeId, Option<&'b Alias>), RowError> {
@@ -120,13 +120,13 @@ impl TableRow<'_> {
     }
 
     /// An error if a text file gives the row more cells than the header, which shifts its values.
-    pub fn check_width(&self) -> Result<(), RowError> {
+    pub(crate) fn check_width(&self) -> Result<(), RowError> {
         self.overflow()
             .map_or(Ok(()), |column| Err(RowProblem::TooWide.at(column)))
     }
 
     /// The reader of a column for one type. There is none if the row has nothing there.
-    pub fn reader<'b>(
+    pub(crate) fn reader<'b>(
         &self,
         program: &'b TypedProgram,
         ty: TypeId,
@@ -159,7 +159,7 @@ impl TableRow<'_> {
     }
 
     /// The value in a column. There is none if the cell leaves the field to its default.
-    pub fn value(
+    pub(crate) fn value(
         &self,
         reader: &CellReader<'_>,
         column: &FieldColumn,
@@ -194,7 +194,7 @@ impl TableRow<'_> {
     }
 
     /// The column of a field, of an import's extra value, or of the name.
-    pub fn column_named(&self, program: &TypedProgram, name: &str) -> Option<usize> {
+    pub(crate) fn column_named(&self, program: &TypedProgram, name: &str) -> Option<usize> {
         let column = self
             .header
             .column_named(program, name)
@@ -203,7 +203,7 @@ impl TableRow<'_> {
     }
 
     /// The value in that column, if there is one.
-    pub fn value_named(
+    pub(crate) fn value_named(
         &self,
         program: &TypedProgram,
         ty: TypeId,
@@ -221,7 +221,7 @@ impl TableRow<'_> {
     }
 
     /// What the row gives for one of the inputs of an import's expressions.
-    pub fn input(
+    pub(crate) fn input(
         &self,
         program: &TypedProgram,
         ty: TypeId,
@@ -243,7 +243,7 @@ impl TableRow<'_> {
     }
 
     /// A value that an import gives, with this row's cells in place of the names that it reads.
-    pub fn calculate(
+    pub(crate) fn calculate(
         &self,
         program: &TypedProgram,
         ty: TypeId,
@@ -271,7 +271,12 @@ impl TableRow<'_> {
     }
 
     /// The error of a required field that has no value.
-    pub fn missing_field(&self, program: &TypedProgram, ty: TypeId, field: usize) -> RowError {
+    pub(crate) fn missing_field(
+        &self,
+        program: &TypedProgram,
+        ty: TypeId,
+        field: usize,
+    ) -> RowError {
         let name = program[ty].fields[field].name.clone();
         match self.header.column_of_field(ty, field) {
             Some(column) => RowProblem::Empty(name).at(column),

@@ -10,7 +10,7 @@ use super::row::TableRow;
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
 
 /// In a transposed sheet, "row" and "column" in the code are exchanged. Only spans and messages use the user's view.
-pub struct ScannedSheet {
+pub(crate) struct ScannedSheet {
     /// The file, and the sheet if the file is a workbook.
     pub name: String,
     /// The last source text that is named before the file. Its records and rows come first.
@@ -23,7 +23,7 @@ pub struct ScannedSheet {
 
 impl ScannedSheet {
     /// `stem` is the file's name without its ending, which hints at the kind of table as a sheet's name does.
-    pub fn new(
+    pub(crate) fn new(
         sheet: Sheet,
         (file, stem): (&str, &str),
         after: FileId,
@@ -86,7 +86,7 @@ impl ScannedSheet {
         })
     }
 
-    pub fn row<'a>(&self, table: &'a TableBlock, line: &'a Line) -> TableRow<'a> {
+    pub(crate) fn row<'a>(&self, table: &'a TableBlock, line: &'a Line) -> TableRow<'a> {
         TableRow {
             marks: self.layout.marks,
             may_split_numbers: table.has_fitting_row && self.sheet.separator() == Some(b','),
@@ -96,7 +96,7 @@ impl ScannedSheet {
     }
 
     /// The table that covers a row.
-    pub fn table_at(&self, row: u64) -> Option<&TableBlock> {
+    pub(crate) fn table_at(&self, row: u64) -> Option<&TableBlock> {
         let tables = &self.layout.tables;
         tables
             .get(tables.partition_point(|table| table.rows.end <= row))
@@ -104,17 +104,17 @@ impl ScannedSheet {
     }
 
     /// The word for what holds one record, as the user sees the sheet.
-    pub fn record_noun(&self) -> &'static str {
+    pub(crate) fn record_noun(&self) -> &'static str {
         if self.is_transposed { "column" } else { "row" }
     }
 
     /// The word for what holds one field.
-    pub fn field_noun(&self) -> &'static str {
+    pub(crate) fn field_noun(&self) -> &'static str {
         if self.is_transposed { "row" } else { "column" }
     }
 
     /// The number of a record's row, or the letters of its column.
-    pub fn row_label(&self, row: u64) -> String {
+    pub(crate) fn row_label(&self, row: u64) -> String {
         if self.is_transposed {
             column_letters(Line::numbered(row).index())
         } else {
@@ -122,7 +122,7 @@ impl ScannedSheet {
         }
     }
 
-    pub fn column_label(&self, column: usize) -> String {
+    pub(crate) fn column_label(&self, column: usize) -> String {
         if self.is_transposed {
             (column + 1).to_string()
         } else {
@@ -131,7 +131,7 @@ impl ScannedSheet {
     }
 
     /// Where a cell is, or else a row, in words.
-    pub fn location(&self, row: u64, column: Option<usize>) -> String {
+    pub(crate) fn location(&self, row: u64, column: Option<usize>) -> String {
         let (record, field) = (self.record_noun(), self.field_noun());
         let mut location = format!("{}, {record} {}", self.name, self.row_label(row));
         if let Some(column) = column {
@@ -149,7 +149,7 @@ impl ScannedSheet {
         location
     }
 
-    pub fn span(&self, row: u64, column: Option<usize>) -> Span {
+    pub(crate) fn span(&self, row: u64, column: Option<usize>) -> Span {
         if !self.is_transposed {
             return self.listing.span(row, column);
         }
@@ -166,7 +166,7 @@ impl ScannedSheet {
     }
 
     /// The inverse of [`Self::span`].
-    pub fn locate(&self, span: Span) -> Option<(u64, Option<usize>)> {
+    pub(crate) fn locate(&self, span: Span) -> Option<(u64, Option<usize>)> {
         let (row, column) = self.listing.locate(span)?;
         Some(if self.is_transposed {
             (column? as u64 + 1, Some(Line::numbered(row).index()))
@@ -176,7 +176,7 @@ impl ScannedSheet {
     }
 
     /// The hint that lists some of the `count` other rows to which a message applies.
-    pub fn also_in(&self, rows: &[u64], count: usize) -> Option<String> {
+    pub(crate) fn also_in(&self, rows: &[u64], count: usize) -> Option<String> {
         count_others(
             self.record_noun(),
             rows.iter().map(|row| self.row_label(*row)),
@@ -185,7 +185,7 @@ impl ScannedSheet {
     }
 
     /// One warning for the same cell of several rows. There is none without rows.
-    pub fn warning(
+    pub(crate) fn warning(
         &self,
         rows: &[u64],
         column: Option<usize>,
@@ -203,7 +203,7 @@ impl ScannedSheet {
 }
 
 /// A message that begins with its sheet, row and column if the span is in a sheet.
-pub fn with_location(sheets: &[Arc<ScannedSheet>], span: Span, message: &str) -> String {
+pub(super) fn with_location(sheets: &[Arc<ScannedSheet>], span: Span, message: &str) -> String {
     let location = sheets.iter().find_map(|sheet| {
         sheet
             .locate(span)

@@ -24,10 +24,10 @@ const BATCHES_AHEAD: usize = 4;
 const CHANGED: &str = "it changed during the run";
 
 /// The most combinations that the lists and ranges of one row may give.
-pub const MAX_COMBINATIONS: u64 = 1_000_000_000;
+pub(crate) const MAX_COMBINATIONS: u64 = 1_000_000_000;
 
 /// One row of a streamed table.
-pub struct StreamedRow<'a> {
+pub(crate) struct StreamedRow<'a> {
     program: &'a TypedProgram,
     /// `None` if the sheet could not be read again.
     row: Option<TableRow<'a>>,
@@ -36,14 +36,14 @@ pub struct StreamedRow<'a> {
 }
 
 /// The fields that a row gives. A list or a range in a cell gives several values for its field.
-pub struct FieldValues {
+pub(crate) struct FieldValues {
     pub ty: TypeId,
     axes: Vec<(usize, FieldSweep)>,
 }
 
 impl FieldValues {
     /// Replaces `fields` with one combination of the values. The last column varies fastest.
-    pub fn fill(&self, number: usize, fields: &mut Vec<(usize, Body)>) {
+    pub(crate) fn fill(&self, number: usize, fields: &mut Vec<(usize, Body)>) {
         fields.clear();
         for ((field, axis), index) in combination(&self.axes, |(_, axis)| axis.len(), number) {
             fields.extend(axis.get(index).map(|body| (*field, body)));
@@ -53,12 +53,12 @@ impl FieldValues {
 
 impl<'a> StreamedRow<'a> {
     /// The row number that a spreadsheet shows. In a transposed table it is that of the column, from 1.
-    pub fn number(&self) -> Option<u64> {
+    pub(crate) fn number(&self) -> Option<u64> {
         self.row.map(|row| row.line.number)
     }
 
     /// The text in the name column, or an empty text.
-    pub fn name(&self) -> Cow<'a, str> {
+    pub(crate) fn name(&self) -> Cow<'a, str> {
         self.row
             .and_then(|row| match row.header.name_parts[..] {
                 [] => Some(row.line.cell(row.header.name_column?).text()),
@@ -68,7 +68,7 @@ impl<'a> StreamedRow<'a> {
     }
 
     /// The text in the column of a field, or an empty text. It is available even if the row has an error.
-    pub fn text_of(&self, field: &str) -> Cow<'a, str> {
+    pub(crate) fn text_of(&self, field: &str) -> Cow<'a, str> {
         self.row
             .and_then(|row| Some(row.line.cell(row.column_named(self.program, field)?).text()))
             .unwrap_or_default()
@@ -76,14 +76,14 @@ impl<'a> StreamedRow<'a> {
 }
 
 /// A sheet with at least one row of the streamed type.
-pub struct StreamedSheet {
+pub(crate) struct StreamedSheet {
     source: Arc<ScannedSheet>,
     unread: &'static [&'static str],
     row_count: u64,
 }
 
 /// A range of the combinations that one row of the sheet gives, or why the sheet could not be read again.
-pub struct Portion {
+pub(crate) struct Portion {
     line: Result<Line, String>,
     /// The indices of the combinations. A row without lists and ranges has only index 0.
     pub rows: Range<usize>,
@@ -141,7 +141,7 @@ impl std::fmt::Debug for StreamedSheet {
 
 impl StreamedSheet {
     /// The streamed rows of a sheet, if it has any.
-    pub fn new(
+    pub(crate) fn new(
         source: Arc<ScannedSheet>,
         unread: &'static [&'static str],
         program: &TypedProgram,
@@ -168,12 +168,12 @@ impl StreamedSheet {
         (row_count > 0).then_some(sheet)
     }
 
-    pub fn row_count(&self) -> u64 {
+    pub(crate) fn row_count(&self) -> u64 {
         self.row_count
     }
 
     /// Its combinations in order, in portions of at most `size`.
-    pub fn portions<'a>(
+    pub(crate) fn portions<'a>(
         &'a self,
         program: &'a TypedProgram,
         size: usize,
@@ -205,7 +205,7 @@ impl StreamedSheet {
 
     /// For each row, its number of combinations and the fields with several values, each with whether one range gives them.
     /// It is empty if no cell holds a list or a range.
-    pub fn swept_fields<'a>(
+    pub(crate) fn swept_fields<'a>(
         &'a self,
         program: &'a TypedProgram,
     ) -> impl Iterator<Item = (u64, Vec<(&'a str, bool)>)> {
@@ -223,7 +223,7 @@ impl StreamedSheet {
     }
 
     /// Its combinations in order, about `size` at a time.
-    pub fn batches<'a>(
+    pub(crate) fn batches<'a>(
         &'a self,
         program: &'a TypedProgram,
         size: usize,
@@ -242,7 +242,7 @@ impl StreamedSheet {
     }
 
     /// The combinations at these sorted indices, counted from 0.
-    pub fn pick(
+    pub(crate) fn pick(
         &self,
         program: &TypedProgram,
         indices: impl Iterator<Item = usize>,
@@ -273,12 +273,16 @@ impl StreamedSheet {
     }
 
     /// Where the row with a [`StreamedRow::number`] is, in words.
-    pub fn location(&self, number: u64) -> String {
+    pub(crate) fn location(&self, number: u64) -> String {
         self.source.location(number, None)
     }
 
     /// Reads the cells of the row that a portion belongs to.
-    pub fn read<'a>(&'a self, program: &'a TypedProgram, portion: &'a Portion) -> StreamedRow<'a> {
+    pub(crate) fn read<'a>(
+        &'a self,
+        program: &'a TypedProgram,
+        portion: &'a Portion,
+    ) -> StreamedRow<'a> {
         let row = portion.line.as_ref().ok().and_then(|line| self.row(line));
         let values = match (row, &portion.line) {
             (Some(row), _) => self

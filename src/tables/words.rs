@@ -12,7 +12,7 @@ const MAX_HEADING_BYTES: usize = 160;
 const MAX_TERMS: usize = 3;
 
 /// A heading without its letter case, spaces and punctuation: `C/I` and `c_i` have the same key.
-pub fn key(text: &str) -> String {
+pub(super) fn key(text: &str) -> String {
     let kept = text
         .chars()
         .filter(|c| c.is_alphanumeric() || matches!(c, '%' | '°'));
@@ -20,7 +20,7 @@ pub fn key(text: &str) -> String {
 }
 
 /// The same for a name or a value. It also ignores accents, but keeps what may be meant: `1-1` is not `11`, and `A+` is not `A`.
-pub fn name_key(text: &str) -> String {
+pub(super) fn name_key(text: &str) -> String {
     let (mut key, mut is_after_gap) = (String::new(), false);
     for c in text.nfd() {
         if c.is_alphanumeric() || matches!(c, '+' | '\'') {
@@ -35,7 +35,7 @@ pub fn name_key(text: &str) -> String {
 }
 
 /// The words of a text, in lower case. A capital after a small letter begins a word, as in `LatDeg`.
-pub fn words(text: &str) -> Vec<String> {
+pub(super) fn words(text: &str) -> Vec<String> {
     let (mut words, mut before) = (Vec::<String>::new(), ' ');
     for c in text.chars() {
         let is_letter = |c: char| c.is_alphanumeric() && c != 'º';
@@ -54,14 +54,14 @@ pub fn words(text: &str) -> Vec<String> {
 }
 
 /// Whether every word of `part` is in `whole`, in any order.
-pub fn has_all_words(whole: &str, part: &str) -> bool {
+pub(super) fn has_all_words(whole: &str, part: &str) -> bool {
     let whole = words(whole);
     words(part).iter().all(|word| whole.contains(word))
 }
 
 /// One way to split a heading.
 #[derive(Clone, Copy)]
-pub struct HeadingSplit<'a> {
+pub(super) struct HeadingSplit<'a> {
     pub name: &'a str,
     /// What may be a unit; empty if there is none.
     pub unit: &'a str,
@@ -70,7 +70,7 @@ pub struct HeadingSplit<'a> {
 }
 
 /// The ways to split a heading into a name and a unit, the longest name first.
-pub fn heading_splits(heading: &str) -> Vec<HeadingSplit<'_>> {
+pub(super) fn heading_splits(heading: &str) -> Vec<HeadingSplit<'_>> {
     if heading.len() > MAX_HEADING_BYTES {
         return Vec::new();
     }
@@ -113,7 +113,7 @@ pub fn heading_splits(heading: &str) -> Vec<HeadingSplit<'_>> {
 }
 
 /// The units that a heading may mean, such as `Mbit/s` for `mbit_s`. The one that it spells exactly comes first.
-pub fn candidate_units(units: &Units, written: &str) -> Vec<Unit> {
+pub(super) fn candidate_units(units: &Units, written: &str) -> Vec<Unit> {
     let written = match written.to_lowercase().trim_end_matches('.') {
         "metres" | "meters" | "metre" | "meter" => "m",
         "kelvin" | "°k" | "deg k" => "K",
@@ -177,7 +177,7 @@ fn spellings<'a>(units: &'a Units, word: &'a str) -> impl Iterator<Item = &'a st
 }
 
 /// Whether a cell says that there is no value.
-pub fn is_absent(text: &str) -> bool {
+pub(super) fn is_absent(text: &str) -> bool {
     ["none", "n/a"]
         .iter()
         .any(|word| text.eq_ignore_ascii_case(word))

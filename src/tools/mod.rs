@@ -1,13 +1,13 @@
 //! The features built on a study or a program. Each folder holds the logic of one feature and its presentation.
 
-pub mod calc;
-pub mod diff;
-pub mod doc;
-pub mod explain;
-pub mod init;
-pub mod plot;
-pub mod report;
-pub mod serve;
-pub mod solve;
-pub mod test;
-pub mod upgrade;
+pub(crate) mod calc;
+pub(crate) mod diff;
+pub(crate) mod doc;
+pub(crate) mod explain;
+pub(crate) mod init;
+pub(crate) mod plot;
+pub(crate) mod report;
+pub(crate) mod serve;
+pub(crate) mod solve;
+pub(crate) mod test;
+pub(crate) mod upgrade;

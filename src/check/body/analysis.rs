@@ -48,7 +48,7 @@ struct AnalysisOutline {
 
 impl<'a> Checker<'a> {
     /// Runs after the arms are checked, because it adds arms that have no syntax.
-    pub fn check_analyses(&mut self) {
+    pub(crate) fn check_analyses(&mut self) {
         let mut all: Vec<(LocatedItem<'a>, &'a ast::AnalysisDecl)> = Vec::new();
         for located in self.items() {
             if let ItemKind::Analysis(syntax) = &located.item.kind {

@@ -16,7 +16,7 @@ use crate::syntax::{Diagnostic, Span};
 const MAX_INFERENCE_DEPTH: usize = 200;
 
 impl<'a> Checker<'a> {
-    pub fn check_definitions(&mut self) {
+    pub(crate) fn check_definitions(&mut self) {
         for global in (0..self.globals.len()).map(GlobalId) {
             if self.program[global].kind != GlobalKind::Record {
                 self.check_global(global);
@@ -26,7 +26,7 @@ impl<'a> Checker<'a> {
         (0..self.arms.len()).for_each(|arm| self.check_arm(ArmId(arm)));
     }
 
-    pub fn check_table_names(&mut self) {
+    pub(crate) fn check_table_names(&mut self) {
         // The first meaning of a word in a table wins, so the user's come before the rule book's.
         let mut items: Vec<_> = self.items().collect();
         items.sort_indirect_by_key(|located| std::cmp::Reverse(located.view().layer));
@@ -40,7 +40,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The type of a global, which is taken from its value if none is written.
-    pub fn global_type(&mut self, global: GlobalId, used_at: Span) -> Type {
+    pub(crate) fn global_type(&mut self, global: GlobalId, used_at: Span) -> Type {
         // A record from a table has no syntax.
         if let Some(&syntax) = self.globals.get(global.0)
             && !syntax.has_type

@@ -16,7 +16,7 @@ use crate::syntax::{Diagnostic, Span};
 
 impl Checker<'_> {
     /// Records the unit in which the type of a name is written.
-    pub fn declare_display_unit(&mut self, name: Span, ty: &TypeExpr, view: View) {
+    pub(crate) fn declare_display_unit(&mut self, name: Span, ty: &TypeExpr, view: View) {
         let unit = self
             .program
             .units

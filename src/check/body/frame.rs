@@ -12,7 +12,7 @@ use crate::check::tree::{Body, Local, Node, Op};
 use crate::check::types::Type;
 use crate::syntax::{Diagnostic, Span, ast};
 
-pub struct Frame {
+pub(crate) struct Frame {
     pub view: View,
     pub generics: Vec<Generic>,
     /// The arm that `unamended` calls.
@@ -42,7 +42,7 @@ enum ScopeEntry {
 }
 
 impl Frame {
-    pub fn new(view: View) -> Self {
+    pub(crate) fn new(view: View) -> Self {
         Self {
             view,
             generics: Vec::new(),
@@ -60,12 +60,12 @@ impl Frame {
         }
     }
 
-    pub fn new_slot(&mut self) -> usize {
+    pub(crate) fn new_slot(&mut self) -> usize {
         self.slots += 1;
         self.slots - 1
     }
 
-    pub fn add_local(&mut self, name: &str, ty: Type, span: Span) -> Arc<Local> {
+    pub(crate) fn add_local(&mut self, name: &str, ty: Type, span: Span) -> Arc<Local> {
         let local = Arc::new(Local {
             name: name.to_owned(),
             ty,
@@ -85,11 +85,11 @@ impl Frame {
             .map_or_else(|| path.to_owned(), |local| format!("{} {path}", local.slot))
     }
 
-    pub fn is_given(&self, path: &str) -> bool {
+    pub(crate) fn is_given(&self, path: &str) -> bool {
         self.given.contains(&self.qualified(path))
     }
 
-    pub fn mark_given(&mut self, path: &str) {
+    pub(crate) fn mark_given(&mut self, path: &str) {
         let path = self.qualified(path);
         if self.given.insert(path.clone()) {
             self.history.push(ScopeEntry::Given(path));
@@ -98,20 +98,20 @@ impl Frame {
 }
 
 /// A checked expression.
-pub struct TypedExpr {
+pub(super) struct TypedExpr {
     pub node: Node,
     pub ty: Type,
 }
 
 impl TypedExpr {
-    pub fn new(op: Op, span: Span, ty: Type) -> Self {
+    pub(super) fn new(op: Op, span: Span, ty: Type) -> Self {
         Self {
             node: Node { op, span },
             ty,
         }
     }
 
-    pub fn broken(span: Span) -> Self {
+    pub(super) fn broken(span: Span) -> Self {
         Self::new(Op::Broken, span, Type::Unknown)
     }
 }

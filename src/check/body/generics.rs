@@ -5,15 +5,15 @@ use crate::check::program::TypedProgram;
 use crate::check::types::{Bound, Type};
 
 /// The type found for each generic parameter so far. A dimension is kept as a quantity.
-pub struct GenericBindings(Vec<Option<Type>>);
+pub(super) struct GenericBindings(Vec<Option<Type>>);
 
 impl GenericBindings {
-    pub fn new(count: usize) -> Self {
+    pub(super) fn new(count: usize) -> Self {
         Self(vec![None; count])
     }
 
     /// Whether an argument fits a parameter, learning from it what the generic parameters are.
-    pub fn unify(&mut self, program: &TypedProgram, param: &Type, found: &Type) -> bool {
+    pub(super) fn unify(&mut self, program: &TypedProgram, param: &Type, found: &Type) -> bool {
         match (param, found) {
             (_, Type::Never | Type::Unknown) => true,
             (Type::Generic(index, bound), _) => {
@@ -70,7 +70,7 @@ impl GenericBindings {
     }
 
     /// Substitutes the known types for the generic parameters. It is `None` if a dimension is still unknown.
-    pub fn apply(&self, ty: &Type) -> Option<Type> {
+    pub(super) fn apply(&self, ty: &Type) -> Option<Type> {
         Some(match ty {
             // Only an empty list leaves a type open, and the sum of none is the number zero.
             Type::Generic(index, bound) => {
@@ -89,7 +89,7 @@ impl GenericBindings {
     }
 
     /// Whether a type names a generic parameter that no argument has determined yet.
-    pub fn is_open(&self, ty: &Type) -> bool {
+    pub(super) fn is_open(&self, ty: &Type) -> bool {
         match ty {
             Type::Generic(index, _) => self.0[*index].is_none(),
             Type::List(inner) | Type::Optional(inner) => self.is_open(inner),

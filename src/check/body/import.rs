@@ -20,7 +20,7 @@ impl<'a> Checker<'a> {
         self.items().filter_map(import).collect()
     }
 
-    pub fn declare_imports(&mut self) {
+    pub(crate) fn declare_imports(&mut self) {
         for (located, syntax) in self.import_items() {
             if located.file.role != Role::Scenario {
                 let error = Diagnostic::error("only a scenario can import a table")
@@ -245,7 +245,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn check_imports(&mut self) {
+    pub(crate) fn check_imports(&mut self) {
         for (located, syntax) in self.import_items() {
             let Some(index) = self
                 .program

@@ -25,5 +25,5 @@ mod scenario;
 mod set_lines;
 mod test_block;
 
-pub use frame::Frame;
+pub(super) use frame::Frame;
 use frame::TypedExpr;

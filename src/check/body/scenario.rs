@@ -11,7 +11,7 @@ use crate::check::types::Type;
 use crate::syntax::ast::{Expr, ExprKind};
 
 impl Checker<'_> {
-    pub fn check_scenario(&mut self) {
+    pub(crate) fn check_scenario(&mut self) {
         self.warn_of_unused_set_lines();
         (0..self.globals.len()).for_each(|global| self.check_global(GlobalId(global)));
         let mut titles = FxHashMap::default();
@@ -82,7 +82,7 @@ impl Checker<'_> {
         }
     }
 
-    pub fn check_queries(&mut self) {
+    pub(crate) fn check_queries(&mut self) {
         for shown in self.options.queries {
             let (mut ty, mut unit) = (Type::Unknown, None);
             let body = self.body(Frame::new(View::SCENARIO), |checker| {

@@ -13,7 +13,7 @@ use crate::syntax::ast::{self, BinaryOp, Comparison, ExpectKind, Expr, ExprKind,
 use crate::syntax::{Diagnostic, FileId};
 
 impl<'a> Checker<'a> {
-    pub fn check_tests(&mut self) {
+    pub(crate) fn check_tests(&mut self) {
         if !self.options.tests {
             return;
         }

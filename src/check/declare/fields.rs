@@ -11,7 +11,7 @@ use crate::syntax::{Diagnostic, ast};
 const MAX_FIELDS: usize = 200;
 
 impl<'a> Checker<'a> {
-    pub fn declare_fields(&mut self) {
+    pub(crate) fn declare_fields(&mut self) {
         let mut parents_first: Vec<_> = (0..self.types.len()).map(TypeId).collect();
         parents_first.sort_by_cached_key(|&ty| self.program.lineage(ty).count());
         for ty in parents_first {
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The rule named after `from`, which must give a value of the wanted type, or none.
-    pub fn reader(&mut self, name: &ast::Name, wanted: &Type, view: View) -> Option<Reader> {
+    pub(crate) fn reader(&mut self, name: &ast::Name, wanted: &Type, view: View) -> Option<Reader> {
         let Some(rule) = self.program.rule(&name.text, 1, view) else {
             let known = || {
                 self.program

@@ -9,6 +9,6 @@ mod units;
 mod values;
 mod visibility;
 
-pub use rules::ArmSyntax;
-pub use types::TypeSyntax;
-pub use values::{CheckState, GlobalSyntax, ValueSyntax};
+pub(super) use rules::ArmSyntax;
+pub(super) use types::TypeSyntax;
+pub(super) use values::{CheckState, GlobalSyntax, ValueSyntax};

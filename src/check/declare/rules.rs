@@ -14,10 +14,10 @@ use crate::syntax::ast;
 /// The most arms of one rule.
 const MAX_ARMS: usize = 500;
 
-pub type ArmSyntax<'a> = (LocatedItem<'a>, &'a ast::RuleDecl);
+pub(crate) type ArmSyntax<'a> = (LocatedItem<'a>, &'a ast::RuleDecl);
 
 impl<'a> Checker<'a> {
-    pub fn declare_rules(&mut self) {
+    pub(crate) fn declare_rules(&mut self) {
         let (mut added, mut amending) = (Vec::new(), Vec::new());
         for located in self.items() {
             if let Some(syntax) = located.item.rule() {

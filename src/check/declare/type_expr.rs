@@ -17,7 +17,12 @@ const BUILT_IN_TYPES: [(&str, Type); 4] = [
 ];
 
 impl Checker<'_> {
-    pub fn resolve_type(&mut self, syntax: &TypeExpr, view: View, generics: &[Generic]) -> Type {
+    pub(crate) fn resolve_type(
+        &mut self,
+        syntax: &TypeExpr,
+        view: View,
+        generics: &[Generic],
+    ) -> Type {
         match &syntax.kind {
             TypeKind::Named(word) => self.named_type(word, syntax.span, view, generics),
             TypeKind::ChoiceValue(choice, value) => {
@@ -77,7 +82,7 @@ impl Checker<'_> {
     }
 
     /// The unit that a type is written as.
-    pub fn written_unit(&self, syntax: &TypeExpr, view: View) -> Option<Unit> {
+    pub(crate) fn written_unit(&self, syntax: &TypeExpr, view: View) -> Option<Unit> {
         match &syntax.kind {
             TypeKind::Named(word) if BUILT_IN_TYPES.iter().any(|each| each.0 == word) => None,
             TypeKind::Named(word) if self.visible_type(word, view).is_none() => {

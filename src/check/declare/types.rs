@@ -17,10 +17,10 @@ const MAX_MEMBERS: usize = 5000;
 const MAX_ANCESTORS: usize = 200;
 
 /// A record type's own item, then those that amend it.
-pub type TypeSyntax<'a> = Vec<(LocatedItem<'a>, &'a ast::TypeDecl)>;
+pub(crate) type TypeSyntax<'a> = Vec<(LocatedItem<'a>, &'a ast::TypeDecl)>;
 
 impl<'a> Checker<'a> {
-    pub fn declare_types(&mut self) {
+    pub(crate) fn declare_types(&mut self) {
         for located in self.items() {
             match &located.item.kind {
                 ItemKind::Choice(choice) => self.declare_choice(located, choice),
@@ -229,7 +229,7 @@ impl<'a> Checker<'a> {
         );
     }
 
-    pub fn record_type_named(&mut self, name: &ast::Name, view: View) -> Option<TypeId> {
+    pub(crate) fn record_type_named(&mut self, name: &ast::Name, view: View) -> Option<TypeId> {
         let ty = self.program.record_type(&name.text, view);
         if let Some(ty) = ty {
             self.mention(name.span, || Target::Type(Named::Record(ty)));
@@ -248,7 +248,7 @@ impl<'a> Checker<'a> {
         ty
     }
 
-    pub fn choice_named(&mut self, name: &ast::Name, view: View) -> Option<ChoiceId> {
+    pub(crate) fn choice_named(&mut self, name: &ast::Name, view: View) -> Option<ChoiceId> {
         if let Some(Named::Choice(choice)) = self.program.type_names.find(&name.text, view) {
             self.mention(name.span, || Target::Type(Named::Choice(choice)));
             return Some(choice);
@@ -266,7 +266,7 @@ impl<'a> Checker<'a> {
         None
     }
 
-    pub fn value_named(&mut self, choice: ChoiceId, name: &ast::Name) -> Option<ValueId> {
+    pub(crate) fn value_named(&mut self, choice: ChoiceId, name: &ast::Name) -> Option<ValueId> {
         let value = self.program.choice_value(choice, &name.text);
         if let Some(value) = value {
             self.mention(name.span, || Target::Value(value));

@@ -13,7 +13,7 @@ use crate::syntax::ast::{self, ExprKind, ItemKind, UnaryOp};
 const MAX_PASSES: usize = 200;
 
 impl<'a> Checker<'a> {
-    pub fn declare_units(&mut self) {
+    pub(crate) fn declare_units(&mut self) {
         let unit_of = |located: LocatedItem<'a>| match &located.item.kind {
             ItemKind::Unit(unit) if !located.amends() => Some((located, unit)),
             _ => None,

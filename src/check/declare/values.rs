@@ -11,7 +11,7 @@ use crate::syntax::Diagnostic;
 use crate::syntax::ast::{self, ItemKind};
 
 #[derive(Clone, Copy)]
-pub struct GlobalSyntax<'a> {
+pub(crate) struct GlobalSyntax<'a> {
     pub located: LocatedItem<'a>,
     pub value: ValueSyntax<'a>,
     /// Whether its type is known without looking at its value.
@@ -20,20 +20,20 @@ pub struct GlobalSyntax<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum ValueSyntax<'a> {
+pub(crate) enum ValueSyntax<'a> {
     Expression(&'a ast::Expr),
     Record(&'a ast::Declaration),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum CheckState {
+pub(crate) enum CheckState {
     Waiting,
     Checking,
     Done,
 }
 
 impl<'a> Checker<'a> {
-    pub fn declare_values(&mut self) {
+    pub(crate) fn declare_values(&mut self) {
         for located in self.items() {
             match &located.item.kind {
                 ItemKind::Setting(syntax) => {
@@ -167,7 +167,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The setting or constant that a `set` or an `amend` names.
-    pub fn global_named(
+    pub(crate) fn global_named(
         &mut self,
         name: &ast::Name,
         kind: GlobalKind,

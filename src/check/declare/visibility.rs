@@ -33,7 +33,7 @@ fn defined_name(item: &Item) -> Option<(NameKind, &Name)> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn check_private_words(&mut self) {
+    pub(crate) fn check_private_words(&mut self) {
         let mut private = FxHashMap::default();
         for located in self.items() {
             let Some(word) = located.item.private else {
@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The error for a name that is not visible because it is private.
-    pub fn private_name(&self, name: &Name) -> Option<Diagnostic> {
+    pub(crate) fn private_name(&self, name: &Name) -> Option<Diagnostic> {
         let located = self.private_items.get(name.text.as_str())?;
         let user = self.files.iter().find(|file| file.id == name.span.file);
         if user.is_some_and(|user| user.folder == located.file.folder) {

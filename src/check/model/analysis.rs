@@ -10,13 +10,13 @@ use super::units::Unit;
 use crate::syntax::ast::{Expr, ExprKind};
 
 /// The column that gives a row its status.
-pub const MARGIN: &str = "margin";
+pub(crate) const MARGIN: &str = "margin";
 
 /// The column by which a rule decides the status itself.
-pub const STATUS: &str = "status";
+pub(crate) const STATUS: &str = "status";
 
 /// The rule book's analysis whose rows follow those of the cases, in the same table.
-pub const NETWORK_STUDY: &str = "network_study";
+pub(crate) const NETWORK_STUDY: &str = "network_study";
 
 /// A table of results that a rule file defines.
 #[derive(Clone, Debug)]

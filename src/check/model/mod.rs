@@ -1,17 +1,17 @@
 //! The data structures of a checked program.
 
-pub mod analysis;
+pub(crate) mod analysis;
 mod caching;
-pub mod changeable;
-pub mod database;
+pub(crate) mod changeable;
+pub(crate) mod database;
 mod describe;
-pub mod dimension;
-pub mod dispatch;
-pub mod lookup;
-pub mod names;
-pub mod natives;
-pub mod program;
-pub mod targets;
-pub mod tree;
-pub mod types;
-pub mod units;
+pub(crate) mod dimension;
+pub(crate) mod dispatch;
+pub(crate) mod lookup;
+pub(crate) mod names;
+pub(crate) mod natives;
+pub(crate) mod program;
+pub(crate) mod targets;
+pub(crate) mod tree;
+pub(crate) mod types;
+pub(crate) mod units;

@@ -154,7 +154,7 @@ fn of_layer<T: Copy>(entries: &[(Layer, T)], layer: Layer) -> impl Iterator<Item
 }
 
 /// `EffectiveCI` as `effective_c_i`: the form of a type's name in declarations and results.
-pub fn snake_case(name: &str) -> String {
+pub(crate) fn snake_case(name: &str) -> String {
     let mut word = String::new();
     for letter in name.chars() {
         if letter.is_uppercase() && !word.is_empty() && !word.ends_with('_') {

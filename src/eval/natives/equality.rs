@@ -94,7 +94,7 @@ impl Machine<'_> {
     }
 
     /// Whether two values are alike in every part. Declared records differ if their names do.
-    pub fn same(&mut self, first: Value, second: Value) -> EvalResult<bool> {
+    pub(crate) fn same(&mut self, first: Value, second: Value) -> EvalResult<bool> {
         self.charge(1)?;
         if first == second {
             return Ok(true);

@@ -10,7 +10,7 @@ use crate::eval::natives::binary;
 use crate::eval::{Event, Items, Machine, Value};
 
 /// An `x => …`, original or specialized.
-pub trait Callable {
+pub(crate) trait Callable {
     fn apply(&self, machine: &mut Machine<'_>, argument: Value) -> EvalResult;
 
     /// Whether a call may add to the heap.

@@ -7,7 +7,7 @@ use crate::eval::failure::{EvalResult, Failure};
 use crate::eval::{Value, math};
 
 #[inline]
-pub fn unary(op: Unary, x: f64) -> EvalResult {
+pub(crate) fn unary(op: Unary, x: f64) -> EvalResult {
     let y = match op {
         Unary::Negate => -x,
         Unary::Db => 10.0 * x.log10(),
@@ -42,13 +42,13 @@ pub fn unary(op: Unary, x: f64) -> EvalResult {
 }
 
 #[inline]
-pub fn binary(op: Binary, x: f64, y: f64) -> EvalResult {
+pub(crate) fn binary(op: Binary, x: f64, y: f64) -> EvalResult {
     Value::finite(arithmetic(op, x, y)).ok_or_else(|| binary_failure(op, x, y))
 }
 
 /// The result of an operation, which may not be finite.
 #[inline]
-pub fn arithmetic(op: Binary, x: f64, y: f64) -> f64 {
+pub(crate) fn arithmetic(op: Binary, x: f64, y: f64) -> f64 {
     match op {
         Binary::Add => x + y,
         Binary::Subtract => x - y,

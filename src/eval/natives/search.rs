@@ -14,7 +14,7 @@ use crate::syntax::Span;
 const MAX_SCANNED: usize = 8;
 
 /// The positions of a list's items, by the hash of their keys.
-pub type HashIndex = FxHashMap<u64, SmallVec<[usize; 2]>>;
+pub(crate) type HashIndex = FxHashMap<u64, SmallVec<[usize; 2]>>;
 
 impl Machine<'_> {
     /// The items whose key is `wanted`. A `key` that reads only its parameter has an `identity`, and gets an index.

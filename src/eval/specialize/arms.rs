@@ -24,7 +24,7 @@ enum ArmState {
 
 /// A machine's trees for single arms.
 #[derive(Default)]
-pub struct HotArms {
+pub(crate) struct HotArms {
     states: Vec<ArmState>,
     /// The steps after which an arm is specialized. It is set only while a failure can be retried in the original tree.
     hot_steps: Option<usize>,
@@ -33,7 +33,7 @@ pub struct HotArms {
 }
 
 impl HotArms {
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.states.clear();
     }
 

@@ -12,13 +12,13 @@ use crate::eval::{EvalResult, Failure, Machine, Value};
 use crate::syntax::Span;
 
 /// The most frames that a specialized tree stands for at once.
-pub const MAX_FRAMES: usize = 24;
+pub(super) const MAX_FRAMES: usize = 24;
 
 /// No call is inlined in a tree that has this many nodes already.
 const LARGE: usize = 10_000;
 
 /// A specialized `x => …`.
-pub struct SpecializedFunction {
+pub(super) struct SpecializedFunction {
     slot: Slot,
     body: Closure,
     steps: usize,
@@ -44,7 +44,12 @@ impl Callable for SpecializedFunction {
 }
 
 impl Specializer<'_, '_> {
-    pub fn call(&mut self, callee: Callee, arguments: &[Node], span: Span) -> Option<Fragment> {
+    pub(super) fn call(
+        &mut self,
+        callee: Callee,
+        arguments: &[Node],
+        span: Span,
+    ) -> Option<Fragment> {
         self.block(|builder, steps| {
             // Each is bound before the next is specialized, whose own slots then lie above it.
             let names = arguments.iter().map(|argument| {
@@ -56,7 +61,12 @@ impl Specializer<'_, '_> {
         })
     }
 
-    pub fn enter(&mut self, callee: Callee, arguments: &[Binding], span: Span) -> Option<Fragment> {
+    pub(super) fn enter(
+        &mut self,
+        callee: Callee,
+        arguments: &[Binding],
+        span: Span,
+    ) -> Option<Fragment> {
         let Some(id) = self.arm_to_inline(callee, arguments) else {
             let arguments = arguments.iter().map(|name| name.fragment()).collect();
             return self.combine(arguments, Effects::ANNOTATING, |arguments| {
@@ -92,7 +102,7 @@ impl Specializer<'_, '_> {
             .then_some(arm)
     }
 
-    pub fn frame(&mut self, first_slots: &[Binding], body: &Body) -> Option<Fragment> {
+    pub(super) fn frame(&mut self, first_slots: &[Binding], body: &Body) -> Option<Fragment> {
         if self.frames == MAX_FRAMES {
             return None;
         }
@@ -107,7 +117,7 @@ impl Specializer<'_, '_> {
         fragment
     }
 
-    pub fn record(&mut self, ty: TypeId, given: &[(usize, Node)]) -> Option<Fragment> {
+    pub(super) fn record(&mut self, ty: TypeId, given: &[(usize, Node)]) -> Option<Fragment> {
         let mut fields = vec![Binding::Known(Value::NONE); self.machine.program()[ty].fields.len()];
         self.block(|builder, steps| {
             for (index, node) in given {
@@ -119,7 +129,7 @@ impl Specializer<'_, '_> {
     }
 
     /// Fills in the defaults of a record, tries its requirements and makes it.
-    pub fn complete(&mut self, ty: TypeId, mut fields: Vec<Binding>) -> Option<Fragment> {
+    pub(super) fn complete(&mut self, ty: TypeId, mut fields: Vec<Binding>) -> Option<Fragment> {
         self.block(|builder, steps| {
             for step in &builder.machine.program()[ty].steps {
                 let run = |builder: &mut Self| builder.frame(&fields, &step.body);
@@ -142,7 +152,7 @@ impl Specializer<'_, '_> {
         })
     }
 
-    pub fn over_items(
+    pub(super) fn over_items(
         &mut self,
         op: OverItems,
         list: &Node,
@@ -152,7 +162,7 @@ impl Specializer<'_, '_> {
         self.over_list(op, list, function)
     }
 
-    pub fn over_list(
+    pub(super) fn over_list(
         &mut self,
         op: OverItems,
         mut list: Fragment,
@@ -169,7 +179,7 @@ impl Specializer<'_, '_> {
         })
     }
 
-    pub fn over_points(
+    pub(super) fn over_points(
         &mut self,
         op: OverPoints,
         arguments: &[Node],

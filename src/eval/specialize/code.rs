@@ -11,20 +11,20 @@ use crate::eval::{Machine, Value};
 use crate::syntax::ast::Comparison;
 
 /// The named values of the one specialized tree that is running. A byte cannot point outside them.
-pub type Slots = [Value; 1 << u8::BITS];
+pub(crate) type Slots = [Value; 1 << u8::BITS];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Slot(pub u8);
+pub(super) struct Slot(pub u8);
 
 /// A field of the record in a slot.
 #[derive(Clone, Copy, Debug)]
-pub struct SlotField(pub Slot, pub usize);
+pub(super) struct SlotField(pub Slot, pub usize);
 
 /// A node with all that lies under it. It gives nothing where the original tree may fail.
-pub type Closure = Box<dyn Fn(&mut Machine<'_>) -> Option<Value>>;
+pub(super) type Closure = Box<dyn Fn(&mut Machine<'_>) -> Option<Value>>;
 
 /// A tree, or something simpler that its parent can take into itself.
-pub enum Code {
+pub(super) enum Code {
     Known(Value),
     Slot(Slot),
     Field(SlotField),
@@ -32,7 +32,7 @@ pub enum Code {
     Closure(Closure),
 }
 
-pub trait Operand: 'static {
+pub(super) trait Operand: 'static {
     fn get(&self, machine: &mut Machine<'_>) -> Option<Value>;
 
     #[inline]
@@ -72,7 +72,7 @@ impl Operand for Closure {
 
 impl Slot {
     #[inline]
-    pub fn set(self, machine: &mut Machine<'_>, value: Value) {
+    pub(super) fn set(self, machine: &mut Machine<'_>, value: Value) {
         machine.slots[usize::from(self.0)] = value;
     }
 }
@@ -94,11 +94,11 @@ macro_rules! fitted {
 }
 
 impl Code {
-    pub fn new(run: impl Fn(&mut Machine<'_>) -> Option<Value> + 'static) -> Self {
+    pub(super) fn new(run: impl Fn(&mut Machine<'_>) -> Option<Value> + 'static) -> Self {
         Self::Closure(Box::new(run))
     }
 
-    pub fn into_tree(self) -> Closure {
+    pub(super) fn into_tree(self) -> Closure {
         match self {
             Self::Known(value) => Box::new(move |_| Some(value)),
             Self::Slot(slot) => Box::new(move |machine| slot.get(machine)),
@@ -112,7 +112,7 @@ impl Code {
     }
 
     /// A function of one value.
-    pub fn of_one(
+    pub(super) fn of_one(
         operand: Self,
         function: impl Fn(&mut Machine<'_>, Value) -> Option<Value> + 'static,
     ) -> Self {
@@ -122,7 +122,7 @@ impl Code {
         }))
     }
 
-    pub fn field(record: Self, index: usize) -> Self {
+    pub(super) fn field(record: Self, index: usize) -> Self {
         match record {
             Self::Slot(slot) => Self::Field(SlotField(slot, index)),
             _ => Self::of_one(record, move |machine, record| {
@@ -132,7 +132,7 @@ impl Code {
     }
 
     /// Makes a record. Each field must be a known value or a slot.
-    pub fn record(ty: TypeId, fields: &[Self]) -> Option<Self> {
+    pub(super) fn record(ty: TypeId, fields: &[Self]) -> Option<Self> {
         let (mut known, mut held) = (vec![Value::NONE; fields.len()], Vec::new());
         for (index, field) in fields.iter().enumerate() {
             match field {
@@ -156,7 +156,7 @@ impl Code {
     }
 
     /// A function of two values.
-    pub fn of_two(
+    pub(super) fn of_two(
         [left, right]: [Self; 2],
         function: impl Fn(&mut Machine<'_>, Value, Value) -> Option<Value> + 'static,
     ) -> Self {
@@ -167,7 +167,7 @@ impl Code {
     }
 
     /// The cheapest operations have nodes of their own, in which nothing is left to decide.
-    pub fn unary(op: Unary, x: Self) -> Self {
+    pub(super) fn unary(op: Unary, x: Self) -> Self {
         match op {
             Unary::Negate => Self::of_number(x, |x| Value::finite(-x)),
             Unary::Abs => Self::of_number(x, |x| Value::finite(x.abs())),
@@ -188,7 +188,7 @@ impl Code {
         }
     }
 
-    pub fn binary(op: Binary, sides: [Self; 2]) -> Self {
+    pub(super) fn binary(op: Binary, sides: [Self; 2]) -> Self {
         #[inline]
         fn apply(op: Binary, x: Value, y: Value) -> Option<Value> {
             Value::finite(arithmetic(op, x.as_number(), y.as_number()))
@@ -205,7 +205,7 @@ impl Code {
         }
     }
 
-    pub fn branch(condition: Self, yes: Self, no: Self) -> Self {
+    pub(super) fn branch(condition: Self, yes: Self, no: Self) -> Self {
         let (yes, no) = (yes.into_tree(), no.into_tree());
         let Self::Compare(comparison, sides) = condition else {
             return Self::of_one(condition, move |machine, condition| {
@@ -242,7 +242,7 @@ impl Code {
     }
 
     /// Fills slots in turn, then gives the result.
-    pub fn block(steps: Vec<(Slot, Self)>, result: Self) -> Self {
+    pub(super) fn block(steps: Vec<(Slot, Self)>, result: Self) -> Self {
         if steps.is_empty() {
             return result;
         }
@@ -270,7 +270,7 @@ impl Code {
     }
 
     /// Leaves sources and notes, then gives the result.
-    pub fn marked(annotations: Vec<Annotation>, result: Self) -> Self {
+    pub(super) fn marked(annotations: Vec<Annotation>, result: Self) -> Self {
         if annotations.is_empty() {
             return result;
         }
@@ -281,7 +281,7 @@ impl Code {
     }
 
     /// A native of up to three operands.
-    pub fn of_three(
+    pub(super) fn of_three(
         operands: Vec<Self>,
         native: impl Fn(&mut Machine<'_>, [Value; 3]) -> Option<Value> + 'static,
     ) -> Self {
@@ -296,7 +296,7 @@ impl Code {
     }
 
     /// Hands the values of all the operands to `finish`, on the stack from the index that it is given.
-    pub fn stacked(
+    pub(super) fn stacked(
         operands: Vec<Self>,
         finish: impl Fn(&mut Machine<'_>, usize) -> Option<Value> + 'static,
     ) -> Self {

@@ -22,18 +22,18 @@ const ENTRY_STEPS: usize = 100;
 /// The steps that specialization may spend on calculating ahead, some of which may never be needed.
 const ALLOWANCE: usize = 2_000_000;
 /// About what a node of a specialized tree takes, and what an entry in the table does.
-pub const NODE_BYTES: usize = 64;
+pub(super) const NODE_BYTES: usize = 64;
 const ENTRY_BYTES: usize = 256;
 
 /// What the engine asks of a machine again and again.
 #[derive(Clone, Copy, Debug)]
-pub enum EntryPoint {
+pub(crate) enum EntryPoint {
     Call(Callee),
     Record(TypeId),
 }
 
 /// A machine's specialized trees, by entry and by the arguments that they are specialized for.
-pub struct Specializations {
+pub(crate) struct Specializations {
     all: Vec<Specialization>,
     indices: FxHashMap<Box<[Value]>, usize>,
     /// The indices of the last few specializations used, which the next row is likely to use again.
@@ -71,7 +71,7 @@ impl Specializations {
             .sum()
     }
 
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.all.clear();
         self.indices.clear();
     }
@@ -87,7 +87,7 @@ struct Specialization {
     is_too_large: bool,
 }
 
-pub struct SpecializedTree {
+pub(super) struct SpecializedTree {
     pub tree: Closure,
     /// At least what the original tree would charge, and how many frames it would have open at once.
     pub steps: usize,
@@ -98,7 +98,7 @@ pub struct SpecializedTree {
 
 /// How far a machine had come, so that a failed attempt can be undone.
 #[derive(Clone, Copy)]
-pub struct Checkpoint {
+pub(super) struct Checkpoint {
     stack: usize,
     annotations: usize,
     steps: usize,

@@ -15,7 +15,7 @@ const MAX_NODES: usize = 50_000;
 const MAX_HEIGHT: usize = 150;
 
 impl Specializer<'_, '_> {
-    pub fn expr(&mut self, node: &Node) -> Option<Fragment> {
+    pub(super) fn expr(&mut self, node: &Node) -> Option<Fragment> {
         self.deeper(|builder| builder.any_node(node))
     }
 
@@ -30,7 +30,7 @@ impl Specializer<'_, '_> {
         fragment
     }
 
-    pub fn each(&mut self, nodes: &[Node]) -> Option<Vec<Fragment>> {
+    pub(super) fn each(&mut self, nodes: &[Node]) -> Option<Vec<Fragment>> {
         nodes.iter().map(|node| self.expr(node)).collect()
     }
 
@@ -204,7 +204,7 @@ impl Specializer<'_, '_> {
         })
     }
 
-    pub fn or_else(
+    pub(super) fn or_else(
         &mut self,
         first: Fragment,
         second: impl FnOnce(&mut Self) -> Option<Fragment>,

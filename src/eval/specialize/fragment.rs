@@ -6,16 +6,16 @@ use crate::eval::annotations::Annotation;
 
 /// What an expression depends on: a bit for each number that its tree is called with, and one for each loop around it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct InputSet(u64);
+pub(super) struct InputSet(u64);
 
 impl InputSet {
-    pub const NOTHING: Self = Self(0);
+    pub(super) const NOTHING: Self = Self(0);
     /// The bits for numbers, each of which lies in the slot of the same index.
     const NUMBERS: u8 = 32;
     /// What may differ each time, although its bits do not, such as a record that dies with its row.
-    pub const ANYTHING: Self = Self(1 << (u64::BITS - 1));
+    pub(super) const ANYTHING: Self = Self(1 << (u64::BITS - 1));
 
-    pub fn number(slot: Slot) -> Self {
+    pub(super) fn number(slot: Slot) -> Self {
         if slot.0 < Self::NUMBERS {
             Self(1 << slot.0)
         } else {
@@ -24,21 +24,21 @@ impl InputSet {
     }
 
     /// The variable of a loop inside this many others, unless they are too many.
-    pub fn variable(outer_loops: u8) -> Option<Self> {
+    pub(super) fn variable(outer_loops: u8) -> Option<Self> {
         let bit = u32::from(Self::NUMBERS + outer_loops);
         (bit < u64::BITS - 1).then(|| Self(1 << bit))
     }
 
-    pub fn with(self, other: Self) -> Self {
+    pub(super) fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
-    pub fn without(self, other: Self) -> Self {
+    pub(super) fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
 
     /// The slots of the numbers, if they are all that it depends on.
-    pub fn only_numbers(self) -> Option<Vec<Slot>> {
+    pub(super) fn only_numbers(self) -> Option<Vec<Slot>> {
         let slots = (0..Self::NUMBERS).filter(|bit| self.0 >> bit & 1 == 1);
         (self.0 >> Self::NUMBERS == 0).then(|| slots.map(Slot).collect())
     }
@@ -46,7 +46,7 @@ impl InputSet {
 
 /// What running some code involves.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Effects {
+pub(super) struct Effects {
     pub reads: InputSet,
     /// Roughly, in additions.
     pub cost: usize,
@@ -57,27 +57,27 @@ pub struct Effects {
 }
 
 impl Effects {
-    pub const CHEAP: Self = Self {
+    pub(super) const CHEAP: Self = Self {
         reads: InputSet::NOTHING,
         cost: 1,
         annotates: false,
         stores: false,
     };
     /// Such as a logarithm.
-    pub const COSTLY: Self = Self {
+    pub(super) const COSTLY: Self = Self {
         cost: 10,
         ..Self::CHEAP
     };
-    pub const STORING: Self = Self {
+    pub(super) const STORING: Self = Self {
         stores: true,
         ..Self::COSTLY
     };
-    pub const ANNOTATING: Self = Self {
+    pub(super) const ANNOTATING: Self = Self {
         annotates: true,
         ..Self::STORING
     };
 
-    pub fn and(self, other: Self) -> Self {
+    pub(super) fn and(self, other: Self) -> Self {
         Self {
             reads: self.reads.with(other.reads),
             cost: self.cost + other.cost,
@@ -87,7 +87,7 @@ impl Effects {
     }
 }
 
-pub struct Fragment {
+pub(super) struct Fragment {
     /// The sources and notes that always come first, and that the code itself does not leave.
     pub annotations: Vec<Annotation>,
     pub code: Code,
@@ -97,7 +97,7 @@ pub struct Fragment {
 }
 
 impl Fragment {
-    pub fn new(code: Code, effects: Effects) -> Self {
+    pub(super) fn new(code: Code, effects: Effects) -> Self {
         Self {
             annotations: Vec::new(),
             code,
@@ -106,23 +106,23 @@ impl Fragment {
         }
     }
 
-    pub fn known(value: Value) -> Self {
+    pub(super) fn known(value: Value) -> Self {
         Binding::Known(value).fragment()
     }
 
     /// What leaves the rest to the original tree.
-    pub fn failing() -> Self {
+    pub(super) fn failing() -> Self {
         Self::new(Code::new(|_| None), Effects::CHEAP)
     }
 
-    pub fn value(&self) -> Option<Value> {
+    pub(super) fn value(&self) -> Option<Value> {
         match self.code {
             Code::Known(value) => Some(value),
             _ => None,
         }
     }
 
-    pub fn given(self) -> Self {
+    pub(super) fn given(self) -> Self {
         Self {
             is_given: true,
             ..self
@@ -130,7 +130,7 @@ impl Fragment {
     }
 
     /// The same, with other annotations ahead of its own.
-    pub fn after(mut self, mut annotations: Vec<Annotation>) -> Self {
+    pub(super) fn after(mut self, mut annotations: Vec<Annotation>) -> Self {
         add_annotations(&mut annotations, self.annotations);
         self.annotations = annotations;
         self
@@ -138,7 +138,7 @@ impl Fragment {
 }
 
 /// Adds those that are new.
-pub fn add_annotations(
+pub(super) fn add_annotations(
     annotations: &mut Vec<Annotation>,
     more: impl IntoIterator<Item = Annotation>,
 ) {
@@ -151,7 +151,7 @@ pub fn add_annotations(
 
 /// What a name of the original tree stands for.
 #[derive(Clone, Copy, Debug)]
-pub enum Binding {
+pub(super) enum Binding {
     Known(Value),
     Held {
         slot: Slot,
@@ -161,7 +161,7 @@ pub enum Binding {
 }
 
 impl Binding {
-    pub fn fragment(self) -> Fragment {
+    pub(super) fn fragment(self) -> Fragment {
         let (code, reads, is_given) = match self {
             Self::Known(value) => (Code::Known(value), InputSet::NOTHING, value.is_given()),
             Self::Held {
@@ -180,7 +180,7 @@ impl Binding {
         }
     }
 
-    pub fn value(self) -> Option<Value> {
+    pub(super) fn value(self) -> Option<Value> {
         match self {
             Self::Known(value) => Some(value),
             Self::Held { .. } => None,

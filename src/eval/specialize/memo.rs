@@ -18,7 +18,7 @@ struct LastResult {
 }
 
 /// Code that runs the tree only when the number in one of these slots has changed.
-pub fn memoized(tree: Closure, inputs: &[Slot]) -> Code {
+pub(super) fn memoized(tree: Closure, inputs: &[Slot]) -> Code {
     let last = RefCell::new(LastResult {
         inputs: inputs.iter().map(|&slot| (slot, Value::NONE)).collect(),
         value: None,

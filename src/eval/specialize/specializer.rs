@@ -10,7 +10,7 @@ use crate::eval::{Machine, Value};
 const MIN_MEMOIZED_COST: usize = 8;
 
 /// Builds one specialized tree. Its methods give nothing when the tree would be too large, and the original must serve.
-pub struct Specializer<'m, 'a> {
+pub(super) struct Specializer<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
     /// What each slot of the original tree's innermost frame stands for.
     pub names: Vec<Option<Binding>>,
@@ -29,10 +29,10 @@ pub struct Specializer<'m, 'a> {
 }
 
 /// The steps of a block, each with the slot that it fills.
-pub type BlockSteps = Vec<(Slot, Fragment)>;
+pub(super) type BlockSteps = Vec<(Slot, Fragment)>;
 
 impl<'m, 'a> Specializer<'m, 'a> {
-    pub fn new(machine: &'m mut Machine<'a>) -> Self {
+    pub(super) fn new(machine: &'m mut Machine<'a>) -> Self {
         Self {
             machine,
             names: Vec::new(),
@@ -48,14 +48,14 @@ impl<'m, 'a> Specializer<'m, 'a> {
         }
     }
 
-    pub fn new_slot(&mut self) -> Option<Slot> {
+    pub(super) fn new_slot(&mut self) -> Option<Slot> {
         let slot = Slot(self.next_slot);
         self.next_slot = self.next_slot.checked_add(1)?;
         self.max_slots = self.max_slots.max(self.next_slot);
         Some(slot)
     }
 
-    pub fn name(&mut self, original_slot: usize, name: Binding) {
+    pub(super) fn name(&mut self, original_slot: usize, name: Binding) {
         if self.names.len() <= original_slot {
             self.names.resize(original_slot + 1, None);
         }
@@ -63,7 +63,11 @@ impl<'m, 'a> Specializer<'m, 'a> {
     }
 
     /// Adds a step to a block, and says where its value is found.
-    pub fn bind(&mut self, steps: &mut BlockSteps, mut fragment: Fragment) -> Option<Binding> {
+    pub(super) fn bind(
+        &mut self,
+        steps: &mut BlockSteps,
+        mut fragment: Fragment,
+    ) -> Option<Binding> {
         // A slot is empty until its block runs, so what reads it is never calculated ahead.
         let reads = match fragment.effects.reads {
             InputSet::NOTHING => InputSet::ANYTHING,
@@ -94,7 +98,7 @@ impl<'m, 'a> Specializer<'m, 'a> {
     }
 
     /// A block of the steps that `inside` binds, with the result that it gives.
-    pub fn block(
+    pub(super) fn block(
         &mut self,
         inside: impl FnOnce(&mut Self, &mut BlockSteps) -> Option<Fragment>,
     ) -> Option<Fragment> {
@@ -117,7 +121,7 @@ impl<'m, 'a> Specializer<'m, 'a> {
     }
 
     /// A node that runs a fixed number of operands in order.
-    pub fn node<const N: usize>(
+    pub(super) fn node<const N: usize>(
         &mut self,
         operands: [Fragment; N],
         own: Effects,
@@ -129,7 +133,7 @@ impl<'m, 'a> Specializer<'m, 'a> {
     }
 
     /// A node that runs all of its operands in order, and then does work of its `own`.
-    pub fn combine(
+    pub(super) fn combine(
         &mut self,
         operands: Vec<Fragment>,
         own: Effects,
@@ -151,7 +155,7 @@ impl<'m, 'a> Specializer<'m, 'a> {
     }
 
     /// A node that runs `first`, and then perhaps some of the `others`.
-    pub fn conditional<const N: usize>(
+    pub(super) fn conditional<const N: usize>(
         &mut self,
         first: Fragment,
         others: [Fragment; N],
@@ -187,7 +191,7 @@ impl<'m, 'a> Specializer<'m, 'a> {
 
 impl Fragment {
     /// Its effects when it leaves its annotations itself.
-    pub fn whole(&self) -> Effects {
+    pub(super) fn whole(&self) -> Effects {
         Effects {
             annotates: self.effects.annotates || !self.annotations.is_empty(),
             ..self.effects
@@ -195,7 +199,7 @@ impl Fragment {
     }
 
     /// All of it as code, inside something that depends on `outer`.
-    pub fn inside(self, outer: InputSet) -> Code {
+    pub(super) fn inside(self, outer: InputSet) -> Code {
         let Effects { reads, cost, .. } = self.effects;
         let is_worth = reads != outer && cost >= MIN_MEMOIZED_COST && self.value().is_none();
         let code = match is_worth.then(|| reads.only_numbers()).flatten() {

@@ -7,7 +7,7 @@ mod scan;
 use lsp_types::CompletionItemKind as Kind;
 
 use self::lists::completion;
-pub use self::scan::open_brackets;
+pub(crate) use self::scan::open_brackets;
 use self::scan::{last_path, last_word, loop_variables, scan};
 use crate::check::names::{View, snake_case};
 use crate::check::program::{Field, GlobalKind, Named, TypeId, TypedProgram};
@@ -20,7 +20,7 @@ const ITEM_WORDS: [&str; 15] = [
     "table", "analysis", "use", "import", "private",
 ];
 
-pub struct Completion {
+pub(crate) struct Completion {
     pub name: String,
     pub kind: Kind,
     pub detail: String,
@@ -29,7 +29,7 @@ pub struct Completion {
 
 /// Where the text is being written, which decides what a line may begin with.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum CompletionSite {
+pub(crate) enum CompletionSite {
     File,
     Prompt,
 }
@@ -42,7 +42,7 @@ struct Completer<'a> {
 }
 
 /// The start of the word that ends `text`, and the names that could stand there.
-pub fn completions(
+pub(crate) fn completions(
     typed: &TypedProgram,
     view: View,
     text: &str,

@@ -3,7 +3,7 @@
 use crate::syntax::is_word_letter;
 
 /// The offsets of the brackets that a text leaves open.
-pub fn open_brackets(text: &str) -> Vec<usize> {
+pub(crate) fn open_brackets(text: &str) -> Vec<usize> {
     scan(text).0
 }
 

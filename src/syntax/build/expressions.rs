@@ -6,7 +6,7 @@ use crate::syntax::canonical;
 use crate::syntax::grammar::{Pair, Rule};
 
 impl Builder<'_> {
-    pub fn shown(&mut self, pair: Pair) -> Shown {
+    pub(crate) fn shown(&mut self, pair: Pair) -> Shown {
         let mut children = Children::of(pair);
         Shown {
             value: self.expression(children.required()),

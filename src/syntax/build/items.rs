@@ -9,7 +9,7 @@ use crate::syntax::ast::{
 use crate::syntax::grammar::{Pair, Rule, is_blank, leading_word};
 
 impl Builder<'_> {
-    pub fn item(&mut self, pair: Pair) -> Item {
+    pub(crate) fn item(&mut self, pair: Pair) -> Item {
         let doc = self.doc(&pair);
         let mut children = Children::of(pair);
         let amend = children.optional(Rule::amend).map(|word| self.span(&word));
@@ -73,7 +73,7 @@ impl Builder<'_> {
     }
 
     /// The names that an item with an error was meant to define.
-    pub fn defined_names(&mut self, item: Pair) -> Vec<Name> {
+    pub(crate) fn defined_names(&mut self, item: Pair) -> Vec<Name> {
         let is_prefix = |child: &Pair| matches!(child.as_rule(), Rule::amend | Rule::private);
         let Some(mut body) = Children::of(item).find(|child| !is_prefix(child)) else {
             return Vec::new();

@@ -12,7 +12,7 @@ use super::ast::Name;
 use super::grammar::{Pair, Pairs, Rule, Window, is_blank};
 use super::{Diagnostic, RESERVED, Span, canonical, look_alikes};
 
-pub struct Builder<'a> {
+pub(super) struct Builder<'a> {
     window: Window<'a>,
     /// The errors that the grammar itself does not detect.
     pub errors: Vec<Diagnostic>,
@@ -63,7 +63,7 @@ impl<'a> Iterator for Children<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(window: Window<'a>) -> Self {
+    pub(super) fn new(window: Window<'a>) -> Self {
         Self {
             window,
             errors: Vec::new(),

@@ -36,7 +36,7 @@ const HABITS: &[(&str, &str, &str)] = &[
     ),
 ];
 
-pub fn recognise(site: &ErrorSite) -> Option<Diagnostic> {
+pub(super) fn recognise(site: &ErrorSite) -> Option<Diagnostic> {
     habit(site)
         .or_else(|| number(site))
         .or_else(|| misplaced_sign(site))

@@ -2,7 +2,7 @@
 
 use crate::syntax::grammar::Rule;
 
-pub struct Expected {
+pub(super) struct Expected {
     pub what: &'static str,
     pub hint: &'static str,
 }
@@ -178,7 +178,7 @@ const ERROR_RULES: &[(Rule, &str, &str)] = &[
 ];
 
 /// What is missing, if a rule is one of the errors.
-pub fn of(rule: Rule) -> Option<Expected> {
+pub(super) fn of(rule: Rule) -> Option<Expected> {
     // The error rules come last in the grammar, so one comparison excludes all the others.
     if rule < Rule::too_deep {
         return None;

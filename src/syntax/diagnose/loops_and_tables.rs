@@ -7,7 +7,7 @@ use crate::syntax::grammar::{Rule, is_blank, leading_word};
 const TABLE: &str = "a lookup table begins as in `table limit(elevation: deg) -> dB {`";
 const COMPREHENSION: &str = "a comprehension is `[value for x in list if condition]`";
 
-pub fn recognise(site: &ErrorSite) -> Option<Diagnostic> {
+pub(super) fn recognise(site: &ErrorSite) -> Option<Diagnostic> {
     let (message, hint) = in_table(site)
         .or_else(|| in_loop(site))
         .or_else(|| elsewhere(site))?;

@@ -10,7 +10,7 @@ use super::{Diagnostic, Span, look_alikes};
 use expected::Expected;
 
 /// The errors inside a pair: the first of each field or step, since the others follow from it.
-pub fn find(window: Window, pair: &Pair, max_errors: usize) -> Vec<Diagnostic> {
+pub(super) fn find(window: Window, pair: &Pair, max_errors: usize) -> Vec<Diagnostic> {
     if pair.all_rules().all(|rule| expected::of(rule).is_none()) {
         return Vec::new();
     }

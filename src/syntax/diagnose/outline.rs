@@ -11,7 +11,7 @@ const ITEM_WORDS: [&str; 18] = [
 
 const DECLARATION: &str = "write `carrier one_word: Type { … }` or `case \"any title\" { … }`";
 
-pub fn item(site: &ErrorSite) -> Option<Diagnostic> {
+pub(super) fn item(site: &ErrorSite) -> Option<Diagnostic> {
     if site.rule != Rule::no_item && site.parent != Rule::declaration && site.rule != Rule::no_open
     {
         return None;
@@ -80,7 +80,7 @@ pub fn item(site: &ErrorSite) -> Option<Diagnostic> {
 }
 
 /// A name as it would stand in prose, such as `C/I` or `bit rate`.
-pub fn broken_name(site: &ErrorSite) -> Option<Diagnostic> {
+pub(super) fn broken_name(site: &ErrorSite) -> Option<Diagnostic> {
     if site.rule != Rule::no_equals {
         return None;
     }
@@ -109,7 +109,7 @@ pub fn broken_name(site: &ErrorSite) -> Option<Diagnostic> {
     ))
 }
 
-pub fn entry(site: &ErrorSite) -> Option<Diagnostic> {
+pub(super) fn entry(site: &ErrorSite) -> Option<Diagnostic> {
     let before = site.before.trim_end_matches(is_blank);
     let before_word = before.trim_end_matches(is_word_part);
     let ends_in_unit = before_word != before

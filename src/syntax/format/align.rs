@@ -19,7 +19,7 @@ struct AlignmentPoint {
     right: usize,
 }
 
-pub fn tables(lines: &mut [OutputLine]) {
+pub(super) fn tables(lines: &mut [OutputLine]) {
     for first in 0..lines.len() {
         if lines[first].arrow.is_none() {
             continue;
@@ -48,7 +48,7 @@ pub fn tables(lines: &mut [OutputLine]) {
     }
 }
 
-pub fn comments(lines: &mut [OutputLine]) {
+pub(super) fn comments(lines: &mut [OutputLine]) {
     let mut points = Vec::new();
     for at in 0..lines.len() {
         let line = &mut lines[at];

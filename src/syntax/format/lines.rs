@@ -7,7 +7,7 @@ use crate::syntax::grammar::Rule;
 const INDENT: usize = 2;
 
 #[derive(Default)]
-pub struct OutputLine<'a> {
+pub(super) struct OutputLine<'a> {
     pub indent: usize,
     /// The line up to its comment, with its indent.
     pub code: String,
@@ -17,7 +17,7 @@ pub struct OutputLine<'a> {
 }
 
 impl OutputLine<'_> {
-    pub fn has_code(&self) -> bool {
+    pub(super) fn has_code(&self) -> bool {
         self.code.len() > self.indent
     }
 }
@@ -43,7 +43,7 @@ struct Layout<'a> {
     waiting_from: Option<usize>,
 }
 
-pub fn lay_out<'a>(tokens: &[Token<'a>]) -> Vec<OutputLine<'a>> {
+pub(super) fn lay_out<'a>(tokens: &[Token<'a>]) -> Vec<OutputLine<'a>> {
     let is_multiline = multiline_braces(tokens);
     let mut layout = Layout {
         lines: Vec::new(),

@@ -9,7 +9,7 @@ use crate::syntax::table_rows::{self, TableLine};
 const MAX_WIDTH: usize = 40;
 
 /// The text of each line of a table.
-pub fn aligned(window: Window, table: &Pair) -> Vec<String> {
+pub(super) fn aligned(window: Window, table: &Pair) -> Vec<String> {
     let lines = table_rows::lines(window, table);
     let cells = |line: &TableLine| -> Vec<&str> {
         line.cells

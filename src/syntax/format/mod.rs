@@ -12,7 +12,7 @@ use super::grammar::{Window, with_room};
 use super::{Diagnostic, FileId, parse_file};
 
 /// A text in the standard layout, with the line ends of its first line; or its syntax errors.
-pub fn format_source(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
+pub(crate) fn format_source(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     let (_, errors) = parse_file(file, text);
     if !errors.is_empty() {
         return Err(errors);

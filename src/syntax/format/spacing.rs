@@ -4,7 +4,7 @@ use super::tokens::Token;
 use crate::syntax::grammar::Rule;
 
 /// What goes before the last of these tokens.
-pub fn before_last(tokens: &[Token]) -> &'static str {
+pub(super) fn before_last(tokens: &[Token]) -> &'static str {
     let [earlier @ .., left, right] = tokens else {
         return "";
     };

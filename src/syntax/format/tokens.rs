@@ -3,7 +3,7 @@
 use super::lookup_rows;
 use crate::syntax::grammar::{Pair, Rule, Window, is_blank, leading_word};
 
-pub struct Token<'a> {
+pub(super) struct Token<'a> {
     pub text: &'a str,
     /// The token's own rule; for a keyword or a punctuation mark, the construct that it belongs to.
     pub rule: Rule,
@@ -18,20 +18,20 @@ pub struct Token<'a> {
 }
 
 impl Token<'_> {
-    pub fn is_comment(&self) -> bool {
+    pub(super) fn is_comment(&self) -> bool {
         self.rule == Rule::comment
     }
 
-    pub fn opens(&self) -> bool {
+    pub(super) fn opens(&self) -> bool {
         matches!(self.text, "(" | "[" | "{")
     }
 
-    pub fn closes(&self) -> bool {
+    pub(super) fn closes(&self) -> bool {
         matches!(self.text, ")" | "]" | "}")
     }
 }
 
-pub fn read(window: Window<'_>) -> Vec<Token<'_>> {
+pub(super) fn read(window: Window<'_>) -> Vec<Token<'_>> {
     let mut reader = Tokenizer {
         text: window.text,
         at: 0,

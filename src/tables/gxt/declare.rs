@@ -16,7 +16,7 @@ pub(crate) const GXT_BEAM_TYPE: &str = "GxtBeam";
 pub(super) const GXT_REGION_TYPE: &str = "GxtRegion";
 
 /// The types that the declaration of a diagram names, each with the fields that it gives them.
-pub const GXT_TYPES: &[(&str, &[&str])] = &[
+pub(crate) const GXT_TYPES: &[(&str, &[&str])] = &[
     (GXT_BEAM_TYPE, &["boresight_sections", "contour_sections"]),
     ("GxtSection", &["gain", "points"]),
     ("GxtContour", &["gain", "points", "satellite_longitude"]),

@@ -23,7 +23,7 @@ const MAX_MENTIONS: usize = 100_000;
     clippy::struct_excessive_bools,
     reason = "they are independent observations"
 )]
-pub struct TableBlock {
+pub(crate) struct TableBlock {
     pub header: TableHeader,
     /// The row numbers that it covers.
     pub rows: Range<u64>,
@@ -53,7 +53,7 @@ pub struct TableBlock {
 }
 
 impl TableBlock {
-    pub fn new(header: TableHeader, continues: bool) -> Self {
+    pub(crate) fn new(header: TableHeader, continues: bool) -> Self {
         Self {
             rows: header.line.number + 1..u64::MAX,
             header,
@@ -73,24 +73,24 @@ impl TableBlock {
     }
 
     /// Whether a row in its range is one of its own, and not a caption or its header again.
-    pub fn owns(&self, line: &Line) -> bool {
+    pub(crate) fn owns(&self, line: &Line) -> bool {
         !self.is_caption(line)
             && !self.is_repeated_by(line)
             && self.excluded.binary_search(&line.number).is_err()
     }
 
-    pub fn is_repeated_by(&self, line: &Line) -> bool {
+    pub(crate) fn is_repeated_by(&self, line: &Line) -> bool {
         line.filled().eq(self.header.line.filled())
     }
 
     /// Whether a row is a title or a footnote: several words in a single cell, a merged cell, or a note.
-    pub fn is_caption(&self, line: &Line) -> bool {
+    pub(crate) fn is_caption(&self, line: &Line) -> bool {
         let mut cells = line.filled();
         let is_lone_text = matches!((cells.next(), cells.next()), (Some((at, Cell::Text(text))), None) if text.contains(' ') || line.is_merged_from_left(at + 1));
         is_marked_as_note(line) || (is_lone_text && self.header.line.filled().nth(1).is_some())
     }
 
-    pub fn add_row(&mut self, program: &TypedProgram, line: &Line) {
+    pub(crate) fn add_row(&mut self, program: &TypedProgram, line: &Line) {
         if self.count == 0 {
             let names_records = |column: &FieldColumn| {
                 column.targets.iter().any(|(target, _)| {
@@ -145,7 +145,7 @@ impl TableBlock {
     }
 
     /// The columns that have a heading or a value, in order.
-    pub fn used_columns(&self) -> Vec<usize> {
+    pub(crate) fn used_columns(&self) -> Vec<usize> {
         let mut columns: Vec<_> = self
             .header
             .line
@@ -158,7 +158,7 @@ impl TableBlock {
     }
 
     /// A short last row always gets a warning, because the file may be cut off there.
-    pub fn finish(&mut self) {
+    pub(crate) fn finish(&mut self) {
         if let Some(line) = self.short_last_row.take() {
             self.note_short_row(&line);
         }
@@ -179,18 +179,18 @@ impl TableBlock {
 }
 
 /// Whether any cell is more than words.
-pub fn has_number(line: &Line) -> bool {
+pub(super) fn has_number(line: &Line) -> bool {
     line.filled()
         .any(|(_, cell)| !matches!(cell, Cell::Text(text) if !starts_as_number(text)))
 }
 
 /// Whether a row has at least three cells, and a number among them.
-pub fn is_data(line: &Line) -> bool {
+pub(super) fn is_data(line: &Line) -> bool {
     line.filled().nth(2).is_some() && has_number(line)
 }
 
 /// Whether a row without numbers begins with `Note:`, `#` or a code fence.
-pub fn is_marked_as_note(line: &Line) -> bool {
+pub(super) fn is_marked_as_note(line: &Line) -> bool {
     let Some((_, Cell::Text(text))) = line.filled().next() else {
         return false;
     };

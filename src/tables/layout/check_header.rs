@@ -9,7 +9,7 @@ use crate::syntax::{Diagnostic, advise, quoted_list, suggest};
 use crate::tables::words::{candidate_units, has_all_words, heading_splits, key};
 
 /// Adds the diagnostics to the header. An import that maps columns and an earlier output may have any other columns.
-pub fn check_columns(
+pub(super) fn check_columns(
     header: &mut TableHeader,
     kind: &TableKind<'_>,
     matched: &[MatchedColumn<'_>],

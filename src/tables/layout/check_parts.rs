@@ -9,7 +9,7 @@ use crate::tables::read::{Cell, Line, column_letters};
 
 impl PartFinder<'_> {
     /// It runs when every coordinate has its parts.
-    pub fn check(&mut self) {
+    pub(super) fn check(&mut self) {
         let degrees = self.header.label(self.at);
         for (at, other) in self.free() {
             let (heading, letters) = (self.header.label(at), self.coordinate.axis.letters());

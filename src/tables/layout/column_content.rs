@@ -14,7 +14,7 @@ const SAMPLE_CELLS: usize = 1000;
     clippy::struct_excessive_bools,
     reason = "they are independent observations"
 )]
-pub struct ColumnContent {
+pub(super) struct ColumnContent {
     pub words: HeadingWords,
     pub is_filled: bool,
     pub has_digits: bool,
@@ -28,7 +28,7 @@ pub struct ColumnContent {
 }
 
 impl ColumnContent {
-    pub fn of(heading: &str, lines: &[Line], at: usize) -> Self {
+    pub(super) fn of(heading: &str, lines: &[Line], at: usize) -> Self {
         let cells = lines
             .iter()
             .filter(|line| !line.is_merged_from_left(at))
@@ -77,7 +77,7 @@ impl ColumnContent {
 }
 
 /// The number in a part of a coordinate, without its mark and its hemisphere.
-pub fn number(text: &str) -> Option<f64> {
+pub(super) fn number(text: &str) -> Option<f64> {
     let text = normalize(text);
     let bare = split_hemisphere(&text)
         .0

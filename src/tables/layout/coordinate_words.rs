@@ -73,7 +73,7 @@ fn unglued(word: &str) -> Vec<String> {
 }
 
 /// The name in a heading, and what its bracket holds.
-pub fn name_and_bracket(heading: &str) -> (&str, &str) {
+pub(super) fn name_and_bracket(heading: &str) -> (&str, &str) {
     let split = heading_splits(heading)
         .into_iter()
         .find(|split| split.bracketed);
@@ -81,21 +81,21 @@ pub fn name_and_bracket(heading: &str) -> (&str, &str) {
 }
 
 /// Whether a heading such as `DD.MM` says that the minutes are among the digits of one number.
-pub fn is_packed(heading: &str) -> bool {
+pub(super) fn is_packed(heading: &str) -> bool {
     ["d.m", "deg.min", "dmm"]
         .iter()
         .any(|form| heading.to_lowercase().contains(form))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CoordinateAxis {
+pub(crate) enum CoordinateAxis {
     Latitude,
     Longitude,
 }
 
 impl CoordinateAxis {
     /// A field is a coordinate if its rule takes text and is named for one, as `read_latitude` is.
-    pub fn of_reader(program: &TypedProgram, reader: &Reader) -> Option<Self> {
+    pub(crate) fn of_reader(program: &TypedProgram, reader: &Reader) -> Option<Self> {
         let arm = match reader.callee {
             Callee::Arm(arm) => arm,
             Callee::Dispatch(rule) => program[rule].arms[0],
@@ -109,7 +109,7 @@ impl CoordinateAxis {
     }
 
     /// The axis on which a word names a hemisphere.
-    pub fn of_hemisphere(word: &str) -> Option<Self> {
+    pub(crate) fn of_hemisphere(word: &str) -> Option<Self> {
         Hemisphere::named(word).map(|hemisphere| match hemisphere {
             Hemisphere::North | Hemisphere::South => Self::Latitude,
             _ => Self::Longitude,
@@ -125,7 +125,7 @@ impl CoordinateAxis {
     }
 
     /// Their initials.
-    pub fn letters(self) -> [&'static str; 2] {
+    pub(crate) fn letters(self) -> [&'static str; 2] {
         match self {
             Self::Latitude => ["N", "S"],
             Self::Longitude => ["E", "W"],
@@ -133,7 +133,7 @@ impl CoordinateAxis {
     }
 
     /// Whether a word is the negative hemisphere, if it is surely one of the two.
-    pub fn is_negative(self, word: &str) -> Option<bool> {
+    pub(crate) fn is_negative(self, word: &str) -> Option<bool> {
         let named = Hemisphere::named(word)?;
         self.hemispheres()
             .iter()
@@ -141,7 +141,7 @@ impl CoordinateAxis {
             .map(|index| index == 1)
     }
 
-    pub fn may_be_negative(self, word: &str) -> bool {
+    pub(crate) fn may_be_negative(self, word: &str) -> bool {
         Self::of_hemisphere(word) == Some(self) && self.is_negative(word) != Some(false)
     }
 
@@ -159,7 +159,7 @@ impl CoordinateAxis {
 
 /// The part of a coordinate that a heading names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Qualifier {
+pub(crate) enum Qualifier {
     /// Degrees, or the whole coordinate.
     #[default]
     Degrees,
@@ -172,12 +172,12 @@ pub enum Qualifier {
 
 impl Qualifier {
     /// Whether the column holds minutes, seconds or the hemisphere.
-    pub fn is_part(self) -> bool {
+    pub(crate) fn is_part(self) -> bool {
         self != Self::Degrees
     }
 
     /// From the words around a coordinate's name in `heading`. `None` if any of them is unknown.
-    pub fn of_words(words: &[String], heading: &str, axis: CoordinateAxis) -> Option<Self> {
+    pub(crate) fn of_words(words: &[String], heading: &str, axis: CoordinateAxis) -> Option<Self> {
         let is_other_axis = |word: &str| {
             word != "s" && CoordinateAxis::of_hemisphere(word).is_some_and(|own| own != axis)
         };
@@ -209,7 +209,7 @@ impl Qualifier {
 
 /// The words of any heading, by what they say.
 #[derive(Default)]
-pub struct HeadingWords {
+pub(super) struct HeadingWords {
     all: Vec<String>,
     pub axis: Option<CoordinateAxis>,
     pub part: Qualifier,
@@ -218,7 +218,7 @@ pub struct HeadingWords {
 }
 
 impl HeadingWords {
-    pub fn of(heading: &str) -> Self {
+    pub(super) fn of(heading: &str) -> Self {
         let all: Vec<_> = words_of(heading)
             .iter()
             .flat_map(|word| unglued(word))
@@ -254,16 +254,16 @@ impl HeadingWords {
         }
     }
 
-    pub fn has(&self, word: &str) -> bool {
+    pub(super) fn has(&self, word: &str) -> bool {
         has_any(&self.all, word)
     }
 
-    pub fn names_degrees(&self) -> bool {
+    pub(super) fn names_degrees(&self) -> bool {
         has_any(&self.all, DEGREES)
     }
 
     /// Whether the column must be about a hemisphere of this axis, whatever it holds.
-    pub fn promises_hemisphere(&self, axis: CoordinateAxis) -> bool {
+    pub(super) fn promises_hemisphere(&self, axis: CoordinateAxis) -> bool {
         let is_named = axis.named_in(&self.all).iter().any(|named| named.1) && self.rest.is_empty();
         let is_other = self.axis.is_some_and(|own| own != axis);
         !is_other && (is_named || self.has(HEMISPHERE) || (self.axis.is_some() && self.has(SIDE)))
@@ -272,7 +272,7 @@ impl HeadingWords {
 
 /// What a heading says about a number that has no hemisphere of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Direction {
+pub(crate) enum Direction {
     #[default]
     Unstated,
     /// It has a bracket that is not understood.
@@ -290,7 +290,7 @@ pub enum Direction {
 }
 
 impl Direction {
-    pub fn of(heading: &str, axis: CoordinateAxis) -> Self {
+    pub(crate) fn of(heading: &str, axis: CoordinateAxis) -> Self {
         let (name, bracket) = name_and_bracket(heading);
         match (Self::of_phrase(bracket, axis), Self::of_phrase(name, axis)) {
             (Self::Unstated, Self::Unstated)
@@ -303,12 +303,12 @@ impl Direction {
     }
 
     /// The direction that only the bracket of a heading gives.
-    pub fn in_bracket(heading: &str, axis: CoordinateAxis) -> Self {
+    pub(crate) fn in_bracket(heading: &str, axis: CoordinateAxis) -> Self {
         Self::of_phrase(name_and_bracket(heading).1, axis)
     }
 
     /// The bracket of a mapping settles what the heading in the file leaves open, and its signs settle anything.
-    pub fn of_mapping(in_file: &str, mapped: &str, axis: CoordinateAxis) -> Self {
+    pub(crate) fn of_mapping(in_file: &str, mapped: &str, axis: CoordinateAxis) -> Self {
         let (own, stated) = (Self::of(in_file, axis), Self::in_bracket(mapped, axis));
         match (Self::in_bracket(in_file, axis), stated) {
             (_, Self::Positive | Self::Reversed) if mapped.contains('+') => stated,

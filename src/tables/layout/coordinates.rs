@@ -9,7 +9,7 @@ use crate::tables::read::{Cell, Line};
 
 /// The columns of one coordinate besides its degrees.
 #[derive(Clone)]
-pub struct Coordinate {
+pub(crate) struct Coordinate {
     pub axis: CoordinateAxis,
     pub direction: Direction,
     pub minutes: Option<usize>,
@@ -18,7 +18,7 @@ pub struct Coordinate {
 }
 
 /// A part of a coordinate without the hemisphere before or after it, and that hemisphere.
-pub fn split_hemisphere(part: &str) -> (&str, &str) {
+pub(super) fn split_hemisphere(part: &str) -> (&str, &str) {
     let is_in_word = |c: char| (c.is_alphabetic() && c != 'º') || c == '.' || c == ' ';
     let before =
         part[..part.len() - part.trim_start_matches(is_in_word).len()].trim_end_matches('.');
@@ -45,14 +45,14 @@ fn without_exponent(text: &str) -> Option<String> {
 }
 
 impl Coordinate {
-    pub fn parts(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = usize> {
         [self.minutes, self.seconds, self.hemisphere]
             .into_iter()
             .flatten()
     }
 
     /// Whether the cell of the degrees holds the whole coordinate.
-    pub fn is_single_cell(&self) -> bool {
+    pub(crate) fn is_single_cell(&self) -> bool {
         !matches!(
             self.direction,
             Direction::Negative | Direction::Reversed | Direction::Unclear
@@ -60,7 +60,7 @@ impl Coordinate {
     }
 
     /// The whole coordinate of a row as text, unless the cell in column `at` can be read as it is.
-    pub fn join(&self, line: &Line, at: usize) -> Result<Option<String>, RowError> {
+    pub(crate) fn join(&self, line: &Line, at: usize) -> Result<Option<String>, RowError> {
         let text = |column: Option<usize>| match column
             .filter(|column| *column == at || !line.is_merged_from_left(*column))
             .map(|column| line.cell(column))
@@ -178,6 +178,6 @@ fn plain<'a>(part: &'a str, unit: &str) -> &'a str {
 }
 
 /// Spreadsheets fill the minutes and seconds with 0 where the degrees have a fraction.
-pub fn is_zero(part: &str) -> bool {
+pub(super) fn is_zero(part: &str) -> bool {
     part.chars().all(|c| "0.,'\"′″".contains(c))
 }

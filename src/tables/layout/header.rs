@@ -11,7 +11,7 @@ use crate::tables::read::{Cell, Line, column_letters, is_dash};
 use crate::tables::words::{candidate_units, words};
 
 /// The header of one table.
-pub struct TableHeader {
+pub(crate) struct TableHeader {
     /// If an import maps columns by their letters, it holds those letters, and its number is 0.
     pub line: Line,
     /// The type of its rows, or their common parent.
@@ -39,7 +39,7 @@ pub struct TableHeader {
 
 /// A column that fills a field, or that gives an import a value for its filters and calculations.
 #[derive(Clone)]
-pub struct FieldColumn {
+pub(crate) struct FieldColumn {
     pub index: usize,
     /// For each type that has the field, with the unit of bare numbers.
     pub targets: Vec<(FieldTarget, Option<Unit>)>,
@@ -51,11 +51,11 @@ pub struct FieldColumn {
 }
 
 impl FieldColumn {
-    pub fn with_further(&self) -> impl Iterator<Item = &Self> {
+    pub(crate) fn with_further(&self) -> impl Iterator<Item = &Self> {
         std::iter::once(self).chain(&self.further)
     }
 
-    pub fn is_extra(&self) -> bool {
+    pub(crate) fn is_extra(&self) -> bool {
         self.targets[0].0.extra.is_some()
     }
 
@@ -71,29 +71,29 @@ impl FieldColumn {
 
 impl TableHeader {
     /// The heading of a column, on one line.
-    pub fn heading(&self, at: usize) -> String {
+    pub(crate) fn heading(&self, at: usize) -> String {
         normalize(&self.line.cell(at).text()).replace('\n', " ")
     }
 
-    pub fn is_positional(&self) -> bool {
+    pub(crate) fn is_positional(&self) -> bool {
         self.line.number == 0
     }
 
     /// The heading of a column, or else its letters.
-    pub fn label(&self, at: usize) -> String {
+    pub(crate) fn label(&self, at: usize) -> String {
         Some(self.heading(at))
             .filter(|heading| !heading.is_empty())
             .unwrap_or_else(|| column_letters(at))
     }
 
     /// Whether a further line in the import could name a column.
-    pub fn can_map(&self, at: usize) -> bool {
+    pub(crate) fn can_map(&self, at: usize) -> bool {
         let own = self.line.cell(at);
         self.is_positional()
             || (self.is_mapped && self.line.filled().filter(|(_, cell)| *cell == own).count() == 1)
     }
 
-    pub fn how_to_ignore(&self, at: usize) -> String {
+    pub(crate) fn how_to_ignore(&self, at: usize) -> String {
         if self.can_map(at) {
             format!("add `\"{}\" => none` to the import", self.label(at))
         } else {
@@ -101,7 +101,7 @@ impl TableHeader {
         }
     }
 
-    pub fn refuse_repeat(&mut self, first: usize, at: usize) {
+    pub(crate) fn refuse_repeat(&mut self, first: usize, at: usize) {
         let message = format!(
             "the columns `{}` and `{}` give the same thing",
             self.heading(first),
@@ -110,34 +110,34 @@ impl TableHeader {
         self.error(at, message, "remove or rename one of them");
     }
 
-    pub fn error(&mut self, at: usize, message: String, hint: impl Into<String>) {
+    pub(crate) fn error(&mut self, at: usize, message: String, hint: impl Into<String>) {
         self.diagnostics
             .push((Some(at), Diagnostic::error(message).hint(hint)));
     }
 
-    pub fn warn(&mut self, at: usize, message: String, hint: impl Into<String>) {
+    pub(crate) fn warn(&mut self, at: usize, message: String, hint: impl Into<String>) {
         self.diagnostics
             .push((Some(at), Diagnostic::warning(message).hint(hint)));
     }
 
-    pub fn is_valid(&self) -> bool {
+    pub(crate) fn is_valid(&self) -> bool {
         !self
             .diagnostics
             .iter()
             .any(|(_, diagnostic)| diagnostic.is_error())
     }
 
-    pub fn lacks_columns(&self) -> bool {
+    pub(crate) fn lacks_columns(&self) -> bool {
         self.diagnostics.iter().any(|(column, _)| column.is_none())
     }
 
     /// Whether a column gives anything to a record or to a filter.
-    pub fn reads(&self, at: usize) -> bool {
+    pub(crate) fn reads(&self, at: usize) -> bool {
         self.gives_field(at) || self.columns.iter().any(|column| column.reads(at))
     }
 
     /// The same, but a column that only a filter or a calculation reads may still be a part of another.
-    pub fn gives_field(&self, at: usize) -> bool {
+    pub(crate) fn gives_field(&self, at: usize) -> bool {
         [self.name_column, self.type_column].contains(&Some(at))
             || self.name_parts.contains(&at)
             || self.owners.iter().any(|owner| owner.0 == at)
@@ -147,12 +147,12 @@ impl TableHeader {
                 .any(|column| column.reads(at) && !(column.is_extra() && column.index == at))
     }
 
-    pub fn field_columns(&self) -> impl Iterator<Item = &FieldColumn> {
+    pub(crate) fn field_columns(&self) -> impl Iterator<Item = &FieldColumn> {
         self.columns.iter().filter(|column| !column.is_extra())
     }
 
     /// The column of a field or of an import's extra value.
-    pub fn column_named(&self, program: &TypedProgram, name: &str) -> Option<&FieldColumn> {
+    pub(crate) fn column_named(&self, program: &TypedProgram, name: &str) -> Option<&FieldColumn> {
         let is_named = |column: &&FieldColumn| {
             column
                 .targets
@@ -162,7 +162,7 @@ impl TableHeader {
         self.columns.iter().find(is_named)
     }
 
-    pub fn column_of_field(&self, ty: TypeId, field: usize) -> Option<usize> {
+    pub(crate) fn column_of_field(&self, ty: TypeId, field: usize) -> Option<usize> {
         let fills = |column: &&FieldColumn| {
             column
                 .targets
@@ -173,7 +173,7 @@ impl TableHeader {
     }
 
     /// The fields that have a default and no column.
-    pub fn left_to_defaults<'b>(&self, program: &'b TypedProgram) -> Vec<&'b str> {
+    pub(crate) fn left_to_defaults<'b>(&self, program: &'b TypedProgram) -> Vec<&'b str> {
         let fields = program[self.ty].fields.iter().enumerate();
         fields
             .filter(|(index, field)| {
@@ -184,7 +184,7 @@ impl TableHeader {
     }
 
     /// Whether each row must have a name of its own. A site need not, because its coordinates identify it.
-    pub fn needs_names(&self, program: &TypedProgram) -> bool {
+    pub(crate) fn needs_names(&self, program: &TypedProgram) -> bool {
         let has_coordinates = self
             .columns
             .iter()
@@ -196,7 +196,7 @@ impl TableHeader {
     }
 
     /// The type of a row that states none.
-    pub fn only_type(&self, program: &TypedProgram) -> Option<TypeId> {
+    pub(crate) fn only_type(&self, program: &TypedProgram) -> Option<TypeId> {
         match program[self.ty].concrete[..] {
             [only] => Some(only),
             _ => Some(self.ty).filter(|ty| !program[*ty].is_abstract),
@@ -204,7 +204,7 @@ impl TableHeader {
     }
 
     /// Whether a row holds nothing but the units of the columns.
-    pub fn is_units_row(&self, program: &TypedProgram, line: &Line) -> bool {
+    pub(crate) fn is_units_row(&self, program: &TypedProgram, line: &Line) -> bool {
         let is_unit = |column: &FieldColumn| {
             let text = unit_in(line, column.index);
             let is_qualifier = |coordinate: &Coordinate| {
@@ -236,7 +236,7 @@ impl TableHeader {
 }
 
 /// The text of a cell in a row of units, without brackets. A heading that is merged down into that row is no unit.
-pub fn unit_in(line: &Line, at: usize) -> String {
+pub(super) fn unit_in(line: &Line, at: usize) -> String {
     let cell = if line.is_merged_from_left(at) {
         line.cell(at)
     } else {

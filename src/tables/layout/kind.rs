@@ -11,7 +11,7 @@ use crate::tables::words::{heading_splits, key};
 
 /// The one record type whose rows are streamed instead of being declared as named records.
 #[derive(Clone, Copy, Default)]
-pub struct StreamedType {
+pub(crate) struct StreamedType {
     /// Its name in the rule book.
     pub name: &'static str,
     /// Fields that the caller supplies. A table need not have them, and their columns are ignored.
@@ -21,7 +21,7 @@ pub struct StreamedType {
 }
 
 /// What one table may hold: the records of a type and of its subtypes.
-pub struct TableKind<'a> {
+pub(crate) struct TableKind<'a> {
     pub program: &'a TypedProgram,
     pub ty: TypeId,
     /// The word that declares one, such as `carrier`.
@@ -36,7 +36,7 @@ pub struct TableKind<'a> {
     by_key: FxHashMap<String, usize>,
 }
 
-pub struct KnownHeading {
+pub(crate) struct KnownHeading {
     pub text: String,
     pub meaning: ColumnMeaning,
     /// Whether it comes from a `columns` item. Its column gives way to one with the field's own name.
@@ -45,7 +45,7 @@ pub struct KnownHeading {
 }
 
 #[derive(Clone)]
-pub enum ColumnMeaning {
+pub(crate) enum ColumnMeaning {
     Name,
     Type,
     /// The name of a record of this type, to whose list the row belongs.
@@ -58,7 +58,7 @@ pub enum ColumnMeaning {
 
 impl ColumnMeaning {
     /// Whether two columns with these meanings would give the same thing.
-    pub fn overlaps(&self, other: &Self) -> bool {
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Name, Self::Name) | (Self::Type, Self::Type) => true,
             (Self::Owner(a), Self::Owner(b)) => a == b,
@@ -69,7 +69,7 @@ impl ColumnMeaning {
         }
     }
 
-    pub fn targets(&self) -> &[FieldTarget] {
+    pub(crate) fn targets(&self) -> &[FieldTarget] {
         if let Self::Fields(targets) = self {
             targets
         } else {
@@ -80,7 +80,7 @@ impl ColumnMeaning {
 
 /// The field that a heading fills in one type.
 #[derive(Clone)]
-pub struct FieldTarget {
+pub(crate) struct FieldTarget {
     pub ty: TypeId,
     pub field: usize,
     /// The rule that every cell under this heading passes through.
@@ -90,7 +90,7 @@ pub struct FieldTarget {
 }
 
 impl FieldTarget {
-    pub fn new(ty: TypeId, field: usize, reader: Option<Reader>) -> Self {
+    pub(crate) fn new(ty: TypeId, field: usize, reader: Option<Reader>) -> Self {
         Self {
             ty,
             field,
@@ -99,23 +99,23 @@ impl FieldTarget {
         }
     }
 
-    pub fn fills(&self, ty: TypeId, field: usize) -> bool {
+    pub(crate) fn fills(&self, ty: TypeId, field: usize) -> bool {
         (self.ty, self.field) == (ty, field) && self.extra.is_none()
     }
 
-    pub fn is_same(&self, other: &Self) -> bool {
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
         (self.ty, self.field, self.extra.is_some())
             == (other.ty, other.field, other.extra.is_some())
     }
 
-    pub fn declared<'a>(&'a self, program: &'a TypedProgram) -> &'a Field {
+    pub(crate) fn declared<'a>(&'a self, program: &'a TypedProgram) -> &'a Field {
         self.extra
             .as_deref()
             .unwrap_or_else(|| &program[self.ty].fields[self.field])
     }
 
     /// Its axis, if it is a coordinate.
-    pub fn axis(&self, program: &TypedProgram) -> Option<CoordinateAxis> {
+    pub(crate) fn axis(&self, program: &TypedProgram) -> Option<CoordinateAxis> {
         CoordinateAxis::of_reader(
             program,
             self.reader
@@ -125,7 +125,7 @@ impl FieldTarget {
     }
 
     /// The type of what its cells hold.
-    pub fn cell_type<'a>(&'a self, program: &'a TypedProgram) -> &'a Type {
+    pub(crate) fn cell_type<'a>(&'a self, program: &'a TypedProgram) -> &'a Type {
         self.reader
             .as_ref()
             .map_or(&self.declared(program).ty, |reader| &reader.takes)
@@ -133,7 +133,7 @@ impl FieldTarget {
     }
 
     /// The type of the numbers in its cells, if they hold numbers.
-    pub fn number_type<'a>(&'a self, program: &'a TypedProgram) -> Option<&'a Type> {
+    pub(crate) fn number_type<'a>(&'a self, program: &'a TypedProgram) -> Option<&'a Type> {
         Some(item_type(self.cell_type(program)))
             .filter(|ty| matches!(ty, Type::Quantity(_) | Type::Level(_)))
     }
@@ -159,7 +159,7 @@ impl<'a> TableKind<'a> {
     }
 
     /// The kind for a family of types. `roots` are the families that may own its rows.
-    pub fn of_family(
+    pub(crate) fn of_family(
         program: &'a TypedProgram,
         root: TypeId,
         roots: &[TypeId],
@@ -171,7 +171,11 @@ impl<'a> TableKind<'a> {
     }
 
     /// The kind that an import reads. If the import maps no heading, the usual ones apply.
-    pub fn of_import(program: &'a TypedProgram, index: usize, streamed: StreamedType) -> Self {
+    pub(crate) fn of_import(
+        program: &'a TypedProgram,
+        index: usize,
+        streamed: StreamedType,
+    ) -> Self {
         let import = &program.imports[index];
         let (mut kind, roots) = (Self::new(program, import.ty, streamed), root_types(program));
         kind.import = Some((index, import));
@@ -197,13 +201,13 @@ impl<'a> TableKind<'a> {
     }
 
     /// Whether an import names its headings, so that other columns are ignored.
-    pub fn is_mapped(&self) -> bool {
+    pub(crate) fn is_mapped(&self) -> bool {
         self.import
             .is_some_and(|(_, import)| !import.columns.is_empty())
     }
 
     /// Whether an import could mean the letters of columns by its headings.
-    pub fn maps_letters(&self) -> bool {
+    pub(crate) fn maps_letters(&self) -> bool {
         let is_letters = |heading: &KnownHeading| {
             let name = name_and_bracket(&heading.text).0;
             (1..=2).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_uppercase())
@@ -212,7 +216,7 @@ impl<'a> TableKind<'a> {
     }
 
     /// Whether a row can have two known headings that give different things.
-    pub fn has_two_headings(&self) -> bool {
+    pub(crate) fn has_two_headings(&self) -> bool {
         let first = |heading: &KnownHeading| self.heading(&key(&heading.text));
         let mut meanings = self.headings.iter().filter_map(first);
         meanings.next().is_some_and(|one| {
@@ -221,7 +225,7 @@ impl<'a> TableKind<'a> {
     }
 
     /// Whether a field has a value without a column.
-    pub fn is_supplied(&self, field: &Field) -> bool {
+    pub(crate) fn is_supplied(&self, field: &Field) -> bool {
         let is_constant = |import: &Import| {
             import
                 .values
@@ -234,7 +238,7 @@ impl<'a> TableKind<'a> {
     }
 
     /// The fields of a type that only a column can give. A list of records can also come from the rows of another table.
-    pub fn required_fields(&self, ty: TypeId) -> impl Iterator<Item = usize> {
+    pub(crate) fn required_fields(&self, ty: TypeId) -> impl Iterator<Item = usize> {
         let record = &self.program[ty];
         (0..record.fields.len()).filter(move |&index| {
             let field = &record.fields[index];
@@ -425,7 +429,7 @@ impl<'a> TableKind<'a> {
     }
 
     /// The heading with this [`key`].
-    pub fn heading(&self, key: &str) -> Option<&KnownHeading> {
+    pub(crate) fn heading(&self, key: &str) -> Option<&KnownHeading> {
         self.by_key.get(key).map(|&index| &self.headings[index])
     }
 }

@@ -6,7 +6,7 @@ use crate::tables::words::{candidate_units, heading_splits, key, words};
 
 /// What a cell of a header means.
 #[derive(Clone)]
-pub struct HeadingMatch<'k> {
+pub(crate) struct HeadingMatch<'k> {
     pub heading: &'k KnownHeading,
     /// The unit as it is written; empty if there is none.
     pub unit: String,
@@ -18,10 +18,10 @@ pub struct HeadingMatch<'k> {
 }
 
 /// The index of a column, and what its heading matches.
-pub type MatchedColumn<'k> = (usize, HeadingMatch<'k>);
+pub(super) type MatchedColumn<'k> = (usize, HeadingMatch<'k>);
 
 /// Every key under which a heading might be known. It is a quick test before [`TableKind::find`].
-pub fn search_keys(text: &str) -> Vec<String> {
+pub(super) fn search_keys(text: &str) -> Vec<String> {
     let splits = heading_splits(text);
     let reordered = splits
         .iter()
@@ -42,7 +42,7 @@ pub fn search_keys(text: &str) -> Vec<String> {
 
 impl TableKind<'_> {
     /// The heading that a text matches, with the unit that it states.
-    pub fn find(&self, text: &str) -> Option<HeadingMatch<'_>> {
+    pub(crate) fn find(&self, text: &str) -> Option<HeadingMatch<'_>> {
         if self.is_mapped() {
             let splits = heading_splits(text);
             let mut names = splits
@@ -77,7 +77,7 @@ impl TableKind<'_> {
     }
 
     /// The same, with each further meaning that an import gives the heading.
-    pub fn find_all(&self, text: &str) -> Vec<HeadingMatch<'_>> {
+    pub(crate) fn find_all(&self, text: &str) -> Vec<HeadingMatch<'_>> {
         match self.find(text) {
             Some(first) if self.is_mapped() => {
                 let twins = self
@@ -151,7 +151,11 @@ impl TableKind<'_> {
     }
 
     /// In an import the user has stated what a heading means, so the rest of it only has to give the unit.
-    pub fn match_mapped<'k>(&self, text: &str, heading: &'k KnownHeading) -> HeadingMatch<'k> {
+    pub(crate) fn match_mapped<'k>(
+        &self,
+        text: &str,
+        heading: &'k KnownHeading,
+    ) -> HeadingMatch<'k> {
         let (program, own) = (self.program, heading_splits(text));
         let wanted = heading
             .meaning

@@ -14,7 +14,7 @@ use crate::tables::words::candidate_units;
 
 impl TableHeader {
     /// Reads a row of headings, with the row of units under it if there is one.
-    pub fn read(kind: &TableKind<'_>, line: &Line, units: Option<&Line>) -> Self {
+    pub(crate) fn read(kind: &TableKind<'_>, line: &Line, units: Option<&Line>) -> Self {
         let has = |name: &&str| {
             line.filled()
                 .any(|(_, cell)| cell.text().eq_ignore_ascii_case(name))

@@ -8,24 +8,24 @@ use crate::check::program::{GlobalKind, TypeId, TypedProgram};
 use crate::check::types::Type;
 
 /// The type of a list's items, or any other type itself.
-pub fn item_type(ty: &Type) -> &Type {
+pub(crate) fn item_type(ty: &Type) -> &Type {
     match ty.present() {
         Type::List(item) => item.present(),
         other => other,
     }
 }
 
-pub fn root_of(program: &TypedProgram, ty: TypeId) -> TypeId {
+pub(crate) fn root_of(program: &TypedProgram, ty: TypeId) -> TypeId {
     program.lineage(ty).last().unwrap_or(ty)
 }
 
 /// Whether a scenario can name a type, which is neither private nor hidden by another.
-pub fn is_public(program: &TypedProgram, ty: TypeId) -> bool {
+pub(crate) fn is_public(program: &TypedProgram, ty: TypeId) -> bool {
     program.record_type(&program[ty].name, View::SCENARIO) == Some(ty)
 }
 
 /// The types that the rows of a table of `ty` may have.
-pub fn row_types(program: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
+pub(crate) fn row_types(program: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
     // A type that the user's own type hides can still be reached through its aliases.
     let is_private = |ty: TypeId| {
         program
@@ -42,7 +42,7 @@ pub fn row_types(program: &TypedProgram, ty: TypeId) -> Vec<TypeId> {
 }
 
 /// The only field of `owner` that lists records of the family of `member`.
-pub fn list_field(program: &TypedProgram, owner: TypeId, member: TypeId) -> Option<usize> {
+pub(crate) fn list_field(program: &TypedProgram, owner: TypeId, member: TypeId) -> Option<usize> {
     let mut lists = program[owner].fields.iter().enumerate().filter(|(_, field)| {
         matches!(field.ty.present(), Type::List(_))
             && matches!(item_type(&field.ty), Type::Record(types) if program.all_descend(types, &[root_of(program, member)]))
@@ -54,7 +54,7 @@ pub fn list_field(program: &TypedProgram, owner: TypeId, member: TypeId) -> Opti
 }
 
 /// The types that have no parent and that a scenario can name, except those of the standard library.
-pub fn root_types(program: &TypedProgram) -> Vec<TypeId> {
+pub(super) fn root_types(program: &TypedProgram) -> Vec<TypeId> {
     let is_root = |ty: &TypeId| {
         let record = &program[*ty];
         record.parent.is_none()
@@ -69,7 +69,7 @@ pub fn root_types(program: &TypedProgram) -> Vec<TypeId> {
 }
 
 /// The types of intermediate results: rules or constants return them, they have no names, and no input type holds them.
-pub fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeId> {
+pub(super) fn helper_types(program: &TypedProgram, roots: &[TypeId]) -> FxHashSet<TypeId> {
     let roots_in = |ty: &Type| match item_type(ty) {
         Type::Record(types) => types.iter().map(|&ty| root_of(program, ty)).collect(),
         _ => Vec::new(),

@@ -23,7 +23,7 @@ const SUMMARIES: [&str; 7] = [
 const MAX_LISTED_ROWS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum WarningCause {
+pub(crate) enum WarningCause {
     Hidden,
     Struck,
     CommentedOut,
@@ -37,7 +37,7 @@ pub enum WarningCause {
 }
 
 /// One warning, for all the cells of a column that have the same cause.
-pub struct RowWarning {
+pub(crate) struct RowWarning {
     pub cause: WarningCause,
     /// The first row.
     pub line: Line,
@@ -49,7 +49,7 @@ pub struct RowWarning {
 }
 
 /// The hint that lists the other rows with the same cause, such as `also in 2 more rows: 5, 9`.
-pub fn count_others(
+pub(crate) fn count_others(
     noun: &str,
     listed: impl Iterator<Item = String>,
     count: usize,
@@ -66,11 +66,11 @@ pub fn count_others(
 }
 
 #[derive(Default)]
-pub struct RowWarnings(pub Vec<RowWarning>);
+pub(crate) struct RowWarnings(pub Vec<RowWarning>);
 
 impl RowWarnings {
     /// Only the first row with a cause builds its message. Later rows are counted.
-    pub fn add(
+    pub(crate) fn add(
         &mut self,
         cause: WarningCause,
         line: &Line,
@@ -100,7 +100,7 @@ impl RowWarnings {
         }
     }
 
-    pub fn check_row(
+    pub(crate) fn check_row(
         &mut self,
         program: &TypedProgram,
         header: &TableHeader,
@@ -156,7 +156,7 @@ impl RowWarnings {
         }
     }
 
-    pub fn check_struck(&mut self, header: &TableHeader, line: &Line) {
+    pub(crate) fn check_struck(&mut self, header: &TableHeader, line: &Line) {
         let mut struck = line.struck.iter().copied().filter(|at| header.reads(*at));
         if let Some(first) = struck.next() {
             let column = struck.next().is_none().then_some(first);

@@ -29,7 +29,7 @@ const LETTERED_COLUMNS: usize = 702;
 
 /// What a sheet holds.
 #[derive(Default)]
-pub struct SheetLayout {
+pub(crate) struct SheetLayout {
     pub tables: Vec<TableBlock>,
     pub marks: DecimalMarks,
     /// The first number that can be read two ways, with its column.
@@ -65,7 +65,7 @@ struct LayoutScanner<'a> {
 }
 
 impl SheetLayout {
-    pub fn scan(
+    pub(crate) fn scan(
         sheet: &Sheet,
         name: &str,
         schema: &Schema<'_>,
@@ -85,7 +85,7 @@ impl SheetLayout {
     }
 
     /// The sheet as one table without a header, if an import maps the letters of columns and no row has such headings.
-    pub fn by_position(
+    pub(crate) fn by_position(
         &self,
         sheet: &Sheet,
         schema: &Schema<'_>,

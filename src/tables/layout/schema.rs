@@ -8,14 +8,14 @@ use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line};
 use crate::tables::words::key;
 
-pub struct Schema<'a> {
+pub(crate) struct Schema<'a> {
     pub program: &'a TypedProgram,
     pub kinds: Vec<TableKind<'a>>,
 }
 
 /// How well a row serves as the header of one kind of table.
 #[derive(Clone, Copy)]
-pub struct HeaderFit<'k> {
+pub(crate) struct HeaderFit<'k> {
     pub kind: &'k TableKind<'k>,
     /// How many different meanings its known headings have.
     pub known: usize,
@@ -27,7 +27,7 @@ pub struct HeaderFit<'k> {
 }
 
 impl<'a> Schema<'a> {
-    pub fn new(program: &'a TypedProgram, streamed: StreamedType) -> Self {
+    pub(crate) fn new(program: &'a TypedProgram, streamed: StreamedType) -> Self {
         let roots = root_types(program);
         let helpers = helper_types(program, &roots);
         let mut owners = roots.clone();
@@ -44,7 +44,11 @@ impl<'a> Schema<'a> {
     }
 
     /// The one kind of table that an import reads.
-    pub fn of_import(program: &'a TypedProgram, index: usize, streamed: StreamedType) -> Self {
+    pub(crate) fn of_import(
+        program: &'a TypedProgram,
+        index: usize,
+        streamed: StreamedType,
+    ) -> Self {
         Self {
             program,
             kinds: vec![TableKind::of_import(program, index, streamed)],
@@ -52,7 +56,7 @@ impl<'a> Schema<'a> {
     }
 
     /// The kind of table whose header a row most likely is.
-    pub fn best_fit(&self, line: &Line, sheet_name: &str) -> Option<HeaderFit<'_>> {
+    pub(crate) fn best_fit(&self, line: &Line, sheet_name: &str) -> Option<HeaderFit<'_>> {
         let texts: Vec<_> = line
             .filled()
             .filter_map(|(_, cell)| {
@@ -107,12 +111,12 @@ impl<'a> Schema<'a> {
     }
 
     /// How many known headings a row has, in the kind of table that fits it best.
-    pub fn count_known(&self, line: &Line) -> usize {
+    pub(crate) fn count_known(&self, line: &Line) -> usize {
         self.best_fit(line, "").map_or(0, |fit| fit.known)
     }
 
     /// Whether a text is a heading in any kind of table.
-    pub fn knows(&self, text: &str) -> bool {
+    pub(crate) fn knows(&self, text: &str) -> bool {
         self.kinds
             .iter()
             .any(|kind| !kind.is_helper && kind.find(text).is_some())

@@ -13,7 +13,7 @@ use crate::check::program::TypedProgram;
 use crate::tables::read::Line;
 
 /// The search for the parts of one coordinate.
-pub struct PartFinder<'a> {
+pub(super) struct PartFinder<'a> {
     pub header: &'a mut TableHeader,
     pub lines: &'a [Line],
     pub contents: &'a BTreeMap<usize, ColumnContent>,
@@ -24,7 +24,7 @@ pub struct PartFinder<'a> {
 }
 
 /// Adds the parts to the coordinates of a header. `columns` are those that have a heading or a value.
-pub fn find_parts(
+pub(super) fn find_parts(
     program: &TypedProgram,
     header: &mut TableHeader,
     lines: &[Line],
@@ -139,12 +139,12 @@ fn take_mapped_parts(
 
 impl<'a> PartFinder<'a> {
     /// The columns that have no meaning yet.
-    pub fn free(&self) -> Vec<(usize, &'a ColumnContent)> {
+    pub(super) fn free(&self) -> Vec<(usize, &'a ColumnContent)> {
         let all = self.contents.iter().map(|(at, content)| (*at, content));
         all.filter(|(at, _)| self.is_free(*at)).collect()
     }
 
-    pub fn is_free(&self, at: usize) -> bool {
+    pub(super) fn is_free(&self, at: usize) -> bool {
         !self.header.gives_field(at)
             && !self.header.skipped.contains(&at)
             && self.coordinate.parts().all(|part| part != at)
@@ -153,7 +153,7 @@ impl<'a> PartFinder<'a> {
 
     /// How many words of another heading are not in this coordinate's, and the reverse. There is no count if the heading
     /// is not about this axis, or if it is closer to that of another column of degrees.
-    pub fn distance(&self, other: &ColumnContent) -> Option<usize> {
+    pub(super) fn distance(&self, other: &ColumnContent) -> Option<usize> {
         let (own, words) = (&self.contents[&self.at].words, &other.words);
         let distance = own.rest.symmetric_difference(&words.rest).count();
         let is_tied = match words.axis {
@@ -181,7 +181,7 @@ impl<'a> PartFinder<'a> {
     }
 
     /// Minutes or seconds, if a column's heading names them. `Lat min` beside `Lat max` is a minimum.
-    pub fn named_part(&self, other: &ColumnContent) -> Option<Qualifier> {
+    pub(super) fn named_part(&self, other: &ColumnContent) -> Option<Qualifier> {
         let is_maximum = |column: &ColumnContent| {
             column.words.has("max") && column.words.axis == other.words.axis
         };
@@ -201,7 +201,7 @@ impl<'a> PartFinder<'a> {
     }
 
     /// Whether a column would add something to a whole number of degrees.
-    pub fn would_add(&self, at: usize) -> bool {
+    pub(super) fn would_add(&self, at: usize) -> bool {
         let is_whole = |line: &Line| {
             number(&line.cell(self.at).text()).is_some_and(|degrees| degrees.fract() == 0.0)
         };
@@ -327,7 +327,7 @@ impl<'a> PartFinder<'a> {
         }
     }
 
-    pub fn has_east_or_west(&self) -> bool {
+    pub(super) fn has_east_or_west(&self) -> bool {
         self.contents
             .values()
             .any(|content| content.hemispheres == Some(CoordinateAxis::Longitude))
@@ -342,7 +342,7 @@ impl<'a> PartFinder<'a> {
     }
 
     /// How to say that a column is a part of this coordinate, or that it is not.
-    pub fn choices(&self, at: usize, part: &str) -> String {
+    pub(super) fn choices(&self, at: usize, part: &str) -> String {
         let (label, degrees) = (self.header.label(at), self.header.heading(self.at));
         let name = if self.contents[&self.at].words.axis.is_some() {
             self.field

@@ -9,7 +9,7 @@ use crate::tables::number::normalize;
 use crate::tables::read::{Cell, Line};
 
 /// One row of headings made from two, if they read better together than either does alone.
-pub fn join_rows(schema: &Schema<'_>, top: &Line, bottom: &Line) -> Option<Line> {
+pub(super) fn join_rows(schema: &Schema<'_>, top: &Line, bottom: &Line) -> Option<Line> {
     let known = |line: &Line| schema.count_known(line);
     let joined = schema
         .kinds

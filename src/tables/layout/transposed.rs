@@ -7,7 +7,7 @@ use crate::tables::read::{Cell, Line, ReadError, Sheet};
 use crate::tables::words::key;
 
 /// A longer sheet is not read transposed. No record type has so many fields.
-pub const MAX_ROWS_TRANSPOSED: u64 = 500;
+pub(crate) const MAX_ROWS_TRANSPOSED: u64 = 500;
 
 const UNIT_HEADINGS: [&str; 2] = ["unit", "units"];
 const NOTE_HEADINGS: [&str; 9] = [
@@ -32,7 +32,7 @@ const CORNER_HEADINGS: [&str; 7] = [
 ];
 
 /// Scans a sheet. If it has no table of rows but one of columns, the transposed sheet is returned with the layout.
-pub fn find_tables(
+pub(crate) fn find_tables(
     sheet: &Sheet,
     name: &str,
     schema: &Schema<'_>,

@@ -12,7 +12,7 @@ use crate::tables::words::{candidate_units, words};
 const MAX_UNITS: usize = 12;
 
 /// Of two columns that an import maps to one quantity, one holds the numbers and the other their units.
-pub fn take_mapped(header: &mut TableHeader, lines: &[Line]) {
+pub(super) fn take_mapped(header: &mut TableHeader, lines: &[Line]) {
     let count_numbers = |at: usize| {
         lines
             .iter()
@@ -39,7 +39,7 @@ pub fn take_mapped(header: &mut TableHeader, lines: &[Line]) {
 }
 
 /// Warns of each column that is not read, and that holds other units than a quantity is read in.
-pub fn check_unread(
+pub(super) fn check_unread(
     program: &TypedProgram,
     header: &mut TableHeader,
     lines: &[Line],

@@ -22,7 +22,7 @@ const MAX_REPEATS_SHOWN: usize = 5;
 
 /// The records that the tables declare.
 #[derive(Default)]
-pub struct TableRecords {
+pub(crate) struct TableRecords {
     pub ids: Vec<GlobalId>,
     /// The record and the import of each imported row, by its sheet and number.
     pub imported: FxHashMap<(FileId, u64), (GlobalId, usize)>,
@@ -53,7 +53,7 @@ struct RecordDeclarer<'a> {
 }
 
 /// Adds the records of the sheets to the program. One with an error fails when it is evaluated.
-pub fn declare(
+pub(crate) fn declare(
     sheets: &[Arc<ScannedSheet>],
     program: &mut TypedProgram,
     sources: &Sources,
@@ -386,7 +386,7 @@ impl RecordDeclarer<'_> {
 
 impl TableRecords {
     /// Takes rows out of the scenario and out of their owners' lists. An owner with no row of its own goes with its last member.
-    pub fn remove(&mut self, rows: &FxHashSet<GlobalId>, program: &mut TypedProgram) {
+    pub(crate) fn remove(&mut self, rows: &FxHashSet<GlobalId>, program: &mut TypedProgram) {
         if rows.is_empty() {
             return;
         }
@@ -416,7 +416,7 @@ impl TableRecords {
     }
 
     /// After filtering, a repeated name may refer to one row after all. If not, the rows get their numbers in their names.
-    pub fn resolve_repeated_names(
+    pub(crate) fn resolve_repeated_names(
         &mut self,
         sheets: &[Arc<ScannedSheet>],
         program: &mut TypedProgram,

@@ -32,7 +32,7 @@ enum ErrorCause {
 }
 
 /// Returns the errors. A record that has one is changed to fail with that message wherever it is used.
-pub fn evaluate_rows(
+pub(crate) fn evaluate_rows(
     sheets: &[Arc<ScannedSheet>],
     records: &[GlobalId],
     program: &mut TypedProgram,

@@ -10,10 +10,10 @@ use crate::tables::layout::{item_type, root_of};
 use crate::tables::sheet::ScannedSheet;
 
 /// For each family and name, whether a cell that holds a list is among those that mention it.
-pub struct Mentions<'a>(FxHashMap<(TypeId, &'a str), bool>);
+pub(super) struct Mentions<'a>(FxHashMap<(TypeId, &'a str), bool>);
 
 impl<'a> Mentions<'a> {
-    pub fn of(sheets: &'a [Arc<ScannedSheet>], program: &TypedProgram) -> Self {
+    pub(super) fn of(sheets: &'a [Arc<ScannedSheet>], program: &TypedProgram) -> Self {
         let mut mentions = FxHashMap::<_, bool>::default();
         let tables = sheets.iter().flat_map(|sheet| &sheet.layout.tables);
         for (column, texts) in
@@ -42,11 +42,11 @@ impl<'a> Mentions<'a> {
         Self(mentions)
     }
 
-    pub fn has(&self, root: TypeId, name: &str) -> bool {
+    pub(super) fn has(&self, root: TypeId, name: &str) -> bool {
         self.0.contains_key(&(root, name))
     }
 
-    pub fn has_in_list(&self, root: TypeId, name: &str) -> bool {
+    pub(super) fn has_in_list(&self, root: TypeId, name: &str) -> bool {
         self.0.get(&(root, name)) == Some(&true)
     }
 }

@@ -8,8 +8,8 @@ mod rows;
 mod spelling;
 mod usage;
 
-pub use declare::{TableRecords, declare};
-pub use evaluate::evaluate_rows;
-pub use rows::RecordPart;
-pub use spelling::unify_spellings;
-pub use usage::check_usage;
+pub(super) use declare::{TableRecords, declare};
+pub(super) use evaluate::evaluate_rows;
+pub(super) use rows::RecordPart;
+pub(super) use spelling::unify_spellings;
+pub(super) use usage::check_usage;

@@ -22,7 +22,7 @@ use crate::tables::words::{is_absent, name_key};
 /// The most warnings about the spelling of owners.
 const MAX_SPELLING_WARNINGS: usize = 20;
 
-pub struct OwnerResolver<'a> {
+pub(super) struct OwnerResolver<'a> {
     program: &'a TypedProgram,
     mentions: Mentions<'a>,
     /// The scenario is not checked yet, so any of its words may refer to a record.
@@ -31,7 +31,7 @@ pub struct OwnerResolver<'a> {
 }
 
 impl<'a> OwnerResolver<'a> {
-    pub fn new(
+    pub(super) fn new(
         sheets: &'a [Arc<ScannedSheet>],
         program: &'a TypedProgram,
         sources: &'a Sources,
@@ -56,7 +56,7 @@ impl<'a> OwnerResolver<'a> {
     }
 
     /// Fills in the owners of all rows.
-    pub fn resolve(&mut self, records: &mut [RecordRows<'_>]) {
+    pub(super) fn resolve(&mut self, records: &mut [RecordRows<'_>]) {
         for table in
             records.chunk_by_mut(|a, b| std::ptr::eq(a.first().row.header, b.first().row.header))
         {

@@ -14,13 +14,13 @@ use crate::tables::sheet::ScannedSheet;
 
 /// One row of a record.
 #[derive(Clone, Copy)]
-pub struct RecordPart<'a> {
+pub(crate) struct RecordPart<'a> {
     pub sheet: &'a ScannedSheet,
     pub row: TableRow<'a>,
 }
 
 impl RecordPart<'_> {
-    pub fn span(self, column: Option<usize>) -> Span {
+    pub(crate) fn span(self, column: Option<usize>) -> Span {
         self.sheet.span(self.row.line.number, column)
     }
 
@@ -55,7 +55,7 @@ impl RecordPart<'_> {
         Ok(())
     }
 
-    pub fn refusal(self, error: &RowError) -> Node {
+    pub(crate) fn refusal(self, error: &RowError) -> Node {
         let span = self.span(error.column);
         Node {
             op: Op::Refuse(Box::new(literal(error.problem.to_string(), span))),
@@ -66,7 +66,7 @@ impl RecordPart<'_> {
 
 /// A record to whose list a row belongs.
 #[derive(Clone)]
-pub struct OwnerName {
+pub(super) struct OwnerName {
     pub ty: TypeId,
     pub name: String,
     /// There is none if an import gives the owner of every row.
@@ -74,7 +74,7 @@ pub struct OwnerName {
     pub span: Span,
 }
 
-pub struct RecordRows<'a> {
+pub(super) struct RecordRows<'a> {
     /// Never empty.
     parts: Vec<RecordPart<'a>>,
     /// Empty if no cell gives it.
@@ -88,7 +88,7 @@ pub struct RecordRows<'a> {
 }
 
 /// The records of the sheets, in their order.
-pub fn collect_rows<'a>(
+pub(super) fn collect_rows<'a>(
     sheets: &'a [Arc<ScannedSheet>],
     program: &TypedProgram,
 ) -> Vec<RecordRows<'a>> {
@@ -184,15 +184,15 @@ impl<'a> RecordRows<'a> {
         record
     }
 
-    pub fn first(&self) -> RecordPart<'a> {
+    pub(super) fn first(&self) -> RecordPart<'a> {
         self.parts[0]
     }
 
-    pub fn name_span(&self) -> Span {
+    pub(super) fn name_span(&self) -> Span {
         self.first().span(self.first().row.header.name_column)
     }
 
-    pub fn owner_names(&self) -> Vec<&str> {
+    pub(super) fn owner_names(&self) -> Vec<&str> {
         self.owners
             .iter()
             .map(|owner| owner.name.as_str())
@@ -200,7 +200,7 @@ impl<'a> RecordRows<'a> {
     }
 
     /// Its name, or else one made from its owners and its row. It refuses if it has neither and needs a name.
-    pub fn label(&mut self, program: &TypedProgram) -> String {
+    pub(super) fn label(&mut self, program: &TypedProgram) -> String {
         let part = self.first();
         if !self.name.is_empty() {
             return self.name.clone();
@@ -221,12 +221,17 @@ impl<'a> RecordRows<'a> {
     }
 
     /// Only its first error is kept.
-    pub fn refuse(&mut self, part: RecordPart<'_>, error: &RowError) {
+    pub(super) fn refuse(&mut self, part: RecordPart<'_>, error: &RowError) {
         self.refusal.get_or_insert_with(|| part.refusal(error));
     }
 
     /// Its value, with the rows that join its lists.
-    pub fn body(&self, program: &TypedProgram, label: &str, members: Vec<(usize, Node)>) -> Body {
+    pub(super) fn body(
+        &self,
+        program: &TypedProgram,
+        label: &str,
+        members: Vec<(usize, Node)>,
+    ) -> Body {
         let node = self.refusal.clone().unwrap_or_else(|| {
             self.record(program, label, members)
                 .unwrap_or_else(|refusal| refusal)
@@ -319,7 +324,7 @@ fn add_implied(fields: &mut Vec<(usize, Node)>, alias: &Alias, program: &TypedPr
 }
 
 /// Appends rows to the lists that they join.
-pub fn add_members(fields: &mut Vec<(usize, Node)>, members: Vec<(usize, Node)>) {
+pub(super) fn add_members(fields: &mut Vec<(usize, Node)>, members: Vec<(usize, Node)>) {
     for (field, member) in members {
         match fields.iter_mut().find(|given| given.0 == field) {
             Some((

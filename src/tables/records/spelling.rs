@@ -40,7 +40,7 @@ struct FieldText {
 }
 
 /// Returns the warnings.
-pub fn unify_spellings(
+pub(crate) fn unify_spellings(
     sheets: &[Arc<ScannedSheet>],
     program: &mut TypedProgram,
 ) -> Vec<Diagnostic> {

@@ -20,7 +20,7 @@ const MAX_NAMES: usize = 10;
 /// The most records that one warning points at.
 const MAX_LABELS: usize = 3;
 
-pub fn check_usage(
+pub(crate) fn check_usage(
     sheets: &[Arc<ScannedSheet>],
     records: &TableRecords,
     program: &TypedProgram,

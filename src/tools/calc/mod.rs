@@ -16,7 +16,7 @@ const DIGITS: usize = 10;
 /// The name that diagnostics give to what was typed.
 const INPUT_NAME: &str = "input";
 
-pub struct Calculator {
+pub(crate) struct Calculator {
     inputs: Inputs,
     parsed: ParsedProgram,
     /// The definitions that were typed, each after its [`key`].
@@ -41,7 +41,7 @@ pub struct Answer {
 
 impl Calculator {
     /// A calculator, and the warnings about its files.
-    pub fn new(inputs: Inputs) -> Result<(Self, Diagnostics), Diagnostics> {
+    pub(crate) fn new(inputs: Inputs) -> Result<(Self, Diagnostics), Diagnostics> {
         let parsed = ParsedProgram::gather(&inputs)?;
         let (program, warnings) = check_and_evaluate(parsed.clone())?;
         Ok((
@@ -55,12 +55,12 @@ impl Calculator {
         ))
     }
 
-    pub fn program(&self) -> &Program {
+    pub(crate) fn program(&self) -> &Program {
         &self.program
     }
 
     /// Adds a scenario or a table, or reads it again. After an error, nothing has changed.
-    pub fn load(&mut self, path: &std::path::Path) -> Result<Diagnostics, Diagnostics> {
+    pub(crate) fn load(&mut self, path: &std::path::Path) -> Result<Diagnostics, Diagnostics> {
         let mut inputs = self.inputs.clone();
         inputs.files.retain(|file| file != path);
         inputs.files.push(path.to_owned());
@@ -71,7 +71,7 @@ impl Calculator {
     }
 
     /// Keeps a definition, in place of any earlier one of the same thing. After an error, nothing has changed.
-    pub fn define(&mut self, text: &str) -> Result<Diagnostics, Diagnostics> {
+    pub(crate) fn define(&mut self, text: &str) -> Result<Diagnostics, Diagnostics> {
         let mut definitions = self.definitions.clone();
         let (file, errors) = parse_file(FileId::default(), text);
         if !errors.is_empty() {
@@ -96,7 +96,7 @@ impl Calculator {
     }
 
     /// Calculates `EXPR` or `EXPR in UNIT`.
-    pub fn evaluate(&self, text: &str) -> Result<Answer, Diagnostics> {
+    pub(crate) fn evaluate(&self, text: &str) -> Result<Answer, Diagnostics> {
         let mut parsed = with_definitions(&self.parsed, &self.definitions);
         let file = parsed.sources.add(INPUT_NAME, text);
         let shown = parse_shown(file, text)

@@ -7,14 +7,14 @@ pub(super) const MIN_CHANGE_DB: f64 = 1e-6;
 
 /// One row, in the old run and the new.
 #[derive(Clone, Debug)]
-pub struct RowChange {
+pub(crate) struct RowChange {
     /// The old row and the new, each with its number, counted from 1. An added or removed row has only one.
     pub sides: [Option<(u64, Row<'static>)>; 2],
 }
 
 /// How a row's status changed, from the most serious.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Crossing {
+pub(crate) enum Crossing {
     NowFails,
     NowPasses,
     /// It is an error on one side only.
@@ -27,24 +27,24 @@ pub enum Crossing {
 }
 
 impl RowChange {
-    pub fn rows(&self) -> [Option<&Row<'static>>; 2] {
+    pub(crate) fn rows(&self) -> [Option<&Row<'static>>; 2] {
         self.sides
             .each_ref()
             .map(|side| side.as_ref().map(|(_, row)| row))
     }
 
     /// The side that identifies it: the new one, unless it was removed.
-    pub fn side(&self) -> usize {
+    pub(crate) fn side(&self) -> usize {
         usize::from(self.sides[1].is_some())
     }
 
-    pub fn number(&self) -> u64 {
+    pub(crate) fn number(&self) -> u64 {
         self.sides[self.side()]
             .as_ref()
             .map_or(0, |(number, _)| *number)
     }
 
-    pub fn crossing(&self) -> Crossing {
+    pub(crate) fn crossing(&self) -> Crossing {
         let passes = |status| matches!(status, Status::Pass | Status::NoOverlap);
         match self.rows().map(|row| row.map(|row| row.status)) {
             [None, _] => Crossing::Added,
@@ -61,13 +61,13 @@ impl RowChange {
     }
 
     /// The new margin minus the old.
-    pub fn change_db(&self) -> Option<f64> {
+    pub(crate) fn change_db(&self) -> Option<f64> {
         let [old, new] = self.rows();
         Some(new?.margin_db? - old?.margin_db?).filter(|change| change.is_finite())
     }
 
     /// Whether the status and the margin are as they were, so that only other columns moved.
-    pub fn keeps_margin(&self) -> bool {
+    pub(crate) fn keeps_margin(&self) -> bool {
         let [Some(old), Some(new)] = self.rows() else {
             return false;
         };

@@ -23,7 +23,7 @@ const CHUNK_PAIRS: usize = 8192;
 
 /// A rule, analysis, setting, constant, default or record that differs.
 #[derive(Clone, Debug)]
-pub struct DefinitionChange {
+pub(crate) struct DefinitionChange {
     pub kind: &'static str,
     /// Its file and line on the old side and on the new, if that side has it.
     pub locations: [Option<String>; 2],
@@ -34,7 +34,7 @@ pub struct DefinitionChange {
 
 /// How likely a change is to explain a moved row to an engineer, from the most likely.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Relevance {
+pub(crate) enum Relevance {
     /// A record, or a changed setting, constant or table.
     Input,
     /// A rule, analysis or default that both sides have.
@@ -45,7 +45,7 @@ pub enum Relevance {
 }
 
 impl DefinitionChange {
-    pub fn relevance(&self) -> Relevance {
+    pub(crate) fn relevance(&self) -> Relevance {
         match self.kind {
             _ if self.is_private => Relevance::Private,
             "record" => Relevance::Input,
@@ -58,7 +58,7 @@ impl DefinitionChange {
 
 /// The differences in some consecutive rows.
 #[derive(Clone, Debug, Default)]
-pub struct DiffBatch {
+pub(crate) struct DiffBatch {
     pub rows: u64,
     pub changes: Vec<RowChange>,
     /// The rows whose numbers are unchanged, but whose notes or sources differ.
@@ -71,7 +71,7 @@ pub struct DiffBatch {
 }
 
 /// An old run and a new one.
-pub struct Comparison<'a> {
+pub(crate) struct Comparison<'a> {
     pub studies: [&'a Study; 2],
     pub comparer: RowComparer,
     /// Whether the rows are paired by their keys. Otherwise they come in the same order, and stream.
@@ -84,7 +84,7 @@ pub struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     /// If the selection has `worst_by`, the studies hold only the selected rows.
-    pub fn new(
+    pub(crate) fn new(
         old: &'a Study,
         new: &'a Study,
         is_one_scenario: bool,
@@ -129,7 +129,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Passes the rows that differ to `accept`, in order and in batches.
-    pub fn stream<E: From<Diagnostic>>(
+    pub(crate) fn stream<E: From<Diagnostic>>(
         &self,
         jobs: usize,
         mut accept: impl FnMut(DiffBatch) -> Result<(), E>,
@@ -238,7 +238,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// The columns in which a row differs, other than its sources and notes.
-    pub fn moved_columns<'r>(
+    pub(crate) fn moved_columns<'r>(
         &'r self,
         old: &'r Row<'_>,
         new: &'r Row<'_>,
@@ -248,7 +248,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// The columns that one side has and the other lacks, which cannot be compared.
-    pub fn columns_only_on(&self, side: usize) -> impl Iterator<Item = &Column> {
+    pub(crate) fn columns_only_on(&self, side: usize) -> impl Iterator<Item = &Column> {
         let others = self.studies[1 - side].columns();
         let is_shared = move |column: &Column| others.iter().any(|other| other.name == column.name);
         self.studies[side]
@@ -259,7 +259,7 @@ impl<'a> Comparison<'a> {
 
     /// For each row, the names of the changed definitions that it goes through on either side.
     /// Each such definition is also added to `found`.
-    pub fn causes(
+    pub(crate) fn causes(
         &self,
         changes: &[RowChange],
         found: &mut BTreeMap<String, DefinitionChange>,
@@ -294,7 +294,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Every definition that differs, by its name, whether or not a row goes through it.
-    pub fn changed_definitions(&self) -> BTreeMap<String, DefinitionChange> {
+    pub(crate) fn changed_definitions(&self) -> BTreeMap<String, DefinitionChange> {
         let mut found = BTreeMap::new();
         for side in [0, 1] {
             let mut changed =

@@ -23,7 +23,7 @@ const READABLE: std::ops::Range<f64> = 0.01..1e4;
 
 /// A value that a definition states.
 #[derive(Clone, Debug)]
-pub struct StatedValue {
+pub(super) struct StatedValue {
     /// For comparing: the same for `0.9 m` and `900 mm`.
     pub canonical: String,
     /// For the reader: in the unit in which it was written.
@@ -31,7 +31,7 @@ pub struct StatedValue {
 }
 
 #[derive(Debug)]
-pub struct Definition {
+pub(super) struct Definition {
     pub kind: &'static str,
     /// Its name, with the parameter types that distinguish it from other arms of its rule.
     pub name: String,
@@ -47,14 +47,14 @@ pub struct Definition {
 }
 
 #[derive(Debug, Default)]
-pub struct Definitions {
+pub(super) struct Definitions {
     all: FxHashMap<Dependency, Definition>,
     /// By key; an amending arm follows the one that it replaces.
     counterparts: FxHashMap<String, Vec<Dependency>>,
 }
 
 impl Definitions {
-    pub fn of(study: &Study) -> Self {
+    pub(super) fn of(study: &Study) -> Self {
         let (typed, sources) = (&study.program.typed, &study.program.sources);
         let canonical = |span: Span| fingerprint(sources.slice(span));
         let items = study
@@ -156,12 +156,12 @@ impl Definitions {
         self.all.insert(dependency, definition);
     }
 
-    pub fn get(&self, dependency: Dependency) -> &Definition {
+    pub(super) fn get(&self, dependency: Dependency) -> &Definition {
         &self.all[&dependency]
     }
 
     /// This side's version of a definition of the other side.
-    pub fn counterpart(&self, definition: &Definition) -> Option<&Definition> {
+    pub(super) fn counterpart(&self, definition: &Definition) -> Option<&Definition> {
         self.counterparts
             .get(&definition.key)?
             .last()
@@ -169,7 +169,7 @@ impl Definitions {
     }
 
     /// The definitions that the other side lacks, or defines differently.
-    pub fn changed_from(&self, other: &Self) -> FxHashSet<Dependency> {
+    pub(super) fn changed_from(&self, other: &Self) -> FxHashSet<Dependency> {
         let is_shared = |own: &Definition| {
             let mut counterparts = other.counterparts.get(&own.key).into_iter().flatten();
             counterparts.any(|&counterpart| other.get(counterpart).canonical == own.canonical)

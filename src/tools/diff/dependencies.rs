@@ -12,7 +12,7 @@ use crate::study::Run;
 
 /// A definition that a calculation can depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Dependency {
+pub(super) enum Dependency {
     Arm(ArmId),
     Global(GlobalId),
     Default(TypeId, usize),
@@ -123,7 +123,7 @@ impl Watcher for &RefCell<Tracker<'_>> {
 }
 
 /// For each of the rows with these ascending numbers, the wanted definitions that it goes through.
-pub fn trace_rows(
+pub(super) fn trace_rows(
     run: &Run<'_>,
     numbers: &[u64],
     wanted: &FxHashSet<Dependency>,

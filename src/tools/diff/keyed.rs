@@ -28,7 +28,7 @@ pub(super) struct KeyedRun<'a> {
 
 impl<'a> KeyedRun<'a> {
     /// Evaluates a study, whose rows will be compared in these columns.
-    pub fn new(
+    pub(super) fn new(
         study: &'a Study,
         columns: &[&Column],
         filter: &Filter,
@@ -62,7 +62,7 @@ impl<'a> KeyedRun<'a> {
     }
 
     /// The rows with these indices.
-    pub fn rows(
+    pub(super) fn rows(
         &self,
         indices: impl Iterator<Item = usize>,
         jobs: usize,

@@ -5,8 +5,8 @@ mod comparison;
 mod definitions;
 mod dependencies;
 mod keyed;
-pub mod render;
+pub(crate) mod render;
 mod table_cells;
 
-pub use change::{Crossing, RowChange};
-pub use comparison::{Comparison, DefinitionChange, DiffBatch, Relevance};
+pub(crate) use change::{Crossing, RowChange};
+pub(crate) use comparison::{Comparison, DefinitionChange, DiffBatch, Relevance};

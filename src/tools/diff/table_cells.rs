@@ -5,7 +5,7 @@ use crate::syntax::ast::Interpolation;
 use crate::syntax::{Sources, on_one_line};
 
 /// How the table interpolates, then each result cell with its keys, as in `limit = -140 dB for elevation = 25 deg`.
-pub fn describe(table: &LookupTable, sources: &Sources) -> Vec<String> {
+pub(super) fn describe(table: &LookupTable, sources: &Sources) -> Vec<String> {
     let cell = |row: &LookupRow, index: usize| {
         let column = &table.columns[index];
         let text = column.cell_text(&on_one_line(sources.slice(row.cells[index])));

@@ -14,7 +14,7 @@ pub(super) struct ManualTable {
 }
 
 impl ManualTable {
-    pub fn of(item: &Item, sources: &Sources) -> Option<Self> {
+    pub(super) fn of(item: &Item, sources: &Sources) -> Option<Self> {
         let written = |span: Span| single_line(sources.slice(span));
         match &item.kind {
             ItemKind::Table(table) => Some(Self {
@@ -65,7 +65,7 @@ impl ManualTable {
     }
 
     /// The headings and the rows in aligned columns, for a terminal.
-    pub fn lines(&self) -> Vec<String> {
+    pub(super) fn lines(&self) -> Vec<String> {
         let all = || std::iter::once(&self.headings).chain(&self.rows);
         let width = |index: usize| {
             all()

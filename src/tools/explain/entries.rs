@@ -5,14 +5,14 @@ use crate::output::display::{count, grouped};
 use crate::output::terminal::Style;
 
 /// A space at which a line is not broken.
-pub const NO_BREAK_SPACE: char = '\u{a0}';
+pub(super) const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// An argument with a longer text is given by its kind; the step that made it shows the rest.
 const MAX_ARGUMENT_CHARACTERS: usize = 40;
 
 /// What opening an entry shows. Those nearest to the main line of the calculation are opened first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EntryKind {
+pub(super) enum EntryKind {
     /// It is always open.
     AlwaysOpen,
     /// A call that gives the result of the rule around it, and so continues at that rule's indentation.
@@ -28,7 +28,7 @@ pub enum EntryKind {
 
 /// A line, with the entries that it depends on.
 #[derive(Debug)]
-pub struct OutlineEntry {
+pub(super) struct OutlineEntry {
     pub text: String,
     pub style: Style,
     /// Its citation and location, which show when it is open.
@@ -41,7 +41,7 @@ pub struct OutlineEntry {
 }
 
 impl OutlineEntry {
-    pub fn plain(text: String) -> Self {
+    pub(super) fn plain(text: String) -> Self {
         Self {
             text,
             style: Style::Plain,
@@ -53,7 +53,7 @@ impl OutlineEntry {
         }
     }
 
-    pub fn section(heading: &str, inner: Vec<Self>) -> Self {
+    pub(super) fn section(heading: &str, inner: Vec<Self>) -> Self {
         Self {
             style: Style::Bold,
             inner,
@@ -61,7 +61,7 @@ impl OutlineEntry {
         }
     }
 
-    pub fn detail(text: String, inner: Vec<Self>) -> Self {
+    pub(super) fn detail(text: String, inner: Vec<Self>) -> Self {
         Self {
             kind: EntryKind::Detail,
             inner,
@@ -79,7 +79,7 @@ impl OutlineEntry {
 }
 
 /// `name = value`, on one line if it is short.
-pub fn assignment(name: &str, value: &str) -> String {
+pub(super) fn assignment(name: &str, value: &str) -> String {
     non_breaking(&format!("{name} = {value}"))
 }
 
@@ -92,7 +92,7 @@ fn non_breaking(text: &str) -> String {
 }
 
 /// Such as `[Table 1; rules/one.rtc:4]`.
-pub fn origin(step: &Step) -> String {
+pub(super) fn origin(step: &Step) -> String {
     let cites = step
         .cites
         .as_ref()
@@ -101,7 +101,7 @@ pub fn origin(step: &Step) -> String {
     format!("[{cites}{}]", step.place)
 }
 
-pub fn from_steps(steps: &[Step]) -> Vec<OutlineEntry> {
+pub(super) fn from_steps(steps: &[Step]) -> Vec<OutlineEntry> {
     let is_fixed_default = |step: &Step| step.kind == StepKind::Default && step.formula.is_none();
     let runs = steps.chunk_by(|one, next| is_fixed_default(one) && is_fixed_default(next));
     runs.flat_map(|run| {
@@ -120,7 +120,7 @@ pub fn from_steps(steps: &[Step]) -> Vec<OutlineEntry> {
     .collect()
 }
 
-pub fn from_step(step: &Step) -> Vec<OutlineEntry> {
+pub(super) fn from_step(step: &Step) -> Vec<OutlineEntry> {
     match step.kind {
         StepKind::Call => vec![call(step, "")],
         StepKind::When if step.conditions.is_empty() => Vec::new(),

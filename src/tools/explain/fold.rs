@@ -53,7 +53,7 @@ struct Outline {
 
 /// The text of an outline, opened as far as `max_lines` allow and then `depth` levels further; and whether
 /// anything is left folded.
-pub fn lay_out(
+pub(super) fn lay_out(
     page: Vec<OutlineEntry>,
     max_lines: usize,
     depth: usize,
@@ -87,7 +87,7 @@ pub fn lay_out(
 
 /// An entry of an outline that its reader can unfold, in the order of the page.
 #[derive(Debug, Serialize)]
-pub struct Branch {
+pub(crate) struct Branch {
     text: String,
     origin: Option<String>,
     form: Form,
@@ -110,7 +110,11 @@ enum Form {
 }
 
 /// An outline that is open as far as `open_lines` allow, and holds as much more as `max_lines` do.
-pub fn branches(page: Vec<OutlineEntry>, open_lines: usize, max_lines: usize) -> Vec<Branch> {
+pub(super) fn branches(
+    page: Vec<OutlineEntry>,
+    open_lines: usize,
+    max_lines: usize,
+) -> Vec<Branch> {
     let (mut outline, roots) = Outline::opened(page, open_lines);
     let at_first: Vec<bool> = outline.all.iter().map(|placed| placed.is_open).collect();
     outline.open_within(&roots, max_lines);

@@ -1,6 +1,6 @@
 //! A derivation as a worked calculation, or as JSON.
 
-pub mod derivation;
+pub(crate) mod derivation;
 mod entries;
 mod fold;
 mod json;

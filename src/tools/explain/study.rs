@@ -12,12 +12,12 @@ use crate::study::{Column, Row, RowKind, Study};
 const RECEIVER_RULE: &str = "assess";
 
 /// Whether a row is one of a network study.
-pub fn is_network_row(row: &Row<'_>) -> bool {
+pub(super) fn is_network_row(row: &Row<'_>) -> bool {
     row.kind == RowKind::Network
 }
 
 /// The further columns of a row, with the terms of each leg's powers. A case outside a network study has none.
-pub fn budget(columns: &[Column], derivation: &Derivation) -> Vec<OutlineEntry> {
+pub(super) fn budget(columns: &[Column], derivation: &Derivation) -> Vec<OutlineEntry> {
     let values = |leg: Option<&str>| {
         let of_leg =
             |column: &&Column| column.is_of_networks && leg_of(column).map(|(leg, _)| leg) == leg;
@@ -58,7 +58,7 @@ pub(crate) fn derive_assessment(study: &Study, number: u64) -> Option<Derivation
 }
 
 /// The whole search for the worst case, set aside, and then the assessment of that case.
-pub fn calculation(steps: &[Step]) -> Vec<OutlineEntry> {
+pub(super) fn calculation(steps: &[Step]) -> Vec<OutlineEntry> {
     let whole = entries::from_steps(steps);
     let Some(receiver) = last_call(steps, &|step| step.name == RECEIVER_RULE) else {
         return whole;

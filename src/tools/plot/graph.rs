@@ -18,7 +18,7 @@ const OVER_HINT: &str = "write it like this: --over 'f = 0 MHz to 5 MHz'";
 
 /// Expressions of one variable.
 #[derive(Debug)]
-pub struct ExpressionGraph {
+pub(crate) struct ExpressionGraph {
     pub variable: String,
     pub unit: String,
     pub curves: Vec<ExpressionCurve>,
@@ -28,7 +28,7 @@ pub struct ExpressionGraph {
 
 /// One expression, with a gap wherever it fails or gives `none`.
 #[derive(Debug)]
-pub struct ExpressionCurve {
+pub(crate) struct ExpressionCurve {
     pub expression: String,
     pub unit: String,
     pub points: Vec<(f64, Option<f64>)>,
@@ -36,7 +36,7 @@ pub struct ExpressionCurve {
 
 impl ExpressionGraph {
     /// Evaluates the expressions `over` a text such as `f = 0 MHz to 5 MHz`, in even steps or `by_ratio`.
-    pub fn trace(
+    pub(crate) fn trace(
         inputs: &Inputs,
         expressions: &[String],
         over: &str,

@@ -30,7 +30,7 @@ use crate::tools::{doc, report};
 
 /// Each connection has a thread until it is idle for this long. A limit on their number would let idle ones lock out
 /// the page.
-const IDLE_TIMEOUT: Duration = Duration::from_secs(120);
+const IDLE_TIMEOUT: Duration = Duration::from_mins(2);
 /// Room for the deepest nesting that the language allows, as the command line has.
 const STACK_BYTES: usize = 64 << 20;
 

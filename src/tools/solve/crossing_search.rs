@@ -72,7 +72,7 @@ pub(super) struct CrossingSearch<'a> {
 type WorstOfRun = (u64, u64);
 
 impl<'a> CrossingSearch<'a> {
-    pub fn new(
+    pub(super) fn new(
         study: &'a Study,
         input: &'a VariedInput,
         selection: &'a Selection,
@@ -150,7 +150,7 @@ impl<'a> CrossingSearch<'a> {
         (worst.0 > f64::NEG_INFINITY).then(|| (worst.0.clamp(-AMPLE_DB, AMPLE_DB), (worst.1, rows)))
     }
 
-    pub fn roots(&mut self, range: (f64, f64)) -> Result<Vec<Root>, Diagnostics> {
+    pub(super) fn roots(&mut self, range: (f64, f64)) -> Result<Vec<Root>, Diagnostics> {
         let probes = self.probes(range)?;
         let mut roots = Vec::new();
         for pair in probes

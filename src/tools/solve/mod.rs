@@ -6,7 +6,7 @@ mod crossings;
 mod landmarks;
 mod render;
 mod roots;
-pub mod search;
+pub(crate) mod search;
 mod separation;
 mod solver;
 
@@ -38,7 +38,7 @@ const SPACING_COLUMN: usize = 8;
 
 /// What to solve for: a field of each case, or the spacing of each pair of networks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unknown {
+pub(crate) enum Unknown {
     Offset,
     CarrierToNoise,
     CarrierToInterference,
@@ -47,7 +47,7 @@ pub enum Unknown {
 
 /// What kind of answer a row gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Solution {
+pub(crate) enum Solution {
     /// The row is calculated at the least value that is enough.
     Least,
     Any,
@@ -56,7 +56,7 @@ pub enum Solution {
 
 impl Unknown {
     /// The unknown that a word of the command line names, in any letter case.
-    pub fn named(word: &str) -> Option<Self> {
+    pub(crate) fn named(word: &str) -> Option<Self> {
         match word.to_lowercase().replace(['-', '/'], "_").as_str() {
             "offset" => Some(Self::Offset),
             "c_n" => Some(Self::CarrierToNoise),
@@ -67,12 +67,12 @@ impl Unknown {
     }
 
     /// Its name on the command line and in results.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         self.field_names().first().unwrap_or(&"separation")
     }
 
     /// Its name in a sentence.
-    pub fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Offset => "offset",
             Self::CarrierToNoise => "C/N",
@@ -82,7 +82,7 @@ impl Unknown {
     }
 
     /// Its value in a row.
-    pub fn value_in(self, row: &Row<'_>) -> Option<f64> {
+    pub(crate) fn value_in(self, row: &Row<'_>) -> Option<f64> {
         match self {
             Self::Offset => row.offset_hz,
             Self::CarrierToNoise => row.c_n_db,
@@ -144,7 +144,7 @@ impl Unknown {
 
 impl Solution {
     /// The word for it in results.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Least => "least",
             Self::Any => "any",
@@ -153,7 +153,7 @@ impl Solution {
     }
 
     /// The kind of answer in a solved row, unless the row is an error.
-    pub fn of(row: &Row<'_>) -> Option<Self> {
+    pub(crate) fn of(row: &Row<'_>) -> Option<Self> {
         let Some(Cell::Text(word)) = row.extra.last() else {
             return None;
         };

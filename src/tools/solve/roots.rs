@@ -46,7 +46,7 @@ pub(super) struct Probe<T> {
 }
 
 impl<T> Probe<T> {
-    pub fn passes(&self) -> bool {
+    pub(super) fn passes(&self) -> bool {
         self.margin >= 0.0
     }
 }

@@ -43,7 +43,7 @@ pub(super) struct Separations {
 
 impl Separations {
     /// Lists the pairs, which the study's state then holds.
-    pub fn new(
+    pub(super) fn new(
         study: &mut Study,
         rows: Arc<AnalysisSource>,
         cells: SolutionCells,

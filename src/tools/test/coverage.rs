@@ -8,14 +8,14 @@ use crate::syntax::ast::{ExprKind, ItemKind};
 
 /// A rule or a `when` arm, by its location and its text.
 #[derive(Clone, Debug)]
-pub struct CoverageGap {
+pub(crate) struct CoverageGap {
     pub location: String,
     pub text: String,
 }
 
 /// How many rules and `when` arms there are, and those that no test reaches.
 #[derive(Clone, Debug, Default)]
-pub struct Coverage {
+pub(crate) struct Coverage {
     pub rules: usize,
     pub rules_reached: usize,
     pub arms: usize,
@@ -30,7 +30,7 @@ pub struct Coverage {
 
 impl Coverage {
     /// Counts the files of a suite against what its tests reached.
-    pub fn add(&mut self, suite: &Suite, runs: &[TestRun], by_snapshots: &FxHashSet<Span>) {
+    pub(crate) fn add(&mut self, suite: &Suite, runs: &[TestRun], by_snapshots: &FxHashSet<Span>) {
         let reached: FxHashSet<_> = runs
             .iter()
             .flat_map(|run| &run.reached)

@@ -7,7 +7,7 @@ use crate::eval::{Event, Heap, Watcher};
 use crate::syntax::Span;
 
 /// Gathers the name of each rule that runs, each `when` line that is chosen, and each table row that is used.
-pub struct CoverageWatcher<'a> {
+pub(super) struct CoverageWatcher<'a> {
     pub typed: &'a TypedProgram,
     pub spans: FxHashSet<Span>,
 }

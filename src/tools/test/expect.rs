@@ -19,13 +19,13 @@ type Findings = Vec<(&'static str, String)>;
 
 /// A line of a test that did not hold.
 #[derive(Clone, Debug)]
-pub struct TestFailure {
+pub(crate) struct TestFailure {
     pub span: Span,
     pub findings: Findings,
 }
 
 /// Runs a test, and gives each of its lines that does not hold.
-pub fn run(
+pub(super) fn run(
     typed: &TypedProgram,
     sources: &Sources,
     test: &Test,

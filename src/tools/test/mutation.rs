@@ -14,7 +14,7 @@ const RELATIVE_INCREASE: f64 = 0.01;
 
 /// One number of the rules.
 #[derive(Clone, Debug)]
-pub struct Mutant {
+pub(crate) struct Mutant {
     pub span: Span,
     /// The values to try instead, until one is detected.
     pub trials: Vec<f64>,
@@ -27,7 +27,7 @@ pub struct Mutant {
 
 /// What detected a mutant, if anything did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MutantResult {
+pub(crate) enum MutantResult {
     Checker,
     Test,
     Snapshot,
@@ -36,7 +36,7 @@ pub enum MutantResult {
 
 impl Suite {
     /// The numbers outside tests, in the files whose name holds the words.
-    pub fn mutants(&self, words: &str) -> Vec<Mutant> {
+    pub(crate) fn mutants(&self, words: &str) -> Vec<Mutant> {
         let mut mutants = Vec::new();
         for (file_index, file) in self.parsed.files.iter().enumerate() {
             if !self.files_under_test().any(|own| own.id == file.id)
@@ -70,7 +70,7 @@ impl Suite {
     }
 
     /// Tries each mutant against the tests, which must all have passed in the watched `runs`.
-    pub fn mutate<'m, E>(
+    pub(crate) fn mutate<'m, E>(
         &self,
         mutants: &'m [Mutant],
         runs: &[TestRun],

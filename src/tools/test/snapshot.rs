@@ -19,7 +19,7 @@ const TOLERANCE: Tolerance = Tolerance {
 
 /// How the results compare with the recorded ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SnapshotStatus {
+pub(crate) enum SnapshotStatus {
     Same,
     Changed,
     /// Nothing is recorded yet, or the file cannot be read.
@@ -30,7 +30,7 @@ pub enum SnapshotStatus {
 
 /// The rows of one table, and how they differ from the recorded ones.
 #[derive(Debug)]
-pub struct Snapshot {
+pub(crate) struct Snapshot {
     pub name: String,
     /// Where it is kept, unless it is built in.
     pub path: Option<PathBuf>,
@@ -73,7 +73,7 @@ impl Snapshot {
     }
 
     /// The text that records the present results. Notes are left out, since their wording may change.
-    pub fn text(&self) -> Result<Vec<u8>, csv::Error> {
+    pub(crate) fn text(&self) -> Result<Vec<u8>, csv::Error> {
         let columns = || {
             self.study
                 .columns()
@@ -98,7 +98,7 @@ impl Snapshot {
     }
 
     /// What the rows of an analysis reach. A test cannot call an analysis, so its snapshot is its test.
-    pub fn reached(&self) -> FxHashSet<Span> {
+    pub(crate) fn reached(&self) -> FxHashSet<Span> {
         let (study, typed) = (&self.study, &self.study.program.typed);
         let mut coverage = CoverageWatcher {
             typed,

@@ -22,7 +22,7 @@ use crate::syntax::{Diagnostics, FileId, Span};
 /// A rule book's tests state the unamended rules, so no amendment is applied to them. An amendment's tests see
 /// that amendment alone, unless it builds on others. A scenario's see them all.
 #[derive(Debug)]
-pub struct Suite {
+pub(crate) struct Suite {
     pub program: Program,
     pub(super) parsed: ParsedProgram,
     files: Vec<FileId>,
@@ -32,7 +32,7 @@ pub struct Suite {
 
 /// What one test found.
 #[derive(Debug)]
-pub struct TestRun {
+pub(crate) struct TestRun {
     /// Its index among the program's tests.
     pub(super) index: usize,
     pub title: String,
@@ -43,7 +43,7 @@ pub struct TestRun {
 
 impl Suite {
     /// The suites of all that the inputs name. A folder after the first holds amendments, or else is one.
-    pub fn gather(inputs: &Inputs) -> Result<Vec<Self>, Diagnostics> {
+    pub(crate) fn gather(inputs: &Inputs) -> Result<Vec<Self>, Diagnostics> {
         Self::gather_with(inputs, &[]).or_else(|errors| {
             // Taken one by one, the files of a single amendment lack each other's names. If they have real errors
             // too, the reading with fewer errors is reported. The whole folder wins a tie, unless both are valid.
@@ -170,7 +170,7 @@ impl Suite {
     }
 
     /// Runs the tests whose title or file holds the words. With `is_watched`, it records what each reaches.
-    pub fn run(&self, words: &str, is_watched: bool, jobs: usize) -> Vec<TestRun> {
+    pub(crate) fn run(&self, words: &str, is_watched: bool, jobs: usize) -> Vec<TestRun> {
         let Program { typed, sources, .. } = &self.program;
         let is_wanted = |(_, test): &(usize, &Test)| {
             self.files.contains(&test.span.file)

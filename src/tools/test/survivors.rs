@@ -9,7 +9,7 @@ const FILE_NAME: &str = "survivors.txt";
 
 /// The entries of a folder's `survivors.txt`: a line that names a number, then its reason on indented lines.
 #[derive(Debug, Default)]
-pub struct SurvivorReasons {
+pub(crate) struct SurvivorReasons {
     pub path: PathBuf,
     unused: Vec<String>,
     used: Vec<String>,
@@ -17,21 +17,21 @@ pub struct SurvivorReasons {
 
 impl SurvivorReasons {
     /// Whether a number has a recorded reason. Its entry then counts as used.
-    pub fn claim(&mut self, key: &str) -> bool {
+    pub(crate) fn claim(&mut self, key: &str) -> bool {
         self.used
             .extend(self.unused.extract_if(.., |known| known == key));
         self.used.iter().any(|known| known == key)
     }
 
     /// The entries that match no surviving number.
-    pub fn stale(&self) -> &[String] {
+    pub(crate) fn stale(&self) -> &[String] {
         &self.unused
     }
 }
 
 impl Suite {
     /// The reasons recorded for the files under test whose name holds the words.
-    pub fn reasons(&self, words: &str) -> Result<SurvivorReasons, Diagnostic> {
+    pub(crate) fn reasons(&self, words: &str) -> Result<SurvivorReasons, Diagnostic> {
         let path = self
             .folder
             .as_deref()
@@ -76,7 +76,7 @@ impl Suite {
     }
 
     /// What identifies a number, however the lines around it move: its file, and its line with the number in `«»`.
-    pub fn key(&self, mutant: &Mutant) -> String {
+    pub(crate) fn key(&self, mutant: &Mutant) -> String {
         let (sources, span) = (&self.program.sources, mutant.span);
         let text = sources.text(span.file);
         let before = text[..span.start].rsplit('\n').next().unwrap_or_default();

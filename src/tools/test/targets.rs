@@ -28,7 +28,7 @@ pub(super) struct SnapshotTarget {
 
 impl Suite {
     /// The snapshots whose name holds the words. With `is_accepting`, those that are not recorded yet are among them.
-    pub fn snapshots(
+    pub(crate) fn snapshots(
         &self,
         words: &str,
         is_accepting: bool,

@@ -5,7 +5,7 @@ use crate::syntax::ast::{
 };
 
 /// Visits each expression of a definition, the outer before the inner.
-pub fn definition(item: &mut Item, visit: &mut impl FnMut(&mut Expr)) {
+pub(super) fn definition(item: &mut Item, visit: &mut impl FnMut(&mut Expr)) {
     let roots: Vec<&mut Expr> = match &mut item.kind {
         ItemKind::Unit(unit) => unit.value.iter_mut().collect(),
         ItemKind::Setting(named) | ItemKind::Constant(named) => vec![&mut named.value],

@@ -12,7 +12,7 @@ use crate::syntax::{DecodedFile, Diagnostic};
 
 /// What the upgrade does to a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FileAction {
+pub(crate) enum FileAction {
     Added,
     /// It was not edited, and is replaced.
     Updated,
@@ -30,7 +30,7 @@ pub enum FileAction {
 }
 
 /// Lines that both the user and the new edition changed.
-pub struct Conflict {
+pub(crate) struct Conflict {
     pub path: PathBuf,
     pub line: usize,
     /// Both sides and the original, between conflict markers.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use self::folder::FolderUpgrade;
-pub use self::folder::{Conflict, FileAction};
+pub(crate) use self::folder::{Conflict, FileAction};
 use self::journal::LockedCopy;
 use self::merge::FolderTexts;
 use crate::check::{Options, Role};
@@ -18,7 +18,7 @@ use crate::load::{Edition, ParsedProgram, copies, files, is_source};
 use crate::syntax::{Diagnostic, Diagnostics, read_source};
 
 /// An upgrade that is calculated, but not yet written.
-pub struct UpgradePlan {
+pub(crate) struct UpgradePlan {
     /// The edition of the copy.
     pub old: Edition,
     rules: FolderUpgrade,
@@ -29,7 +29,7 @@ pub struct UpgradePlan {
 impl UpgradePlan {
     /// The plan for a folder that holds `rules/`, or that is a rule book. It is `None` if the copy is up to date.
     /// With `may_write`, an interrupted upgrade is undone first.
-    pub fn new(folder: &Path, may_write: bool) -> Result<Option<Self>, Diagnostic> {
+    pub(crate) fn new(folder: &Path, may_write: bool) -> Result<Option<Self>, Diagnostic> {
         let (rules, amendments) = locate(folder)?;
         let copy = LockedCopy::new(&rules).map_err(|cause| failure(&rules, &cause))?;
         if may_write {
@@ -62,24 +62,24 @@ impl UpgradePlan {
         self.amendments.iter().chain([&self.rules])
     }
 
-    pub fn rules(&self) -> &Path {
+    pub(crate) fn rules(&self) -> &Path {
         &self.rules.path
     }
 
     /// What happens to each file, sorted by the action.
-    pub fn actions(&self) -> Vec<(FileAction, PathBuf)> {
+    pub(crate) fn actions(&self) -> Vec<(FileAction, PathBuf)> {
         let mut actions: Vec<_> = self.folders().flat_map(FolderUpgrade::actions).collect();
         actions.sort();
         actions
     }
 
-    pub fn conflicts(&self) -> Vec<Conflict> {
+    pub(crate) fn conflicts(&self) -> Vec<Conflict> {
         self.folders().flat_map(FolderUpgrade::conflicts).collect()
     }
 
     /// The errors of the merged rule book, if the copy had none. An edit can merge cleanly, and still use a rule that
     /// is gone or define a name that is new.
-    pub fn new_errors(&self) -> Option<Diagnostics> {
+    pub(crate) fn new_errors(&self) -> Option<Diagnostics> {
         let errors = |texts: &FolderTexts, edition| {
             let mut parsed = ParsedProgram::standard();
             for (name, text) in texts.iter().filter(|file| is_source(file.0)) {
@@ -102,7 +102,7 @@ impl UpgradePlan {
     }
 
     /// Writes the backup and then the new files, and gives the backup's path.
-    pub fn apply(&self) -> Result<PathBuf, Diagnostic> {
+    pub(crate) fn apply(&self) -> Result<PathBuf, Diagnostic> {
         let write = || {
             let (mut names, mut changes) = (Vec::new(), Vec::new());
             for folder in self.folders() {

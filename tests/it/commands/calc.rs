@@ -5,7 +5,7 @@ use std::fs::File;
 use crate::support::{Folder, Run, rtcdsl};
 
 /// Types lines at the prompt, in a folder whose `study.rtc` declares `phone`.
-pub fn typed(lines: &str) -> Run {
+pub(crate) fn typed(lines: &str) -> Run {
     let folder = Folder::with_cases("");
     folder.write("typed", lines);
     let mut command = folder.command(&["calc"]);

@@ -6,7 +6,7 @@ use std::fs;
 use super::{RELEASE_0_1, RELEASE_0_2, RELEASES, Release, arguments};
 use crate::support::{Folder, Run, rtcdsl};
 
-pub fn commands(release: Release) -> impl Iterator<Item = &'static str> {
+pub(super) fn commands(release: Release) -> impl Iterator<Item = &'static str> {
     let first = "init eval check explain test diff calc doc solve fmt lsp plot report completions";
     let later = ["serve", "upgrade"].into_iter();
     first
@@ -15,7 +15,7 @@ pub fn commands(release: Release) -> impl Iterator<Item = &'static str> {
 }
 
 /// A copy of the release's rule book, with all the files that the manual's commands name.
-pub fn manual_folder(release: Release) -> Folder {
+pub(super) fn manual_folder(release: Release) -> Folder {
     let folder = release.with_examples(release.copy());
     for (path, text) in release.texts("rules/", "") {
         folder.write(&format!("old_{path}"), text);
@@ -29,7 +29,7 @@ pub fn manual_folder(release: Release) -> Folder {
 }
 
 /// The commands that stand on a line or in a table cell of their own, without `rtcdsl` and without the shell's part.
-pub fn manual_lines(release: Release) -> Vec<String> {
+pub(super) fn manual_lines(release: Release) -> Vec<String> {
     let mut lines = Vec::new();
     for page in release.texts("", ".md").values() {
         for line in page.lines() {
@@ -59,7 +59,7 @@ pub fn manual_lines(release: Release) -> Vec<String> {
 }
 
 /// Runs a line of the manual. An `init` of a folder that is already there gets an empty one.
-pub fn in_its_folder(line: &str, folder: &Folder, run: impl Fn(&Folder) -> Run) -> Run {
+pub(super) fn in_its_folder(line: &str, folder: &Folder, run: impl Fn(&Folder) -> Run) -> Run {
     match arguments(line)[..] {
         ["init", name, ..] if folder.path(name).exists() => run(&Folder::new()),
         _ => run(folder),

@@ -19,11 +19,11 @@ use crate::support::{Folder, project};
 
 /// An earlier release, by the name of its edition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Release(pub &'static str);
+pub(crate) struct Release(pub &'static str);
 
-pub const RELEASE_0_1: Release = Release("0.1");
-pub const RELEASE_0_2: Release = Release("0.2");
-pub const RELEASES: [Release; 2] = [RELEASE_0_1, RELEASE_0_2];
+pub(crate) const RELEASE_0_1: Release = Release("0.1");
+pub(crate) const RELEASE_0_2: Release = Release("0.2");
+pub(crate) const RELEASES: [Release; 2] = [RELEASE_0_1, RELEASE_0_2];
 
 /// The exit code and the standard output of each command line.
 type Recording = BTreeMap<String, (i32, String)>;
@@ -59,7 +59,7 @@ impl Release {
     }
 
     /// A copy of its rule book and amendments, with a scenario.
-    pub fn copy(self) -> Folder {
+    pub(crate) fn copy(self) -> Folder {
         let folder = Folder::new();
         self.init(&folder, ".");
         folder
@@ -131,7 +131,7 @@ fn unzip(path: &str) -> BTreeMap<String, Vec<u8>> {
 }
 
 /// The arguments of a command line, in which single quotes hold words together.
-pub fn arguments(line: &str) -> Vec<&str> {
+pub(crate) fn arguments(line: &str) -> Vec<&str> {
     let mut words = Vec::new();
     for (index, part) in line.split('\'').enumerate() {
         if index % 2 == 1 {

@@ -9,8 +9,8 @@ use zip::write::SimpleFileOptions;
 use super::{RELEASES, Recording, arguments, commands, results};
 use crate::support::{Folder, Run, project};
 
-pub const ARCHIVE: &str = "recorded.zip";
-pub const FILE: &str = "recorded.json";
+pub(super) const ARCHIVE: &str = "recorded.zip";
+pub(super) const FILE: &str = "recorded.json";
 
 #[test]
 #[ignore = "needs a build of an earlier release"]

@@ -78,7 +78,7 @@ const REPORTS: [&str; 2] = [
 ];
 
 /// The command lines whose output is recorded.
-pub fn lines(release: Release) -> impl Iterator<Item = &'static str> {
+pub(super) fn lines(release: Release) -> impl Iterator<Item = &'static str> {
     let own = if release == RELEASE_0_1 {
         CASES_0_1.to_vec()
     } else {
@@ -97,7 +97,7 @@ pub fn lines(release: Release) -> impl Iterator<Item = &'static str> {
 }
 
 /// What is recorded of an output. Of a report, it is each level in decibels that fills a cell of a table.
-pub fn compared_part(line: &str, output: String) -> String {
+pub(super) fn compared_part(line: &str, output: String) -> String {
     if !REPORTS.contains(&line) {
         return output;
     }

@@ -4,19 +4,19 @@ use std::f64::consts::PI;
 
 use crate::support::{Folder, Run, number, project};
 
-pub const RADIOS: &str = "
+pub(crate) const RADIOS: &str = "
 radio long: Radio { power = 20 dBm, gain = 38 dBi, sensitivity = -70 dBm, frequency = 7 GHz }
 radio short: Radio { power = 15 dBm, gain = 35 dBi, sensitivity = -70 dBm, frequency = 18 GHz }
 ";
 
 /// The margin of `tests/hop/hop.rtc`, from the Friis equation.
-pub fn hop_margin(power_dbm: f64, gain_dbi: f64, gigahertz: f64, kilometres: f64) -> f64 {
+pub(crate) fn hop_margin(power_dbm: f64, gain_dbi: f64, gigahertz: f64, kilometres: f64) -> f64 {
     let loss = 20.0 * (4.0 * PI * kilometres * 1e3 * gigahertz * 1e9 / 299_792_458.0).log10();
     power_dbm + 2.0 * gain_dbi - loss + 70.0 - (10.0 + 0.2 * kilometres)
 }
 
 /// A folder with the rule book `hop/` and the scenario `radios.rtc`.
-pub fn hop() -> Folder {
+pub(crate) fn hop() -> Folder {
     let folder = Folder::new();
     let rules = std::fs::read(project("tests/hop/hop.rtc")).unwrap();
     folder
@@ -26,7 +26,7 @@ pub fn hop() -> Folder {
 }
 
 /// Runs a command on that rule book and scenario.
-pub fn on_hop(folder: &Folder, command: &str, flags: &[&str]) -> Run {
+pub(crate) fn on_hop(folder: &Folder, command: &str, flags: &[&str]) -> Run {
     folder.run(&[&[command, "hop", "radios.rtc"], flags].concat())
 }
 

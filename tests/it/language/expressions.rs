@@ -5,7 +5,7 @@ use crate::support::Folder;
 
 /// Asserts the value of each expression, after some definitions.
 #[track_caller]
-pub fn gives(definitions: &str, cases: &[(&str, &str)]) {
+pub(crate) fn gives(definitions: &str, cases: &[(&str, &str)]) {
     let lines: Vec<_> = cases.iter().map(|case| case.0).collect();
     let run = typed(&format!("{definitions}\n{}\n", lines.join("\n"))).exits(0);
     assert_eq!(

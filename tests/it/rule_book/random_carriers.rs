@@ -78,7 +78,7 @@ impl Dice {
 
 /// One row's inputs.
 #[derive(Clone)]
-pub struct Case {
+pub(crate) struct Case {
     pub desired: usize,
     pub interferer: usize,
     pub offset: f64,
@@ -87,13 +87,13 @@ pub struct Case {
 }
 
 /// Three carriers of each type, and a case for each pair of them in each mode.
-pub struct Population {
+pub(crate) struct Population {
     pub carriers: String,
     pub cases: Vec<Case>,
 }
 
 impl Population {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let mut dice = Dice(TestRunner::deterministic());
         let (mut carriers, mut widths, mut cases) = (String::new(), Vec::new(), Vec::new());
         for index in 0..TYPES * OF_EACH_TYPE {
@@ -119,7 +119,7 @@ impl Population {
         Self { carriers, cases }
     }
 
-    pub fn scenario(&self) -> String {
+    pub(crate) fn scenario(&self) -> String {
         let mut text = self.carriers.clone();
         for (index, case) in self.cases.iter().enumerate() {
             let pair = format!(
@@ -137,7 +137,7 @@ impl Population {
         text
     }
 
-    pub fn results(&self, flags: &[&str]) -> Vec<Record> {
+    pub(crate) fn results(&self, flags: &[&str]) -> Vec<Record> {
         let rows = results_of(&self.scenario(), flags);
         assert_eq!(rows.len(), self.cases.len());
         rows
@@ -145,7 +145,7 @@ impl Population {
 }
 
 /// The rows of a scenario, none of which may be an error.
-pub fn results_of(scenario: &str, flags: &[&str]) -> Vec<Record> {
+pub(crate) fn results_of(scenario: &str, flags: &[&str]) -> Vec<Record> {
     let arguments = [&["eval", "scenario.rtc", "--format", "csv"], flags].concat();
     let run = Folder::new()
         .write("scenario.rtc", scenario)

@@ -39,7 +39,7 @@ fn cases() -> Workbook {
 }
 
 /// A workbook with some text in its parts replaced.
-pub fn edited(workbook: &mut Workbook, from: &str, to: &str) -> Vec<u8> {
+pub(crate) fn edited(workbook: &mut Workbook, from: &str, to: &str) -> Vec<u8> {
     let mut archive = ZipArchive::new(Cursor::new(workbook.save_to_buffer().unwrap())).unwrap();
     let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..archive.len() {
@@ -67,7 +67,7 @@ fn encrypted() -> Vec<u8> {
     file.into_inner().into_inner()
 }
 
-pub const BOF: u16 = 0x0809;
+pub(crate) const BOF: u16 = 0x0809;
 const HUGE_DIMENSIONS: [u8; 14] = [0, 0, 0, 0, 255, 255, 255, 127, 0, 0, 255, 127, 0, 0];
 
 /// An `.xls` workbook whose one sheet has these records, each with its number from MS-XLS.
@@ -76,7 +76,7 @@ fn xls(sheet: &[(u16, &[u8])]) -> Vec<u8> {
 }
 
 /// The same, with further records for the whole workbook.
-pub fn xls_with(shared: &[(u16, &[u8])], sheet: &[(u16, &[u8])]) -> Vec<u8> {
+pub(crate) fn xls_with(shared: &[(u16, &[u8])], sheet: &[(u16, &[u8])]) -> Vec<u8> {
     let end: (u16, &[u8]) = (0x000A, &[]);
     let offset = 23
         + shared

@@ -4,5 +4,5 @@ mod registry;
 mod spelling;
 mod unit;
 
-pub use registry::{DeclaredUnit, Units};
-pub use unit::{Unit, shift_point};
+pub(crate) use registry::{DeclaredUnit, Units};
+pub(crate) use unit::{Unit, shift_point};

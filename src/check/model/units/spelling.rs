@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use crate::syntax::{quoted_list, similar_names, suggest};
 
 /// The prefixes that printing chooses from, largest first.
-pub const PREFIXES: [&str; 7] = ["G", "M", "k", "", "m", "µ", "n"];
+pub(super) const PREFIXES: [&str; 7] = ["G", "M", "k", "", "m", "µ", "n"];
 
 /// A unit as documents print it, in the spelling of rule files: `dB(W/(m²·4 kHz))` becomes `dB-W/m^2/4 kHz`.
-pub fn standard_spelling(word: &str) -> Cow<'_, str> {
+pub(super) fn standard_spelling(word: &str) -> Cow<'_, str> {
     if !word.contains(['(', '²', '·', '⋅']) {
         return Cow::Borrowed(word);
     }
@@ -31,13 +31,16 @@ pub fn standard_spelling(word: &str) -> Cow<'_, str> {
 }
 
 /// The number and the unit of a reference bandwidth such as `4kHz`.
-pub fn reference_size(term: &str) -> Option<(f64, &str)> {
+pub(super) fn reference_size(term: &str) -> Option<(f64, &str)> {
     let (number, unit) = term.split_at(term.find(char::is_alphabetic)?);
     Some((number.trim().parse().ok()?, unit))
 }
 
 /// The terms of a word, each with the operator before it. A declared name such as `dB/km` is one term.
-pub fn terms(word: &str, is_declared: impl Fn(&str) -> bool) -> impl Iterator<Item = (char, &str)> {
+pub(super) fn terms(
+    word: &str,
+    is_declared: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = (char, &str)> {
     let mut rest = Some(('*', word));
     std::iter::from_fn(move || {
         let (operator, text) = rest?;
@@ -55,7 +58,7 @@ pub fn terms(word: &str, is_declared: impl Fn(&str) -> bool) -> impl Iterator<It
 }
 
 /// The hint for an unknown unit. One letter can change a unit by a factor of 10^9, so this seldom guesses.
-pub fn unknown_unit_hint(name: &str, known: &[&str]) -> String {
+pub(super) fn unknown_unit_hint(name: &str, known: &[&str]) -> String {
     // `MW` and `mHz` are correct SI, and `MB` is megabytes: their letter case is no mistake.
     let prefixed = name
         .strip_prefix(['T', 'G', 'M', 'k', 'm', 'µ', 'n', 'p'])

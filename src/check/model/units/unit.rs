@@ -147,7 +147,7 @@ impl Unit {
 }
 
 /// `number` × 10^`places`, rounded as if its decimal point had been moved, so that 4.445 MHz is exactly 4445 kHz.
-pub fn shift_point(number: f64, places: i32) -> f64 {
+pub(crate) fn shift_point(number: f64, places: i32) -> f64 {
     if places == 0 {
         number
     } else if number.fract() == 0.0 && (1..=15).contains(&places) {

@@ -9,7 +9,11 @@ use crate::eval::{Machine, Value};
 use crate::study::Study;
 
 /// Those of the records that the study holds, each once. What their defaults read is added to `reads`.
-pub fn records(study: &Study, records: &[Value], reads: &mut Vec<GlobalId>) -> Vec<InputRecord> {
+pub(super) fn records(
+    study: &Study,
+    records: &[Value],
+    reads: &mut Vec<GlobalId>,
+) -> Vec<InputRecord> {
     let (typed, heap) = (&study.program.typed, study.state.heap());
     let mut machine = Machine::new(typed, &study.state);
     let mut inputs = Vec::new();
@@ -112,7 +116,7 @@ fn input(
 }
 
 /// The settings and the constants among these, with their origins. Those of the standard library are left out.
-pub fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
+pub(super) fn settings(study: &Study, reads: &[GlobalId]) -> Vec<Step> {
     let (program, typed) = (&study.program, &study.program.typed);
     let mut machine = Machine::new(typed, &study.state);
     let steps = reads.iter().filter_map(|&id| {

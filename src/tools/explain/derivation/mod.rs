@@ -3,7 +3,7 @@
 mod inputs;
 mod recorder;
 mod statement;
-pub mod wording;
+pub(crate) mod wording;
 
 use serde::Serialize;
 
@@ -19,7 +19,7 @@ use crate::syntax::Span;
 
 /// The worked calculation of one row.
 #[derive(Debug, Serialize)]
-pub struct Derivation {
+pub(crate) struct Derivation {
     /// The row's number in the whole run, counted from 1.
     #[serde(rename = "row")]
     pub number: u64,
@@ -39,7 +39,7 @@ pub struct Derivation {
 
 /// A declared record.
 #[derive(Debug, Serialize)]
-pub struct InputRecord {
+pub(crate) struct InputRecord {
     pub name: String,
     #[serde(rename = "type")]
     pub type_name: String,
@@ -50,7 +50,7 @@ pub struct InputRecord {
 
 /// A value as text and, if it is numeric, also as a number and a unit.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct ShownValue {
+pub(crate) struct ShownValue {
     #[serde(rename = "value")]
     pub text: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -61,7 +61,7 @@ pub struct ShownValue {
 
 /// An argument of a call, or a field of a record.
 #[derive(Clone, Debug, Serialize)]
-pub struct NamedValue {
+pub(crate) struct NamedValue {
     pub name: String,
     /// The type for which the rule's arm was chosen.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -74,14 +74,14 @@ pub struct NamedValue {
 
 /// A condition of a `when` table that was tried.
 #[derive(Clone, Debug, Serialize)]
-pub struct Condition {
+pub(crate) struct Condition {
     pub formula: String,
     pub holds: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum StepKind {
+pub(crate) enum StepKind {
     Call,
     /// A named intermediate.
     #[default]
@@ -101,7 +101,7 @@ pub enum StepKind {
 
 /// One step, with the steps that it depends on in the order in which they were taken.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Step {
+pub(crate) struct Step {
     pub kind: StepKind,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub name: String,

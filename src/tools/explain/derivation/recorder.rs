@@ -41,7 +41,7 @@ enum FrameKind {
     Item,
 }
 
-pub struct Recorder<'a> {
+pub(super) struct Recorder<'a> {
     program: &'a Program,
     /// If there is one, only the calls of this rule are recorded, and of those only the ones outside any loop.
     focus: Option<&'a str>,
@@ -61,7 +61,7 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(program: &'a Program, focus: Option<&'a str>) -> Self {
+    pub(super) fn new(program: &'a Program, focus: Option<&'a str>) -> Self {
         Self {
             program,
             focus,
@@ -76,12 +76,12 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn is_full(&self) -> bool {
+    pub(super) fn is_full(&self) -> bool {
         self.steps > MAX_STEPS
     }
 
     /// The outermost steps. Whatever is still open is where the calculation stopped.
-    pub fn finish(mut self) -> Vec<Step> {
+    pub(super) fn finish(mut self) -> Vec<Step> {
         while let Some(OpenFrame { frame, .. }) = self.open.pop() {
             self.add(Step {
                 stopped: true,

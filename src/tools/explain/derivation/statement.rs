@@ -11,7 +11,7 @@ use crate::syntax::Span;
 
 /// The value of a line, with what is needed to print it.
 #[derive(Clone, Copy)]
-pub struct TypedValue<'a> {
+pub(super) struct TypedValue<'a> {
     pub heap: &'a Heap,
     pub value: Value,
     pub ty: &'a Type,
@@ -19,7 +19,7 @@ pub struct TypedValue<'a> {
 }
 
 impl<'a> TypedValue<'a> {
-    pub fn new(heap: &'a Heap, value: Value, ty: &'a Type) -> Self {
+    pub(super) fn new(heap: &'a Heap, value: Value, ty: &'a Type) -> Self {
         Self {
             heap,
             value,
@@ -31,14 +31,14 @@ impl<'a> TypedValue<'a> {
 
 /// A call, a loop or an item that is being evaluated.
 #[derive(Default)]
-pub struct StepFrame {
+pub(super) struct StepFrame {
     pub step: Step,
     /// The lines of `when` tables that were chosen.
     chosen: Vec<Span>,
 }
 
 impl StepFrame {
-    pub fn new(step: Step) -> Self {
+    pub(super) fn new(step: Step) -> Self {
         Self {
             step,
             chosen: Vec::new(),
@@ -78,7 +78,7 @@ impl StepFrame {
     }
 
     /// The step of a line that evaluated `node`. It is not yet added.
-    pub fn line(
+    pub(super) fn line(
         &mut self,
         program: &Program,
         kind: StepKind,
@@ -134,7 +134,7 @@ impl StepFrame {
     }
 
     /// Adds the choice of a line of a table, with the conditions that were tried.
-    pub fn choose(&mut self, program: &Program, table: &[Branch], taken: usize) {
+    pub(super) fn choose(&mut self, program: &Program, table: &[Branch], taken: usize) {
         let tried = table[..=taken]
             .iter()
             .enumerate()
@@ -162,7 +162,7 @@ impl StepFrame {
     }
 
     /// Ends the body with its result. The calls that no line took served only notes and requirements.
-    pub fn close(mut self, program: &Program, body: &Node, found: TypedValue<'_>) -> Step {
+    pub(super) fn close(mut self, program: &Program, body: &Node, found: TypedValue<'_>) -> Step {
         let result = self.line(program, StepKind::Result, body, found);
         let value = result.value.clone();
         self.step

@@ -19,7 +19,7 @@ const MAX_LIST_CHARACTERS: usize = 80;
 const MAX_CHARACTERS: usize = 400;
 
 /// The text of a value, unless its unit depends on the call, as in a generic rule.
-pub fn show(
+pub(crate) fn show(
     program: &Program,
     heap: &Heap,
     value: Value,
@@ -55,13 +55,18 @@ pub fn show(
 }
 
 /// The unit that a type is written as, if it says more than the dimension does, as `bit/s` and `s` do.
-pub fn written_unit(typed: &TypedProgram, ty: &Type, written: &str) -> Option<Unit> {
+pub(crate) fn written_unit(typed: &TypedProgram, ty: &Type, written: &str) -> Option<Unit> {
     let unit = typed.units.of_written_type(written, View::BOOK)?;
     (unit.ty() == *ty.scalar()).then_some(unit)
 }
 
 /// The fields that a record's literal gives, each with its formula and its value.
-pub fn fields(program: &Program, heap: &Heap, node: &Node, record: Value) -> Vec<NamedValue> {
+pub(crate) fn fields(
+    program: &Program,
+    heap: &Heap,
+    node: &Node,
+    record: Value,
+) -> Vec<NamedValue> {
     let Op::Record(ty, written) = &node.op else {
         return Vec::new();
     };
@@ -85,7 +90,7 @@ pub fn fields(program: &Program, heap: &Heap, node: &Node, record: Value) -> Vec
 }
 
 /// The rows of a lookup table that a call uses, with their cells as the file writes them.
-pub fn table_rows(program: &Program, table: &LookupTable, rows: &[usize]) -> Vec<Step> {
+pub(crate) fn table_rows(program: &Program, table: &LookupTable, rows: &[usize]) -> Vec<Step> {
     let leads: &[&str] = match (rows, table.interpolation) {
         ([_], _) => &["row"],
         (_, Some(Interpolation::Logarithmic)) => &["interpolated (log) from row", "to row"],
@@ -123,12 +128,12 @@ fn cut_short(mut text: String) -> String {
     text
 }
 
-pub fn text(program: &Program, span: Span) -> String {
+pub(crate) fn text(program: &Program, span: Span) -> String {
     cut_short(on_one_line(program.sources.slice(span)))
 }
 
 /// The text of an expression, unless it says no more than its value.
-pub fn formula(program: &Program, node: &Node) -> Option<String> {
+pub(crate) fn formula(program: &Program, node: &Node) -> Option<String> {
     let is_literal = matches!(
         node.op,
         Op::Number(_)
@@ -149,7 +154,13 @@ pub fn formula(program: &Program, node: &Node) -> Option<String> {
 }
 
 /// The heading of a call: the arm, why it was chosen, and where it comes from.
-pub fn call(program: &Program, heap: &Heap, id: ArmId, arguments: &[Value], site: Span) -> Step {
+pub(crate) fn call(
+    program: &Program,
+    heap: &Heap,
+    id: ArmId,
+    arguments: &[Value],
+    site: Span,
+) -> Step {
     let (typed, arm) = (&program.typed, &program.typed[id]);
     let overloads = typed
         .rules
