@@ -10,6 +10,8 @@ use crate::eval::math::polyline::{Point, polyline_distance};
 
 /// A peak is refined until the samples around it differ by less than this share (0.013 dB of a power).
 const TOLERANCE: f64 = 3e-3;
+/// A climb along a sharp ridge gains little at each move, so it needs a finer one.
+const CLIMB_TOLERANCE: f64 = 3e-5;
 /// The grid has at least this many cells along the longer side of the shared part, and no cell is wider than 4°.
 const LEAST_CELLS: f64 = 3.0;
 const WIDEST_CELL: f64 = 4.0;
@@ -151,7 +153,7 @@ impl<E, F: FnMut(Point) -> Result<f64, E>> Search<'_, F> {
     }
 
     fn climb(&mut self, start: Point, step: f64) -> Result<(), E> {
-        climb(start, step, TOLERANCE / 2.0, |point| self.trial(point)).map(|_| ())
+        climb(start, step, CLIMB_TOLERANCE, |point| self.trial(point)).map(|_| ())
     }
 
     /// Searches a piece of border, and returns its samples.
