@@ -104,7 +104,8 @@ impl Snapshot {
             typed,
             spans: FxHashSet::default(),
         };
-        if study.analysis().is_some() && self.status == SnapshotStatus::Same {
+        let is_analysis = study.analysis().is_some() || study.network_rows.is_some();
+        if is_analysis && self.status == SnapshotStatus::Same {
             let numbers: Vec<_> = (1..=study.row_count()).collect();
             let mut evaluator =
                 study
