@@ -32,6 +32,8 @@ after(async () => {
  */
 export async function withPage(address, use) {
   const page = await browser.newPage();
+  // A large report loads slowly on a busy machine, and these tests do not measure speed.
+  page.setDefaultNavigationTimeout(300_000);
   /** @type {string[]} */
   const problems = [];
   page.on("console", (message) => problems.push(`console: ${message.text()}`));
