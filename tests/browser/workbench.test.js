@@ -218,5 +218,6 @@ test("the mode is a change that can be undone, and Undo all clears the controls"
     await page.locator("#analysis-delta_t").waitFor();
     await page.getByRole("button", { name: "Undo all" }).click();
     await page.locator("#analysis-delta_t").waitFor({ state: "detached" });
+    await shows(page, "#panel-changes", "None yet");
     assert.equal(await page.locator("#errors, #panel-run input:checked").count(), 0);
   }));
