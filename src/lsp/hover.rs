@@ -6,7 +6,6 @@ use crate::check::program::{About, GlobalKind, Named, TypedProgram};
 use crate::check::targets::Target;
 use crate::check::tree::Local;
 use crate::load::Program;
-use crate::syntax::ast::Doubts;
 use crate::syntax::{Span, printable};
 use crate::tools::doc::prose;
 
@@ -121,11 +120,8 @@ fn describe_local(typed: &TypedProgram, local: &Local) -> String {
     match columns.find(|column| column.slot == local.slot) {
         Some(column) => {
             let about = About {
-                span: local.span,
-                whole: local.span,
                 doc: column.doc.clone(),
-                cites: None,
-                doubts: Doubts::default(),
+                ..About::undocumented(local.span)
             };
             markdown_section(&column_line(typed, column), Some(&about))
         }

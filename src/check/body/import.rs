@@ -8,7 +8,7 @@ use crate::check::program::{About, Column, Field, Import, ImportFilter, ImportVa
 use crate::check::targets::Target;
 use crate::check::tree::{Body, Node};
 use crate::check::types::Type;
-use crate::syntax::ast::{self, BinaryOp, Doubts, Expr, ExprKind, ItemKind, TextPart};
+use crate::syntax::ast::{self, BinaryOp, Expr, ExprKind, ItemKind, TextPart};
 use crate::syntax::{Diagnostic, is_word_letter};
 
 impl<'a> Checker<'a> {
@@ -172,13 +172,7 @@ impl<'a> Checker<'a> {
         let unit = unit.filter(|_| is_in_value || conditions.iter().any(is_ordered));
         (is_in_value || !conditions.is_empty()).then(|| Field {
             name: name.clone(),
-            about: About {
-                span,
-                whole: span,
-                doc: String::new(),
-                cites: None,
-                doubts: Doubts::default(),
-            },
+            about: About::undocumented(span),
             ty: unit
                 .as_ref()
                 .map_or(Type::Text, crate::check::units::Unit::ty),

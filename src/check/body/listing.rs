@@ -8,7 +8,7 @@ use crate::check::program::{About, ArmId, Field, RecordType, TypeId};
 use crate::check::targets::Target;
 use crate::check::tree::Op;
 use crate::check::types::Type;
-use crate::syntax::ast::{Doubts, Expr, ExprKind, Name};
+use crate::syntax::ast::{Expr, ExprKind, Name};
 use crate::syntax::{Diagnostic, Span};
 
 /// With the declared types, this stays within the 16 bits that a value has for its type.
@@ -150,13 +150,7 @@ impl Checker<'_> {
         let mut fields: Vec<_> = (columns.list.iter().zip(&syntax.headings))
             .map(|(column, heading)| Field {
                 name: column.name.clone(),
-                about: About {
-                    span: heading.name.span,
-                    whole: heading.name.span,
-                    doc: String::new(),
-                    cites: None,
-                    doubts: Doubts::default(),
-                },
+                about: About::undocumented(heading.name.span),
                 ty: column.ty.clone(),
                 unit: column.unit.clone(),
                 reader: None,

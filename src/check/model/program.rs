@@ -155,6 +155,17 @@ pub struct About {
 }
 
 impl About {
+    /// For a name that has no definition of its own in a rule file, such as a table's row or column.
+    pub fn undocumented(span: Span) -> Self {
+        Self {
+            span,
+            whole: span,
+            doc: String::new(),
+            cites: None,
+            doubts: Doubts::default(),
+        }
+    }
+
     /// Whether it is cited `as assumption`, or its citation says so in words.
     pub fn is_assumption(&self) -> bool {
         self.doubts.as_assumption || self.citation_has(&["assum"])

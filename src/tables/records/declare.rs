@@ -10,7 +10,6 @@ use crate::check::names::{Layer, View, snake_case};
 use crate::check::program::{About, Global, GlobalId, GlobalKind, TypeId, TypedProgram};
 use crate::check::tree::{Body, Node, Op};
 use crate::check::types::Type;
-use crate::syntax::ast::Doubts;
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
 use crate::tables::cell::{literal, record_named};
 use crate::tables::error::{CellError, RowError, RowProblem};
@@ -126,13 +125,7 @@ impl RecordDeclarer<'_> {
     fn add(&mut self, name: &str, ty: TypeId, span: Span) -> GlobalId {
         self.program.globals.push(Global {
             name: name.to_owned(),
-            about: About {
-                span,
-                whole: span,
-                doc: String::new(),
-                cites: None,
-                doubts: Doubts::default(),
-            },
+            about: About::undocumented(span),
             kind: GlobalKind::Record,
             ty: Type::Record(vec![ty]),
             body: Body::broken(span),
